@@ -1,0 +1,13 @@
+//! Text that someone else wrote, and the only form in which it may be shown.
+
+mod bytes;
+mod foreign;
+mod hidden;
+mod look_alike;
+mod safe;
+
+pub(crate) use bytes::{reads_as_text, spell_bytes};
+pub use foreign::ForeignText;
+pub use hidden::is_invisible;
+pub(crate) use look_alike::mark_oddities;
+pub use safe::SafeText;
