@@ -1,0 +1,109 @@
+//! The things that an input can hold.
+
+use std::sync::Arc;
+
+use super::{Certificate, Format, Secret};
+use crate::detached::FileSignature;
+use crate::digest::Fingerprint;
+use crate::error::Result;
+use crate::key::{Passphrase, PublicKey, SecretBytes, SecretKey};
+
+/// One thing that was found and decoded.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Item {
+    /// Public keys, perhaps with signatures.
+    Certificate(Certificate),
+    /// A secret in the clear.
+    Secret(Secret),
+    /// Something under a passphrase.
+    Locked(Locked),
+    /// Something encrypted to a public key.
+    Sealed(Sealed),
+    /// A signature over a file.
+    FileSignature(FileSignature),
+    /// A request for proof of possession, for [`Challenge::decode`](crate::Challenge::decode).
+    Challenge(Vec<u8>),
+    /// The answer to one, for [`Proof::decode`](crate::Proof::decode).
+    Proof(Vec<u8>),
+}
+
+/// An item under a passphrase, whose cost to open is within the limits.
+#[derive(Clone)]
+pub struct Locked {
+    pub(crate) format: Format,
+    pub(crate) bytes: Arc<[u8]>,
+    pub(crate) unlock: Unlock,
+}
+
+pub(crate) type Unlock = fn(&[u8], &Passphrase) -> Result<Item>;
+
+impl Locked {
+    pub(crate) fn item(format: Format, bytes: &[u8], unlock: Unlock) -> Item {
+        Item::Locked(Self { format, bytes: bytes.into(), unlock })
+    }
+
+    /// The family.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Decrypts it. This is slow by design.
+    pub fn unlock(&self, passphrase: &Passphrase) -> Result<Item> {
+        (self.unlock)(&self.bytes, passphrase)
+    }
+}
+
+/// An item that only the holder of a certain secret key can read.
+#[derive(Clone)]
+pub struct Sealed {
+    pub(crate) format: Format,
+    pub(crate) recipients: Vec<Fingerprint>,
+    pub(crate) bytes: Arc<[u8]>,
+    pub(crate) unseal: Unseal,
+}
+
+pub(crate) type Unseal = fn(&[u8], &SecretKey) -> Result<Opened>;
+
+impl Sealed {
+    /// The family.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The keys whose secrets can open it. Empty if it does not say.
+    pub fn recipients(&self) -> &[Fingerprint] {
+        &self.recipients
+    }
+
+    /// Decrypts it and authenticates its sender.
+    pub fn open(&self, key: &SecretKey) -> Result<Opened> {
+        (self.unseal)(&self.bytes, key)
+    }
+}
+
+/// What was inside a [`Sealed`].
+pub struct Opened {
+    pub(crate) from: PublicKey,
+    pub(crate) content: Content,
+}
+
+pub(crate) enum Content {
+    Message(SecretBytes),
+    Item(Box<Item>),
+}
+
+impl Opened {
+    /// The sender's key.
+    pub fn from(&self) -> &PublicKey {
+        &self.from
+    }
+
+    /// The message, if it is free text. That is foreign text, and may be private.
+    pub fn text(&self) -> Option<&str> {
+        match &self.content {
+            Content::Message(bytes) => str::from_utf8(bytes.expose()).ok(),
+            Content::Item(_) => None,
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The format-neutral certificate, and everything else that an input can hold.
+
+mod certificate;
+mod format;
+mod item;
+mod observation;
+mod request;
+mod secret;
+mod signature;
+mod subject;
+
+pub use certificate::Certificate;
+pub use format::{Encoding, Format};
+pub(crate) use item::{Content, Unlock, Unseal};
+pub use item::{Item, Locked, Opened, Sealed};
+pub(crate) use observation::{Covered, Observation, Oddities, Spelling};
+pub use request::{Audience, Disclosure, Profile, Protection, Signatures, Terms};
+pub use secret::Secret;
+pub use signature::{Claims, Field, Signature, Signer};
+pub(crate) use signature::{Message, Received};
+pub use subject::{Meta, Subject};

@@ -1,0 +1,118 @@
+//! The choices that a caller makes when reading, creating, signing or exporting.
+
+use crate::error::{Error, Result};
+use crate::key::Passphrase;
+use crate::text::ForeignText;
+use crate::time::Time;
+
+/// Whether to read a certificate's signatures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Signatures {
+    /// Read them.
+    #[default]
+    Keep,
+    /// Pass over them, which also gets a flooded certificate's subject in.
+    Skip,
+}
+
+/// The text of a new subject. A format takes what it has room for.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The name; for NDN, the identity's URI.
+    pub name: ForeignText,
+    /// An address such as `ada@example.org`.
+    pub id: ForeignText,
+    /// What the keys are for.
+    pub role: ForeignText,
+}
+
+impl Profile {
+    /// Any of the three may be empty.
+    pub fn new(
+        name: impl Into<ForeignText>,
+        id: impl Into<ForeignText>,
+        role: impl Into<ForeignText>,
+    ) -> Self {
+        Self { name: name.into(), id: id.into(), role: role.into() }
+    }
+}
+
+/// What a new signature says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Terms {
+    /// The time of signing.
+    pub now: Time,
+    /// A time on the first day of the window.
+    pub from: Time,
+    /// A time on the last day of the window.
+    pub until: Time,
+    /// How much the signature tells.
+    pub disclosure: Disclosure,
+    /// The user or host names that an SSH certificate is for.
+    pub principals: Vec<String>,
+    /// Whether those are users or hosts.
+    pub audience: Audience,
+}
+
+impl Terms {
+    /// From the day of `from` for two years.
+    pub fn starting(from: Time, now: Time) -> Self {
+        Self {
+            now,
+            from,
+            until: from.plus_years(2).plus_days(-1),
+            disclosure: Disclosure::Usual,
+            principals: Vec::new(),
+            audience: Audience::User,
+        }
+    }
+
+    /// Twenty years, as ndnsec gives a new key.
+    pub(crate) fn of_self_signature(now: Time) -> Self {
+        Self { until: now.plus_years(20), ..Self::starting(now, now) }
+    }
+
+    /// The bounds for NDN and SSH, which count from 1970 and cannot sign anonymously.
+    pub(crate) fn clock_bounds(&self) -> Result<(Time, Time)> {
+        if self.disclosure == Disclosure::Anonymous {
+            return Err(Error::unsupported("only a Noise signature can be anonymous"));
+        }
+        if self.from.unix() < 0 {
+            return Err(Error::unsupported("the window cannot start before 1970"));
+        }
+        Ok(self.bounds())
+    }
+
+    pub(crate) fn bounds(&self) -> (Time, Time) {
+        (self.from.start_of_day(), self.until.end_of_day())
+    }
+}
+
+/// How much a new signature tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Disclosure {
+    /// A nonce, and the signer's id and name.
+    Usual,
+    /// Nothing that a review would report. Only Noise can do this.
+    Anonymous,
+}
+
+/// The kind of an SSH certificate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    /// It logs a user in.
+    User,
+    /// It identifies a server.
+    Host,
+}
+
+/// How an exported secret is protected.
+#[derive(Clone, Copy)]
+pub enum Protection<'a> {
+    /// In the format's own encrypted form.
+    Passphrase(&'a Passphrase),
+    /// Not at all.
+    Unencrypted,
+}
