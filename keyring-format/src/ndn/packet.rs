@@ -1,0 +1,191 @@
+//! A Data packet's parts, and a record of whatever is odd in how they are written.
+
+use super::name::Name;
+use super::tlv::{self, CONTENT, DATA, META_INFO, NAME, SIGNATURE_INFO, SIGNATURE_VALUE, Tlv};
+use crate::error::{Error, Result, require};
+use crate::key::{Hash, Scheme};
+use crate::limits::Limit;
+use crate::model::{Covered, Oddities, Spelling};
+
+const PARTS: [u64; 5] = [NAME, META_INFO, CONTENT, SIGNATURE_INFO, SIGNATURE_VALUE];
+const EXTENSIONS: std::ops::Range<u64> = 256..512;
+
+pub(super) const CONTENT_KEY: u64 = 2;
+pub(super) const CONTENT_SECRET_KEY: u64 = 9;
+
+pub(super) const SIGNATURE_TYPES: [(u64, &str, Scheme); 3] = [
+    (1, "SHA256withRSA", Scheme::Rsa(Hash::Sha256)),
+    (3, "SHA256withECDSA", Scheme::EcdsaDer(Hash::Sha256)),
+    (5, "Ed25519", Scheme::Ed25519),
+];
+
+pub(super) struct Packet<'a> {
+    pub(super) whole: &'a [u8],
+    pub(super) name: Name,
+    pub(super) content_type: u64,
+    pub(super) freshness: Option<u64>,
+    pub(super) content: &'a [u8],
+    pub(super) signature_info: Tlv<'a>,
+    /// Name through SignatureInfo, as received.
+    pub(super) signed: &'a [u8],
+    pub(super) signature: &'a [u8],
+    pub(super) reader: Reader,
+}
+
+/// Reads elements, and notes what the plainest encoding would not have.
+#[derive(Default)]
+pub(super) struct Reader {
+    pub(super) oddities: Oddities,
+}
+
+impl<'a> Packet<'a> {
+    pub(super) fn read(data: Tlv<'a>) -> Result<Self> {
+        require(data.kind == DATA, "it is no Data packet")?;
+        Limit::Certificate.check(data.whole.len())?;
+        let mut reader = Reader::default();
+        reader.check_head(data);
+        let mut parts = [None; PARTS.len()];
+        let (mut end, mut signed) = (0, 0..0);
+        for element in tlv::elements(data.value) {
+            let element = element?;
+            let start = end;
+            end += element.whole.len();
+            reader.check_head(element);
+            let Some(at) = PARTS.iter().position(|&kind| kind == element.kind) else {
+                let inside = parts[0].is_some() && signed.end == 0;
+                reader.unknown(
+                    element,
+                    "Data",
+                    if inside { Covered::Signed } else { Covered::Unsigned },
+                )?;
+                continue;
+            };
+            // In any other order it would be unclear what the signature covers.
+            require(
+                parts[at..].iter().all(Option::is_none),
+                "its parts are repeated or out of order",
+            )?;
+            parts[at] = Some(element);
+            match element.kind {
+                NAME => signed.start = start,
+                SIGNATURE_INFO => signed.end = end,
+                _ => {}
+            }
+        }
+        let [name, meta, content, info, value] = parts;
+        let name = reader.name(required(name, NAME)?)?;
+        let meta = meta
+            .map(|meta| reader.children(meta, [tlv::CONTENT_TYPE, tlv::FRESHNESS_PERIOD]))
+            .transpose()?;
+        let [content_type, freshness] = meta
+            .unwrap_or_default()
+            .map(|field| field.map(|field| reader.integer(field)).transpose());
+        Ok(Self {
+            whole: data.whole,
+            name,
+            content_type: content_type?.unwrap_or(0),
+            freshness: freshness?,
+            content: required(content, CONTENT)?.value,
+            signature_info: required(info, SIGNATURE_INFO)?,
+            signature: required(value, SIGNATURE_VALUE)?.value,
+            signed: &data.value[signed],
+            reader,
+        })
+    }
+}
+
+impl Reader {
+    /// The first child of each of the `known` types, which are given in their proper order.
+    pub(super) fn children<'a, const N: usize>(
+        &mut self,
+        parent: Tlv<'a>,
+        known: [u64; N],
+    ) -> Result<[Option<Tlv<'a>>; N]> {
+        let mut found = [None; N];
+        for child in tlv::elements(parent.value) {
+            let child = child?;
+            self.check_head(child);
+            match known.iter().position(|&kind| kind == child.kind) {
+                None => self.unknown(child, label(parent), Covered::Signed)?,
+                Some(at) if found[at].is_some() => {
+                    self.spelled(label(child), Spelling::Repeated, child.whole.len())
+                }
+                Some(at) => {
+                    if found[at..].iter().any(Option::is_some) {
+                        self.spelled(label(child), Spelling::OutOfOrder, 0);
+                    }
+                    found[at] = Some(child);
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    pub(super) fn name(&mut self, element: Tlv<'_>) -> Result<Name> {
+        for component in
+            tlv::elements(element.value).flatten().filter(|component| component.spare() > 0)
+        {
+            self.spelled("a name component", Spelling::Overlong, component.spare());
+        }
+        Name::read(element.value)
+    }
+
+    pub(super) fn integer(&mut self, element: Tlv<'_>) -> Result<u64> {
+        let number = tlv::integer(element.value)?;
+        let spare = element.value.len() - tlv::integer_bytes(number).len();
+        if spare > 0 {
+            self.spelled(label(element), Spelling::Overlong, spare);
+        }
+        Ok(number)
+    }
+
+    pub(super) fn check_head(&mut self, element: Tlv<'_>) {
+        if element.spare() > 0 {
+            self.spelled(label(element), Spelling::Overlong, element.spare());
+        }
+    }
+
+    /// A packet is stored as it came, so no spelling counts as removable.
+    pub(super) fn spelled(&mut self, field: &'static str, spelling: Spelling, len: usize) {
+        self.oddities.spelled(field, spelling, len, Covered::Signed);
+    }
+
+    pub(super) fn unknown(
+        &mut self,
+        element: Tlv<'_>,
+        parent: &str,
+        covered: Covered,
+    ) -> Result<()> {
+        if EXTENSIONS.contains(&element.kind) && element.kind % 2 == 1 {
+            return Err(Error::unsupported(format!(
+                "it has a critical extension of the unknown type {}",
+                element.kind
+            )));
+        }
+        self.oddities.unknown(|| format!("{parent} TLV {}", element.kind), element.value, covered);
+        Ok(())
+    }
+}
+
+pub(super) fn required(element: Option<Tlv<'_>>, kind: u64) -> Result<Tlv<'_>> {
+    element.ok_or_else(|| {
+        Error::damaged(format!("it has no {}", tlv::name_of(kind).unwrap_or("such element")))
+    })
+}
+
+/// The name and the scheme of a SignatureType, if it is implemented.
+pub(super) fn signature_type(number: u64) -> Option<(&'static str, Scheme)> {
+    SIGNATURE_TYPES
+        .iter()
+        .find(|(known, ..)| *known == number)
+        .map(|&(_, name, scheme)| (name, scheme))
+}
+
+/// A packet of the signed bytes and their signature, and nothing else.
+pub(super) fn assemble(signed: &[u8], signature: &[u8]) -> Vec<u8> {
+    tlv::write(DATA, &[signed, &tlv::write(SIGNATURE_VALUE, &[signature])])
+}
+
+fn label(element: Tlv<'_>) -> &'static str {
+    tlv::name_of(element.kind).unwrap_or("an unknown element")
+}

@@ -1,0 +1,68 @@
+//! SubjectPublicKeyInfo, the content of a certificate.
+
+use pkcs8::der::asn1::{AnyRef, BitStringRef};
+use pkcs8::der::{Decode, Encode};
+use pkcs8::{AlgorithmIdentifierRef, ObjectIdentifier, SubjectPublicKeyInfoRef};
+
+use super::curves;
+use crate::error::{Error, OrDamaged, Result};
+use crate::key::{Algorithm, Curve, PublicKey};
+
+const MALFORMED: &str = "its public key is no SubjectPublicKeyInfo";
+
+const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1");
+const ELLIPTIC_CURVE: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.2.1");
+const ED25519: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.101.112");
+
+pub(super) fn read(der: &[u8]) -> Result<PublicKey> {
+    let info = SubjectPublicKeyInfoRef::from_der(der).or_damaged(MALFORMED)?;
+    match algorithm_of(&info.algorithm)? {
+        Algorithm::Rsa => PublicKey::new(Algorithm::Rsa, der),
+        algorithm => {
+            PublicKey::new(algorithm, info.subject_public_key.as_bytes().or_damaged(MALFORMED)?)
+        }
+    }
+}
+
+/// With a named curve and an uncompressed point, as NDN's tools write it.
+pub(super) fn write(key: &PublicKey) -> Result<Vec<u8>> {
+    let bytes = match key.algorithm() {
+        Algorithm::Rsa => return Ok(key.bytes().to_vec()),
+        Algorithm::Ed25519 => key.bytes().to_vec(),
+        _ => key.uncompressed()?,
+    };
+    let subject_public_key = BitStringRef::from_bytes(&bytes).or_damaged(MALFORMED)?;
+    with_identifier(key.algorithm(), |algorithm| {
+        SubjectPublicKeyInfoRef { algorithm, subject_public_key }.to_der()
+    })
+}
+
+pub(super) fn algorithm_of(identifier: &AlgorithmIdentifierRef<'_>) -> Result<Algorithm> {
+    match identifier.oid {
+        RSA => Ok(Algorithm::Rsa),
+        ED25519 => Ok(Algorithm::Ed25519),
+        ELLIPTIC_CURVE => {
+            Ok(curves::identify(identifier.parameters.or_damaged("its key names no curve")?)?
+                .algorithm())
+        }
+        other => Err(Error::unsupported(format!(
+            "its key's algorithm ({other}) is none of RSA, ECDSA and Ed25519"
+        ))),
+    }
+}
+
+/// Encodes something that holds the AlgorithmIdentifier of `algorithm`.
+pub(super) fn with_identifier(
+    algorithm: &Algorithm,
+    encode: impl FnOnce(AlgorithmIdentifierRef<'_>) -> pkcs8::der::Result<Vec<u8>>,
+) -> Result<Vec<u8>> {
+    let curve = Curve::of(algorithm).and_then(curves::oid_of);
+    let (oid, parameters) = match (algorithm, &curve) {
+        (Algorithm::Rsa, _) => (RSA, Some(AnyRef::NULL)),
+        (Algorithm::Ed25519, _) => (ED25519, None),
+        (_, Some(curve)) => (ELLIPTIC_CURVE, Some(curve.into())),
+        _ => return Err(Error::unsupported(format!("NDN has no {algorithm} keys"))),
+    };
+    encode(AlgorithmIdentifierRef { oid, parameters })
+        .or_damaged("the key cannot be written as DER")
+}
