@@ -1,0 +1,171 @@
+//! Public keys on the wire.
+
+use crate::error::{Error, OrDamaged, Result, quoted, require};
+use crate::key::rsa::{PublicParts, without_zeros};
+use crate::key::{Algorithm, PublicKey};
+use crate::wire::{self, Reader};
+
+const CERTIFICATE_SUFFIX: &str = "-cert-v01@openssh.com";
+const VENDOR_SUFFIX: &str = "@openssh.com";
+
+/// A type of key, and the fields that follow its name.
+pub(super) struct Kind {
+    pub(super) name: &'static str,
+    /// `None` for a type that is recognised but not supported.
+    algorithm: Option<Algorithm>,
+    pub(super) fields: &'static [&'static str],
+}
+
+static KINDS: [Kind; 8] = [
+    Kind { name: "ssh-ed25519", algorithm: Some(Algorithm::Ed25519), fields: &["public key"] },
+    Kind {
+        name: "ecdsa-sha2-nistp256",
+        algorithm: Some(Algorithm::P256),
+        fields: &["curve", "public key"],
+    },
+    Kind {
+        name: "ecdsa-sha2-nistp384",
+        algorithm: Some(Algorithm::P384),
+        fields: &["curve", "public key"],
+    },
+    Kind {
+        name: "ecdsa-sha2-nistp521",
+        algorithm: Some(Algorithm::P521),
+        fields: &["curve", "public key"],
+    },
+    Kind { name: "ssh-rsa", algorithm: Some(Algorithm::Rsa), fields: &["e", "n"] },
+    Kind {
+        name: "sk-ssh-ed25519@openssh.com",
+        algorithm: Some(Algorithm::Ed25519),
+        fields: &["public key", "application"],
+    },
+    Kind {
+        name: "sk-ecdsa-sha2-nistp256@openssh.com",
+        algorithm: Some(Algorithm::P256),
+        fields: &["curve", "public key", "application"],
+    },
+    Kind { name: "ssh-dss", algorithm: None, fields: &["p", "q", "g", "y"] },
+];
+
+/// A public key with its type.
+pub(super) struct SshKey {
+    pub(super) kind: &'static Kind,
+    pub(super) key: PublicKey,
+    /// What a security key is bound to, usually `ssh:`.
+    pub(super) application: Option<String>,
+    /// The fields after the type's name. Only one spelling of them is accepted.
+    pub(super) fields: Vec<u8>,
+}
+
+impl Kind {
+    pub(super) fn named(name: &str) -> Option<&'static Self> {
+        KINDS.iter().find(|kind| kind.name == name)
+    }
+
+    /// The type of key that a type of certificate holds.
+    pub(super) fn certified_by(name: &str) -> Option<&'static Self> {
+        let stem = name.strip_suffix(CERTIFICATE_SUFFIX)?;
+        KINDS.iter().find(|kind| kind.stem() == stem)
+    }
+
+    pub(super) fn certificate_name(&self) -> String {
+        [self.stem(), CERTIFICATE_SUFFIX].concat()
+    }
+
+    fn stem(&self) -> &'static str {
+        self.name.trim_end_matches(VENDOR_SUFFIX)
+    }
+
+    /// The name of an ECDSA type's curve, such as `nistp256`.
+    fn curve(&self) -> Option<&'static str> {
+        self.stem().split_once("ecdsa-sha2-").map(|(_, curve)| curve)
+    }
+}
+
+impl SshKey {
+    pub(super) fn from_blob(blob: &[u8]) -> Result<Self> {
+        let mut reader = Reader::new(blob);
+        let name = reader.text()?;
+        let key = Self::read(Kind::named(name).ok_or_else(|| unknown_type(name))?, &mut reader)?;
+        reader.finish().map(|()| key)
+    }
+
+    /// Reads the fields of a key of this type.
+    pub(super) fn read(kind: &'static Kind, reader: &mut Reader<'_>) -> Result<Self> {
+        let start = reader.rest();
+        let key =
+            match (kind.algorithm.clone().ok_or_else(|| unknown_type(kind.name))?, kind.curve()) {
+                (Algorithm::Rsa, _) => {
+                    let (e, n) = (read_mpint(reader)?, read_mpint(reader)?);
+                    PublicKey::from_rsa(&PublicParts { n, e })?
+                }
+                (algorithm, Some(curve)) => {
+                    require(
+                        reader.string()? == curve.as_bytes(),
+                        "its type and its curve disagree",
+                    )?;
+                    let point = reader.string()?;
+                    require(
+                        point.first() == Some(&4),
+                        "its point is compressed, which OpenSSH refuses",
+                    )?;
+                    PublicKey::new(algorithm, point)?
+                }
+                (algorithm, None) => PublicKey::new(algorithm, reader.string()?)?,
+            };
+        let application = kind
+            .fields
+            .ends_with(&["application"])
+            .then(|| reader.text().map(str::to_owned))
+            .transpose()?;
+        Ok(Self {
+            kind,
+            key,
+            application,
+            fields: start[..start.len() - reader.rest().len()].to_vec(),
+        })
+    }
+
+    /// The plain key, which is bound to no security key.
+    pub(super) fn of(key: &PublicKey) -> Result<Self> {
+        let kind = KINDS.iter().find(|kind| kind.algorithm.as_ref() == Some(key.algorithm()));
+        let kind = kind.ok_or_else(|| {
+            Error::unsupported(format!("OpenSSH has no {} keys", key.algorithm()))
+        })?;
+        let fields = match (key.algorithm(), kind.curve()) {
+            (Algorithm::Rsa, _) => {
+                key.rsa().map(|parts| wire::strings(&[&mpint(parts.e), &mpint(parts.n)]))?
+            }
+            (_, Some(curve)) => wire::strings(&[curve.as_bytes(), &key.uncompressed()?]),
+            (_, None) => wire::strings(&[key.bytes()]),
+        };
+        Ok(Self { kind, key: key.clone(), application: None, fields })
+    }
+
+    pub(super) fn blob(&self) -> Vec<u8> {
+        [&wire::strings(&[self.kind.name.as_bytes()])[..], &self.fields].concat()
+    }
+}
+
+/// The digits of a positive number, which RFC 4251 allows in one spelling only.
+pub(super) fn read_mpint<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+    let digits = match reader.string()? {
+        [0, digits @ ..] => {
+            Some(digits).filter(|digits| digits.first().is_some_and(|&top| top >= 0x80))
+        }
+        [0x80..=0xff, ..] => None,
+        digits => Some(digits),
+    };
+    digits.or_damaged("it has a number that is negative or has needless zeros")
+}
+
+/// The content of an mpint.
+pub(super) fn mpint(number: &[u8]) -> Vec<u8> {
+    let digits = without_zeros(number);
+    let sign: &[u8] = if digits.first().is_some_and(|&top| top >= 0x80) { &[0] } else { &[] };
+    [sign, digits].concat()
+}
+
+pub(super) fn unknown_type(name: &str) -> Error {
+    Error::unsupported(format!("SSH keys of the type {} are not supported", quoted(name)))
+}

@@ -1,0 +1,68 @@
+//! Signature values on the wire.
+
+use super::key::{SshKey, mpint, read_mpint};
+use crate::error::{Error, OrDamaged, Result};
+use crate::key::rsa::padded;
+use crate::key::{Algorithm, Curve, Hash, Scheme, SecretKey};
+use crate::random::Random;
+use crate::wire::{self, Reader};
+
+/// The first for each algorithm is the one that is written. `ssh-rsa` is left out: it uses SHA-1.
+const SCHEMES: [(&str, Algorithm, Scheme); 6] = [
+    ("ssh-ed25519", Algorithm::Ed25519, Scheme::Ed25519),
+    ("ecdsa-sha2-nistp256", Algorithm::P256, Scheme::Ecdsa(Hash::Sha256)),
+    ("ecdsa-sha2-nistp384", Algorithm::P384, Scheme::Ecdsa(Hash::Sha384)),
+    ("ecdsa-sha2-nistp521", Algorithm::P521, Scheme::Ecdsa(Hash::Sha512)),
+    ("rsa-sha2-512", Algorithm::Rsa, Scheme::Rsa(Hash::Sha512)),
+    ("rsa-sha2-256", Algorithm::Rsa, Scheme::Rsa(Hash::Sha256)),
+];
+
+pub(super) struct Value<'a> {
+    pub(super) name: &'a str,
+    /// `None` if it is not implemented, as for a security key.
+    pub(super) scheme: Option<Scheme>,
+    /// As the scheme takes it, and for ECDSA with the lower `s`.
+    pub(super) bytes: Vec<u8>,
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn read(blob: &'a [u8], signer: Option<&SshKey>) -> Result<Self> {
+        let mut reader = Reader::new(blob);
+        let name = reader.text()?;
+        let known = SCHEMES.into_iter().find(|(known, ..)| *known == name);
+        let Some(((_, algorithm, scheme), signer)) =
+            known.zip(signer.filter(|signer| signer.application.is_none()))
+        else {
+            return Ok(Self { name, scheme: None, bytes: reader.rest().to_vec() });
+        };
+        let value = reader.string()?;
+        reader.finish()?;
+        let bytes = match (Curve::of(&algorithm), signer.key.rsa()) {
+            (Some(curve), _) => {
+                let mut numbers = Reader::new(value);
+                let fixed = [read_mpint(&mut numbers)?, read_mpint(&mut numbers)?]
+                    .map(|half| padded(half, curve.size()))
+                    .concat();
+                numbers.finish()?;
+                curve.low_s(&fixed).unwrap_or(fixed)
+            }
+            // Some signers drop leading zeros, and OpenSSH puts them back.
+            (None, Ok(rsa)) if value.len() < rsa.n.len() => padded(value, rsa.n.len()),
+            (None, _) => value.to_vec(),
+        };
+        Ok(Self { name, scheme: Some(scheme), bytes })
+    }
+}
+
+pub(super) fn sign(key: &SecretKey, message: &[u8], random: Random<'_>) -> Result<Vec<u8>> {
+    let known = SCHEMES.into_iter().find(|(_, algorithm, _)| algorithm == key.algorithm());
+    let (name, _, scheme) = known
+        .ok_or_else(|| Error::unsupported(format!("OpenSSH has no {} keys", key.algorithm())))?;
+    let mut value = scheme.sign(key, message, random)?;
+    if let Some(curve) = Curve::of(key.algorithm()) {
+        let (r, s) =
+            value.split_at_checked(curve.size()).or_damaged("the signature has the wrong size")?;
+        value = wire::strings(&[&mpint(r), &mpint(s)]);
+    }
+    Ok(wire::strings(&[name.as_bytes(), &value]))
+}
