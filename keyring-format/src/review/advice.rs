@@ -1,0 +1,82 @@
+//! From findings to a recommendation.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::finding::{Finding, FindingCode, Level};
+use crate::error::{Error, Result, quoted};
+
+/// Which findings count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Policy {
+    /// The unusual ones.
+    #[default]
+    Standard,
+    /// All of them.
+    Anonymous,
+}
+
+/// What to do with a signature, from the mildest to the strictest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Advice {
+    /// No finding counts.
+    Accept,
+    /// Scrubbing removes every finding that counts.
+    Scrub,
+    /// Some finding would stay: look at it first.
+    Caution,
+    /// Some finding would stay that the policy does not allow.
+    Reject,
+}
+
+/// The advice that `findings` lead to under `policy`.
+pub fn advise(findings: &[Finding], policy: Policy) -> Advice {
+    let weighed = findings
+        .iter()
+        .filter(|finding| policy == Policy::Anonymous || finding.level == Level::Unusual);
+    let each = weighed.map(|finding| match policy {
+        _ if finding.code == FindingCode::SubjectChanged => Advice::Reject,
+        _ if finding.removable => Advice::Scrub,
+        Policy::Standard => Advice::Caution,
+        Policy::Anonymous => Advice::Reject,
+    });
+    each.max().unwrap_or(Advice::Accept)
+}
+
+impl Policy {
+    /// The name, as in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Standard => "standard",
+            Self::Anonymous => "anonymous",
+        }
+    }
+}
+
+impl FromStr for Policy {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = [Self::Standard, Self::Anonymous]
+            .into_iter()
+            .find(|policy| policy.name().eq_ignore_ascii_case(text));
+        found.ok_or_else(|| {
+            Error::unsupported(format!("{} is neither standard nor anonymous", quoted(text)))
+        })
+    }
+}
+
+impl Advice {
+    /// The name, as in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Accept => "accept",
+            Self::Scrub => "scrub",
+            Self::Caution => "caution",
+            Self::Reject => "reject",
+        }
+    }
+}

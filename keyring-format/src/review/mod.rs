@@ -1,0 +1,62 @@
+//! What a signer could have hidden in a signature, and what to do about it.
+//!
+//! The formats report what they saw; only this module judges it. No review can see a mark in
+//! the signature's own randomness or in the choice of dates.
+
+mod advice;
+mod chosen;
+mod compare;
+mod finding;
+mod tally;
+
+pub use advice::{Advice, Policy, advise};
+pub use finding::{Finding, FindingCode, Level};
+use tally::{Tally, bits_in};
+
+use crate::digest::Fingerprint;
+use crate::model::{Claims, Covered, Signature, Subject};
+use crate::verify::Check;
+
+/// What a keyring knows around one signature.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// How checking the signature came out.
+    pub check: Check,
+    /// The stored subject, when the signature's differs from it.
+    pub held: Option<&'a Subject>,
+    /// The claims of a sample of this signer's other accepted signatures.
+    pub peers: Vec<&'a Claims>,
+    /// The other key with which the id that the signature claims is known.
+    pub id_belongs_to: Option<Fingerprint>,
+}
+
+impl Context<'_> {
+    /// A context that knows nothing but the check.
+    pub fn new(check: Check) -> Self {
+        Self { check, held: None, peers: Vec::new(), id_belongs_to: None }
+    }
+}
+
+/// Every visible channel in `signature`: one finding for each code, level and removability.
+pub fn review(subject: &Subject, signature: &Signature, context: &Context<'_>) -> Vec<Finding> {
+    let mut tally = Tally::default();
+    for observation in &signature.observations {
+        chosen::judge(observation, &mut tally);
+    }
+    chosen::judge_claims(&signature.claims, &mut tally);
+    if let Some(held) = context.held {
+        compare::subjects(held, subject, &mut tally);
+    }
+    compare::signers(&signature.claims, context, &mut tally);
+    if matches!(context.check, Check::UnknownSigner | Check::Unsupported) {
+        let value = format!("{}: {}", context.check.name(), signature.claims.hash.raw());
+        tally.unusual(
+            FindingCode::Unchecked,
+            Covered::Signed,
+            bits_in(signature.value.len()),
+            &value,
+        );
+    }
+    tally.into_findings()
+}
