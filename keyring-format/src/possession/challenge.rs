@@ -1,0 +1,142 @@
+//! The question, and answering it.
+
+use zeroize::Zeroizing;
+
+use super::expected::{self, Expected};
+use super::handshake;
+use super::header::Header;
+use super::proof::Proof;
+use crate::digest::{ChallengeId, EntryId};
+use crate::error::{Error, Result, require};
+use crate::key::{Hash, PublicKey, Scheme, SecretKey, Usage};
+use crate::model::{Secret, Subject};
+use crate::random::{self, Random};
+use crate::time::Time;
+use crate::{armor, wire};
+
+pub(super) const LABEL: &str = "KEYLOFT CHALLENGE";
+const KIND: &str = "keyloft challenge 1";
+
+/// A request to prove possession of every key in a subject.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Challenge {
+    header: Header,
+    /// For each key a handshake message, or nothing if the key signs.
+    questions: Vec<Vec<u8>>,
+}
+
+impl Challenge {
+    /// A challenge to send, and what to keep for checking its answer.
+    pub fn new(subject: &Subject, expires: Time, random: Random<'_>) -> Result<(Self, Expected)> {
+        if subject.keys().is_empty() {
+            return Err(Error::unsupported("it has no public key to prove possession of"));
+        }
+        let header = Header { id: random::bytes(random).into(), entry: subject.id(), expires };
+        let mut challenge = Self { header, questions: Vec::new() };
+        let mut tokens = Vec::new();
+        for key in subject.keys() {
+            check_provable(key)?;
+            let token =
+                key.algorithm().only_agrees().then(|| Zeroizing::new(random::bytes(random)));
+            let question = token
+                .as_ref()
+                .map(|token| handshake::send(key, &challenge.prologue(key), token, random));
+            challenge.questions.push(question.transpose()?.unwrap_or_default());
+            tokens.push(token);
+        }
+        let digest = challenge.digest();
+        let answers =
+            tokens.iter().map(|token| token.as_ref().map(|token| token_answer(token, &digest)));
+        let expected = Expected::new(header, &digest, answers);
+        Ok((challenge, expected))
+    }
+
+    /// Reads the content of an [`Item::Challenge`](crate::Item::Challenge).
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        let (header, questions) = Header::read(KIND, bytes)?;
+        require(!questions.is_empty(), "it asks about no key")?;
+        Ok(Self { header, questions })
+    }
+
+    /// Its random name.
+    pub fn id(&self) -> ChallengeId {
+        self.header.id
+    }
+
+    /// The subject that it asks about.
+    pub fn entry(&self) -> EntryId {
+        self.header.entry
+    }
+
+    /// The last second at which an answer counts.
+    pub fn expires(&self) -> Time {
+        self.header.expires
+    }
+
+    /// It as text for mail.
+    pub fn armor(&self) -> String {
+        armor::pem(LABEL, &self.header.write(KIND, &self.questions))
+    }
+
+    /// Answers it. The caller judges the expiry.
+    pub fn prove(&self, secret: &Secret, random: Random<'_>) -> Result<Proof> {
+        let subject = &secret.certificate().subject;
+        if subject.id() != self.entry() {
+            return Err(Error::KeyMismatch);
+        }
+        require(
+            subject.keys().len() == self.questions.len(),
+            "it asks about another number of keys than the entry has",
+        )?;
+        let digest = self.digest();
+        let answers = subject.keys().iter().zip(&self.questions).map(|(public, question)| {
+            let key = secret.key(public.fingerprint()).ok_or(Error::KeyMismatch)?;
+            if !public.algorithm().only_agrees() {
+                return sign(subject, key, &digest, random);
+            }
+            subject.permissions().require(Usage::Agreement)?;
+            Ok(token_answer(&*handshake::receive(key, &self.prologue(public), question)?, &digest))
+        });
+        Ok(Proof::new(self.header, answers.collect::<Result<_>>()?))
+    }
+
+    /// Makes a handshake of any other protocol, challenge or key fail to open.
+    fn prologue(&self, key: &PublicKey) -> Vec<u8> {
+        self.header.write(KIND, &[key.bytes().to_vec()])
+    }
+
+    fn digest(&self) -> Vec<u8> {
+        Hash::Sha512.of(&[&self.header.write(KIND, &self.questions)])
+    }
+}
+
+fn check_provable(key: &PublicKey) -> Result<()> {
+    let algorithm = key.algorithm();
+    if !algorithm.signs() && !algorithm.only_agrees() {
+        return Err(Error::unsupported(format!(
+            "possession of a {algorithm} key cannot be proved"
+        )));
+    }
+    if algorithm.only_agrees() && key.is_weak() {
+        return Err(Error::not_permitted(format!(
+            "anyone could answer for its weak {algorithm} key"
+        )));
+    }
+    Ok(())
+}
+
+fn sign(subject: &Subject, key: &SecretKey, digest: &[u8], random: Random<'_>) -> Result<Vec<u8>> {
+    check_provable(key.require_public()?)?;
+    if !subject.permissions().allows(Usage::Sign) {
+        subject.permissions().require(Usage::Auth)?;
+    }
+    Scheme::of(key.algorithm()).ok_or(Error::KeyMismatch)?.sign(
+        key,
+        &expected::signed_message(digest),
+        random,
+    )
+}
+
+fn token_answer(token: &[u8; 32], digest: &[u8]) -> Vec<u8> {
+    Hash::Sha256.of(&[&wire::strings(&[b"keyloft token answer 1"]), token, digest])
+}

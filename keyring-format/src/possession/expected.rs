@@ -1,0 +1,88 @@
+//! What the challenger keeps.
+
+use super::header::Header;
+use super::proof::Proof;
+use crate::digest::ChallengeId;
+use crate::error::{Error, Result, require};
+use crate::key::{Hash, Scheme};
+use crate::model::Subject;
+use crate::time::Time;
+
+const KIND: &str = "keyloft expected 1";
+
+/// No certificate, event or SSHSIG structure starts like this, and no bare hash is this long.
+const SIGNATURE_DOMAIN: &[u8] = b"keyloft proof of possession 1\0";
+
+/// What checks the answer to one challenge. Reading it does not help to forge one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expected {
+    header: Header,
+    /// The challenge's SHA-512.
+    digest: Vec<u8>,
+    /// For each key the hash of its answer, or nothing if the key signs.
+    hashes: Vec<Vec<u8>>,
+}
+
+impl Expected {
+    pub(super) fn new(
+        header: Header,
+        digest: &[u8],
+        answers: impl Iterator<Item = Option<Vec<u8>>>,
+    ) -> Self {
+        let hashes = answers
+            .map(|answer| answer.map(|answer| Hash::Sha256.of(&[&answer])).unwrap_or_default());
+        Self { header, digest: digest.to_vec(), hashes: hashes.collect() }
+    }
+
+    /// Reads what [`Expected::to_bytes`] wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let (header, mut hashes) = Header::read(KIND, bytes)?;
+        require(hashes.len() > 1, "it is cut short")?;
+        Ok(Self { header, digest: hashes.remove(0), hashes })
+    }
+
+    /// It as bytes to store.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.header.write(KIND, &[std::slice::from_ref(&self.digest), &self.hashes].concat())
+    }
+
+    /// The challenge's name.
+    pub fn id(&self) -> ChallengeId {
+        self.header.id
+    }
+
+    /// The last second at which an answer counts.
+    pub fn expires(&self) -> Time {
+        self.header.expires
+    }
+
+    /// Fails with [`Error::BadSignature`] unless `proof` answers for every key of `subject`.
+    ///
+    /// The caller judges the expiry, and sees to it that a challenge is answered only once.
+    pub fn check(&self, subject: &Subject, proof: &Proof) -> Result<()> {
+        let keys = subject.keys();
+        if proof.header != self.header || subject.id() != self.header.entry {
+            return Err(Error::bad_signature("the proof answers another challenge"));
+        }
+        if proof.answers.len() != keys.len() || self.hashes.len() != keys.len() {
+            return Err(Error::bad_signature("the proof does not have one answer for each key"));
+        }
+        for ((key, hash), answer) in keys.iter().zip(&self.hashes).zip(&proof.answers) {
+            let holds = match Scheme::of(key.algorithm()) {
+                Some(scheme) => scheme.verifies(key, &signed_message(&self.digest), answer),
+                None => Hash::Sha256.of(&[answer]) == *hash,
+            };
+            if !holds {
+                return Err(Error::bad_signature(format!(
+                    "the answer for its {} key is wrong",
+                    key.algorithm()
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn signed_message(digest: &[u8]) -> Vec<u8> {
+    [SIGNATURE_DOMAIN, digest].concat()
+}
