@@ -1,0 +1,164 @@
+//! The text between a BEGIN and an END line.
+
+use zeroize::Zeroizing;
+
+use super::identity;
+use super::marker::Marker;
+use super::readings::AMBIGUOUS;
+use crate::armor;
+use crate::error::{Error, Result};
+use crate::limits::Limit;
+use crate::model::{Item, Signatures};
+use crate::scan::{Body, Reading, Repair, is_quoting, prefix_at, unquote, without_any_quote};
+
+/// How many words of a header may be left where its line was wrapped or joined.
+const MOST_HEADER_WORDS: usize = 8;
+
+/// No word of a header is this long, and every full line of base64 is.
+const FULL_LINE: usize = 60;
+
+type Attempt = Result<(Vec<Item>, Vec<Repair>)>;
+
+pub(super) fn read(
+    text: &str,
+    begin: &Marker,
+    end: &Marker,
+    body: &Body,
+    signatures: Signatures,
+) -> Reading {
+    let mut inside = text.get(begin.end..end.start).unwrap_or_default();
+    let mut repairs = Vec::new();
+    let (mut first, mut last) = (prefix_at(text, begin.start), prefix_at(text, end.start));
+    let dash_escaped = last.ends_with("- ") && first.ends_with("- ");
+    if dash_escaped {
+        (first, last) = (&first[..first.len() - 2], &last[..last.len() - 2]);
+        inside = inside.strip_suffix("- ").unwrap_or(inside);
+        repairs.push(Repair::DashEscaping);
+    }
+    // A selection often starts at the dashes, so that only the first line has lost its quoting.
+    let mut prefixes = vec![first];
+    prefixes.extend((last != first && is_quoting(last)).then_some(last));
+    let attempts = prefixes.into_iter().map(|prefix| {
+        let (items, mut repairs) = match body {
+            Body::Base64(decode) => base64(inside, prefix, |bytes| decode(bytes, signatures)),
+            Body::Lines { decode, reflow } => {
+                lines(&unquoted(inside, prefix, dash_escaped)?, *decode, *reflow)
+            }
+        }?;
+        repairs.extend((!prefix.is_empty() && is_quoting(prefix)).then_some(Repair::Quoting));
+        Ok((items, repairs))
+    });
+    repairs.extend((begin.mended || end.mended).then_some(Repair::Markers));
+    match agreed(attempts) {
+        Ok((items, more)) => Reading::of(end.end, Ok(items), [repairs, more].concat()),
+        Err(error) => Reading::of(end.end, Err(error), repairs),
+    }
+}
+
+/// The first attempt that succeeded, unless another gave other keys.
+fn agreed(attempts: impl Iterator<Item = Attempt>) -> Attempt {
+    let keys = |items: &[Item]| items.iter().map(identity::of_keys).collect::<Vec<_>>();
+    let mut best: Attempt = Err(Error::damaged("it is empty"));
+    for attempt in attempts {
+        match (&best, attempt) {
+            (Ok((first, _)), Ok((second, _))) if keys(first) != keys(&second) => {
+                return Err(Error::damaged(AMBIGUOUS));
+            }
+            (Ok(_), _) => {}
+            (Err(_), attempt) => best = attempt,
+        }
+    }
+    best
+}
+
+fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>>) -> Attempt {
+    let lines = || inside.split('\n').map(|line| without_any_quote(line, prefix));
+    let words = lines()
+        .flat_map(str::split_ascii_whitespace)
+        .map(|word| word.trim_start_matches(['>', '|']));
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let is_data = |word: &str| {
+        word.len() >= FULL_LINE && !word.starts_with('/') && word.chars().all(armor::is_base64)
+    };
+    let before_data = words.iter().position(|word| is_data(word)).unwrap_or(words.len());
+    let headers = &words[..before_data];
+    let first = match headers.iter().any(|word| word.ends_with(':')) {
+        true => headers
+            .iter()
+            .rposition(|word| !word.chars().all(armor::is_base64))
+            .map_or(0, |at| at + 1),
+        false => 0,
+    };
+    let last = if first == 0 { 0 } else { before_data.min(first + MOST_HEADER_WORDS) };
+    let attempt = |from: usize| decode(&armor::unbase64(&Zeroizing::new(words[from..].concat()))?);
+    let items = attempt(last)
+        .or_else(|error| (first..last).find_map(|from| attempt(from).ok()).ok_or(error))?;
+    let repair =
+        if !inside.starts_with('\n') && !inside.trim_start_matches([' ', '\t']).starts_with('\n') {
+            Some(Repair::LineBreaks)
+        } else {
+            let blank_lines = lines().filter(|line| line.is_empty()).count();
+            (blank_lines > 3 || lines().any(|line| line.ends_with([' ', '\t'])))
+                .then_some(Repair::Spacing)
+        };
+    Ok((items, repair.into_iter().collect()))
+}
+
+/// The lines without exactly their prefix, and without what is left of the markers' own lines.
+fn unquoted(inside: &str, prefix: &str, dash_escaped: bool) -> Result<Zeroizing<String>> {
+    // Quoting and spacing may outweigh the certificate itself, but not without bound.
+    Limit::Certificate.check(inside.len() / 8)?;
+    let quoted = !prefix.trim().is_empty() && is_quoting(prefix);
+    let split = (quoted && !inside.contains('\n'))
+        .then(|| Zeroizing::new(inside.replace(&format!(" {prefix}"), &format!("\n{prefix}"))));
+    let inside = split.as_ref().map_or(inside, |text| text.as_str());
+    let mut lines: Vec<_> = inside.split('\n').map(|line| unquote(line, prefix)).collect();
+    lines.pop_if(|line| line.trim().is_empty());
+    let skipped = usize::from(lines.first().is_some_and(|line| line.trim().is_empty()));
+    let mut text = Zeroizing::new(String::with_capacity(inside.len() + 1));
+    for line in &lines[skipped..] {
+        text.extend([
+            line.strip_prefix("- ")
+                .filter(|rest| dash_escaped && !rest.trim().is_empty())
+                .unwrap_or(line),
+            "\n",
+        ]);
+    }
+    Ok(text)
+}
+
+fn lines(
+    text: &str,
+    decode: fn(&str) -> Result<Vec<Item>>,
+    reflow: fn(&str) -> Option<String>,
+) -> Attempt {
+    let mut error = match decode(text) {
+        Ok(items) => return Ok((items, Vec::new())),
+        Err(error) => error,
+    };
+    let tidy = tidied(text);
+    if *tidy != text {
+        error = match decode(&tidy) {
+            Ok(items) => return Ok((items, vec![Repair::Spacing])),
+            Err(error) => error,
+        };
+    }
+    let Some(laid_out) = matches!(error, Error::Damaged(_)).then(|| reflow(&tidy)).flatten() else {
+        return Err(error);
+    };
+    match decode(&Zeroizing::new(laid_out)) {
+        Ok(items) => Ok((items, vec![Repair::LineBreaks])),
+        Err(Error::Damaged(_)) => Err(error),
+        Err(clearer) => Err(clearer),
+    }
+}
+
+/// Without blank lines and spaces at the ends, but for those that start a continued line.
+fn tidied(text: &str) -> Zeroizing<String> {
+    let mut tidy = Zeroizing::new(String::with_capacity(text.len()));
+    for line in text.split('\n').map(str::trim_end).filter(|line| !line.is_empty()) {
+        let line = if tidy.ends_with("\\\n") { line } else { line.trim_start() };
+        tidy.extend([line, "\n"]);
+    }
+    tidy
+}

@@ -1,0 +1,64 @@
+//! Keys of other families: each is named, with a tool that reads it.
+
+use crate::error::Error;
+use crate::scan::{Inline, Reading, Spot, head};
+
+pub(super) const INLINES: &[Inline] = &[
+    Inline { name: "age key", anchors: &["age1", "AGE-SECRET-KEY-1"], read: age },
+    Inline { name: "PuTTY key", anchors: &["PuTTY-User-Key-File-"], read: putty },
+];
+
+const OPENPGP: &str = "it is OpenPGP, which gpg or sq can read";
+const X509: &str = "it is X.509 or PKCS, which openssl can read";
+const AGE: &str = "it is for age, which age or rage can read";
+
+/// Why a block with this label is not read. `None` for one to pass over, such as a mail's signature.
+pub(super) fn block(label: &str) -> Option<Error> {
+    let family = label.split(' ').next().unwrap_or_default();
+    let cause = match family {
+        "PGP" if label.contains("SIGN") => return None,
+        "PGP" => OPENPGP,
+        "AGE" => AGE,
+        // Its base64 is a plain SSH key, and is found as one.
+        "SSH2" if label == "SSH2 PUBLIC KEY" => return None,
+        "SSH2" => "it is an ssh.com key, which ssh-keygen -i can convert",
+        "NOISE" | "NDN" | "ZEROMQ" | "OPENSSH" => "no format has a block with this label",
+        _ if label.contains("CERTIFICATE") || label.ends_with(" KEY") => X509,
+        _ => return None,
+    };
+    Some(Error::unsupported(cause))
+}
+
+pub(super) fn binary(bytes: &[u8]) -> Option<(&'static str, Error)> {
+    match bytes {
+        [0x30, 0x82, _, _, 0x30 | 0x02, ..] | [0x30, 0x81, _, 0x30 | 0x02, ..] => {
+            Some(("DER file", Error::unsupported(X509)))
+        }
+        [0x98 | 0x94 | 0xc5 | 0xc6, _, 4..=6, ..]
+        | [0x99 | 0x95 | 0xc5 | 0xc6, _, _, 4..=6, ..] => {
+            Some(("OpenPGP file", Error::unsupported(OPENPGP)))
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn bare_hex(text: &str) -> Option<Error> {
+    let word = text.trim().trim_start_matches("0x");
+    (word.len() >= 64 && word.bytes().all(|c| c.is_ascii_hexdigit())).then(|| {
+        Error::unsupported("bare hexadecimal could be a public or a secret key, so it is not guessed; give it as an npub or an nsec")
+    })
+}
+
+fn age(spot: &Spot<'_>) -> Option<Reading> {
+    let len = head(spot.rest(), 100)
+        .bytes()
+        .take_while(|&c| c.is_ascii_alphanumeric() || c == b'-')
+        .count();
+    (spot.starts_word() && len >= 62 && bech32::decode(&spot.rest()[..len]).is_ok())
+        .then(|| Reading::of(spot.at + len, Err(Error::unsupported(AGE)), Vec::new()))
+}
+
+fn putty(spot: &Spot<'_>) -> Option<Reading> {
+    let error = Error::unsupported("it is a PuTTY key, which puttygen can export for OpenSSH");
+    Some(Reading::of(spot.at + 1, Err(error), Vec::new()))
+}

@@ -1,0 +1,93 @@
+//! HTML as the text that a mail reader would show, line for line.
+
+use memchr::memmem;
+
+use super::undo;
+use super::view::{Editor, View};
+
+/// Elements that start and end a line.
+const BLOCKS: [&str; 15] = [
+    "div",
+    "p",
+    "pre",
+    "li",
+    "tr",
+    "td",
+    "blockquote",
+    "h1",
+    "h2",
+    "h3",
+    "h4",
+    "hr",
+    "table",
+    "ul",
+    "body",
+];
+
+/// Elements whose content is not shown.
+const UNSHOWN: [&str; 3] = ["style", "script", "title"];
+
+/// Whether there are tags that Z85 and addresses in angle brackets do not spell by chance.
+pub(super) fn is_html(text: &str) -> bool {
+    let signs = [
+        "<br>", "<br/>", "<br />", "<br ", "<BR>", "</div>", "</p>", "</P>", "</pre>", "</span>",
+        "</code>", "</html>",
+    ];
+    text.contains('<')
+        && signs.iter().any(|sign| memmem::find(text.as_bytes(), sign.as_bytes()).is_some())
+}
+
+pub(super) fn to_text(markup: &str) -> String {
+    strip(markup).map_or_else(|| markup.to_owned(), |mut view| std::mem::take(&mut view.text))
+}
+
+/// Removes tags and decodes entities.
+pub(super) fn strip(text: &str) -> Option<View> {
+    let mut editor = Editor::new(text);
+    for at in memchr::memchr2_iter(b'<', b'&', text.as_bytes()) {
+        let rest = &text[at..];
+        if at < editor.position() {
+            continue;
+        } else if rest.starts_with('&') {
+            undo::replace_entity(&mut editor, text, at);
+        } else if rest.starts_with("<!--") {
+            editor.replace(at..at + rest.find("-->").map_or(rest.len(), |end| end + 3), "");
+        } else if let Some((name, mut len)) = tag(rest) {
+            if UNSHOWN.contains(&name.as_str()) && !rest.starts_with("</") {
+                len = closing(rest, &name).unwrap_or(rest.len());
+            }
+            let is_block = BLOCKS.contains(&name.as_str());
+            if name == "br" || is_block {
+                len += usize::from(rest[len..].starts_with('\n'));
+            }
+            let breaks = name == "br" || (is_block && !editor.starts_line(at));
+            editor.replace(at..at + len, if breaks { "\n" } else { "" });
+        }
+    }
+    editor.finish()
+}
+
+/// The name of the tag that `text` starts with, and the tag's length.
+fn tag(text: &str) -> Option<(String, usize)> {
+    let inside = text[1..].strip_prefix(['/', '!', '?']).unwrap_or(&text[1..]);
+    let (name, after) =
+        inside.split_at(inside.find(|c: char| !c.is_ascii_alphanumeric() && c != ':')?);
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+        || !after.starts_with([' ', '\t', '\n', '/', '>'])
+    {
+        return None;
+    }
+    let end = after.find(['<', '>']).filter(|&end| after[end..].starts_with('>'))?;
+    Some((name.to_ascii_lowercase(), text.len() - after.len() + end + 1))
+}
+
+fn closing(text: &str, name: &str) -> Option<usize> {
+    text.match_indices("</").find_map(|(at, _)| {
+        tag(&text[at..]).filter(|(found, _)| found == name).map(|(_, len)| at + len)
+    })
+}
+
+/// Whether the last line of `text` has a tag that closes or breaks it.
+pub(super) fn ends_in_markup(text: &str) -> bool {
+    text.trim_end().rsplit('\n').take(2).any(is_html)
+}

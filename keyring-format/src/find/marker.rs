@@ -1,0 +1,69 @@
+//! BEGIN and END lines, with whatever dashes and spaces they were left.
+
+use crate::scan::{head, tail};
+
+/// The longest label, wrapped once and quoted.
+const LONGEST_LABEL: usize = 120;
+
+const DASHES: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Edge {
+    Begin,
+    End,
+}
+
+pub(super) struct Marker {
+    pub(super) edge: Edge,
+    pub(super) label: String,
+    /// From its first dash to its last.
+    pub(super) start: usize,
+    pub(super) end: usize,
+    /// Whether it is not spelled as RFC 7468 has it.
+    pub(super) mended: bool,
+}
+
+impl Marker {
+    /// The marker whose word, BEGIN or END, stands at `at`.
+    pub(super) fn at(text: &str, at: usize) -> Option<Self> {
+        let (edge, word) = if text[at..].starts_with("BEGIN") {
+            (Edge::Begin, "BEGIN")
+        } else {
+            (Edge::End, "END")
+        };
+        // A line may also have been broken after its dashes.
+        let before = tail(&text[..at], 24).trim_end_matches([' ', '\n', '>']);
+        let opening = dashes(before.chars().rev())?;
+        let start = at - (tail(&text[..at], 24).len() - before.len()) - opening;
+        let rest = head(&text[at + word.len()..], LONGEST_LABEL);
+        let is_gap = |c: char| matches!(c, ' ' | '\t' | '\n' | '>' | '|');
+        let len =
+            rest.find(|c: char| !c.is_ascii_uppercase() && !c.is_ascii_digit() && !is_gap(c))?;
+        let end = at + word.len() + len + dashes(rest[len..].chars())?;
+        let label =
+            rest[..len].split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        let inner =
+            text[start..end].strip_prefix("-----").and_then(|line| line.strip_suffix("-----"));
+        let mended =
+            inner.and_then(|inner| inner.strip_prefix(word)?.strip_prefix(' ')) != Some(&label);
+        (rest.starts_with(is_gap) && !label.is_empty()).then_some(Self {
+            edge,
+            label,
+            start,
+            end,
+            mended,
+        })
+    }
+}
+
+/// The bytes in a row of dashes. It stops at five, since Z85 beside it may hold more.
+fn dashes(characters: impl Iterator<Item = char>) -> Option<usize> {
+    let is_dash = |c: &char| {
+        matches!(
+            c,
+            '-' | '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{2500}' | '\u{fe58}' | '\u{ff0d}'
+        )
+    };
+    let len = characters.take_while(is_dash).take(DASHES).map(char::len_utf8).sum();
+    (len >= 2).then_some(len)
+}

@@ -1,0 +1,201 @@
+//! mbox and MIME. mail-parser reads the headers and decodes the bodies.
+//!
+//! Its own tree of parts is not used: that has no bound on depth, and recurses when dropped.
+
+use std::borrow::Cow;
+
+use mail_parser::decoders::base64::base64_decode;
+use mail_parser::decoders::charsets::map::charset_decoder;
+use mail_parser::decoders::quoted_printable::quoted_printable_decode;
+use mail_parser::{Message, MessageParser, MimeHeaders};
+use memchr::memmem;
+
+use super::charset;
+
+/// A message or one of its parts.
+pub(super) struct Entity<'a> {
+    headers: Option<Message<'a>>,
+    body: &'a [u8],
+}
+
+pub(super) enum Content<'a> {
+    Mixed(Parts<'a>),
+    Alternatives(Parts<'a>),
+    Message(Cow<'a, [u8]>),
+    Text(String),
+    Html(String),
+    Attachment(&'a str, Cow<'a, [u8]>),
+    /// A picture, a sound or the mail's own signature.
+    Other,
+}
+
+type Parts<'a> = std::vec::IntoIter<&'a [u8]>;
+
+impl<'a> Entity<'a> {
+    /// `None` unless `bytes` start with headers that say how to read the body.
+    pub(super) fn message(bytes: &'a [u8]) -> Option<Self> {
+        let entity = Self::part(bytes.trim_ascii_start());
+        let headers = entity.headers.as_ref()?;
+        (headers.content_type().is_some() || headers.content_transfer_encoding().is_some())
+            .then_some(entity)
+    }
+
+    pub(super) fn part(bytes: &'a [u8]) -> Self {
+        let mut len = 0;
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            if matches!(line, b"\n" | b"\r\n") {
+                let (head, body) = bytes.split_at(len + line.len());
+                return Self {
+                    headers: (len > 0)
+                        .then(|| MessageParser::default().parse_headers(head))
+                        .flatten(),
+                    body,
+                };
+            }
+            if !is_header(line) && !(len > 0 && matches!(line[0], b' ' | b'\t')) {
+                break;
+            }
+            len += line.len();
+        }
+        Self { headers: None, body: bytes }
+    }
+
+    pub(super) fn content(&self) -> Content<'_> {
+        let kind = self.headers.as_ref().and_then(MimeHeaders::content_type);
+        let main = kind.map_or("text", |kind| kind.ctype()).to_ascii_lowercase();
+        let sub = kind.and_then(|kind| kind.subtype()).unwrap_or("plain").to_ascii_lowercase();
+        let name = self.headers.as_ref().and_then(MimeHeaders::attachment_name);
+        match (main.as_str(), sub.as_str(), name) {
+            ("multipart", ..) => {
+                match self.parameter("boundary").map(|boundary| parts(self.body, boundary)) {
+                    Some(parts) if parts.is_empty() => Content::Text(self.text()),
+                    Some(parts) if sub == "alternative" => Content::Alternatives(parts.into_iter()),
+                    Some(parts) => Content::Mixed(parts.into_iter()),
+                    None => Content::Text(self.text()),
+                }
+            }
+            ("message", "rfc822" | "global", _) => Content::Message(self.decoded()),
+            ("image" | "audio" | "video", ..)
+            | (_, "pgp-signature" | "pkcs7-signature" | "x-pkcs7-signature", _) => Content::Other,
+            ("text", "html", _) => Content::Html(self.text()),
+            ("text", _, None) if self.is("format", "flowed") => Content::Text(self.unflowed()),
+            ("text", _, None) => Content::Text(self.text()),
+            _ => Content::Attachment(name.unwrap_or_default(), self.decoded()),
+        }
+    }
+
+    /// A body that is not what its header says was decoded on the way, and is taken as it is.
+    fn decoded(&self) -> Cow<'a, [u8]> {
+        let encoding = self
+            .headers
+            .as_ref()
+            .and_then(MimeHeaders::content_transfer_encoding)
+            .unwrap_or_default();
+        let decoded = match encoding.trim().to_ascii_lowercase().as_str() {
+            "base64" => {
+                base64_decode(self.body).or_else(|| base64_decode(before_footer(self.body)?))
+            }
+            "quoted-printable" => quoted_printable_decode(self.body),
+            _ => None,
+        };
+        decoded.map_or(self.body.into(), Cow::Owned)
+    }
+
+    fn text(&self) -> String {
+        let bytes = self.decoded();
+        let declared = self.parameter("charset").filter(|name| {
+            // A saved message keeps its header, but is often UTF-8 by then.
+            let seven_bit =
+                name.to_ascii_lowercase().contains("2022") || name.eq_ignore_ascii_case("utf-7");
+            seven_bit || str::from_utf8(&bytes).is_err()
+        });
+        let decoder = declared.and_then(|name| charset_decoder(name.as_bytes()));
+        decoder.map_or_else(|| charset::decode_text(&bytes), |decode| decode(&bytes))
+    }
+
+    /// Undoes RFC 3676, and writes each quoted line with `> ` in front.
+    fn unflowed(&self) -> String {
+        let text = self.text();
+        let deletes_space = self.is("delsp", "yes");
+        let mut out = String::with_capacity(text.len());
+        let mut open = None;
+        for line in charset::with_line_feeds(&text).split('\n') {
+            let content = line.trim_start_matches('>');
+            let depth = line.len() - content.len();
+            let content = content.strip_prefix(' ').unwrap_or(content);
+            if open != Some(depth) {
+                out.extend(open.map(|_| "\n"));
+                out.extend([&line[..depth], if depth > 0 { " " } else { "" }]);
+            }
+            open = (content.ends_with(' ') && content != "-- ").then_some(depth);
+            match open {
+                Some(_) => out.push_str(&content[..content.len() - usize::from(deletes_space)]),
+                None => out.extend([content, "\n"]),
+            }
+        }
+        out
+    }
+
+    fn parameter(&self, name: &str) -> Option<&str> {
+        self.headers.as_ref()?.content_type()?.attribute(name)
+    }
+
+    fn is(&self, name: &str, value: &str) -> bool {
+        self.parameter(name).is_some_and(|found| found.eq_ignore_ascii_case(value))
+    }
+}
+
+/// The messages of an mbox, without their `From ` lines.
+pub(super) fn mailbox(bytes: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
+    let after_from_line = |at: usize| {
+        let start =
+            at + memchr::memchr(b'\n', bytes[at..].strip_prefix(b"From ")?)? + b"From \n".len();
+        is_header(&bytes[start..]).then_some(start)
+    };
+    let mut start = Some(after_from_line(0)?);
+    let mut separators = memmem::find_iter(bytes, b"\nFrom ")
+        .filter_map(move |at| Some((at + 1, after_from_line(at + 1)?)));
+    Some(std::iter::from_fn(move || {
+        let from = start?;
+        let next = separators.find(|&(end, _)| end >= from);
+        start = next.map(|(_, start)| start);
+        Some(&bytes[from..next.map_or(bytes.len(), |(end, _)| end)])
+    }))
+}
+
+fn is_header(line: &[u8]) -> bool {
+    let name = line.iter().take_while(|&&byte| byte.is_ascii_graphic() && byte != b':').count();
+    name > 0 && line.get(name) == Some(&b':')
+}
+
+/// A mailing list adds its footer in plain text, even to a body in base64.
+fn before_footer(body: &[u8]) -> Option<&[u8]> {
+    let is_base64 =
+        |line: &&[u8]| line.trim_ascii().iter().all(|&byte| crate::armor::is_base64(byte.into()));
+    let lines = body.split_inclusive(|&byte| byte == b'\n').take_while(is_base64);
+    let len: usize = lines.map(<[u8]>::len).sum();
+    (len >= 60).then(|| &body[..len])
+}
+
+/// The parts between the boundaries. A message that was cut off has no closing one.
+fn parts<'a>(body: &'a [u8], boundary: &str) -> Vec<&'a [u8]> {
+    let (mut parts, mut start, mut at) = (Vec::new(), None, 0);
+    for end in memchr::memchr_iter(b'\n', body).map(|at| at + 1).chain([body.len()]) {
+        let after = body[at..end]
+            .strip_prefix(b"--")
+            .and_then(|line| line.strip_prefix(boundary.as_bytes()));
+        if let Some(after @ (b"" | b"--")) = after.map(<[u8]>::trim_ascii) {
+            if let Some(start) = start {
+                // The line end before a boundary belongs to the boundary.
+                let part: &[u8] = &body[start..at];
+                parts.push(
+                    part.strip_suffix(b"\r\n").or_else(|| part.strip_suffix(b"\n")).unwrap_or(part),
+                );
+            }
+            start = after.is_empty().then_some(end);
+        }
+        at = end;
+    }
+    parts.extend(start.map(|start| &body[start..]));
+    parts
+}

@@ -1,0 +1,89 @@
+//! Finds every key, certificate and signature in a file, a mail or a paste.
+//!
+//! The steps, outermost first: a format's binary form, the character set, mbox and MIME, and
+//! then the text, which is read untouched and through each repair that changes it.
+
+mod block;
+mod charset;
+mod foreign;
+mod harvest;
+mod html;
+mod identity;
+mod marker;
+mod mime;
+mod place;
+mod readings;
+mod search;
+mod text;
+mod undo;
+mod view;
+
+pub use self::charset::decode_text;
+use self::harvest::Harvest;
+pub use self::place::Place;
+use self::search::Search;
+use crate::error::Error;
+use crate::limits::Limit;
+use crate::model::{Content, Item, Opened, Signatures};
+use crate::scan::Repair;
+use crate::text::SafeText;
+
+/// All that an input holds. If everything is empty, nothing in it looked like a key.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Finds {
+    /// The items, in order and once each.
+    pub found: Vec<Found>,
+    /// The first 20 things that could not be read.
+    pub failures: Vec<Failure>,
+    /// How many more could not be read.
+    pub more_failures: usize,
+}
+
+/// An item, with where and how it was read.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Found {
+    /// The item.
+    pub item: Item,
+    /// Where it starts.
+    pub place: Place,
+    /// What had to be undone to read it.
+    pub repairs: Vec<Repair>,
+}
+
+/// Something that looked like an item and could not be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// What it looked like, such as `NOISE CERTIFICATE block`.
+    pub what: SafeText,
+    /// Where it starts.
+    pub place: Place,
+    /// Why it was refused.
+    pub error: Error,
+}
+
+/// Finds the items in `input`: a binary file, a message, a mailbox or any text.
+pub fn find(input: &[u8], signatures: Signatures) -> Finds {
+    let mut harvest = Harvest::default();
+    match Limit::Input.check(input.len()) {
+        Ok(()) => Search::new(input.len(), signatures).input(input, &mut harvest),
+        Err(error) => harvest.fail("input", &Place::default(), error),
+    }
+    harvest.finish(signatures)
+}
+
+impl Opened {
+    /// The items that were sealed, or that the message holds.
+    pub fn find(&self, signatures: Signatures) -> Finds {
+        match &self.content {
+            Content::Message(text) => find(text.expose(), signatures),
+            Content::Item(item) => {
+                let found =
+                    Found { item: (**item).clone(), place: Place::default(), repairs: Vec::new() };
+                Finds { found: vec![found], ..Finds::default() }
+            }
+        }
+    }
+}

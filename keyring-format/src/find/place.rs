@@ -1,0 +1,47 @@
+//! Where in an input something stands.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// Such as `line 12` or `message 3, attachment me.cert, line 2`. Empty for a whole binary file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    within: Option<Arc<str>>,
+    line: Option<usize>,
+}
+
+impl Place {
+    /// The line, counted from 1 in the innermost text.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// Whether it is the whole input.
+    pub fn is_empty(&self) -> bool {
+        self.within.is_none() && self.line.is_none()
+    }
+
+    /// `step` must be safe to print.
+    pub(super) fn inside(&self, step: impl fmt::Display) -> Self {
+        let within = self
+            .within
+            .as_ref()
+            .map_or_else(|| step.to_string(), |outer| format!("{outer}, {step}"));
+        Self { within: Some(within.into()), line: None }
+    }
+
+    pub(super) fn at_line(&self, line: usize) -> Self {
+        Self { within: self.within.clone(), line: Some(line) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.within, self.line) {
+            (Some(within), Some(line)) => write!(f, "{within}, line {line}"),
+            (Some(within), None) => f.write_str(within),
+            (None, Some(line)) => write!(f, "line {line}"),
+            (None, None) => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Undoes encodings that no header announces, and an editor's typography.
+
+use super::charset;
+use super::view::{Editor, View};
+use crate::scan::{head, is_quoting};
+use crate::text::is_invisible;
+
+/// `&CounterClockwiseContourIntegral;`
+const LONGEST_ENTITY: usize = 33;
+
+pub(super) fn quoted_printable(text: &str) -> Option<View> {
+    let mut editor = Editor::new(text);
+    let (mut quoting, mut searched) = ("", 0);
+    for start in memchr::memchr_iter(b'=', text.as_bytes()) {
+        if start < editor.position() {
+            continue;
+        }
+        if let Some(newline) = text[searched..start]
+            .rfind('\n')
+            .map(|at| searched + at + 1)
+            .or((searched == 0).then_some(0))
+        {
+            quoting = leading_quoting(&text[newline..start]);
+        }
+        // Escapes are taken a run at a time, since one character may need several.
+        let (mut bytes, mut end) = (Vec::new(), start);
+        while let Some((byte, len)) = escape(&text.as_bytes()[end..]) {
+            bytes.extend(byte);
+            end += len;
+            // A reply to a message's source quotes the continued lines too.
+            if byte.is_none() && text[end..].starts_with(quoting) {
+                end += quoting.len();
+            }
+        }
+        if end > start {
+            let decoded = String::from_utf8(bytes)
+                .unwrap_or_else(|error| charset::decode_text(error.as_bytes()));
+            editor.replace(start..end, &decoded.replace('\r', ""));
+        }
+        searched = end.max(start + 1);
+    }
+    editor.finish()
+}
+
+/// Whether every `=` is an upper-case escape or a soft break, and one is `=3D`.
+pub(super) fn is_quoted_printable(text: &[u8], range: std::ops::Range<usize>) -> bool {
+    let signs =
+        || memchr::memchr_iter(b'=', &text[range.clone()]).map(|at| &text[range.start + at..]);
+    signs().all(|rest| escape(rest).is_some()) && signs().any(|rest| rest.starts_with(b"=3D"))
+}
+
+/// The byte that an escape stands for, none for a soft break, and its length.
+fn escape(text: &[u8]) -> Option<(Option<u8>, usize)> {
+    let digit = |c: u8| b"0123456789ABCDEF".iter().position(|&digit| digit == c);
+    let rest = text.strip_prefix(b"=")?;
+    let spaces = rest.iter().take(8).take_while(|&&c| c == b' ').count();
+    match rest {
+        _ if rest.get(spaces) == Some(&b'\n') => Some((None, spaces + 2)),
+        [high, low, ..] => Some((Some((digit(*high)? * 16 + digit(*low)?) as u8), 3)),
+        _ => None,
+    }
+}
+
+fn leading_quoting(line: &str) -> &str {
+    let line = head(line, 80);
+    let marks = &line[..line.len() - line.trim_start_matches(['>', ' ']).len()];
+    let len = marks.rfind("> ").map_or(0, |at| at + 2);
+    Some(&line[..len]).filter(|quoting| is_quoting(quoting)).unwrap_or_default()
+}
+
+pub(super) fn entities(text: &str) -> Option<View> {
+    let mut editor = Editor::new(text);
+    for at in memchr::memchr_iter(b'&', text.as_bytes()) {
+        replace_entity(&mut editor, text, at);
+    }
+    editor.finish()
+}
+
+/// Only an entity with its semicolon counts: Z85 has `&`, but no `;`.
+pub(super) fn replace_entity(editor: &mut Editor<'_>, text: &str, at: usize) {
+    let rest = head(&text[at + 1..], LONGEST_ENTITY);
+    let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '#');
+    let Some(len) = len.filter(|&len| rest[len..].starts_with(';')) else { return };
+    let entity = &text[at..at + len + 2];
+    match &*html_escape::decode_html_entities(entity) {
+        same if same == entity => {}
+        "\u{a0}" => editor.replace(at..at + entity.len(), " "),
+        "\r" => editor.replace(at..at + entity.len(), ""),
+        decoded => editor.replace(at..at + entity.len(), decoded),
+    }
+}
+
+pub(super) fn typography(text: &str) -> Option<View> {
+    if text.is_ascii() {
+        return None;
+    }
+    let mut editor = Editor::new(text);
+    for (at, c) in text.char_indices().filter(|(_, c)| !c.is_ascii()) {
+        let plain = match c {
+            '\u{85}' | '\u{2028}' | '\u{2029}' => "\n",
+            '“' | '”' | '„' | '‟' => "\"",
+            '‘' | '’' | '‚' => "'",
+            '\u{2010}'..='\u{2013}' | '\u{2212}' => "-",
+            '…' => "...",
+            _ if c.is_whitespace() => " ",
+            _ if is_invisible(c) => "",
+            _ => continue,
+        };
+        editor.replace(at..at + c.len_utf8(), plain);
+    }
+    editor.finish()
+}

@@ -1,0 +1,66 @@
+//! ndnsec's bare base64 in running text. The outer TLV's length tells where it ends.
+
+use crate::armor;
+use crate::error::Error;
+use crate::scan::{Inline, Reading, Spot, gather, head};
+
+/// The anchors spell a Data packet of 144 bytes or more, and a SafeBag.
+pub(super) const INLINES: &[Inline] = &[Inline {
+    name: "NDN base64",
+    anchors: &["Bp", "Bq", "Br", "Bs", "Bt", "Bu", "Bv", "gP0"],
+    read,
+}];
+
+const DATA: u8 = 6;
+const NAME: u8 = 7;
+const COMPONENT: u8 = 8;
+const SAFE_BAG: u8 = 128;
+
+/// Enough characters to reach the first component of the name in a SafeBag.
+const OPENING: usize = 20;
+
+fn read(spot: &Spot<'_>) -> Option<Reading> {
+    let opening = head(spot.rest(), OPENING);
+    if !spot.starts_word() || !opening.chars().all(armor::is_base64) {
+        return None;
+    }
+    let characters = whole_len(&armor::unbase64(opening).ok()?)?.div_ceil(3) * 4;
+    Some(match gather(spot, armor::is_base64, |so_far| so_far.word.len() >= characters) {
+        Ok(whole) if whole.word.len() == characters => {
+            let items = armor::unbase64(&whole.word)
+                .and_then(|bytes| super::decode(&bytes, spot.signatures));
+            Reading::of(whole.end, items, Vec::new())
+        }
+        Ok(other) | Err(other) => Reading::of(
+            other.end,
+            Err(Error::damaged("its base64 has lost or gained characters")),
+            Vec::new(),
+        ),
+    })
+}
+
+/// The length of the packet that starts with `opening`, if that is how one starts.
+fn whole_len(opening: &[u8]) -> Option<usize> {
+    let (kind, len, mut inside) = enter(opening)?;
+    let whole = opening.len() - inside.len() + len;
+    let path: &[u8] = match kind {
+        DATA => &[NAME, COMPONENT],
+        SAFE_BAG => &[DATA, NAME, COMPONENT],
+        _ => return None,
+    };
+    for &expected in path {
+        (_, _, inside) =
+            enter(inside).filter(|&(kind, inner, _)| kind == expected && inner < len)?;
+    }
+    Some(whole)
+}
+
+fn enter(bytes: &[u8]) -> Option<(u8, usize, &[u8])> {
+    match bytes {
+        [kind, len @ ..=252, rest @ ..] => Some((*kind, usize::from(*len), rest)),
+        [kind, 253, high, low, rest @ ..] => {
+            Some((*kind, u16::from_be_bytes([*high, *low]).into(), rest))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,120 @@
+//! An event's JSON in running text, where it may have been quoted and wrapped.
+
+use super::event::Event;
+use super::wrap;
+use crate::error::{Error, Result};
+use crate::limits::Limit;
+use crate::model::Item;
+use crate::scan::{Inline, Reading, Repair, Spot, head, prefix_at, without_marks};
+
+pub(super) const INLINE: Inline = Inline { name: "Nostr event", anchors: &["{"], read };
+
+const FIELDS: [&str; 7] =
+    ["\"id\"", "\"pubkey\"", "\"created_at\"", "\"kind\"", "\"tags\"", "\"content\"", "\"sig\""];
+
+/// Room for the longest message in base64, with its wrapping and quoting.
+const LONGEST: usize = 4 << 20;
+
+/// An object's text on one line.
+#[derive(Default)]
+struct Object {
+    json: String,
+    /// Where in `json` a line break stood inside a string.
+    breaks: Vec<usize>,
+    depth: usize,
+    deepest: usize,
+    /// Bytes of the text that it took.
+    len: usize,
+}
+
+fn read(spot: &Spot<'_>) -> Option<Reading> {
+    let opening = head(spot.rest(), 120);
+    let quote = opening.find('"')?;
+    let names_a_field = FIELDS.iter().any(|field| opening[quote..].starts_with(field));
+    if !names_a_field || opening[1..quote].contains('{') || !spot.spend(1) {
+        return None;
+    }
+    let object = Object::at(spot);
+    let has = |field: &str| object.json.contains(field);
+    let closed = object.depth == 0;
+    let is_event = has("\"kind\"")
+        && has("\"created_at\"")
+        && if closed { has("\"sig\"") } else { has("\"content\"") };
+    let outcome = is_event.then(|| object.item());
+    if !matches!(outcome, Some(Ok(_))) {
+        spot.spend(object.len);
+    }
+    let end = spot.at + if closed { object.len } else { 1 };
+    let repairs = if object.breaks.is_empty() { Vec::new() } else { vec![Repair::LineBreaks] };
+    Some(Reading::of(end, outcome?.map(|item| vec![item]), repairs))
+}
+
+impl Object {
+    fn at(spot: &Spot<'_>) -> Self {
+        let prefix = prefix_at(spot.text, spot.at);
+        let mut object = Self::default();
+        let (mut in_string, mut escaped) = (false, false);
+        let mut rest = head(spot.rest(), LONGEST);
+        let whole = rest.len();
+        while let Some(c) = rest.chars().next() {
+            rest = &rest[c.len_utf8()..];
+            match c {
+                '\n' => {
+                    rest = without_marks(rest, prefix);
+                    if in_string {
+                        object.json.truncate(object.json.trim_end_matches([' ', '\t']).len());
+                        object.breaks.push(object.json.len());
+                    }
+                    continue;
+                }
+                _ if escaped => escaped = false,
+                '\\' => escaped = true,
+                '"' => in_string = !in_string,
+                _ if in_string => {}
+                // Quote marks stay behind where line breaks became spaces.
+                '>' => continue,
+                '{' | '[' => object.depth += 1,
+                '}' | ']' => object.depth -= 1,
+                _ => {}
+            }
+            object.json.push(c);
+            object.deepest = object.deepest.max(object.depth);
+            if object.depth == 0 {
+                break;
+            }
+        }
+        object.len = whole - rest.len();
+        object
+    }
+
+    fn item(&self) -> Result<Item> {
+        Limit::Nesting.check(self.deepest)?;
+        match self.depth {
+            0 => {}
+            _ if self.len + 4 >= LONGEST => return Err(Error::TooLarge(Limit::SealedMessage)),
+            _ => return Err(Error::damaged("its JSON is cut short")),
+        }
+        let item = |json: &str| wrap::sealed(&Event::parse(json.as_bytes())?);
+        // A break may have replaced a space, or a space a break. The event's id tells.
+        item(&self.json).or_else(|error| {
+            let spaced =
+                || (!self.breaks.is_empty()).then(|| item(&self.with_spaces()).ok()).flatten();
+            let packed = || {
+                self.json
+                    .contains(' ')
+                    .then(|| item(&self.json.replace([' ', '>'], "")).ok())
+                    .flatten()
+            };
+            spaced().or_else(packed).ok_or(error)
+        })
+    }
+
+    fn with_spaces(&self) -> String {
+        let (mut text, mut from) = (String::new(), 0);
+        for &at in &self.breaks {
+            text.extend([&self.json[from..at], " "]);
+            from = at;
+        }
+        text + &self.json[from..]
+    }
+}

@@ -1,0 +1,96 @@
+//! NIP-17's three layers: a rumor, in its author's seal, in a gift wrap by a throwaway key.
+
+use super::event::Event;
+use super::nip44::{Conversation, Payload};
+use crate::error::{Error, OrDamaged, Result, require};
+use crate::key::{Algorithm, KeySpec, PublicKey, SecretKey};
+use crate::limits::Limit;
+use crate::model::{Content, Format, Item, Opened, Sealed};
+use crate::random::{self, Random};
+use crate::time::Time;
+
+const SEAL: u32 = 13;
+const CHAT: u32 = 14;
+const GIFT_WRAP: u32 = 1059;
+
+/// The outer layers are dated up to two days back, so that a relay cannot tell when they were made.
+const MOST_BACKDATING: u32 = 2 * 24 * 60 * 60;
+
+/// Each addressee costs a point decompression, and for the author a key agreement.
+const MOST_ADDRESSEES: usize = 64;
+
+/// Seals `text` so that only `to` can read it, as the JSON of a NIP-17 gift wrap.
+pub fn seal_message(
+    text: &str,
+    from: &SecretKey,
+    to: &PublicKey,
+    now: Time,
+    random: Random<'_>,
+) -> Result<String> {
+    if text.is_empty() {
+        return Err(Error::not_permitted("an empty message cannot be sealed"));
+    }
+    Limit::SealedMessage.check(text.len())?;
+    let rumor = Event::new(CHAT, from.require_public()?, Some(to), now, text.to_owned())?;
+    let throwaway = SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random)?;
+    let mut enclose = |kind, inner: &Event, key: &SecretKey| {
+        let content =
+            Conversation::between(key, to)?.encrypt(&inner.json()?, random::bytes(random))?;
+        let at = now.plus_seconds(-i64::from(random.next_u32() % MOST_BACKDATING));
+        Event::new(kind, key.require_public()?, (kind == GIFT_WRAP).then_some(to), at, content)?
+            .signed(key, random)
+    };
+    let seal = enclose(SEAL, &rumor, from)?;
+    Ok(format!("{}\n", *enclose(GIFT_WRAP, &seal, &throwaway)?.json()?))
+}
+
+/// An event whose id, signature and payload version hold.
+pub(super) fn sealed(event: &Event) -> Result<Item> {
+    let author = event.verified_author()?;
+    Payload::parse(&event.content)?;
+    let mut recipients: Vec<_> =
+        event.addressees().take(MOST_ADDRESSEES).map(|key| key.fingerprint()).collect();
+    if !recipients.is_empty() && !recipients.contains(&author.fingerprint()) {
+        recipients.push(author.fingerprint());
+    }
+    Ok(Item::Sealed(Sealed {
+        format: Format::Nostr,
+        recipients,
+        bytes: event.json()?.as_bytes().into(),
+        unseal,
+    }))
+}
+
+fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
+    let mut event = Event::parse(json)?;
+    if event.kind == GIFT_WRAP {
+        event = Event::parse(open(&event, key)?.1.as_bytes())?;
+        require(event.kind == SEAL, "its gift wrap holds no seal")?;
+    }
+    let (from, mut text) = open(&event, key)?;
+    if event.kind == SEAL {
+        let rumor = Event::parse(text.as_bytes())?;
+        if rumor.author()? != from {
+            return Err(Error::bad_signature(
+                "its message names another author than the one who sealed it",
+            ));
+        }
+        text = rumor.content.clone().into();
+    }
+    Ok(Opened { from, content: Content::Message(text.as_bytes().to_vec().into()) })
+}
+
+/// The author and the content of one layer.
+fn open(event: &Event, key: &SecretKey) -> Result<(PublicKey, zeroize::Zeroizing<String>)> {
+    let author = event.verified_author()?;
+    let payload = Payload::parse(&event.content)?;
+    let with = |other: &PublicKey| Conversation::between(key, other)?.decrypt(&payload);
+    let text = match with(&author) {
+        Err(_) if key.public() == Some(&author) => {
+            let text = event.addressees().take(MOST_ADDRESSEES).find_map(|other| with(&other).ok());
+            text.or_damaged("it was not encrypted to any key that it names")
+        }
+        text => text,
+    };
+    Ok((author, text?))
+}

@@ -1,0 +1,126 @@
+//! OpenSSH's one-line keys and certificates in running text.
+//!
+//! The anchor is the blob, not the type word, which a mail program often leaves on the line
+//! before. So options and host names in front of a key need no parsing either.
+
+use crate::armor;
+use crate::error::{Error, Result, require};
+use crate::model::Item;
+use crate::scan::{
+    Gap, Gathered, Inline, Reading, Spot, gather, head, prefix_at, without_any_quote,
+};
+use crate::wire::Reader;
+
+pub(super) const INLINES: &[Inline] = &[Inline { name: "SSH key", anchors: &["AAAA"], read }];
+
+const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
+
+/// Where line breaks were lost, these end a comment: another item starts.
+const OTHER_ITEMS: [&str; 9] = [
+    "-----BEGIN",
+    "-----END",
+    " ur:",
+    " UR:",
+    " npub1",
+    " nsec1",
+    " ncryptsec1",
+    " nprofile1",
+    " secret-key",
+];
+
+/// OpenSSH's own longest line.
+const LONGEST_COMMENT: usize = 8192;
+
+fn read(spot: &Spot<'_>) -> Option<Reading> {
+    if !spot.starts_word() || !starts_blob(spot.rest()) {
+        return None;
+    }
+    let whole = |so_far: &Gathered| {
+        armor::unbase64(&so_far.word).is_ok_and(|blob| super::blob_is_whole(&blob))
+    };
+    Some(match gather(spot, armor::is_base64, whole) {
+        Ok(blob) => {
+            let (comment, end) = comment(spot, blob.end);
+            Reading::of(end, decode(spot, &blob, comment), blob.repairs())
+        }
+        Err(first) => {
+            let cause = armor::unbase64(&first.word)
+                .and_then(|blob| super::read_blob(&blob, "", spot.signatures))
+                .err();
+            Reading::of(
+                first.end,
+                Err(cause.unwrap_or_else(|| Error::damaged("it is cut short"))),
+                Vec::new(),
+            )
+        }
+    })
+}
+
+fn starts_blob(text: &str) -> bool {
+    armor::unbase64(head(text, 12)).is_ok_and(|opening| match opening.as_slice() {
+        [0, 0, 0, _, name @ ..] => {
+            TYPE_STARTS.iter().any(|start| name.starts_with(start.as_bytes()))
+        }
+        _ => false,
+    })
+}
+
+fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Item>> {
+    let blob = armor::unbase64(&gathered.word)?;
+    let kind = Reader::new(&blob).text()?;
+    let mut before = prefix_at(spot.text, spot.at).split_whitespace();
+    if let Some(word) = before.next_back().filter(|word| is_type(word)) {
+        require(word == kind, "the type in front of it is not the type of its key")?;
+    }
+    if before.any(|word| word == "@revoked") {
+        return Err(Error::not_permitted("its line marks it as revoked"));
+    }
+    // A signature or a curve equation would show a wrong ending. Nothing shows one in other keys.
+    let checks_itself = kind.contains("-cert-") || kind.starts_with("ecdsa-");
+    let surely_its_own = gathered.joined.iter().all(|(gap, piece)| {
+        let ends_cleanly = spot.text[piece.end..].chars().next().is_none_or(char::is_whitespace);
+        *gap == Gap::LineBreak && ends_cleanly && !could_be_a_word(&spot.text[piece.clone()])
+    });
+    require(
+        checks_itself || surely_its_own,
+        "it is broken off, and what follows may be other text; put the key on one line",
+    )?;
+    super::read_blob(&blob, comment, spot.signatures)
+}
+
+fn is_type(word: &str) -> bool {
+    ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| word.starts_with(start))
+}
+
+/// Such as `thanks`, `Ada`, `BR` or `laptop2`.
+fn could_be_a_word(piece: &str) -> bool {
+    let letters = piece.trim_end_matches(|c: char| c.is_ascii_digit());
+    let after_capital = letters.strip_prefix(|c: char| c.is_ascii_uppercase()).unwrap_or(letters);
+    after_capital.bytes().all(|c| c.is_ascii_lowercase())
+        || letters.bytes().all(|c| c.is_ascii_uppercase())
+}
+
+/// The comment after a blob that ends at `from`, and where it ends.
+fn comment<'a>(spot: &Spot<'a>, from: usize) -> (&'a str, usize) {
+    let mut lines = head(&spot.text[from..], LONGEST_COMMENT).split('\n');
+    let line = lines.next().unwrap_or_default();
+    if line.trim().is_empty() {
+        // A line that is only `user@host` is a comment that was wrapped.
+        let next = lines.next().unwrap_or_default();
+        let word = without_any_quote(next, prefix_at(spot.text, spot.at)).trim_end();
+        let is_address = word.find('@').is_some_and(|at| at > 0)
+            && !word.contains([' ', ':', '<', '"'])
+            && !is_type(word);
+        return if is_address { (word, from + line.len() + 1 + next.len()) } else { ("", from) };
+    }
+    if !line.starts_with(char::is_whitespace) {
+        return ("", from);
+    }
+    let next_blob =
+        line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
+    let next_key = next_blob
+        .map(|at| line[..at].rfind(' ').filter(|&word| is_type(&line[word + 1..])).unwrap_or(at));
+    let line = &line[..next_key.unwrap_or(line.len())];
+    let end = OTHER_ITEMS.iter().filter_map(|start| line.find(start)).min().unwrap_or(line.len());
+    (line[..end].trim(), from + end)
+}

@@ -1,0 +1,73 @@
+//! `X-Escaping: percent`, for text that the envelope cannot carry as it is.
+
+use std::fmt::Write;
+
+use zeroize::Zeroizing;
+
+use crate::error::{OrDamaged, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Escaping {
+    None,
+    Percent,
+}
+
+/// Where a text stands, which decides what it may hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Slot {
+    Header,
+    MetaName,
+    MetaValue,
+    /// A PLAIN user name or password, which nothing checks after a mail program has had it.
+    Login,
+}
+
+impl Escaping {
+    pub(super) fn needed_for(text: &str, slot: Slot) -> bool {
+        (0..text.len()).any(|at| is_unsafe(text.as_bytes(), at, slot))
+    }
+
+    pub(super) fn write(self, text: &str, slot: Slot) -> Zeroizing<String> {
+        if self == Self::None {
+            return Zeroizing::new(text.to_owned());
+        }
+        let mut out = Zeroizing::new(String::with_capacity(text.len() * 3));
+        for (at, byte) in text.bytes().enumerate() {
+            if byte == b'%' || is_unsafe(text.as_bytes(), at, slot) {
+                let _ = write!(out, "%{byte:02X}");
+            } else {
+                out.push(byte.into());
+            }
+        }
+        out
+    }
+
+    pub(super) fn read(self, text: &str) -> Result<String> {
+        match self {
+            Self::None => Ok(text.to_owned()),
+            Self::Percent => {
+                let text = percent_encoding::percent_decode_str(text).decode_utf8();
+                text.map(Into::into).or_damaged("its escaped text is not UTF-8")
+            }
+        }
+    }
+}
+
+fn is_unsafe(text: &[u8], at: usize, slot: Slot) -> bool {
+    let (first, last, rest) = (at == 0, at + 1 == text.len(), &text[at..]);
+    match text[at] {
+        byte if slot == Slot::MetaName => {
+            !byte.is_ascii_alphanumeric() && !b"-_.+".contains(&byte) || rest.starts_with(b"--")
+        }
+        b' ' => first || last,
+        b'\\' => last,
+        b';' => slot == Slot::MetaValue,
+        // A lone dash is the empty frame, and a row of them may be taken for a marker.
+        b'-' => (first && last) || rest.starts_with(b"--"),
+        // `=3D` is the sign of quoted-printable, also after a metadata name.
+        b'=' => rest.starts_with(b"=3D") || slot == Slot::Login,
+        b'3' => first && slot == Slot::MetaValue && rest.starts_with(b"3D"),
+        b'&' | b'<' | b'>' => slot == Slot::Login,
+        byte => !byte.is_ascii_graphic(),
+    }
+}

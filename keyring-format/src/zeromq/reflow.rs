@@ -1,0 +1,104 @@
+//! Lays a certificate out again after its lines were wrapped or joined.
+
+use zeroize::Zeroizing;
+
+use super::envelope::{is_header_name, is_structural};
+use super::z85::{self, KEY_LEN};
+
+/// `None` where the key's edges would have to be guessed. A PLAIN password has none to find.
+pub(super) fn reflow(body: &str) -> Option<String> {
+    let joined = Zeroizing::new(body.replace("\\\n", ""));
+    let joined = Zeroizing::new(joined.replace("\\ ", ""));
+    let mut words: Vec<_> = joined.split_ascii_whitespace().collect();
+    let frames = match words.iter().rposition(|word| is_length_frame(word)) {
+        Some(at) => {
+            let content = words.split_off(at);
+            vec![content[0].to_owned(), content[1..].concat()]
+        }
+        None => clear_frames(&mut words)?,
+    };
+    let mut text = String::with_capacity(body.len() + 8);
+    for word in words {
+        if !text.is_empty() {
+            text.push(if header_name(word).is_some() { '\n' } else { ' ' });
+        }
+        text.push_str(word);
+    }
+    for frame in frames.into_iter().map(Zeroizing::new) {
+        text.extend(["\n", &frame]);
+    }
+    Some(text + "\n")
+}
+
+/// Takes the metadata and the keys off the end of `words`.
+fn clear_frames(words: &mut Vec<&str>) -> Option<Vec<String>> {
+    let has_header = |name: &str| {
+        words.iter().rposition(|word| {
+            header_name(word).is_some_and(|found| found.eq_ignore_ascii_case(name))
+        })
+    };
+    if words.get(has_header("mechanism")? + 1) != Some(&"CURVE") {
+        return None;
+    }
+    let checked = has_header("x-fingerprint").is_some();
+    let (last, pieces) = last_key(words)?;
+    // Without a fingerprint, a short key would be made whole with the end of the metadata.
+    if !checked && (pieces > 1 || could_be_metadata(&last)) {
+        return None;
+    }
+    words.truncate(words.len() - pieces);
+    let mut frames = vec![last];
+    if let Some((before, pieces)) = last_key(words)
+        && let Ok(public) = z85::public_key(&before, "public key")
+        && ((pieces == 1 && !could_be_metadata(&before))
+            || z85::secret_key(&frames[0]).is_ok_and(|key| key.public() == Some(&public)))
+    {
+        words.truncate(words.len() - pieces);
+        frames.insert(0, before);
+    }
+    let header = words.iter().rposition(|word| header_name(word).is_some())?;
+    let start = if is_structural(header_name(words[header])?) {
+        header + 2
+    } else {
+        (header + 1..words.len())
+            .find(|&at| pair_name(words[at]).is_some() || words[at..] == ["-"])?
+    };
+    frames.insert(0, words.get(start..).filter(|meta| !meta.is_empty())?.join(" "));
+    words.truncate(start);
+    Some(frames)
+}
+
+/// The last words, if together they are as long as a key, and how many they are.
+fn last_key(words: &[&str]) -> Option<(String, usize)> {
+    let mut len = 0;
+    let pieces = 1 + words.iter().rev().position(|word| {
+        len += word.len();
+        len >= KEY_LEN
+    })?;
+    (len == KEY_LEN).then(|| (words[words.len() - pieces..].concat(), pieces))
+}
+
+fn could_be_metadata(word: &str) -> bool {
+    let is_name = |name: &str| {
+        name.len() >= 4 && name.bytes().skip(1).all(|c| c.is_ascii_lowercase() || c == b'-')
+    };
+    pair_name(word).is_some_and(is_name)
+        || !word.contains(|c: char| c.is_ascii_uppercase())
+        || word.bytes().all(|c| c.is_ascii_hexdigit())
+}
+
+fn pair_name(word: &str) -> Option<&str> {
+    let (name, _) = word.split_once('=')?;
+    (!name.is_empty() && name.bytes().all(|c| c.is_ascii_alphanumeric() || b"-_.+%".contains(&c)))
+        .then_some(name)
+}
+
+fn header_name(word: &str) -> Option<&str> {
+    word.strip_suffix(':').filter(|name| is_header_name(name))
+}
+
+fn is_length_frame(word: &str) -> bool {
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit());
+    let mut fields = word.splitn(3, ',');
+    fields.by_ref().take(2).all(is_number) && fields.next().is_some_and(|md5| md5.contains(':'))
+}

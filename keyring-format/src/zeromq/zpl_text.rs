@@ -1,0 +1,236 @@
+//! Reads a ZPL certificate in running text, by its words, since mail moves its line breaks.
+
+use zeroize::Zeroizing;
+
+use super::card::{Card, Credential};
+use super::z85;
+use super::zpl::is_name_character;
+use crate::error::{Error, Result, require};
+use crate::limits::Limit;
+use crate::model::{Item, Meta};
+use crate::scan::{Inline, Reading, Repair, Spot, head, is_quoting, prefix_at};
+
+pub(super) const INLINE: Inline =
+    Inline { name: "ZPL certificate", anchors: &["metadata", "curve"], read };
+
+/// How far a value may run on past the end of its line.
+const LONGEST_WRAPPED: usize = 1024;
+
+#[derive(Clone)]
+struct Cursor<'a> {
+    rest: &'a str,
+    prefix: &'a str,
+    mended: bool,
+}
+
+#[derive(Default)]
+struct Keys {
+    public: Vec<Zeroizing<String>>,
+    secret: Vec<Zeroizing<String>>,
+}
+
+fn read(spot: &Spot<'_>) -> Option<Reading> {
+    if spot.text[..spot.at].ends_with(is_name_character) {
+        return None;
+    }
+    let prefix =
+        Some(prefix_at(spot.text, spot.at)).filter(|prefix| is_quoting(prefix)).unwrap_or_default();
+    let window = head(
+        spot.rest(),
+        spot.budget.get().clamp(LONGEST_WRAPPED, 2 * Limit::Certificate.most() as usize),
+    );
+    let mut cursor = Cursor { rest: window, prefix, mended: false };
+    let mut meta = cursor.metadata();
+    let keys = cursor.keys();
+    if keys.is_some() && meta.is_none() {
+        let mut ahead = cursor.clone();
+        // Metadata with keys after it belongs to those.
+        if let Some(after) = ahead.metadata().filter(|_| !ahead.clone().section("curve")) {
+            (meta, cursor) = (Some(after), ahead);
+        }
+    }
+    let len = window.len() - cursor.rest.len();
+    spot.spend(len);
+    let item = keys?.item(meta.unwrap_or_default());
+    let repairs = cursor.mended.then_some(Repair::LineBreaks).into_iter().collect();
+    Some(Reading::of(spot.at + len, item.map(|item| vec![item]), repairs))
+}
+
+impl Keys {
+    fn item(&self, meta: Vec<Meta>) -> Result<Item> {
+        require(self.public.len() < 2 && self.secret.len() < 2, "it names a key twice")?;
+        let public =
+            self.public.first().map(|text| z85::public_key(text, "public key")).transpose()?;
+        let secret = self.secret.first().map(|text| z85::secret_key(text)).transpose()?;
+        let credential = match (public, secret) {
+            (Some(public), Some(secret)) => Credential::Secret(secret.matching(&public)?),
+            (None, Some(secret)) => Credential::Secret(secret),
+            (Some(public), None) => Credential::Public(public),
+            (None, None) => return Err(Error::damaged("it holds no key")),
+        };
+        Card { headers: Vec::new(), meta, credential }.item()
+    }
+}
+
+impl<'a> Cursor<'a> {
+    fn metadata(&mut self) -> Option<Vec<Meta>> {
+        self.section("metadata").then(|| {
+            let mut meta = Vec::new();
+            while let Some(name) = self.name() {
+                meta.push(Meta::new(name, self.text_value().as_str()));
+            }
+            meta
+        })
+    }
+
+    fn keys(&mut self) -> Option<Keys> {
+        self.section("curve").then_some(())?;
+        let (mut keys, mut ahead) = (Keys::default(), self.clone());
+        while let Some(name) = ahead.name() {
+            match name {
+                "public-key" => keys.public.push(ahead.key_value()),
+                "secret-key" => keys.secret.push(ahead.key_value()),
+                _ => {
+                    ahead.text_value();
+                    continue;
+                }
+            }
+            *self = ahead.clone();
+        }
+        let found = !keys.public.is_empty() || !keys.secret.is_empty();
+        if !found {
+            *self = ahead;
+        }
+        found.then_some(keys)
+    }
+
+    /// Takes a section's name, if that comes next.
+    fn section(&mut self, name: &str) -> bool {
+        let mut ahead = self.clone();
+        let found =
+            ahead.word() == name && !ahead.rest.trim_start_matches([' ', '\t']).starts_with('=');
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// Takes `name =`, if that comes next.
+    fn name(&mut self) -> Option<&'a str> {
+        let mut ahead = self.clone();
+        let name = Some(ahead.word()).filter(|name| !name.is_empty())?;
+        ahead.skip_gap();
+        ahead.rest = ahead.rest.strip_prefix('=')?.trim_start_matches([' ', '\t']);
+        let mut wrapped = ahead.clone();
+        wrapped.skip_gap();
+        *self = if wrapped.rest.starts_with(['"', '\'']) { wrapped } else { ahead };
+        Some(name)
+    }
+
+    fn word(&mut self) -> &'a str {
+        self.skip_gap();
+        self.take(self.rest.find(|c| !is_name_character(c)).unwrap_or(self.rest.len()))
+    }
+
+    /// A key may hold `#`, so without quotes it runs to the next space.
+    fn key_value(&mut self) -> Zeroizing<String> {
+        match self.quoted() {
+            // The quotes mark both ends, so joining its pieces takes in nothing else.
+            Some(text) => Zeroizing::new(text.split_whitespace().collect::<Vec<_>>().concat()),
+            None => Zeroizing::new(
+                self.take(self.rest.find(char::is_whitespace).unwrap_or(self.rest.len()))
+                    .to_owned(),
+            ),
+        }
+    }
+
+    fn text_value(&mut self) -> Zeroizing<String> {
+        self.quoted().unwrap_or_else(|| {
+            let line = self.line();
+            let end = ["curve", "public-key", "secret-key"].into_iter().filter_map(|word| {
+                let at = line.find(&format!(" {word} "))?;
+                // Where lines were joined, a key must not become part of a name.
+                line[at..].contains("-key =").then_some(at)
+            });
+            let end = end
+                .chain(
+                    line.strip_suffix(" curve")
+                        .filter(|_| self.key_is_next(line.len()))
+                        .map(str::len),
+                )
+                .min();
+            self.mended |= end.is_some();
+            let value = self.take(end.unwrap_or(line.len()));
+            Zeroizing::new(value.split('#').next().unwrap_or_default().trim().to_owned())
+        })
+    }
+
+    fn key_is_next(&self, after: usize) -> bool {
+        Self { rest: &self.rest[after..], ..*self }.word().ends_with("-key")
+    }
+
+    fn quoted(&mut self) -> Option<Zeroizing<String>> {
+        let quote = self.rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+        let inside = &self.rest[1..];
+        let mut len = inside.find([quote, '\n'])?;
+        if inside[len..].starts_with('\n') {
+            len += head(&inside[len..], LONGEST_WRAPPED).find(quote)?;
+            // Then the closing quote was lost, and this one opens the next value.
+            if inside[..len].trim_end().ends_with(" =") {
+                return None;
+            }
+            self.mended = true;
+        } else {
+            // czmq writes quotes inside a value as they are.
+            let tail = head(&inside[len + 1..], LONGEST_WRAPPED)
+                .split('\n')
+                .next()
+                .unwrap_or_default()
+                .trim_end();
+            if tail.ends_with(quote) && !tail.contains(['=', '#']) {
+                len += tail.len();
+            }
+        }
+        let lines = inside[..len]
+            .split('\n')
+            .enumerate()
+            .map(|(at, line)| if at == 0 { line } else { self.unquoted(line) });
+        let value =
+            Zeroizing::new(lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" "));
+        self.rest = &inside[len + 1..];
+        Some(value)
+    }
+
+    /// Passes white space, quote marks and comments.
+    fn skip_gap(&mut self) {
+        let mut left = LONGEST_WRAPPED * 4;
+        while let Some(c) = self.rest.chars().next().filter(|_| left > 0) {
+            let before = self.rest.len();
+            self.rest = match c {
+                '\n' => self.unquoted(&self.rest[1..]),
+                '#' => &self.rest[self.line().len()..],
+                '>' | '|' => &self.rest[1..],
+                _ if c.is_whitespace() => &self.rest[c.len_utf8()..],
+                _ => return,
+            };
+            left = left.saturating_sub(before - self.rest.len());
+        }
+    }
+
+    /// Takes exactly the prefix, since a key's next piece may start with `>`.
+    fn unquoted<'t>(&self, line: &'t str) -> &'t str {
+        line.strip_prefix(self.prefix)
+            .or_else(|| line.strip_prefix(self.prefix.trim_end()))
+            .unwrap_or(line)
+    }
+
+    fn line(&self) -> &'a str {
+        head(self.rest, LONGEST_WRAPPED * 4).split('\n').next().unwrap_or_default()
+    }
+
+    fn take(&mut self, len: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(len);
+        self.rest = rest;
+        taken
+    }
+}
