@@ -11,7 +11,7 @@ mod subject;
 
 pub use certificate::Certificate;
 pub use format::{Encoding, Format};
-pub(crate) use item::{Content, Unlock, Unseal};
+pub(crate) use item::{Content, Unlock};
 pub use item::{Item, Locked, Opened, Sealed};
 pub(crate) use observation::{Covered, Observation, Oddities, Spelling};
 pub use request::{Audience, Disclosure, Profile, Protection, Signatures, Terms};
