@@ -1,0 +1,123 @@
+//! What went wrong, in words for the user and a code for scripts.
+
+use std::fmt;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use keyring_format::{Error, Limit, SafeText};
+use serde::{Deserialize, Serialize};
+
+pub type Result<T, E = Problem> = std::result::Result<T, E>;
+
+/// A failure that names the item, the cause and the next step.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Problem {
+    pub code: Code,
+    pub message: SafeText,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Code {
+    NothingFound,
+    Damaged,
+    Unsupported,
+    TooLarge,
+    BadSignature,
+    KeyMismatch,
+    NeedsPassphrase,
+    WrongPassphrase,
+    NoKey,
+    NotPermitted,
+    NotFound,
+    Ambiguous,
+    Refused,
+    Io,
+}
+
+impl Problem {
+    pub fn new(code: Code, message: impl AsRef<str>) -> Self {
+        Self { code, message: SafeText::revealing(message.as_ref()) }
+    }
+
+    /// An input that the library refused, with what the user can do about it.
+    pub fn of_input(item: impl fmt::Display, error: &Error) -> Self {
+        let next = match error {
+            Error::Damaged(_) => "Get a fresh copy, best as an attachment.",
+            Error::TooLarge(Limit::Signatures | Limit::SignedBytes) => {
+                "Use --no-signatures to take only its keys."
+            }
+            Error::TooLarge(Limit::Input | Limit::EncryptedItems) => "Split it into smaller files.",
+            Error::TooLarge(_) => "Ask for a copy within that limit.",
+            Error::BadSignature(_) => "Do not rely on it; ask the sender for a fresh copy.",
+            Error::KeyMismatch => "Get a fresh copy from the tool that made it.",
+            Error::WrongPassphrase => "Check the passphrase of that file and try again.",
+            _ => "Leave it out, or ask for it in a form that `keyloft import --help` lists.",
+        };
+        Self::new(code_of(error), format!("{item}: {error}. {next}"))
+    }
+
+    /// An operation on an entry that the library refused.
+    pub fn of_action(action: impl fmt::Display, error: &Error) -> Self {
+        let next = match error {
+            Error::NoEncryptedForm => " Add --unencrypted to write the secret in the clear.",
+            _ => "",
+        };
+        Self::new(code_of(error), format!("Cannot {action}: {error}.{next}"))
+    }
+
+    /// `action` is a verb, such as "read".
+    pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
+        let (cause, next) = match error.kind() {
+            ErrorKind::NotFound => ("it does not exist".into(), "Check the path."),
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+                ("the disk is full".into(), "Free some space and run the command again.")
+            }
+            ErrorKind::ReadOnlyFilesystem => {
+                ("the disk is read-only".into(), "Make it writable, or use another folder.")
+            }
+            ErrorKind::PermissionDenied => {
+                ("permission is denied".into(), "Check its owner and mode.")
+            }
+            _ => (error.to_string(), "Check the path and try again."),
+        };
+        Self::new(Code::Io, format!("Cannot {action} {}: {cause}. {next}", path.display()))
+    }
+}
+
+fn code_of(error: &Error) -> Code {
+    match error {
+        Error::Unsupported(_) => Code::Unsupported,
+        Error::TooLarge(_) => Code::TooLarge,
+        Error::BadSignature(_) => Code::BadSignature,
+        Error::KeyMismatch => Code::KeyMismatch,
+        Error::WrongPassphrase => Code::WrongPassphrase,
+        Error::NotPermitted(_) => Code::NotPermitted,
+        Error::NoEncryptedForm => Code::Refused,
+        _ => Code::Damaged,
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message.fmt(f)
+    }
+}
+
+impl std::error::Error for Problem {}
+
+/// Shorthand for [`Problem::of_action`] on a library result.
+pub trait Cannot<T> {
+    fn cannot(self, action: impl fmt::Display) -> Result<T>;
+}
+
+impl<T> Cannot<T> for keyring_format::Result<T> {
+    fn cannot(self, action: impl fmt::Display) -> Result<T> {
+        self.map_err(|error| Problem::of_action(action, &error))
+    }
+}
+
+/// `count` with its noun, as "1 entry" or "2 entries".
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

@@ -1,0 +1,117 @@
+//! The index file: numbered sections, each with a checksum, that can be read one at a time.
+//!
+//! The sections come first, then a table of (offset, length, checksum), then its length.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use tempfile::NamedTempFile;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{Store, layout};
+use crate::system;
+
+/// Another version may summarise the same files differently, so it starts its own index.
+const WRITTEN_BY: &str = concat!("keyloft index 1, ", env!("CARGO_PKG_VERSION"));
+
+/// How long an unfinished index may lie before it counts as left behind by a crash.
+const ABANDONED: std::time::Duration = std::time::Duration::from_secs(600);
+
+pub struct Cache {
+    file: Mutex<File>,
+    len: u64,
+    table: Vec<[u64; 3]>,
+}
+
+/// A new index, which replaces the old one in one rename.
+pub struct CacheWriter {
+    file: BufWriter<NamedTempFile>,
+    target: PathBuf,
+    table: Vec<[u64; 3]>,
+    len: u64,
+}
+
+impl Store {
+    /// `None` if there is no index, or none that can be read.
+    pub fn cache(&self) -> Option<Cache> {
+        let path = self.cache_path();
+        let len = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
+        let mut cache = Cache { file: Mutex::new(File::open(path).ok()?), len, table: Vec::new() };
+        let end = len.checked_sub(8)?;
+        let table_len = u64::from_le_bytes(cache.read(end, 8)?.try_into().ok()?);
+        let table = cache.read(end.checked_sub(table_len)?, table_len)?;
+        let numbers: Vec<_> =
+            table.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes)).collect();
+        cache.table = numbers.as_chunks().0.to_vec();
+        Some(cache)
+    }
+
+    /// Needs no lock: each index describes the files that it saw, and is checked against them.
+    pub fn cache_writer(&self, sections: usize) -> io::Result<CacheWriter> {
+        if !layout::exists(&self.root) {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        let folder = self.root.join(layout::CACHE);
+        system::make_private_folder(&folder)?;
+        for entry in super::list(&folder).unwrap_or_default() {
+            let age = entry
+                .metadata()
+                .and_then(|metadata| metadata.modified())
+                .ok()
+                .and_then(|time| time.elapsed().ok());
+            if entry.file_name().as_encoded_bytes().starts_with(b"new-")
+                && age.is_some_and(|age| age > ABANDONED)
+            {
+                let _ = std::fs::remove_file(entry.path());
+            }
+        }
+        let file =
+            BufWriter::with_capacity(1 << 18, NamedTempFile::with_prefix_in("new-", folder)?);
+        Ok(CacheWriter { file, target: self.cache_path(), table: vec![[0; 3]; sections], len: 0 })
+    }
+
+    fn cache_path(&self) -> PathBuf {
+        self.root.join(layout::CACHE).join("index")
+    }
+}
+
+impl Cache {
+    /// `None` if the section is damaged.
+    pub fn section(&self, number: usize) -> Option<Vec<u8>> {
+        let [offset, len, sum] = *self.table.get(number)?;
+        self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)
+    }
+
+    fn read(&self, offset: u64, len: u64) -> Option<Vec<u8>> {
+        (offset.checked_add(len)? <= self.len).then_some(())?;
+        let mut file = self.file.lock().ok()?;
+        file.seek(SeekFrom::Start(offset)).ok()?;
+        let mut bytes = vec![0; len as usize];
+        file.read_exact(&mut bytes).ok()?;
+        Some(bytes)
+    }
+}
+
+impl CacheWriter {
+    pub fn section(&mut self, number: usize, bytes: &[u8]) -> io::Result<()> {
+        self.table[number] = [self.len, bytes.len() as u64, checksum(number, bytes)];
+        self.len += bytes.len() as u64;
+        self.file.write_all(bytes)
+    }
+
+    /// Not synced: after a power cut the checksums fail, and the index is rebuilt.
+    pub fn finish(mut self) -> io::Result<()> {
+        let table: Vec<u8> =
+            self.table.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect();
+        self.file.write_all(&table)?;
+        self.file.write_all(&(table.len() as u64).to_le_bytes())?;
+        self.file.into_inner()?.persist(self.target)?;
+        Ok(())
+    }
+}
+
+fn checksum(number: usize, bytes: &[u8]) -> u64 {
+    xxh3_64_with_seed(bytes, xxh3_64_with_seed(WRITTEN_BY.as_bytes(), number as u64))
+}

@@ -1,0 +1,102 @@
+//! The version of the folder's layout, and setting up a new folder.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use super::Area;
+use crate::problem::{Code, Problem, Result};
+use crate::system;
+
+const VERSION: u32 = 1;
+const FORMAT: &str = "format";
+
+pub(super) const CACHE: &str = "cache";
+pub(super) const DAMAGED: &str = "damaged";
+pub(super) const DROP: &str = "drop";
+pub(super) const LOCK: &str = "lock";
+pub(super) const TMP: &str = "tmp";
+
+pub(super) fn check(root: &Path) -> Result<()> {
+    let path = root.join(FORMAT);
+    let bytes = match fs::read(&path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        other => other.map_err(|error| Problem::io("read", &path, &error))?,
+    };
+    match keyring_format::decode_text(&bytes).trim().parse::<u64>() {
+        Ok(version) if version == u64::from(VERSION) => Ok(()),
+        Ok(version) if version > u64::from(VERSION) => Err(Problem::new(
+            Code::Unsupported,
+            format!(
+                "{} has the newer keyring format {version}, and this keyloft reads up to {VERSION}. Upgrade keyloft; nothing was changed.",
+                root.display()
+            ),
+        )),
+        _ => Err(Problem::new(
+            Code::Damaged,
+            format!(
+                "{} holds no version number. Restore it from a backup; if this keyloft wrote the keyring, it held \"{VERSION}\".",
+                path.display()
+            ),
+        )),
+    }
+}
+
+pub(super) fn exists(root: &Path) -> bool {
+    root.join(FORMAT).exists()
+}
+
+/// Refuses a folder that is in use for something else, such as a mistyped `--keyring ~`.
+///
+/// Clearing `tmp` and `cache` there could destroy what is not ours.
+pub(super) fn check_unused(root: &Path) -> Result<()> {
+    let names: Vec<_> = super::list(root)?
+        .iter()
+        .filter(|entry| !super::is_hidden(entry))
+        .map(|entry| entry.file_name())
+        .collect();
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    let ours = |name: &std::ffi::OsString| {
+        Area::ALL.iter().any(|area| name == area.folder())
+            || [FORMAT, CACHE, DAMAGED, DROP, LOCK, TMP].iter().any(|ours| name == ours)
+    };
+    if has(FORMAT) || names.iter().all(ours) {
+        return Ok(());
+    }
+    Err(Problem::new(
+        Code::Refused,
+        format!(
+            "{} holds other files and is no keyring. Give --keyring a new or empty folder.",
+            root.display()
+        ),
+    ))
+}
+
+/// Writes the files of a new keyring. The version comes last, and marks it as set up.
+pub(super) fn create(root: &Path) -> io::Result<()> {
+    system::make_private_folder(&root.join(DROP))?;
+    #[cfg(unix)]
+    fs::set_permissions(root, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+    let ignored: String =
+        [CACHE, DAMAGED, DROP, LOCK, TMP].map(|name| format!("/{name}\n")).concat();
+    // Files are named after their bytes, so git must not convert line ends.
+    for (name, text) in [
+        (".gitignore", ignored),
+        (".gitattributes", "* -text\n".into()),
+        (FORMAT, format!("{VERSION}\n")),
+    ] {
+        let path = root.join(name);
+        let before = fs::read_to_string(&path).unwrap_or_default();
+        if before.contains(&text) {
+            continue;
+        }
+        let staged = root.join(".keyloft-new");
+        let mut file = system::private_file().create(true).truncate(true).open(&staged)?;
+        let separator = if before.is_empty() || before.ends_with('\n') { "" } else { "\n" };
+        file.write_all([&before, separator, &text].concat().as_bytes())?;
+        file.sync_all()?;
+        fs::rename(staged, path)?;
+    }
+    system::sync_folder(root)?;
+    root.parent().filter(|parent| parent.is_dir()).map_or(Ok(()), system::sync_folder)
+}

@@ -1,0 +1,101 @@
+//! The files of `notes/`: one small change to what the user says about an entry.
+
+use std::fmt;
+
+use keyring_format::{ChallengeId, EntryId, Policy, Time};
+use serde::{Deserialize, Serialize};
+
+use super::{ContentHash, FileName};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Note {
+    pub entry: EntryId,
+    pub at: Time,
+    /// The hashes of the notes that this one overrules. Clocks would not order two copies.
+    replaces: Vec<String>,
+    pub change: Change,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Change {
+    Name(Option<String>),
+    Trust(Mark),
+    Policy(Option<Policy>),
+    /// What a proof must match, in hexadecimal.
+    Challenge(String),
+    Proved(ChallengeId),
+}
+
+/// The trust that the user has set, from least to most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mark {
+    Distrusted,
+    #[default]
+    Seen,
+    Verified,
+    Introducer(Depth),
+}
+
+/// How many hops an introducer's word carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "u8")]
+pub struct Depth(u8);
+
+impl Note {
+    pub fn new(entry: EntryId, at: Time, replaces: &[ContentHash], change: Change) -> Self {
+        Self { entry, at, replaces: replaces.iter().map(ContentHash::to_string).collect(), change }
+    }
+
+    pub fn replaces(&self) -> impl Iterator<Item = ContentHash> {
+        self.replaces.iter().filter_map(|hash| ContentHash::parse(hash))
+    }
+
+    pub fn to_file(&self) -> (FileName, Vec<u8>) {
+        let bytes = format!("{}\n", serde_json::json!(self)).into_bytes();
+        (FileName::Note { entry: self.entry, hash: ContentHash::of(&bytes) }, bytes)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        serde_json::from_slice(bytes).ok()
+    }
+}
+
+impl Depth {
+    pub const ONE: Self = Self(1);
+    /// Bounds every walk along signatures.
+    pub const MOST: Self = Self(32);
+
+    pub fn hops(self) -> u8 {
+        self.0
+    }
+}
+
+impl TryFrom<u8> for Depth {
+    type Error = String;
+
+    fn try_from(hops: u8) -> Result<Self, String> {
+        let fits = (Self::ONE.0..=Self::MOST.0).contains(&hops);
+        fits.then_some(Self(hops))
+            .ok_or_else(|| format!("the depth must be from 1 to {}", Self::MOST))
+    }
+}
+
+impl fmt::Display for Depth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Mark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Distrusted => f.write_str("distrusted"),
+            Self::Seen => f.write_str("seen"),
+            Self::Verified => f.write_str("verified"),
+            Self::Introducer(Depth::ONE) => f.write_str("introducer"),
+            Self::Introducer(depth) => write!(f, "introducer, depth {depth}"),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Cheap evidence that files have, or have not, changed.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::{Area, FileName, Shard, Store, list, shard_of};
+use crate::problem::Result;
+use crate::system;
+
+const SECOND: i128 = 1_000_000_000;
+
+/// The state of one shard's folders, which changes when a file is added or removed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FolderStamp {
+    digest: u64,
+    /// A bit for each area that has a folder for this shard.
+    areas: u8,
+    /// A folder changed so lately that another change could still get the same time.
+    recent: bool,
+}
+
+/// A file in a shard's folder, with a digest of its name, size, inode and change time.
+pub struct Listed {
+    area: Area,
+    name: std::ffi::OsString,
+    pub stamp: u64,
+}
+
+impl Store {
+    /// One stamp for each shard, in order.
+    pub fn folder_stamps(&self) -> Result<Vec<FolderStamp>> {
+        let now =
+            SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_nanos() as i128);
+        let mut stamps = vec![FolderStamp::default(); Shard::COUNT];
+        for area in Area::SHARDED {
+            for entry in list(&self.folder(area, None))? {
+                let Some(shard) = shard_of(&entry) else { continue };
+                let linked = entry.file_type().is_ok_and(|kind| kind.is_symlink());
+                let Ok(metadata) =
+                    (if linked { entry.path().metadata() } else { entry.metadata() })
+                else {
+                    continue;
+                };
+                let changed = system::identity(&metadata).1;
+                // Kernel clocks tick at least every 10 ms; FAT counts in steps of two seconds.
+                let tick = if changed % SECOND == 0 { 3 * SECOND } else { SECOND / 50 };
+                let stamp = &mut stamps[shard.number()];
+                stamp.digest = stamp.digest.wrapping_add(digest(&metadata, area as u64));
+                stamp.areas |= 1 << area as u8;
+                stamp.recent |= now - changed < tick;
+            }
+        }
+        Ok(stamps)
+    }
+
+    /// Every file in a shard's folders, which also shows a file that was changed in place.
+    pub fn listed(&self, shard: Shard, folders: FolderStamp) -> Result<Vec<Listed>> {
+        let mut files = Vec::new();
+        for area in Area::SHARDED.into_iter().filter(|&area| folders.areas & (1 << area as u8) != 0)
+        {
+            files.extend(list(&self.folder(area, Some(shard)))?.into_iter().filter_map(|entry| {
+                let name = entry.file_name();
+                let seed = xxh3_64(name.as_encoded_bytes()) ^ area as u64;
+                Some(Listed { area, stamp: digest(&entry.metadata().ok()?, seed), name })
+            }));
+        }
+        Ok(files)
+    }
+}
+
+impl FolderStamp {
+    /// Whether no file can have been added or removed between this stamp and `now`.
+    pub fn still_holds(self, now: Self) -> bool {
+        !self.recent && self.digest == now.digest && self.areas == now.areas
+    }
+
+    pub fn digest(self) -> u64 {
+        self.digest
+    }
+}
+
+impl Listed {
+    /// `None` for a file that is not one of ours.
+    pub fn name(&self, shard: Shard) -> Option<FileName> {
+        FileName::parse(self.area, self.name.to_str()?).filter(|name| name.shard() == Some(shard))
+    }
+}
+
+fn digest(metadata: &std::fs::Metadata, seed: u64) -> u64 {
+    let (inode, changed) = system::identity(metadata);
+    let numbers = [inode, metadata.len(), changed as u64].map(u64::to_le_bytes);
+    xxh3_64_with_seed(numbers.as_flattened(), seed)
+}

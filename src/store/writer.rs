@@ -1,0 +1,254 @@
+//! The lock, and carrying out a batch so that a crash at any step loses nothing.
+//!
+//! A batch is staged in `tmp/staging` and synced. Renaming that folder to `tmp/committed` is
+//! the commit point. Its files then move to their places, and if that is cut short, the next
+//! writer finishes it.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Area, Batch, FileName, Store, layout};
+use crate::problem::{Problem, Result};
+use crate::progress::{Progress, Stage};
+use crate::system;
+
+const STAGING: &str = "staging";
+const COMMITTED: &str = "committed";
+
+/// Up to here, syncing each file beats syncing the filesystem, which may have much else to flush.
+const FEW_FILES: usize = 32;
+
+/// The right to change the keyring. The lock dies with the process.
+pub struct Writer<'a> {
+    pub(super) store: &'a Store,
+    _lock: File,
+}
+
+/// One staged file. Additions sort before deletions, and the last thing to go is a vault.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Step {
+    Add(Area, FileName),
+    Delete(std::cmp::Reverse<Area>, FileName),
+}
+
+impl Store {
+    /// Waits for other writers, sets the folder up if it is new, and finishes any batch
+    /// that a crash cut short.
+    pub fn lock(&self) -> Result<Writer<'_>> {
+        layout::check_unused(&self.root)?;
+        let failed = |error| Problem::io("write to", &self.root, &error);
+        system::make_private_folder(&self.root).map_err(failed)?;
+        let lock = system::private_file()
+            .create(true)
+            .truncate(false)
+            .open(self.root.join(layout::LOCK))
+            .map_err(failed)?;
+        lock.lock().map_err(failed)?;
+        layout::check(&self.root)?;
+        if !layout::exists(&self.root) {
+            layout::create(&self.root).map_err(failed)?;
+        }
+        let writer = Writer { store: self, _lock: lock };
+        writer.recover()?;
+        Ok(writer)
+    }
+
+    /// Whether a committed batch has not reached its place yet.
+    pub fn is_unfinished(&self) -> bool {
+        self.root.join(layout::TMP).join(COMMITTED).exists()
+    }
+}
+
+impl Writer<'_> {
+    /// When this returns, the batch is on disk.
+    pub fn commit(&self, batch: &Batch, progress: &Progress) -> Result<()> {
+        if batch.is_empty() {
+            return Ok(());
+        }
+        let additions =
+            batch.add.iter().map(|(name, bytes)| (Step::Add(name.area(), *name), bytes.as_slice()));
+        let mut staged: Vec<_> = additions
+            .chain(batch.delete.iter().map(|&name| (Step::delete(name), &[][..])))
+            .collect();
+        staged.sort_unstable_by_key(|&(step, _)| step);
+        staged.dedup_by_key(|&mut (step, _)| step);
+        if let Err(problem) = self.stage(&staged, progress) {
+            // On a full disk this gives the room back. If it fails, the next writer does it.
+            let _ = fs::remove_dir_all(self.tmp(STAGING));
+            return Err(problem);
+        }
+        self.finish(staged.into_iter().map(|(step, _)| step).collect())
+    }
+
+    /// Moves a file or folder of the keyring to `damaged/`, and says where it is now.
+    pub fn set_aside(&self, path: &Path) -> Result<PathBuf> {
+        let inside = path.strip_prefix(&self.store.root).unwrap_or(path);
+        let mut target = self.store.root.join(layout::DAMAGED).join(inside);
+        while target.symlink_metadata().is_ok() {
+            target.as_mut_os_string().push("~");
+        }
+        self.step(path, || {
+            target.parent().map_or(Ok(()), system::make_private_folder)?;
+            fs::rename(path, &target)
+        })?;
+        Ok(target)
+    }
+
+    fn stage(&self, staged: &[(Step, &[u8])], progress: &Progress) -> Result<()> {
+        let staging = self.tmp(STAGING);
+        self.step(&staging, || system::make_private_folder(&staging))?;
+        // Made before the commit point, so that a full disk or a read-only folder stops us here.
+        for folder in self.folders(staged.iter().map(|&(step, _)| step).filter(Step::adds)) {
+            self.step(&folder, || system::make_private_folder(&folder))?;
+        }
+        let one_by_one = syncs_one_by_one(staged.len());
+        progress.start(Stage::Writing, staged.len());
+        for (step, bytes) in staged {
+            progress.step()?;
+            let path = staging.join(step.staged_name());
+            self.step(&path, || {
+                let mut file = system::private_file().create_new(true).open(&path)?;
+                file.write_all(bytes)?;
+                if one_by_one { file.sync_all() } else { Ok(()) }
+            })?;
+        }
+        self.step(&staging, || {
+            if one_by_one {
+                system::sync_folder(&staging)
+            } else {
+                system::sync_filesystem(&staging)
+            }
+        })?;
+        self.step(&staging, || fs::rename(&staging, self.tmp(COMMITTED)))
+    }
+
+    fn finish(&self, steps: Vec<Step>) -> Result<()> {
+        let committed = self.tmp(COMMITTED);
+        let tmp = self.store.root.join(layout::TMP);
+        self.step(&tmp, || system::sync_folder(&tmp))?;
+        let (additions, deletions) = steps.split_at(steps.partition_point(Step::adds));
+        for step in additions {
+            let target = self.store.path(&step.name());
+            self.step(&target, || fs::rename(committed.join(step.staged_name()), &target))?;
+        }
+        // What replaces a file must be on disk before that file goes.
+        self.sync(additions)?;
+        for step in deletions {
+            let target = self.store.path(&step.name());
+            self.step(&target, || unless_missing(fs::remove_file(&target)))?;
+        }
+        self.sync(deletions)?;
+        self.step(&committed, || fs::remove_dir_all(&committed))
+    }
+
+    fn recover(&self) -> Result<()> {
+        let staging = self.tmp(STAGING);
+        self.step(&staging, || unless_missing(fs::remove_dir_all(&staging)))?;
+        if !self.store.is_unfinished() {
+            return Ok(());
+        }
+        let left = super::list(&self.tmp(COMMITTED))?;
+        let mut steps: Vec<_> =
+            left.iter().filter_map(|entry| Step::parse(entry.file_name().to_str()?)).collect();
+        steps.sort_unstable();
+        for folder in self.folders(steps.iter().copied().filter(Step::adds)) {
+            self.step(&folder, || system::make_private_folder(&folder))?;
+        }
+        self.finish(steps)
+    }
+
+    fn sync(&self, steps: &[Step]) -> Result<()> {
+        let root = &self.store.root;
+        if !syncs_one_by_one(steps.len()) {
+            return self.step(root, || system::sync_filesystem(root));
+        }
+        let folders = self.folders(steps.iter().copied());
+        let with_parents: BTreeSet<_> = folders
+            .iter()
+            .flat_map(|folder| folder.ancestors().take_while(|up| up.starts_with(root)))
+            .collect();
+        with_parents.into_iter().try_for_each(|folder| {
+            self.step(folder, || unless_missing(system::sync_folder(folder)))
+        })
+    }
+
+    fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
+        let places: BTreeSet<_> =
+            steps.map(|step| (step.name().area(), step.name().shard())).collect();
+        places.into_iter().map(|(area, shard)| self.store.folder(area, shard)).collect()
+    }
+
+    fn tmp(&self, name: &str) -> PathBuf {
+        self.store.root.join(layout::TMP).join(name)
+    }
+
+    /// Every change to the disk goes through here, so that tests can make each one fail.
+    fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
+        let failed = |error| Problem::io("write", path, &error);
+        #[cfg(test)]
+        self.store.faults.strike().map_err(failed)?;
+        change().map_err(failed)
+    }
+}
+
+impl Step {
+    fn delete(name: FileName) -> Self {
+        Self::Delete(std::cmp::Reverse(name.area()), name)
+    }
+
+    fn adds(&self) -> bool {
+        matches!(self, Self::Add(..))
+    }
+
+    fn name(&self) -> FileName {
+        let (Self::Add(_, name) | Self::Delete(_, name)) = self;
+        *name
+    }
+
+    fn staged_name(&self) -> String {
+        let name = self.name();
+        format!("{}+{}+{name}", if self.adds() { "add" } else { "delete" }, name.area().folder())
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let (verb, rest) = text.split_once('+')?;
+        let (area, name) = rest.split_once('+')?;
+        let name = FileName::parse(Area::named(area)?, name)?;
+        match verb {
+            "add" => Some(Self::Add(name.area(), name)),
+            "delete" => Some(Self::delete(name)),
+            _ => None,
+        }
+    }
+}
+
+fn syncs_one_by_one(files: usize) -> bool {
+    files <= FEW_FILES || !system::SYNCS_FILESYSTEM
+}
+
+fn unless_missing(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}
+
+/// Makes the disk fill up after a number of steps.
+#[cfg(test)]
+#[derive(Default)]
+pub struct Faults(std::sync::Mutex<Option<usize>>);
+
+#[cfg(test)]
+impl Faults {
+    pub fn fail_after(&self, steps: Option<usize>) {
+        *self.0.lock().unwrap() = steps;
+    }
+
+    fn strike(&self) -> io::Result<()> {
+        match &mut *self.0.lock().unwrap() {
+            Some(0) => return Err(ErrorKind::StorageFull.into()),
+            Some(left) => *left -= 1,
+            None => {}
+        }
+        Ok(())
+    }
+}
