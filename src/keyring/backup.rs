@@ -1,0 +1,189 @@
+//! One encrypted file that holds a whole keyring.
+//!
+//! It is the line below, a vault of its own after its length, and then the files, encrypted
+//! with that vault's key. Each file is its path and its bytes, both after their lengths.
+
+use std::collections::BTreeSet;
+
+use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
+
+use super::Keyring;
+use super::entry::Record;
+use super::loader::Loader;
+use super::unlock::{Unlock, Unlocked};
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::progress::Stage;
+use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard};
+use crate::system;
+
+const FIRST_LINE: &[u8] = b"keyloft backup 1\n";
+const ANY_VERSION: &[u8] = b"keyloft backup ";
+
+/// A backup, decrypted and checked.
+#[derive(Clone)]
+pub(super) struct Backup {
+    pub(super) files: Vec<(FileName, Vec<u8>)>,
+    pub(super) secrets: Vec<(SecretHeader, Secret)>,
+}
+
+impl Keyring {
+    /// Everything but the index and the undo history. A file that cannot be read is left
+    /// out and comes back as a problem.
+    pub fn backup(
+        &self,
+        passphrase: &Passphrase,
+        unlock: &dyn Unlock,
+    ) -> Result<(Vec<u8>, Vec<Problem>)> {
+        let names = || {
+            Shard::all()
+                .into_iter()
+                .map(|shard| self.store.names(shard))
+                .collect::<Result<Vec<_>>>()
+                .map(|names| names.concat())
+        };
+        let has_secrets = names()?.iter().any(|name| name.area() == Area::Secrets);
+        let unlocked = has_secrets.then(|| unlock.unlocked(self)).transpose()?;
+        // The lock makes it a picture of one moment. A keyring that cannot be locked is still worth saving.
+        let _writer = self.folder().exists().then(|| self.store.lock().ok());
+        let vault = Vault::new(&[], &mut system::random());
+        let (mut archive, mut problems, names) = (Vec::new(), Vec::new(), names()?);
+        self.progress.start(Stage::Reading, names.len());
+        for name in names {
+            self.progress.step()?;
+            match self.for_backup(name, unlocked.as_ref(), &vault) {
+                Ok(None) => {}
+                Ok(Some((name, bytes))) => {
+                    push(&mut archive, format!("{}/{name}", name.area().folder()).as_bytes());
+                    push(&mut archive, &bytes);
+                }
+                Err(problem) => problems.push(problem),
+            }
+        }
+        let action = "write the backup";
+        let mut file = FIRST_LINE.to_vec();
+        push(&mut file, &vault.lock(passphrase, &mut system::random()).cannot(action)?);
+        file.extend(vault.encrypt(&archive, &file, &mut system::random()).cannot(action)?);
+        Limit::Input.check(file.len()).map_err(|_| {
+            Problem::new(Code::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
+        })?;
+        Ok((file, problems))
+    }
+
+    fn for_backup(
+        &self,
+        name: FileName,
+        unlocked: Option<&Unlocked>,
+        vault: &Vault,
+    ) -> Result<Option<(FileName, Vec<u8>)>> {
+        let Some(bytes) = self.store.read(&name)? else { return Ok(None) };
+        if name.area() != Area::Secrets {
+            return Ok(Some((name, bytes)));
+        }
+        let file = SecretFile::parse(&bytes)
+            .ok_or_else(|| self.store.damaged(&name, "it has no header"))?;
+        let from = unlocked.and_then(|unlocked| unlocked.holding(file.header.vault)).ok_or_else(|| {
+            Problem::new(Code::WrongPassphrase, format!("The secret of {} is under another passphrase, and is not in the backup. Make one with that passphrase too.", file.header.entry))
+        })?;
+        let secret = file.decrypt(from).map_err(|error| self.store.damaged(&name, error))?;
+        file.header
+            .encrypt(&secret, vault, &mut system::random())
+            .cannot("encrypt a secret")
+            .map(Some)
+    }
+}
+
+impl Backup {
+    pub(super) fn is_one(bytes: &[u8]) -> bool {
+        bytes.starts_with(ANY_VERSION) && bytes.contains(&0)
+    }
+
+    /// `what` names the file in a problem.
+    pub(super) fn open(bytes: &SecretBytes, passphrase: &Passphrase, what: &str) -> Result<Self> {
+        let bytes = bytes.expose();
+        let damaged = || {
+            Problem::new(
+                Code::Damaged,
+                format!("{what}: the backup is cut short or changed. Use another copy of it."),
+            )
+        };
+        let newer = || {
+            Problem::new(
+                Code::Unsupported,
+                format!("{what}: the backup is from a newer keyloft. Upgrade keyloft."),
+            )
+        };
+        let mut rest = bytes.strip_prefix(FIRST_LINE).ok_or_else(newer)?;
+        let vault = Vault::unlock(pop(&mut rest).ok_or_else(damaged)?, passphrase)
+            .map_err(|error| Problem::of_input(what, &error))?;
+        let archive = vault
+            .decrypt(vault.id(), rest, &bytes[..bytes.len() - rest.len()])
+            .map_err(|_| damaged())?;
+        let (mut backup, mut rest) =
+            (Self { files: Vec::new(), secrets: Vec::new() }, archive.expose());
+        while !rest.is_empty() {
+            backup.take(&mut rest, &vault).ok_or_else(damaged)?;
+        }
+        Ok(backup)
+    }
+
+    pub(super) fn entries(&self) -> Vec<EntryId> {
+        let ids = self
+            .files
+            .iter()
+            .filter_map(|(name, _)| name.entry())
+            .chain(self.secrets.iter().map(|(header, _)| header.entry));
+        ids.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The files that the keyring lacks. Secrets move to the keyring's own master key.
+    pub(super) fn missing(
+        &self,
+        loader: &Loader<'_>,
+        vault: Option<&Vault>,
+    ) -> Result<Vec<(FileName, Vec<u8>)>> {
+        let mut added = Vec::new();
+        for (name, bytes) in &self.files {
+            if !name.entry().map_or(Ok(&[][..]), |id| loader.files(id))?.contains(name) {
+                added.push((*name, bytes.clone()));
+            }
+        }
+        for (header, secret) in &self.secrets {
+            if loader.entry(header.entry)?.is_none_or(|entry| !entry.has_secret) {
+                // A preview has no vault at hand, and is never written.
+                let throwaway = Vault::new(&[], &mut system::random());
+                added.push(
+                    header
+                        .encrypt(secret, vault.unwrap_or(&throwaway), &mut system::random())
+                        .cannot("encrypt a secret")?,
+                );
+            }
+        }
+        Ok(added)
+    }
+
+    fn take(&mut self, rest: &mut &[u8], vault: &Vault) -> Option<()> {
+        let (area, name) = str::from_utf8(pop(rest)?).ok()?.split_once('/')?;
+        let (name, bytes) = (FileName::parse(Area::named(area)?, name)?, pop(rest)?);
+        (name.fits(bytes) && name.entry().is_some()).then_some(())?;
+        if name.area() == Area::Secrets {
+            Record::decode(&name, bytes, None).ok()?;
+            let file = SecretFile::parse(bytes)?;
+            self.secrets.push((file.header.clone(), file.decrypt(vault).ok()?));
+        } else {
+            self.files.push((name, bytes.to_vec()));
+        }
+        Some(())
+    }
+}
+
+fn push(out: &mut Vec<u8>, bytes: &[u8]) {
+    out.extend((bytes.len() as u32).to_be_bytes());
+    out.extend(bytes);
+}
+
+fn pop<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let (len, tail) = rest.split_first_chunk()?;
+    let head;
+    (head, *rest) = tail.split_at_checked(u32::from_be_bytes(*len) as usize)?;
+    Some(head)
+}

@@ -1,0 +1,111 @@
+//! Checking signatures that only name their signer's key, as NDN's do.
+
+use std::collections::{HashMap, HashSet};
+
+use keyring_format::{Check, EntryId, Fingerprint, PublicKey, Verdict};
+use rayon::prelude::*;
+
+use super::{Catalog, Link, Signed, Summary};
+use crate::keyring::entry::Entry;
+use crate::store::Mark;
+
+/// A signature's check against the keyring as it is now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::keyring) struct Checked {
+    pub check: Check,
+    pub signer: Option<Fingerprint>,
+}
+
+impl Catalog {
+    pub(in crate::keyring) fn check(&self, signed: &Signed) -> Checked {
+        let of = |verdict: Verdict| Checked { check: verdict.check(), signer: verdict.signer() };
+        if !needs_issuer(signed) {
+            return of(signed.verdict);
+        }
+        let is_known = |issuer: &Summary| issuer.mark >= Mark::Verified || self.is_own(issuer);
+        let good: HashMap<_, _> = signed
+            .tried
+            .iter()
+            .filter_map(|&verdict| Some((verdict.good_signer()?, verdict)))
+            .collect();
+        let fitting = self
+            .issuers(signed)
+            .filter_map(|issuer| Some((issuer, *good.get(issuer.keys.first()?)?)));
+        if let Some((_, verdict)) = fitting.min_by_key(|&(issuer, _)| !is_known(issuer)) {
+            return of(verdict);
+        }
+        // Anyone can plant a key with the issuer's name, so only a key that the user has
+        // vouched for can prove a signature bad.
+        let certain = signed.verdict.check() == Check::Bad || self.issuers(signed).any(is_known);
+        Checked { check: if certain { Check::Bad } else { Check::UnknownSigner }, signer: None }
+    }
+
+    /// Verifies each named signature with every key of that name that it has not met yet.
+    ///
+    /// One good key does not end the search: anyone can make an ECDSA key that fits a signature.
+    pub(super) fn try_issuers<E: AsRef<Entry> + Send + Sync>(
+        &mut self,
+        load: impl Fn(EntryId) -> Option<E> + Sync,
+    ) {
+        let is_open = |summary: &Summary| {
+            summary.signatures.iter().any(|signed| self.untried(signed).next().is_some())
+        };
+        let open: Vec<_> =
+            (0..self.summaries.len()).filter(|&at| is_open(&self.summaries[at])).collect();
+        if open.is_empty() {
+            return;
+        }
+        let signatures = open.iter().flat_map(|&at| &self.summaries[at].signatures);
+        let issuers: HashSet<_> =
+            signatures.flat_map(|signed| self.untried(signed)).map(|issuer| issuer.id).collect();
+        let key_of = |id| Some((id, load(id)?.as_ref().subject.keys().first()?.clone()));
+        let keys: HashMap<EntryId, PublicKey> =
+            issuers.into_par_iter().filter_map(key_of).collect();
+        let verdicts = |summary: &Summary| -> Option<Vec<Vec<Verdict>>> {
+            let entry = load(summary.id)?;
+            let tried = |signed: &Signed| {
+                let Some(held) = entry.as_ref().signatures.get(&signed.id) else {
+                    return Vec::new();
+                };
+                self.untried(signed)
+                    .filter_map(|issuer| keys.get(&issuer.id))
+                    .map(|key| held.signature.verify_with(key))
+                    .collect()
+            };
+            Some(summary.signatures.par_iter().map(tried).collect())
+        };
+        let results: Vec<_> =
+            open.par_iter().filter_map(|&at| Some((at, verdicts(&self.summaries[at])?))).collect();
+        for (at, verdicts) in results {
+            for (signed, tried) in self.summaries[at].signatures.iter_mut().zip(verdicts) {
+                signed.tried.extend(tried);
+            }
+        }
+    }
+
+    /// The entries that bear the name of the signer's key.
+    pub(in crate::keyring) fn issuers<'a>(
+        &'a self,
+        signed: &Signed,
+    ) -> impl Iterator<Item = &'a Summary> + use<'a> {
+        signed.named.into_iter().flat_map(|locator| self.behind(Link::locator(locator)))
+    }
+
+    fn untried<'a>(&'a self, signed: &'a Signed) -> impl Iterator<Item = &'a Summary> {
+        let open = needs_issuer(signed);
+        let tried: HashSet<_> = signed
+            .tried
+            .iter()
+            .chain([&signed.verdict])
+            .filter(|_| open)
+            .filter_map(|verdict| verdict.signer())
+            .collect();
+        self.issuers(signed)
+            .take_while(move |_| open)
+            .filter(move |issuer| issuer.keys.iter().any(|key| !tried.contains(key)))
+    }
+}
+
+fn needs_issuer(signed: &Signed) -> bool {
+    signed.named.is_some() && matches!(signed.verdict.check(), Check::Bad | Check::UnknownSigner)
+}

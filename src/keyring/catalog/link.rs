@@ -1,0 +1,90 @@
+//! The keys under which entries are looked up.
+
+use keyring_format::{Fingerprint, ForeignText, Format, Locator};
+use serde::{Deserialize, Serialize};
+
+use crate::store::ContentHash;
+
+/// How many of a signer's entries a signature is compared with. Ids are hashes, so the
+/// lowest ones are a fair sample, and the same one with or without an index.
+pub(in crate::keyring) const SAMPLE: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::keyring) struct Link {
+    pub digest: [u8; 16],
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::keyring) enum Kind {
+    Id,
+    Key,
+    Signature,
+    /// A name as the user would type it.
+    Called,
+    /// A name as it looks.
+    Look,
+    Locator,
+    SignedBy,
+    /// An id that a signer of the entry claimed.
+    Claim,
+    /// The entry has a signature in the inbox.
+    Waiting,
+    /// The entry has a secret.
+    Secret,
+}
+
+/// Stands for a text of any length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(in crate::keyring) struct TextDigest([u8; 16]);
+
+impl Link {
+    pub fn new(kind: Kind, digest: [u8; 16]) -> Self {
+        Self { digest, kind }
+    }
+
+    pub fn key(key: Fingerprint) -> Self {
+        Self::new(Kind::Key, key.bytes())
+    }
+
+    pub fn called(name: &str) -> Self {
+        Self::new(Kind::Called, TextDigest::of(name).0)
+    }
+
+    pub fn look(skeleton: TextDigest) -> Self {
+        Self::new(Kind::Look, skeleton.0)
+    }
+
+    pub fn locator(locator: Locator) -> Self {
+        Self::new(Kind::Locator, locator.bytes())
+    }
+
+    pub fn signed_by(key: Fingerprint) -> Self {
+        Self::new(Kind::SignedBy, key.bytes())
+    }
+
+    pub fn claim(id: TextDigest) -> Self {
+        Self::new(Kind::Claim, id.0)
+    }
+
+    pub fn flag(kind: Kind) -> Self {
+        Self::new(kind, [kind as u8; 16])
+    }
+
+    /// Whether only the first [`SAMPLE`] entries behind it are ever wanted.
+    pub fn is_sampled(self) -> bool {
+        matches!(self.kind, Kind::SignedBy | Kind::Claim)
+    }
+}
+
+impl TextDigest {
+    pub fn of(text: &str) -> Self {
+        Self(ContentHash::of(text.as_bytes()).bytes())
+    }
+
+    /// Equal for names in one format that look alike. `None` if there is nothing to see.
+    pub fn of_look(format: Format, name: &ForeignText) -> Option<Self> {
+        let skeleton = name.skeleton();
+        (!skeleton.is_empty()).then(|| Self::of(&[format.name(), " ", &skeleton].concat()))
+    }
+}

@@ -1,0 +1,140 @@
+//! Who vouches for whom, worked out for the time of asking.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, HashSet};
+
+use keyring_format::{EntryId, Fingerprint, Verdict, WindowState};
+use serde::{Deserialize, Serialize};
+
+use super::{Catalog, Signed, Summary};
+use crate::keyring::entry::{Place, State};
+use crate::store::{Depth, Mark};
+
+/// From most trusted to least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Trust {
+    Own,
+    Introducer,
+    Verified,
+    Vouched,
+    Seen,
+    Distrusted,
+}
+
+pub(super) struct Vouch {
+    by: EntryId,
+    /// Whether `by` spoke as an introducer itself, which ends the path.
+    by_introducer: bool,
+}
+
+impl Catalog {
+    pub(in crate::keyring) fn trust(&self, summary: &Summary) -> Trust {
+        match summary.mark {
+            Mark::Distrusted => Trust::Distrusted,
+            _ if self.is_own(summary) => Trust::Own,
+            Mark::Introducer(_) => Trust::Introducer,
+            Mark::Verified => Trust::Verified,
+            Mark::Seen if self.vouches.contains_key(&summary.id) => Trust::Vouched,
+            Mark::Seen => Trust::Seen,
+        }
+    }
+
+    /// From an introducer down to the entry's own signer. Empty if nobody vouches for it.
+    pub(in crate::keyring) fn path(&self, mut id: EntryId) -> Vec<&Summary> {
+        let mut path = Vec::new();
+        while let Some(vouch) = self.vouches.get(&id) {
+            path.extend(self.get(vouch.by));
+            if vouch.by_introducer {
+                break;
+            }
+            id = vouch.by;
+        }
+        path.reverse();
+        path
+    }
+
+    /// Walks out from the introducers, those with the most hops left first. Each entry speaks
+    /// once, so cycles end and the work is linear.
+    pub(super) fn spread_trust(&self) -> HashMap<EntryId, Vouch> {
+        let in_keyring = || self.summaries.iter().filter(|summary| summary.place == Place::Keyring);
+        let hops = |summary: &Summary| match summary.mark {
+            Mark::Introducer(_) if summary.ndn.is_some() => Some(Depth::MOST.hops()),
+            Mark::Introducer(depth) => Some(depth.hops()),
+            _ => None,
+        };
+        let mut queue: BinaryHeap<_> = in_keyring()
+            .filter_map(|summary| Some((hops(summary)?, true, Reverse(summary.id))))
+            .collect();
+        let mut vouches = HashMap::new();
+        if queue.is_empty() {
+            return vouches;
+        }
+        let mut signed_by: HashMap<Fingerprint, Vec<(&Summary, &Signed)>> = HashMap::new();
+        for subject in in_keyring().filter(|subject| subject.mark != Mark::Distrusted) {
+            for signed in subject.signatures.iter().filter(|signed| {
+                signed.state == State::Accepted
+                    && signed.window.at(self.now) == WindowState::Current
+            }) {
+                for signer in signed
+                    .tried
+                    .iter()
+                    .copied()
+                    .chain([signed.verdict])
+                    .filter_map(Verdict::good_signer)
+                {
+                    signed_by.entry(signer).or_default().push((subject, signed));
+                }
+            }
+        }
+        let mut spoken = HashSet::new();
+        while let Some((hops, by_introducer, Reverse(by))) = queue.pop() {
+            let Some(signer) = self.get(by).filter(|_| spoken.insert(by)) else { continue };
+            for &(subject, signed) in
+                signer.keys.iter().filter_map(|key| signed_by.get(key)).flatten()
+            {
+                if subject.id == by
+                    || vouches.contains_key(&subject.id)
+                    || !may_vouch(signer, subject, signed)
+                {
+                    continue;
+                }
+                vouches.insert(subject.id, Vouch { by, by_introducer });
+                // A distrusted key gains no voice by coming back under another subject.
+                if hops > 1 && self.sharing(subject).all(|other| other.mark != Mark::Distrusted) {
+                    queue.push((hops - 1, false, Reverse(subject.id)));
+                }
+            }
+        }
+        vouches
+    }
+}
+
+/// An NDN key vouches only under its own name, and only for names under its identity.
+fn may_vouch(signer: &Summary, subject: &Summary, signed: &Signed) -> bool {
+    match (&signer.ndn, &subject.ndn) {
+        (None, None) => true,
+        (Some(above), Some(below)) => {
+            let rest = below.identity.strip_prefix(above.identity.trim_end_matches('/'));
+            signed.named == Some(above.locator)
+                && rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        }
+        _ => false,
+    }
+}
+
+impl Trust {
+    pub const ALL: [Self; 6] =
+        [Self::Own, Self::Introducer, Self::Verified, Self::Vouched, Self::Seen, Self::Distrusted];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Own => "own",
+            Self::Introducer => "introducer",
+            Self::Verified => "verified",
+            Self::Vouched => "vouched",
+            Self::Seen => "seen",
+            Self::Distrusted => "distrusted",
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Signing someone's subject with a key of one's own.
+
+use std::collections::BTreeSet;
+
+use keyring_format::{
+    Algorithm, Audience, Check, Context, Disclosure, EntryId, Finding, FindingCode, Format,
+    KeySpec, Meta, Profile, SecretKey, Signature, Subject, Terms, Time, Usage, Window, review,
+};
+
+use super::decide::SignatureRef;
+use super::entry::certificate_file;
+use super::loader::Loader;
+use super::unlock::Unlock;
+use super::view::SignatureView;
+use super::{Done, Keyring};
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::store::{Batch, Tray};
+use crate::system;
+
+impl Keyring {
+    /// The signature is accepted at once.
+    pub fn certify(
+        &self,
+        id: EntryId,
+        with: EntryId,
+        terms: &Terms,
+        unlock: &dyn Unlock,
+    ) -> Result<(SignatureView, Done)> {
+        let scope = self.scope_of(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
+        let (entry, signer) = (scope.entry(id), scope.entry(with));
+        let action = format!("certify {}", entry.label());
+        let key =
+            signer.subject.signing_key().filter(|_| signer.format() == entry.format()).ok_or_else(
+                || {
+                    let cause = if entry.format().has_signatures() {
+                        format!(
+                            "{} is no {} key that can sign. Choose or generate one",
+                            signer.label(),
+                            entry.format()
+                        )
+                    } else {
+                        format!(
+                            "{} keys carry no signatures. Convert it to noise, ndn or ssh first",
+                            entry.format()
+                        )
+                    };
+                    Problem::new(Code::Unsupported, format!("Cannot {action}: {cause}."))
+                },
+            )?;
+        let key = self.secret_key(&scope, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        let signature = entry
+            .subject
+            .certify(&signer.subject, &key, terms, &mut system::random())
+            .cannot(&action)?;
+        let bytes = entry.subject.to_stored(Some(&signature)).cannot(&action)?;
+
+        let writer = self.store.lock()?;
+        let entry = Loader::new(&self.store).existing(id)?;
+        let mut batch = Batch::default();
+        // Without a nonce, the same terms give the same signature again.
+        let held = entry.signatures.get(&signature.id());
+        if held.is_none_or(|held| held.accepted_len.is_none()) {
+            batch.add(
+                certificate_file(
+                    Tray::Accepted,
+                    &entry.subject,
+                    entry.not_before_first_seen(self.now()),
+                    &bytes,
+                ),
+                bytes,
+            );
+        }
+        if held.is_some_and(|held| held.state == super::State::Rejected) {
+            batch
+                .delete(crate::store::FileName::Rejection { entry: id, signature: signature.id() });
+        }
+        let done = self.change(
+            &writer,
+            &batch,
+            format!("Certified {} until {}", entry.label().cut(60), terms.until.date()),
+        )?;
+        drop(writer);
+        Ok((self.review(id, signature.id())?, done))
+    }
+
+    /// What the subject's review will find in such a signature. Needs no passphrase.
+    pub fn foresee(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Vec<Finding>> {
+        let subject = Loader::new(&self.store).existing(id)?.subject;
+        Ok(review(&subject, &self.rehearse(id, with, terms)?, &Context::new(Check::Good)))
+    }
+
+    /// A throwaway key under the signer's name signs exactly the same fields.
+    fn rehearse(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
+        let loader = Loader::new(&self.store);
+        let (subject, signer) = (loader.existing(id)?.subject, loader.existing(with)?.subject);
+        let sign = || {
+            let key = SecretKey::generate(&KeySpec::Of(Algorithm::Ed25519), &mut system::random())?;
+            let signer_id = signer.subject_id().cloned().unwrap_or_default();
+            let name =
+                Some(signer.name()).filter(|&name| *name != signer_id).cloned().unwrap_or_default();
+            let stand_in = Subject::new(
+                signer.format(),
+                &Profile::new(name, signer_id, ""),
+                key.public().cloned().as_slice(),
+            )?;
+            subject.certify(&stand_in, &key, terms, &mut system::random())
+        };
+        sign().cannot("certify")
+    }
+
+    /// Signs again what a signature of ours says, from today and for as long as it ran.
+    pub fn renew(&self, old: SignatureRef, unlock: &dyn Unlock) -> Result<(SignatureView, Done)> {
+        let view = self.review(old.entry, old.signature)?;
+        let signer = view.signer_entry.as_ref().filter(|_| view.is_ours() && view.check == Check::Good).ok_or_else(|| {
+            Problem::new(Code::NoKey, format!("The signature {} was not made with a key of yours. Ask its signer for a new one.", old.signature))
+        })?;
+        let terms = renewed_terms(&view, self.now());
+        // One that another tool made may carry restrictions, which a renewal must not drop.
+        if self
+            .rehearse(old.entry, signer.id, &terms)
+            .ok()
+            .is_none_or(|new| grants(&new) != grants(&view.signature))
+        {
+            let message = format!(
+                "The signature {} has fields that a renewal would not keep. Certify the entry anew instead.",
+                old.signature
+            );
+            return Err(Problem::new(Code::Unsupported, message));
+        }
+        self.certify(old.entry, signer.id, &terms, unlock)
+    }
+}
+
+fn renewed_terms(old: &SignatureView, now: Time) -> Terms {
+    let mut terms = Terms::starting(now, now);
+    if let Window { from: Some(from), to: Some(to) } = old.signature.window() {
+        terms.until = now.plus_days(from.days_until(to).max(0));
+    }
+    let has = |code| old.findings.iter().any(|finding| finding.code == code);
+    if old.subject.format() == Format::Noise && !has(FindingCode::Nonce) {
+        terms.disclosure = Disclosure::Anonymous;
+    }
+    if old.subject.format() == Format::Ssh {
+        let said = |name| {
+            old.signature
+                .details()
+                .iter()
+                .filter(move |meta| meta.name.raw() == name)
+                .map(|meta| meta.value.raw())
+        };
+        terms.principals = said("principal").map(str::to_owned).collect();
+        terms.audience = if said("type").any(|audience| audience.starts_with("host")) {
+            Audience::Host
+        } else {
+            Audience::User
+        };
+    }
+    terms
+}
+
+/// What a signature says about its subject, without what only tells one copy from another.
+fn grants(signature: &Signature) -> Vec<&Meta> {
+    let labels =
+        ["serial", "key id", "certificate", "issuer id", "version", "key locator", "freshness"];
+    signature.details().iter().filter(|meta| !labels.contains(&meta.name.raw())).collect()
+}

@@ -1,0 +1,82 @@
+//! Reading every file of the keyring, to find those that are damaged or foreign.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::Keyring;
+use super::entry::Record;
+use super::loader::read_record;
+use crate::problem::{Code, Problem, Result};
+use crate::progress::Stage;
+use crate::store::{FileName, Shard};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repairs {
+    ReportOnly,
+    /// Move each bad file to `damaged/`. Nothing is deleted.
+    SetAside,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CheckReport {
+    pub files: usize,
+    /// What is still wrong.
+    pub problems: Vec<Problem>,
+    /// Where the files that were set aside are now.
+    pub set_aside: Vec<PathBuf>,
+}
+
+impl Keyring {
+    /// Does not use the index, and needs no passphrase.
+    pub fn check(&self, repairs: Repairs) -> Result<CheckReport> {
+        let repairing = repairs == Repairs::SetAside && self.folder().exists();
+        let writer = repairing.then(|| self.store.lock()).transpose()?;
+        let vaults = self.store.vaults()?;
+        let mut names = vaults.clone();
+        for shard in Shard::all() {
+            names.extend(self.store.names(shard)?);
+        }
+        self.progress.start(Stage::Verifying, names.len());
+        let checked = names.par_iter().map(|name| {
+            self.progress.step().map(|()| {
+                self.check_file(name, !vaults.is_empty())
+                    .err()
+                    .map(|problem| (self.store.path(name), problem))
+            })
+        });
+        let mut bad: Vec<_> = checked.filter_map(Result::transpose).collect::<Result<_>>()?;
+        bad.extend(self.store.strays()?.into_iter().map(|path| {
+            let message = format!("{} is no file of this keyring. If it is a key, import it; `keyloft check --repair` sets it aside.", path.display());
+            (path, Problem::new(Code::Damaged, message))
+        }));
+        bad.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut report = CheckReport { files: names.len(), ..CheckReport::default() };
+        for (path, problem) in bad {
+            match &writer {
+                // A file that could not be opened, or that only lacks its vault, may be whole.
+                Some(writer) if problem.code == Code::Damaged => {
+                    report.set_aside.push(writer.set_aside(&path)?)
+                }
+                _ => report.problems.push(problem),
+            }
+        }
+        Ok(report)
+    }
+
+    fn check_file(&self, name: &FileName, has_vault: bool) -> Result<()> {
+        if matches!(name, FileName::Vault { .. }) {
+            return self.store.read(name).map(drop);
+        }
+        match read_record(&self.store, name)? {
+            Some(Record::Secret(_)) if !has_vault => Err(Problem::new(
+                Code::NoKey,
+                format!(
+                    "{} cannot be decrypted, because vaults/ is empty. Restore vaults/ from a backup.",
+                    self.store.path(name).display()
+                ),
+            )),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Accepting and rejecting signatures.
+
+use std::collections::BTreeSet;
+
+use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature, SignatureId};
+
+use super::entry::{Entry, Place, State, certificate_file};
+use super::listing::no_signature;
+use super::view::SignatureView;
+use super::{Done, Keyring};
+use crate::problem::{Cannot, Code, Problem, Result, counted};
+use crate::store::{Batch, FileName, Tray};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SignatureRef {
+    pub entry: EntryId,
+    pub signature: SignatureId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decision {
+    Accept,
+    /// Accept it without anything unsigned that came with it.
+    Scrub,
+    Reject,
+}
+
+/// Whether to accept against the advice to reject.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Force {
+    No,
+    Yes,
+}
+
+pub struct Decided {
+    pub done: Done,
+    /// As they stand now.
+    pub signatures: Vec<SignatureView>,
+}
+
+/// What `export` gives before and after a decision. Either is empty if there is nothing to give.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Effect {
+    pub before: String,
+    pub after: String,
+}
+
+impl From<&SignatureView> for SignatureRef {
+    fn from(view: &SignatureView) -> Self {
+        Self { entry: view.entry(), signature: view.id() }
+    }
+}
+
+impl Keyring {
+    /// Decides on all of `signatures` or on none, in any state, as one step to undo.
+    pub fn decide(
+        &self,
+        signatures: &[SignatureRef],
+        decision: Decision,
+        force: Force,
+    ) -> Result<Decided> {
+        let writer = self.store.lock()?;
+        let ids: Vec<_> = signatures
+            .iter()
+            .map(|found| found.entry)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        let scope = self.scope_of(&ids)?;
+        let mut batch = Batch::default();
+        let mut labels = BTreeSet::new();
+        for &SignatureRef { entry, signature } in signatures {
+            let view = scope.review(entry, signature).ok_or_else(|| no_signature(signature))?;
+            let rejection = FileName::Rejection { entry, signature };
+            match decision {
+                Decision::Reject if view.state == State::Rejected => {}
+                Decision::Reject => batch.add(rejection, Vec::new()),
+                Decision::Accept | Decision::Scrub => {
+                    may_accept(&view, force)?;
+                    self.accept(scope.entry(entry), &view, decision, &mut batch)?;
+                    if view.state == State::Rejected {
+                        batch.delete(rejection);
+                    }
+                }
+            }
+            labels.insert(view.entry_label);
+        }
+        let verb = match decision {
+            Decision::Accept => "Accepted",
+            Decision::Scrub => "Scrubbed and accepted",
+            Decision::Reject => "Rejected",
+        };
+        let on = labels.first().filter(|_| ids.len() == 1).map_or_else(
+            || counted(ids.len(), "entry", "entries"),
+            |label| label.cut(60).to_string(),
+        );
+        let what =
+            format!("{verb} {} on {on}", counted(signatures.len(), "signature", "signatures"));
+        let done = self.change(&writer, &batch, what)?;
+        drop(writer);
+        let scope = self.scope_of(&ids)?;
+        Ok(Decided {
+            done,
+            signatures: signatures
+                .iter()
+                .filter_map(|found| scope.review(found.entry, found.signature))
+                .collect(),
+        })
+    }
+
+    /// The armored certificate as it is, and as it would be after `decision`.
+    pub fn effect(&self, of: SignatureRef, decision: Decision) -> Result<Effect> {
+        let scope = self.scope_of(&[of.entry])?;
+        let view =
+            scope.review(of.entry, of.signature).ok_or_else(|| no_signature(of.signature))?;
+        let mut certificate = scope.exportable(of.entry);
+        let armor = |certificate: &Certificate| {
+            let bytes = certificate.export(Encoding::Armor, self.now()).unwrap_or_default();
+            String::from_utf8(bytes).unwrap_or_default()
+        };
+        let before = if scope.entry(of.entry).place() == Place::Outside {
+            String::new()
+        } else {
+            armor(&certificate)
+        };
+        certificate.signatures.retain(|signature| signature.id() != of.signature);
+        if decision != Decision::Reject {
+            certificate.signatures.push(as_accepted(&view, decision)?);
+        }
+        let stays_outside = before.is_empty() && decision == Decision::Reject;
+        Ok(Effect {
+            after: if stays_outside { String::new() } else { armor(&certificate) },
+            before,
+        })
+    }
+
+    fn accept(
+        &self,
+        entry: &Entry,
+        view: &SignatureView,
+        decision: Decision,
+        batch: &mut Batch,
+    ) -> Result<()> {
+        let bytes = entry
+            .subject
+            .to_stored(Some(&as_accepted(view, decision)?))
+            .cannot("store the signature")?;
+        let held = entry.signatures.get(&view.id()).and_then(|held| held.accepted_len);
+        if held.is_none_or(|len| decision == Decision::Scrub && bytes.len() < len) {
+            batch.add(
+                certificate_file(
+                    Tray::Accepted,
+                    &entry.subject,
+                    entry.not_before_first_seen(self.now()),
+                    &bytes,
+                ),
+                bytes,
+            );
+        }
+        Ok(())
+    }
+}
+
+fn as_accepted(view: &SignatureView, decision: Decision) -> Result<Signature> {
+    match decision {
+        Decision::Scrub => view.signature.scrubbed(&view.subject).cannot("scrub the signature"),
+        _ => Ok(Signature::clone(&view.signature)),
+    }
+}
+
+fn may_accept(view: &SignatureView, force: Force) -> Result<()> {
+    let which = format!("The signature {} on {}", view.id(), view.entry_label.cut(60));
+    if view.check == Check::Bad {
+        return Err(Problem::new(
+            Code::BadSignature,
+            format!("{which} does not verify, so it cannot be accepted. Reject it."),
+        ));
+    }
+    if view.advice == Advice::Reject && view.state != State::Accepted && force == Force::No {
+        let codes: Vec<_> = view
+            .findings
+            .iter()
+            .filter(|finding| !finding.removable)
+            .map(|finding| finding.code.name())
+            .collect();
+        return Err(Problem::new(
+            Code::Refused,
+            format!(
+                "{which} should be rejected under the {} policy ({}). Add --force to accept it all the same.",
+                view.policy.name(),
+                codes.join(", ")
+            ),
+        ));
+    }
+    Ok(())
+}

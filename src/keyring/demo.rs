@@ -1,0 +1,93 @@
+//! A sample keyring, the same every time, for trying things out.
+
+use std::path::Path;
+
+use keyring_format::{
+    Certificate, Format, Item, Passphrase, Profile, Random, Secret, Subject, Terms, Time,
+};
+use rand_chacha::ChaCha20Rng;
+use rand_core::SeedableRng;
+
+use super::import::Intake;
+use super::{Keyring, Unlocked};
+use crate::problem::{Cannot, Result};
+use crate::store::{Change, Depth, Mark};
+
+/// The demo's keys come from a fixed seed, so they are no secret anyway.
+pub const DEMO_PASSPHRASE: &str = "demo";
+
+/// Fills the empty `folder` with samples of each format and two waiting signatures.
+///
+/// Windows are laid out around `at`, or around now.
+pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
+    let keyring = Keyring::open(folder)?.at(at);
+    let samples =
+        samples(keyring.now(), &mut ChaCha20Rng::seed_from_u64(1)).cannot("make the samples")?;
+    let unlocked: Unlocked = keyring.unlock(&Passphrase::from(DEMO_PASSPHRASE.to_owned()))?;
+    let mut intake = Intake::default();
+    for (item, notes) in samples.held {
+        intake.items.extend(Intake::of_own(item, notes).items);
+    }
+    for certificate in samples.arriving {
+        let armor = certificate
+            .export(keyring_format::Encoding::Armor, keyring.now())
+            .cannot("make the samples")?;
+        intake.add_bytes("sample", &armor);
+    }
+    keyring.import(&intake, &unlocked)?;
+    keyring.store.lock()?.forget_every_undo();
+    Ok(keyring)
+}
+
+struct Samples {
+    held: Vec<(Item, Vec<Change>)>,
+    arriving: Vec<Certificate>,
+}
+
+fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
+    let long_ago = now.start_of_day().plus_days(-500);
+    let mut generate = |format, name: &str, id: &str, role: &str| {
+        Secret::generate(format, &Profile::new(name, id, role), &[], long_ago, random)
+    };
+    let me = generate(Format::Noise, "Sam Rivera", "sam@example.org", "chat-user")?;
+    let ca = generate(Format::Noise, "Example CA", "ca@example.org", "")?;
+    let ada = generate(Format::Noise, "Ada Okafor", "ada@example.org", "chat-user")?;
+    let taro = generate(Format::Noise, "山田 太郎", "taro@example.org", "chat-user")?;
+    let notary = generate(Format::Noise, "Open\u{200b} Notary", "sign@notary.example", "")?;
+    let root = generate(Format::Ndn, "/example", "", "")?;
+    let sensor = generate(Format::Ndn, "/example/lab/sensor", "", "")?;
+    let broker = generate(Format::Zeromq, "build-broker", "", "")?;
+    let release = generate(Format::Bcr, "release signing", "", "")?;
+    let laptop = generate(Format::Ssh, "ada@laptop", "", "")?;
+    let ssh_ca = generate(Format::Ssh, "Example SSH CA", "", "")?;
+    let nostr = generate(Format::Nostr, "", "", "")?;
+
+    let mut signed = |subject: &Secret, signer: &Secret, from: i64, until: i64| {
+        let (subject, by): (&Subject, _) =
+            (&subject.certificate().subject, &signer.certificate().subject);
+        let mut terms = Terms::starting(now.plus_days(from), now.start_of_day().plus_days(from));
+        terms.until = now.plus_days(until);
+        terms.principals = if by.format() == Format::Ssh { vec!["ada".into()] } else { Vec::new() };
+        let key = by
+            .signing_key()
+            .and_then(|key| signer.key(key.fingerprint()))
+            .ok_or(keyring_format::Error::KeyMismatch)?;
+        Ok(Certificate::new(subject.clone(), vec![subject.certify(by, key, &terms, random)?]))
+    };
+    let public = |secret: &Secret| Item::Certificate(secret.certificate().clone());
+    let introducer = || vec![Change::Trust(Mark::Introducer(Depth::ONE))];
+    let held = vec![
+        (Item::Secret(me.clone()), introducer()),
+        (public(&ca), introducer()),
+        (Item::Certificate(signed(&ada, &ca, -306, 212)?), vec![Change::Trust(Mark::Verified)]),
+        (Item::Certificate(signed(&taro, &me, -350, 14)?), Vec::new()),
+        (public(&root), introducer()),
+        (Item::Certificate(signed(&sensor, &root, -400, -35)?), Vec::new()),
+        (public(&broker), Vec::new()),
+        (public(&release), vec![Change::Trust(Mark::Verified)]),
+        (public(&ssh_ca), introducer()),
+        (Item::Certificate(signed(&laptop, &ssh_ca, -30, 335)?), Vec::new()),
+        (Item::Secret(nostr), vec![Change::Name(Some("Sam on Nostr".into()))]),
+    ];
+    Ok(Samples { held, arriving: vec![signed(&me, &ca, -2, 728)?, signed(&me, &notary, -1, 364)?] })
+}

@@ -1,0 +1,306 @@
+//! One subject, put together from its files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use keyring_format::{
+    Certificate, Check, EntryId, Format, SafeText, Signature, SignatureId, Subject, Time, Verdict,
+};
+use serde::{Deserialize, Serialize};
+
+use super::notes::Notes;
+use crate::problem::Problem;
+use crate::store::{ContentHash, FileName, Note, SecretFile, SecretHeader, Tray};
+
+/// Longer names are cut for display; the certificate keeps its own.
+const LONGEST_LABEL: usize = 200;
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub(super) subject: Arc<Subject>,
+    /// When it was first seen; `None` while nothing of it has been accepted.
+    pub(super) since: Option<Time>,
+    pub(super) in_trash: bool,
+    pub(super) signatures: BTreeMap<SignatureId, Held>,
+    pub(super) notes: Notes,
+    pub(super) has_secret: bool,
+    pub(super) files: Vec<FileName>,
+    /// Its files that could not be read.
+    pub(super) damage: Vec<Problem>,
+    rejected: BTreeSet<SignatureId>,
+}
+
+/// A signature of an entry.
+#[derive(Clone)]
+pub(super) struct Held {
+    /// The accepted copy if there is one, else the one that arrived.
+    pub(super) signature: Arc<Signature>,
+    /// As far as the certificate alone can tell.
+    pub(super) verdict: Verdict,
+    pub(super) state: State,
+    pub(super) since: Time,
+    /// The size of the accepted copy, if there is one.
+    pub(super) accepted_len: Option<usize>,
+}
+
+/// What the user has decided about a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum State {
+    Accepted,
+    Waiting,
+    Rejected,
+    /// It failed its check on arrival: a preview shows it, and it is never stored.
+    Refused,
+}
+
+/// Where an entry is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Place {
+    Keyring,
+    Trash,
+    /// Only signatures of it have arrived. Accepting one adds it to the keyring.
+    Outside,
+}
+
+/// The content of one file.
+pub(super) enum Record {
+    Certificate {
+        tray: Tray,
+        since: Time,
+        len: usize,
+        subject: Box<Subject>,
+        signature: Option<(Box<Signature>, Verdict)>,
+    },
+    Rejection(SignatureId),
+    Trash,
+    Note(ContentHash, Note),
+    Secret(SecretHeader),
+}
+
+impl Record {
+    /// `known` spares verifying again what has just been verified.
+    pub(super) fn decode(
+        name: &FileName,
+        bytes: &[u8],
+        known: Option<Verdict>,
+    ) -> Result<Self, String> {
+        let (record, owner) = match *name {
+            FileName::Certificate { tray, since, format, .. } => {
+                let Certificate { subject, mut signatures, .. } =
+                    Certificate::from_stored(format, bytes).map_err(|error| error.to_string())?;
+                if signatures.len() > 1 {
+                    return Err("it holds more than one signature".into());
+                }
+                let signature = signatures.pop().map(|signature| {
+                    let verdict = known.unwrap_or_else(|| signature.verify(&subject));
+                    (Box::new(signature), verdict)
+                });
+                let owner = subject.id();
+                (
+                    Self::Certificate {
+                        tray,
+                        since,
+                        len: bytes.len(),
+                        subject: Box::new(subject),
+                        signature,
+                    },
+                    owner,
+                )
+            }
+            FileName::Rejection { entry, signature } => (Self::Rejection(signature), entry),
+            FileName::Trash { entry } => (Self::Trash, entry),
+            FileName::Note { hash, .. } => {
+                let note = Note::from_bytes(bytes).ok_or("it is no note")?;
+                let owner = note.entry;
+                (Self::Note(hash, note), owner)
+            }
+            FileName::Secret { .. } => {
+                let header = SecretFile::parse(bytes).ok_or("it has no header")?.header;
+                let owner = header.entry;
+                (Self::Secret(header), owner)
+            }
+            FileName::Vault { .. } => return Err("it belongs to no entry".into()),
+        };
+        if name.entry() == Some(owner) {
+            Ok(record)
+        } else {
+            Err("it belongs to another entry than its name says".into())
+        }
+    }
+
+    fn subject(&self) -> Option<Subject> {
+        match self {
+            Self::Certificate { subject, .. } => Some(Subject::clone(subject)),
+            Self::Secret(header) => header.subject(),
+            _ => None,
+        }
+    }
+}
+
+impl Entry {
+    /// An entry of which the keyring has no file.
+    pub(super) fn outside(subject: Subject) -> Self {
+        Self {
+            subject: Arc::new(subject),
+            since: None,
+            in_trash: false,
+            signatures: BTreeMap::new(),
+            notes: Notes::default(),
+            has_secret: false,
+            files: Vec::new(),
+            damage: Vec::new(),
+            rejected: BTreeSet::new(),
+        }
+    }
+
+    /// `None` if no file says what the subject is.
+    pub(super) fn of(mut records: Vec<(FileName, Record)>) -> Option<Self> {
+        // Accepted before waiting, then oldest first: the text that came first stands.
+        records.sort_by_key(|&(name, _)| name);
+        let mut entry = Self::outside(records.iter().find_map(|(_, record)| record.subject())?);
+        for (name, record) in records {
+            entry.files.push(name);
+            entry.apply(record);
+        }
+        Some(entry)
+    }
+
+    pub(super) fn apply(&mut self, record: Record) {
+        match record {
+            Record::Certificate { tray, since, len, subject, signature } => {
+                if tray == Tray::Accepted {
+                    self.hold(*subject, since);
+                }
+                if let Some((signature, verdict)) = signature {
+                    self.add(*signature, verdict, since, (tray == Tray::Accepted).then_some(len));
+                }
+            }
+            Record::Rejection(id) => {
+                self.rejected.insert(id);
+                self.signatures.entry(id).and_modify(|held| held.state = State::Rejected);
+            }
+            Record::Trash => self.in_trash = true,
+            Record::Note(hash, note) => self.notes.add(hash, note),
+            Record::Secret(header) => {
+                self.has_secret = true;
+                if let Some(subject) = header.subject() {
+                    self.hold(subject, header.since);
+                }
+            }
+        }
+    }
+
+    pub(super) fn id(&self) -> EntryId {
+        self.subject.id()
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.subject.format()
+    }
+
+    pub(super) fn place(&self) -> Place {
+        match self.since {
+            None => Place::Outside,
+            Some(_) if self.in_trash => Place::Trash,
+            Some(_) => Place::Keyring,
+        }
+    }
+
+    /// The user's name for it, else its own, else something that tells it from others.
+    pub(super) fn label(&self) -> SafeText {
+        let subject = &self.subject;
+        let is_blank = |name: &SafeText| name.as_str().trim().is_empty();
+        let name = self
+            .notes
+            .name()
+            .filter(|name| !is_blank(name))
+            .unwrap_or_else(|| subject.name().safe());
+        if !is_blank(&name) {
+            return name.cut(LONGEST_LABEL);
+        }
+        match (subject.keys().first(), subject.native()) {
+            (_, Some(npub)) if subject.format() == Format::Nostr => npub.into(),
+            (Some(key), _) => format!("(unnamed {})", &key.fingerprint().to_string()[..11]).into(),
+            (None, _) => format!(
+                "(unnamed {})",
+                subject.secret_only().first().map(ToString::to_string).unwrap_or_default()
+            )
+            .into(),
+        }
+    }
+
+    /// A time for a new file that keeps the first one first, whatever the clock says.
+    pub(super) fn not_before_first_seen(&self, now: Time) -> Time {
+        self.since.map_or(now, |since| now.max(since))
+    }
+
+    pub(super) fn secret_files(&self) -> impl Iterator<Item = &FileName> {
+        self.files.iter().filter(|name| matches!(name, FileName::Secret { .. }))
+    }
+
+    fn hold(&mut self, subject: Subject, since: Time) {
+        let subject =
+            if self.since.is_none() { Some(subject) } else { self.subject.filled_from(&subject) };
+        if let Some(subject) = subject {
+            self.subject = Arc::new(subject);
+        }
+        self.since = Some(self.since.map_or(since, |first| first.min(since)));
+    }
+
+    fn add(
+        &mut self,
+        signature: Signature,
+        verdict: Verdict,
+        since: Time,
+        accepted_len: Option<usize>,
+    ) {
+        let id = signature.id();
+        // Of two accepted copies the smaller, scrubbed one wins.
+        let rank = |len: Option<usize>, verdict: Verdict| {
+            (verdict.check() == Check::Bad, len.unwrap_or(usize::MAX))
+        };
+        let earlier = self.signatures.get(&id);
+        if earlier.is_some_and(|held| {
+            rank(held.accepted_len, held.verdict) <= rank(accepted_len, verdict)
+        }) {
+            return;
+        }
+        let state = match accepted_len {
+            _ if self.rejected.contains(&id) => State::Rejected,
+            Some(_) => State::Accepted,
+            None => State::Waiting,
+        };
+        let since = earlier.map_or(since, |held| held.since.min(since));
+        self.signatures.insert(
+            id,
+            Held { signature: Arc::new(signature), verdict, state, since, accepted_len },
+        );
+    }
+}
+
+/// The file for a certificate's bytes.
+pub(super) fn certificate_file(
+    tray: Tray,
+    subject: &Subject,
+    since: Time,
+    bytes: &[u8],
+) -> FileName {
+    FileName::Certificate {
+        tray,
+        since,
+        entry: subject.id(),
+        hash: ContentHash::of(bytes),
+        format: subject.format(),
+    }
+}
+
+/// The subject that a file describes, if it describes one.
+pub(super) fn subject_in(name: &FileName, bytes: &[u8]) -> Option<Subject> {
+    match name {
+        FileName::Certificate { format, .. } => {
+            Certificate::from_stored(*format, bytes).ok().map(|certificate| certificate.subject)
+        }
+        _ => Record::decode(name, bytes, None).ok()?.subject(),
+    }
+}

@@ -1,0 +1,151 @@
+//! Detached signatures over files.
+
+use keyring_format::{
+    Check, EntryId, FileSignature, Fingerprint, Item, PublicKey, Signatures, Usage,
+};
+
+use super::Keyring;
+use super::catalog::{Link, Trust};
+use super::entry::{Entry, Place};
+use super::import::only_item;
+use super::loader::Loader;
+use super::unlock::Unlock;
+use super::view::Mention;
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::system;
+
+/// What a signature is for unless it says otherwise, as with ssh-keygen.
+pub const DEFAULT_NAMESPACE: &str = "file";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verification {
+    pub check: Check,
+    pub signer: Option<Fingerprint>,
+    pub signer_entry: Option<Mention>,
+    /// Why it is not good.
+    pub problem: Option<Problem>,
+}
+
+impl Keyring {
+    pub fn sign_file(
+        &self,
+        file: &[u8],
+        with: EntryId,
+        namespace: &str,
+        unlock: &dyn Unlock,
+    ) -> Result<String> {
+        let scope = self.scope_of(&[with])?;
+        let entry = scope.entry(with);
+        let action = format!("sign with {}", entry.label());
+        let key = entry.subject.keys().iter().find(|key| key.algorithm().signs()).ok_or_else(|| {
+            // A BCR type without the capability is forbidden; one that has it is not implemented.
+            let forbidden = entry.subject.permissions().require(Usage::Sign).cannot(&action).err();
+            forbidden.unwrap_or_else(|| Problem::new(Code::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
+        })?;
+        let key = self.secret_key(&scope, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        entry.format().sign_file(&key, namespace, file, &mut system::random()).cannot(&action)
+    }
+
+    /// Good only if an entry of the keyring made it, which is not distrusted and may sign.
+    ///
+    /// Without `namespace`, the signature must be for [`DEFAULT_NAMESPACE`] or for none.
+    pub fn verify_file(
+        &self,
+        file: &[u8],
+        signature: &[u8],
+        signer: Option<EntryId>,
+        namespace: Option<&str>,
+    ) -> Result<Verification> {
+        let pick =
+            |item| if let Item::FileSignature(signature) = item { Some(signature) } else { None };
+        let signature = only_item(signature, Signatures::Keep, "file signature", pick)?;
+        let carried = signature.signer().map(PublicKey::fingerprint);
+        let failed = |check, code, message: String| Verification {
+            check,
+            signer: carried,
+            signer_entry: None,
+            problem: Some(Problem::new(code, message)),
+        };
+        if !signature.is_supported() {
+            let message = format!(
+                "keyloft cannot check this {} signature. Use the tool that made it.",
+                signature.algorithm()
+            );
+            return Ok(failed(Check::Unsupported, Code::Unsupported, message));
+        }
+        let made_for = signature.namespace().map(|made_for| made_for.raw());
+        if made_for.or(namespace.is_none().then_some(DEFAULT_NAMESPACE))
+            != Some(namespace.unwrap_or(DEFAULT_NAMESPACE))
+        {
+            let made_for = signature.namespace().map_or("no namespace".into(), |name| {
+                format!("the namespace \"{}\"", name.revealed().cut(60))
+            });
+            let message = format!(
+                "The signature was made for {made_for}, not \"{}\". If you expect that, say so with --namespace.",
+                namespace.unwrap_or(DEFAULT_NAMESPACE)
+            );
+            return Ok(failed(Check::Bad, Code::BadSignature, message));
+        }
+        let candidates = self.candidates(&signature, signer)?;
+        let fits = |key: &&PublicKey| {
+            carried.is_none_or(|carried| carried == key.fingerprint())
+                && signature.verify(file, key) == Check::Good
+        };
+        let Some((entry, key)) = candidates
+            .iter()
+            .find_map(|entry| Some((entry, entry.subject.keys().iter().find(fits)?)))
+        else {
+            let self_consistent =
+                signature.signer().is_none_or(|key| signature.verify(file, key) == Check::Good);
+            return Ok(if signer.is_none() && self_consistent {
+                let message = "No key in the keyring made this signature over this file. Import the signer's key and try again.";
+                failed(Check::UnknownSigner, Code::NotFound, message.into())
+            } else {
+                let message =
+                    "The signature does not match this file and signer. Do not rely on the file.";
+                failed(Check::Bad, Code::BadSignature, message.into())
+            });
+        };
+        let scope = self.scope_of(&[entry.id()])?;
+        let holders: Vec<_> = scope.catalog.behind(Link::key(key.fingerprint())).collect();
+        let distrusted = holders.iter().find(|holder| scope.catalog.trust(holder) == Trust::Distrusted).map(|holder| {
+            Problem::new(Code::NotPermitted, format!("The signature is by {}, which you have marked as distrusted. Do not rely on the file.", holder.label))
+        });
+        let problem = distrusted.or_else(|| {
+            entry
+                .subject
+                .permissions()
+                .require(Usage::Sign)
+                .cannot(format_args!("verify with {}", entry.label()))
+                .err()
+        });
+        let best = holders
+            .iter()
+            .filter(|holder| signer.is_none_or(|signer| holder.id == signer))
+            .min_by_key(|holder| scope.catalog.trust(holder));
+        Ok(Verification {
+            check: if problem.is_some() { Check::Bad } else { Check::Good },
+            signer: Some(key.fingerprint()),
+            signer_entry: best.map(|holder| scope.mention(holder)),
+            problem,
+        })
+    }
+
+    fn candidates(&self, signature: &FileSignature, signer: Option<EntryId>) -> Result<Vec<Entry>> {
+        let ids = match (signer, signature.signer()) {
+            (Some(id), _) => vec![id],
+            (None, Some(key)) => self.index()?.find(Link::key(key.fingerprint()))?,
+            (None, None) => {
+                let catalog = self.catalog()?;
+                let of_that_kind = catalog.summaries().iter().filter(|summary| {
+                    summary.text.split('\t').any(|word| word == signature.algorithm().name())
+                });
+                of_that_kind.map(|summary| summary.id).collect()
+            }
+        };
+        let mut entries = Loader::new(&self.store).entries(&ids)?;
+        entries.retain(|entry| entry.place() == Place::Keyring);
+        entries.sort_by_key(|entry| entry.format() != keyring_format::Format::Bcr);
+        Ok(entries)
+    }
+}

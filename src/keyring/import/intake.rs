@@ -1,0 +1,333 @@
+//! What was found in the user's inputs, before the keyring has a say.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use keyring_format::{
+    Certificate, Finds, Fingerprint, Item, Passphrase, Repair, SafeText, Secret, SecretBytes,
+    Signatures, find,
+};
+use rayon::prelude::*;
+
+use crate::files;
+use crate::keyring::Keyring;
+use crate::keyring::backup::Backup;
+use crate::keyring::unlock::Unlock;
+use crate::problem::{Code, Problem, Result, counted};
+use crate::progress::{Progress, Stage};
+use crate::store::Change;
+use crate::system;
+
+/// Items in the order they were found, and a problem for each thing that could not be read.
+#[derive(Clone, Default)]
+pub struct Intake {
+    pub items: Vec<Incoming>,
+    pub problems: Vec<Problem>,
+    signatures: Signatures,
+}
+
+#[derive(Clone)]
+pub struct Incoming {
+    /// The input and the place in it, as "mail.eml, line 12".
+    pub origin: SafeText,
+    pub repairs: Vec<Repair>,
+    /// The key of whoever sealed it.
+    pub sender: Option<Fingerprint>,
+    pub(super) content: Arc<Content>,
+    /// For what was made here: the notes to start it with. Its signatures need no review.
+    pub(super) own: Option<Vec<Change>>,
+}
+
+pub(super) enum Content {
+    Item(Item),
+    LockedBackup(SecretBytes),
+    Backup(Backup),
+}
+
+impl Intake {
+    pub fn new(signatures: Signatures) -> Self {
+        Self { signatures, ..Self::default() }
+    }
+
+    pub(in crate::keyring) fn of_own(item: Item, notes: Vec<Change>) -> Self {
+        Self {
+            items: vec![Incoming {
+                own: Some(notes),
+                ..Incoming::new("new".into(), Content::Item(item))
+            }],
+            ..Self::default()
+        }
+    }
+
+    /// Searches one input, which `source` names.
+    pub fn add_bytes(&mut self, source: &str, bytes: &[u8]) {
+        if !self.search(source, bytes) {
+            self.problems.push(nothing_found(source, "key or certificate"));
+        }
+    }
+
+    /// Reads a file, or every file under a folder but the hidden ones.
+    pub fn add_path(&mut self, path: &Path, progress: &Progress) {
+        if !path.is_dir() {
+            match files::read(path) {
+                Ok(bytes) => self.add_bytes(&path.display().to_string(), bytes.expose()),
+                Err(problem) => self.problems.push(problem),
+            }
+            return;
+        }
+        let before = self.items.len() + self.problems.len();
+        let walk = walkdir::WalkDir::new(path).sort_by_file_name().into_iter();
+        let mut paths = Vec::new();
+        for found in walk.filter_entry(|found| {
+            found.depth() == 0 || !found.file_name().as_encoded_bytes().starts_with(b".")
+        }) {
+            match found {
+                // Sockets and pipes, as in ~/.ssh, are passed over.
+                Ok(found) => paths.extend(Some(found.into_path()).filter(|path| path.is_file())),
+                Err(error) => self.problems.push(Problem::io(
+                    "read",
+                    &error.path().unwrap_or(path).to_owned(),
+                    &error.into(),
+                )),
+            }
+        }
+        progress.start(Stage::Reading, paths.len());
+        let read = |path: &std::path::PathBuf| {
+            let mut part = Self::new(self.signatures);
+            progress.step()?;
+            match files::read(path) {
+                Ok(bytes) => drop(part.search(&path.display().to_string(), bytes.expose())),
+                Err(problem) => part.problems.push(problem),
+            }
+            Ok(part)
+        };
+        match paths.par_iter().map(read).collect::<Result<Vec<_>>>() {
+            Ok(parts) => parts.into_iter().for_each(|part| {
+                self.items.extend(part.items);
+                self.problems.extend(part.problems);
+            }),
+            Err(cancelled) => self.problems.push(cancelled),
+        }
+        if self.items.len() + self.problems.len() == before {
+            self.problems.push(nothing_found(&path.display().to_string(), "key or certificate"));
+        }
+    }
+
+    /// Decrypts every locked item that `passphrase` opens. The others stay locked, and come
+    /// back as problems for the caller to show, or to answer with another passphrase.
+    pub fn unlock(&mut self, passphrase: &Passphrase, progress: &Progress) -> Vec<Problem> {
+        let locked: Vec<_> =
+            (0..self.items.len()).filter(|&at| self.items[at].is_locked()).collect();
+        progress.start(Stage::Decrypting, locked.len());
+        let mut wrong = Vec::new();
+        for at in locked.into_iter().rev() {
+            match progress.step().and_then(|()| self.items[at].unlocked(passphrase)) {
+                Ok(content) => self.items[at].content = Arc::new(content),
+                Err(problem) if problem.code == Code::WrongPassphrase => wrong.insert(0, problem),
+                Err(problem) => {
+                    self.items.remove(at);
+                    self.problems.push(problem);
+                }
+            }
+        }
+        wrong
+    }
+
+    /// Opens the sealed items with the keyring's secrets, and searches what they hold.
+    ///
+    /// If the keyring cannot be unlocked, that is the error, and nothing is changed.
+    pub fn unseal(&mut self, keyring: &Keyring, unlock: &dyn Unlock) -> Result<()> {
+        let mut opened = Self { problems: self.problems.clone(), ..Self::new(self.signatures) };
+        for incoming in &self.items {
+            let Content::Item(Item::Sealed(sealed)) = &*incoming.content else {
+                opened.items.push(incoming.clone());
+                continue;
+            };
+            match keyring.unseal(sealed, incoming.origin.as_str(), unlock) {
+                Ok(message) => {
+                    let first = opened.items.len();
+                    let source = format!("{}, sealed", incoming.origin);
+                    if !opened.take(&source, message.find(self.signatures)) {
+                        let text = format!(
+                            "{}: the sealed message holds no key or certificate. Read it with `keyloft open`.",
+                            incoming.origin
+                        );
+                        opened.problems.push(Problem::new(Code::NothingFound, text));
+                    }
+                    opened.items[first..]
+                        .iter_mut()
+                        .for_each(|inner| inner.sender = Some(message.from().fingerprint()));
+                }
+                Err(problem)
+                    if matches!(problem.code, Code::NeedsPassphrase | Code::WrongPassphrase) =>
+                {
+                    return Err(problem);
+                }
+                Err(problem) => opened.problems.push(problem),
+            }
+        }
+        *self = opened;
+        Ok(())
+    }
+
+    /// Whether there was anything in it, readable or not.
+    fn search(&mut self, source: &str, bytes: &[u8]) -> bool {
+        if Backup::is_one(bytes) {
+            self.items
+                .push(Incoming::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
+            return true;
+        }
+        self.take(source, find(bytes, self.signatures))
+    }
+
+    fn take(&mut self, source: &str, finds: Finds) -> bool {
+        let anything = !finds.found.is_empty() || !finds.failures.is_empty();
+        self.problems.extend(problems(source, &finds));
+        for found in finds.found {
+            if matches!(found.item, Item::Secret(_) | Item::Locked(_)) {
+                system::forbid_core_dumps();
+            }
+            self.items.push(Incoming {
+                repairs: found.repairs,
+                ..Incoming::new(origin(source, &found.place).into(), Content::Item(found.item))
+            });
+        }
+        anything
+    }
+}
+
+impl Incoming {
+    fn new(origin: SafeText, content: Content) -> Self {
+        Self { origin, repairs: Vec::new(), sender: None, content: Arc::new(content), own: None }
+    }
+
+    /// Whether it waits for [`Intake::unlock`].
+    pub fn is_locked(&self) -> bool {
+        matches!(*self.content, Content::Item(Item::Locked(_)) | Content::LockedBackup(_))
+    }
+
+    /// Whether it waits for [`Intake::unseal`].
+    pub fn is_sealed(&self) -> bool {
+        matches!(*self.content, Content::Item(Item::Sealed(_)))
+    }
+
+    /// Whether it is a secret or a backup, which a preview must confirm on their own.
+    pub fn is_secret(&self) -> bool {
+        self.is_locked()
+            || matches!(*self.content, Content::Item(Item::Secret(_)) | Content::Backup(_))
+    }
+
+    /// Whether it is a backup, which also brings trust and decisions.
+    pub fn is_backup(&self) -> bool {
+        matches!(*self.content, Content::Backup(_) | Content::LockedBackup(_))
+    }
+
+    /// The item, unless it is a backup.
+    pub fn item(&self) -> Option<&Item> {
+        if let Content::Item(item) = &*self.content { Some(item) } else { None }
+    }
+
+    pub(super) fn keys(&self) -> Option<(&Certificate, Option<&Secret>)> {
+        match self.item()? {
+            Item::Certificate(certificate) => Some((certificate, None)),
+            Item::Secret(secret) => Some((secret.certificate(), Some(secret))),
+            _ => None,
+        }
+    }
+
+    /// Why it cannot be imported as it is.
+    pub(super) fn obstacle(&self) -> Option<Problem> {
+        let (code, cause) = match self.item() {
+            _ if self.is_locked() => (
+                Code::NeedsPassphrase,
+                "it is encrypted. Give its passphrase with --key-passphrase-file",
+            ),
+            None | Some(Item::Certificate(_) | Item::Secret(_)) => return None,
+            Some(Item::Sealed(_)) => {
+                (Code::NeedsPassphrase, "it is sealed. Unlock the keyring to open it")
+            }
+            Some(Item::Challenge(_)) => {
+                (Code::Unsupported, "it is a challenge, not a key. Answer it with `keyloft prove`")
+            }
+            Some(Item::Proof(_)) => {
+                (Code::Unsupported, "it is a proof, not a key. Check it with `keyloft confirm`")
+            }
+            Some(_) => (
+                Code::Unsupported,
+                "it is a signature over a file, not a key. Check it with `keyloft verify`",
+            ),
+        };
+        Some(Problem::new(code, format!("{}: {cause}.", self.origin)))
+    }
+
+    fn unlocked(&self, passphrase: &Passphrase) -> Result<Content> {
+        match &*self.content {
+            Content::Item(Item::Locked(locked)) => locked
+                .unlock(passphrase)
+                .map(Content::Item)
+                .map_err(|error| Problem::of_input(&self.origin, &error)),
+            Content::LockedBackup(bytes) => {
+                Backup::open(bytes, passphrase, self.origin.as_str()).map(Content::Backup)
+            }
+            _ => Err(Problem::new(
+                Code::Unsupported,
+                format!("{}: it is not encrypted.", self.origin),
+            )),
+        }
+    }
+}
+
+/// The one item of a kind in `text`, for the commands that take a challenge, a proof or the like.
+pub(in crate::keyring) fn only_item<T>(
+    text: &[u8],
+    signatures: Signatures,
+    kind: &str,
+    pick: impl Fn(Item) -> Option<T>,
+) -> Result<T> {
+    let finds = find(text, signatures);
+    let failure = problems("The input", &finds).into_iter().next();
+    let mut picked: Vec<_> = finds.found.into_iter().filter_map(|found| pick(found.item)).collect();
+    if picked.len() > 1 {
+        return Err(Problem::new(
+            Code::Ambiguous,
+            format!("The input holds more than one {kind}. Give one at a time."),
+        ));
+    }
+    picked.pop().ok_or_else(|| failure.unwrap_or_else(|| nothing_found("The input", kind)))
+}
+
+fn problems(source: &str, finds: &Finds) -> Vec<Problem> {
+    let each = finds.failures.iter().map(|failure| {
+        Problem::of_input(
+            format_args!("{} ({})", origin(source, &failure.place), failure.what),
+            &failure.error,
+        )
+    });
+    let more = (finds.more_failures > 0).then(|| {
+        Problem::new(
+            Code::Damaged,
+            format!(
+                "{source}: {} could not be read either.",
+                counted(finds.more_failures, "more block", "more blocks")
+            ),
+        )
+    });
+    each.chain(more).collect()
+}
+
+fn origin(source: &str, place: &keyring_format::Place) -> String {
+    match place.to_string() {
+        place if place.is_empty() => source.to_owned(),
+        place if source.is_empty() => place,
+        place => format!("{source}, {place}"),
+    }
+}
+
+fn nothing_found(source: &str, kind: &str) -> Problem {
+    Problem::new(
+        Code::NothingFound,
+        format!(
+            "{source}: no {kind} was found. Check that it is all there, from its BEGIN line to its END line."
+        ),
+    )
+}

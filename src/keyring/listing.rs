@@ -1,0 +1,81 @@
+//! Looking at entries and signatures.
+
+use keyring_format::{EntryId, Fingerprint, SignatureId};
+use rayon::prelude::*;
+
+use super::Keyring;
+use super::catalog::{Kind, Link};
+use super::entry::{Place, State};
+use super::loader::Loader;
+use super::scope::Scope;
+use super::view::{EntryView, SignatureView};
+use crate::problem::{Code, Problem, Result};
+
+impl Keyring {
+    /// An entry in the keyring or the trash, read from its files.
+    pub fn show(&self, id: EntryId) -> Result<EntryView> {
+        Ok(self.scope_of(&[id])?.view(id))
+    }
+
+    pub fn show_all(&self, ids: &[EntryId]) -> Result<Vec<EntryView>> {
+        let scope = self.scope_of(ids)?;
+        Ok(ids.par_iter().map(|&id| scope.view(id)).collect())
+    }
+
+    /// One signature in any state, with its review.
+    pub fn review(&self, entry: EntryId, signature: SignatureId) -> Result<SignatureView> {
+        self.scope_of(&[entry])?.review(entry, signature).ok_or_else(|| no_signature(signature))
+    }
+
+    /// The signatures that wait for a decision.
+    pub fn inbox(&self) -> Result<Vec<SignatureView>> {
+        self.signatures(State::Waiting, None)
+    }
+
+    /// The signatures in one state, perhaps only those made by one of the keys `by`. They
+    /// come in order of their entries' labels.
+    pub fn signatures(
+        &self,
+        state: State,
+        by: Option<&[Fingerprint]>,
+    ) -> Result<Vec<SignatureView>> {
+        let wanted = |signer: Option<Fingerprint>| {
+            by.is_none_or(|keys| signer.is_some_and(|signer| keys.contains(&signer)))
+        };
+        let index = self.index()?;
+        let ids = if state == State::Waiting {
+            index.find(Link::flag(Kind::Waiting))?
+        } else {
+            let catalog = self.catalog()?;
+            let holders = catalog.summaries().iter().filter(|summary| {
+                summary
+                    .signatures
+                    .iter()
+                    .any(|signed| signed.state == state && wanted(catalog.check(signed).signer))
+            });
+            holders.map(|summary| summary.id).collect()
+        };
+        let loader = Loader::new(&self.store);
+        let mut entries = loader.entries(&ids)?;
+        entries.retain(|entry| entry.place() != Place::Trash);
+        let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
+        let scope = self.scope(&index, &loader, entries)?;
+        let mut views = reviews(&scope, &ids, state);
+        views.retain(|view| wanted(view.signer));
+        views.sort_by_cached_key(|view| (view.entry_label.as_str().to_lowercase(), view.entry()));
+        Ok(views)
+    }
+}
+
+fn reviews(scope: &Scope, ids: &[EntryId], state: State) -> Vec<SignatureView> {
+    ids.par_iter().flat_map_iter(|&id| scope.reviews(id, |_, held| held.state == state)).collect()
+}
+
+pub(super) fn no_signature(selector: impl std::fmt::Display) -> Problem {
+    Problem::new(
+        Code::NotFound,
+        format!(
+            "No signature has the id {selector}. `keyloft inbox` and `keyloft show` give the ids."
+        ),
+    )
+}

@@ -1,0 +1,166 @@
+//! What a user can do with a keyring. The commands and the screen both go through here.
+//!
+//! Every method blocks. Reading runs `entry` (one subject's files) → `catalog` (how entries
+//! relate) → `scope` (the entries that one answer depends on) → `view`. `index` only helps to
+//! find things; each use case has a file of its own.
+
+mod backup;
+mod catalog;
+mod certify;
+mod check;
+mod create;
+mod decide;
+mod demo;
+mod entry;
+mod export;
+mod file_signature;
+mod import;
+mod index;
+mod listing;
+mod loader;
+mod notes;
+mod possession;
+mod query;
+mod scope;
+mod seal;
+mod secrets;
+mod select;
+mod unlock;
+mod upkeep;
+mod view;
+
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use keyring_format::{Policy, SafeText, Time};
+
+pub use catalog::{Counts, EXPIRING_DAYS, Listing, Row, Trust, Validity, Warning, Warnings};
+pub use check::{CheckReport, Repairs};
+pub use create::Converted;
+pub use decide::{Decided, Decision, Effect, Force, SignatureRef};
+pub use demo::{DEMO_PASSPHRASE, demo};
+pub use entry::State;
+pub use export::{ExportRequest, Exported, Trim};
+pub use file_signature::{DEFAULT_NAMESPACE, Verification};
+pub use import::{Imported, Incoming, Intake, Outcome, Plan, Planned};
+pub use query::{Match, Order, Query};
+pub use seal::Message;
+pub use select::Want;
+pub use unlock::{Unlock, Unlocked};
+pub use view::{EntryView, Mention, SignatureView};
+
+use crate::problem::{Code, Problem, Result};
+use crate::progress::Progress;
+use crate::store::{Batch, Store, Undo, Writer};
+pub use crate::store::{Depth, Mark};
+
+/// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
+#[derive(Clone)]
+pub struct Keyring {
+    store: Store,
+    clock: Option<Time>,
+    /// For entries that neither have a policy of their own nor are anonymous.
+    default_policy: Policy,
+    /// Overrules every other policy.
+    forced_policy: Option<Policy>,
+    progress: Progress,
+}
+
+/// What a change did, in a sentence for the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Done {
+    pub what: SafeText,
+    /// Whether [`Keyring::undo`] now takes it back.
+    pub undoable: bool,
+}
+
+impl Keyring {
+    /// Creates nothing: the folder is made on the first write.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let store = Store::open(folder)?;
+        Ok(Self {
+            store,
+            clock: None,
+            default_policy: Policy::Standard,
+            forced_policy: None,
+            progress: Progress::default(),
+        })
+    }
+
+    /// The keyring's place in the platform's data folder.
+    pub fn default_folder() -> Result<PathBuf> {
+        let folders = directories::ProjectDirs::from("", "", "keyloft");
+        folders.map(|folders| folders.data_dir().to_owned()).ok_or_else(|| {
+            Problem::new(
+                Code::Io,
+                "There is no home folder to keep the keyring in. Name a folder with --keyring.",
+            )
+        })
+    }
+
+    /// Acts as if it were `time`, if one is given.
+    pub fn at(self, time: Option<Time>) -> Self {
+        Self { clock: time, ..self }
+    }
+
+    pub fn with_default_policy(self, policy: Policy) -> Self {
+        Self { default_policy: policy, ..self }
+    }
+
+    pub fn with_forced_policy(self, policy: Option<Policy>) -> Self {
+        Self { forced_policy: policy, ..self }
+    }
+
+    /// Reports to `progress`, and stops when that is cancelled.
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    pub fn now(&self) -> Time {
+        self.clock.unwrap_or_else(|| jiff::Timestamp::now().as_second().into())
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.store.root()
+    }
+
+    pub fn drop_folder(&self) -> PathBuf {
+        self.store.drop_folder()
+    }
+
+    /// The files and folders that wait in the drop folder.
+    pub fn dropped(&self) -> Vec<PathBuf> {
+        self.store.dropped()
+    }
+
+    /// A number that changes when a file is added or removed: for polling.
+    pub fn change_stamp(&self) -> Result<u64> {
+        Ok(self
+            .store
+            .folder_stamps()?
+            .iter()
+            .fold(0, |sum, stamp| stamp.digest().wrapping_add(sum)))
+    }
+
+    /// Commits `batch`, so that undo takes it back file by file.
+    fn change(&self, writer: &Writer<'_>, batch: &Batch, what: String) -> Result<Done> {
+        self.change_with(writer, batch, batch.inverse(), what)
+    }
+
+    fn change_with(
+        &self,
+        writer: &Writer<'_>,
+        batch: &Batch,
+        inverse: Batch,
+        what: String,
+    ) -> Result<Done> {
+        writer.commit(batch, &self.progress)?;
+        let done = Done { what: what.into(), undoable: !inverse.is_empty() };
+        if done.undoable {
+            writer.remember(&Undo { what: done.what.clone(), batch: inverse });
+        }
+        Ok(done)
+    }
+}

@@ -1,0 +1,98 @@
+//! Asking for, giving and checking proof that someone holds an entry's secret keys.
+
+use keyring_format::{Challenge, EntryId, Item, Proof, Signatures, Time};
+
+use super::entry::Place;
+use super::import::only_item;
+use super::loader::Loader;
+use super::secrets::no_secret;
+use super::unlock::Unlock;
+use super::{Done, Keyring};
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::store::{Batch, Change, Note, Writer};
+use crate::system;
+
+impl Keyring {
+    /// An armored challenge for the entry's owner. The keyring remembers what the answer must be.
+    pub fn challenge(&self, id: EntryId, expires: Time) -> Result<String> {
+        let writer = self.store.lock()?;
+        let entry = Loader::new(&self.store).existing(id)?;
+        let (challenge, expected) = Challenge::new(&entry.subject, expires, &mut system::random())
+            .cannot(format_args!("challenge {}", entry.label()))?;
+        self.record(&writer, id, Change::Challenge(hex::encode(expected.to_bytes())))?;
+        Ok(challenge.armor())
+    }
+
+    /// Answers the challenge in `text`. Gives the entry that it is for, and the armored proof.
+    pub fn prove(&self, text: &[u8], unlock: &dyn Unlock) -> Result<(EntryId, String)> {
+        let bytes = only_item(text, Signatures::Keep, "challenge", |item| {
+            if let Item::Challenge(bytes) = item { Some(bytes) } else { None }
+        })?;
+        let challenge = Challenge::decode(&bytes)
+            .map_err(|error| Problem::of_input("The challenge", &error))?;
+        self.require_unexpired(challenge.expires())?;
+        let entry = Loader::new(&self.store).entry(challenge.entry())?.filter(|entry| entry.place() == Place::Keyring).ok_or_else(|| {
+            Problem::new(Code::NoKey, "The challenge is for an entry that this keyring does not hold. Check that the sender has your certificate, unchanged.")
+        })?;
+        // Answering for another subject with our keys would prove them to be an impostor's.
+        if !entry.has_secret {
+            return Err(no_secret(&entry));
+        }
+        let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
+        let proof = challenge
+            .prove(&secret, &mut system::random())
+            .cannot(format_args!("prove possession of {}", entry.label()))?;
+        Ok((entry.id(), proof.armor()))
+    }
+
+    /// Checks the proof in `text`. Each challenge can be confirmed once.
+    pub fn confirm(&self, text: &[u8]) -> Result<(EntryId, Done)> {
+        let bytes = only_item(text, Signatures::Keep, "proof", |item| {
+            if let Item::Proof(bytes) = item { Some(bytes) } else { None }
+        })?;
+        let proof =
+            Proof::decode(&bytes).map_err(|error| Problem::of_input("The proof", &error))?;
+        let unknown = || {
+            Problem::new(
+                Code::NotFound,
+                "The proof answers no challenge of this keyring. Send a new one with `keyloft challenge`.",
+            )
+        };
+        Loader::new(&self.store).entry(proof.entry())?.ok_or_else(unknown)?;
+        let writer = self.store.lock()?;
+        let entry = Loader::new(&self.store).existing(proof.entry())?;
+        let expected = entry.notes.challenge(proof.challenge()).ok_or_else(unknown)?;
+        if entry.notes.proofs().any(|(id, _)| id == expected.id()) {
+            return Err(Problem::new(
+                Code::Refused,
+                "This challenge was confirmed before, and each counts once. Send a new one if you need another proof.",
+            ));
+        }
+        self.require_unexpired(expected.expires())?;
+        expected.check(&entry.subject, &proof).map_err(|error| {
+            Problem::of_input(format_args!("The proof for {}", entry.label()), &error)
+        })?;
+        self.record(&writer, entry.id(), Change::Proved(expected.id()))?;
+        let what =
+            format!("Confirmed: whoever answered holds every key of {}", entry.label().cut(60));
+        Ok((entry.id(), Done { what: what.into(), undoable: false }))
+    }
+
+    /// Not in the undo history, which would let one proof count twice.
+    fn record(&self, writer: &Writer<'_>, id: EntryId, change: Change) -> Result<()> {
+        let (name, bytes) = Note::new(id, self.now(), &[], change).to_file();
+        let mut batch = Batch::default();
+        batch.add(name, bytes);
+        writer.commit(&batch, &self.progress)
+    }
+
+    fn require_unexpired(&self, expires: Time) -> Result<()> {
+        if self.now() > expires {
+            return Err(Problem::new(
+                Code::Refused,
+                format!("The challenge expired at {expires}. A new one is needed."),
+            ));
+        }
+        Ok(())
+    }
+}

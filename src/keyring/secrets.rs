@@ -1,0 +1,84 @@
+//! Getting at an entry's secret keys.
+
+use keyring_format::{EntryId, Fingerprint, Secret, SecretKey, Usage};
+
+use super::Keyring;
+use super::catalog::Link;
+use super::entry::Entry;
+use super::scope::Scope;
+use super::unlock::{Unlock, Unlocked};
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::store::SecretFile;
+
+impl Keyring {
+    /// The secret that was stored with this very entry.
+    pub(super) fn secret_of(&self, entry: &Entry, unlocked: &Unlocked) -> Result<Secret> {
+        let mut failure = entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry));
+        for name in entry.secret_files() {
+            let Some(bytes) = self.store.read(name)? else { continue };
+            let Some(file) = SecretFile::parse(&bytes) else { continue };
+            match unlocked.holding(file.header.vault).map(|vault| file.decrypt(vault)) {
+                Some(Ok(secret)) if secret.certificate().subject.keys() == entry.subject.keys() => {
+                    return Ok(secret);
+                }
+                Some(_) => {
+                    failure = self.store.damaged(name, "it does not decrypt to this entry's secret")
+                }
+                None => {
+                    let message = format!(
+                        "The secret of {} is under a vault ({}) that this passphrase does not open. If two copies were merged, use the other copy's passphrase.",
+                        entry.label(),
+                        file.header.vault
+                    );
+                    failure = Problem::new(Code::WrongPassphrase, message);
+                }
+            }
+        }
+        Err(failure)
+    }
+
+    /// The secret of one key of an entry, from whichever entry it was stored with.
+    ///
+    /// It is refused unless both entries permit `usage`. A missing secret is reported before
+    /// anyone is asked for a passphrase.
+    pub(super) fn secret_key(
+        &self,
+        scope: &Scope,
+        id: EntryId,
+        key: Fingerprint,
+        usage: Option<Usage>,
+        unlock: &dyn Unlock,
+    ) -> Result<SecretKey> {
+        let entry = scope.entry(id);
+        let other = || {
+            scope
+                .catalog
+                .behind(Link::key(key))
+                .find(|holder| holder.has_secret)
+                .map(|holder| scope.entry(holder.id))
+        };
+        let holder = Some(entry).filter(|entry| entry.has_secret).or_else(other);
+        let holder = holder
+            .ok_or_else(|| entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry)))?;
+        let permit = |subject: &keyring_format::Subject| {
+            usage
+                .map_or(Ok(()), |usage| subject.permissions().require(usage))
+                .cannot(format_args!("use {}", entry.label()))
+        };
+        permit(&entry.subject)?;
+        permit(&holder.subject)?;
+        let secret = self.secret_of(holder, &unlock.unlocked(self)?)?;
+        permit(&secret.certificate().subject)?;
+        secret.key(key).cloned().ok_or_else(|| no_secret(entry))
+    }
+}
+
+pub(super) fn no_secret(entry: &Entry) -> Problem {
+    Problem::new(
+        Code::NoKey,
+        format!(
+            "The keyring holds no secret for {}. Import its secret key, or choose an entry of your own.",
+            entry.label()
+        ),
+    )
+}

@@ -1,0 +1,158 @@
+//! The keyring's passphrase and the master keys under it.
+
+use std::sync::Arc;
+
+use keyring_format::{Error, Passphrase, Vault, VaultId};
+
+use super::{Done, Keyring};
+use crate::problem::{Cannot, Code, Problem, Result};
+use crate::store::{Batch, ContentHash, FileName, SecretFile, Shard};
+use crate::system;
+
+/// The master keys that a passphrase opened. They are wiped when the last clone is dropped.
+#[derive(Clone)]
+pub struct Unlocked(Arc<[(FileName, Vault)]>);
+
+/// Supplies the master keys when, and only when, an operation turns out to need them.
+pub trait Unlock {
+    fn unlocked(&self, keyring: &Keyring) -> Result<Unlocked>;
+}
+
+impl Unlock for Unlocked {
+    fn unlocked(&self, _: &Keyring) -> Result<Unlocked> {
+        Ok(self.clone())
+    }
+}
+
+impl Unlock for Option<Unlocked> {
+    fn unlocked(&self, _: &Keyring) -> Result<Unlocked> {
+        self.clone().ok_or_else(|| {
+            Problem::new(
+                Code::NeedsPassphrase,
+                "The keyring is locked. Unlock it with its passphrase.",
+            )
+        })
+    }
+}
+
+impl Keyring {
+    /// Whether a passphrase has been set. If not, [`Keyring::unlock`] sets it.
+    pub fn has_passphrase(&self) -> Result<bool> {
+        Ok(!self.store.vaults()?.is_empty())
+    }
+
+    /// Slow by design.
+    pub fn unlock(&self, passphrase: &Passphrase) -> Result<Unlocked> {
+        system::forbid_core_dumps();
+        if !self.has_passphrase()? {
+            let writer = self.store.lock()?;
+            // Another process may have got there while we waited.
+            if !self.has_passphrase()? {
+                let mut batch = Batch::default();
+                let first = new_vault(&[], passphrase, &mut batch)?;
+                writer.commit(&batch, &self.progress)?;
+                return Ok(Unlocked([first].into()));
+            }
+        }
+        self.open_vaults(passphrase)
+    }
+
+    /// Makes a new master key, moves each secret to it, and only then removes the old vault.
+    pub fn change_passphrase(&self, old: &Passphrase, new: &Passphrase) -> Result<Done> {
+        system::forbid_core_dumps();
+        let writer = self.store.lock()?;
+        let mut batch = Batch::default();
+        let former = match self.open_vaults(old) {
+            _ if !self.has_passphrase()? => Unlocked([].into()),
+            // A change that was killed after its commit point has just been finished.
+            Err(problem) => self.open_vaults(new).map_err(|_| problem)?,
+            Ok(former) => former,
+        };
+        let vaults: Vec<_> = former.0.iter().map(|(_, vault)| vault.clone()).collect();
+        let (_, vault) = new_vault(&vaults, new, &mut batch)?;
+        for shard in Shard::all() {
+            for name in self
+                .store
+                .names(shard)?
+                .into_iter()
+                .filter(|name| matches!(name, FileName::Secret { .. }))
+            {
+                // A damaged secret stays as it is: the new vault keeps the old keys for it.
+                let bytes = self.store.read(&name).ok().flatten().unwrap_or_default();
+                let Some(file) = SecretFile::parse(&bytes) else { continue };
+                let Some(secret) =
+                    former.holding(file.header.vault).and_then(|vault| file.decrypt(vault).ok())
+                else {
+                    continue;
+                };
+                let (moved, bytes) = file
+                    .header
+                    .encrypt(&secret, &vault, &mut system::random())
+                    .cannot("encrypt a secret")?;
+                batch.add(moved, bytes);
+                batch.delete(name);
+            }
+        }
+        former.0.iter().for_each(|&(name, _)| batch.delete(name));
+        let what =
+            if former.0.is_empty() { "Set the passphrase" } else { "Changed the passphrase" };
+        self.change_with(&writer, &batch, Batch::default(), what.into())
+    }
+
+    /// Merged copies may have brought several vaults, under different passphrases.
+    fn open_vaults(&self, passphrase: &Passphrase) -> Result<Unlocked> {
+        let (mut opened, mut failure) = (Vec::new(), None);
+        for name in self.store.vaults()? {
+            match self
+                .store
+                .read(&name)
+                .map(|bytes| bytes.map(|bytes| Vault::unlock(&bytes, passphrase)))
+            {
+                Ok(Some(Ok(vault))) => opened.push((name, vault)),
+                Ok(None | Some(Err(Error::WrongPassphrase))) => {}
+                Ok(Some(Err(error))) => failure = Some(self.store.damaged(&name, error)),
+                Err(problem) => failure = Some(problem),
+            }
+        }
+        if opened.is_empty() {
+            let wrong = || {
+                Problem::new(
+                    Code::WrongPassphrase,
+                    "That is not the keyring's passphrase. Nothing was changed; try again.",
+                )
+            };
+            return Err(failure.unwrap_or_else(wrong));
+        }
+        Ok(Unlocked(opened.into()))
+    }
+}
+
+impl Unlocked {
+    pub(super) fn holding(&self, key: VaultId) -> Option<&Vault> {
+        self.0.iter().map(|(_, vault)| vault).find(|vault| vault.holds(key))
+    }
+
+    /// The vault for new secrets. Call it under the lock.
+    pub(super) fn current(&self, keyring: &Keyring) -> Result<&Vault> {
+        let standing =
+            self.0.iter().find(|(name, _)| keyring.store.has(name)).map(|(_, vault)| vault);
+        standing.ok_or_else(|| {
+            Problem::new(
+                Code::NeedsPassphrase,
+                "The passphrase was changed in the meantime. Unlock the keyring with the new one.",
+            )
+        })
+    }
+}
+
+fn new_vault(
+    former: &[Vault],
+    passphrase: &Passphrase,
+    batch: &mut Batch,
+) -> Result<(FileName, Vault)> {
+    let vault = Vault::new(former, &mut system::random());
+    let bytes = vault.lock(passphrase, &mut system::random()).cannot("set the passphrase")?;
+    let name = FileName::Vault { id: vault.id(), hash: ContentHash::of(&bytes) };
+    batch.add(name, bytes);
+    Ok((name, vault))
+}

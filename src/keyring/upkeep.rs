@@ -1,0 +1,125 @@
+//! Trust, names, policies, the trash, and undo.
+
+use keyring_format::{EntryId, Policy, SafeText};
+
+use super::entry::{Entry, Place};
+use super::loader::Loader;
+use super::{Done, Keyring};
+use crate::problem::{Code, Problem, Result, counted};
+use crate::store::{Batch, Change, FileName, Mark};
+
+/// Far more than a label shows.
+const LONGEST_NAME: usize = 1000;
+
+impl Keyring {
+    pub fn set_trust(&self, id: EntryId, mark: Mark) -> Result<Done> {
+        self.note(id, Change::Trust(mark), |label| format!("Marked {label} as {mark}"))
+    }
+
+    /// Gives an entry the user's own name for it. An empty name brings its own back.
+    pub fn rename(&self, id: EntryId, name: &str) -> Result<Done> {
+        let name =
+            Some(SafeText::new(name.trim()).cut(LONGEST_NAME)).filter(|name| !name.is_empty());
+        self.note(id, Change::Name(name.as_ref().map(SafeText::to_string)), |label| match &name {
+            Some(name) => format!("Renamed {label} to {}", name.cut(60)),
+            None => format!("Gave {label} its own name back"),
+        })
+    }
+
+    /// Sets the policy for signatures on one entry. `None` brings the default back.
+    pub fn set_policy(&self, id: EntryId, policy: Option<Policy>) -> Result<Done> {
+        self.note(id, Change::Policy(policy), |label| {
+            format!("Set the policy of {label} to {}", policy.map_or("the default", Policy::name))
+        })
+    }
+
+    /// Moves entries to the trash, with their signatures, notes and secrets.
+    pub fn remove(&self, ids: &[EntryId]) -> Result<Done> {
+        self.each(ids, "Moved to the trash:", |entry, batch| {
+            if entry.place() == Place::Keyring {
+                batch.add(FileName::Trash { entry: entry.id() }, Vec::new());
+            }
+        })
+    }
+
+    pub fn restore(&self, ids: &[EntryId]) -> Result<Done> {
+        self.each(ids, "Restored", |entry, batch| {
+            if entry.in_trash {
+                batch.delete(FileName::Trash { entry: entry.id() });
+            }
+        })
+    }
+
+    /// Deletes entries in the trash for good, secrets included.
+    pub fn purge(&self, ids: &[EntryId]) -> Result<Done> {
+        let writer = self.store.lock()?;
+        let loader = Loader::new(&self.store);
+        let entries = ids.iter().map(|&id| loader.existing(id)).collect::<Result<Vec<_>>>()?;
+        let mut batch = Batch::default();
+        for entry in &entries {
+            if entry.place() != Place::Trash {
+                return Err(Problem::new(
+                    Code::Refused,
+                    format!("{} is not in the trash. Remove it first.", entry.label()),
+                ));
+            }
+            entry.files.iter().for_each(|&name| batch.delete(name));
+        }
+        // Older steps may name the files that go now.
+        writer.forget_every_undo();
+        self.change_with(
+            &writer,
+            &batch,
+            Batch::default(),
+            format!("Deleted {} for good", named(&entries)),
+        )
+    }
+
+    /// Takes back the last change that was made on this machine.
+    pub fn undo(&self) -> Result<Done> {
+        let nothing = || Problem::new(Code::NotFound, "There is nothing to undo.");
+        if !self.folder().exists() {
+            return Err(nothing());
+        }
+        let writer = self.store.lock()?;
+        let undo = writer.last_undo().ok_or_else(nothing)?;
+        writer.commit(&undo.batch, &self.progress)?;
+        writer.forget_last_undo();
+        Ok(Done { what: format!("Undone: {}", undo.what).into(), undoable: false })
+    }
+
+    fn note(
+        &self,
+        id: EntryId,
+        change: Change,
+        what: impl FnOnce(SafeText) -> String,
+    ) -> Result<Done> {
+        let writer = self.store.lock()?;
+        let entry = Loader::new(&self.store).existing(id)?;
+        let (name, bytes) = entry.notes.overruling(id, self.now(), change).to_file();
+        let mut batch = Batch::default();
+        batch.add(name, bytes);
+        self.change(&writer, &batch, what(entry.label().cut(60)))
+    }
+
+    fn each(
+        &self,
+        ids: &[EntryId],
+        verb: &str,
+        change: impl Fn(&Entry, &mut Batch),
+    ) -> Result<Done> {
+        let writer = self.store.lock()?;
+        let loader = Loader::new(&self.store);
+        let entries = ids.iter().map(|&id| loader.existing(id)).collect::<Result<Vec<_>>>()?;
+        let mut batch = Batch::default();
+        entries.iter().for_each(|entry| change(entry, &mut batch));
+        self.change(&writer, &batch, format!("{verb} {}", named(&entries)))
+    }
+}
+
+fn named(entries: &[Entry]) -> String {
+    match entries {
+        [only] => only.label().cut(60).to_string(),
+        _ => counted(entries.len(), "entry", "entries"),
+    }
+}
