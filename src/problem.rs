@@ -33,6 +33,8 @@ pub enum Code {
     Ambiguous,
     Refused,
     Io,
+    /// The command line is wrong.
+    Usage,
 }
 
 impl Problem {

@@ -160,7 +160,6 @@ fn renewed_terms(old: &SignatureView, now: Time) -> Terms {
 
 /// What a signature says about its subject, without what only tells one copy from another.
 fn grants(signature: &Signature) -> Vec<&Meta> {
-    let labels =
-        ["serial", "key id", "certificate", "issuer id", "version", "key locator", "freshness"];
+    let labels = ["serial", "key id"];
     signature.details().iter().filter(|meta| !labels.contains(&meta.name.raw())).collect()
 }

@@ -150,7 +150,7 @@ impl Keyring {
         // An NDN signature's issuer may come later in the same input, so its check is known
         // only once all is planned. If one fails, everything is planned again without it.
         loop {
-            let mut planner = Planner::new(self, &index, &loader, unlocked, &bad);
+            let mut planner = Planner::new(self, &index, &loader, unlocked, bad.clone());
             let mut items = Vec::new();
             for (at, incoming) in intake.items.iter().enumerate() {
                 if let Some((certificate, secret)) = incoming.keys() {

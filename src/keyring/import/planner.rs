@@ -27,7 +27,7 @@ pub(super) struct Planner<'a> {
     loader: &'a Loader<'a>,
     unlocked: Option<&'a Unlocked>,
     /// Signatures that fail with their issuer's key, which an earlier pass has found.
-    bad: &'a HashSet<SignatureId>,
+    bad: HashSet<SignatureId>,
     now: Time,
     drafts: HashMap<EntryId, Draft<'a>>,
     /// The formats in which this import has put each key; `None` stands for its secret.
@@ -44,7 +44,7 @@ impl<'a> Planner<'a> {
         index: &'a Index<'a>,
         loader: &'a Loader<'a>,
         unlocked: Option<&'a Unlocked>,
-        bad: &'a HashSet<SignatureId>,
+        bad: HashSet<SignatureId>,
     ) -> Self {
         let (drafts, keys, names) = Default::default();
         Self {
