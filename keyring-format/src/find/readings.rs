@@ -116,7 +116,11 @@ impl Readings {
                 return None;
             }
             reported_until = reported_until.max(end);
-            read_until = if outcome.is_ok() { end } else { read_until };
+            // A piece of something too large is not that thing.
+            if outcome.as_ref().err().is_none_or(|fault| matches!(fault.error, Error::TooLarge(_)))
+            {
+                read_until = end;
+            }
             Some((at, outcome))
         })
     }

@@ -148,3 +148,6 @@ fn unpad(padded: &[u8]) -> Result<&[u8]> {
     require((least..=rest.len()).contains(&len) && rest.len() == padded_len(len), BAD)?;
     Ok(&rest[..len])
 }
+
+#[cfg(test)]
+mod vectors;

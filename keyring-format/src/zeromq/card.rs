@@ -64,7 +64,9 @@ impl Card {
                 ));
             }
             (Mechanism::Plain, _) => {
-                return Err(Error::damaged("it does not have metadata, a user name and a password"));
+                return Err(Error::damaged(
+                    "it does not have metadata, a user name and a password",
+                ));
             }
         };
         let card = Self {

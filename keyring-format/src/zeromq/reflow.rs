@@ -5,10 +5,14 @@ use zeroize::Zeroizing;
 use super::envelope::{is_header_name, is_structural};
 use super::z85::{self, KEY_LEN};
 
+/// A fingerprint or an MD5, with its colons.
+const DIGEST_LEN: usize = 47;
+
 /// `None` where the key's edges would have to be guessed. A PLAIN password has none to find.
 pub(super) fn reflow(body: &str) -> Option<String> {
     let joined = Zeroizing::new(body.replace("\\\n", ""));
     let joined = Zeroizing::new(joined.replace("\\ ", ""));
+    let joined = with_whole_values(&joined);
     let mut words: Vec<_> = joined.split_ascii_whitespace().collect();
     let frames = match words.iter().rposition(|word| is_length_frame(word)) {
         Some(at) => {
@@ -28,6 +32,27 @@ pub(super) fn reflow(body: &str) -> Option<String> {
         text.extend(["\n", &frame]);
     }
     Some(text + "\n")
+}
+
+/// Joins the pieces of values that have a fixed length. Each of these is checked afterwards.
+fn with_whole_values(text: &str) -> Zeroizing<String> {
+    let mut whole = Zeroizing::new(String::with_capacity(text.len() + 1));
+    let mut missing: usize = 0;
+    for word in text.split_ascii_whitespace() {
+        missing = match header_name(word).map(str::to_ascii_lowercase).as_deref() {
+            Some("x-fingerprint") => DIGEST_LEN,
+            Some("content-signed-by" | "content-signed-to") => KEY_LEN,
+            _ if is_length_frame(word) => {
+                DIGEST_LEN.saturating_sub(word.rsplit(',').next().map_or(0, str::len))
+            }
+            _ => missing.saturating_sub(word.len()),
+        };
+        whole.push_str(word);
+        if missing == 0 || header_name(word).is_some() {
+            whole.push(' ');
+        }
+    }
+    whole
 }
 
 /// Takes the metadata and the keys off the end of `words`.

@@ -1,0 +1,168 @@
+use keyring_format::{Encoding, Format, Repair, decode_text};
+
+use crate::damage::{Damage, attachment, base64, mime, multipart};
+use crate::support::{
+    find, generate, now, only, refusal, sample, short_key, short_keys, subject, text,
+};
+
+const SIX: &[&str] = &["66:a3", "2d:23", "a3:a2", "d0:28", "97:a3", "d2:8e"];
+
+#[test]
+fn every_sample_gives_its_keys() {
+    let whole = "plain.txt crlf.txt terminal-paste.txt quoted.txt quoted-twice.txt quoted-without-space.txt indented.txt \
+        trailing-spaces.txt double-spaced.txt non-breaking-spaces.txt smart-dashes.txt utf16.txt windows-1252.txt \
+        dash-escaped.txt quoted-printable.eml base64.eml html.eml flowed.eml alternative.eml forwarded.eml";
+    let others: [(&str, &[&str]); 10] = [
+        ("utf8-bom.txt", &["66:a3"]),
+        ("one-line.txt", &["66:a3"]),
+        ("zero-width.txt", &["66:a3"]),
+        ("wrapped-ur.txt", &["19:10"]),
+        ("bare-ndn-in-prose.txt", &["87:50"]),
+        ("attachments.eml", &["66:a3", "58:97"]),
+        ("folder.mbox", &["66:a3", "2d:23"]),
+        ("source-view.txt", &["66:a3", "d0:28"]),
+        ("source-view-of-a-plain-key.txt", &["e2:ad"]),
+        ("nothing.txt", &[]),
+    ];
+    for (name, keys) in whole.split_whitespace().map(|name| (name, SIX)).chain(others) {
+        let finds = find(sample(&format!("mail/{name}")));
+        assert_eq!(short_keys(&finds), keys, "{name}");
+        assert_eq!(finds.failures, [], "{name}");
+        if keys == SIX {
+            assert_eq!(
+                subject(&finds.found[1].item),
+                subject(&only(sample("zeromq/clear.txt"))),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn places_and_repairs_are_named() {
+    let first = |name: &str, at: usize| {
+        let found = find(sample(name)).found.remove(at);
+        (found.place.to_string(), found.repairs)
+    };
+    assert_eq!(first("mail/plain.txt", 0), ("line 5".into(), vec![]));
+    assert_eq!(first("mail/quoted.txt", 1).1, [Repair::Quoting]);
+    assert_eq!(first("mail/smart-dashes.txt", 0).1, [Repair::Markers]);
+    assert_eq!(first("mail/dash-escaped.txt", 0).1, [Repair::DashEscaping]);
+    assert_eq!(first("mail/source-view.txt", 1), ("line 15".into(), vec![Repair::QuotedPrintable]));
+    assert_eq!(first("mail/attachments.eml", 0).0, "attachment me.cert");
+    assert!(first("mail/folder.mbox", 0).0.starts_with("message 1, body, line "));
+    assert_eq!(first("noise/subject.cert", 0).0, "");
+}
+
+#[test]
+fn quoted_printable_comes_first_only_where_it_is_evident() {
+    assert_eq!(
+        subject(&only(sample("mail/source-view-of-a-plain-key.txt"))).name().raw(),
+        "broker"
+    );
+    let plain = text("mail/source-view-of-a-plain-key.txt").replace("=3Dbroker", "=AB;Rack=four");
+    assert_eq!(subject(&only(plain)).name().raw(), "AB");
+}
+
+#[test]
+fn a_damaged_block_does_not_hide_the_good_one_beside_it() {
+    for name in ["mail/cut-off.txt", "mail/lost-a-line.txt"] {
+        let finds = find(sample(name));
+        assert_eq!(short_keys(&finds), ["2d:23"]);
+        let failures: Vec<_> = finds
+            .failures
+            .iter()
+            .map(|failure| (failure.what.as_str(), failure.place.line()))
+            .collect();
+        assert_eq!(failures, [("NOISE CERTIFICATE block", Some(1))]);
+    }
+}
+
+#[test]
+fn copies_are_found_once() {
+    let plain = text("mail/plain.txt");
+    assert_eq!(short_keys(&find(format!("{plain}\n{}", Damage::Quote("> ").apply(&plain)))), SIX);
+}
+
+#[test]
+fn alternatives_must_agree() {
+    let (one, other) = (text("nostr/me.npub"), text("ssh/ed25519.pub"));
+    let message = |plain: &str, html: &str| {
+        multipart("alternative", &[mime("text/plain", "7bit", plain), Damage::MimeHtml.apply(html)])
+    };
+    assert_eq!(short_keys(&find(message(&one, &format!("{one}{other}")))), ["8b:53", "14:d4"]);
+    assert_eq!(short_keys(&find(message("Turn on HTML.", &other))), ["14:d4"]);
+    assert!(refusal(message(&one, &other)).to_string().contains("different keys"));
+}
+
+#[test]
+fn foreign_attachments_are_named_only_when_there_is_nothing_else() {
+    let foreign = attachment("sender.asc", &sample("mail/openpgp.txt"));
+    let ours = mime("text/plain", "7bit", &text("nostr/me.npub"));
+    assert_eq!(short_key(&only(multipart("mixed", &[ours, foreign.clone()]))), "8b:53");
+    assert!(refusal(multipart("mixed", &[foreign])).to_string().contains("gpg"));
+}
+
+#[test]
+fn any_binary_form_is_read_from_base64() {
+    assert_eq!(short_key(&only(base64(&sample("noise/subject.cert")))), "66:a3");
+    assert_eq!(short_key(&only(base64(&sample("bcr/ed25519-public.cbor")))), "d2:8e");
+}
+
+#[test]
+fn every_wide_encoding_is_read_with_and_without_its_mark() {
+    for original in ["pass phrase é\n", "\u{feff}pass phrase é\n"] {
+        let encodings: [Vec<u8>; 5] = [
+            original.into(),
+            original.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            original.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            original.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            original.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+        ];
+        for bytes in encodings {
+            assert_eq!(decode_text(&bytes), "pass phrase é\n");
+        }
+    }
+    assert_eq!(decode_text(b"caf\xe9 \x80"), "café €");
+}
+
+#[test]
+fn ssh_comments_survive() {
+    let line = text("ssh/ed25519.pub");
+    let damages = [
+        Damage::WordWrap(72),
+        Damage::Html,
+        Damage::QuotedPrintable,
+        Damage::Prose,
+        Damage::NonBreakingSpaces,
+    ];
+    for damage in damages {
+        assert_eq!(subject(&only(damage.apply(&line))).name().raw(), "ada@ed25519", "{damage:?}");
+    }
+    let joined =
+        find(Damage::LostLineBreaks.apply(&(line + &text("ssh/rsa.pub") + &text("nostr/me.nsec"))));
+    let names: Vec<_> =
+        joined.found.iter().map(|found| subject(&found.item).name().raw()).collect();
+    assert_eq!(names, ["ada@ed25519", "ada@rsa", ""]);
+    assert_eq!(short_keys(&find(sample("ssh/authorized_keys"))), ["14:d4", "2f:89"]);
+}
+
+#[test]
+fn a_name_that_looks_like_mail_damage_or_another_item_stays_a_name() {
+    let npub = text("nostr/me.npub");
+    let names = [
+        "3D printer",
+        "a=3Db",
+        "x-----END ZEROMQ CERTIFICATE-----",
+        "A &amp; B",
+        "<b>x</b>",
+        npub.trim(),
+    ];
+    for name in names {
+        let secret = generate(Format::Zeromq, name, 1);
+        for encoding in [Encoding::Armor, Encoding::Zpl] {
+            let item = only(secret.certificate().export(encoding, now()).unwrap());
+            assert_eq!(subject(&item).name().raw(), name, "{encoding}");
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The finder, and the three formats that are mostly met as text: BCR, ZeroMQ and Nostr.
+#![cfg(test)]
+
+mod bcr;
+mod damage;
+mod forms;
+mod mail;
+mod nostr;
+mod refusals;
+mod round_trip;
+mod stacks;
+mod support;
+mod zeromq;

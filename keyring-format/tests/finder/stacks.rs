@@ -1,0 +1,71 @@
+//! Random damage to random items gives the same keys or a refusal, never other keys.
+
+use keyring_format::{Encoding, Format};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::damage::{Damage, REVERSIBLE};
+use crate::forms::{FORMS, Form, describe};
+use crate::support::{find, only, seeded};
+
+#[test]
+fn every_single_damage_gives_the_keys() {
+    let mut lost = Vec::new();
+    for seed in 0..u64::from(seeded(300).cases / 100) {
+        for form in FORMS {
+            let text = form.write(seed);
+            let expected = vec![describe(&only(&text))];
+            for damage in REVERSIBLE {
+                let finds = find(damage.apply(&text));
+                let found: Vec<_> = finds.found.iter().map(|found| describe(&found.item)).collect();
+                let refused_with_reason = found.is_empty()
+                    && !finds.failures.is_empty()
+                    && may_be_refused(*form, *damage);
+                if (found != expected || !finds.failures.is_empty()) && !refused_with_reason {
+                    lost.push(format!(
+                        "{form:?} {damage:?} seed {seed}: {found:?} {:?}",
+                        finds.failures
+                    ));
+                }
+            }
+        }
+    }
+    assert!(lost.is_empty(), "{}", lost.join("\n"));
+}
+
+/// Nothing tells where these end once a line is broken in the middle of a word.
+fn may_be_refused(form: Form, damage: Damage) -> bool {
+    matches!(damage, Damage::HardWrap(_)) && form == Form::Public(Format::Ssh, Encoding::Armor)
+}
+
+fn any_damage() -> impl Strategy<Value = Damage> {
+    prop_oneof![
+        20 => select(REVERSIBLE),
+        2 => (20..80usize).prop_map(Damage::HardWrap),
+        1 => (0..1000usize).prop_map(Damage::LostLine),
+        1 => (0..1000usize).prop_map(Damage::LostCharacter),
+        1 => (0..1000usize).prop_map(Damage::CutOff),
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn stacked_damage_gives_the_same_keys_or_none(
+        form in select(FORMS),
+        seed: u64,
+        stack in prop::collection::vec(any_damage(), 1..6),
+    ) {
+        let text = form.write(seed);
+        let (kind, keys) = describe(&only(&text));
+        let damaged = stack.iter().fold(text, |text, damage| damage.apply(&text));
+        for found in find(&damaged).found {
+            let (found_kind, found_keys) = describe(&found.item);
+            // What is left of a secret, sealed or locked item may be its public side.
+            if found_kind == kind || kind != "locked" {
+                prop_assert_eq!(&found_keys, &keys, "{}", damaged);
+            }
+        }
+    }
+}
