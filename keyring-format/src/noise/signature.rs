@@ -18,6 +18,7 @@ use crate::model::{
     Spelling, Subject,
 };
 use crate::random::{self, Random};
+use crate::text::mark_oddities;
 use crate::time::{Time, Window};
 
 /// What the signatures of one certificate have in common.
@@ -124,7 +125,10 @@ impl Certifier for Signing {
         if request.terms.disclosure == Disclosure::Usual {
             let signer: messages::SubjectInfo =
                 messages::read(&certificate::subject_info(request.signer)?)?;
-            (block.id, block.name) = (signer.id, signer.name);
+            // A name that a review would mark is left out, since it is only a courtesy.
+            let plain =
+                |text: String| if mark_oddities(&text).1 == 0 { text } else { String::new() };
+            (block.id, block.name) = (plain(signer.id), plain(signer.name));
             extra.nonce = random::nonce::<16>(random).to_vec();
         }
         block.extra_signed_info = extra.encode_to_vec();

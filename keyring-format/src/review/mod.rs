@@ -14,7 +14,8 @@ pub use finding::{Finding, FindingCode, Level};
 use tally::{Tally, bits_in};
 
 use crate::digest::Fingerprint;
-use crate::model::{Claims, Covered, Signature, Subject};
+use crate::error::quoted;
+use crate::model::{Claims, Covered, Signature, Signer, Subject};
 use crate::verify::Check;
 
 /// What a keyring knows around one signature.
@@ -50,13 +51,24 @@ pub fn review(subject: &Subject, signature: &Signature, context: &Context<'_>) -
     }
     compare::signers(&signature.claims, context, &mut tally);
     if matches!(context.check, Check::UnknownSigner | Check::Unsupported) {
-        let value = format!("{}: {}", context.check.name(), signature.claims.hash.raw());
-        tally.unusual(
-            FindingCode::Unchecked,
-            Covered::Signed,
-            bits_in(signature.value.len()),
-            &value,
-        );
+        unchecked(signature, context.check, &mut tally);
     }
     tally.into_findings()
+}
+
+fn unchecked(signature: &Signature, check: Check, tally: &mut Tally) {
+    let (signer, len) = match &signature.signer {
+        Signer::Key(key) => {
+            (format!("the {} key {}", key.algorithm(), key.fingerprint()), key.bytes().len())
+        }
+        Signer::Named(_, name) => (name.to_string(), 0),
+        Signer::Unstated => ("an unnamed key".into(), 0),
+    };
+    let value = format!("{}: {} by {signer}", check.name(), quoted(signature.claims.hash.raw()));
+    tally.unusual(
+        FindingCode::Unchecked,
+        Covered::Signed,
+        bits_in(signature.value.len() + len),
+        &value,
+    );
 }

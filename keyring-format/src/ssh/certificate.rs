@@ -176,7 +176,8 @@ impl Statement {
             }
         }
         if !flags.is_empty() {
-            self.details.push(Meta::new(list.name, flags.join(", ")));
+            // Which of the few flags are set fits into a byte.
+            self.field(list.name, flags.join(", "), 1);
         }
         Ok(())
     }
