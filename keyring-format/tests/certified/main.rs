@@ -1,0 +1,15 @@
+//! The formats in which one key certifies another, with the review, the vault and possession.
+#![allow(clippy::unwrap_used)]
+
+mod ndn;
+mod ndn_secrets;
+mod noise;
+mod noise_marks;
+mod noise_secrets;
+mod possession;
+mod protobuf;
+mod review;
+mod round_trip;
+mod ssh;
+mod support;
+mod vault;
