@@ -111,7 +111,9 @@ impl Reader {
                     self.spelled(label(child), Spelling::Repeated, child.whole.len())
                 }
                 Some(at) => {
-                    if found[at..].iter().any(Option::is_some) {
+                    // ndnsec writes its description before the validity, and others after it.
+                    let mut later = found[at..].iter().flatten();
+                    if later.any(|later: &Tlv<'_>| later.kind != tlv::ADDITIONAL_DESCRIPTION) {
                         self.spelled(label(child), Spelling::OutOfOrder, 0);
                     }
                     found[at] = Some(child);

@@ -86,6 +86,7 @@ fn verifies_what_ndnsec_and_python_ndn_wrote() {
             sample(&format!("ndn/{file}.ndncert"))
         );
     }
+    assert_eq!(unusual(&read("ndnsec-described")), [(FindingCode::Meta, false)]);
     assert_eq!(check(&read("larger-curve")), Check::Good);
     assert_eq!(window(&read("forever"))[1].as_deref(), Some("9999-12-31T23:59:59Z"));
     assert_eq!(check(&read("tampered")), Check::Bad);
