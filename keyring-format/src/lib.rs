@@ -1,7 +1,4 @@
-//! Reads, verifies, reviews and writes Noise, NDN, BCR, SSH, ZeroMQ and Nostr keys.
-//!
-//! Bytes go in and values come out. The crate opens no file and reads no clock: time and
-//! randomness are arguments.
+#![doc = include_str!("../README.md")]
 
 mod armor;
 mod bcr;
