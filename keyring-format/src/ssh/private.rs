@@ -1,7 +1,7 @@
 //! OpenSSH's private key files.
 
 use ssh_key::private::KeypairData;
-use ssh_key::{Kdf, LineEnding, PrivateKey};
+use ssh_key::{Cipher, Kdf, LineEnding, PrivateKey};
 use zeroize::Zeroizing;
 
 use super::key::{SshKey, mpint};
@@ -29,6 +29,12 @@ pub(super) fn decode(bytes: &[u8], _: Signatures) -> Result<Vec<Item>> {
     let Kdf::Bcrypt { rounds, .. } = file.kdf() else {
         return Ok(vec![Item::Secret(secret(&public, &file)?)]);
     };
+    // ssh-key reads this cipher's name, and would then fail as if the passphrase were wrong.
+    if file.cipher() == Cipher::TdesCbc {
+        return Err(Error::unsupported(
+            "it is encrypted with triple DES; `ssh-keygen -p` encrypts it anew with AES",
+        ));
+    }
     Limit::BcryptRounds.check(*rounds)?;
     require(*rounds > 0, "its round count is zero")?;
     Ok(vec![Locked::item(Format::Ssh, bytes, unlock)])

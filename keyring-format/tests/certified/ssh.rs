@@ -204,6 +204,9 @@ fn private_keys_are_checked() {
         Error::TooLarge(Limit::BcryptRounds)
     );
 
+    let triple_des = replaced(&unarmor(&locked), b"\x0aaes256-ctr", b"\x083des-cbc");
+    assert_unsupported(refusal(&armor("OPENSSH PRIVATE KEY", &triple_des)), "triple DES");
+
     let mut other_seed = unarmor(&sample("ssh/ed25519.key"));
     other_seed[170] ^= 1;
     assert!(matches!(
