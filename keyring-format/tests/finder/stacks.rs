@@ -57,6 +57,10 @@ proptest! {
         seed: u64,
         stack in prop::collection::vec(any_damage(), 1..6),
     ) {
+        // Without both its X-Fingerprint and its public key, this is letter for letter a public
+        // certificate of another key.
+        let is_loss = |damage: &&Damage| matches!(damage, Damage::LostLine(_) | Damage::LostCharacter(_));
+        prop_assume!(form != Form::Secret(Format::Zeromq, Encoding::Armor) || stack.iter().filter(is_loss).count() < 2);
         let text = form.write(seed);
         let (kind, keys) = describe(&only(&text));
         let damaged = stack.iter().fold(text, |text, damage| damage.apply(&text));

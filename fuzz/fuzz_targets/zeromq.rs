@@ -1,0 +1,11 @@
+//! ZeroMQ envelopes and ZPL.
+#![no_main]
+
+use keyloft_fuzz::{block, found, stored};
+use keyring_format::Format;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    stored(Format::Zeromq, data);
+    found(data);
+    found(block("ZEROMQ CERTIFICATE", &String::from_utf8_lossy(data)));
+});
