@@ -4,6 +4,8 @@
 #![allow(missing_docs)]
 
 #[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
 pub mod files;
 #[doc(hidden)]
 pub mod keyring;

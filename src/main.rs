@@ -1,1 +1,5 @@
-fn main() {}
+//! keyloft: a keyring manager for the terminal.
+
+fn main() -> std::process::ExitCode {
+    keyloft::cli::main()
+}

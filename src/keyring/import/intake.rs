@@ -222,6 +222,14 @@ impl Incoming {
         matches!(*self.content, Content::Backup(_) | Content::LockedBackup(_))
     }
 
+    /// Whether importing it takes the keyring's passphrase.
+    pub fn needs_vault(&self) -> bool {
+        match &*self.content {
+            Content::Backup(backup) => !backup.secrets.is_empty(),
+            content => matches!(content, Content::Item(Item::Secret(_))),
+        }
+    }
+
     /// The item, unless it is a backup.
     pub fn item(&self) -> Option<&Item> {
         if let Content::Item(item) = &*self.content { Some(item) } else { None }

@@ -109,8 +109,12 @@ impl Keyring {
             let plan = self.plan(intake)?;
             return Ok(Imported { done: Done { what: what(&plan).into(), undoable: false }, plan });
         }
-        let unlocked =
-            intake.items.iter().any(needs_vault).then(|| unlock.unlocked(self)).transpose()?;
+        let unlocked = intake
+            .items
+            .iter()
+            .any(Incoming::needs_vault)
+            .then(|| unlock.unlocked(self))
+            .transpose()?;
         let writer = self.store.lock()?;
         let vault = unlocked.as_ref().map(|unlocked| unlocked.current(self)).transpose()?;
         let (plan, batch) = self.plan_with(intake, unlocked.as_ref(), vault, Upkeep::Save)?;
@@ -381,12 +385,5 @@ impl Planned {
                 self.outcome = Outcome::SubjectChanged;
             }
         }
-    }
-}
-
-fn needs_vault(incoming: &Incoming) -> bool {
-    match &*incoming.content {
-        Content::Backup(backup) => !backup.secrets.is_empty(),
-        _ => incoming.keys().is_some_and(|(_, secret)| secret.is_some()),
     }
 }

@@ -133,7 +133,9 @@ impl<'a> Planner<'a> {
         }
         let unreviewed = is_new || incoming.own.is_some();
         if !unreviewed && let Err(error) = Limit::Signatures.check(draft.waiting + fresh.len()) {
-            fresh.iter().for_each(|(signature, _)| drop(draft.known.remove(&signature.id())));
+            for (signature, _) in fresh {
+                draft.known.remove(&signature.id());
+            }
             self.problems.push(too_many_waiting(incoming, &error));
             return Ok(planned);
         }

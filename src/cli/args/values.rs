@@ -1,0 +1,50 @@
+//! Parsers for the values of options.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use keyring_format::{Format, Time};
+
+use crate::keyring::Depth;
+
+pub(super) fn format() -> impl TypedValueParser<Value = Format> {
+    one_of(Format::ALL.to_vec(), Format::name)
+}
+
+/// Takes one of `values` by its name, and tells help and completions the names.
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    values: impl Into<Vec<T>>,
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let values = values.into();
+    PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(move |text| {
+        values
+            .iter()
+            .copied()
+            .find(|&value| name(value) == text)
+            .ok_or("it is not one of the choices")
+    })
+}
+
+pub(super) fn time(text: &str) -> keyring_format::Result<Time> {
+    Time::from_date(text).or_else(|_| text.parse())
+}
+
+pub(super) fn days(text: &str) -> Result<u32, &'static str> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let days_each = match unit {
+        "" | "d" => Some(1),
+        "w" => Some(7),
+        "y" => Some(365),
+        _ => None,
+    };
+    number
+        .parse::<u32>()
+        .ok()
+        .zip(days_each)
+        .and_then(|(count, each)| count.checked_mul(each))
+        .ok_or("give days, weeks or years, as 30d, 2w or 1y")
+}
+
+pub(super) fn depth(text: &str) -> Result<Depth, String> {
+    Depth::try_from(text.parse().unwrap_or(0))
+}

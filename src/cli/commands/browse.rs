@@ -1,0 +1,91 @@
+//! `list`, `show` and `fingerprint`.
+
+use keyring_format::bytewords;
+
+use crate::cli::args::List;
+use crate::cli::reply::Reply;
+use crate::cli::session::Session;
+use crate::cli::{json, plain};
+use crate::keyring::{EntryView, Query, Want};
+use crate::problem::{Code, Problem, Result};
+
+pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring =
+        if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
+    let now = keyring.now();
+    let mut query = Query::parse(&query_text(&args.query))
+        .map_err(|problem| Problem { code: Code::Usage, ..problem })?;
+    if let Some(days) = args.expiring {
+        query = query.ending_by(now.plus_days(days.into()));
+    }
+    let listing = keyring.listing()?;
+    let rows = if args.trash { &listing.trash } else { &listing.rows };
+    let mut matches = query.run(rows, args.sort, now);
+    // A script that asks for a name wants that name; loose matches help only when there is none.
+    if matches.first().is_some_and(|best| best.exact) {
+        matches.retain(|found| found.exact);
+    }
+    if reply.is_json() {
+        let views = keyring
+            .show_all(&matches.iter().map(|found| rows[found.row].id).collect::<Vec<_>>())?;
+        reply.field("entries", || json::entries(&views));
+    }
+    reply.plain(|| plain::rows(matches.iter().map(|found| &rows[found.row])));
+    if rows.is_empty() && query.is_empty() && !args.trash {
+        reply.say("The keyring is empty. Add to it with `keyloft import FILE`, or run `keyloft` and paste a certificate.");
+    }
+    reply.problems(listing.damage.iter().cloned());
+    // Freeing the rows one by one would only delay the end of the process.
+    std::mem::forget(listing);
+    Ok(())
+}
+
+pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring =
+        if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
+    let view = keyring.show(keyring.find(selector, Want::Any)?)?;
+    reply.plain(|| plain::entry(&view, keyring.now()));
+    entry_field(&view, reply);
+    Ok(())
+}
+
+pub fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.keyring()?;
+    let view = keyring.show(keyring.find(selector, Want::Any)?)?;
+    let words: Vec<_> =
+        view.subject.keys().iter().map(|key| bytewords(&key.fingerprint().bytes())).collect();
+    for (key, words) in view.subject.keys().iter().zip(&words) {
+        reply.plain(|| {
+            format!(
+                "{}  {}\n  {}\n  {}\n",
+                key.fingerprint(),
+                key.algorithm(),
+                words[..8].join(" "),
+                words[8..].join(" ")
+            )
+        });
+    }
+    reply.field("words", || &words);
+    entry_field(&view, reply);
+    reply.say(if words.is_empty() {
+        "It has no public key, and so no fingerprint."
+    } else {
+        "If every key matches what its owner reads out, run `keyloft trust ENTRY verified`."
+    });
+    Ok(())
+}
+
+/// The `entry` of JSON output, and the problems with its files.
+pub fn entry_field(view: &EntryView, reply: &mut Reply) {
+    reply.field("entry", || json::entry(view));
+    reply.problems(view.damage.iter().cloned());
+}
+
+/// The shell has taken the quotes off `signer:"Example CA"`, so they are put back.
+pub fn query_text(words: &[String]) -> String {
+    let quoted = |word: &String| match word.strip_prefix("signer:") {
+        Some(signer) if !signer.contains(['"', ':']) => format!("signer:\"{signer}\""),
+        _ => word.clone(),
+    };
+    words.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}

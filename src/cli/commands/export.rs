@@ -1,0 +1,99 @@
+//! `export` and `copy`.
+
+use keyring_format::{Encoding, EntryId, Format, Protection, SecretBytes};
+
+use crate::cli::args::{Export, Form, Public};
+use crate::cli::reply::Reply;
+use crate::cli::session::{Session, find_each};
+use crate::files::Readers;
+use crate::keyring::{ExportRequest, Keyring, Trim, Unlock, Want};
+use crate::problem::{Code, Problem, Result};
+
+pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.keyring()?;
+    args.output.check()?;
+    if args.secret {
+        let secret = secret(args, &keyring, session)?;
+        return reply.data(secret.expose(), &args.output, Readers::OwnerOnly);
+    }
+    let bytes = match args.to.as_ref().zip(args.with.as_ref()) {
+        Some((to, with)) => {
+            let id = the_only(args, &keyring, Want::Format(Format::Zeromq))?;
+            let (to, with) = (
+                keyring.find(to, Want::Format(Format::Zeromq))?,
+                keyring.find(with, Want::Secret(Some(Format::Zeromq)))?,
+            );
+            Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
+        }
+        None => public(&args.public, &keyring, reply)?,
+    };
+    bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
+}
+
+/// `None` if no entry was found, which has been reported.
+fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<Vec<u8>>> {
+    let ids = find_each(
+        keyring,
+        &args.entries,
+        if args.form == Form::Zpl { Want::Format(Format::Zeromq) } else { Want::Any },
+        reply,
+    );
+    if ids.is_empty() {
+        return Ok(None);
+    }
+    let signers = args
+        .only_signer
+        .iter()
+        .map(|signer| keyring.find(signer, Want::Any))
+        .collect::<Result<Vec<_>>>()?;
+    let trim = match (args.no_signatures, signers.is_empty()) {
+        (true, _) => Trim::KeepNone,
+        (false, true) => Trim::KeepAll,
+        (false, false) => Trim::OnlySigners(signers),
+    };
+    let exported = keyring
+        .export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain: args.chain })?;
+    exported.remarks.iter().for_each(|remark| reply.say(remark.as_str()));
+    reply.problems(exported.damage);
+    Ok(Some(exported.bytes))
+}
+
+fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretBytes> {
+    if args.public.form == Form::Qr {
+        return Err(Problem::new(
+            Code::Usage,
+            "Secrets are not shown as QR codes. Leave out --as qr.",
+        ));
+    }
+    let (id, encoding) = (the_only(args, keyring, Want::Secret(None))?, encoding(args.public.form));
+    keyring.require_secret(id)?;
+    if args.unencrypted {
+        return keyring.export_secret(id, encoding, Protection::Unencrypted, session);
+    }
+    if !Keyring::can_encrypt(keyring.show(id)?.subject.format(), encoding) {
+        return Err(Problem::of_action(
+            "export the secret",
+            &keyring_format::Error::NoEncryptedForm,
+        ));
+    }
+    let unlocked = session.unlocked(keyring)?;
+    let passphrase = session.key_passphrase("A passphrase for the exported secret").ask_twice()?;
+    keyring.export_secret(id, encoding, Protection::Passphrase(&passphrase), &unlocked)
+}
+
+fn the_only(args: &Export, keyring: &Keyring, want: Want) -> Result<EntryId> {
+    match args.public.entries.as_slice() {
+        [only] => keyring.find(only, want),
+        _ => Err(Problem::new(Code::Usage, "--secret and --to take one entry at a time.")),
+    }
+}
+
+fn encoding(form: Form) -> Encoding {
+    match form {
+        Form::Armor | Form::Qr => Encoding::Armor,
+        Form::Binary => Encoding::Binary,
+        Form::Base64 => Encoding::Base64,
+        Form::Zpl => Encoding::Zpl,
+        Form::Ur => Encoding::Ur,
+    }
+}

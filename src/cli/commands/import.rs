@@ -1,0 +1,198 @@
+//! `inspect` and `import`.
+
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+
+use keyring_format::{Repair, Signatures};
+use rayon::prelude::*;
+
+use crate::cli::args::Inputs;
+use crate::cli::reply::Reply;
+use crate::cli::session::{Session, read_input};
+use crate::cli::{json, plain};
+use crate::keyring::{Incoming, Intake, Keyring, Outcome, Plan, Planned, Unlock};
+use crate::problem::{Problem, Result};
+
+/// A larger import is summed up.
+const MOST_LISTED: usize = 20;
+
+pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    let plan = keyring.plan(&gather(args, &keyring, session))?;
+    let mut order = Vec::new();
+    let mut found: HashMap<_, (HashSet<_>, Vec<_>)> = HashMap::new();
+    for item in &plan.items {
+        let (signatures, items) = found.entry(item.entry).or_insert_with(|| {
+            order.push(item.entry);
+            Default::default()
+        });
+        signatures.extend(item.signatures.iter().copied());
+        items.push(item);
+    }
+    let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id].0)).collect();
+    reply.field("entries", || json::entries(&views));
+    reply.plain(|| {
+        let describe = |view: &crate::keyring::EntryView| {
+            let places: String = found[&view.id()]
+                .1
+                .iter()
+                .map(|item| format!("Found at {}: {}\n", place(item), outcome(item)))
+                .collect();
+            let view = crate::keyring::EntryView { first_seen: None, waiting: 0, ..view.clone() };
+            places + &plain::entry(&view, keyring.now())
+        };
+        views.iter().map(describe).collect::<Vec<_>>().join("\n")
+    });
+    reply.problems(plan.problems);
+    Ok(())
+}
+
+pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    let mut intake = gather(args, &keyring, session);
+    if intake.items.iter().any(Incoming::needs_vault)
+        && let Err(problem) = session.unlocked(&keyring)
+    {
+        drop_items(&mut intake, Incoming::needs_vault, problem);
+    }
+    let imported = keyring
+        .import(&intake, session)
+        .inspect_err(|_| reply.problems(intake.problems.clone()))?;
+    let plan = &imported.plan;
+    if reply.is_json() {
+        let views = |outcomes: &[Outcome]| {
+            plan.entries(outcomes).into_par_iter().map(|id| plan.entry(id)).collect::<Vec<_>>()
+        };
+        let (added, known, pending) =
+            (views(&[Outcome::Added, Outcome::Restored]), views(&[Outcome::Known]), plan.pending());
+        reply.field("added", || json::entries(&added));
+        reply.field("known", || json::entries(&known));
+        reply.field("pending", || json::signatures(&pending));
+    } else if !plan.items.is_empty() {
+        report(plan, reply);
+        reply.done(&imported.done);
+        if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+            reply.say("Review what waits with `keyloft inbox`.");
+        }
+    }
+    reply.problems(plan.problems.iter().cloned());
+    // Freeing a large plan piece by piece would only delay the end of the process.
+    if intake.items.iter().all(|incoming| !incoming.is_secret() && incoming.sender.is_none()) {
+        std::mem::forget((imported, intake));
+    }
+    Ok(())
+}
+
+/// Reads the inputs, and opens whatever in them is locked or sealed.
+fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> Intake {
+    let mut intake =
+        Intake::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
+    let standard_input = [PathBuf::from("-")];
+    for path in if args.files.is_empty() { &standard_input[..] } else { &args.files } {
+        if path.as_os_str() != "-" {
+            intake.add_path(path, &session.progress);
+            continue;
+        }
+        match read_input(None) {
+            Ok(bytes) => intake.add_bytes("standard input", bytes.expose()),
+            Err(problem) => intake.problems.push(problem),
+        }
+    }
+    if let Err(problem) = intake.unseal(keyring, session) {
+        drop_items(&mut intake, Incoming::is_sealed, problem);
+    }
+    unlock(&mut intake, session);
+    intake
+}
+
+/// A passphrase file serves every item. On a terminal, each item still locked gets its own question.
+fn unlock(intake: &mut Intake, session: &Session) {
+    while let Some(first) = intake.items.iter().find(|incoming| incoming.is_locked()) {
+        let origin = first.origin.clone();
+        let prompt = format!("The passphrase of {origin}");
+        let question = session.key_passphrase(&prompt);
+        let wrong = match question.ask() {
+            Ok(passphrase) => intake.unlock(&passphrase, &session.progress),
+            Err(problem) => return drop_items(intake, Incoming::is_locked, problem),
+        };
+        let still_first = intake
+            .items
+            .iter()
+            .position(Incoming::is_locked)
+            .filter(|&at| intake.items[at].origin == origin);
+        if question.file.is_some() {
+            intake.items.retain(|incoming| !incoming.is_locked());
+            intake.problems.extend(wrong);
+        } else if let Some(at) = still_first {
+            intake.items.remove(at);
+            intake.problems.extend(wrong.into_iter().next());
+        }
+    }
+}
+
+fn drop_items(intake: &mut Intake, which: fn(&Incoming) -> bool, problem: Problem) {
+    intake.items.retain(|incoming| !which(incoming));
+    intake.problems.push(problem);
+}
+
+fn report(plan: &Plan, reply: &mut Reply) {
+    let is_new = |item: &Planned| matches!(item.outcome, Outcome::Added | Outcome::Restored);
+    let is_warned = |item: &Planned| is_new(item) && !plan.warnings(item.entry).is_empty();
+    let mut listed =
+        plan.items.iter().filter(|item| plan.items.len() <= MOST_LISTED || is_warned(item));
+    for item in listed.by_ref().take(MOST_LISTED) {
+        let view = plan.entry(item.entry);
+        let mut text = format!(
+            "{} ({}): {}\n  from {}\n",
+            item.label,
+            view.subject.format(),
+            outcome(item),
+            place(item)
+        );
+        text.extend(
+            view.subject
+                .keys()
+                .iter()
+                .map(|key| format!("  {}  {}\n", key.fingerprint(), key.algorithm())),
+        );
+        if is_warned(item) {
+            text.extend(
+                plain::warnings(&view).iter().map(|warning| format!("  WARNING {warning}\n")),
+            );
+        }
+        reply.plain(|| text);
+    }
+    match listed.count() {
+        0 => {}
+        more => reply.say(format!("{more} more have warnings: see `keyloft list is:warned`.")),
+    }
+}
+
+fn place(item: &Planned) -> String {
+    let repairs: Vec<_> = item.repairs.iter().map(Repair::to_string).collect();
+    let repairs =
+        if repairs.is_empty() { String::new() } else { format!(" ({})", repairs.join(", ")) };
+    let sender = item.sender.map_or(String::new(), |key| format!(" by {key}"));
+    format!("{}{sender}{repairs}", item.origin)
+}
+
+fn outcome(item: &Planned) -> String {
+    let mut parts = vec![
+        match item.outcome {
+            Outcome::Added => "new",
+            Outcome::Restored => "back from the trash",
+            Outcome::Known => "known",
+            Outcome::SubjectChanged => "known keys with a CHANGED subject",
+            Outcome::Refused => "refused",
+        }
+        .to_owned(),
+    ];
+    parts.extend(item.adds_secret.then(|| "with its secret".to_owned()));
+    parts.extend((!item.waiting.is_empty()).then(|| {
+        format!(
+            "{} for the inbox",
+            crate::problem::counted(item.waiting.len(), "signature", "signatures")
+        )
+    }));
+    parts.join(", ")
+}

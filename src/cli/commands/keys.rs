@@ -1,0 +1,110 @@
+//! `generate`, `convert`, `sign` and `renew`.
+
+use keyring_format::{Audience, Disclosure, Format, Profile, Terms};
+
+use super::browse::entry_field;
+use crate::cli::args::{Convert, Generate, Sign};
+use crate::cli::reply::Reply;
+use crate::cli::session::Session;
+use crate::cli::{json, plain};
+use crate::keyring::{Done, Keyring, SignatureView, Want};
+use crate::problem::{Code, Problem, Result};
+
+pub fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    let (id, role) =
+        (args.id.as_deref().unwrap_or_default(), args.role.as_deref().unwrap_or_default());
+    let (view, done) = keyring.generate(
+        args.format,
+        &Profile::new(args.name.as_str(), id, role),
+        &args.algorithm,
+        session,
+    )?;
+    let subject = &view.subject;
+    let kept: Vec<_> = subject
+        .subject_id()
+        .into_iter()
+        .chain(subject.role())
+        .chain(subject.meta().iter().map(|meta| &meta.value))
+        .collect();
+    for (option, _) in [("--id", id), ("--role", role)]
+        .iter()
+        .filter(|(_, value)| !value.is_empty() && !kept.iter().any(|kept| kept.raw() == *value))
+    {
+        reply.say(format!(
+            "The {} format has no place for {option}, so it was left out.",
+            args.format
+        ));
+    }
+    reply.plain(|| plain::entry(&view, keyring.now()));
+    entry_field(&view, reply);
+    reply.done(&done);
+    Ok(())
+}
+
+pub fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    let id = keyring.find(&args.entry, Want::Any)?;
+    let converted =
+        keyring.convert(id, args.format, args.algorithm.as_ref(), args.name.as_deref(), session)?;
+    reply.plain(|| plain::entry(&converted.entry, keyring.now()));
+    entry_field(&converted.entry, reply);
+    reply.field("left_behind", || &converted.left_behind);
+    converted
+        .left_behind
+        .iter()
+        .for_each(|what| reply.say(format!("Could not come along: {what}.")));
+    reply.done(&converted.done);
+    Ok(())
+}
+
+pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    let (id, with, format) = subject_and_signer(args, &keyring)?;
+    if (format == Format::Ssh) == args.principal.is_empty() {
+        let message = if args.principal.is_empty() {
+            "An SSH certificate without principals may be good for anyone. Name them with --principal."
+        } else {
+            "--principal goes only with SSH entries."
+        };
+        return Err(Problem::new(Code::Usage, message));
+    }
+    let mut terms = Terms::starting(args.from.unwrap_or(keyring.now()), keyring.now());
+    terms.until = args.until.unwrap_or(terms.until);
+    terms.disclosure = if args.anonymous { Disclosure::Anonymous } else { Disclosure::Usual };
+    terms.audience = if args.host { Audience::Host } else { Audience::User };
+    terms.principals.clone_from(&args.principal);
+    signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
+    Ok(())
+}
+
+pub fn renew(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?;
+    signed(&keyring.renew(keyring.find_signature(selector)?, session)?, &keyring, reply);
+    Ok(())
+}
+
+/// Both must be of one format, so whichever is clear settles the other.
+fn subject_and_signer(
+    args: &Sign,
+    keyring: &Keyring,
+) -> Result<(keyring_format::EntryId, keyring_format::EntryId, Format)> {
+    let format_of = |id| keyring.show(id).map(|view| view.subject.format());
+    let id = keyring.find(&args.entry, Want::Any).or_else(|problem| {
+        match keyring.find(&args.with, Want::Secret(None)) {
+            Ok(with) if problem.code == Code::Ambiguous => {
+                keyring.find(&args.entry, Want::Format(format_of(with)?))
+            }
+            _ => Err(problem),
+        }
+    })?;
+    let format = format_of(id)?;
+    Ok((id, keyring.find(&args.with, Want::Secret(Some(format)))?, format))
+}
+
+fn signed((view, done): &(SignatureView, Done), keyring: &Keyring, reply: &mut Reply) {
+    reply.field("signature", || json::signature(view));
+    reply.plain(|| plain::review(view, keyring.now()));
+    reply.done(done);
+    reply.say("Send its owner what `keyloft export` now gives for it.");
+}

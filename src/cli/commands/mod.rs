@@ -1,0 +1,11 @@
+//! One function a command, grouped by what they work on.
+
+pub mod browse;
+pub mod entries;
+pub mod export;
+pub mod import;
+pub mod inbox;
+pub mod keys;
+pub mod messages;
+pub mod shell;
+pub mod upkeep;

@@ -1,0 +1,63 @@
+//! The keyring as a whole: `undo`, `check`, `backup` and `passphrase`.
+
+use std::path::Path;
+
+use keyring_format::Passphrase;
+
+use crate::cli::args::{Backup, Output};
+use crate::cli::passphrase::Question;
+use crate::cli::reply::Reply;
+use crate::cli::session::Session;
+use crate::files::Readers;
+use crate::keyring::Repairs;
+use crate::problem::{Result, counted};
+
+pub fn undo(session: &Session, reply: &mut Reply) -> Result<()> {
+    let done = session.keyring()?.undo()?;
+    reply.field("undone", || &done.what);
+    reply.done(&done);
+    Ok(())
+}
+
+pub fn check(repair: bool, session: &Session, reply: &mut Reply) -> Result<()> {
+    let report =
+        session.keyring()?.check(if repair { Repairs::SetAside } else { Repairs::ReportOnly })?;
+    reply.field("files", || report.files);
+    reply.field("set_aside", || {
+        report.set_aside.iter().map(|path| path.display().to_string()).collect::<Vec<_>>()
+    });
+    report.set_aside.iter().for_each(|path| reply.say(format!("Set aside as {}.", path.display())));
+    reply.say(format!(
+        "Read {}: {}.",
+        counted(report.files, "file", "files"),
+        counted(report.problems.len(), "problem", "problems")
+    ));
+    reply.problems(report.problems);
+    Ok(())
+}
+
+pub fn backup(args: Backup, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.keyring()?;
+    let output = Output { output: args.file.or(args.output.output), ..args.output };
+    output.check()?;
+    let passphrase = session.key_passphrase("A passphrase for the backup").ask_twice()?;
+    let (bytes, problems) = keyring.backup(&passphrase, session)?;
+    reply.problems(problems);
+    reply.data(&bytes, &output, Readers::OwnerOnly)
+}
+
+pub fn passphrase(new_file: Option<&Path>, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.keyring()?;
+    let is_set = keyring.has_passphrase()?;
+    let old = if is_set {
+        session.keyring_passphrase("The keyring's passphrase").ask()?
+    } else {
+        Passphrase::from(String::new())
+    };
+    let first_use = session.global.passphrase_file.as_deref().filter(|_| !is_set);
+    let file = new_file.or(session.global.key_passphrase_file.as_deref()).or(first_use);
+    let new = Question { prompt: "The new passphrase", option: "--new-passphrase-file", file }
+        .ask_twice()?;
+    reply.done(&keyring.change_passphrase(&old, &new)?);
+    Ok(())
+}

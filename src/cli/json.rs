@@ -1,0 +1,192 @@
+//! The JSON that scripts rely on. Fields are only ever added; `docs/schema.json` describes them.
+
+use std::io;
+
+use keyring_format::{
+    Advice, Check, EntryId, Finding, FindingCode, Fingerprint, ForeignText, Format, Level, Meta,
+    Policy, SafeText, SignatureId, Time, WindowState, is_invisible,
+};
+use serde::Serialize;
+use serde_json::ser::{CharEscape, Formatter};
+
+use crate::keyring::{EntryView, Mark, Mention, SignatureView, State, Trust, Warning};
+
+#[derive(Serialize)]
+pub struct Entry<'a> {
+    id: EntryId,
+    format: Format,
+    name: &'a str,
+    label: &'a SafeText,
+    keys: Vec<Key<'a>>,
+    native: Option<&'a str>,
+    secret: bool,
+    subject_id: Option<&'a str>,
+    role: Option<&'a str>,
+    meta: Vec<Pair<'a>>,
+    trust: Trust,
+    introducer_depth: Option<u8>,
+    path: Vec<EntryId>,
+    warnings: Vec<&'static str>,
+    first_seen: Option<String>,
+    proved: Option<String>,
+    waiting: usize,
+    signatures: Vec<Signature<'a>>,
+}
+
+#[derive(Serialize)]
+struct Key<'a> {
+    algorithm: &'a str,
+    fingerprint: Option<Fingerprint>,
+}
+
+#[derive(Serialize)]
+struct Pair<'a> {
+    name: &'a str,
+    value: &'a str,
+}
+
+#[derive(Serialize)]
+pub struct Signature<'a> {
+    id: SignatureId,
+    entry: EntryId,
+    state: State,
+    signer: Option<Fingerprint>,
+    signer_entry: Option<EntryId>,
+    check: Check,
+    valid_from: Option<String>,
+    valid_to: Option<String>,
+    window: WindowState,
+    details: Vec<Pair<'a>>,
+    findings: Vec<Found<'a>>,
+    policy: Policy,
+    advice: Advice,
+}
+
+#[derive(Serialize)]
+struct Found<'a> {
+    code: FindingCode,
+    level: Level,
+    removable: bool,
+    bits: u64,
+    value: &'a SafeText,
+    message: &'a SafeText,
+}
+
+pub fn entries(views: &[EntryView]) -> Vec<Entry<'_>> {
+    views.iter().map(entry).collect()
+}
+
+pub fn entry(view: &EntryView) -> Entry<'_> {
+    let subject = &view.subject;
+    let public = subject
+        .keys()
+        .iter()
+        .map(|key| Key { algorithm: key.algorithm().name(), fingerprint: Some(key.fingerprint()) });
+    let secret_only = subject
+        .secret_only()
+        .iter()
+        .map(|algorithm| Key { algorithm: algorithm.name(), fingerprint: None });
+    Entry {
+        id: view.id(),
+        format: subject.format(),
+        name: subject.name().raw(),
+        label: &view.label,
+        keys: public.chain(secret_only).collect(),
+        native: subject.native(),
+        secret: view.secret,
+        subject_id: subject.subject_id().map(ForeignText::raw),
+        role: subject.role().map(ForeignText::raw),
+        meta: pairs(subject.meta()),
+        trust: view.trust,
+        introducer_depth: if let Mark::Introducer(depth) = view.mark {
+            Some(depth.hops())
+        } else {
+            None
+        },
+        path: view.path.iter().map(|signer| signer.id).collect(),
+        warnings: view.warnings.iter().map(Warning::name).collect(),
+        first_seen: time(view.first_seen),
+        proved: time(view.proved),
+        waiting: view.waiting,
+        signatures: signatures(&view.signatures),
+    }
+}
+
+pub fn signatures(views: &[SignatureView]) -> Vec<Signature<'_>> {
+    views.iter().map(signature).collect()
+}
+
+pub fn signature(view: &SignatureView) -> Signature<'_> {
+    Signature {
+        id: view.id(),
+        entry: view.entry(),
+        state: view.state,
+        signer: view.signer,
+        signer_entry: id_of(view.signer_entry.as_ref()),
+        check: view.check,
+        valid_from: time(view.signature.window().from),
+        valid_to: time(view.signature.window().to),
+        window: view.window,
+        details: pairs(view.signature.details()),
+        findings: view.findings.iter().map(found).collect(),
+        policy: view.policy,
+        advice: view.advice,
+    }
+}
+
+pub fn id_of(mention: Option<&Mention>) -> Option<EntryId> {
+    mention.map(|mention| mention.id)
+}
+
+/// Appends `value` with every control, bidi and invisible character as `\uXXXX`.
+pub fn write(out: &mut Vec<u8>, value: &impl Serialize) {
+    let written = value.serialize(&mut serde_json::Serializer::with_formatter(out, Escaping));
+    written.expect("these types have string keys, and memory takes every write");
+}
+
+fn found(finding: &Finding) -> Found<'_> {
+    let Finding { code, level, removable, bits, ref value, ref message, .. } = *finding;
+    Found { code, level, removable, bits, value, message }
+}
+
+fn pairs(meta: &[Meta]) -> Vec<Pair<'_>> {
+    meta.iter().map(|meta| Pair { name: meta.name.raw(), value: meta.value.raw() }).collect()
+}
+
+fn time(time: Option<Time>) -> Option<String> {
+    time.map(|time| time.to_string())
+}
+
+struct Escaping;
+
+impl Formatter for Escaping {
+    fn write_string_fragment<W: ?Sized + io::Write>(
+        &mut self,
+        out: &mut W,
+        fragment: &str,
+    ) -> io::Result<()> {
+        let mut written = 0;
+        for (at, hidden) in fragment.match_indices(is_invisible) {
+            out.write_all(&fragment.as_bytes()[written..at])?;
+            hidden.encode_utf16().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
+            written = at + hidden.len();
+        }
+        out.write_all(&fragment.as_bytes()[written..])
+    }
+
+    fn write_char_escape<W: ?Sized + io::Write>(
+        &mut self,
+        out: &mut W,
+        escape: CharEscape,
+    ) -> io::Result<()> {
+        let control = match escape {
+            CharEscape::Backspace => 8,
+            CharEscape::Tab => 9,
+            CharEscape::LineFeed => 10,
+            CharEscape::FormFeed => 12,
+            CharEscape::CarriageReturn => 13,
+            other => return serde_json::ser::CompactFormatter.write_char_escape(out, other),
+        };
+        write!(out, "\\u{control:04x}")
+    }
+}

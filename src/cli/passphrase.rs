@@ -1,0 +1,55 @@
+//! Getting a passphrase from a file or the terminal, never from the command line.
+
+use std::path::Path;
+
+use keyring_format::{Passphrase, decode_text};
+use zeroize::Zeroizing;
+
+use crate::problem::{Code, Problem, Result};
+use crate::{files, system};
+
+/// What to ask for, and the option that gives it without a terminal.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub prompt: &'a str,
+    pub option: &'static str,
+    pub file: Option<&'a Path>,
+}
+
+impl Question<'_> {
+    /// For a passphrase that exists.
+    pub fn ask(self) -> Result<Passphrase> {
+        system::forbid_core_dumps();
+        self.file.map_or_else(|| self.typed(self.prompt), from_file)
+    }
+
+    /// For one that is being set, where a slip of the finger would lock the user out.
+    pub fn ask_twice(self) -> Result<Passphrase> {
+        let first = self.ask()?;
+        if self.file.is_none() && !first.same_as(&self.typed("Once more")?) {
+            return Err(Problem::new(
+                Code::WrongPassphrase,
+                "The two passphrases differ. Nothing was changed; try again.",
+            ));
+        }
+        Ok(first)
+    }
+
+    fn typed(self, prompt: &str) -> Result<Passphrase> {
+        rpassword::prompt_password(format!("{prompt}: ")).map(Passphrase::from).map_err(|_| {
+            Problem::new(
+                Code::NeedsPassphrase,
+                format!(
+                    "{} is needed, and none was typed on a terminal. Give it with {}.",
+                    self.prompt, self.option
+                ),
+            )
+        })
+    }
+}
+
+/// The first line, however an editor saved it.
+fn from_file(path: &Path) -> Result<Passphrase> {
+    let text = Zeroizing::new(decode_text(files::read(path)?.expose()));
+    Ok(text.split(['\n', '\r']).next().unwrap_or_default().to_owned().into())
+}

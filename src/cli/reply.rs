@@ -1,0 +1,191 @@
+//! What a command has to say: data for standard output, messages for standard error.
+
+use std::collections::HashSet;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use base64::Engine;
+use keyring_format::{SafeText, is_invisible};
+use serde::Serialize;
+use zeroize::Zeroizing;
+
+use super::args::Output;
+use super::json;
+use crate::files::{self, Overwrite, Readers};
+use crate::keyring::Done;
+use crate::problem::{Code, Problem, Result};
+
+/// After this many, only the first problem of each further code is shown.
+const MOST_PROBLEMS: usize = 50;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Json,
+}
+
+pub struct Reply {
+    style: Style,
+    /// Plain text, or the fields of the JSON object so far.
+    out: Zeroizing<Vec<u8>>,
+    messages: Vec<String>,
+    problems: Vec<Problem>,
+}
+
+impl Reply {
+    pub fn new(style: Style) -> Self {
+        Self {
+            style,
+            out: Zeroizing::new(Vec::with_capacity(1 << 16)),
+            messages: Vec::new(),
+            problems: Vec::new(),
+        }
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.style == Style::Json
+    }
+
+    /// A field of the JSON object. `value` is not worked out for plain output.
+    pub fn field<T: Serialize>(&mut self, name: &str, value: impl FnOnce() -> T) {
+        if self.is_json() {
+            self.out.extend(format!("\"{name}\":").bytes());
+            json::write(&mut self.out, &value());
+            self.out.push(b',');
+        }
+    }
+
+    /// Plain output, whose foreign text has been through `SafeText`.
+    pub fn plain(&mut self, text: impl FnOnce() -> String) {
+        if !self.is_json() {
+            self.out.extend(text().as_bytes());
+        }
+    }
+
+    /// A message for a person. JSON output has none.
+    pub fn say(&mut self, message: impl Into<String>) {
+        if !self.is_json() {
+            self.messages.push(message.into());
+        }
+    }
+
+    pub fn done(&mut self, done: &Done) {
+        self.say(format!(
+            "{}.{}",
+            done.what,
+            if done.undoable { " `keyloft undo` takes it back." } else { "" }
+        ));
+    }
+
+    pub fn problem(&mut self, problem: Problem) {
+        self.problems.push(problem);
+    }
+
+    pub fn problems(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        self.problems.extend(problems);
+    }
+
+    /// A certificate, a signature or the like: to the file of `-o`, else to standard output.
+    pub fn data(&mut self, bytes: &[u8], to: &Output, readers: Readers) -> Result<()> {
+        if let Some(path) = to.file() {
+            files::write(path, bytes, readers, to.overwrite())?;
+            self.field("file", || path.display().to_string());
+            self.say(format!("Wrote {}.", path.display()));
+            return Ok(());
+        }
+        let text = str::from_utf8(bytes)
+            .ok()
+            .filter(|text| !text.contains(|c: char| c != '\n' && c.is_control()));
+        match text {
+            Some(text) if self.is_json() => self.field("text", || text),
+            None if self.is_json() => {
+                self.field("base64", || base64::engine::general_purpose::STANDARD.encode(bytes))
+            }
+            None if io::stdout().is_terminal() => {
+                return Err(Problem::new(
+                    Code::Refused,
+                    "This is binary, and would garble the terminal. Write it to a file with -o.",
+                ));
+            }
+            Some(text)
+                if io::stdout().is_terminal()
+                    && text.contains(|c| c != '\n' && is_invisible(c)) =>
+            {
+                self.foreign_lines(text)
+            }
+            _ => self.out.extend(bytes),
+        }
+        Ok(())
+    }
+
+    /// Someone else's text as plain output, with whatever is hidden in it spelled out.
+    pub fn foreign_lines(&mut self, text: &str) {
+        for line in text.lines() {
+            let cells: Vec<_> =
+                line.split('\t').map(|cell| SafeText::revealing(cell).to_string()).collect();
+            self.plain(|| cells.join("\t") + "\n");
+        }
+    }
+
+    pub fn finish(mut self) -> ExitCode {
+        let mut problems = summed_up(std::mem::take(&mut self.problems));
+        if self.is_json() {
+            self.field("problems", || &problems);
+            self.out.insert(0, b'{');
+            self.out.pop();
+            self.out.extend(b"}\n");
+        }
+        let written = io::stdout().write_all(&self.out).and_then(|()| io::stdout().flush());
+        let unwritten = written.err().filter(|error| error.kind() != ErrorKind::BrokenPipe);
+        let shown = if self.is_json() { problems.len() } else { 0 };
+        problems.extend(
+            unwritten.map(|error| Problem::io("write to", Path::new("standard output"), &error)),
+        );
+        self.messages.iter().for_each(|message| to_standard_error(message));
+        problems[shown..]
+            .iter()
+            .for_each(|problem| to_standard_error(&format!("keyloft: {problem}")));
+        match problems.first() {
+            None => ExitCode::SUCCESS,
+            Some(problem) if problem.code == Code::Usage => ExitCode::from(2),
+            Some(_) => ExitCode::FAILURE,
+        }
+    }
+}
+
+impl Output {
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != "-")
+    }
+
+    pub fn overwrite(&self) -> Overwrite {
+        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+    }
+
+    /// Refuses a file that exists, before any passphrase is asked for or anything is changed.
+    pub fn check(&self) -> Result<()> {
+        self.file().map_or(Ok(()), |path| files::check_free(path, self.overwrite()))
+    }
+}
+
+pub fn to_standard_error(line: &str) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(io::stderr(), "{}", SafeText::revealing(line));
+}
+
+fn summed_up(problems: Vec<Problem>) -> Vec<Problem> {
+    let (mut messages, mut codes) = (HashSet::new(), HashSet::new());
+    let (mut shown, mut left_out) = (Vec::new(), Vec::new());
+    for problem in problems.into_iter().filter(|problem| messages.insert(problem.message.clone())) {
+        if codes.insert(problem.code as u8) || shown.len() < MOST_PROBLEMS {
+            shown.push(problem)
+        } else {
+            left_out.push(problem.code)
+        }
+    }
+    shown.extend(left_out.first().map(|&code| {
+        Problem::new(code, format!("{} more problems like these are not shown.", left_out.len()))
+    }));
+    shown
+}
