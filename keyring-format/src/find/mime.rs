@@ -52,7 +52,8 @@ impl<'a> Entity<'a> {
                     body,
                 };
             }
-            if !is_header(line) && !(len > 0 && matches!(line[0], b' ' | b'\t')) {
+            let continues = len > 0 && matches!(line[0], b' ' | b'\t');
+            if !continues && !is_header(line) {
                 break;
             }
             len += line.len();
