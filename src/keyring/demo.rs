@@ -16,6 +16,9 @@ use crate::store::{Change, Depth, Mark};
 /// The demo's keys come from a fixed seed, so they are no secret anyway.
 pub const DEMO_PASSPHRASE: &str = "demo";
 
+/// As long, in bytes, as the name that [`marked`] puts in its place.
+const NOTARY: &str = "Open Notary Co";
+
 /// Fills the empty `folder` with samples of each format and two waiting signatures.
 ///
 /// Windows are laid out around `at`, or around now.
@@ -53,7 +56,7 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
     let ca = generate(Format::Noise, "Example CA", "ca@example.org", "")?;
     let ada = generate(Format::Noise, "Ada Okafor", "ada@example.org", "chat-user")?;
     let taro = generate(Format::Noise, "山田 太郎", "taro@example.org", "chat-user")?;
-    let notary = generate(Format::Noise, "Open\u{200b} Notary", "sign@notary.example", "")?;
+    let notary = generate(Format::Noise, NOTARY, "sign@notary.example", "")?;
     let root = generate(Format::Ndn, "/example", "", "")?;
     let sensor = generate(Format::Ndn, "/example/lab/sensor", "", "")?;
     let broker = generate(Format::Zeromq, "build-broker", "", "")?;
@@ -89,5 +92,17 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
         (Item::Certificate(signed(&laptop, &ssh_ca, -30, 335)?), Vec::new()),
         (Item::Secret(nostr), vec![Change::Name(Some("Sam on Nostr".into()))]),
     ];
-    Ok(Samples { held, arriving: vec![signed(&me, &ca, -2, 728)?, signed(&me, &notary, -1, 364)?] })
+    Ok(Samples {
+        held,
+        arriving: vec![signed(&me, &ca, -2, 728)?, marked(&signed(&me, &notary, -1, 364)?, now)?],
+    })
+}
+
+/// Hides a character in the signer's unsigned name, as keyloft's own signing never would.
+fn marked(certificate: &Certificate, now: Time) -> keyring_format::Result<Certificate> {
+    let mut bytes = certificate.export(keyring_format::Encoding::Binary, now)?;
+    if let Some(at) = memchr::memmem::find(&bytes, NOTARY.as_bytes()) {
+        bytes[at..at + NOTARY.len()].copy_from_slice("Open\u{200b} Notary".as_bytes());
+    }
+    Certificate::from_stored(Format::Noise, &bytes)
 }

@@ -22,6 +22,14 @@ impl Keyring {
         Ok(ids.par_iter().map(|&id| scope.view(id)).collect())
     }
 
+    /// The entries that have a secret, in order of label.
+    pub fn own_entries(&self) -> Result<Vec<EntryView>> {
+        let mut entries = self.show_all(&self.index()?.find(Link::flag(Kind::Secret))?)?;
+        entries.retain(|entry| entry.secret && !entry.in_trash);
+        entries.sort_by_cached_key(|entry| (entry.label.as_str().to_lowercase(), entry.id()));
+        Ok(entries)
+    }
+
     /// One signature in any state, with its review.
     pub fn review(&self, entry: EntryId, signature: SignatureId) -> Result<SignatureView> {
         self.scope_of(&[entry])?.review(entry, signature).ok_or_else(|| no_signature(signature))

@@ -118,6 +118,10 @@ impl Keyring {
         Self { progress, ..self }
     }
 
+    pub(crate) fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
     pub fn now(&self) -> Time {
         self.clock.unwrap_or_else(|| jiff::Timestamp::now().as_second().into())
     }

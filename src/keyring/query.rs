@@ -110,6 +110,11 @@ impl Query {
         Ok(query)
     }
 
+    /// The words and filters of `text`, with their quotes removed.
+    pub(crate) fn terms(text: &str) -> Vec<String> {
+        terms(text)
+    }
+
     /// Keeps only what has ended by `time`, or will have.
     pub fn ending_by(mut self, time: Time) -> Self {
         self.filters.push(Filter::EndsBy(time));

@@ -51,7 +51,11 @@ impl Keyring {
         let sealed = only_item(text, Signatures::Keep, "sealed message", |item| {
             if let Item::Sealed(sealed) = item { Some(sealed) } else { None }
         })?;
-        let opened = self.unseal(&sealed, "The message", unlock)?;
+        self.read_message(&sealed, unlock)
+    }
+
+    pub fn read_message(&self, sealed: &Sealed, unlock: &dyn Unlock) -> Result<Message> {
+        let opened = self.unseal(sealed, "The message", unlock)?;
         let text = opened.text().ok_or_else(|| {
             Problem::new(
                 Code::Unsupported,
