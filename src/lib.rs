@@ -13,5 +13,6 @@ pub mod keyring;
 pub mod problem;
 #[doc(hidden)]
 pub mod progress;
+mod settings;
 mod store;
 mod system;

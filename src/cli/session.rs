@@ -13,6 +13,7 @@ use crate::files;
 use crate::keyring::{Keyring, Unlock, Unlocked, Want};
 use crate::problem::Result;
 use crate::progress::Progress;
+use crate::settings::Settings;
 
 pub struct Session {
     pub global: Global,
@@ -39,8 +40,9 @@ impl Session {
 
     /// The keyring for a command that gives advice, which depends on the settings.
     pub fn reviewing_keyring(&self, reply: &mut Reply) -> Result<Keyring> {
-        let _ = reply;
-        self.keyring()
+        let settings = Settings::load();
+        settings.mistakes().iter().for_each(|mistake| reply.say(format!("Settings: {mistake}")));
+        Ok(self.keyring()?.with_default_policy(settings.policy()))
     }
 
     pub fn quiet_keyring(&self) -> Result<Keyring> {

@@ -1,0 +1,196 @@
+//! The one table of actions. Keys, the footer, help and the command palette are all read from it.
+
+/// One of the screen's tabs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    Keyring,
+    Inbox,
+    Audit,
+    Ending,
+    Trash,
+}
+
+impl View {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Keyring, Self::Inbox, Self::Audit, Self::Ending, Self::Trash];
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Keyring => "Keyring",
+            Self::Inbox => "Inbox",
+            Self::Audit => "Audit",
+            Self::Ending => "Ending",
+            Self::Trash => "Trash",
+        }
+    }
+
+    /// The action that opens it.
+    pub(crate) fn action(self) -> Action {
+        match self {
+            Self::Keyring => Action::Keyring,
+            Self::Inbox => Action::Inbox,
+            Self::Audit => Action::Audit,
+            Self::Ending => Action::Ending,
+            Self::Trash => Action::Trash,
+        }
+    }
+}
+
+/// A row of the table.
+pub(crate) struct Spec {
+    pub(crate) action: Action,
+    /// The name in the settings file and in the palette.
+    pub(crate) name: &'static str,
+    /// The default keys, with spaces between them.
+    pub(crate) keys: &'static str,
+    /// Where its keys mean this action.
+    pub(crate) views: &'static [View],
+    /// Its place and word in the footer. Low places are the last to go on a narrow terminal.
+    pub(crate) footer: Option<(u8, &'static str)>,
+    pub(crate) group: &'static str,
+    pub(crate) about: &'static str,
+}
+
+const ANY: &[View] = &View::ALL;
+const KEYRING: &[View] = &[View::Keyring];
+const ENTRIES: &[View] = &[View::Keyring, View::Ending];
+const MARKS: &[View] = &[View::Keyring, View::Ending, View::Trash];
+const INBOX: &[View] = &[View::Inbox];
+const REVIEWS: &[View] = &[View::Inbox, View::Audit];
+const SIGNED: &[View] = &[View::Keyring, View::Ending, View::Inbox, View::Audit];
+const TRASH: &[View] = &[View::Trash];
+
+macro_rules! actions {
+    ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $([$place:literal $word:literal])? $about:literal;)* })*) => {
+        /// Something that the user can ask for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Action { $($($action,)*)* }
+
+        /// Every action, in the order of [`Action`] and of help.
+        pub(crate) const ACTIONS: &[Spec] = &[$($(Spec {
+            action: Action::$action,
+            name: $name,
+            keys: $keys,
+            views: $views,
+            footer: actions!(@footer $($place $word)?),
+            group: $group,
+            about: $about,
+        },)*)*];
+    };
+    (@footer) => { None };
+    (@footer $place:literal $word:literal) => { Some(($place, $word)) };
+}
+
+actions! {
+    "Import" {
+        Paste "paste" "p" ANY [21 "paste"] "Paste into a box, and edit before importing";
+        ImportFile "import-file" "f" ANY [60 "file"] "Import a file or a folder";
+        ImportDrop "import-drop" "D" ANY [5 "dropped files"] "Import the files in the drop folder";
+    }
+    "Copy" {
+        Copy "copy" "y" ENTRIES [20 "copy"] "Copy the armored certificate";
+        CopyAs "copy-as" "Y" ENTRIES [50 "copy as"] "Choose what to copy, and which signatures";
+        Export "export" "e" ENTRIES [61 "export"] "Export to a file";
+        ShowText "show-text" "w" ENTRIES "Show the armor full screen, to select it by hand";
+        Qr "qr" "Q" ENTRIES "Show a QR code";
+    }
+    "Review" {
+        Accept "accept" "a" INBOX [10 "accept"] "Accept the signature";
+        Scrub "scrub" "s" INBOX [11 "scrub"] "Accept the signature without its unsigned parts";
+        Reject "reject" "r" REVIEWS [12 "reject"] "Reject the signature";
+        AcceptSigner "accept-signer" "A" INBOX [45 "accept all"] "Accept all that wait from this signer";
+        RejectSigner "reject-signer" "R" REVIEWS [40 "reject all"] "Reject all in this list by this signer";
+        Raw "raw" "x" REVIEWS [14 "bytes"] "Show the signature's bytes, field by field";
+        Compare "compare" "b" INBOX [15 "before/after"] "Show the exported certificate before and after";
+        Policy "policy" "P" SIGNED "Choose the review policy for this entry";
+        Signatures "signatures" "a" ENTRIES "Audit this entry's accepted signatures";
+        AboutReview "about-review" "" ANY "What a review can and cannot see";
+    }
+    "Entries" {
+        Verify "verify" "v" ENTRIES [30 "verify"] "Verify the fingerprints with their owner";
+        Trust "trust" "t" ENTRIES [31 "trust"] "Set how far you trust the entry";
+        Rename "rename" "r" KEYRING "Give the entry a name of your own";
+        Remove "remove" "d delete" ENTRIES [62 "remove"] "Move the entry to the trash";
+        Restore "restore" "r" TRASH [10 "restore"] "Bring the entry back from the trash";
+        Purge "purge" "X" TRASH [11 "delete for good"] "Delete the entry in the trash for good";
+        Undo "undo" "u" ANY [13 "undo"] "Undo the last change";
+        Convert "convert" "" ENTRIES "Add the same key in another format";
+        Check "check" "" ANY "Check the keyring's files";
+    }
+    "Your keys" {
+        Generate "generate" "n" ANY [33 "new key"] "Generate a new key";
+        Certify "certify" "c" ENTRIES [51 "certify"] "Certify the entry with one of your keys";
+        Renew "renew" "R" ENTRIES [19 "renew"] "Renew your signature on the entry";
+        Challenge "challenge" "" ENTRIES "Ask the entry's owner for proof of possession";
+        Prove "prove" "" ANY "Answer a challenge with proof of possession";
+        Confirm "confirm" "" ANY "Check the answer to your challenge";
+        SignFile "sign-file" "" ANY "Sign a file";
+        VerifyFile "verify-file" "" ANY "Verify a file's signature";
+        Seal "seal" "" ENTRIES "Seal a certificate or message for this key";
+        Open "open" "" ANY "Open a sealed message";
+    }
+    "Vault" {
+        Lock "lock" "L" ANY "Lock or unlock the vault";
+        Passphrase "passphrase" "" ANY "Change the keyring's passphrase";
+        ExportSecret "export-secret" "" ENTRIES "Export the secret key to a file";
+        CopySecret "copy-secret" "" ENTRIES "Copy the secret key for 45 seconds";
+        Backup "backup" "" ANY "Write an encrypted backup of the whole keyring";
+    }
+    "Find" {
+        Search "search" "/" ANY [22 "search"] "Search and filter this list";
+        Sort "sort" "s" KEYRING [63 "sort"] "Sort the list";
+        Mark "mark" "space" MARKS [64 "mark"] "Mark the entry, to act on several at once";
+        MarkAll "mark-all" "ctrl-a" MARKS "Mark every entry in the list, or none";
+        Signer "signer" "o" SIGNED [52 "signer"] "Jump to the signer";
+        Signed "signed" "O" ENTRIES "List what this entry has signed";
+        Return "return" "backspace ctrl-o" ANY [6 "jump back"] "Go back to where you jumped from";
+    }
+    "Move" {
+        Down "down" "j down" ANY "Down";
+        Up "up" "k up" ANY "Up";
+        PageDown "page-down" "pagedown ctrl-d" ANY "A page down";
+        PageUp "page-up" "pageup ctrl-u" ANY "A page up";
+        Top "top" "g home" ANY "To the top";
+        Bottom "bottom" "G end" ANY "To the bottom";
+        ScrollDown "scroll-down" "J" ANY "Scroll the details down";
+        ScrollUp "scroll-up" "K" ANY "Scroll the details up";
+        Details "details" "enter l right" ANY [9 "details"] "Go to the details";
+        List "list" "h left" ANY "Go to the list";
+        OtherPane "other-pane" "tab backtab" ANY "Go to the other pane";
+        Back "back" "esc" ANY [7 "back"] "Cancel work, or clear marks or the search";
+    }
+    "Views" {
+        Keyring "keyring" "1" ANY "The keyring";
+        Inbox "inbox" "i 2" ANY [23 "inbox"] "The inbox: signatures that wait for you";
+        Audit "audit" "3" ANY "The audit: signatures that you have accepted";
+        Ending "ending" "4" ANY "What has ended or ends soon";
+        Trash "trash" "5" ANY "The trash";
+        NextView "next-view" "]" ANY "The next view";
+        PreviousView "previous-view" "[" ANY "The previous view";
+    }
+    "Screen" {
+        Palette "commands" ":" ANY [1 "commands"] "Run any action by name";
+        Help "help" "? f1" ANY [0 "help"] "Search this help";
+        Messages "messages" "!" ANY [8 "problems"] "Show problems and earlier messages in full";
+        Theme "theme" "T" ANY "Try another theme";
+        Mouse "mouse" "m" ANY "Release the mouse to select text, or take it";
+        Reload "reload" "ctrl-r ctrl-l" ANY "Read the keyring again and redraw";
+        Suspend "suspend" "ctrl-z" ANY "Go to the shell until fg";
+        Quit "quit" "q" ANY [2 "quit"] "Quit; Ctrl-C always does";
+    }
+}
+
+impl Action {
+    pub(crate) fn spec(self) -> &'static Spec {
+        &ACTIONS[self as usize]
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        ACTIONS.iter().find(|spec| spec.name == name).map(|spec| spec.action)
+    }
+
+    /// Whether both are bound in some view, and so cannot have the same key.
+    pub(crate) fn shares_a_view_with(self, other: Self) -> bool {
+        self.spec().views.iter().any(|view| other.spec().views.contains(view))
+    }
+}

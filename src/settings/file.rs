@@ -1,0 +1,118 @@
+//! A TOML file whose mistakes are reported with their line.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::problem::{Code, Problem};
+
+/// Far more than any settings need, and little enough to read before the first frame.
+const MOST_BYTES: u64 = 1 << 20;
+
+pub(super) struct TomlFile {
+    name: String,
+    text: String,
+}
+
+/// One `name = value` of a file.
+pub(super) struct Setting<'a> {
+    /// The table that it stands in, or "" at the top.
+    pub(super) table: &'a str,
+    pub(super) name: &'a str,
+    value: &'a DeValue<'a>,
+}
+
+impl TomlFile {
+    pub(super) fn new(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), text: text.to_owned() }
+    }
+
+    /// `None` if there is no such file.
+    pub(super) fn read(path: &Path) -> Result<Option<Self>, Problem> {
+        let (name, mut text) = (path.display().to_string(), String::new());
+        match std::fs::File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_string(&mut text))
+        {
+            Ok(len) if len as u64 > MOST_BYTES => {
+                Err(Problem::new(Code::TooLarge, format!("{name}: it is larger than 1 MiB")))
+            }
+            Ok(_) => Ok(Some(Self { name, text })),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Problem::new(Code::Io, format!("{name}: {error}"))),
+        }
+    }
+
+    /// Offers each setting to `apply` in the file's order, and returns what was refused.
+    pub(super) fn each(
+        &self,
+        mut apply: impl FnMut(Setting<'_>) -> Result<(), String>,
+    ) -> Vec<Problem> {
+        let top = match DeTable::parse(&self.text) {
+            Ok(top) => top.into_inner(),
+            Err(error) => {
+                return vec![
+                    self.mistake(error.span().map_or(0, |span| span.start), error.message()),
+                ];
+            }
+        };
+        let mut settings = Vec::new();
+        for (name, value) in &top {
+            match value.get_ref() {
+                DeValue::Table(table) => settings.extend(
+                    table.iter().map(|(inner, value)| located(name.get_ref(), inner, value)),
+                ),
+                _ => settings.push(located("", name, value)),
+            }
+        }
+        settings.sort_by_key(|(at, _)| *at);
+        let refused =
+            settings.into_iter().filter_map(|(at, setting)| Some((at, apply(setting).err()?)));
+        refused.map(|(at, cause)| self.mistake(at, &cause)).collect()
+    }
+
+    fn mistake(&self, at: usize, cause: &str) -> Problem {
+        let line = 1 + self.text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+        Problem::new(Code::Damaged, format!("{}:{line}: {cause}", self.name))
+    }
+}
+
+fn located<'a>(
+    table: &'a str,
+    name: &'a Spanned<impl AsRef<str>>,
+    value: &'a Spanned<DeValue<'a>>,
+) -> (usize, Setting<'a>) {
+    (name.span().start, Setting { table, name: name.get_ref().as_ref(), value: value.get_ref() })
+}
+
+impl Setting<'_> {
+    pub(super) fn text(&self) -> Result<&str, String> {
+        self.value.as_str().ok_or_else(|| self.wants("text in quotes"))
+    }
+
+    /// One text or a list of them.
+    pub(super) fn texts(&self) -> Result<Vec<&str>, String> {
+        let texts = match self.value {
+            DeValue::Array(list) => list.iter().map(|item| item.get_ref().as_str()).collect(),
+            one => one.as_str().map(|text| vec![text]),
+        };
+        texts.ok_or_else(|| self.wants("text in quotes, or a list of such"))
+    }
+
+    pub(super) fn flag(&self) -> Result<bool, String> {
+        self.value.as_bool().ok_or_else(|| self.wants("true or false"))
+    }
+
+    pub(super) fn number(&self) -> Result<u16, String> {
+        let number = self
+            .value
+            .as_integer()
+            .and_then(|digits| u16::from_str_radix(digits.as_str(), digits.radix()).ok());
+        number.filter(|&number| number > 0).ok_or_else(|| self.wants("a number from 1 to 65535"))
+    }
+
+    pub(super) fn wants(&self, what: &str) -> String {
+        format!("{} takes {what}", self.name)
+    }
+}

@@ -1,0 +1,125 @@
+//! One key press, and its name in the settings file.
+
+use std::fmt;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+const NAMES: &[(&str, KeyCode)] = &[
+    ("space", KeyCode::Char(' ')),
+    ("enter", KeyCode::Enter),
+    ("esc", KeyCode::Esc),
+    ("tab", KeyCode::Tab),
+    ("backtab", KeyCode::BackTab),
+    ("backspace", KeyCode::Backspace),
+    ("delete", KeyCode::Delete),
+    ("insert", KeyCode::Insert),
+    ("up", KeyCode::Up),
+    ("down", KeyCode::Down),
+    ("left", KeyCode::Left),
+    ("right", KeyCode::Right),
+    ("home", KeyCode::Home),
+    ("end", KeyCode::End),
+    ("pageup", KeyCode::PageUp),
+    ("pagedown", KeyCode::PageDown),
+];
+const PREFIXES: [(&str, KeyModifiers); 2] =
+    [("ctrl-", KeyModifiers::CONTROL), ("alt-", KeyModifiers::ALT)];
+
+/// A key with Ctrl or Alt. Shift is part of the character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Key {
+    pub(crate) code: KeyCode,
+    pub(crate) held: KeyModifiers,
+}
+
+impl Key {
+    /// Quits from anywhere, so that no settings file can trap the user.
+    pub(crate) const INTERRUPT: Self = Self::ctrl('c');
+
+    pub(crate) const fn plain(code: KeyCode) -> Self {
+        Self { code, held: KeyModifiers::NONE }
+    }
+
+    pub(crate) const fn ctrl(letter: char) -> Self {
+        Self { code: KeyCode::Char(letter), held: KeyModifiers::CONTROL }
+    }
+
+    /// Reads a name such as `y`, `ctrl-d`, `pagedown` or `f2`.
+    pub(crate) fn parse(mut name: &str) -> Option<Self> {
+        let mut held = KeyModifiers::NONE;
+        for (prefix, modifier) in PREFIXES {
+            if let Some((_, rest)) = name
+                .split_at_checked(prefix.len())
+                .filter(|(head, _)| head.eq_ignore_ascii_case(prefix))
+            {
+                name = rest;
+                held |= modifier;
+            }
+        }
+        let mut chars = name.chars();
+        let code = match (chars.next()?, chars.as_str()) {
+            (c, "") if c.is_control() => return None,
+            // A terminal sends the same byte for Ctrl with either case.
+            (c, "") if held.contains(KeyModifiers::CONTROL) => {
+                KeyCode::Char(c.to_ascii_lowercase())
+            }
+            (c, "") => KeyCode::Char(c),
+            ('f' | 'F', number) => {
+                KeyCode::F(number.parse().ok().filter(|number| (1..=24).contains(number))?)
+            }
+            _ => NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?.1,
+        };
+        Some(Self { code, held })
+    }
+
+    /// The character that it types, if it types one.
+    pub(crate) fn typed(self) -> Option<char> {
+        self.code.as_char().filter(|c| self.held.is_empty() && !c.is_control())
+    }
+
+    /// The letter, if Ctrl alone is held with one.
+    pub(crate) fn control(self) -> Option<char> {
+        self.code.as_char().filter(|_| self.held == KeyModifiers::CONTROL)
+    }
+}
+
+impl From<KeyEvent> for Key {
+    fn from(event: KeyEvent) -> Self {
+        let both = KeyModifiers::CONTROL | KeyModifiers::ALT;
+        // Windows reports AltGr, which types ordinary characters, as Ctrl with Alt.
+        let alt_gr = cfg!(windows) && event.modifiers.contains(both);
+        Self {
+            code: event.code,
+            held: if alt_gr { KeyModifiers::NONE } else { event.modifiers & both },
+        }
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (prefix, _) in PREFIXES.iter().filter(|(_, modifier)| self.held.contains(*modifier)) {
+            f.write_str(prefix)?;
+        }
+        match (NAMES.iter().find(|(_, code)| *code == self.code), self.code) {
+            (Some((name, _)), _) => f.write_str(name),
+            (None, KeyCode::F(number)) => write!(f, "f{number}"),
+            (None, code) => write!(f, "{code}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_read_and_written_alike() {
+        for name in ["y", "Y", "f", "-", "ctrl-d", "alt-x", "ctrl-alt-left", "space", "f12", "é"] {
+            assert_eq!(Key::parse(name).unwrap().to_string(), name);
+        }
+        assert_eq!(Key::parse("Ctrl-D"), Some(Key::ctrl('d')));
+        for name in ["", "ctrl-", "f0", "foo", "yy", "\u{1b}"] {
+            assert_eq!(Key::parse(name), None, "{name}");
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Which key means which action.
+
+use super::actions::{ACTIONS, Action, View};
+use super::key::Key;
+
+/// The table's default keys with the user's laid over them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Keymap {
+    defaults: Vec<(Key, Action)>,
+    chosen: Vec<(Key, Action)>,
+}
+
+impl Default for Keymap {
+    fn default() -> Self {
+        let rows = ACTIONS.iter().flat_map(|spec| {
+            spec.keys.split_whitespace().filter_map(Key::parse).map(|key| (key, spec.action))
+        });
+        Self { defaults: rows.collect(), chosen: Vec::new() }
+    }
+}
+
+impl Keymap {
+    pub(crate) fn action(&self, key: Key, view: View) -> Option<Action> {
+        let found =
+            self.all().find(|(bound, action)| *bound == key && action.spec().views.contains(&view));
+        found.map(|(_, action)| action)
+    }
+
+    pub(crate) fn keys(&self, action: Action) -> impl Iterator<Item = Key> {
+        self.all().filter(move |(_, bound)| *bound == action).map(|(key, _)| key)
+    }
+
+    /// What to press for `action`: its first key, or else its name in the palette.
+    pub(crate) fn hint(&self, action: Action) -> String {
+        match (self.keys(action).next(), self.keys(Action::Palette).next()) {
+            (Some(key), _) => key.to_string(),
+            (None, Some(palette)) => format!("{palette}{}", action.spec().name),
+            (None, None) => action.spec().name.to_owned(),
+        }
+    }
+
+    /// Gives `action` exactly these keys, taking them from any default that has them.
+    pub(super) fn bind(&mut self, action: Action, keys: &[Key]) -> Result<(), String> {
+        if keys.contains(&Key::INTERRUPT) {
+            return Err(format!("{} always quits, and cannot be bound", Key::INTERRUPT));
+        }
+        let clashes =
+            |(key, other): &(Key, Action)| keys.contains(key) && action.shares_a_view_with(*other);
+        if let Some((key, other)) = self.chosen.iter().find(|row| clashes(row)) {
+            return Err(format!("\"{key}\" is already bound to {}", other.spec().name));
+        }
+        self.defaults.retain(|row| row.1 != action && !clashes(row));
+        self.chosen.extend(keys.iter().map(|&key| (key, action)));
+        Ok(())
+    }
+
+    fn all(&self) -> impl Iterator<Item = (Key, Action)> {
+        self.chosen.iter().chain(&self.defaults).copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_default_key_reaches_its_own_action() {
+        let keymap = Keymap::default();
+        for spec in ACTIONS {
+            assert_eq!(Action::named(spec.name), Some(spec.action));
+            for (name, view) in spec
+                .keys
+                .split_whitespace()
+                .flat_map(|name| spec.views.iter().map(move |view| (name, *view)))
+            {
+                assert_eq!(
+                    keymap.action(Key::parse(name).unwrap(), view),
+                    Some(spec.action),
+                    "{name}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_manual_names_every_action() {
+        let manual = include_str!("../../docs/screen.md");
+        for spec in ACTIONS {
+            let keys: Vec<_> =
+                spec.keys.split_whitespace().map(|key| format!("`{key}` ")).collect();
+            let row = format!("| {}| `{}` | {} |", keys.concat(), spec.name, spec.about);
+            assert!(manual.contains(&row), "docs/screen.md lacks {row}");
+        }
+    }
+}

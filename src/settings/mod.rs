@@ -1,0 +1,208 @@
+//! The user's settings, theme and key bindings, laid over the defaults.
+
+mod actions;
+mod file;
+mod key;
+mod keymap;
+#[cfg(test)]
+mod tests;
+mod theme;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use keyring_format::Policy;
+
+pub(crate) use actions::{ACTIONS, Action, Spec, View};
+use file::{Setting, TomlFile};
+pub(crate) use key::Key;
+pub(crate) use keymap::Keymap;
+pub(crate) use theme::{Theme, Tone};
+
+use crate::problem::Problem;
+
+/// What the settings file says, and the default wherever it is silent or mistaken.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub(crate) theme: Theme,
+    pub(crate) keymap: Keymap,
+    pub(crate) ascii: bool,
+    pub(crate) mouse: bool,
+    pub(crate) lock_after: Duration,
+    pub(crate) ending_days: u16,
+    /// Whether colour is wanted at all.
+    pub(crate) color: bool,
+    policy: Policy,
+    path: Option<PathBuf>,
+    mistakes: Vec<Problem>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let mut theme = Theme::default();
+        let (name, text) = theme::BUILT_IN[0];
+        let mistakes = lay_over(&mut theme, &TomlFile::new(name, text));
+        Self {
+            theme,
+            keymap: Keymap::default(),
+            ascii: false,
+            mouse: true,
+            lock_after: Duration::from_secs(5 * 60),
+            ending_days: 30,
+            color: true,
+            policy: Policy::Standard,
+            path: None,
+            mistakes,
+        }
+    }
+}
+
+impl Settings {
+    /// Reads the file that `KEYLOFT_CONFIG` names, or `config.toml` in the platform's config folder.
+    pub fn load() -> Self {
+        let set = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let path = set("KEYLOFT_CONFIG").map(PathBuf::from).or_else(|| {
+            directories::ProjectDirs::from("", "", "keyloft")
+                .map(|folders| folders.config_dir().to_owned().join("config.toml"))
+        });
+        let path = path.map(|path| if path.is_dir() { path.join("config.toml") } else { path });
+        let mut settings = path.map_or_else(Self::default, |path| {
+            Self::read(&std::path::absolute(&path).unwrap_or(path))
+        });
+        settings.ascii |= set("KEYLOFT_ASCII").is_some();
+        if set("NO_COLOR").is_some() {
+            settings.color = false;
+            settings.theme = settings.theme.without_color();
+        }
+        settings
+    }
+
+    /// The review policy for entries that have none of their own.
+    pub fn policy(&self) -> Policy {
+        self.policy
+    }
+
+    /// What was wrong in the files, each with its file and line.
+    pub fn mistakes(&self) -> &[Problem] {
+        &self.mistakes
+    }
+
+    pub(crate) fn file_name(&self) -> String {
+        self.path.as_ref().map_or("config.toml".into(), |path| path.display().to_string())
+    }
+
+    /// The folders in which a change may change the settings.
+    pub(crate) fn folders(&self) -> Vec<PathBuf> {
+        self.path
+            .as_deref()
+            .and_then(Path::parent)
+            .map(Path::to_owned)
+            .into_iter()
+            .chain(self.themes_folder())
+            .collect()
+    }
+
+    /// The built-in themes and the user's own.
+    pub(crate) fn themes(&self) -> Vec<(String, Theme)> {
+        let files = self
+            .themes_folder()
+            .and_then(|folder| folder.read_dir().ok())
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut own: Vec<_> = files
+            .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()))
+            .collect();
+        own.retain(|name| theme::BUILT_IN.iter().all(|(built_in, _)| built_in != name));
+        own.sort();
+        let names = theme::BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).chain(own);
+        let themes = names.filter_map(|name| Some((self.find_theme(&name).ok()?.0, name)));
+        themes
+            .map(|(theme, name)| (name, if self.color { theme } else { theme.without_color() }))
+            .collect()
+    }
+
+    fn read(path: &Path) -> Self {
+        let mut settings = Self { path: Some(path.to_owned()), ..Self::default() };
+        match TomlFile::read(path) {
+            Ok(Some(file)) => {
+                let mistakes = file.each(|setting| settings.apply(&setting));
+                settings.mistakes.extend(mistakes);
+            }
+            Ok(None) => {}
+            Err(problem) => settings.mistakes.push(problem),
+        }
+        settings
+    }
+
+    fn apply(&mut self, setting: &Setting<'_>) -> Result<(), String> {
+        match (setting.table, setting.name) {
+            ("", "theme") => {
+                let (theme, mistakes) = self.find_theme(setting.text()?)?;
+                self.theme = theme;
+                self.mistakes.extend(mistakes);
+            }
+            ("", "policy") => {
+                self.policy = match setting.text()? {
+                    "standard" => Policy::Standard,
+                    "anonymous" => Policy::Anonymous,
+                    _ => return Err(setting.wants("\"standard\" or \"anonymous\"")),
+                }
+            }
+            ("", "ascii") => self.ascii = setting.flag()?,
+            ("", "mouse") => self.mouse = setting.flag()?,
+            ("", "lock-after-seconds") => {
+                self.lock_after = Duration::from_secs(setting.number()?.into())
+            }
+            ("", "ending-days") => self.ending_days = setting.number()?,
+            ("", other) => {
+                return Err(format!(
+                    "\"{other}\" is none of theme, policy, ascii, mouse, lock-after-seconds, ending-days"
+                ));
+            }
+            ("colors", tone) => self.theme.set(tone, setting.text()?)?,
+            ("keys", name) => {
+                let action = Action::named(name)
+                    .ok_or_else(|| format!("\"{name}\" is no action; help lists their names"))?;
+                let key = |name| {
+                    Key::parse(name)
+                        .ok_or_else(|| format!("\"{name}\" is no key like y, ctrl-d or pagedown"))
+                };
+                let keys: Result<Vec<_>, _> = setting.texts()?.into_iter().map(key).collect();
+                self.keymap.bind(action, &keys?)?;
+            }
+            (other, _) => return Err(format!("[{other}] is neither [colors] nor [keys]")),
+        }
+        Ok(())
+    }
+
+    /// The default theme, under the built-in one of this name, under the user's file of this name.
+    fn find_theme(&self, name: &str) -> Result<(Theme, Vec<Problem>), String> {
+        let built_in = theme::BUILT_IN
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(name, text)| TomlFile::new(name, text));
+        let own =
+            self.themes_folder().map(|folder| TomlFile::read(&folder.join(format!("{name}.toml"))));
+        let own = own.transpose().map_err(|problem| problem.message.to_string())?.flatten();
+        if built_in.is_none() && own.is_none() {
+            let names = theme::BUILT_IN.map(|(name, _)| name).join(", ");
+            return Err(format!(
+                "\"{name}\" is none of {names}, and there is no themes/{name}.toml"
+            ));
+        }
+        let mut theme = Self::default().theme;
+        let mistakes =
+            built_in.iter().chain(&own).flat_map(|file| lay_over(&mut theme, file)).collect();
+        Ok((theme, mistakes))
+    }
+
+    fn themes_folder(&self) -> Option<PathBuf> {
+        Some(self.path.as_deref()?.parent()?.join("themes"))
+    }
+}
+
+fn lay_over(theme: &mut Theme, file: &TomlFile) -> Vec<Problem> {
+    file.each(|setting| theme.set(setting.name, setting.text()?))
+}

@@ -1,0 +1,131 @@
+use std::fs;
+
+use ratatui::style::Color;
+
+use super::*;
+
+fn read(config: &str, theme: &str) -> (Settings, Vec<String>) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("themes")).unwrap();
+    fs::write(folder.path().join("themes/mine.toml"), theme).unwrap();
+    fs::write(folder.path().join("config.toml"), config).unwrap();
+    let settings = Settings::read(&folder.path().join("config.toml"));
+    let prefix = folder.path().display().to_string();
+    let mistakes = settings
+        .mistakes()
+        .iter()
+        .map(|mistake| mistake.message.as_str().replace(&prefix, "").replace('\\', "/"));
+    let mistakes = mistakes.collect();
+    (settings, mistakes)
+}
+
+fn action(settings: &Settings, key: &str) -> Option<Action> {
+    settings.keymap.action(Key::parse(key).unwrap(), View::Keyring)
+}
+
+#[test]
+fn the_file_is_laid_over_the_defaults() {
+    let config = "theme = 'mine'\npolicy = 'anonymous'\n[colors]\nbad = '#010203'\n[keys]\ncopy = ['c', 'f2']\nquit = []";
+    let (settings, mistakes) = read(config, "good = 'blue'");
+    assert_eq!(mistakes, [""; 0]);
+    assert_eq!(settings.policy(), Policy::Anonymous);
+    let colors =
+        [Tone::Good, Tone::Bad, Tone::Caution].map(|tone| settings.theme.style(tone).fg.unwrap());
+    assert_eq!(colors, [Color::Blue, Color::Rgb(1, 2, 3), Color::Yellow]);
+    let actions = ["c", "f2", "y", "q", "p"].map(|key| action(&settings, key));
+    assert_eq!(actions, [Some(Action::Copy), Some(Action::Copy), None, None, Some(Action::Paste)]);
+    assert_eq!(settings.keymap.hint(Action::Certify), ":certify");
+}
+
+#[test]
+fn a_mistake_names_its_file_and_line_and_leaves_the_default() {
+    let config = "theme = 'mine'\nmouse = 1\nascii = true\n[keys]\ncopy = 'hyper-y'\npaste = 'z'\nverify = 'z'\nfly = 'f'";
+    let (settings, mistakes) = read(config, "\ngood = 'greenish'");
+    assert_eq!(
+        mistakes,
+        [
+            "/themes/mine.toml:2: \"greenish\" is no colour; write a name, 0 to 255, or #rrggbb",
+            "/config.toml:2: mouse takes true or false",
+            "/config.toml:5: \"hyper-y\" is no key like y, ctrl-d or pagedown",
+            "/config.toml:7: \"z\" is already bound to paste",
+            "/config.toml:8: \"fly\" is no action; help lists their names",
+        ]
+    );
+    assert!(settings.mouse && settings.ascii);
+    assert_eq!(settings.theme, Settings::default().theme);
+    assert_eq!(
+        [action(&settings, "y"), action(&settings, "v")],
+        [Some(Action::Copy), Some(Action::Verify)]
+    );
+}
+
+#[test]
+fn broken_toml_leaves_every_default() {
+    let (settings, mistakes) = read("ascii = true\n\ntheme = dark\n", "");
+    assert!(matches!(&mistakes[..], [one] if one.starts_with("/config.toml:3: ")), "{mistakes:?}");
+    assert!(!settings.ascii);
+}
+
+fn linear(color: Option<Color>) -> [f64; 3] {
+    let Some(Color::Rgb(r, g, b)) = color else { panic!("{color:?} is no RGB colour") };
+    [r, g, b]
+        .map(|part| f64::from(part) / 255.0)
+        .map(|part| if part <= 0.04045 { part / 12.92 } else { ((part + 0.055) / 1.055).powf(2.4) })
+}
+
+/// The contrast ratio of WCAG 2.
+fn contrast(a: Option<Color>, b: Option<Color>) -> f64 {
+    let [a, b] = [a, b].map(linear).map(|[r, g, b]| 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05);
+    a.max(b) / a.min(b)
+}
+
+#[test]
+fn every_theme_with_its_own_background_has_enough_contrast() {
+    for (name, least) in
+        [("dark", 4.5), ("light", 4.5), ("color-blind", 4.5), ("high-contrast", 7.0)]
+    {
+        let (theme, mistakes) = Settings::default().find_theme(name).unwrap();
+        assert_eq!(mistakes, []);
+        let base = theme.style(Tone::Text);
+        for tone in [
+            Tone::Text,
+            Tone::Dim,
+            Tone::Strong,
+            Tone::Accent,
+            Tone::Good,
+            Tone::Caution,
+            Tone::Bad,
+            Tone::Match,
+        ] {
+            let plain = base.patch(theme.style(tone));
+            for style in [plain, plain.patch(theme.style(Tone::Selected))] {
+                let ratio = contrast(style.fg, style.bg);
+                assert!(ratio >= least, "{name}: {tone:?} on {:?} is {ratio:.2}", style.bg);
+            }
+        }
+        assert!(contrast(theme.style(Tone::Border).fg, base.bg) >= 3.0, "{name}: border");
+    }
+}
+
+#[test]
+fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
+    let (theme, _) = Settings::default().find_theme("color-blind").unwrap();
+    // Without one of the two cones, red and green fall together and blue is what remains.
+    let seen = |tone| {
+        let [r, g, b] = linear(theme.style(tone).fg);
+        (0.3 * r + 0.7 * g, b)
+    };
+    for (a, b) in [(Tone::Good, Tone::Caution), (Tone::Good, Tone::Bad), (Tone::Caution, Tone::Bad)]
+    {
+        let (first, second) = (seen(a), seen(b));
+        assert!((first.0 - second.0).hypot(first.1 - second.1) > 0.35, "{a:?} and {b:?}");
+    }
+}
+
+#[test]
+fn the_default_theme_leaves_the_background_to_the_terminal() {
+    let settings = Settings::default();
+    assert_eq!(settings.mistakes(), []);
+    let text = settings.theme.style(Tone::Text);
+    assert_eq!((text.fg, text.bg, settings.theme.style(Tone::Selected).bg), (None, None, None));
+}

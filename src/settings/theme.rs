@@ -1,0 +1,82 @@
+//! The style of each kind of text.
+
+use ratatui::style::{Color, Modifier, Style};
+
+/// The themes in the binary. The first is the default.
+pub(super) const BUILT_IN: [(&str, &str); 5] = [
+    ("terminal", include_str!("../../themes/terminal.toml")),
+    ("dark", include_str!("../../themes/dark.toml")),
+    ("light", include_str!("../../themes/light.toml")),
+    ("high-contrast", include_str!("../../themes/high-contrast.toml")),
+    ("color-blind", include_str!("../../themes/color-blind.toml")),
+];
+
+/// What a piece of text is for. A theme gives each a style.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    /// Ordinary text and the background. Every other tone is laid over it.
+    Text,
+    Dim,
+    Strong,
+    Accent,
+    Good,
+    Caution,
+    Bad,
+    Match,
+    Border,
+    Selected,
+}
+
+impl Tone {
+    /// The names in a theme's file, in the order of the variants.
+    pub(super) const NAMES: [&str; 10] = [
+        "text", "dim", "strong", "accent", "good", "caution", "bad", "match", "border", "selected",
+    ];
+}
+
+/// A style for each [`Tone`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Theme([Style; Tone::NAMES.len()]);
+
+impl Theme {
+    pub(crate) fn style(&self, tone: Tone) -> Style {
+        self.0[tone as usize]
+    }
+
+    /// Sets one tone from words such as `bold #ffcc00 on black`.
+    pub(super) fn set(&mut self, tone: &str, words: &str) -> Result<(), String> {
+        let place = Tone::NAMES.iter().position(|name| *name == tone);
+        let place =
+            place.ok_or_else(|| format!("\"{tone}\" is none of {}", Tone::NAMES.join(", ")))?;
+        self.0[place] = parse_style(words)?;
+        Ok(())
+    }
+
+    /// The same emphasis with no colour, as `NO_COLOR` asks.
+    pub(super) fn without_color(&self) -> Self {
+        let mut styles = self.0.map(|style| Style::new().add_modifier(style.add_modifier));
+        styles[Tone::Selected as usize] = Style::new().add_modifier(Modifier::REVERSED);
+        Self(styles)
+    }
+}
+
+fn parse_style(text: &str) -> Result<Style, String> {
+    let mut style = Style::new();
+    let mut words = text.split_whitespace();
+    while let Some(word) = words.next() {
+        style = match word {
+            "bold" => style.add_modifier(Modifier::BOLD),
+            "dim" => style.add_modifier(Modifier::DIM),
+            "italic" => style.add_modifier(Modifier::ITALIC),
+            "underline" => style.add_modifier(Modifier::UNDERLINED),
+            "reverse" => style.add_modifier(Modifier::REVERSED),
+            "on" => style.bg(parse_color(words.next().ok_or("\"on\" needs a colour after it")?)?),
+            color => style.fg(parse_color(color)?),
+        };
+    }
+    Ok(style)
+}
+
+fn parse_color(word: &str) -> Result<Color, String> {
+    word.parse().map_err(|_| format!("\"{word}\" is no colour; write a name, 0 to 255, or #rrggbb"))
+}
