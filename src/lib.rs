@@ -5,6 +5,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod clipboard;
 #[doc(hidden)]
 pub mod files;
 #[doc(hidden)]
@@ -13,6 +14,7 @@ pub mod keyring;
 pub mod problem;
 #[doc(hidden)]
 pub mod progress;
+mod qr;
 mod settings;
 mod store;
 mod system;

@@ -1,0 +1,116 @@
+//! A process that keeps copied text alive.
+//!
+//! On X11 and Wayland the clipboard is no store: whoever copied serves each paste. So this
+//! binary is started again to do that until something else is copied. The same process
+//! clears a secret on time, whether or not the screen is still open.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{env, thread};
+
+use arboard::Clipboard;
+#[cfg(target_os = "macos")]
+use arboard::SetExtApple;
+#[cfg(all(unix, not(target_os = "macos")))]
+use arboard::SetExtLinux;
+#[cfg(windows)]
+use arboard::SetExtWindows;
+use zeroize::Zeroizing;
+
+use super::{SECRET_LIFETIME, Sensitivity};
+use crate::problem::{Code, Problem};
+
+/// Set for the holder, to one of the two words below. It is no command, since nobody else runs it.
+const ROLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
+const PUBLIC: &str = "public";
+const SECRET: &str = "secret";
+const READY: &str = "held";
+/// A display that takes longer than this to answer is taken to be gone.
+const PATIENCE: Duration = Duration::from_secs(5);
+const LOOK_EVERY: Duration = Duration::from_secs(5);
+/// macOS and Windows keep the text themselves.
+const MUST_SERVE: bool = cfg!(all(unix, not(target_os = "macos")));
+
+/// Starts a holder, and returns once the text can be pasted.
+pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
+    let mut command = Command::new(env::current_exe().map_err(refused)?);
+    command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+    command.env(ROLE, if sensitivity == Sensitivity::Secret { SECRET } else { PUBLIC });
+    let mut child = command.spawn().map_err(refused)?;
+    let written = child.stdin.take().map(|mut input| input.write_all(text.as_bytes()));
+    let (answer, answered) = mpsc::channel();
+    let output = child.stdout.take();
+    thread::spawn(move || {
+        answer.send(output.and_then(|output| BufReader::new(output).lines().next()?.ok()))
+    });
+    let outcome = match (written, answered.recv_timeout(PATIENCE)) {
+        (Some(Ok(())), Ok(Some(line))) if line == READY => Ok(()),
+        (_, Ok(Some(cause))) => Err(Problem::new(Code::Io, cause)),
+        _ => Err(refused("it did not answer")),
+    };
+    if outcome.is_err() {
+        let _ = child.kill();
+    }
+    thread::spawn(move || child.wait());
+    outcome
+}
+
+/// Whether this process was started to be a holder.
+pub fn is_holder() -> bool {
+    env::var_os(ROLE).is_some()
+}
+
+/// Puts standard input on the clipboard, and stays for as long as that needs.
+pub fn hold() -> Result<(), Problem> {
+    // A session of its own keeps it alive when the terminal closes.
+    #[cfg(unix)]
+    let _ = rustix::process::setsid();
+    // Room for any secret, so that growing leaves no copy behind.
+    let mut text = Zeroizing::new(String::with_capacity(1 << 16));
+    io::stdin().read_to_string(&mut text).map_err(refused)?;
+    let sensitivity = if env::var_os(ROLE).is_some_and(|role| role == SECRET) {
+        Sensitivity::Secret
+    } else {
+        Sensitivity::Public
+    };
+    let taken = take(&text, sensitivity).map_err(refused);
+    let answer = taken.as_ref().map_or_else(|problem| problem.message.as_str(), |_| READY);
+    writeln!(io::stdout(), "{answer}").map_err(refused)?;
+    let mut clipboard = taken?;
+    let still_there = |clipboard: &mut Clipboard| {
+        clipboard.get_text().is_ok_and(|now| Zeroizing::new(now) == text)
+    };
+    if sensitivity == Sensitivity::Secret {
+        thread::sleep(SECRET_LIFETIME);
+        return if still_there(&mut clipboard) {
+            clipboard.clear().map_err(refused)
+        } else {
+            Ok(())
+        };
+    }
+    // arboard's own `wait` never returns if the display goes away, so ask instead.
+    while MUST_SERVE && still_there(&mut clipboard) {
+        thread::sleep(LOOK_EVERY);
+    }
+    Ok(())
+}
+
+fn take(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Error> {
+    #[cfg(unix)]
+    if sensitivity == Sensitivity::Secret {
+        use rustix::process::{Resource, Rlimit, setrlimit};
+        let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
+    }
+    let mut clipboard = Clipboard::new()?;
+    match sensitivity {
+        Sensitivity::Public => clipboard.set().text(text)?,
+        Sensitivity::Secret => clipboard.set().exclude_from_history().text(text)?,
+    }
+    Ok(clipboard)
+}
+
+pub(super) fn refused(cause: impl std::fmt::Display) -> Problem {
+    Problem::new(Code::Io, format!("the desktop's clipboard cannot be used ({cause})"))
+}

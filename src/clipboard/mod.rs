@@ -1,0 +1,76 @@
+//! The desktop's clipboard where there is one, and the terminal's where there is none.
+
+mod holder;
+mod osc52;
+
+use std::env;
+use std::time::Duration;
+
+pub use holder::{hold, is_holder};
+pub(crate) use osc52::sequence;
+
+use crate::problem::{Code, Problem};
+
+/// How long a secret stays on the clipboard.
+pub(crate) const SECRET_LIFETIME: Duration = Duration::from_secs(45);
+
+/// Where copied text went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Copied {
+    /// It is on the desktop's clipboard.
+    Desktop,
+    /// It was sent to the terminal, which does not say whether it took it.
+    Terminal,
+}
+
+/// Whether text may stay on the clipboard and in its history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sensitivity {
+    Public,
+    Secret,
+}
+
+/// Copies public text so that it is still there after this process has ended.
+pub fn copy_and_leave(text: &str) -> Result<Copied, Problem> {
+    let refusal = match copy_to_desktop(text, Sensitivity::Public) {
+        Ok(()) => return Ok(Copied::Desktop),
+        Err(problem) => problem,
+    };
+    osc52::send(text).map(|()| Copied::Terminal).map_err(|_| {
+        Problem::new(
+            Code::Io,
+            format!(
+                "Cannot copy: {}, and there is no terminal. Use `keyloft export`.",
+                refusal.message
+            ),
+        )
+    })
+}
+
+pub(crate) fn copy_to_desktop(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
+    require_desktop()?;
+    holder::start(text, sensitivity)
+}
+
+pub(crate) fn read_desktop() -> Result<String, Problem> {
+    require_desktop()?;
+    arboard::Clipboard::new()
+        .and_then(|mut clipboard| clipboard.get_text())
+        .map_err(holder::refused)
+}
+
+fn require_desktop() -> Result<(), Problem> {
+    let any = |names: &[&str]| {
+        names.iter().any(|name| env::var_os(name).is_some_and(|value| !value.is_empty()))
+    };
+    if any(&["SSH_CONNECTION", "SSH_TTY"]) {
+        return Err(Problem::new(Code::Io, "the desktop is at the other end of an SSH connection"));
+    }
+    let has_display =
+        !cfg!(all(unix, not(target_os = "macos"))) || any(&["DISPLAY", "WAYLAND_DISPLAY"]);
+    // A unit test must leave the clipboard of whoever runs it alone.
+    if !has_display || cfg!(test) {
+        return Err(Problem::new(Code::Io, "there is no display"));
+    }
+    Ok(())
+}
