@@ -18,3 +18,4 @@ mod qr;
 mod settings;
 mod store;
 mod system;
+mod tui;

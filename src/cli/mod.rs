@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::commands::{
-    browse, entries, export, import, inbox, keys, messages, shell, upkeep,
+    browse, entries, export, import, inbox, keys, messages, screen, shell, upkeep,
 };
 use self::reply::{Reply, Style};
 use self::session::Session;
@@ -25,6 +25,9 @@ use crate::problem::{Code, Problem, Result};
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().collect();
+    if crate::clipboard::is_holder() {
+        return crate::clipboard::hold().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
     let Cli { global, command } = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
         Err(error) => return usage(&error, arguments.iter().any(|argument| argument == "--json")),
@@ -45,7 +48,7 @@ pub fn definition() -> clap::Command {
 }
 
 fn run(command: Option<Command>, session: &Session, reply: &mut Reply) -> Result<()> {
-    let Some(command) = command else { return Err(Problem::new(Code::Usage, "Name a command.")) };
+    let Some(command) = command else { return screen::open(session, reply) };
     match command {
         Command::Inspect(args) => import::inspect(&args, session, reply),
         Command::Import(args) => import::import(&args, session, reply),
@@ -53,6 +56,9 @@ fn run(command: Option<Command>, session: &Session, reply: &mut Reply) -> Result
         Command::Show(args) => browse::show(&args.entry, session, reply),
         Command::Fingerprint(args) => browse::fingerprint(&args.entry, session, reply),
         Command::Export(args) => export::export(&args, session, reply),
+        Command::Copy(args) => export::copy(&args, session, reply),
+        Command::Pick { query } => screen::pick(&query, session, reply),
+        Command::Demo => screen::demo(session, reply),
         Command::Inbox(args) => inbox::inbox(&args, session, reply),
         Command::Review(args) => inbox::review(&args, session, reply),
         Command::Accept(args) => inbox::accept(&args, session, reply),

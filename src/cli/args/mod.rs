@@ -85,6 +85,17 @@ pub enum Command {
         after_help = "Examples:\n  keyloft export \"Ada Okafor\" --chain -o ada.txt\n  keyloft export Myself --secret -o myself.key"
     )]
     Export(Export),
+    /// Put an entry's certificate on the clipboard
+    ///
+    /// Without a display, or over SSH, the terminal is asked to set its clipboard.
+    #[command(after_help = "Example:\n  keyloft copy \"Ada Okafor\"")]
+    Copy(Public),
+    /// Choose an entry on the screen, and print its id
+    #[command(after_help = "Example:\n  keyloft export \"$(keyloft pick format:ssh)\"")]
+    Pick {
+        /// The search to start from
+        query: Vec<String>,
+    },
     /// List the signatures that wait for a decision, with what each could hide
     ///
     /// No review can see a mark in a signature's own randomness or in the choice of dates, and a
@@ -186,6 +197,9 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         new_passphrase_file: Option<PathBuf>,
     },
+    /// Open the screen on a throwaway keyring of samples, whose passphrase is "demo"
+    #[command(after_help = "Example:\n  keyloft demo")]
+    Demo,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  keyloft completions bash > keyloft.bash")]
     Completions { shell: clap_complete::Shell },

@@ -5,9 +5,15 @@ use keyring_format::{Encoding, EntryId, Format, Protection, SecretBytes};
 use crate::cli::args::{Export, Form, Public};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each};
+use crate::clipboard::{self, Copied};
 use crate::files::Readers;
 use crate::keyring::{ExportRequest, Keyring, Trim, Unlock, Want};
 use crate::problem::{Code, Problem, Result};
+use crate::qr::Qr;
+
+const QR_MARGIN: usize = 4;
+/// With its margins, a code of this many modules fits 80 columns.
+const QR_MODULES: usize = 80 - 2 * QR_MARGIN;
 
 pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?;
@@ -28,6 +34,26 @@ pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()>
         None => public(&args.public, &keyring, reply)?,
     };
     bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
+}
+
+pub fn copy(args: &Public, session: &Session, reply: &mut Reply) -> Result<()> {
+    let Some(bytes) = public(args, &session.keyring()?, reply)? else { return Ok(()) };
+    let text =
+        String::from_utf8(bytes).ok().filter(|_| args.form != Form::Binary).ok_or_else(|| {
+            Problem::new(
+                Code::Unsupported,
+                "The clipboard takes only text. Use --as base64, or `keyloft export -o FILE`.",
+            )
+        })?;
+    let (clipboard, message) = match clipboard::copy_and_leave(&text)? {
+        Copied::Desktop => ("desktop", "Copied."),
+        Copied::Terminal => {
+            ("terminal", "Sent to the terminal. If it does not paste, use `keyloft export`.")
+        }
+    };
+    reply.field("clipboard", || clipboard);
+    reply.say(message);
+    Ok(())
 }
 
 /// `None` if no entry was found, which has been reported.
@@ -55,7 +81,14 @@ fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<
         .export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain: args.chain })?;
     exported.remarks.iter().for_each(|remark| reply.say(remark.as_str()));
     reply.problems(exported.damage);
-    Ok(Some(exported.bytes))
+    Ok(Some(if args.form == Form::Qr { qr(&exported.bytes)? } else { exported.bytes }))
+}
+
+/// The codes one under the other, as light blocks for a dark terminal.
+fn qr(armor: &[u8]) -> Result<Vec<u8>> {
+    let codes = Qr::series(&String::from_utf8_lossy(armor), QR_MODULES)?;
+    let drawn: Vec<_> = codes.iter().map(|code| code.lines(QR_MARGIN).join("\n") + "\n").collect();
+    Ok(drawn.join("\n").into_bytes())
 }
 
 fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretBytes> {

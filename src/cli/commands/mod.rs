@@ -7,5 +7,6 @@ pub mod import;
 pub mod inbox;
 pub mod keys;
 pub mod messages;
+pub mod screen;
 pub mod shell;
 pub mod upkeep;

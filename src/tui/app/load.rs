@@ -1,0 +1,148 @@
+//! Keeping the lists and the detail pane in step with the keyring.
+
+use std::sync::Arc;
+
+use super::{App, Chosen, Focus, Lane, Rows, sift};
+use crate::keyring::{EntryView, Keyring, State};
+use crate::problem::Result;
+use crate::settings::View;
+use crate::tui::page;
+
+impl App {
+    /// Reads the keyring again. While a change of ours runs, its end will do so instead.
+    pub(in crate::tui) fn refresh(&mut self) {
+        self.is_stale = self.tasks.is_busy(Lane::Asked) && self.is_loaded;
+        if self.is_stale {
+            return;
+        }
+        self.loaded_at = self.now;
+        let label = (!self.is_loaded).then_some("Reading the keyring");
+        self.tasks.add(
+            Lane::Listing,
+            label,
+            |keyring| Ok((keyring.listing()?, keyring.dropped(), keyring.has_passphrase()?)),
+            |app, loaded| {
+                match loaded {
+                    Ok((listing, dropped, has_passphrase)) => {
+                        (app.listing, app.dropped, app.has_passphrase) =
+                            (Arc::new(listing), dropped, has_passphrase)
+                    }
+                    Err(problem) => app.complain(&problem),
+                }
+                app.is_loaded = true;
+                if !app.shows_signatures() {
+                    app.search();
+                }
+            },
+        );
+        self.load_reviews();
+        self.load_entry();
+    }
+
+    pub(in crate::tui) fn switch_to(&mut self, view: View) {
+        self.focus = Focus::List;
+        if view != self.view {
+            self.list_mut().put_away();
+            self.tasks.forget(Lane::Reviews);
+            (self.view, self.reviews) = (view, None);
+            self.load_reviews();
+        }
+        self.search();
+    }
+
+    /// Has the view's rows picked again, by its query.
+    pub(in crate::tui) fn search(&mut self) {
+        self.tasks.forget(Lane::Search);
+        let (view, text, order) =
+            (self.view, self.list().query.text().to_owned(), self.list().order);
+        let show = |app: &mut Self, rows: Result<Rows>| {
+            // Rows of a listing that is being replaced may still lack the entry that is wanted.
+            let wanted = app
+                .list()
+                .wanted
+                .filter(|wanted| *wanted != Chosen::First && app.tasks.is_busy(Lane::Listing));
+            let list = app.list_mut();
+            list.mistake = rows.map(|rows| list.show(rows)).err();
+            list.wanted = list.wanted.or(wanted.filter(|_| list.chosen() != wanted));
+            if app.shows_signatures() {
+                app.describe();
+            }
+        };
+        if let Some(all) = self.reviews.clone() {
+            self.tasks.add(Lane::Search, None, move |_| sift::signatures(all, &text), show);
+        } else if self.is_loaded && !self.shows_signatures() {
+            let (listing, days) = (self.listing.clone(), self.settings.ending_days);
+            self.tasks.add(
+                Lane::Search,
+                None,
+                move |keyring| sift::entries(listing, view, &text, order, keyring.now(), days),
+                show,
+            );
+        }
+    }
+
+    /// Brings the detail pane to the selected row.
+    pub(in crate::tui) fn follow_selection(&mut self) {
+        if self.detail.of != self.list().chosen() {
+            self.detail = super::Detail { of: self.list().chosen(), ..Default::default() };
+            self.describe();
+            self.load_entry();
+        }
+    }
+
+    /// Goes on with the selected entry in full: at once if the detail pane has it.
+    pub(in crate::tui) fn with_entry(
+        &mut self,
+        then: impl FnOnce(&mut Self, Arc<EntryView>) + 'static,
+    ) {
+        let Some(id) = self.list().entry().map(|row| row.id) else { return };
+        match self.detail.entry.clone().filter(|entry| {
+            entry.id() == id
+                && !self.tasks.is_busy(Lane::Detail)
+                && !self.tasks.is_busy(Lane::Asked)
+        }) {
+            Some(entry) => then(self, entry),
+            None => self.look("Reading", move |keyring| keyring.show(id).map(Arc::new), then),
+        }
+    }
+
+    pub(in crate::tui) fn shows_signatures(&self) -> bool {
+        matches!(self.view, View::Inbox | View::Audit)
+    }
+
+    /// What can be said of the selected row without asking the keyring.
+    fn describe(&mut self) {
+        let list = self.list();
+        let review = list
+            .signature()
+            .map(|signature| page::review(signature, self.now, &self.settings.keymap));
+        self.detail.doc = review.or_else(|| list.entry().map(page::row)).unwrap_or_default();
+    }
+
+    fn load_reviews(&mut self) {
+        let load = match self.view {
+            View::Inbox => Keyring::inbox,
+            View::Audit => |keyring: &Keyring| keyring.signatures(State::Accepted, None),
+            _ => return,
+        };
+        let label = matches!(self.list().rows, Rows::Loading).then_some("Reviewing");
+        self.tasks.add(Lane::Reviews, label, load, |app, reviews| {
+            let reviews = reviews.map_err(|problem| app.complain(&problem)).unwrap_or_default();
+            app.reviews = Some(Arc::new(reviews));
+            app.search();
+        });
+    }
+
+    fn load_entry(&mut self) {
+        self.tasks.forget(Lane::Detail);
+        let Some(Chosen::Entry(id)) = self.detail.of else { return };
+        let keymap = self.settings.keymap.clone();
+        let load = move |keyring: &Keyring| {
+            keyring.show(id).map(|entry| (page::entry(&entry, keyring.now(), &keymap), entry))
+        };
+        self.tasks.add(Lane::Detail, None, load, |app, loaded| match loaded {
+            Ok((doc, entry)) => (app.detail.doc, app.detail.entry) = (doc, Some(Arc::new(entry))),
+            Err(problem) => (app.detail.doc, app.detail.entry) = (page::problems(&[problem]), None),
+        });
+    }
+}

@@ -1,0 +1,57 @@
+//! The few things that happen by the clock. With none of them due, the screen sleeps.
+
+use std::time::{Duration, Instant};
+
+use super::{App, Effect};
+
+/// How often progress is redrawn, and how long work runs before it is shown at all.
+pub(in crate::tui) const SPIN: Duration = Duration::from_millis(120);
+/// One part of an animated QR code.
+const FRAME: Duration = Duration::from_millis(300);
+/// Trust and windows depend on the time, so a key after this many seconds reads them again.
+const STALE_SECONDS: i64 = 600;
+
+impl App {
+    pub(in crate::tui) fn deadline(&self) -> Option<Instant> {
+        let spin = self.tasks.shown().map(|_| self.clock + SPIN);
+        [spin, self.next_frame(), self.lock_time(), self.clear_terminal_clipboard]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    pub(in crate::tui) fn run_timers(&mut self) {
+        let clock = self.clock;
+        if self.next_frame().is_some_and(|due| due <= clock) {
+            self.last_step = clock;
+            if let Some(dialog) = self.dialogs.top_mut() {
+                dialog.advance();
+            }
+        }
+        if self.lock_time().is_some_and(|due| due <= clock) {
+            self.vault = None;
+            // A dialog may hold the key, a passphrase or an opened message.
+            self.dialogs.close_all();
+            self.tell("Locked the vault, since nothing was pressed for a while.");
+        }
+        if self.clear_terminal_clipboard.take_if(|due| *due <= clock).is_some() {
+            self.effect(Effect::CopyByTerminal(String::new().into()));
+            self.tell("Asked the terminal to clear its clipboard.");
+        }
+    }
+
+    pub(in crate::tui) fn note_input(&mut self) {
+        self.last_input = self.clock;
+        if (self.now.unix() - self.loaded_at.unix()).abs() > STALE_SECONDS {
+            self.refresh();
+        }
+    }
+
+    fn next_frame(&self) -> Option<Instant> {
+        self.dialogs.top().filter(|dialog| dialog.is_animated()).map(|_| self.last_step + FRAME)
+    }
+
+    fn lock_time(&self) -> Option<Instant> {
+        self.vault.as_ref().map(|_| self.last_input + self.settings.lock_after)
+    }
+}

@@ -1,0 +1,114 @@
+//! Doing what the user asked for, and answering with what happened.
+
+use super::{App, DialogId, Lane};
+use crate::keyring::{Done, Keyring};
+use crate::problem::{Problem, Result};
+use crate::settings::{Action, Tone};
+use crate::tui::widget::Doc;
+
+impl App {
+    /// Runs `work` on a worker. A form that asked for it closes if it succeeds, and shows why if it fails.
+    pub(in crate::tui) fn work<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + 'static,
+    ) {
+        self.start(label, work, |app, form, outcome| app.conclude(form, outcome, then));
+    }
+
+    /// Work that changes nothing, and closes no form.
+    pub(in crate::tui) fn look<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + 'static,
+    ) {
+        self.queue(label, work, |app, _, outcome| app.conclude(None, outcome, then));
+    }
+
+    /// The first half of [`App::work`]. `then` is told which form asked.
+    pub(in crate::tui) fn start<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, Option<DialogId>, Result<T>) + 'static,
+    ) {
+        // What is being read now may be from before this change.
+        if self.is_loaded {
+            self.tasks.forget(Lane::Reviews);
+        }
+        self.queue(label, work, |app, form, outcome| {
+            app.is_stale = true;
+            then(app, form, outcome);
+        });
+    }
+
+    /// The second half of [`App::work`].
+    pub(in crate::tui) fn conclude<T>(
+        &mut self,
+        form: Option<DialogId>,
+        outcome: Result<T>,
+        then: impl FnOnce(&mut Self, T),
+    ) {
+        match (outcome, form.and_then(|id| self.dialogs.any(id))) {
+            (Ok(value), _) => {
+                if let Some(id) = form {
+                    self.dialogs.close(id);
+                }
+                then(self, value);
+            }
+            (Err(problem), Some(form)) => form.refuse(&problem),
+            (Err(problem), None) => self.complain(&problem),
+        }
+    }
+
+    fn queue<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, Option<DialogId>, Result<T>) + 'static,
+    ) {
+        let form = self
+            .dialogs
+            .top_id()
+            .filter(|_| self.dialogs.top().is_some_and(|dialog| dialog.awaits_work()));
+        self.dialogs.waiting = form.or(self.dialogs.waiting);
+        self.tasks.add(Lane::Asked, Some(label), work, move |app, outcome| {
+            app.dialogs.waiting.take_if(|waiting| Some(*waiting) == form);
+            then(app, form, outcome);
+            if app.is_stale {
+                app.refresh();
+            }
+        });
+    }
+
+    /// Work whose whole answer is a sentence.
+    pub(in crate::tui) fn change(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<Done> + Send + 'static,
+    ) {
+        self.work(label, work, |app, done| _ = app.report(&done));
+    }
+
+    pub(in crate::tui) fn report(&mut self, done: &Done) -> &mut Doc {
+        let undo = self.settings.keymap.hint(Action::Undo);
+        let message = self.status.say(Tone::Good, format!("{}.", done.what));
+        if done.undoable {
+            message.put(Tone::Accent, format!(" {undo}")).put(Tone::Dim, " undoes it.");
+            self.can_undo = true;
+        }
+        message
+    }
+
+    pub(in crate::tui) fn complain(&mut self, problem: &Problem) {
+        self.status.say(Tone::Bad, problem);
+        // Leaving now would hide that the last thing asked for was not done.
+        self.leaving.take_if(|leaving| *leaving == super::Leaving::WhenWorkIsDone);
+    }
+
+    pub(in crate::tui) fn tell(&mut self, text: impl std::fmt::Display) {
+        self.status.say(Tone::Text, text);
+    }
+}

@@ -1,0 +1,150 @@
+//! An entry as a QR code, or as a series of them.
+
+use crossterm::event::KeyCode;
+use keyring_format::SafeText;
+use ratatui::layout::{Margin, Rect, Size};
+use ratatui::style::{Color, Style};
+
+use crate::problem::Result;
+use crate::qr::Qr;
+use crate::settings::{Key, Tone};
+use crate::tui::app::{App, Dialog, Response};
+use crate::tui::widget::{Canvas, Doc, Hint, Run};
+
+/// The standard asks for a margin of four modules. Scanners manage with two.
+const MARGINS: [usize; 2] = [4, 2];
+
+pub(in crate::tui) struct QrView {
+    label: SafeText,
+    /// What each shows, and its codes.
+    choices: Vec<(&'static str, Result<Vec<Qr>>)>,
+    at: usize,
+    frame: usize,
+}
+
+impl QrView {
+    /// Slow. A UR is split into parts that fit `room`.
+    pub(in crate::tui) fn new(
+        label: SafeText,
+        texts: &[(&'static str, String)],
+        room: Size,
+    ) -> Self {
+        let most = modules(room).saturating_sub(2 * MARGINS[1]);
+        Self {
+            label,
+            choices: texts.iter().map(|(name, text)| (*name, Qr::series(text, most))).collect(),
+            at: 0,
+            frame: 0,
+        }
+    }
+
+    pub(in crate::tui) fn open(self, app: &mut App) {
+        app.dialogs.open(self);
+    }
+
+    fn codes(&self) -> &[Qr] {
+        self.choices[self.at].1.as_deref().unwrap_or_default()
+    }
+}
+
+/// The modules that fit along an edge, with a row left for the caption.
+fn modules(room: Size) -> usize {
+    usize::from(room.width).min(2 * usize::from(room.height.saturating_sub(1)))
+}
+
+fn draw_code(canvas: &mut Canvas<'_>, area: Rect, code: &Qr) {
+    let Some(margin) =
+        MARGINS.into_iter().find(|margin| code.side() + 2 * margin <= modules(area.as_size()))
+    else {
+        let side = code.side() + 2 * MARGINS[1];
+        let needs = format!(
+            "This code needs {side} columns and {} rows, and the terminal has {} and {}.",
+            side.div_ceil(2) + 1,
+            area.width,
+            area.height
+        );
+        let mut doc = Doc::of(Tone::Caution, needs);
+        doc.gap().text(
+            Tone::Text,
+            "Make the window larger or its font smaller, or press tab for a smaller code.",
+        );
+        doc.draw(canvas, area.inner(Margin::new(2, 1)), 0);
+        return;
+    };
+    let (lines, side) = (code.lines(margin), code.side() + 2 * margin);
+    let place = Canvas::after(
+        Canvas::below(area, (usize::from(area.height) - 1 - lines.len()) / 2),
+        (usize::from(area.width) - side) / 2,
+    );
+    for (row, line) in (Rect { width: side as u16, ..place }).rows().zip(lines) {
+        canvas.write(row, &[Run::new(Tone::Text, line)]);
+        // A scanner needs black on white, whatever the theme.
+        canvas.buffer.set_style(row, Style::reset().fg(Color::Indexed(231)).bg(Color::Indexed(16)));
+    }
+}
+
+impl Dialog for QrView {
+    fn title(&self) -> Run {
+        Run::new(Tone::Strong, self.label.cut(24))
+    }
+
+    fn is_bare(&self) -> bool {
+        true
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>, _: Rect, area: Rect) {
+        let (name, codes) = &self.choices[self.at];
+        match codes {
+            Ok(codes) => {
+                codes.get(self.frame).into_iter().for_each(|code| draw_code(canvas, area, code))
+            }
+            Err(problem) => {
+                _ = Doc::of(Tone::Caution, problem).draw(canvas, area.inner(Margin::new(2, 1)), 0)
+            }
+        }
+        let part = if self.is_animated() {
+            format!(", part {} of {}", self.frame + 1, self.codes().len())
+        } else {
+            String::new()
+        };
+        let row = Canvas::row(area, usize::from(area.height).saturating_sub(1));
+        let keys = [
+            Run::new(Tone::Accent, " tab"),
+            Run::new(Tone::Text, " other  "),
+            Run::new(Tone::Accent, "esc"),
+            Run::new(Tone::Text, " close "),
+        ];
+        let rest = canvas.write_right(row, &keys);
+        canvas.write(
+            rest,
+            &[
+                Run::new(Tone::Text, " "),
+                self.title(),
+                Run::new(Tone::Text, format!(": {name}{part}")),
+            ],
+        );
+    }
+
+    fn hints(&self) -> Vec<Hint> {
+        Vec::new()
+    }
+
+    fn key(&mut self, key: Key) -> Response {
+        match key.code {
+            KeyCode::Tab | KeyCode::Char(' ') => {
+                (self.at, self.frame) = ((self.at + 1) % self.choices.len(), 0)
+            }
+            KeyCode::Enter | KeyCode::Char('q') => return Response::Close,
+            _ => {}
+        }
+        Response::Stay
+    }
+
+    fn is_animated(&self) -> bool {
+        self.codes().len() > 1
+    }
+
+    fn advance(&mut self) {
+        self.frame = (self.frame + 1) % self.codes().len().max(1);
+    }
+}

@@ -1,0 +1,160 @@
+//! Certifying an entry with one of the user's keys, and renewing that.
+
+use std::rc::Rc;
+
+use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time, advise};
+
+use super::vault;
+use crate::keyring::{Done, EntryView, Keyring, SignatureRef, SignatureView, Trust, Unlock};
+use crate::problem::{Code, Problem, Result};
+use crate::settings::{Action, Tone};
+use crate::tui::app::{App, next};
+use crate::tui::dialog::{Ask, Choose};
+use crate::tui::page::{self, words};
+use crate::tui::widget::{Doc, Field, Form, Item};
+
+const WITH: &str = "With";
+const FROM: &str = "From";
+const UNTIL: &str = "Until";
+const ANONYMOUS: &str = "Anonymous";
+const PRINCIPALS: &str = "Principals";
+const AUDIENCE: &str = "For a";
+
+pub(super) fn certify(app: &mut App) {
+    let Some((id, format)) = app.list().entry().map(|row| (row.id, row.format)) else { return };
+    let work = move |keyring: &Keyring| {
+        let mut signers = keyring.own_entries()?;
+        signers.retain(|signer| {
+            signer.subject.format() == format && signer.subject.signing_key().is_some()
+        });
+        signers.sort_by_key(|signer| signer.id() == id);
+        Ok((keyring.show(id)?, signers))
+    };
+    app.look("Reading", work, move |app, (entry, signers)| match signers.is_empty() {
+        true => app.tell(format!(
+            "You have no {format} key that can sign. {} makes one.",
+            app.settings.keymap.hint(Action::Generate)
+        )),
+        false => ask(app, &entry, signers),
+    });
+}
+
+fn ask(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
+    let (id, now, usual) = (entry.id(), app.now, Terms::starting(app.now, app.now));
+    let mut fields = vec![
+        Field::choice(WITH, signers.iter().map(words::with_key), 0),
+        Field::text(FROM, &usual.from.date()).required(),
+        Field::text(UNTIL, &usual.until.date()).required(),
+    ];
+    match entry.subject.format() {
+        Format::Noise => fields.push(Field::switch(ANONYMOUS)),
+        Format::Ssh => fields.extend([
+            Field::text(PRINCIPALS, "").hint("user or host names, with commas").required(),
+            Field::choice(AUDIENCE, ["user", "host"], 0),
+        ]),
+        _ => {}
+    }
+    let signers: Rc<[EntryId]> = signers.iter().map(EntryView::id).collect();
+    let offered = signers.clone();
+    let change = move |form: &mut Form| {
+        let (with, terms) = (offered[form.choice(WITH)], terms(form, now));
+        Some(next(move |app| Ask::note(app, move |keyring| foresee(keyring, id, with, &terms?))))
+    };
+    let submit = move |form: &Form| {
+        let (with, terms) = (signers[form.choice(WITH)], terms(form, now)?);
+        let work =
+            move |keyring: &Keyring, unlock: &dyn Unlock| keyring.certify(id, with, &terms, unlock);
+        Ok(next(|app| vault::work(app, "Signing", work, signed)))
+    };
+    let form = Form::new("certify", standing(app, entry), fields);
+    Ask::new(format!("Certify {}", entry.label), form, submit).on_change(change).open(app);
+}
+
+/// What the user knows of whose keys these are.
+fn standing(app: &App, entry: &EntryView) -> Doc {
+    let (mut doc, hint) = (Doc::default(), |action| app.settings.keymap.hint(action));
+    page::keys(&mut doc, entry, 0);
+    doc.field("Trust", Tone::Text, "").run(words::trust(entry.trust));
+    if entry.trust > Trust::Verified {
+        doc.put(Tone::Caution, format!(" · you have not verified it ({})", hint(Action::Verify)));
+    }
+    match entry.proved {
+        Some(time) => {
+            doc.field("Proof", Tone::Good, format!("possession was proved on {}", time.date()))
+        }
+        None if entry.secret => doc.field("Proof", Tone::Text, "its secret is here"),
+        None => doc.field(
+            "Proof",
+            Tone::Caution,
+            format!("possession was not proved ({})", hint(Action::Challenge)),
+        ),
+    };
+    doc
+}
+
+fn terms(form: &Form, now: Time) -> Result<Terms> {
+    let date = |label| {
+        Time::from_date(form.text(label).trim()).map_err(|_| {
+            Problem::new(Code::Usage, format!("{label} takes a date such as {}.", now.date()))
+        })
+    };
+    let mut terms = Terms::starting(date(FROM)?, now);
+    terms.until = date(UNTIL)?;
+    terms.disclosure =
+        if form.is_on(ANONYMOUS) { Disclosure::Anonymous } else { Disclosure::Usual };
+    terms.audience = if form.choice(AUDIENCE) == 1 { Audience::Host } else { Audience::User };
+    terms.principals = form
+        .text(PRINCIPALS)
+        .split([',', ' '])
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect();
+    Ok(terms)
+}
+
+fn foresee(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms) -> Result<Doc> {
+    let findings = keyring.foresee(id, with, terms)?;
+    let mut doc = Doc::of(Tone::Text, "Its review will advise: ");
+    doc.run(words::advice(advise(&findings, Policy::Standard)))
+        .put(Tone::Dim, " (standard policy), ");
+    doc.run(words::advice(advise(&findings, Policy::Anonymous))).put(Tone::Dim, " (anonymous)");
+    doc.append(page::findings_in_brief(&findings));
+    Ok(doc)
+}
+
+/// With several signers of the user's own, asks which. Of one signer, the signature that ends last is renewed.
+pub(super) fn renew(app: &mut App) {
+    app.with_entry(|app, entry| {
+        let mut ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();
+        ours.sort_by_key(|review| (review.signer, std::cmp::Reverse(review.signature.window().to)));
+        ours.dedup_by_key(|review| review.signer);
+        let item = |review: &&SignatureView| {
+            let old = SignatureRef::from(*review);
+            (
+                Item::new(
+                    "",
+                    words::signer(review).text,
+                    words::window(review.signature.window(), app.now).text,
+                ),
+                next(move |app| renew_one(app, old)),
+            )
+        };
+        match ours.as_slice() {
+            [] => app.tell("None of its signatures is yours. Ask the signer for a new one."),
+            [only] => renew_one(app, (*only).into()),
+            _ => Choose::new("Renew the signature by", Doc::default(), ours.iter().map(item))
+                .open(app),
+        }
+    });
+}
+
+fn renew_one(app: &mut App, old: SignatureRef) {
+    vault::work(app, "Signing", move |keyring, unlock| keyring.renew(old, unlock), signed);
+}
+
+fn signed(app: &mut App, (_, done): (SignatureView, Done)) {
+    let copy = app.settings.keymap.hint(Action::Copy);
+    app.report(&done)
+        .put(Tone::Accent, format!(" {copy}"))
+        .put(Tone::Dim, " copies it for its owner.");
+}

@@ -1,0 +1,109 @@
+//! Handing text to the user: on the clipboard, in a file, or to select by hand.
+
+use keyring_format::SafeText;
+use zeroize::Zeroizing;
+
+use super::save;
+use crate::clipboard::{self, SECRET_LIFETIME, Sensitivity};
+use crate::files::Readers;
+use crate::keyring::Keyring;
+use crate::settings::{Action, Tone};
+use crate::tui::app::{App, Effect, next};
+use crate::tui::dialog::{Ask, Bare, Show};
+use crate::tui::widget::{Doc, Form};
+
+/// Text on its way to the clipboard.
+pub(super) struct Clip {
+    /// What it is, as "the fingerprint of Ada".
+    pub(super) what: String,
+    pub(super) text: Zeroizing<String>,
+    pub(super) sensitivity: Sensitivity,
+    pub(super) remarks: Vec<SafeText>,
+}
+
+impl Clip {
+    pub(super) fn public(what: impl ToString, text: String) -> Self {
+        Self {
+            what: what.to_string(),
+            text: text.into(),
+            sensitivity: Sensitivity::Public,
+            remarks: Vec::new(),
+        }
+    }
+}
+
+pub(super) fn copy(app: &mut App, clip: Clip) {
+    let work =
+        |_: &Keyring| Ok((clipboard::copy_to_desktop(&clip.text, clip.sensitivity).is_ok(), clip));
+    app.look("Copying", work, |app, (on_desktop, Clip { what, text, sensitivity, remarks })| {
+        let keys = [Action::Export, Action::ShowText].map(|action| app.settings.keymap.hint(action));
+        let seconds = SECRET_LIFETIME.as_secs();
+        if !on_desktop {
+            app.effect(Effect::CopyByTerminal(text));
+            app.clear_terminal_clipboard = (sensitivity == Sensitivity::Secret).then(|| app.clock + SECRET_LIFETIME);
+        }
+        let message = match (on_desktop, sensitivity) {
+            (true, Sensitivity::Public) => format!("Copied {what}."),
+            (true, Sensitivity::Secret) => format!("Copied {what}. It is cleared in {seconds} seconds."),
+            (false, Sensitivity::Public) => format!("Sent {what} to the terminal. If it does not paste, {} saves a file and {} shows it.", keys[0], keys[1]),
+            (false, Sensitivity::Secret) => format!("Sent {what} to the terminal, which is asked to clear it in {seconds} seconds."),
+        };
+        let message = app.status.say(Tone::Good, message);
+        for remark in &remarks { message.put(Tone::Caution, format!(" {remark}")); }
+    });
+}
+
+/// Text that the user is to send to someone.
+#[derive(Clone)]
+pub(super) struct Letter {
+    /// What it is, as "challenge".
+    pub(super) kind: &'static str,
+    pub(super) intro: Doc,
+    pub(super) text: String,
+}
+
+impl Letter {
+    /// It stays open until it is closed, since it is nowhere else.
+    pub(super) fn open(self, app: &mut App) {
+        let mut doc = self.intro.clone();
+        doc.gap();
+        for line in self.text.lines() {
+            doc.text(Tone::Dim, line);
+        }
+        let then = |step: fn(&mut App, Self)| {
+            let letter = self.clone();
+            move |app: &mut App| {
+                letter.clone().open(app);
+                step(app, letter);
+            }
+        };
+        Show::new(Tone::Strong, format!("Your {}", self.kind), doc)
+            .button(
+                "y",
+                "copy",
+                then(|app, letter| {
+                    copy(app, Clip::public(format!("the {}", letter.kind), letter.text))
+                }),
+            )
+            .button("e", "save", then(Self::save))
+            .button("w", "show to select", then(|app, letter| Bare::new(&letter.text).open(app)))
+            .open(app);
+    }
+
+    fn save(app: &mut App, Self { kind, text, .. }: Self) {
+        let form = Form::new(
+            "save",
+            Doc::default(),
+            vec![save::field(&save::suggest(&kind.into(), "txt"))],
+        );
+        let submit = move |form: &Form| {
+            let (path, text) = (save::path(form), text.clone());
+            Ok(next(|app| {
+                save::write(app, path, Readers::Anyone, move |_, _| {
+                    Ok((text.clone().into_bytes().into(), Vec::new()))
+                })
+            }))
+        };
+        Ask::new(format!("Save the {kind}"), form, submit).open(app);
+    }
+}

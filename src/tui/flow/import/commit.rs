@@ -1,0 +1,84 @@
+//! Carrying out a preview's plan.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::keyring::{Imported, Incoming, Keyring, Outcome, Plan};
+use crate::problem::{Problem, counted};
+use crate::settings::{Action, Tone};
+use crate::tui::app::App;
+use crate::tui::dialog::Show;
+use crate::tui::flow::{jump, vault};
+use crate::tui::widget::Doc;
+
+/// What the user must confirm on its own about these items, if anything.
+pub(super) fn secrets<'a>(items: impl Iterator<Item = &'a Incoming>) -> Option<&'static str> {
+    let is_backup = items.filter(|incoming| incoming.is_secret()).map(Incoming::is_backup).max()?;
+    Some(match is_backup {
+        true => {
+            "A backup brings its secrets, its trust and its decisions into this keyring. Restore it only if it is your own."
+        }
+        false => {
+            "This stores a secret key in your vault. Anyone can mail a secret, and whoever else has it can act as its owner, so import it only if it is your own."
+        }
+    })
+}
+
+/// `dropped` are files that hold nothing beyond this plan.
+pub(super) fn commit(
+    app: &mut App,
+    plan: Plan,
+    warning: Option<&'static str>,
+    dropped: Vec<PathBuf>,
+) {
+    let import = move |app: &mut App| {
+        vault::work(
+            app,
+            "Importing",
+            move |keyring, unlock| keyring.commit(&plan, unlock),
+            |app, imported| report(app, &imported, dropped),
+        );
+    };
+    match warning {
+        Some(warning) => Show::new(Tone::Caution, "Import a secret?", Doc::of(Tone::Text, warning))
+            .button("y", "import", import)
+            .open(app),
+        None => import(app),
+    }
+}
+
+fn report(app: &mut App, Imported { plan, done }: &Imported, mut dropped: Vec<PathBuf>) {
+    let (new, known) =
+        (plan.entries(&[Outcome::Added, Outcome::Restored]), plan.entries(&[Outcome::Known]));
+    if let Some(&first) = new.first().or(known.first()) {
+        jump::reveal(app, first);
+    }
+    let inbox = app.settings.keymap.hint(Action::Inbox);
+    let message = app.report(done);
+    if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+        message.put(Tone::Accent, format!(" {inbox}")).put(Tone::Dim, " opens the inbox.");
+    }
+    // A folder may hold other files too, which importing passes over.
+    dropped.retain(|path| path.is_file());
+    if !dropped.is_empty() {
+        let files = counted(dropped.len(), "file", "files");
+        let doc = Doc::of(
+            Tone::Text,
+            format!(
+                "The keys and certificates of {files} in the drop folder are in the keyring now. Any other text in them is not."
+            ),
+        );
+        Show::new(Tone::Strong, "Delete the dropped files?", doc)
+            .button("y", "delete", |app| delete(app, dropped))
+            .open(app);
+    }
+}
+
+fn delete(app: &mut App, paths: Vec<PathBuf>) {
+    let work = move |_: &Keyring| {
+        paths.iter().try_for_each(|path| {
+            fs::remove_file(path).map_err(|error| Problem::io("delete", path, &error))
+        })
+    };
+    app.work("Deleting", work, |app, ()| app.tell("Deleted the dropped files."));
+}

@@ -1,0 +1,90 @@
+//! Writing the user's files.
+
+use std::path::PathBuf;
+
+use keyring_format::{SafeText, SecretBytes};
+
+use super::vault;
+use crate::files::{self, Overwrite, Readers};
+use crate::keyring::{Keyring, Unlock};
+use crate::problem::Result;
+use crate::settings::Tone;
+use crate::tui::app::App;
+use crate::tui::dialog::Show;
+use crate::tui::widget::{Doc, Field, Form};
+
+const FILE: &str = "Save as";
+
+/// A file's bytes, and what the user should know about them.
+pub(super) type Content = (SecretBytes, Vec<SafeText>);
+
+pub(super) fn field(suggestion: &str) -> Field {
+    Field::path(FILE, suggestion).required()
+}
+
+/// What the [`field`] of this form says.
+pub(super) fn path(form: &Form) -> PathBuf {
+    form.path(FILE).unwrap_or_default()
+}
+
+/// A name for a file about `label`, which is foreign text and must not steer the path.
+pub(super) fn suggest(label: &SafeText, ending: &str) -> String {
+    let words: Vec<_> = label
+        .as_str()
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
+    let stem: String = words.join("-").to_lowercase().chars().take(40).collect();
+    format!("{}.{ending}", if stem.is_empty() { "key" } else { &stem })
+}
+
+/// Writes what `make` gives, after asking if that would replace a file.
+pub(super) fn write(
+    app: &mut App,
+    path: PathBuf,
+    readers: Readers,
+    make: impl Fn(&Keyring, &dyn Unlock) -> Result<Content> + Send + Sync + 'static,
+) {
+    let (checked, name) = (path.clone(), path.display().to_string());
+    let question =
+        Doc::of(Tone::Text, format!("{name} exists already. Replacing it cannot be undone."));
+    let write = move |app: &mut App, overwrite| {
+        let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
+            let (bytes, remarks) = make(keyring, unlock)?;
+            files::write(&path, bytes.expose(), readers, overwrite).map(|()| remarks)
+        };
+        vault::work(app, "Writing", work, move |app, remarks| {
+            let message = app.status.say(Tone::Good, format!("Wrote {name}."));
+            for remark in &remarks {
+                message.put(Tone::Caution, format!(" {remark}"));
+            }
+        });
+    };
+    app.look(
+        "Writing",
+        move |_| Ok(files::check_free(&checked, Overwrite::Refuse).is_ok()),
+        |app, is_free| match is_free {
+            true => write(app, Overwrite::Refuse),
+            false => Show::new(Tone::Caution, "Replace the file?", question)
+                .button("y", "replace", |app| write(app, Overwrite::Allow))
+                .open(app),
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_cannot_steer_the_path() {
+        for (label, name) in [
+            ("../../.ssh/config", "ssh-config.txt"),
+            ("~/ -rf", "rf.txt"),
+            ("..", "key.txt"),
+            ("山田 太郎", "山田-太郎.txt"),
+        ] {
+            assert_eq!(suggest(&label.into(), "txt"), name);
+        }
+    }
+}

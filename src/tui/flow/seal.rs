@@ -1,0 +1,118 @@
+//! Messages that only one Nostr key can read.
+
+use keyring_format::{EntryId, Format, SafeText, Sealed};
+
+use super::copy::Letter;
+use super::{export, vault};
+use crate::keyring::{EntryView, ExportRequest, Keyring, Message, Unlock, Want};
+use crate::problem::{Code, Problem, Result};
+use crate::settings::{Action, Tone};
+use crate::tui::app::{App, next};
+use crate::tui::dialog::{Ask, Show};
+use crate::tui::page::{self, words};
+use crate::tui::widget::{Doc, Field, Form};
+
+const FROM: &str = "From";
+const CERTIFICATE: &str = "Certificate";
+const MESSAGE: &str = "Message";
+
+pub(super) fn seal(app: &mut App) {
+    let Some((to, label)) = app.list().entry().map(|row| (row.id, row.label.clone())) else {
+        return;
+    };
+    app.look("Reading", Keyring::own_entries, move |app, mut senders| {
+        senders.retain(|sender| sender.subject.format() == Format::Nostr);
+        match senders.is_empty() {
+            true => app.tell(format!(
+                "You have no Nostr key to seal with. {} makes one.",
+                app.settings.keymap.hint(Action::Generate)
+            )),
+            false => ask(app, to, label, senders),
+        }
+    });
+}
+
+fn ask(app: &mut App, to: EntryId, label: SafeText, senders: Vec<EntryView>) {
+    let fields = vec![
+        Field::text(CERTIFICATE, "").hint("the name or fingerprint of an entry to send"),
+        Field::text(MESSAGE, "").hint("optional"),
+        Field::choice(FROM, senders.iter().map(words::with_key), 0),
+    ];
+    let change = |form: &mut Form| {
+        let selector = form.text(CERTIFICATE).trim().to_owned();
+        let note = move |keyring: &Keyring| {
+            let mut doc = Doc::default();
+            if let Some(entry) =
+                enclosed(keyring, &selector)?.map(|id| keyring.show(id)).transpose()?
+            {
+                doc.text(
+                    Tone::Text,
+                    format!(
+                        "Encloses {} with {}.",
+                        entry.label,
+                        words::signatures(entry.signatures.len())
+                    ),
+                );
+                page::keys(&mut doc, &entry, 0);
+            }
+            Ok(doc)
+        };
+        Some(next(|app| Ask::note(app, note)))
+    };
+    let title = format!("Seal for {label}");
+    let submit = move |form: &Form| {
+        let (selector, message, with) = (
+            form.text(CERTIFICATE).trim().to_owned(),
+            form.text(MESSAGE).to_owned(),
+            senders[form.choice(FROM)].id(),
+        );
+        if selector.is_empty() && message.is_empty() {
+            return Err(Problem::new(Code::Usage, "Name a certificate or write a message."));
+        }
+        let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
+            let armor = enclosed(keyring, &selector)?
+                .map(|id| export::text(keyring, &[id], &ExportRequest::default()))
+                .transpose()?;
+            let parts: Vec<_> = Some(message.clone())
+                .filter(|message| !message.is_empty())
+                .into_iter()
+                .chain(armor)
+                .collect();
+            keyring.seal(&parts.join("\n\n"), to, with, unlock)
+        };
+        let intro =
+            Doc::of(Tone::Text, format!("Only {label} can open this. Send it any way you like."));
+        Ok(next(|app| {
+            vault::work(app, "Sealing", work, |app, text| {
+                Letter { kind: "sealed message", intro, text }.open(app)
+            })
+        }))
+    };
+    Ask::new(title, Form::new("seal", Doc::default(), fields), submit).on_change(change).open(app);
+}
+
+fn enclosed(keyring: &Keyring, selector: &str) -> Result<Option<EntryId>> {
+    Some(selector)
+        .filter(|selector| !selector.is_empty())
+        .map(|selector| keyring.find(selector, Want::Any))
+        .transpose()
+}
+
+pub(super) fn read(app: &mut App, sealed: Sealed) {
+    vault::work(
+        app,
+        "Opening",
+        move |keyring, unlock| keyring.read_message(&sealed, unlock),
+        |app, Message { from, sender, text }| {
+            let mut doc = Doc::default();
+            doc.field("From", Tone::Text, "")
+                .append_runs(words::holder(sender.as_ref()))
+                .fingerprint(0, "Its key", Tone::Text, from)
+                .gap();
+            for line in text.lines() {
+                doc.text(Tone::Text, SafeText::revealing(&line.replace('\t', "    ")));
+            }
+            Show::new(Tone::Strong, "Sealed message", doc).open(app);
+        },
+    );
+}

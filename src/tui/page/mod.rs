@@ -1,0 +1,30 @@
+//! What the keyring returns, put into words. Every function here is pure.
+
+mod entry;
+mod plan;
+mod raw;
+mod review;
+pub(super) mod words;
+
+pub(super) use entry::{entry, keys, row};
+pub(super) use plan::{headline, planned};
+pub(super) use raw::{comparison, raw};
+pub(super) use review::{about_review, findings, findings_in_brief, review};
+
+use super::widget::Doc;
+use crate::problem::Problem;
+use crate::settings::Tone;
+
+/// More than anyone reads; the rest are counted.
+const MOST_PROBLEMS: usize = 200;
+
+pub(super) fn problems(problems: &[Problem]) -> Doc {
+    let mut doc = Doc::default();
+    for problem in problems.iter().take(MOST_PROBLEMS) {
+        doc.marked(Tone::Bad, '✗', problem);
+    }
+    if problems.len() > MOST_PROBLEMS {
+        doc.indented(Tone::Dim, format!("and {} more", problems.len() - MOST_PROBLEMS));
+    }
+    doc
+}

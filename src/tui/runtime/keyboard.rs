@@ -1,0 +1,147 @@
+//! Reading the terminal, and telling typing from a paste that arrives as keystrokes.
+
+use std::io;
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyCode, KeyEventKind, MouseButton, MouseEventKind};
+use ratatui::layout::Position;
+use zeroize::Zeroizing;
+
+use crate::settings::Key;
+use crate::tui::input::{Input, Step};
+
+/// No hand presses keys this close together. Every key waits this long before it acts.
+const TYPING_GAP: Duration = Duration::from_millis(3);
+/// Two keys can meet in a slow connection's packet; this many are a paste.
+const BURST_KEYS: usize = 3;
+/// A long paste comes in chunks, and the pauses between them do not end it.
+const CHUNK_GAP: Duration = Duration::from_millis(200);
+const CHUNK_KEYS: usize = 24;
+
+/// Waits for the next inputs.
+pub(super) fn read() -> io::Result<Vec<Input>> {
+    gather(event::read()?, |gap| event::poll(gap)?.then(event::read).transpose())
+}
+
+fn gather(
+    first: Event,
+    mut next: impl FnMut(Duration) -> io::Result<Option<Event>>,
+) -> io::Result<Vec<Input>> {
+    let mut inputs = Vec::new();
+    let (mut text, mut typed) = (Zeroizing::new(String::with_capacity(1024)), 0);
+    let mut event = Some(first);
+    while let Some(current) = event {
+        match translate(current) {
+            Some(Input::Key(key)) => {
+                if let Some(c) = pasted_as(key) {
+                    text.push(c);
+                    typed += 1;
+                }
+                if typed < BURST_KEYS {
+                    inputs.push(Input::Key(key));
+                }
+            }
+            other => inputs.extend(other),
+        }
+        event = match typed {
+            0 if !matches!(inputs.last(), Some(Input::Key(_))) => None,
+            ..CHUNK_KEYS => next(TYPING_GAP)?,
+            _ => next(CHUNK_GAP)?,
+        };
+    }
+    if typed >= BURST_KEYS {
+        inputs.retain(|input| !matches!(input, Input::Key(_)));
+        inputs.push(Input::Burst(text));
+    }
+    Ok(inputs)
+}
+
+/// The character of a paste that a terminal would have sent as this key.
+fn pasted_as(key: Key) -> Option<char> {
+    match key.code {
+        KeyCode::Enter => Some('\r'),
+        KeyCode::Tab => Some('\t'),
+        _ if key.control() == Some('j') => Some('\n'),
+        _ => key.typed(),
+    }
+}
+
+fn translate(event: Event) -> Option<Input> {
+    match event {
+        Event::Key(key) if key.kind != KeyEventKind::Release => Some(Input::Key(key.into())),
+        Event::Paste(text) => Some(Input::Paste(text.into())),
+        Event::Resize(..) => Some(Input::Resize),
+        Event::Mouse(mouse) => {
+            let at = Position::new(mouse.column, mouse.row);
+            match mouse.kind {
+                MouseEventKind::Down(MouseButton::Left) => Some(Input::Click(at)),
+                MouseEventKind::ScrollUp => Some(Input::Wheel(at, Step::Up)),
+                MouseEventKind::ScrollDown => Some(Input::Wheel(at, Step::Down)),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crossterm::event::KeyEvent;
+
+    use super::*;
+
+    /// What comes of keys that each follow the one before after so many milliseconds.
+    fn outcome(keys: &[(u64, &str)]) -> Vec<String> {
+        let event = |name| {
+            Key::parse(name).map(|key| Event::Key(KeyEvent::new(key.code, key.held))).unwrap()
+        };
+        let mut keys = keys
+            .iter()
+            .map(|&(after, name)| (Duration::from_millis(after), event(name)))
+            .peekable();
+        let mut inputs = Vec::new();
+        while let Some((_, first)) = keys.next() {
+            inputs.extend(
+                gather(first, |gap| {
+                    Ok(keys.next_if(|(after, _)| *after <= gap).map(|(_, event)| event))
+                })
+                .unwrap(),
+            );
+        }
+        let describe = |input| match input {
+            Input::Key(key) => key.to_string(),
+            Input::Burst(text) => format!("burst {}", *text),
+            _ => unreachable!(),
+        };
+        inputs.into_iter().map(describe).collect()
+    }
+
+    #[test]
+    fn typing_and_held_arrows_stay_keys() {
+        assert_eq!(
+            outcome(&[(0, "a"), (20, "d"), (20, "a"), (1, "enter")]),
+            ["a", "d", "a", "enter"]
+        );
+        assert_eq!(outcome(&[(0, "down"); 4]), ["down"; 4]);
+    }
+
+    #[test]
+    fn no_key_of_a_burst_acts() {
+        let keys = [
+            (0, "ctrl-c"),
+            (0, "d"),
+            (1, "enter"),
+            (0, "esc"),
+            (0, "q"),
+            (0, "ctrl-j"),
+            (500, "y"),
+        ];
+        assert_eq!(outcome(&keys), ["burst d\rq\n", "y"]);
+    }
+
+    #[test]
+    fn a_pause_between_chunks_does_not_end_a_long_paste() {
+        let keys = [vec![(0, "x"); 30], vec![(120, "q")]].concat();
+        assert_eq!(outcome(&keys), [format!("burst {}q", "x".repeat(30))]);
+    }
+}

@@ -1,0 +1,113 @@
+//! The loop: wait for an event, update, run the effects, draw.
+
+mod keyboard;
+mod sources;
+mod terminal;
+mod watch;
+
+use std::io;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use terminal::Screen;
+
+use super::app::{App, Effect};
+use super::update::{Event, update};
+use super::view;
+use crate::clipboard;
+use crate::keyring::Keyring;
+use crate::problem::{Code, Problem, Result};
+
+/// A frame waits this long for workers, so that a quick reply needs no frame of its own.
+const GRACE: Duration = Duration::from_millis(4);
+/// However many events there are, a frame is drawn this often.
+const LONGEST_FRAME: Duration = Duration::from_millis(30);
+
+struct Runtime {
+    screen: Screen,
+    keyring: Keyring,
+    sender: Sender<Event>,
+    events: Receiver<Event>,
+}
+
+/// Shows `app` until it is done.
+pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
+    let (sender, events) = mpsc::channel();
+    sources::signals(sender.clone()).map_err(failed)?;
+    let screen = Screen::take().map_err(|error| {
+        Problem::new(Code::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
+    })?;
+    Runtime { screen, keyring, sender, events }.run(app).map_err(failed)
+}
+
+impl Runtime {
+    fn run(&mut self, app: &mut App) -> io::Result<()> {
+        self.draw(app)?;
+        sources::keyboard(self.sender.clone());
+        sources::keyring(self.keyring.clone(), self.sender.clone());
+        sources::settings(app.settings.clone(), self.sender.clone());
+        self.handle(app, Event::Start)?;
+        while !app.is_done() {
+            let first = match app.deadline() {
+                Some(deadline) => self
+                    .events
+                    .recv_timeout(deadline.saturating_duration_since(Instant::now()))
+                    .ok(),
+                None => self.events.recv().ok(),
+            };
+            let (mut event, start) = (Some(first.unwrap_or(Event::Tick)), Instant::now());
+            while let Some(current) = event.take() {
+                self.handle(app, current)?;
+                if !app.is_done() && start.elapsed() < LONGEST_FRAME {
+                    let grace = if app.tasks.is_idle() {
+                        Duration::ZERO
+                    } else {
+                        GRACE.saturating_sub(start.elapsed())
+                    };
+                    event = self.events.recv_timeout(grace).ok();
+                }
+            }
+            if !app.is_done() {
+                self.draw(app)?;
+            }
+        }
+        // The last chance to take back a secret that the terminal was given.
+        app.clear_terminal_clipboard.map_or(Ok(()), |_| self.screen.send(&clipboard::sequence("")))
+    }
+
+    fn handle(&mut self, app: &mut App, event: Event) -> io::Result<()> {
+        (app.now, app.clock) = (self.keyring.now(), Instant::now());
+        for effect in update(app, event) {
+            match effect {
+                Effect::Run(job) => {
+                    let (keyring, sender) = (
+                        self.keyring.clone().with_default_policy(app.settings.policy()),
+                        self.sender.clone(),
+                    );
+                    thread::Builder::new()
+                        .spawn(move || drop(sender.send(Event::Reply(job.run(&keyring)))))?;
+                }
+                Effect::CopyByTerminal(text) => self.screen.send(&clipboard::sequence(&text))?,
+                Effect::Redraw => self.screen.forget()?,
+                Effect::Suspend => self.screen.suspend()?,
+            }
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        self.screen.set_mouse(app.wants_mouse())?;
+        self.screen.draw(|frame| {
+            let geometry = view::draw(app, frame.buffer_mut());
+            if let Some(cursor) = geometry.cursor {
+                frame.set_cursor_position(cursor);
+            }
+            app.measured(geometry);
+        })
+    }
+}
+
+fn failed(error: io::Error) -> Problem {
+    Problem::new(Code::Io, format!("The terminal failed: {error}."))
+}

@@ -1,0 +1,133 @@
+//! Taking over the terminal, and giving it back whatever happens.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{panic, thread};
+
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use ratatui::{Frame, Terminal};
+
+/// Whether the terminal is in our modes. The panic hook has no other way to know.
+static TAKEN: AtomicBool = AtomicBool::new(false);
+
+type Output = BufWriter<Box<dyn Write>>;
+
+/// The terminal in raw mode on its alternate screen, until this is dropped.
+pub(super) struct Screen {
+    terminal: Terminal<CrosstermBackend<Output>>,
+    mouse: bool,
+}
+
+impl Screen {
+    pub(super) fn take() -> io::Result<Self> {
+        let terminal = Terminal::new(CrosstermBackend::new(output()?))?;
+        restore_on_panic();
+        let mut screen = Self { terminal, mouse: false };
+        screen.enter()?;
+        Ok(screen)
+    }
+
+    pub(super) fn draw(&mut self, view: impl FnOnce(&mut Frame<'_>)) -> io::Result<()> {
+        self.terminal.draw(view).map(drop)
+    }
+
+    pub(super) fn set_mouse(&mut self, wanted: bool) -> io::Result<()> {
+        let output = self.terminal.backend_mut();
+        match (std::mem::replace(&mut self.mouse, wanted), wanted) {
+            // Reports of bare movement would wake an idle screen: keep clicks and the wheel only.
+            (false, true) => execute!(
+                output,
+                EnableMouseCapture,
+                crossterm::style::Print("\x1b[?1003l\x1b[?1002l\x1b[?1000h")
+            ),
+            (true, false) => execute!(output, DisableMouseCapture),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn send(&mut self, sequence: &str) -> io::Result<()> {
+        let output = self.terminal.backend_mut();
+        output.write_all(sequence.as_bytes())?;
+        output.flush()
+    }
+
+    /// Makes the next frame draw every cell.
+    pub(super) fn forget(&mut self) -> io::Result<()> {
+        // `Terminal::clear` would ask for the cursor's place, and the input thread would eat the answer.
+        let size = self.terminal.size()?;
+        self.terminal.resize(size.into())
+    }
+
+    /// Stops the process with the terminal restored, and returns when the shell continues it.
+    pub(super) fn suspend(&mut self) -> io::Result<()> {
+        #[cfg(unix)]
+        {
+            restore();
+            signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+            self.enter()?;
+        }
+        self.forget()
+    }
+
+    fn enter(&mut self) -> io::Result<()> {
+        self.mouse = false;
+        terminal::enable_raw_mode()?;
+        TAKEN.store(true, Ordering::SeqCst);
+        execute!(self.terminal.backend_mut(), EnterAlternateScreen, EnableBracketedPaste)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        let _ = self.terminal.show_cursor();
+        restore();
+    }
+}
+
+/// The controlling terminal, so that standard output stays free for a script.
+fn output() -> io::Result<Output> {
+    let name = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
+    let output: Box<dyn Write> = match File::options().write(true).open(name) {
+        Ok(terminal) => Box::new(terminal),
+        Err(_) if io::stdin().is_terminal() && io::stderr().is_terminal() => Box::new(io::stderr()),
+        Err(error) => return Err(error),
+    };
+    Ok(BufWriter::with_capacity(1 << 16, output))
+}
+
+fn restore() {
+    if TAKEN.swap(false, Ordering::SeqCst) {
+        // After a hangup there is no terminal left to restore, so failures are expected.
+        if let Ok(mut output) = output() {
+            let _ = execute!(
+                output,
+                DisableMouseCapture,
+                DisableBracketedPaste,
+                LeaveAlternateScreen,
+                cursor::Show
+            );
+        }
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+fn restore_on_panic() {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let (report, drawing) = (panic::take_hook(), thread::current().id());
+        panic::set_hook(Box::new(move |panic| {
+            // A worker's panic is caught and shown as a problem, and the screen goes on.
+            if thread::current().id() == drawing || !TAKEN.load(Ordering::SeqCst) {
+                restore();
+                report(panic);
+            }
+        }));
+    });
+}

@@ -1,0 +1,161 @@
+//! Finding, verifying, trusting and removing entries.
+
+use keyring_format::bytewords;
+
+use super::driver::{Driver, corpus};
+use crate::keyring::{Intake, Mark, Trust};
+use crate::settings::{Settings, Tone};
+use crate::tui::app::Purpose;
+use crate::tui::update::Event;
+
+#[test]
+fn an_empty_keyring_says_how_to_begin() {
+    let mut screen = Driver::empty();
+    screen
+        .snapshot("empty")
+        .press("i")
+        .snapshot("empty-inbox")
+        .press("3 4 5 1 y")
+        .sees("Nothing is selected");
+    assert!(!screen.keyring.folder().exists());
+}
+
+#[test]
+fn every_view() {
+    let mut screen = Driver::demo();
+    screen.select("Ada Okafor").snapshots("keyring");
+    screen.select("sensor").snapshot("keyring-ndn").press("4").snapshots("ending");
+    screen.press("3").snapshots("audit");
+    screen.select("broker").press("d 5").snapshot("trash").press("X").snapshot("purge");
+}
+
+#[test]
+fn help_and_the_palette() {
+    let mut screen = Driver::demo();
+    screen.press("?").snapshots("help").write("hide a mark").sees("Nothing matches");
+    screen.press("esc :").snapshot("palette").write("inb").press("enter").sees("Waiting");
+    screen.command("about-review").snapshot("about-review").press("esc");
+    screen.command("rename").sees("That acts on an entry").press("!").snapshot("messages");
+    screen.press("esc T").snapshot("theme").press("down enter").sees("theme = \"dark\"");
+    assert_ne!(screen.app.settings.theme, Settings::default().theme);
+}
+
+#[test]
+fn a_search_highlights_its_match() {
+    let mut screen = Driver::demo();
+    screen.press("/").write("okf").snapshot("search");
+    let lit = screen.app.settings.theme.style(Tone::Match).add_modifier;
+    let row = &screen.buffer.content[3 * 80..3 * 80 + 16];
+    let letters: String =
+        row.iter().filter(|cell| cell.modifier.contains(lit)).map(|cell| cell.symbol()).collect();
+    assert_eq!(letters, "Okf");
+    screen.press("ctrl-u").write("format:ndn is:expired").sees("sensor").sees("1 of 1");
+    screen.press("ctrl-u").write("trust:x").sees("After trust: comes one of");
+}
+
+#[test]
+fn sorting_and_marking() {
+    let mut screen = Driver::demo();
+    screen.press("s").snapshot("sort").press("t").sees("▸ Sam");
+    screen.press("/").write("format:ssh").press("enter ctrl-a").sees("2 marked").press("y");
+    assert_eq!(screen.copied.as_ref().unwrap().lines().count(), 2);
+    let before = screen.count();
+    screen.press("d").sees("u undoes it");
+    assert_eq!(screen.count(), before - 2);
+    screen.press("u");
+    assert_eq!(screen.count(), before);
+}
+
+#[test]
+fn the_trash_restores_and_purges() {
+    let mut screen = Driver::demo();
+    screen.select("broker").press("d 5 r").sees("Restored build-broker");
+    screen.select("broker").press("d 5 X y").sees("for good").sees("The trash is empty");
+    assert!(screen.keyring.listing().unwrap().trash.is_empty());
+}
+
+#[test]
+fn a_jump_goes_to_the_signer_and_back() {
+    let mut screen = Driver::demo();
+    screen.select("Ada Okafor").press("o").sees("▸ Example CA");
+    screen.press("O").sees("▸ Ada Okafor").sees("1 of 1");
+    screen.press("backspace").sees("▸ Example CA").press("backspace").sees("▸ Ada Okafor");
+    screen.press("a").sees("Accepted").sees("1 of 1").sees("by Example CA");
+}
+
+#[test]
+fn only_a_full_match_of_every_key_verifies() {
+    let mut screen = Driver::demo();
+    let keys: Vec<_> =
+        screen.entry("山田").subject.keys().iter().map(|key| key.fingerprint()).collect();
+    screen.select("山田").press("v").snapshots("verify");
+    screen.write(&keys[0].to_string()[..9]).write("zoom ").snapshot("verify-difference");
+    screen
+        .press("enter")
+        .lacks("Did it all match")
+        .press("ctrl-u")
+        .paste(&keys[0].to_string())
+        .sees("Key 2 of 2");
+    assert_eq!(screen.entry("山田").mark, Mark::Seen);
+    screen.write(" ").write(&bytewords(&keys[1].bytes()).join(" ")).sees("as verified");
+    assert_eq!(screen.entry("山田").trust, Trust::Verified);
+}
+
+#[test]
+fn comparing_by_ear_takes_a_confirmation_and_lowers_no_introducer() {
+    let mut screen = Driver::demo();
+    screen
+        .select("broker")
+        .press("v enter")
+        .snapshot("verify-by-ear")
+        .press("y")
+        .sees("as verified");
+    screen.select("Example CA").press("v enter y").sees("stays introducer");
+    assert_eq!(screen.entry("Example CA").trust, Trust::Introducer);
+}
+
+#[test]
+fn trusting_and_renaming() {
+    let mut screen = Driver::demo();
+    screen.select("Example CA").press("t").snapshot("trust").press("I").snapshot("trust-depth");
+    screen.press("ctrl-u 0 enter").sees("✗").press("ctrl-u 3 enter").sees("vouches 3 hops");
+    screen
+        .press("t d")
+        .sees("distrusted")
+        .press("r")
+        .snapshot("rename")
+        .press("ctrl-u")
+        .write("Old CA")
+        .press("enter");
+    assert_eq!(screen.entry("Old CA").trust, Trust::Distrusted);
+}
+
+#[test]
+fn the_selection_stays_on_its_entry_when_another_process_adds_one() {
+    let mut screen = Driver::demo();
+    screen.select("release");
+    let mut intake = Intake::default();
+    intake.add_bytes("file", corpus("noise/signed.txt").as_bytes());
+    screen.keyring.import(&intake, &None).unwrap();
+    screen.send(Event::KeyringChanged).sees("(12)").sees("▸ release signing");
+}
+
+#[test]
+fn picking_gives_the_best_match() {
+    let mut screen = Driver::demo();
+    screen.restart(Settings::default(), Purpose::Pick).write("ada").snapshot("pick");
+    screen.write("zzz").press("enter");
+    assert!(!screen.app.is_done());
+    screen.press("ctrl-u").write("broker").press("enter");
+    assert!(screen.app.is_done());
+    assert_eq!(screen.app.picked, Some(screen.entry("build-broker").id()));
+}
+
+#[test]
+fn a_damaged_file_is_named_and_set_aside() {
+    let mut screen = Driver::demo();
+    screen.command("check").sees("all are whole");
+    std::fs::write(screen.keyring.folder().join("certs/stray.txt"), "?").unwrap();
+    screen.resize(160, 50).command("check").sees("stray.txt").press("r").sees("Set aside as");
+    screen.press("esc").command("check").sees("all are whole");
+}

@@ -1,0 +1,205 @@
+//! Generating, certifying, proving, signing and sealing.
+
+use std::fs;
+
+use keyring_format::{Algorithm, Format};
+
+use super::driver::Driver;
+use crate::keyring::{State, Trust};
+
+fn algorithms(screen: &Driver, name: &str) -> Vec<Algorithm> {
+    screen.entry(name).subject.keys().iter().map(|key| key.algorithm().clone()).collect()
+}
+
+/// Copies the selected entry of one keyring into another.
+fn hand_over(from: &mut Driver, to: &mut Driver) {
+    to.paste(from.press("y").copied.as_ref().unwrap()).press("enter");
+}
+
+/// A keyring with an empty passphrase and one key of its own, which is selected.
+fn owner(name: &str, format: Format) -> Driver {
+    let mut screen = Driver::empty();
+    let steps = Format::ALL.iter().position(|&other| other == format).unwrap();
+    screen
+        .press("n")
+        .write(name)
+        .press("down")
+        .write(&" ".repeat(steps))
+        .press("enter enter enter")
+        .sees("Generated");
+    screen
+}
+
+#[test]
+fn generating() {
+    let mut screen = Driver::demo();
+    screen.press("n").write("Work").snapshot("generate").press("enter").unlock().sees("▸ Work");
+    assert_eq!(
+        (algorithms(&screen, "Work"), screen.entry("Work").trust),
+        (vec![Algorithm::X25519, Algorithm::Ed25519], Trust::Own)
+    );
+    screen.press("n").write("Long").press("down down right enter");
+    assert_eq!(algorithms(&screen, "Long"), [Algorithm::X448, Algorithm::Ed25519]);
+    screen
+        .press("n down right enter")
+        .sees("✗")
+        .sees("New key")
+        .press("up")
+        .write("/home")
+        .press("enter");
+    assert_eq!(algorithms(&screen, "/home"), [Algorithm::P256]);
+}
+
+#[test]
+fn certifying_shows_the_review_to_come() {
+    let mut screen = Driver::demo();
+    screen
+        .select("Ada Okafor")
+        .press("c")
+        .snapshots("certify")
+        .press("up y")
+        .sees("No visible channel");
+    screen
+        .press("up backspace x")
+        .sees("Until takes a date")
+        .press("enter")
+        .sees("✗")
+        .press("backspace 4 enter")
+        .unlock()
+        .sees("Certified");
+    let signatures = screen.entry("Ada Okafor").signatures;
+    assert!(signatures.iter().any(|review| review.is_ours() && review.findings.is_empty()));
+    screen.select("ada@laptop").press("c").sees("You have no ssh key");
+}
+
+#[test]
+fn an_ssh_certificate_needs_principals() {
+    let (mut ca, mut user) = (owner("ca", Format::Ssh), owner("ada", Format::Ssh));
+    hand_over(&mut user, &mut ca);
+    ca.press("c enter enter")
+        .sees("Principals must be filled in")
+        .write("ada, root")
+        .press("enter")
+        .sees("Certified");
+    let details = ca.entry("ada").signatures[0].signature.details().to_vec();
+    let principals: Vec<_> = details
+        .iter()
+        .filter(|meta| meta.name.raw() == "principal")
+        .map(|meta| meta.value.raw())
+        .collect();
+    assert_eq!(principals, ["ada", "root"]);
+}
+
+#[test]
+fn renewing_is_one_key() {
+    let mut screen = Driver::demo();
+    screen.press("4 G").sees("R renew").press("R").unlock().sees("Certified").lacks("▸ 山田");
+    assert_eq!(screen.entry("山田").signatures.len(), 2);
+}
+
+#[test]
+fn converting_says_what_stayed_behind() {
+    let mut screen = Driver::demo();
+    screen
+        .select("Ada Okafor")
+        .command("convert")
+        .snapshot("convert")
+        .press("G enter")
+        .snapshot("left-behind");
+    assert_eq!(screen.count(), 12);
+}
+
+#[test]
+fn possession_is_proved_by_pasting_back_and_forth() {
+    let (mut signer, mut subject) =
+        (owner("Signer", Format::Noise), owner("Subject", Format::Noise));
+    hand_over(&mut subject, &mut signer);
+    let challenge = signer
+        .command("challenge")
+        .sees("Your challenge")
+        .press("y")
+        .sees("Your challenge")
+        .copied
+        .take()
+        .unwrap();
+    signer.press("esc").paste(&challenge).sees("not for a key of yours");
+    subject
+        .command("prove")
+        .paste(&challenge)
+        .sees("A challenge")
+        .press("enter")
+        .sees("Answer the challenge?");
+    let proof = subject.press("y").sees("Your proof").press("y").copied.take().unwrap();
+    signer.paste(&proof).sees("Confirmed").press("c").sees("possession was proved on");
+    signer.press("esc").paste(&proof).sees("confirmed before");
+}
+
+#[test]
+fn the_question_before_a_proof() {
+    let mut screen = Driver::demo();
+    let challenge = screen
+        .select("Sam Rivera")
+        .command("challenge")
+        .press("e")
+        .snapshot("save-letter")
+        .press("esc y esc")
+        .copied
+        .take()
+        .unwrap();
+    screen.paste(&challenge).snapshot("answer-challenge");
+}
+
+#[test]
+fn a_file_is_signed_and_verified() {
+    let mut screen = owner("release", Format::Bcr);
+    fs::write(screen.path("app.tar"), "one").unwrap();
+    screen.command("sign-file").write_path("app.tar").press("enter").sees("Wrote");
+    screen
+        .command("verify-file")
+        .write_path("app.tar")
+        .press("enter")
+        .sees("✓ good")
+        .sees("release · own")
+        .press("esc");
+    fs::write(screen.path("app.tar"), "two").unwrap();
+    screen.command("verify-file").write_path("app.tar").press("enter").lacks("✓ good").sees("✗");
+}
+
+#[test]
+fn the_forms_for_files_and_sealing() {
+    let mut screen = Driver::demo();
+    screen.select("Sam Rivera").command("convert").press("down enter").unlock().press("esc");
+    screen.command("sign-file").write("no/").snapshot("sign-file").press("esc");
+    screen.command("verify-file").write("no/").snapshot("verify-file").press("esc");
+    screen
+        .select("Sam on Nostr")
+        .command("seal")
+        .write("Ada Okafor")
+        .snapshot("seal")
+        .press("ctrl-u down")
+        .write("Hello\u{200d} there");
+    let event = screen.press("enter y esc").copied.take().unwrap();
+    screen.paste(&event).snapshot("sealed-message");
+}
+
+#[test]
+fn a_sealed_signature_goes_through_the_inbox() {
+    let (mut signer, mut subject) =
+        (owner("Signer", Format::Noise), owner("Subject", Format::Noise));
+    hand_over(&mut subject, &mut signer);
+    signer.press("c enter n").write("Postman").press("down left enter");
+    hand_over(&mut signer, &mut subject);
+    subject.press("n").write("Mailbox").press("down left enter");
+    hand_over(&mut subject, &mut signer);
+    let event = signer.command("seal").write("Subject").press("enter y").copied.take().unwrap();
+    subject
+        .press("L")
+        .paste(&event)
+        .sees("Unlock the vault")
+        .press("enter")
+        .sees("sealed by npub")
+        .sees("1 signature for the inbox")
+        .press("enter");
+    assert_eq!(subject.keyring.signatures(State::Waiting, None).unwrap().len(), 1);
+    assert!(subject.app.dialogs.top().is_none());
+}

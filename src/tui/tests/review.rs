@@ -1,0 +1,104 @@
+//! The inbox and the audit.
+
+use super::driver::{Driver, corpus_path};
+use crate::keyring::State;
+use crate::settings::Key;
+use crate::tui::input::Input;
+use crate::tui::update::Event;
+
+/// A keyring that holds Ada, with the signatures of these files waiting.
+fn waiting(names: &[&str]) -> Driver {
+    let mut screen = Driver::empty();
+    for name in ["noise/subject.cert"].iter().chain(names) {
+        screen.press("f").paste(&corpus_path(name)).press("enter enter");
+    }
+    screen.press("i");
+    screen
+}
+
+fn count(screen: &Driver, state: State) -> usize {
+    screen.keyring.signatures(state, None).unwrap().len()
+}
+
+#[test]
+fn a_review_with_its_bytes_and_its_effect() {
+    let mut screen = Driver::demo();
+    screen
+        .press("i /")
+        .write("advice:scrub")
+        .press("enter esc")
+        .snapshots("review")
+        .press("enter G")
+        .snapshot("review-scrolled");
+    screen
+        .press("x")
+        .snapshots("raw")
+        .sees("unsigned")
+        .press("G")
+        .press("esc b")
+        .snapshots("before-and-after");
+    screen.press("esc P").snapshot("policy").press("a").sees("to anonymous");
+}
+
+#[test]
+fn a_marked_signature_shows_its_findings() {
+    let mut screen =
+        waiting(&["review/meta.cert", "review/odd-time.cert", "review/zero-width-in-signer.cert"]);
+    screen
+        .resize(160, 50)
+        .press("/")
+        .write("finding:meta")
+        .press("enter")
+        .snapshot("review-marked");
+    screen.press("/ ctrl-u").write("advice:scrub").sees("‹U+200B›");
+    screen.press("ctrl-u").write("colour:red").sees("The filters for signatures are");
+    for word in ["clean", "safe"] {
+        screen.press("ctrl-u").lacks(word);
+    }
+}
+
+#[test]
+fn each_decision_can_be_undone() {
+    let mut screen = waiting(&["review/zero-width-in-signer.cert"]);
+    for (key, state) in [("a", State::Accepted), ("s", State::Accepted), ("r", State::Rejected)] {
+        screen.press(key).sees("Nothing waits").sees("u undoes it");
+        assert_eq!((count(&screen, state), count(&screen, State::Waiting)), (1, 0));
+        let is_marked =
+            screen.keyring.signatures(state, None).unwrap()[0].signature.claims().name.has_hidden();
+        assert_eq!(is_marked, key != "s");
+        screen.press("u").sees("1 of 1");
+    }
+}
+
+#[test]
+fn accepting_against_the_advice_takes_a_second_key() {
+    let mut screen = waiting(&["review/meta.cert"]);
+    screen.press("P a").sees("reject").press("a").snapshot("against-advice").press("a enter esc");
+    assert_eq!(count(&screen, State::Accepted), 0);
+    screen.press("A").sees("reject each of them").press("a y");
+    assert_eq!(count(&screen, State::Accepted), 1);
+}
+
+#[test]
+fn all_of_one_signer_are_decided_at_once_and_removed_in_the_audit() {
+    let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
+    screen
+        .press("/")
+        .write("finding:meta")
+        .press("enter esc A")
+        .snapshot("accept-signer")
+        .press("a");
+    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Waiting)), (2, 1));
+    screen.press("3 R").snapshot("reject-signer").press("r");
+    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Rejected)), (0, 2));
+}
+
+#[test]
+fn keys_that_outrun_the_workers_each_meet_the_next_signature() {
+    let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
+    for name in ["r", "a", "r", "a"] {
+        screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
+    }
+    screen.send(Event::Tick).sees("Nothing waits");
+    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Rejected)), (1, 2));
+}

@@ -1,0 +1,201 @@
+//! From an event to an action, and from that to effects.
+
+use crossterm::event::KeyCode;
+use ratatui::layout::Position;
+use zeroize::Zeroizing;
+
+use super::app::{App, Chosen, Effect, Focus, Lane, Leaving, Purpose, Reply, Response};
+use super::dialog::is_one_line;
+use super::flow;
+use super::input::{Input, Step};
+use super::widget::{Outcome, Target};
+use crate::settings::{Action, Key, Settings, Tone};
+
+/// Keys that came at once are taken for typing ahead only if there are this few.
+const MOST_TYPED_AHEAD: usize = 24;
+
+pub(super) enum Event {
+    Start,
+    Input(Input),
+    Reply(Reply),
+    KeyringChanged,
+    Settings(Box<Settings>),
+    /// A deadline has passed.
+    Tick,
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only a signal sends it"))]
+    Suspend,
+    Terminate,
+}
+
+pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
+    app.run_timers();
+    match event {
+        Event::Start | Event::KeyringChanged => app.refresh(),
+        Event::Input(Input::Resize) | Event::Tick => {}
+        Event::Input(given) => {
+            app.note_input();
+            app.status.dismiss();
+            input(app, given);
+        }
+        Event::Reply(reply) => app.tasks.finish(reply).into_iter().for_each(|then| then(app)),
+        Event::Settings(settings) => {
+            app.settings = *settings;
+            if app.settings.mistakes().is_empty() {
+                app.status.say(Tone::Good, "Read the changed settings.");
+            } else {
+                app.status.dismiss();
+            }
+            app.refresh();
+        }
+        Event::Suspend => app.effect(Effect::Suspend),
+        Event::Terminate => app.leaving = Some(Leaving::Now),
+    }
+    app.follow_selection();
+    flow::finish_picking(app);
+    app.take_effects()
+}
+
+fn input(app: &mut App, input: Input) {
+    match input {
+        Input::Key(Key::INTERRUPT) => app.leaving = Some(Leaving::Now),
+        Input::Key(pressed) => key(app, pressed),
+        Input::Paste(text) => paste(app, text),
+        Input::Burst(text) => burst(app, text),
+        Input::Click(at) => click(app, at),
+        Input::Wheel(at, step) => match (app.dialogs.top_mut(), app.geometry.target(at)) {
+            (Some(dialog), _) => dialog.scroll(step),
+            (None, Some(Target::Detail)) => (0..3).for_each(|_| flow::scroll_detail(app, step)),
+            (None, _) => flow::move_in_list(app, step),
+        },
+        Input::Resize => {}
+    }
+}
+
+fn key(app: &mut App, key: Key) {
+    let action = app.settings.keymap.action(key, app.view);
+    if action == Some(Action::Suspend) && key.typed().is_none() {
+        return app.effect(Effect::Suspend);
+    }
+    if app.dialogs.top().is_some() {
+        return dialog_key(app, key);
+    }
+    if app.focus == Focus::Search {
+        return search_key(app, key);
+    }
+    if let Some(action) = action {
+        flow::act(app, action);
+    }
+}
+
+fn dialog_key(app: &mut App, key: Key) {
+    match (key.code, app.dialogs.is_waiting()) {
+        (KeyCode::Esc, waiting) => {
+            if waiting {
+                app.tasks.cancel(Lane::Asked);
+            }
+            app.tasks.forget(Lane::Preview);
+            app.dialogs.close_top();
+        }
+        (_, true) => {}
+        (_, false) => {
+            let response = app.dialogs.top_mut().map(|dialog| dialog.key(key));
+            if let Some(response) = response {
+                respond(app, response);
+            }
+        }
+    }
+}
+
+fn search_key(app: &mut App, key: Key) {
+    match (key.code, Step::of_arrow(key), app.purpose) {
+        (_, Some(step), _) => flow::move_in_list(app, step),
+        (KeyCode::Esc, _, Purpose::Pick) => app.leaving = Some(Leaving::Now),
+        (KeyCode::Enter, _, Purpose::Pick) => app.is_picking = true,
+        (KeyCode::Esc, ..) => flow::clear_search(app),
+        (KeyCode::Enter | KeyCode::Tab, _, Purpose::Manage) => app.focus = Focus::List,
+        _ => {
+            if app.list_mut().query.key(key) == Outcome::Changed {
+                search_again(app);
+            }
+        }
+    }
+}
+
+fn search_again(app: &mut App) {
+    app.list_mut().wanted = Some(Chosen::First);
+    app.search();
+}
+
+fn paste(app: &mut App, text: Zeroizing<String>) {
+    if app.dialogs.is_waiting() {
+        return;
+    }
+    if let Some(response) = app.dialogs.top_mut().and_then(|dialog| dialog.paste(&text)) {
+        respond(app, response);
+    } else if app.purpose == Purpose::Pick
+        || (app.dialogs.top().is_none() && app.focus == Focus::Search && is_one_line(&text))
+    {
+        app.list_mut().query.insert(&text);
+        search_again(app);
+    } else {
+        flow::preview_paste(app, &text);
+    }
+}
+
+/// A slow connection also delivers keys at once. Those that can change nothing are let through:
+/// a held move, and typing that starts with the search or the palette key.
+fn burst(app: &mut App, text: Zeroizing<String>) {
+    let action = |c| app.settings.keymap.action(Key::plain(KeyCode::Char(c)), app.view);
+    if app.dialogs.top().is_some() || app.focus == Focus::Search {
+        return paste(app, text);
+    }
+    let moves: Option<Vec<_>> = text
+        .chars()
+        .map(|c| action(c).filter(|action| matches!(action, Action::Up | Action::Down)))
+        .collect();
+    let mut rest = text.chars();
+    match (moves, rest.next().and_then(action)) {
+        (Some(moves), _) => moves.into_iter().for_each(|action| flow::act(app, action)),
+        (None, Some(action @ (Action::Search | Action::Palette | Action::Help)))
+            if text.len() <= MOST_TYPED_AHEAD && is_one_line(&text) =>
+        {
+            flow::act(app, action);
+            paste(app, rest.as_str().to_owned().into());
+        }
+        _ => paste(app, text),
+    }
+}
+
+fn click(app: &mut App, at: Position) {
+    let browsing = app.purpose == Purpose::Manage;
+    match (app.geometry.target(at), app.dialogs.top().is_some()) {
+        (Some(Target::Key(pressed)), _) => key(app, pressed),
+        (Some(Target::Row(row)), true) if !app.dialogs.is_waiting() => {
+            let response = app.dialogs.top_mut().map(|dialog| dialog.click(row));
+            if let Some(response) = response {
+                respond(app, response);
+            }
+        }
+        (Some(Target::Action(action)), false) => flow::act(app, action),
+        (Some(Target::Row(row)), false) if row < app.list().rows.len() => {
+            let again = std::mem::replace(&mut app.list_mut().at, row) == row;
+            match (browsing, again && app.geometry.detail_top.is_none()) {
+                (false, _) => app.is_picking = again,
+                (true, true) => app.focus = Focus::Detail,
+                (true, false) => app.focus = Focus::List,
+            }
+        }
+        (Some(Target::List), false) if browsing => app.focus = Focus::List,
+        (Some(Target::Detail), false) if browsing => app.focus = Focus::Detail,
+        _ => {}
+    }
+}
+
+fn respond(app: &mut App, response: Response) {
+    if matches!(response, Response::Close | Response::CloseThen(_)) {
+        app.dialogs.close_top();
+    }
+    if let Response::Then(step) | Response::CloseThen(step) = response {
+        step(app);
+    }
+}

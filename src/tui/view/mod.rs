@@ -1,0 +1,50 @@
+//! Drawing the app. Nothing here changes it.
+
+mod bars;
+mod empty;
+mod overlay;
+mod panes;
+mod rows;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::app::App;
+use super::widget::{Canvas, Geometry, finish};
+
+/// Below this many rows the list gets all of them.
+const SHORT: u16 = 6;
+
+pub(super) fn draw(app: &App, buffer: &mut Buffer) -> Geometry {
+    let area = buffer.area;
+    let mut canvas = Canvas {
+        buffer,
+        theme: &app.settings.theme,
+        geometry: Geometry { area, ..Geometry::default() },
+    };
+    canvas.clear(area);
+    let rows = usize::from(area.height);
+    let (body, status, footer) = if area.height < SHORT {
+        (area, Rect::default(), Rect::default())
+    } else {
+        bars::header(app, &mut canvas, Canvas::row(area, 0));
+        (
+            Rect { y: area.y + 1, height: area.height - 3, ..area },
+            Canvas::row(area, rows - 2),
+            Canvas::row(area, rows - 1),
+        )
+    };
+    panes::draw(app, &mut canvas, body);
+    match app.dialogs.top() {
+        Some(dialog) if dialog.is_bare() => overlay::bare(dialog, &mut canvas, area),
+        dialog => {
+            if let Some(dialog) = dialog {
+                overlay::boxed(dialog, &mut canvas, body);
+            }
+            bars::status(app, &mut canvas, status);
+            bars::footer(app, &mut canvas, footer);
+        }
+    }
+    finish(canvas.buffer, &app.settings);
+    canvas.geometry
+}

@@ -1,0 +1,46 @@
+//! A dialog over the panes.
+
+use ratatui::layout::{Margin, Rect, Size};
+
+use crate::settings::Tone;
+use crate::tui::app::Dialog;
+use crate::tui::widget::Canvas;
+
+pub(super) fn boxed(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, body: Rect) {
+    take_input(canvas);
+    let most = Size::new(body.width.saturating_sub(4), body.height.saturating_sub(2));
+    let wanted = dialog.size(most);
+    let (mut width, height) =
+        ((wanted.width + 4).min(body.width), (wanted.height + 2).min(body.height));
+    // A sliver of the panes beside it would only be noise.
+    if body.width - width < 8 {
+        width = body.width;
+    }
+    // So would a border right against the panes' own.
+    let height = if body.height - height < 4 && width == body.width { body.height } else { height };
+    let above = (body.height - height) / 3;
+    let frame = Rect::new(
+        body.x + (body.width - width) / 2,
+        body.y + if above < 2 { 0 } else { above },
+        width,
+        height,
+    );
+    canvas.fade(body);
+    canvas.clear(frame);
+    let title = dialog.title();
+    let border =
+        if matches!(title.tone, Tone::Bad | Tone::Caution) { title.tone } else { Tone::Accent };
+    let inner = canvas.frame(frame, &[title], border).inner(Margin::new(1, 0));
+    dialog.draw(canvas, frame, inner);
+}
+
+pub(super) fn bare(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, area: Rect) {
+    take_input(canvas);
+    canvas.clear(area);
+    dialog.draw(canvas, area, area);
+}
+
+fn take_input(canvas: &mut Canvas<'_>) {
+    canvas.geometry.targets.clear();
+    canvas.geometry.cursor = None;
+}

@@ -1,0 +1,104 @@
+//! The list and the details: side by side, or one at a time on a narrow terminal.
+
+use ratatui::layout::{Margin, Rect};
+
+use super::{empty, rows};
+use crate::settings::{Tone, View};
+use crate::tui::app::{App, Focus};
+use crate::tui::page::words;
+use crate::tui::widget::{Canvas, Run, Target};
+
+pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, body: Rect) {
+    // The least width for two panes, the list's share of it in percent, and the list's most.
+    let (least, share, most) = match app.view {
+        View::Keyring | View::Trash => (76, 47, 72),
+        View::Inbox | View::Audit => (76, 37, 64),
+        View::Ending => (140, 60, 110),
+    };
+    let has_detail = app.list().chosen().is_some();
+    if body.width >= least && (has_detail || !app.list().query.text().is_empty()) {
+        let width = ((u32::from(body.width) * share / 100) as u16).min(most);
+        list(app, canvas, Rect { width, ..body });
+        detail(app, canvas, Canvas::after(body, width.into()));
+    } else if app.focus == Focus::Detail && has_detail {
+        detail(app, canvas, body);
+    } else {
+        list(app, canvas, body);
+    }
+}
+
+fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
+    let list = app.list();
+    canvas.geometry.targets.push((frame, Target::List));
+    let border = if app.focus == Focus::Detail { Tone::Border } else { Tone::Accent };
+    let mut title = vec![Run::new(Tone::Strong, heading(app))];
+    title.extend(
+        (!list.marks.is_empty())
+            .then(|| Run::new(Tone::Match, format!(" · {} marked", list.marks.len()))),
+    );
+    let mut area = canvas.frame(frame, &title, border);
+    if app.focus == Focus::Search || !list.query.text().is_empty() {
+        let rest = canvas.write(area, &[Run::new(Tone::Accent, "/ ")]);
+        if app.focus == Focus::Search {
+            list.query.draw_focused(canvas, rest, "")
+        } else {
+            list.query.draw(canvas, rest, "")
+        }
+        area = Canvas::below(area, 1);
+    }
+    let count = list.rows.len();
+    if count == 0 {
+        let margin = Margin::new(if area.width > 60 { 3 } else { 1 }, u16::from(area.height > 14));
+        empty::doc(app).draw(canvas, area.inner(margin), 0);
+        return;
+    }
+    if app.view == View::Ending {
+        rows::axis(app, canvas, area);
+        area = Canvas::below(area, 1);
+    }
+    let tall = if app.shows_signatures() { 2 } else { 1 };
+    let height = (usize::from(area.height) / tall).max(1);
+    let top = Canvas::follow(list.top, list.at, count, height);
+    (canvas.geometry.list_top, canvas.geometry.page) = (Some(top), height);
+    for at in top..count.min(top + height) {
+        let rest = Canvas::below(area, (at - top) * tall);
+        let row = Rect { height: rest.height.min(tall as u16), ..rest };
+        rows::draw(app, canvas, row, at);
+        canvas.geometry.targets.push((row, Target::Row(at)));
+        if at == list.at {
+            canvas.select(row);
+        }
+    }
+    let total = if app.is_loaded { count } else { app.listing.counts.entries.max(count) };
+    canvas.footnote(frame, &format!("{} of {total}", list.at + 1));
+}
+
+fn heading(app: &App) -> String {
+    match app.view {
+        View::Keyring => "Entries".to_owned(),
+        View::Inbox => "Waiting".to_owned(),
+        View::Audit => "Accepted".to_owned(),
+        View::Ending => format!("Ended, or ending within {} days", app.settings.ending_days),
+        View::Trash => "Removed".to_owned(),
+    }
+}
+
+fn detail(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
+    let list = app.list();
+    canvas.geometry.targets.push((frame, Target::Detail));
+    let title = match (list.entry(), list.signature()) {
+        (Some(row), _) => vec![Run::new(Tone::Strong, &row.label)],
+        (_, Some(review)) => vec![
+            Run::new(Tone::Strong, &review.entry_label),
+            Run::new(Tone::Dim, " signed by "),
+            words::signer(review),
+        ],
+        _ => Vec::new(),
+    };
+    let border = if app.focus == Focus::Detail { Tone::Accent } else { Tone::Border };
+    let area = canvas.frame(frame, &title, border).inner(Margin::new(1, 0));
+    canvas.geometry.detail_top = Some(app.detail.doc.draw_in(canvas, frame, area, app.detail.top));
+    if app.focus == Focus::Detail {
+        canvas.geometry.page = usize::from(area.height).saturating_sub(1);
+    }
+}

@@ -1,0 +1,189 @@
+//! A few labelled fields, with a note under them that may follow what is typed.
+
+mod draw;
+mod field;
+
+use std::path::PathBuf;
+
+use crossterm::event::KeyCode;
+use keyring_format::{Passphrase, SafeText};
+
+pub(in crate::tui) use field::Field;
+use field::Value;
+
+use super::Outcome;
+use super::canvas::Hint;
+use super::doc::Doc;
+use super::path::{PathEdit, expand};
+use crate::settings::Key;
+use crate::tui::input::Step;
+
+/// Fields are found by their labels.
+pub(in crate::tui) struct Form {
+    pub(in crate::tui) intro: Doc,
+    pub(in crate::tui) note: Doc,
+    pub(in crate::tui) error: Option<SafeText>,
+    /// The first line of the note that is shown.
+    pub(in crate::tui) top: usize,
+    /// What Enter does, in a word or two.
+    verb: &'static str,
+    fields: Vec<Field>,
+    focus: usize,
+}
+
+impl Form {
+    pub(in crate::tui) fn new(verb: &'static str, intro: Doc, fields: Vec<Field>) -> Self {
+        Self { intro, note: Doc::default(), error: None, top: 0, verb, fields, focus: 0 }
+    }
+
+    pub(in crate::tui) fn text(&self, label: &str) -> &str {
+        self.field(label).and_then(Field::edit).map_or("", |edit| edit.text())
+    }
+
+    pub(in crate::tui) fn path(&self, label: &str) -> Option<PathBuf> {
+        Some(self.text(label)).filter(|text| !text.is_empty()).map(expand)
+    }
+
+    pub(in crate::tui) fn passphrase(&self, label: &str) -> Passphrase {
+        self.text(label).to_owned().into()
+    }
+
+    pub(in crate::tui) fn choice(&self, label: &str) -> usize {
+        match self.field(label).map(|field| &field.value) {
+            Some(Value::Choice { at, .. }) => *at,
+            _ => 0,
+        }
+    }
+
+    pub(in crate::tui) fn is_on(&self, label: &str) -> bool {
+        self.choice(label) == 1
+    }
+
+    /// Puts `field` in the place of the one with its label.
+    pub(in crate::tui) fn replace(&mut self, field: Field) {
+        if let Some(old) = self.fields.iter_mut().find(|old| old.label == field.label) {
+            *old = field;
+        }
+    }
+
+    /// A field that is not shown reads as empty.
+    pub(in crate::tui) fn show(&mut self, label: &str, shown: bool) {
+        self.fields
+            .iter_mut()
+            .filter(|field| field.label.as_str() == label)
+            .for_each(|field| field.shown = shown);
+    }
+
+    /// Shows why it was refused. A masked field cannot be corrected, so it starts again.
+    pub(in crate::tui) fn refuse(&mut self, cause: SafeText) {
+        self.error = Some(cause);
+        for (at, field) in self.fields.iter_mut().enumerate().rev() {
+            if let (Value::Text(edit), true) = (&mut field.value, field.shown)
+                && edit.is_masked()
+            {
+                edit.set("");
+                self.focus = at;
+            }
+        }
+    }
+
+    /// Moves the cursor to a field, and steps a choice that already has it.
+    pub(in crate::tui) fn click(&mut self, at: usize) -> Outcome {
+        match self.fields.get(at).filter(|field| field.shown) {
+            Some(field) if at == self.focus && field.edit().is_none() => {
+                return self.key(Key::plain(KeyCode::Right));
+            }
+            Some(_) => self.focus = at,
+            None => {}
+        }
+        Outcome::Same
+    }
+
+    /// The folder whose names the path under the cursor needs.
+    pub(in crate::tui) fn unlisted(&self) -> Option<&str> {
+        self.focused_path()?.unlisted()
+    }
+
+    pub(in crate::tui) fn offer(&mut self, folder: String, names: Vec<String>) {
+        if let Some(Value::Path(path)) =
+            self.fields.get_mut(self.focus).map(|field| &mut field.value)
+        {
+            path.offer(folder, names);
+        }
+    }
+
+    pub(in crate::tui) fn insert(&mut self, text: &str) {
+        self.error = None;
+        if let Some(field) = self.fields.get_mut(self.focus) {
+            field.insert(text);
+        }
+    }
+
+    pub(in crate::tui) fn key(&mut self, key: Key) -> Outcome {
+        let outcome = self.fields.get_mut(self.focus).and_then(|field| field.key(key));
+        match (outcome, key.code, Step::of_arrow(key)) {
+            (Some(Outcome::Changed), ..) => {
+                self.error = None;
+                return Outcome::Changed;
+            }
+            (_, KeyCode::Enter, _) => return self.enter(),
+            (_, KeyCode::Tab, _) | (.., Some(Step::Down)) => {
+                self.focus = self.others().next().unwrap_or(self.focus)
+            }
+            (_, KeyCode::BackTab, _) | (.., Some(Step::Up)) => {
+                self.focus = self.others().last().unwrap_or(self.focus)
+            }
+            (.., Some(step)) => self.top = step.from(self.top, usize::MAX, 5),
+            _ => {}
+        }
+        Outcome::Same
+    }
+
+    pub(in crate::tui) fn hints(&self) -> Vec<Hint> {
+        let mut hints = vec![Hint::new("enter", self.verb)];
+        match self.fields.get(self.focus).map(|field| &field.value) {
+            Some(Value::Path(_)) => hints.push(Hint::new("tab", "complete")),
+            Some(Value::Choice { .. }) => hints.push(Hint::new("←→", "choose")),
+            _ => {}
+        }
+        hints.extend(self.others().next().map(|_| Hint::new("↑↓", "field")));
+        hints.push(Hint::new("esc", "cancel"));
+        hints
+    }
+
+    /// Submits, unless a field still has to be filled in.
+    fn enter(&mut self) -> Outcome {
+        let unanswered = |&at: &usize| {
+            at > self.focus
+                && self.fields[at]
+                    .edit()
+                    .is_some_and(|edit| edit.is_masked() && edit.text().is_empty())
+        };
+        let missing = self.fields.iter().position(Field::is_missing);
+        let Some(at) = missing.or_else(|| self.others().find(unanswered)) else {
+            return Outcome::Submitted;
+        };
+        if at == self.focus {
+            self.error = Some(format!("{} must be filled in.", self.fields[at].label).into());
+        }
+        self.focus = at;
+        Outcome::Same
+    }
+
+    /// The other fields that are shown, starting after the cursor's and wrapping round.
+    fn others(&self) -> std::vec::IntoIter<usize> {
+        let after = (self.focus + 1..self.fields.len()).chain(0..self.focus);
+        after.filter(|&at| self.fields[at].shown).collect::<Vec<_>>().into_iter()
+    }
+
+    fn field(&self, label: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.label.as_str() == label && field.shown)
+    }
+
+    fn focused_path(&self) -> Option<&PathEdit> {
+        match &self.fields.get(self.focus)?.value {
+            Value::Path(path) => Some(path),
+            _ => None,
+        }
+    }
+}

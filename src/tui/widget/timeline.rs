@@ -1,0 +1,95 @@
+//! Time and amounts, drawn as lines.
+
+use keyring_format::{Time, Window, WindowState};
+
+use super::doc::Run;
+use crate::settings::Tone;
+
+/// The widest line between a window's dates.
+const LONGEST: usize = 48;
+
+/// A stretch of time laid over some columns.
+#[derive(Clone, Copy)]
+pub(in crate::tui) struct Scale {
+    pub(in crate::tui) from: Time,
+    pub(in crate::tui) to: Time,
+    pub(in crate::tui) columns: usize,
+}
+
+impl Scale {
+    /// The column of `time`, or the nearest one.
+    pub(in crate::tui) fn column(self, time: Time) -> usize {
+        let (offset, span) =
+            (time.unix() - self.from.unix(), (self.to.unix() - self.from.unix()).max(1));
+        let last = self.columns.saturating_sub(1) as i64;
+        ((offset.clamp(0, span) * last + span / 2) / span) as usize
+    }
+
+    /// A line that is heavy up to `end`, with a mark at `now`.
+    pub(in crate::tui) fn until(self, end: Time, now: Time, tone: Tone) -> Vec<Run> {
+        let (end, now) = (self.column(end), self.column(now));
+        let cell = |at| match at {
+            _ if at == end => Run::new(tone, '◆'),
+            _ if at == now => Run::new(Tone::Strong, '│'),
+            _ if at < end => Run::new(tone, '━'),
+            _ => Run::new(Tone::Dim, '·'),
+        };
+        (0..self.columns).map(cell).collect()
+    }
+}
+
+/// Both dates of a window, and between or beside them where `now` lies.
+pub(super) fn window(window: Window, now: Time, width: usize) -> Vec<Run> {
+    let date = |bound: Option<Time>, open: &str| bound.map_or_else(|| open.to_owned(), Time::date);
+    let (from, to) = (date(window.from, "no start"), date(window.to, "no end"));
+    let columns = width.saturating_sub(from.len() + to.len() + 2).min(LONGEST);
+    if columns < 5 {
+        return vec![Run::new(Tone::Dim, format!("{from} to {to}"))];
+    }
+    let (from, to) =
+        (Run::new(Tone::Dim, format!("{from} ")), Run::new(Tone::Dim, format!(" {to}")));
+    match window.at(now) {
+        WindowState::Expired => {
+            vec![from, Run::new(Tone::Dim, "━".repeat(columns - 2)), to, Run::new(Tone::Bad, " ●")]
+        }
+        WindowState::NotYet => vec![
+            Run::new(Tone::Caution, "● "),
+            from,
+            Run::new(Tone::Dim, "─".repeat(columns - 2)),
+            to,
+        ],
+        WindowState::Current => {
+            let at = window
+                .from
+                .zip(window.to)
+                .map_or(columns / 2, |(from, to)| Scale { from, to, columns }.column(now));
+            let past = Run::new(Tone::Good, format!("{}●", "━".repeat(at)));
+            vec![from, past, Run::new(Tone::Dim, "─".repeat(columns - at - 1)), to]
+        }
+    }
+}
+
+/// Bits as a bar with one cell for each doubling, since 33 of them already tell all people apart.
+pub(in crate::tui) fn bar(bits: u64, tone: Tone) -> [Run; 2] {
+    const CELLS: usize = 10;
+    let filled = bits.checked_ilog2().map_or(0, |log| (log as usize + 1).min(CELLS));
+    [Run::new(tone, "█".repeat(filled)), Run::new(Tone::Dim, "░".repeat(CELLS - filled))]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mark_lies_where_now_does() {
+        let day = |days| Time::from(0).plus_days(days);
+        let drawn = |now| {
+            let runs = window(Window { from: Some(day(10)), to: Some(day(18)) }, day(now), 31);
+            runs.iter().map(|run| run.text.as_str()).collect::<String>()
+        };
+        assert_eq!(drawn(9), "● 1970-01-11 ─────── 1970-01-19");
+        assert_eq!(drawn(12), "1970-01-11 ━━●────── 1970-01-19");
+        assert_eq!(drawn(18), "1970-01-11 ━━━━━━━━● 1970-01-19");
+        assert_eq!(drawn(19), "1970-01-11 ━━━━━━━ 1970-01-19 ●");
+    }
+}
