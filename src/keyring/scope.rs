@@ -16,7 +16,6 @@ use super::index::Index;
 use super::loader::Loader;
 use super::view::{EntryView, Mention, SignatureView};
 use crate::problem::Result;
-use crate::store::Depth;
 
 /// More related entries than this would not be read by anyone.
 const MOST_MENTIONED: usize = 16;
@@ -45,53 +44,19 @@ impl Keyring {
         loader: &Loader<'_>,
         focus: Vec<Entry>,
     ) -> Result<Scope> {
-        let mut summaries: Vec<_> = focus.par_iter().with_min_len(16).map(Summary::of).collect();
-        let mut seen: HashSet<_> = focus.iter().map(Entry::id).collect();
+        let summaries: Vec<_> = focus.par_iter().with_min_len(16).map(Summary::of).collect();
+        let signatures = focus.iter().flat_map(|entry| entry.signatures.values());
+        let claimed: HashSet<_> = signatures.map(|held| &held.signature.claims().id).collect();
+        let bearers = claimed.into_iter().filter_map(|id| TextDigest::of_look(Format::Noise, id));
+        let compared = summaries.iter().flat_map(peers).chain(bearers.map(Link::look)).collect();
         let mut entries: HashMap<_, _> =
             focus.into_iter().map(|entry| (entry.id(), entry)).collect();
-        let mut beside: HashSet<_> = summaries.iter().flat_map(neighbours).collect();
-        let claimed = entries
-            .values()
-            .flat_map(|entry| entry.signatures.values())
-            .map(|held| &held.signature.claims().id);
-        beside.extend(
-            claimed
-                .collect::<HashSet<_>>()
-                .into_iter()
-                .filter_map(|id| TextDigest::of_look(Format::Noise, id))
-                .map(Link::look),
-        );
-        // Entries of the focus are followed already; any other is when a signature leads to it.
-        let mut followed = seen.clone();
-        let mut above: HashSet<_> = summaries.iter().flat_map(signers).collect();
-        let mut at: HashMap<_, _> =
-            summaries.iter().enumerate().map(|(at, summary)| (summary.id, at)).collect();
-        for _ in 0..=Depth::MOST.hops() + 1 {
-            let signer_ids = index.find_all(above.drain())?;
-            let wanted: Vec<_> = index
-                .find_all(beside.drain())?
-                .into_iter()
-                .chain(signer_ids.iter().copied())
-                .filter(|&id| seen.insert(id))
-                .collect();
-            for entry in loader.entries(&wanted)? {
-                at.insert(entry.id(), summaries.len());
-                summaries.push(Summary::of(&entry));
-                entries.insert(entry.id(), entry);
-            }
-            for signer in signer_ids
-                .iter()
-                .filter(|&&id| followed.insert(id))
-                .filter_map(|id| at.get(id))
-                .map(|&at| &summaries[at])
-            {
-                beside.extend(signer.keys.iter().map(|&key| Link::key(key)));
-                above.extend(signers(signer));
-            }
-            if above.is_empty() && beside.is_empty() {
-                break;
-            }
-        }
+        let summaries = index.around(summaries, compared, |ids| {
+            let read = loader.entries(ids)?;
+            let summaries = read.iter().map(Summary::of).collect();
+            entries.extend(read.into_iter().map(|entry| (entry.id(), entry)));
+            Ok(summaries)
+        })?;
         let now = self.now();
         let catalog = Catalog::new(summaries, now, |id| entries.get(&id));
         Ok(Scope {
@@ -104,28 +69,12 @@ impl Keyring {
     }
 }
 
-/// What leads to the entries that raise warnings on `summary`, or that its review compares with.
-fn neighbours(summary: &Summary) -> impl Iterator<Item = Link> {
+/// What leads to the entries that a review of `summary` compares with.
+fn peers(summary: &Summary) -> impl Iterator<Item = Link> {
     let carried = summary.signatures.iter().filter(|signed| signed.named.is_none());
-    let peers = carried.flat_map(|signed| {
-        signed
-            .verdict
-            .signer()
-            .map(Link::signed_by)
-            .into_iter()
-            .chain(signed.claimed_id.map(Link::claim))
-    });
-    summary
-        .keys
-        .iter()
-        .map(|&key| Link::key(key))
-        .chain(summary.skeletons.iter().map(|&skeleton| Link::look(skeleton)))
-        .chain(peers)
-}
-
-fn signers(summary: &Summary) -> impl Iterator<Item = Link> {
-    summary.signatures.iter().filter_map(|signed| {
-        signed.named.map(Link::locator).or(signed.verdict.signer().map(Link::key))
+    carried.flat_map(|signed| {
+        let by_key = signed.verdict.signer().map(Link::signed_by);
+        by_key.into_iter().chain(signed.claimed_id.map(Link::claim))
     })
 }
 

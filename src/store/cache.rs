@@ -1,4 +1,4 @@
-//! The index file: numbered sections, each with a checksum, that can be read one at a time.
+//! The index's files: numbered sections, each with a checksum, that can be read one at a time.
 //!
 //! The sections come first, then a table of (offset, length, checksum), then its length.
 
@@ -14,10 +14,18 @@ use super::{Store, layout};
 use crate::system;
 
 /// Another version may summarise the same files differently, so it starts its own index.
-const WRITTEN_BY: &str = concat!("keyloft index 1, ", env!("CARGO_PKG_VERSION"));
+const WRITTEN_BY: &str = concat!("keyloft index 2, ", env!("CARGO_PKG_VERSION"));
 
 /// How long an unfinished index may lie before it counts as left behind by a crash.
 const ABANDONED: std::time::Duration = std::time::Duration::from_secs(600);
+
+#[derive(Clone, Copy)]
+pub enum CacheFile {
+    /// The whole keyring as it once was.
+    Snapshot,
+    /// What has changed since.
+    Changes,
+}
 
 pub struct Cache {
     file: Mutex<File>,
@@ -25,7 +33,7 @@ pub struct Cache {
     table: Vec<[u64; 3]>,
 }
 
-/// A new index, which replaces the old one in one rename.
+/// A new file, which replaces the old one in one rename.
 pub struct CacheWriter {
     file: BufWriter<NamedTempFile>,
     target: PathBuf,
@@ -34,9 +42,9 @@ pub struct CacheWriter {
 }
 
 impl Store {
-    /// `None` if there is no index, or none that can be read.
-    pub fn cache(&self) -> Option<Cache> {
-        let path = self.cache_path();
+    /// `None` if there is no such file, or none that can be read.
+    pub fn cache(&self, which: CacheFile) -> Option<Cache> {
+        let path = self.cache_path(which);
         let len = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
         let mut cache = Cache { file: Mutex::new(File::open(path).ok()?), len, table: Vec::new() };
         let end = len.checked_sub(8)?;
@@ -49,7 +57,7 @@ impl Store {
     }
 
     /// Needs no lock: each index describes the files that it saw, and is checked against them.
-    pub fn cache_writer(&self, sections: usize) -> io::Result<CacheWriter> {
+    pub fn cache_writer(&self, which: CacheFile) -> io::Result<CacheWriter> {
         if !layout::exists(&self.root) {
             return Err(io::ErrorKind::NotFound.into());
         }
@@ -69,11 +77,19 @@ impl Store {
         }
         let file =
             BufWriter::with_capacity(1 << 18, NamedTempFile::with_prefix_in("new-", folder)?);
-        Ok(CacheWriter { file, target: self.cache_path(), table: vec![[0; 3]; sections], len: 0 })
+        Ok(CacheWriter { file, target: self.cache_path(which), table: Vec::new(), len: 0 })
     }
 
-    fn cache_path(&self) -> PathBuf {
-        self.root.join(layout::CACHE).join("index")
+    /// Removes a file that turned out to be damaged, if it can.
+    pub fn discard_cache(&self, which: CacheFile) {
+        let _ = std::fs::remove_file(self.cache_path(which));
+    }
+
+    fn cache_path(&self, which: CacheFile) -> PathBuf {
+        self.root.join(layout::CACHE).join(match which {
+            CacheFile::Snapshot => "index",
+            CacheFile::Changes => "changes",
+        })
     }
 }
 
@@ -82,6 +98,11 @@ impl Cache {
     pub fn section(&self, number: usize) -> Option<Vec<u8>> {
         let [offset, len, sum] = *self.table.get(number)?;
         self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)
+    }
+
+    /// Differs between files of different content.
+    pub fn digest(&self) -> u64 {
+        xxh3_64_with_seed(&table_bytes(&self.table), 0)
     }
 
     fn read(&self, offset: u64, len: u64) -> Option<Vec<u8>> {
@@ -96,20 +117,24 @@ impl Cache {
 
 impl CacheWriter {
     pub fn section(&mut self, number: usize, bytes: &[u8]) -> io::Result<()> {
+        self.table.resize(self.table.len().max(number + 1), [0; 3]);
         self.table[number] = [self.len, bytes.len() as u64, checksum(number, bytes)];
         self.len += bytes.len() as u64;
         self.file.write_all(bytes)
     }
 
     /// Not synced: after a power cut the checksums fail, and the index is rebuilt.
-    pub fn finish(mut self) -> io::Result<()> {
-        let table: Vec<u8> =
-            self.table.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect();
+    pub fn finish(mut self) -> io::Result<Cache> {
+        let table = table_bytes(&self.table);
         self.file.write_all(&table)?;
         self.file.write_all(&(table.len() as u64).to_le_bytes())?;
-        self.file.into_inner()?.persist(self.target)?;
-        Ok(())
+        let file = self.file.into_inner()?.persist(self.target)?;
+        Ok(Cache { file: Mutex::new(file), len: self.len, table: self.table })
     }
+}
+
+fn table_bytes(table: &[[u64; 3]]) -> Vec<u8> {
+    table.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
 fn checksum(number: usize, bytes: &[u8]) -> u64 {

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use batch::Batch;
-pub use cache::{Cache, CacheWriter};
+pub use cache::{Cache, CacheFile, CacheWriter};
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Mark, Note};
 pub use secret::{SecretFile, SecretHeader};

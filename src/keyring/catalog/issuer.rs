@@ -23,14 +23,11 @@ impl Catalog {
             return of(signed.verdict);
         }
         let is_known = |issuer: &Summary| issuer.mark >= Mark::Verified || self.is_own(issuer);
-        let good: HashMap<_, _> = signed
-            .tried
-            .iter()
-            .filter_map(|&verdict| Some((verdict.good_signer()?, verdict)))
-            .collect();
-        let fitting = self
-            .issuers(signed)
-            .filter_map(|issuer| Some((issuer, *good.get(issuer.keys.first()?)?)));
+        let good = |issuer: &Summary| {
+            let key = *issuer.keys.first()?;
+            signed.tried.iter().copied().find(|verdict| verdict.good_signer() == Some(key))
+        };
+        let fitting = self.issuers(signed).filter_map(|issuer| Some((issuer, good(issuer)?)));
         if let Some((_, verdict)) = fitting.min_by_key(|&(issuer, _)| !is_known(issuer)) {
             return of(verdict);
         }
@@ -92,17 +89,11 @@ impl Catalog {
     }
 
     fn untried<'a>(&'a self, signed: &'a Signed) -> impl Iterator<Item = &'a Summary> {
-        let open = needs_issuer(signed);
-        let tried: HashSet<_> = signed
-            .tried
-            .iter()
-            .chain([&signed.verdict])
-            .filter(|_| open)
-            .filter_map(|verdict| verdict.signer())
-            .collect();
-        self.issuers(signed)
-            .take_while(move |_| open)
-            .filter(move |issuer| issuer.keys.iter().any(|key| !tried.contains(key)))
+        let is_new = |key| {
+            signed.tried.iter().chain([&signed.verdict]).all(|tried| tried.signer() != Some(key))
+        };
+        let issuers = needs_issuer(signed).then(|| self.issuers(signed)).into_iter().flatten();
+        issuers.filter(move |issuer| issuer.keys.iter().copied().any(is_new))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The keys under which entries are looked up.
 
+use std::cmp::Ordering;
+
 use keyring_format::{Fingerprint, ForeignText, Format, Locator};
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +11,7 @@ use crate::store::ContentHash;
 /// lowest ones are a fair sample, and the same one with or without an index.
 pub(in crate::keyring) const SAMPLE: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::keyring) struct Link {
     pub digest: [u8; 16],
     pub kind: Kind,
@@ -25,6 +27,8 @@ pub(in crate::keyring) enum Kind {
     /// A name as it looks.
     Look,
     Locator,
+    /// The key name by which an accepted signature of the entry points to its signer.
+    IssuedBy,
     SignedBy,
     /// An id that a signer of the entry claimed.
     Claim,
@@ -59,6 +63,10 @@ impl Link {
         Self::new(Kind::Locator, locator.bytes())
     }
 
+    pub fn issued_by(locator: Locator) -> Self {
+        Self::new(Kind::IssuedBy, locator.bytes())
+    }
+
     pub fn signed_by(key: Fingerprint) -> Self {
         Self::new(Kind::SignedBy, key.bytes())
     }
@@ -74,6 +82,25 @@ impl Link {
     /// Whether only the first [`SAMPLE`] entries behind it are ever wanted.
     pub fn is_sampled(self) -> bool {
         matches!(self.kind, Kind::SignedBy | Kind::Claim)
+    }
+
+    /// Whether it is a key or a name, of which a crowd's leading entries stand for the rest.
+    pub fn is_shared(self) -> bool {
+        matches!(self.kind, Kind::Key | Kind::Look | Kind::Locator)
+    }
+}
+
+// Comparing numbers takes a fraction of the time of comparing bytes.
+impl Ord for Link {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |link: &Self| (u128::from_be_bytes(link.digest), link.kind);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Link {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

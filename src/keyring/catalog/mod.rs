@@ -3,18 +3,21 @@
 //! A catalog of the whole keyring and one of only the entries around a question give the
 //! same answer to that question, which is why the index cannot change one.
 
+mod crowd;
 mod issuer;
 mod link;
+mod relations;
 mod row;
 mod summary;
 mod trust;
 mod warning;
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use keyring_format::{EntryId, Time};
-use rayon::prelude::*;
 
+pub(super) use crowd::{CROWD, Rank};
 pub(super) use issuer::Checked;
 pub(super) use link::{Kind, Link, SAMPLE, TextDigest};
 pub(super) use row::Span;
@@ -23,13 +26,15 @@ pub(super) use summary::{Signed, Summary};
 pub use trust::Trust;
 pub use warning::{Warning, Warnings};
 
-use super::entry::{Entry, Place};
+use self::relations::Relations;
+use super::entry::Entry;
 
 pub(super) struct Catalog {
     /// In order of id.
     summaries: Vec<Summary>,
-    /// The entries in the keyring behind each link, by position, oldest first.
-    relations: Vec<(Link, u32)>,
+    shared: Relations,
+    /// Only a review needs these.
+    endorsed: OnceLock<Relations>,
     vouches: HashMap<EntryId, trust::Vouch>,
     now: Time,
 }
@@ -42,25 +47,8 @@ impl Catalog {
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) -> Self {
         summaries.sort_unstable_by_key(|summary| summary.id);
-        let in_keyring =
-            (0..).zip(&summaries).filter(|(_, summary)| summary.place == Place::Keyring);
-        let mut relations: Vec<_> = in_keyring
-            .flat_map(|(at, summary)| summary.relations().map(move |link| (link, at)))
-            .collect();
-        // A sample must not depend on age; a clash must find the oldest first.
-        let age = |link: Link, at: u32| {
-            if link.is_sampled() { Time::MIN } else { summaries[at as usize].since }
-        };
-        let order = |&(a, at): &(Link, u32), &(b, bt): &(Link, u32)| {
-            a.cmp(&b).then_with(|| (age(a, at), at).cmp(&(age(b, bt), bt)))
-        };
-        if relations.len() > 4096 {
-            relations.par_sort_unstable_by(order)
-        } else {
-            relations.sort_unstable_by(order)
-        }
-        relations.dedup();
-        let mut catalog = Self { summaries, relations, vouches: HashMap::new(), now };
+        let (shared, endorsed) = (Relations::shared(&summaries), OnceLock::new());
+        let mut catalog = Self { summaries, shared, endorsed, vouches: HashMap::new(), now };
         catalog.try_issuers(load);
         catalog.vouches = catalog.spread_trust();
         catalog
@@ -70,8 +58,8 @@ impl Catalog {
         &self.summaries
     }
 
-    pub(super) fn into_summaries(self) -> Vec<Summary> {
-        self.summaries
+    pub(super) fn now(&self) -> Time {
+        self.now
     }
 
     pub(super) fn get(&self, id: EntryId) -> Option<&Summary> {
@@ -81,13 +69,14 @@ impl Catalog {
             .map(|at| &self.summaries[at])
     }
 
-    /// The entries in the keyring that `link` leads to.
+    /// The entries in the keyring that `link` leads to. Of a crowd, those that stand for it.
     pub(super) fn behind(&self, link: Link) -> impl Iterator<Item = &Summary> {
-        let first = self.relations.partition_point(|&(other, _)| other < link);
-        self.relations[first..]
-            .iter()
-            .take_while(move |&&(other, _)| other == link)
-            .map(|&(_, at)| &self.summaries[at as usize])
+        let relations = if link.is_sampled() {
+            self.endorsed.get_or_init(|| Relations::endorsed(&self.summaries))
+        } else {
+            &self.shared
+        };
+        relations.behind(link).map(|at| &self.summaries[at])
     }
 
     /// Other entries, of any format, that have one of its keys. One may come more than once.

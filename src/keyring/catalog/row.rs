@@ -1,5 +1,8 @@
 //! Entries as the lines of a list.
 
+use std::cmp::Ordering;
+use std::ops::{Add, Sub};
+
 use keyring_format::{Check, EntryId, Fingerprint, Format, SafeText, Time, WindowState};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -45,8 +48,10 @@ pub struct Row {
     /// Its keys, and after them the keys that made its accepted signatures.
     fingerprints: Box<[Fingerprint]>,
     key_count: u32,
-    /// For searching: its names and other text in lower case, a line feed, and its native name.
+    /// For searching: its names and other text in lower case, and then its native name.
     text: Box<str>,
+    names_end: u32,
+    native_start: u32,
 }
 
 /// What an entry's accepted signatures say about now.
@@ -75,27 +80,27 @@ pub(in crate::keyring) struct Span {
 
 impl Catalog {
     pub(in crate::keyring) fn listing(&self, damage: Vec<Problem>) -> Listing {
-        let rows_in = |place| {
-            let mut there: Vec<_> =
-                self.summaries.iter().filter(|summary| summary.place == place).collect();
-            // `names` starts with the label in lower case.
-            there.par_sort_unstable_by(|a, b| (&a.names, a.id).cmp(&(&b.names, b.id)));
-            there.into_par_iter().map(|summary| self.row(summary)).collect::<Vec<_>>()
-        };
-        let (rows, trash) = (rows_in(Place::Keyring), rows_in(Place::Trash));
-        let horizon = self.now.plus_days(EXPIRING_DAYS);
-        let counts = Counts {
-            entries: rows.len(),
-            waiting: self
-                .summaries
-                .iter()
-                .filter(|summary| summary.place != Place::Trash)
-                .map(waiting)
-                .sum(),
-            trash: trash.len(),
-            ending: rows.iter().filter(|row| row.validity.ends_by(horizon)).count(),
-        };
-        Listing { rows, trash, counts, damage }
+        let [rows, trash] =
+            [Place::Keyring, Place::Trash].map(|place| self.rows(&self.in_order(place)));
+        let ending = rows.iter().filter(|row| self.is_ending(row)).count();
+        Listing { rows, trash, counts: Counts { ending, ..Counts::of(&self.summaries) }, damage }
+    }
+
+    /// The entries in one place, in the order of [`Row::order`].
+    pub(in crate::keyring) fn in_order(&self, place: Place) -> Vec<&Summary> {
+        let mut there: Vec<_> =
+            self.summaries.iter().filter(|summary| summary.place == place).collect();
+        // `names` starts with the label in lower case.
+        there.par_sort_unstable_by(|a, b| (&a.names, a.id).cmp(&(&b.names, b.id)));
+        there
+    }
+
+    pub(in crate::keyring) fn rows(&self, summaries: &[&Summary]) -> Vec<Row> {
+        summaries.par_iter().with_min_len(64).map(|summary| self.row(summary)).collect()
+    }
+
+    pub(in crate::keyring) fn is_ending(&self, row: &Row) -> bool {
+        row.validity.ends_by(self.now.plus_days(EXPIRING_DAYS))
     }
 
     pub(in crate::keyring) fn span(&self) -> Span {
@@ -169,7 +174,9 @@ impl Catalog {
             first_seen: summary.since,
             fingerprints: summary.keys.iter().copied().chain(signers).collect(),
             key_count: summary.keys.len() as u32,
-            text: [&summary.names, &*summary.text, "\n", &summary.native].concat().into(),
+            text: [&summary.names, &*summary.text, &summary.native].concat().into(),
+            names_end: summary.names.len() as u32,
+            native_start: (summary.names.len() + summary.text.len()) as u32,
         }
     }
 }
@@ -189,7 +196,54 @@ impl Row {
 
     /// Its names and other text in lower case with tabs between, and its native name.
     pub(in crate::keyring) fn searched(&self) -> (&str, &str) {
-        self.text.rsplit_once('\n').unwrap_or((&self.text, ""))
+        self.text.split_at_checked(self.native_start as usize).unwrap_or_default()
+    }
+
+    /// The order of a listing.
+    pub(in crate::keyring) fn order(&self, other: &Self) -> Ordering {
+        (self.names(), self.id).cmp(&(other.names(), other.id))
+    }
+
+    fn names(&self) -> &str {
+        self.text.get(..self.names_end as usize).unwrap_or_default()
+    }
+}
+
+impl Counts {
+    /// All but `ending`, which takes more than summaries to know.
+    pub(in crate::keyring) fn of<'a>(summaries: impl IntoIterator<Item = &'a Summary>) -> Self {
+        let of_one = |summary: &Summary| Self {
+            entries: (summary.place == Place::Keyring).into(),
+            waiting: if summary.place == Place::Trash { 0 } else { waiting(summary) },
+            trash: (summary.place == Place::Trash).into(),
+            ending: 0,
+        };
+        summaries.into_iter().map(of_one).fold(Self::default(), Add::add)
+    }
+
+    fn with_each(self, other: Self, join: fn(usize, usize) -> usize) -> Self {
+        Self {
+            entries: join(self.entries, other.entries),
+            waiting: join(self.waiting, other.waiting),
+            trash: join(self.trash, other.trash),
+            ending: join(self.ending, other.ending),
+        }
+    }
+}
+
+impl Add for Counts {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.with_each(other, usize::saturating_add)
+    }
+}
+
+impl Sub for Counts {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.with_each(other, usize::saturating_sub)
     }
 }
 

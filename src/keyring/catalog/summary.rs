@@ -130,13 +130,24 @@ impl Summary {
         }
     }
 
-    /// Everything by which another entry may relate to this one.
-    pub fn relations(&self) -> impl Iterator<Item = Link> {
+    /// Its keys and names: what another entry may have too.
+    pub fn shared(&self) -> impl Iterator<Item = Link> {
         let keys = self.keys.iter().map(|&key| Link::key(key));
         let skeletons = self.skeletons.iter().map(|&skeleton| Link::look(skeleton));
-        keys.chain(skeletons)
-            .chain(self.ndn.as_ref().map(|ndn| Link::locator(ndn.locator)))
-            .chain(self.endorsements())
+        keys.chain(skeletons).chain(self.ndn.as_ref().map(|ndn| Link::locator(ndn.locator)))
+    }
+
+    /// What leads to the entries of its signers.
+    pub fn signers(&self) -> impl Iterator<Item = Link> {
+        self.signatures.iter().filter_map(|signed| {
+            signed.named.map(Link::locator).or(signed.verdict.signer().map(Link::key))
+        })
+    }
+
+    /// What leads to the entries that it has signed.
+    pub fn signees(&self) -> impl Iterator<Item = Link> {
+        let by_name = self.ndn.as_ref().map(|ndn| Link::issued_by(ndn.locator));
+        self.keys.iter().map(|&key| Link::signed_by(key)).chain(by_name)
     }
 
     /// Every link that leads to this entry.
@@ -149,7 +160,10 @@ impl Summary {
             self.signatures.iter().map(|signed| Link::new(Kind::Signature, signed.id.bytes()));
         let undecided = self.signatures.iter().any(|signed| signed.state == State::Waiting);
         let flags = [(Kind::Waiting, undecided), (Kind::Secret, self.has_secret)];
-        self.relations()
+        let accepted = self.signatures.iter().filter(|signed| signed.state == State::Accepted);
+        self.shared()
+            .chain(self.endorsements())
+            .chain(accepted.filter_map(|signed| signed.named.map(Link::issued_by)))
             .chain([Link::new(Kind::Id, self.id.bytes())])
             .chain(names.map(Link::called))
             .chain(signatures)
@@ -157,7 +171,7 @@ impl Summary {
     }
 
     /// The signers of its accepted, good signatures, and the ids that they claimed.
-    fn endorsements(&self) -> impl Iterator<Item = Link> {
+    pub fn endorsements(&self) -> impl Iterator<Item = Link> {
         let counts = |signed: &&Signed| {
             self.place == Place::Keyring
                 && signed.state == State::Accepted

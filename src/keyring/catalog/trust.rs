@@ -6,7 +6,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use keyring_format::{EntryId, Fingerprint, Verdict, WindowState};
 use serde::{Deserialize, Serialize};
 
-use super::{Catalog, Signed, Summary};
+use super::{Catalog, Link, Signed, Summary};
 use crate::keyring::entry::{Place, State};
 use crate::store::{Depth, Mark};
 
@@ -90,9 +90,8 @@ impl Catalog {
         let mut spoken = HashSet::new();
         while let Some((hops, by_introducer, Reverse(by))) = queue.pop() {
             let Some(signer) = self.get(by).filter(|_| spoken.insert(by)) else { continue };
-            for &(subject, signed) in
-                signer.keys.iter().filter_map(|key| signed_by.get(key)).flatten()
-            {
+            let keys = signer.keys.iter().filter(|&&key| self.stands_for(signer, key));
+            for &(subject, signed) in keys.filter_map(|key| signed_by.get(key)).flatten() {
                 if subject.id == by
                     || vouches.contains_key(&subject.id)
                     || !may_vouch(signer, subject, signed)
@@ -101,12 +100,21 @@ impl Catalog {
                 }
                 vouches.insert(subject.id, Vouch { by, by_introducer });
                 // A distrusted key gains no voice by coming back under another subject.
-                if hops > 1 && self.sharing(subject).all(|other| other.mark != Mark::Distrusted) {
+                if hops > 1
+                    && subject.keys.iter().any(|key| signed_by.contains_key(key))
+                    && self.sharing(subject).all(|other| other.mark != Mark::Distrusted)
+                {
                     queue.push((hops - 1, false, Reverse(subject.id)));
                 }
             }
         }
         vouches
+    }
+
+    /// Whether a signature by `key` leads to `signer`, which in a crowd it may not.
+    fn stands_for(&self, signer: &Summary, key: Fingerprint) -> bool {
+        let link = signer.ndn.as_ref().map_or(Link::key(key), |ndn| Link::locator(ndn.locator));
+        self.behind(link).any(|other| other.id == signer.id)
     }
 }
 

@@ -34,6 +34,8 @@ pub(super) struct Planner<'a> {
     keys: HashSet<(Fingerprint, Option<Format>)>,
     /// When each name was first seen, in the keyring or in this import.
     names: HashMap<TextDigest, Option<Time>>,
+    /// Whether the keyring had a key in a format, or its secret, before this import.
+    held: HashMap<(Fingerprint, Format), bool>,
     keyless: Vec<(EntryId, &'a Secret)>,
     pub(super) problems: Vec<Problem>,
 }
@@ -46,7 +48,7 @@ impl<'a> Planner<'a> {
         unlocked: Option<&'a Unlocked>,
         bad: HashSet<SignatureId>,
     ) -> Self {
-        let (drafts, keys, names) = Default::default();
+        let (drafts, keys, names, held) = Default::default();
         Self {
             keyring,
             index,
@@ -57,6 +59,7 @@ impl<'a> Planner<'a> {
             drafts,
             keys,
             names,
+            held,
             keyless: Vec::new(),
             problems: Vec::new(),
         }
@@ -302,15 +305,20 @@ impl<'a> Planner<'a> {
     }
 
     /// Whether the keyring holds one of its keys in the same format, or that key's secret.
-    fn holds_a_key_of(&self, subject: &Subject) -> Result<bool> {
+    fn holds_a_key_of(&mut self, subject: &Subject) -> Result<bool> {
+        let format = subject.format();
         for key in subject.keys().iter().map(|key| key.fingerprint()) {
-            let holds = |entry: &Entry| {
-                (entry.format() == subject.format() || entry.has_secret)
-                    && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
-            };
-            if [Some(subject.format()), None].iter().any(|&form| self.keys.contains(&(key, form)))
-                || self.stored(Link::key(key))?.iter().any(holds)
-            {
+            if [Some(format), None].iter().any(|&form| self.keys.contains(&(key, form))) {
+                return Ok(true);
+            }
+            if !self.held.contains_key(&(key, format)) {
+                let is_held = self.stored(Link::key(key))?.iter().any(|entry| {
+                    (entry.format() == format || entry.has_secret)
+                        && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
+                });
+                self.held.insert((key, format), is_held);
+            }
+            if self.held[&(key, format)] {
                 return Ok(true);
             }
         }

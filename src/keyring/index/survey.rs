@@ -1,22 +1,18 @@
 //! Compares the index with the files, and reads again what differs.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
-use keyring_format::{EntryId, Time};
+use keyring_format::EntryId;
 use rayon::prelude::*;
 
-use super::file::IndexFile;
-use super::shard::{ShardState, Shards, Stamped};
+use super::changes::Changes;
+use super::shard::{Change, ShardState, Stamped, Total, Whole};
+use super::snapshot::Snapshot;
 use crate::keyring::Keyring;
-use crate::keyring::catalog::{Listing, Summary};
-use crate::keyring::loader::read_entry;
-use crate::problem::Result;
+use crate::keyring::catalog::Summary;
+use crate::problem::{Problem, Result};
 use crate::progress::Stage;
-use crate::store::{FileName, FolderStamp, Listed, Shard};
-
-/// Rewriting the index takes time in line with the keyring. It is put off while looking at
-/// the changed shards again costs each command only about a millisecond.
-const MOST_FILES_LOOKED_AT: usize = 1_000;
+use crate::store::{FileName, FolderStamp, Shard, Store};
 
 /// Entries that this process has just written, with all their files in order.
 pub(in crate::keyring) type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Summary)>;
@@ -30,185 +26,159 @@ pub(super) enum Thoroughness {
     Files,
 }
 
-pub(super) struct Survey {
-    file: Option<IndexFile>,
-    shards: Vec<Surveyed>,
+/// The index as its files have it.
+pub(super) struct Saved {
+    pub(super) snapshot: Option<Snapshot>,
+    changes: Option<Changes>,
+    states: Vec<ShardState>,
 }
 
-struct Surveyed {
-    state: ShardState,
-    /// Its entries, if the index file is wrong about them.
-    changed: Option<Vec<Stamped>>,
-    /// Whether its folder stamp in the index file is of no more use.
-    restamped: bool,
+/// The index as the keyring's files are now.
+pub(super) struct Survey {
+    pub(super) snapshot: Option<Snapshot>,
+    /// The file of changes, if it is right about every entry.
+    pub(super) changes: Option<Changes>,
+    pub(super) states: Vec<ShardState>,
+    pub(super) drift: Drift,
+}
+
+/// How far the keyring has moved from what the index's files say.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Drift {
+    None,
+    /// The same entries, under other stamps.
+    Stamps,
+    Entries,
+    /// The snapshot is damaged, so that nobody can tell.
+    Unknown,
+}
+
+impl Saved {
+    pub(super) fn open(store: &Store) -> Self {
+        let open = || {
+            let snapshot = Snapshot::open(store)?;
+            let (changes, states) = match Changes::open(store, &snapshot) {
+                Some((changes, states)) => (Some(changes), states),
+                None => (None, snapshot.states()?),
+            };
+            let snapshot = Some(snapshot);
+            (states.len() == Shard::COUNT).then_some(Self { snapshot, changes, states })
+        };
+        open().unwrap_or_else(Self::nothing)
+    }
+
+    fn nothing() -> Self {
+        Self { snapshot: None, changes: None, states: vec![ShardState::default(); Shard::COUNT] }
+    }
 }
 
 impl Survey {
     pub(super) fn take(
         keyring: &Keyring,
-        file: Option<IndexFile>,
+        saved: Saved,
         thoroughness: Thoroughness,
         written: &Written<'_>,
     ) -> Result<Self> {
         let stamps = keyring.store.folder_stamps()?;
-        let nothing = ShardState::default();
-        let saved =
-            |shard: Shard| file.as_ref().map_or(&nothing, |file| &file.states[shard.number()]);
-        let trusted = |shard: Shard| {
-            thoroughness == Thoroughness::Folders
-                && saved(shard).damage.is_empty()
-                && saved(shard).folders.still_holds(stamps[shard.number()])
-        };
-        let survey = |shard: Shard| {
-            let (saved, folders) = (saved(shard), stamps[shard.number()]);
-            let restamped = !saved.folders.still_holds(folders);
-            let unchanged = Surveyed {
-                state: ShardState { folders, ..saved.clone() },
-                changed: None,
-                restamped,
-            };
-            if trusted(shard) {
-                return Ok(unchanged);
-            }
+        Self::compare(keyring, saved, stamps, thoroughness, written)?
+            .map_or_else(|| Self::take(keyring, Saved::nothing(), thoroughness, written), Ok)
+    }
+
+    /// `None` if more than `most` shards would have to be looked at.
+    pub(super) fn if_quick(keyring: &Keyring, saved: Saved, most: usize) -> Option<Self> {
+        let stamps = keyring.store.folder_stamps().ok()?;
+        let open = saved.states.iter().zip(&stamps).filter(|&(state, &now)| !state.holds_for(now));
+        (open.count() <= most).then_some(())?;
+        Self::compare(keyring, saved, stamps, Thoroughness::Folders, &Written::new()).ok()?
+    }
+
+    /// `None` if the snapshot is damaged.
+    fn compare(
+        keyring: &Keyring,
+        Saved { snapshot, changes, mut states }: Saved,
+        stamps: Vec<FolderStamp>,
+        thoroughness: Thoroughness,
+        written: &Written<'_>,
+    ) -> Result<Option<Self>> {
+        let shards = Shard::all().into_iter().zip(stamps).zip(&mut states);
+        let open: Vec<_> = shards
+            .filter(|((_, folders), state)| {
+                thoroughness == Thoroughness::Files || !state.holds_for(*folders)
+            })
+            .collect();
+        let count = open.len();
+        keyring.progress.start(Stage::Indexing, count);
+        let look = |((shard, folders), state): (_, &mut ShardState)| {
             keyring.progress.step()?;
             let listed = keyring.store.listed(shard, folders)?;
-            if total(&listed) == saved.files && saved.damage.is_empty() {
-                return Ok(unchanged);
+            let restamped = std::mem::replace(&mut state.folders, folders) != folders;
+            let same_files = Total::of(&listed) == state.files;
+            let drift = if restamped || !same_files { Drift::Stamps } else { Drift::None };
+            if same_files && state.damage.is_empty() {
+                return Ok(drift);
             }
-            let before = file.as_ref().and_then(|file| file.summaries(shard)).unwrap_or_default();
-            let (state, entries) = read_shard(keyring, shard, folders, &listed, before, written);
-            let same = state.files == saved.files && state.damage == saved.damage;
-            Ok(if same { unchanged } else { Surveyed { state, changed: Some(entries), restamped } })
+            let Some(saved) = saved_in(snapshot.as_ref(), shard) else { return Ok(Drift::Unknown) };
+            let differs = state.update(&keyring.store, shard, &listed, saved, written);
+            Ok(if differs { Drift::Entries } else { drift })
         };
-        let open = Shard::all().into_iter().filter(|&shard| !trusted(shard)).count();
-        keyring.progress.start(Stage::Indexing, open);
-        let shards = if open > 2 {
-            Shard::all().into_par_iter().map(survey).collect()
+        let drifts: Vec<_> = if count > 2 {
+            open.into_par_iter().map(look).collect::<Result<_>>()?
         } else {
-            Shard::all().into_iter().map(survey).collect::<Result<_>>()
-        }?;
-        Ok(Self { file, shards })
-    }
-
-    pub(super) fn is_worth_saving(&self) -> bool {
-        let files = |wanted: fn(&Surveyed) -> bool| {
-            self.shards
-                .iter()
-                .filter(|shard| wanted(shard))
-                .map(|shard| shard.state.files.1)
-                .sum::<usize>()
+            open.into_iter().map(look).collect::<Result<_>>()?
         };
-        let is_stale = self.shards.iter().any(|shard| shard.changed.is_some() || shard.restamped);
-        let is_small = files(|_| true) <= MOST_FILES_LOOKED_AT;
-        is_stale
-            && (is_small
-                || files(|shard| shard.changed.is_some() || shard.restamped) > MOST_FILES_LOOKED_AT)
+        let drift = drifts.into_iter().max().unwrap_or(Drift::None);
+        let changes = changes.filter(|_| drift < Drift::Entries);
+        Ok((drift != Drift::Unknown).then_some(Self { snapshot, changes, states, drift }))
     }
 
-    /// The listing in the index file, if nothing about it is out of date.
-    pub(super) fn saved_listing(&self, now: Time) -> Option<Listing> {
-        let is_current =
-            self.shards.iter().all(|shard| shard.changed.is_none() && !shard.restamped);
-        self.file.as_ref().filter(|_| is_current)?.listing(now)
+    /// Reads every file, and takes nothing from the index.
+    pub(super) fn afresh(keyring: &Keyring) -> Result<Self> {
+        Self::take(keyring, Saved::nothing(), Thoroughness::Files, &Written::new())
     }
 
-    pub(super) fn changed_shards(&self) -> Vec<bool> {
-        self.shards.iter().map(|shard| shard.changed.is_some()).collect()
+    /// Whether a new snapshot would pay.
+    pub(super) fn needs_snapshot(&self) -> bool {
+        let most = if self.snapshot.is_some() { self.most_changes() } else { 0 };
+        self.changed().nth(most).is_some()
     }
 
-    /// The index file, and the entries of the shards that it is wrong about.
-    pub(super) fn into_changes(self) -> (Option<IndexFile>, Vec<Summary>) {
-        (
-            self.file,
-            self.shards
-                .into_iter()
-                .filter_map(|shard| shard.changed)
-                .flatten()
-                .map(|(_, summary)| summary)
-                .collect(),
-        )
+    /// A snapshot takes time in line with the keyring, once. Each change costs every command a
+    /// few microseconds, and the next listing about as much as 64 entries cost a snapshot.
+    pub(super) fn most_changes(&self) -> usize {
+        (self.files() / 64).clamp(8, 500)
     }
 
-    /// Every entry's summary.
-    pub(super) fn complete(self, keyring: &Keyring) -> Result<(Vec<Summary>, Shards)> {
-        let file = self.file.as_ref();
-        let complete = |(shard, surveyed): (Shard, Surveyed)| {
-            let Surveyed { state, changed, .. } = surveyed;
-            let saved =
-                || if state.files.1 == 0 { Some(Vec::new()) } else { file?.summaries(shard) };
-            Ok(match changed.or_else(saved) {
-                Some(entries) => (state, entries),
-                None => read_shard(
-                    keyring,
-                    shard,
-                    state.folders,
-                    &keyring.store.listed(shard, state.folders)?,
-                    Vec::new(),
-                    &Written::new(),
-                ),
-            })
-        };
-        let parts: Vec<_> =
-            Shard::all().into_par_iter().zip(self.shards).map(complete).collect::<Result<_>>()?;
-        let count = parts.iter().map(|(_, entries)| entries.len()).sum();
-        let (mut summaries, mut shards) = (
-            Vec::with_capacity(count),
-            Shards { states: Vec::new(), stamps: HashMap::with_capacity(count) },
-        );
-        for (state, entries) in parts {
-            shards.states.push(state);
-            for (stamp, summary) in entries {
-                shards.stamps.insert(summary.id, stamp);
-                summaries.push(summary);
-            }
+    pub(super) fn changed(&self) -> impl Iterator<Item = &Change> {
+        self.states.iter().flat_map(|state| &state.changes)
+    }
+
+    pub(super) fn change(&self, id: EntryId) -> Option<&Change> {
+        self.states[Shard::of(id).number()].change(id)
+    }
+
+    pub(super) fn damage(&self) -> Vec<Problem> {
+        self.states.iter().flat_map(|state| state.damage.clone()).collect()
+    }
+
+    pub(super) fn whole(self, keyring: &Keyring) -> Result<Whole> {
+        let mut whole = Whole::default();
+        whole.summaries.reserve_exact(self.files());
+        for (shard, state) in Shard::all().into_iter().zip(self.states) {
+            let Some(saved) = saved_in(self.snapshot.as_ref(), shard) else {
+                drop(whole);
+                return Self::afresh(keyring)?.whole(keyring);
+            };
+            whole.add(state, saved);
         }
-        Ok((summaries, shards))
+        Ok(whole)
+    }
+
+    fn files(&self) -> usize {
+        self.states.iter().map(|state| state.files.count).sum()
     }
 }
 
-/// Summarises a shard, reading only the entries whose files are not as they were.
-fn read_shard(
-    keyring: &Keyring,
-    shard: Shard,
-    folders: FolderStamp,
-    listed: &[Listed],
-    before: Vec<Stamped>,
-    written: &Written<'_>,
-) -> (ShardState, Vec<Stamped>) {
-    let mut files: BTreeMap<EntryId, (u64, Vec<FileName>)> = BTreeMap::new();
-    for (name, stamp) in listed.iter().filter_map(|file| Some((file.name(shard)?, file.stamp))) {
-        if let Some((sum, names)) = name.entry().map(|id| files.entry(id).or_default()) {
-            *sum = sum.wrapping_add(stamp);
-            names.push(name);
-        }
-    }
-    let mut before: HashMap<_, _> =
-        before.into_iter().map(|(stamp, summary)| ((summary.id, stamp), summary)).collect();
-    let mut state = ShardState { folders, files: total(listed), damage: Vec::new() };
-    let mut entries = Vec::with_capacity(files.len());
-    for (id, (stamp, mut names)) in files {
-        names.sort_unstable();
-        let just_written = || {
-            written
-                .get(&id)
-                .filter(|(files, _)| *files == names)
-                .map(|&(_, summary)| summary.clone())
-        };
-        if let Some(summary) = before.remove(&(id, stamp)).or_else(just_written) {
-            entries.push((stamp, summary));
-            continue;
-        }
-        let (entry, damage) = read_entry(&keyring.store, &names);
-        // A stamp that matches nothing has a damaged entry read again next time.
-        entries
-            .extend(entry.map(|entry| {
-                (if damage.is_empty() { stamp } else { !stamp }, Summary::of(&entry))
-            }));
-        state.damage.extend(damage);
-    }
-    (state, entries)
-}
-
-fn total(listed: &[Listed]) -> (u64, usize) {
-    (listed.iter().fold(0, |sum, file| file.stamp.wrapping_add(sum)), listed.len())
+/// `None` if the snapshot is damaged.
+pub(super) fn saved_in(snapshot: Option<&Snapshot>, shard: Shard) -> Option<Vec<Stamped>> {
+    snapshot.map_or(Some(Vec::new()), |snapshot| snapshot.summaries(shard))
 }

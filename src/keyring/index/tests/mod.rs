@@ -1,0 +1,68 @@
+//! The index may make an answer quicker, and never different.
+
+mod behind_its_back;
+mod crowds;
+mod random;
+pub(in crate::keyring) mod world;
+
+use keyring_format::EntryId;
+
+use self::world::World;
+use crate::keyring::{EntryView, Keyring, Listing, SignatureView, Want};
+use crate::problem::Result;
+
+/// What a user can ask that goes by the index's postings.
+#[derive(Debug, PartialEq)]
+struct Lookups {
+    found: Vec<Result<EntryId>>,
+    shown: Vec<Result<EntryView>>,
+    inbox: Vec<SignatureView>,
+}
+
+impl Lookups {
+    fn of(keyring: &Keyring, selectors: &[&str], ids: &[EntryId]) -> Self {
+        Self {
+            found: selectors.iter().map(|selector| keyring.find(selector, Want::Any)).collect(),
+            shown: ids.iter().map(|&id| keyring.show(id)).collect(),
+            inbox: keyring.inbox().unwrap(),
+        }
+    }
+}
+
+impl World {
+    #[track_caller]
+    fn check_lookups(&self, selectors: &[&str], ids: &[EntryId]) -> Lookups {
+        let ask = |keyring: &Keyring| Lookups::of(keyring, selectors, ids);
+        let answers = ask(&self.keyring);
+        assert_eq!(answers, self.without_index(ask));
+        answers
+    }
+
+    /// Compares the listing, and the front page after it, with one catalog of every file.
+    #[track_caller]
+    fn check_listing(&self) -> Listing {
+        let (listing, front) = (self.keyring.listing().unwrap(), self.keyring.front_page());
+        assert_eq!(listing, self.without_index(|keyring| keyring.listing().unwrap()));
+        if let Some(front) = front {
+            assert_eq!((front.counts, &front.damage), (listing.counts, &listing.damage));
+            assert_eq!(front.rows, listing.rows[..front.rows.len()]);
+        }
+        listing
+    }
+
+    /// An entry read with only those around it must agree with its row in the whole keyring.
+    #[track_caller]
+    fn check_shown(&self, listing: &Listing, id: EntryId) {
+        let row_of = |id| listing.rows.iter().chain(&listing.trash).find(|row| row.id == id);
+        let Some(row) = row_of(id) else { return };
+        let view = self.keyring.show(id).unwrap();
+        assert_eq!(
+            (view.trust, view.validity, view.warnings, view.secret),
+            (row.trust, row.validity, row.warnings, row.secret)
+        );
+        let signers = view.signatures.iter().filter_map(|it| it.signer_entry.as_ref());
+        for other in view.clashes.iter().chain(&view.also_in).chain(&view.path).chain(signers) {
+            assert_eq!(other.trust, row_of(other.id).unwrap().trust, "{}", other.label);
+        }
+    }
+}
