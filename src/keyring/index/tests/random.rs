@@ -69,9 +69,14 @@ impl History {
             cast.push(world.twin(&cast[at].clone(), format, "twin"));
         }
         let mut history = Self { world, cast };
-        for _ in 0..16 {
-            let certificate = history.certificate();
+        // Two chains of trust from the introducers below, and then whatever chance gives.
+        for (of, by) in [(3, 4), (0, 3), (7, 5), (8, 7)] {
+            let certificate = history.world.signed(&history.cast[of], &history.cast[by], -10, 40);
             history.world.plant(&certificate, Tray::Accepted, 1);
+        }
+        for tray in [Tray::Accepted, Tray::Accepted, Tray::Accepted, Tray::Inbox].repeat(3) {
+            let certificate = history.certificate();
+            history.world.plant(&certificate, tray, 1);
         }
         for at in [4, 5] {
             history.world.plant(&World::public(&history.cast[at]), Tray::Accepted, 2);
