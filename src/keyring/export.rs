@@ -232,5 +232,5 @@ impl Scope {
 fn lost_in(encoding: Encoding, certificate: &Certificate) -> Option<SafeText> {
     let meta = certificate.subject.meta().iter().flat_map(|meta| [&meta.name, &meta.value]);
     let stripped = meta.into_iter().any(|text| text.has_hidden() || text.raw().contains('"'));
-    (encoding == Encoding::Zpl && stripped).then(|| "ZPL has no escapes, so control characters and enclosing quotes were left out of its metadata.".into())
+    (encoding == Encoding::Zpl && stripped).then(|| "ZPL has no escapes, so hidden characters and double quotes were left out of its metadata.".into())
 }

@@ -17,7 +17,8 @@ pub(super) fn write(card: &Card) -> Result<Vec<u8>> {
         None => "#   ZeroMQ CURVE public certificate\n\nmetadata\n",
     });
     for pair in &card.meta {
-        let value: String = pair.value.raw().chars().filter(|&c| !breaks_a_value(c)).collect();
+        // ZPL has no escapes, and other tools print a value as it is.
+        let value = pair.value.safe().as_str().replace('"', "");
         text.extend(["    ", &name(pair.name.raw()), " = \"", &value, "\"\n"]);
     }
     text.extend(["curve\n    public-key = \"", &z85::encode(public.bytes()), "\"\n"]);
@@ -30,10 +31,6 @@ pub(super) fn write(card: &Card) -> Result<Vec<u8>> {
 
 pub(super) fn is_name_character(c: char) -> bool {
     c.is_ascii_alphanumeric() || "$-_@.&+/".contains(c)
-}
-
-fn breaks_a_value(c: char) -> bool {
-    c.is_control() || matches!(c, '"' | '\u{2028}' | '\u{2029}')
 }
 
 /// In lower case, since czmq looks names up by case and the envelope does not.
