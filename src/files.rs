@@ -8,6 +8,7 @@ use keyring_format::{Limit, SecretBytes};
 use zeroize::Zeroizing;
 
 use crate::problem::{Code, Problem, Result};
+use crate::system;
 
 /// Whether an existing file may be replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +47,13 @@ fn read_from(source: impl Read, expected: usize, name: &Path) -> Result<SecretBy
     Ok(std::mem::take(&mut *bytes).into())
 }
 
-/// Fails if `path` is a file that may not be replaced. For asking before slow work.
+/// Fails if `path` may not be replaced, or has no folder. For asking before slow work.
 pub fn check_free(path: &Path, overwrite: Overwrite) -> Result<()> {
+    if path.is_dir() {
+        return Err(Problem::io("write", path, &ErrorKind::IsADirectory.into()));
+    }
+    let folder = folder_of(path);
+    folder.metadata().map_err(|error| Problem::io("write to", folder, &error))?;
     if overwrite == Overwrite::Refuse && !is_device(path) && path.symlink_metadata().is_ok() {
         return Err(exists(path));
     }
@@ -69,8 +75,9 @@ pub fn write(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) 
 }
 
 fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> io::Result<()> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // A link stays a link: the file behind it is the one to replace.
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = folder_of(path);
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     if readers == Readers::Anyone {
@@ -85,7 +92,13 @@ fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) ->
         Overwrite::Allow => file.persist(path),
         Overwrite::Refuse => file.persist_noclobber(path),
     }?;
+    // The file is whole; a folder that may be written but not read cannot be synced.
+    let _ = system::sync_folder(folder);
     Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// A pipe or a terminal is written to, never replaced.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use keyring_format::{Error, Limit, SafeText};
+use keyring_format::{Error, Limit, Passphrase, SafeText};
 use serde::{Deserialize, Serialize};
 
 pub type Result<T, E = Problem> = std::result::Result<T, E>;
@@ -40,6 +40,27 @@ pub enum Code {
 impl Problem {
     pub fn new(code: Code, message: impl AsRef<str>) -> Self {
         Self { code, message: SafeText::revealing(message.as_ref()) }
+    }
+
+    /// The same problem with one more sentence, unless it says that already.
+    pub fn and(self, sentence: &str) -> Self {
+        if self.message.as_str().ends_with(sentence) {
+            return self;
+        }
+        Self::new(self.code, format!("{} {sentence}", self.message))
+    }
+
+    /// Adds what is odd about a passphrase that turned out to be wrong.
+    pub fn given(self, passphrase: &Passphrase) -> Self {
+        match self.code {
+            Code::WrongPassphrase if passphrase.is_empty() => {
+                self.and("The one given is empty; in a file, only the first line counts.")
+            }
+            Code::WrongPassphrase if passphrase.has_outer_space() => {
+                self.and("The one given starts or ends with a space, which counts.")
+            }
+            _ => self,
+        }
     }
 
     /// An input that the library refused, with what the user can do about it.
@@ -80,6 +101,17 @@ impl Problem {
             }
             ErrorKind::PermissionDenied => {
                 ("permission is denied".into(), "Check its owner and mode.")
+            }
+            ErrorKind::FileTooLarge => {
+                ("a file would be larger than the system allows".into(), "Check `ulimit -f`.")
+            }
+            ErrorKind::IsADirectory => ("it is a folder".into(), "Name a file."),
+            ErrorKind::NotADirectory | ErrorKind::AlreadyExists => (
+                "a file lies where a folder should be".into(),
+                "Check the path; inside the keyring, `keyloft check` names the file.",
+            ),
+            ErrorKind::CrossesDevices => {
+                ("it is on another disk".into(), "Keep all the keyring's folders on one.")
             }
             _ => (error.to_string(), "Check the path and try again."),
         };

@@ -41,6 +41,21 @@ pub fn make_private_folder(path: &Path) -> io::Result<()> {
     builder.recursive(true).create(path)
 }
 
+/// Fails unless files can be renamed from the folder `from` into the folder `to`.
+pub fn check_can_move(from: &Path, to: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        rustix::fs::access(to, rustix::fs::Access::WRITE_OK)?;
+        if from.metadata()?.dev() != to.metadata()?.dev() {
+            return Err(io::ErrorKind::CrossesDevices.into());
+        }
+    }
+    #[cfg(not(unix))]
+    let _ = (from, to);
+    Ok(())
+}
+
 /// Makes the names in a folder survive a power cut.
 pub fn sync_folder(path: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }

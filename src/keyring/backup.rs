@@ -13,7 +13,7 @@ use super::loader::Loader;
 use super::unlock::{Unlock, Unlocked};
 use crate::problem::{Cannot, Code, Problem, Result};
 use crate::progress::Stage;
-use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard};
+use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard, Store};
 use crate::system;
 
 const FIRST_LINE: &[u8] = b"keyloft backup 1\n";
@@ -41,24 +41,29 @@ impl Keyring {
                 .collect::<Result<Vec<_>>>()
                 .map(|names| names.concat())
         };
-        let has_secrets = names()?.iter().any(|name| name.area() == Area::Secrets);
+        let has_secrets = !self.store.secrets()?.is_empty();
         let unlocked = has_secrets.then(|| unlock.unlocked(self)).transpose()?;
         // The lock makes it a picture of one moment. A keyring that cannot be locked is still worth saving.
         let _writer = self.folder().exists().then(|| self.store.lock().ok());
         let vault = Vault::new(&[], &mut system::random());
-        let (mut archive, mut problems, names) = (Vec::new(), Vec::new(), names()?);
+        let (mut archive, mut failures, names) = (Vec::new(), Vec::new(), names()?);
+        let mut saved_secrets = BTreeSet::new();
         self.progress.start(Stage::Reading, names.len());
         for name in names {
             self.progress.step()?;
+            let secret_of = name.entry().filter(|_| name.area() == Area::Secrets);
             match self.for_backup(name, unlocked.as_ref(), &vault) {
                 Ok(None) => {}
+                // Merged copies can hold one secret twice, under two passphrases.
+                Ok(Some(_)) if secret_of.is_some_and(|id| !saved_secrets.insert(id)) => {}
                 Ok(Some((name, bytes))) => {
                     push(&mut archive, format!("{}/{name}", name.area().folder()).as_bytes());
                     push(&mut archive, &bytes);
                 }
-                Err(problem) => problems.push(problem),
+                Err(problem) => failures.push((secret_of, problem)),
             }
         }
+        failures.retain(|(secret_of, _)| secret_of.is_none_or(|id| !saved_secrets.contains(&id)));
         let action = "write the backup";
         let mut file = FIRST_LINE.to_vec();
         push(&mut file, &vault.lock(passphrase, &mut system::random()).cannot(action)?);
@@ -66,7 +71,7 @@ impl Keyring {
         Limit::Input.check(file.len()).map_err(|_| {
             Problem::new(Code::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
         })?;
-        Ok((file, problems))
+        Ok((file, failures.into_iter().map(|(_, problem)| problem).collect()))
     }
 
     fn for_backup(
@@ -135,20 +140,41 @@ impl Backup {
         ids.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// The files that the keyring lacks. Secrets move to the keyring's own master key.
+    /// The files that the keyring lacks, or cannot read. Secrets move to its own master key.
     pub(super) fn missing(
         &self,
+        store: &Store,
         loader: &Loader<'_>,
         vault: Option<&Vault>,
     ) -> Result<Vec<(FileName, Vec<u8>)>> {
         let mut added = Vec::new();
         for (name, bytes) in &self.files {
-            if !name.entry().map_or(Ok(&[][..]), |id| loader.files(id))?.contains(name) {
+            let Some(id) = name.entry() else { continue };
+            let files = loader.files(id)?;
+            let is_missing = match name {
+                // Restoring an old backup must not throw away what is in use today.
+                FileName::Trash { .. } => !files
+                    .iter()
+                    .any(|held| matches!(held.area(), Area::Certs | Area::Secrets | Area::Trash)),
+                _ => !files.contains(name) || store.read(name).is_err(),
+            };
+            if is_missing {
                 added.push((*name, bytes.clone()));
             }
         }
+        let vaults = store.vaults()?;
+        let has_its_vault = |name: &FileName| {
+            let bytes = store.read(name).ok().flatten().unwrap_or_default();
+            SecretFile::parse(&bytes).is_some_and(|file| {
+                vaults.iter().any(
+                    |vault| matches!(vault, FileName::Vault { id, .. } if *id == file.header.vault),
+                )
+            })
+        };
         for (header, secret) in &self.secrets {
-            if loader.entry(header.entry)?.is_none_or(|entry| !entry.has_secret) {
+            let mut held =
+                loader.files(header.entry)?.iter().filter(|name| name.area() == Area::Secrets);
+            if !held.any(has_its_vault) {
                 // A preview has no vault at hand, and is never written.
                 let throwaway = Vault::new(&[], &mut system::random());
                 added.push(

@@ -30,9 +30,15 @@ pub struct CheckReport {
 impl Keyring {
     /// Does not use the index, and needs no passphrase.
     pub fn check(&self, repairs: Repairs) -> Result<CheckReport> {
+        // A pass for some other folder would be no news about the keyring.
+        self.store.require_keyring()?;
         let repairing = repairs == Repairs::SetAside && self.folder().exists();
         let writer = repairing.then(|| self.store.lock()).transpose()?;
         let vaults = self.store.vaults()?;
+        // A vault that only could not be opened may be whole.
+        let is_lost =
+            |vault| self.store.read(vault).is_err_and(|problem| problem.code == Code::Damaged);
+        let has_vault = !vaults.iter().all(is_lost);
         let mut names = vaults.clone();
         for shard in Shard::all() {
             names.extend(self.store.names(shard)?);
@@ -40,7 +46,7 @@ impl Keyring {
         self.progress.start(Stage::Verifying, names.len());
         let checked = names.par_iter().map(|name| {
             self.progress.step().map(|()| {
-                self.check_file(name, !vaults.is_empty())
+                self.check_file(name, has_vault)
                     .err()
                     .map(|problem| (self.store.path(name), problem))
             })
@@ -54,7 +60,7 @@ impl Keyring {
         let mut report = CheckReport { files: names.len(), ..CheckReport::default() };
         for (path, problem) in bad {
             match &writer {
-                // A file that could not be opened, or that only lacks its vault, may be whole.
+                // A file that could not be opened may be whole.
                 Some(writer) if problem.code == Code::Damaged => {
                     report.set_aside.push(writer.set_aside(&path)?)
                 }
@@ -70,9 +76,9 @@ impl Keyring {
         }
         match read_record(&self.store, name)? {
             Some(Record::Secret(_)) if !has_vault => Err(Problem::new(
-                Code::NoKey,
+                Code::Damaged,
                 format!(
-                    "{} cannot be decrypted, because vaults/ is empty. Restore vaults/ from a backup.",
+                    "{} cannot be decrypted, because vaults/ has no key for it. Copy vaults/ back, or set it aside with `keyloft check --repair` and import a backup.",
                     self.store.path(name).display()
                 ),
             )),

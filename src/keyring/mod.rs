@@ -160,11 +160,9 @@ impl Keyring {
         inverse: Batch,
         what: String,
     ) -> Result<Done> {
-        writer.commit(batch, &self.progress)?;
         let done = Done { what: what.into(), undoable: !inverse.is_empty() };
-        if done.undoable {
-            writer.remember(&Undo { what: done.what.clone(), batch: inverse });
-        }
+        let undo = done.undoable.then(|| Undo { what: done.what.clone(), batch: inverse });
+        writer.commit_with(batch, undo.as_ref(), &self.progress)?;
         Ok(done)
     }
 }

@@ -1,1 +1,326 @@
+//! Every kind of change, cut short at every step that writes to the disk.
 
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use keyring_format::{EntryId, Format, Passphrase, Profile, Terms, Time};
+use tempfile::TempDir;
+
+use super::{Decision, Force, Intake, Keyring, Mark, Repairs, SignatureRef, Unlocked, Want};
+use crate::problem::{Code, Result};
+use crate::progress::Progress;
+use crate::store::{FileName, SecretFile};
+
+/// A keyring with something of everything, to be copied for each trial.
+struct Sample {
+    folder: TempDir,
+    unlocked: Unlocked,
+    me: EntryId,
+    ada: EntryId,
+    trashed: EntryId,
+    waiting: SignatureRef,
+    rejected: SignatureRef,
+}
+
+/// A line for each entry, without the ids that differ from run to run.
+type Picture = BTreeSet<String>;
+
+#[test]
+fn imports_survive_a_fault_at_every_step() {
+    let sample = Sample::new();
+    let import = |files: &[&str]| {
+        let intake = intake(files);
+        sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
+    };
+    import(&["noise/ca.cert", "ndn/root.ndncert", "review/meta.cert"]);
+    import(&["zeromq/czmq.cert_secret", "secrets/aes256.cbor"]);
+    // This one comes back from the trash.
+    import(&["zeromq/pyzmq.key"]);
+}
+
+#[test]
+fn decisions_survive_a_fault_at_every_step() {
+    let sample = Sample::new();
+    for (signature, decision) in [
+        (sample.waiting, Decision::Accept),
+        (sample.waiting, Decision::Scrub),
+        (sample.waiting, Decision::Reject),
+        (sample.rejected, Decision::Accept),
+    ] {
+        sample.survives(|keyring| keyring.decide(&[signature], decision, Force::No));
+    }
+}
+
+#[test]
+fn upkeep_survives_a_fault_at_every_step() {
+    let sample = Sample::new();
+    let policy = Some(keyring_format::Policy::Anonymous);
+    sample.survives(|keyring| keyring.set_trust(sample.ada, Mark::Verified));
+    sample.survives(|keyring| keyring.rename(sample.ada, "Ada at work"));
+    sample.survives(|keyring| keyring.set_policy(sample.ada, policy));
+    sample.survives(|keyring| keyring.remove(&[sample.ada, sample.me]));
+    sample.survives(|keyring| keyring.restore(&[sample.trashed]));
+}
+
+#[test]
+fn work_with_secrets_survives_a_fault_at_every_step() {
+    let sample = Sample::new();
+    let (unlocked, profile) = (&sample.unlocked, Profile::new("laptop", "", ""));
+    let terms = Terms::starting(now(), now());
+    sample.survives(|keyring| keyring.generate(Format::Ssh, &profile, &[], unlocked));
+    sample.survives(|keyring| keyring.convert(sample.me, Format::Zeromq, None, None, unlocked));
+    sample.survives(|keyring| keyring.certify(sample.ada, sample.me, &terms, unlocked));
+
+    let keyring = open(sample.folder.path());
+    let challenge = keyring.challenge(sample.me, now().plus_days(1)).unwrap();
+    let (_, proof) = keyring.prove(challenge.as_bytes(), unlocked).unwrap();
+    sample.survives(|keyring| keyring.confirm(proof.as_bytes()));
+}
+
+#[test]
+fn restoring_a_backup_survives_a_fault_at_every_step() {
+    let (sample, other) = (Sample::new(), TempDir::new().unwrap());
+    let other = open(other.path());
+    let unlocked = other.unlock(&passphrase("other")).unwrap();
+    other.import(&intake(&["noise/ca.cert", "nostr/me.nsec"]), &unlocked).unwrap();
+    other.set_trust(other.find("Example CA", Want::Any).unwrap(), Mark::Verified).unwrap();
+    let (backup, _) = other.backup(&passphrase("backup"), &unlocked).unwrap();
+    let mut intake = Intake::default();
+    intake.add_bytes("backup", &backup);
+    assert_eq!(intake.unlock(&passphrase("backup"), &Progress::default()), []);
+    sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
+}
+
+/// Half a purge shows, as long as nobody can finish it, but never brings the entry back.
+#[test]
+fn a_purge_cut_short_leaves_the_entry_in_the_trash_or_gone() {
+    let sample = Sample::new();
+    open(sample.folder.path()).remove(&[sample.ada, sample.me]).unwrap();
+    let purge = |keyring: &Keyring| keyring.purge(&[sample.ada, sample.me, sample.trashed]);
+    sample.at_every_step(purge, |keyring| {
+        assert_eq!(keyring.listing().unwrap().rows.len(), 0);
+        let keyring = open(keyring.folder());
+        match keyring.listing().unwrap().trash.len() {
+            3 => drop(purge(&keyring).unwrap()),
+            left => assert_eq!(left, 0),
+        }
+        assert_eq!(keyring.check(Repairs::ReportOnly).unwrap().files, 1, "only the vault is left");
+    });
+}
+
+#[test]
+fn an_undo_cut_short_is_finished_by_another() {
+    let sample = Sample::new();
+    let keyring = open(sample.folder.path());
+    let before = sample.picture(&keyring);
+    keyring.decide(&[sample.rejected, sample.waiting], Decision::Accept, Force::No).unwrap();
+    sample.at_every_step(Keyring::undo, |keyring| {
+        open(keyring.folder()).undo().unwrap();
+        assert_eq!(sample.picture(keyring), before);
+    });
+}
+
+#[test]
+fn a_new_passphrase_cut_short_loses_no_secret() {
+    let sample = Sample::new();
+    let (old, new) = (passphrase("old"), passphrase("new"));
+    let keyring = open(sample.folder.path());
+    let (before, old_vaults) = (sample.picture(&keyring), keyring.store.vaults().unwrap());
+    let mut seen = BTreeSet::new();
+    sample.at_every_step(
+        |keyring| keyring.change_passphrase(&old, &new),
+        |keyring| {
+            assert_each_secret_has_its_vault(keyring);
+            let keyring = open(keyring.folder());
+            let vaults = keyring.store.vaults().unwrap();
+            assert_eq!((vaults.len(), keyring.store.secrets().unwrap().len()), (1, 2));
+            let changed = vaults != old_vaults;
+            let unlocked =
+                if changed { keyring.unlock(&new).unwrap() } else { sample.unlocked.clone() };
+            assert_eq!(picture(&keyring, &unlocked), before);
+            // Deriving keys is slow, so the rerun is tried once on each side of the commit point.
+            if seen.insert(changed) {
+                keyring.change_passphrase(&old, &new).unwrap();
+                assert_eq!(picture(&keyring, &keyring.unlock(&new).unwrap()), before);
+                assert_eq!(keyring.unlock(&old).err().unwrap().code, Code::WrongPassphrase);
+            }
+        },
+    );
+    assert_eq!(seen.len(), 2);
+}
+
+#[test]
+fn a_cancelled_import_changes_nothing() {
+    let sample = Sample::new();
+    let (keyring, progress) = (open(sample.folder.path()), Progress::default());
+    let before = sample.picture(&keyring);
+    progress.cancel();
+    let cancelled = keyring.clone().with_progress(progress);
+    let problem = cancelled.import(&intake(&["noise/ca.cert"]), &sample.unlocked).err().unwrap();
+    assert_eq!(problem.message.as_str(), "Cancelled. Nothing was changed.");
+    assert_eq!(sample.picture(&keyring), before);
+}
+
+#[test]
+fn a_plan_is_refused_once_it_would_do_something_else() {
+    let sample = Sample::new();
+    let keyring = open(sample.folder.path());
+    let plan = keyring.plan(&intake(&["ndn/lab-issued.ndncert"])).unwrap();
+    // With the key known, the signature that the preview showed as coming in would wait.
+    keyring.import(&intake(&["ndn/lab.ndncert"]), &sample.unlocked).unwrap();
+    let before = sample.picture(&keyring);
+    assert_eq!(keyring.commit(&plan, &sample.unlocked).err().unwrap().code, Code::Refused);
+    assert_eq!(sample.picture(&keyring), before);
+}
+
+impl Sample {
+    fn new() -> Self {
+        let folder = TempDir::new().unwrap();
+        let keyring = open(folder.path());
+        let unlocked = keyring.unlock(&passphrase("old")).unwrap();
+        let import = |file| keyring.import(&intake(&[file]), &unlocked).unwrap().plan;
+        let ada = import("noise/subject.cert").items[0].entry;
+        let trashed = import("zeromq/pyzmq.key_secret").items[0].entry;
+        let [waiting, rejected] = ["review/ordinary.cert", "review/long-nonce.cert"]
+            .map(|file| SignatureRef::from(&import(file).pending()[0]));
+        let profile = Profile::new("Myself", "", "");
+        let me = keyring.generate(Format::Noise, &profile, &[], &unlocked).unwrap().0.id();
+        keyring.decide(&[rejected], Decision::Reject, Force::No).unwrap();
+        keyring.remove(&[trashed]).unwrap();
+        Self { folder, unlocked, me, ada, trashed, waiting, rejected }
+    }
+
+    /// Wherever `change` is cut short, it has happened whole or not at all, running it again
+    /// finishes it, and undo then does what it would have done.
+    fn survives<T>(&self, change: impl Fn(&Keyring) -> Result<T>) {
+        let (_folder, whole) = self.copy();
+        let before = self.picture(&whole);
+        change(&whole).unwrap();
+        let after = self.picture(&whole);
+        whole.undo().unwrap();
+        let undone = self.picture(&whole);
+        assert_ne!(before, after);
+
+        let mut outcomes = Vec::new();
+        self.at_every_step(&change, |keyring| {
+            if outcomes.len() % 2 == 0 {
+                recover_in_fits_and_starts(keyring);
+            }
+            let keyring = open(keyring.folder());
+            let mut found = self.picture(&keyring);
+            outcomes.push(found == after);
+            if found == before {
+                change(&keyring).unwrap();
+                found = self.picture(&keyring);
+            }
+            assert_eq!(found, after);
+            keyring.undo().unwrap();
+            assert_eq!(self.picture(&keyring), undone);
+        });
+        assert!(outcomes.is_sorted() && outcomes.first() != outcomes.last(), "{outcomes:?}");
+    }
+
+    /// Gives `examine` a copy of the keyring for each step at which `change` can stop.
+    fn at_every_step<T>(
+        &self,
+        change: impl Fn(&Keyring) -> Result<T>,
+        mut examine: impl FnMut(&Keyring),
+    ) {
+        for steps in 0.. {
+            let (_folder, keyring) = self.copy();
+            keyring.store.faults.fail_after(Some(steps));
+            let Err(problem) = change(&keyring) else { return assert!(steps > 5) };
+            assert!(problem.message.as_str().contains("the disk is full"), "{problem}");
+            keyring.store.faults.fail_after(None);
+            assert_eq!(keyring.check(Repairs::ReportOnly).unwrap().problems, []);
+            examine(&keyring);
+        }
+    }
+
+    fn copy(&self) -> (TempDir, Keyring) {
+        let copy = TempDir::new().unwrap();
+        for found in walkdir::WalkDir::new(self.folder.path()) {
+            let from = found.unwrap().into_path();
+            let to = copy.path().join(from.strip_prefix(self.folder.path()).unwrap());
+            if from.is_dir() { fs::create_dir_all(to) } else { fs::copy(from, to).map(drop) }
+                .unwrap();
+        }
+        let keyring = open(copy.path());
+        (copy, keyring)
+    }
+
+    fn picture(&self, keyring: &Keyring) -> Picture {
+        picture(keyring, &self.unlocked)
+    }
+}
+
+/// Also shows that every secret decrypts.
+fn picture(keyring: &Keyring, unlocked: &Unlocked) -> Picture {
+    let listing = keyring.listing().unwrap();
+    assert_eq!(listing.damage, []);
+    let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
+    let scope = keyring.scope_of(&ids).unwrap();
+    let line = |&id: &EntryId| {
+        let (entry, view) = (scope.entry(id), scope.view(id));
+        if entry.has_secret {
+            keyring.secret_of(entry, unlocked).unwrap();
+        }
+        let mut signatures: Vec<_> = entry
+            .signatures
+            .values()
+            .map(|held| format!("{:?}", (held.state, held.accepted_len)))
+            .collect();
+        signatures.sort();
+        let notes = (view.mark, view.policy, view.proved);
+        format!(
+            "{} {} {:?}",
+            entry.format(),
+            view.label,
+            (entry.place(), entry.has_secret, notes, signatures)
+        )
+    };
+    ids.iter().map(line).collect()
+}
+
+/// Cuts the recovery short too, one step later each time.
+fn recover_in_fits_and_starts(keyring: &Keyring) {
+    for steps in 0.. {
+        keyring.store.faults.fail_after(Some(steps));
+        if keyring.store.lock().is_ok() {
+            break;
+        }
+    }
+    keyring.store.faults.fail_after(None);
+}
+
+fn assert_each_secret_has_its_vault(keyring: &Keyring) {
+    let vaults = keyring.store.vaults().unwrap();
+    for name in keyring.store.secrets().unwrap() {
+        let bytes = keyring.store.read(&name).unwrap().unwrap();
+        let wanted = SecretFile::parse(&bytes).unwrap().header.vault;
+        assert!(
+            vaults.iter().any(|vault| matches!(vault, FileName::Vault { id, .. } if *id == wanted))
+        );
+    }
+}
+
+fn open(folder: &Path) -> Keyring {
+    Keyring::open(folder).unwrap().at(Some(now()))
+}
+
+fn now() -> Time {
+    "2027-01-15T12:00:00Z".parse().unwrap()
+}
+
+fn passphrase(text: &str) -> Passphrase {
+    text.to_owned().into()
+}
+
+fn intake(files: &[&str]) -> Intake {
+    let (mut intake, corpus) =
+        (Intake::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus"));
+    files.iter().for_each(|file| intake.add_path(&corpus.join(file), &Progress::default()));
+    assert_eq!(intake.problems, []);
+    intake
+}

@@ -6,7 +6,7 @@ use keyring_format::{Error, Passphrase, Vault, VaultId};
 
 use super::{Done, Keyring};
 use crate::problem::{Cannot, Code, Problem, Result};
-use crate::store::{Batch, ContentHash, FileName, SecretFile, Shard};
+use crate::store::{Batch, ContentHash, FileName, SecretFile};
 use crate::system;
 
 /// The master keys that a passphrase opened. They are wiped when the last clone is dropped.
@@ -48,6 +48,7 @@ impl Keyring {
             let writer = self.store.lock()?;
             // Another process may have got there while we waited.
             if !self.has_passphrase()? {
+                self.require_no_orphans()?;
                 let mut batch = Batch::default();
                 let first = new_vault(&[], passphrase, &mut batch)?;
                 writer.commit(&batch, &self.progress)?;
@@ -63,40 +64,47 @@ impl Keyring {
         let writer = self.store.lock()?;
         let mut batch = Batch::default();
         let former = match self.open_vaults(old) {
-            _ if !self.has_passphrase()? => Unlocked([].into()),
+            _ if !self.has_passphrase()? => {
+                self.require_no_orphans().map(|()| Unlocked([].into()))?
+            }
             // A change that was killed after its commit point has just been finished.
             Err(problem) => self.open_vaults(new).map_err(|_| problem)?,
             Ok(former) => former,
         };
         let vaults: Vec<_> = former.0.iter().map(|(_, vault)| vault.clone()).collect();
         let (_, vault) = new_vault(&vaults, new, &mut batch)?;
-        for shard in Shard::all() {
-            for name in self
-                .store
-                .names(shard)?
-                .into_iter()
-                .filter(|name| matches!(name, FileName::Secret { .. }))
-            {
-                // A damaged secret stays as it is: the new vault keeps the old keys for it.
-                let bytes = self.store.read(&name).ok().flatten().unwrap_or_default();
-                let Some(file) = SecretFile::parse(&bytes) else { continue };
-                let Some(secret) =
-                    former.holding(file.header.vault).and_then(|vault| file.decrypt(vault).ok())
-                else {
-                    continue;
-                };
-                let (moved, bytes) = file
-                    .header
-                    .encrypt(&secret, &vault, &mut system::random())
-                    .cannot("encrypt a secret")?;
-                batch.add(moved, bytes);
-                batch.delete(name);
-            }
+        for name in self.store.secrets()? {
+            // A damaged secret stays as it is: the new vault keeps the old keys for it.
+            let bytes = self.store.read(&name).ok().flatten().unwrap_or_default();
+            let Some(file) = SecretFile::parse(&bytes) else { continue };
+            let Some(secret) =
+                former.holding(file.header.vault).and_then(|vault| file.decrypt(vault).ok())
+            else {
+                continue;
+            };
+            let (moved, bytes) = file
+                .header
+                .encrypt(&secret, &vault, &mut system::random())
+                .cannot("encrypt a secret")?;
+            batch.add(moved, bytes);
+            batch.delete(name);
         }
         former.0.iter().for_each(|&(name, _)| batch.delete(name));
         let what =
             if former.0.is_empty() { "Set the passphrase" } else { "Changed the passphrase" };
         self.change_with(&writer, &batch, Batch::default(), what.into())
+    }
+
+    /// A new vault would hide that the old one is lost, and with it every secret.
+    fn require_no_orphans(&self) -> Result<()> {
+        if self.store.secrets()?.is_empty() {
+            return Ok(());
+        }
+        let message = format!(
+            "{} has secrets, but vaults/ has no key for them. Copy vaults/ back, or set them aside with `keyloft check --repair` and import a backup.",
+            self.folder().display()
+        );
+        Err(Problem::new(Code::Damaged, message))
     }
 
     /// Merged copies may have brought several vaults, under different passphrases.
@@ -121,7 +129,7 @@ impl Keyring {
                     "That is not the keyring's passphrase. Nothing was changed; try again.",
                 )
             };
-            return Err(failure.unwrap_or_else(wrong));
+            return Err(failure.unwrap_or_else(wrong).given(passphrase));
         }
         Ok(Unlocked(opened.into()))
     }

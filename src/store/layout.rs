@@ -19,8 +19,14 @@ pub(super) const TMP: &str = "tmp";
 
 pub(super) fn check(root: &Path) -> Result<()> {
     let path = root.join(FORMAT);
-    let bytes = match fs::read(&path) {
+    let bytes = match super::read_plain_file(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        Err(error) if error.kind() == ErrorKind::InvalidInput => Vec::new(),
+        Err(error) if error.kind() == ErrorKind::NotADirectory => {
+            let message =
+                format!("{} is no folder. Give --keyring the keyring's folder.", root.display());
+            return Err(Problem::new(Code::Io, message));
+        }
         other => other.map_err(|error| Problem::io("read", &path, &error))?,
     };
     match keyring_format::decode_text(&bytes).trim().parse::<u64>() {
@@ -42,6 +48,11 @@ pub(super) fn check(root: &Path) -> Result<()> {
     }
 }
 
+/// The folders that writing needs.
+pub(super) fn folders() -> impl Iterator<Item = &'static str> {
+    Area::ALL.into_iter().map(Area::folder).chain([CACHE, DROP, TMP])
+}
+
 pub(super) fn exists(root: &Path) -> bool {
     root.join(FORMAT).exists()
 }
@@ -56,9 +67,9 @@ pub(super) fn check_unused(root: &Path) -> Result<()> {
         .map(|entry| entry.file_name())
         .collect();
     let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    // The last comes with a disk that is set apart for the keyring.
     let ours = |name: &std::ffi::OsString| {
-        Area::ALL.iter().any(|area| name == area.folder())
-            || [FORMAT, CACHE, DAMAGED, DROP, LOCK, TMP].iter().any(|ours| name == ours)
+        folders().chain([DAMAGED, LOCK, "lost+found"]).any(|ours| name == ours)
     };
     if has(FORMAT) || names.iter().all(ours) {
         return Ok(());
@@ -72,17 +83,26 @@ pub(super) fn check_unused(root: &Path) -> Result<()> {
     ))
 }
 
-/// Writes the files of a new keyring. The version comes last, and marks it as set up.
-pub(super) fn create(root: &Path) -> io::Result<()> {
-    system::make_private_folder(&root.join(DROP))?;
-    #[cfg(unix)]
-    fs::set_permissions(root, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+/// Sets up a new keyring, or gives a fresh clone what git does not carry.
+pub(super) fn complete(root: &Path) -> io::Result<()> {
+    if root.join(DROP).symlink_metadata().is_err() || !exists(root) {
+        // Some disks have no modes. Every secret is encrypted whatever the mode.
+        #[cfg(unix)]
+        let _ = fs::set_permissions(root, std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        system::make_private_folder(&root.join(DROP))?;
+    }
+    if exists(root) { Ok(()) } else { create(root) }
+}
+
+/// The version comes last, and marks the folder as set up.
+fn create(root: &Path) -> io::Result<()> {
     let ignored: String =
         [CACHE, DAMAGED, DROP, LOCK, TMP].map(|name| format!("/{name}\n")).concat();
-    // Files are named after their bytes, so git must not convert line ends.
+    // Files are named after their bytes, so git must neither convert line ends nor merge
+    // two files that it takes for one renamed.
     for (name, text) in [
         (".gitignore", ignored),
-        (".gitattributes", "* -text\n".into()),
+        (".gitattributes", "* -text -merge\n".into()),
         (FORMAT, format!("{VERSION}\n")),
     ] {
         let path = root.join(name);

@@ -43,11 +43,18 @@ impl Store {
     /// Refuses a layout that this version does not know. Creates nothing.
     pub fn open(root: &Path) -> Result<Self> {
         layout::check(root)?;
-        Ok(Self {
+        let store = Self {
             root: root.into(),
             #[cfg(test)]
             faults: Arc::default(),
-        })
+        };
+        store.settle();
+        Ok(store)
+    }
+
+    /// Refuses a folder that is in use for something else. A missing one is an empty keyring.
+    pub fn require_keyring(&self) -> Result<()> {
+        layout::check_unused(&self.root)
     }
 
     pub fn root(&self) -> &Path {
@@ -69,6 +76,14 @@ impl Store {
 
     pub fn vaults(&self) -> Result<Vec<FileName>> {
         self.names_in(Area::Vaults, None)
+    }
+
+    pub fn secrets(&self) -> Result<Vec<FileName>> {
+        let mut names = Vec::new();
+        for shard in list(&self.folder(Area::Secrets, None))?.iter().filter_map(shard_of) {
+            names.extend(self.names_in(Area::Secrets, Some(shard))?);
+        }
+        Ok(names)
     }
 
     pub fn has(&self, name: &FileName) -> bool {
@@ -96,7 +111,7 @@ impl Store {
         Problem::new(
             Code::Damaged,
             format!(
-                "{} is damaged: {cause}. Restore it from a backup, or set it aside with `keyloft check --repair`.",
+                "{} is damaged: {cause}. Set it aside with `keyloft check --repair`, and import it or a backup again.",
                 path.display()
             ),
         )
@@ -127,6 +142,8 @@ impl Store {
             }
         }
         strays.extend(misplaced);
+        let folders = layout::folders().map(|name| self.root.join(name));
+        strays.extend(folders.filter(|path| path.is_file()));
         strays.sort();
         Ok(strays)
     }

@@ -1,7 +1,7 @@
 //! The last changes made on this machine, each with the batch that takes it back.
 
-use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use keyring_format::SafeText;
 use serde::{Deserialize, Serialize};
@@ -18,24 +18,29 @@ pub struct Undo {
     pub batch: Batch,
 }
 
+impl Undo {
+    /// With a checksum, because the file is not synced.
+    pub(super) fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = postcard::to_stdvec(self).map_err(io::Error::other)?;
+        bytes.extend(ContentHash::of(&bytes).bytes());
+        Ok(bytes)
+    }
+}
+
 impl Writer<'_> {
-    /// The history is a convenience: failing to write it does not fail the change.
-    pub fn remember(&self, undo: &Undo) {
+    /// Moves the step at `staged`, if there is one, to the history. That is a convenience:
+    /// failing here does not fail the change.
+    pub(super) fn remember(&self, staged: &Path) {
+        if !staged.exists() {
+            return;
+        }
         let numbers = self.undo_numbers();
         let next = numbers.last().map_or(0, |last| last.saturating_add(1));
-        let written = postcard::to_stdvec(undo).ok().and_then(|mut bytes| {
-            bytes.extend(ContentHash::of(&bytes).bytes());
-            system::make_private_folder(&self.undo_folder())
-                .and_then(|()| fs::write(self.undo_path(next), bytes))
-                .ok()
-        });
+        let moved = system::make_private_folder(&self.undo_folder())
+            .and_then(|()| fs::rename(staged, self.undo_path(next)));
         // With a gap in the history, undo would take back something other than the last change.
-        let dropped = if written.is_some() {
-            numbers.len().saturating_sub(MOST_KEPT - 1)
-        } else {
-            numbers.len()
-        };
-        for &number in &numbers[..dropped] {
+        let kept = if moved.is_ok() { MOST_KEPT - 1 } else { 0 };
+        for &number in &numbers[..numbers.len().saturating_sub(kept)] {
             let _ = fs::remove_file(self.undo_path(number));
         }
     }

@@ -1,21 +1,23 @@
 //! The lock, and carrying out a batch so that a crash at any step loses nothing.
 //!
 //! A batch is staged in `tmp/staging` and synced. Renaming that folder to `tmp/committed` is
-//! the commit point. Its files then move to their places, and if that is cut short, the next
-//! writer finishes it.
+//! the commit point. Its files then move to their places, and if that is cut short, whoever
+//! opens the keyring next finishes it.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Area, Batch, FileName, Store, layout};
+use super::{Area, Batch, FileName, Store, Undo, layout};
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Stage};
 use crate::system;
 
 const STAGING: &str = "staging";
 const COMMITTED: &str = "committed";
+/// Staged beside the files, so that a crash leaves no gap in the history.
+const UNDO: &str = "undo";
 
 /// Up to here, syncing each file beats syncing the filesystem, which may have much else to flush.
 const FEW_FILES: usize = 32;
@@ -37,33 +39,53 @@ impl Store {
     /// Waits for other writers, sets the folder up if it is new, and finishes any batch
     /// that a crash cut short.
     pub fn lock(&self) -> Result<Writer<'_>> {
-        layout::check_unused(&self.root)?;
+        self.require_keyring()?;
         let failed = |error| Problem::io("write to", &self.root, &error);
         system::make_private_folder(&self.root).map_err(failed)?;
-        let lock = system::private_file()
-            .create(true)
-            .truncate(false)
-            .open(self.root.join(layout::LOCK))
-            .map_err(failed)?;
+        let lock = self.lock_file().map_err(failed)?;
         lock.lock().map_err(failed)?;
         layout::check(&self.root)?;
-        if !layout::exists(&self.root) {
-            layout::create(&self.root).map_err(failed)?;
-        }
+        layout::complete(&self.root).map_err(failed)?;
         let writer = Writer { store: self, _lock: lock };
         writer.recover()?;
         Ok(writer)
     }
 
+    /// Finishes a batch that a crash cut short, so that a reader sees all of it. It never
+    /// waits or fails: half a batch is a valid keyring too, and the next writer tries again.
+    pub(super) fn settle(&self) {
+        if self.is_unfinished()
+            && layout::exists(&self.root)
+            && let Ok(lock) = self.lock_file()
+            && lock.try_lock().is_ok()
+        {
+            let _ = Writer { store: self, _lock: lock }.recover();
+        }
+    }
+
     /// Whether a committed batch has not reached its place yet.
-    pub fn is_unfinished(&self) -> bool {
+    fn is_unfinished(&self) -> bool {
         self.root.join(layout::TMP).join(COMMITTED).exists()
+    }
+
+    fn lock_file(&self) -> io::Result<File> {
+        system::private_file().create(true).truncate(false).open(self.root.join(layout::LOCK))
     }
 }
 
 impl Writer<'_> {
     /// When this returns, the batch is on disk.
     pub fn commit(&self, batch: &Batch, progress: &Progress) -> Result<()> {
+        self.commit_with(batch, None, progress)
+    }
+
+    /// Commits `batch` together with its step in the history.
+    pub fn commit_with(
+        &self,
+        batch: &Batch,
+        undo: Option<&Undo>,
+        progress: &Progress,
+    ) -> Result<()> {
         if batch.is_empty() {
             return Ok(());
         }
@@ -74,12 +96,14 @@ impl Writer<'_> {
             .collect();
         staged.sort_unstable_by_key(|&(step, _)| step);
         staged.dedup_by_key(|&mut (step, _)| step);
-        if let Err(problem) = self.stage(&staged, progress) {
+        if let Err(problem) = self.stage(&staged, undo, progress) {
             // On a full disk this gives the room back. If it fails, the next writer does it.
-            let _ = fs::remove_dir_all(self.tmp(STAGING));
-            return Err(problem);
+            let _ = self.clear_staging();
+            return Err(problem.and("Nothing was changed."));
         }
-        self.finish(staged.into_iter().map(|(step, _)| step).collect())
+        self.finish(staged.into_iter().map(|(step, _)| step).collect()).map_err(|problem| {
+            problem.and("The change is recorded, and the next command finishes it.")
+        })
     }
 
     /// Moves a file or folder of the keyring to `damaged/`, and says where it is now.
@@ -96,32 +120,43 @@ impl Writer<'_> {
         Ok(target)
     }
 
-    fn stage(&self, staged: &[(Step, &[u8])], progress: &Progress) -> Result<()> {
-        let staging = self.tmp(STAGING);
-        self.step(&staging, || system::make_private_folder(&staging))?;
-        // Made before the commit point, so that a full disk or a read-only folder stops us here.
-        for folder in self.folders(staged.iter().map(|&(step, _)| step).filter(Step::adds)) {
-            self.step(&folder, || system::make_private_folder(&folder))?;
+    fn stage(
+        &self,
+        staged: &[(Step, &[u8])],
+        undo: Option<&Undo>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let (root, staging) = (&self.store.root, self.tmp(STAGING));
+        self.step(root, || system::make_private_folder(&staging))?;
+        // Before the commit point, so that a full disk or a read-only folder stops us here.
+        for folder in self.folders(staged.iter().map(|&(step, _)| step)) {
+            self.step(&folder, || {
+                system::make_private_folder(&folder)?;
+                system::check_can_move(&staging, &folder)
+            })?;
+        }
+        if let Some(undo) = undo {
+            self.step(root, || fs::write(staging.join(UNDO), undo.to_bytes()?))?;
         }
         let one_by_one = syncs_one_by_one(staged.len());
         progress.start(Stage::Writing, staged.len());
         for (step, bytes) in staged {
             progress.step()?;
             let path = staging.join(step.staged_name());
-            self.step(&path, || {
+            self.step(root, || {
                 let mut file = system::private_file().create_new(true).open(&path)?;
                 file.write_all(bytes)?;
                 if one_by_one { file.sync_all() } else { Ok(()) }
             })?;
         }
-        self.step(&staging, || {
+        self.step(root, || {
             if one_by_one {
                 system::sync_folder(&staging)
             } else {
                 system::sync_filesystem(&staging)
             }
         })?;
-        self.step(&staging, || fs::rename(&staging, self.tmp(COMMITTED)))
+        self.step(root, || fs::rename(&staging, self.tmp(COMMITTED)))
     }
 
     fn finish(&self, steps: Vec<Step>) -> Result<()> {
@@ -131,21 +166,36 @@ impl Writer<'_> {
         let (additions, deletions) = steps.split_at(steps.partition_point(Step::adds));
         for step in additions {
             let target = self.store.path(&step.name());
-            self.step(&target, || fs::rename(committed.join(step.staged_name()), &target))?;
+            self.replace(&target, || fs::rename(committed.join(step.staged_name()), &target))?;
         }
         // What replaces a file must be on disk before that file goes.
         self.sync(additions)?;
         for step in deletions {
             let target = self.store.path(&step.name());
-            self.step(&target, || unless_missing(fs::remove_file(&target)))?;
+            self.replace(&target, || unless_missing(fs::remove_file(&target)))?;
         }
         self.sync(deletions)?;
+        self.remember(&committed.join(UNDO));
         self.step(&committed, || fs::remove_dir_all(&committed))
     }
 
-    fn recover(&self) -> Result<()> {
+    /// A folder under the name of one of our files would otherwise block the batch for ever.
+    fn replace(&self, target: &Path, change: impl Fn() -> io::Result<()>) -> Result<()> {
+        match self.step(target, &change) {
+            Err(_) if target.is_dir() => {
+                self.set_aside(target).and_then(|_| self.step(target, change))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn clear_staging(&self) -> Result<()> {
         let staging = self.tmp(STAGING);
-        self.step(&staging, || unless_missing(fs::remove_dir_all(&staging)))?;
+        self.step(&staging, || unless_missing(fs::remove_dir_all(&staging)))
+    }
+
+    fn recover(&self) -> Result<()> {
+        self.clear_staging()?;
         if !self.store.is_unfinished() {
             return Ok(());
         }
@@ -186,7 +236,7 @@ impl Writer<'_> {
 
     /// Every change to the disk goes through here, so that tests can make each one fail.
     fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
-        let failed = |error| Problem::io("write", path, &error);
+        let failed = |error| Problem::io("write to", path, &error);
         #[cfg(test)]
         self.store.faults.strike().map_err(failed)?;
         change().map_err(failed)
@@ -229,10 +279,15 @@ fn syncs_one_by_one(files: usize) -> bool {
 }
 
 fn unless_missing(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
+    match result {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(())
+        }
+        other => other,
+    }
 }
 
-/// Makes the disk fill up after a number of steps.
+/// Makes every step fail after a number of them, which leaves the disk as a kill would.
 #[cfg(test)]
 #[derive(Default)]
 pub struct Faults(std::sync::Mutex<Option<usize>>);

@@ -16,6 +16,11 @@ impl Passphrase {
         self.0.is_empty()
     }
 
+    /// Whether it starts or ends with white space, which is easy to miss in a file.
+    pub fn has_outer_space(&self) -> bool {
+        self.0.trim().len() != self.0.len()
+    }
+
     /// Whether `other` is the same text, as when it is typed twice.
     pub fn same_as(&self, other: &Self) -> bool {
         self.0 == other.0

@@ -38,6 +38,7 @@ pub struct Incoming {
     pub(super) own: Option<Vec<Change>>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is always behind an Arc, and mostly an item")]
 pub(super) enum Content {
     Item(Item),
     LockedBackup(SecretBytes),
@@ -84,11 +85,10 @@ impl Intake {
             match found {
                 // Sockets and pipes, as in ~/.ssh, are passed over.
                 Ok(found) => paths.extend(Some(found.into_path()).filter(|path| path.is_file())),
-                Err(error) => self.problems.push(Problem::io(
-                    "read",
-                    &error.path().unwrap_or(path).to_owned(),
-                    &error.into(),
-                )),
+                Err(error) => {
+                    let place = error.path().unwrap_or(path).to_owned();
+                    self.problems.push(Problem::io("read", &place, &error.into()));
+                }
             }
         }
         progress.start(Stage::Reading, paths.len());
@@ -123,7 +123,9 @@ impl Intake {
         for at in locked.into_iter().rev() {
             match progress.step().and_then(|()| self.items[at].unlocked(passphrase)) {
                 Ok(content) => self.items[at].content = Arc::new(content),
-                Err(problem) if problem.code == Code::WrongPassphrase => wrong.insert(0, problem),
+                Err(problem) if problem.code == Code::WrongPassphrase => {
+                    wrong.insert(0, problem.given(passphrase))
+                }
                 Err(problem) => {
                     self.items.remove(at);
                     self.problems.push(problem);

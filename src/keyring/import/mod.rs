@@ -164,7 +164,7 @@ impl Keyring {
                         at,
                         incoming,
                         backup.entries(),
-                        backup.missing(&loader, vault)?,
+                        backup.missing(&self.store, &loader, vault)?,
                     )?);
                 }
                 planner.problems.extend(incoming.obstacle());
