@@ -1,10 +1,12 @@
 //! Getting a passphrase from a file or the terminal, never from the command line.
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use keyring_format::{Passphrase, decode_text};
 use zeroize::Zeroizing;
 
+use super::reply::to_standard_error;
 use crate::problem::{Code, Problem, Result};
 use crate::{files, system};
 
@@ -31,6 +33,9 @@ impl Question<'_> {
                 Code::WrongPassphrase,
                 "The two passphrases differ. Nothing was changed; try again.",
             ));
+        }
+        if first.is_empty() && io::stderr().is_terminal() {
+            to_standard_error("The passphrase is empty, so it protects nothing.");
         }
         Ok(first)
     }

@@ -2,9 +2,10 @@
 
 use std::fmt::{Display, Write};
 
-use keyring_format::{Advice, Field, Finding, Level, Meta, Signer, Time, WindowState};
+use keyring_format::{Advice, Field, Finding, Fingerprint, Level, Meta, Signer, Time, WindowState};
 
 use crate::keyring::{EntryView, Mark, Mention, Row, SignatureView, Trust, Validity, Warning};
+use crate::problem::counted;
 
 /// Values are cut here; JSON and exports have them whole.
 const LONGEST_VALUE: usize = 400;
@@ -144,6 +145,11 @@ pub fn mention(entry: &Mention) -> String {
     format!("{} ({}, {})", entry.label.cut(60), entry.format, entry.trust.name())
 }
 
+/// Whoever sealed something, by what the keyring knows of their key.
+pub fn sender(key: Fingerprint, holder: Option<&Mention>) -> String {
+    format!("{}: {key}", holder.map_or("a key that is not in the keyring".into(), mention))
+}
+
 fn signature_lines(view: &SignatureView, now: Time, indent: &'static str) -> Lines {
     let mut lines = Lines::titled(format_args!("Signature {}", view.id()), indent);
     match (&view.signer_entry, view.signature.signer()) {
@@ -160,7 +166,11 @@ fn signature_lines(view: &SignatureView, now: Time, indent: &'static str) -> Lin
     let bound =
         |time: Option<Time>, open: &str| time.map_or(open.to_owned(), |time| time.to_string());
     let state = match (view.window, window.to) {
-        (WindowState::Current, Some(to)) => format!("current, {} days left", now.days_until(to)),
+        (WindowState::Current, Some(to)) => match now.days_until(to) {
+            0 => "current, less than a day left".into(),
+            1 => "current, 1 day left".into(),
+            days => format!("current, {days} days left"),
+        },
         (WindowState::Current, None) => "current".into(),
         (WindowState::Expired, _) => "expired".into(),
         (WindowState::NotYet, _) => "not yet".into(),
@@ -180,7 +190,8 @@ fn signature_lines(view: &SignatureView, now: Time, indent: &'static str) -> Lin
 fn heading(finding: &Finding) -> String {
     let level = if finding.level == Level::Unusual { "UNUSUAL" } else { "usual" };
     let removable = if finding.removable { "removable" } else { "not removable" };
-    format!("{}: {level}, {removable}, about {} bits", finding.code.name(), finding.bits)
+    let bits = counted(finding.bits as usize, "bit", "bits");
+    format!("{}: {level}, {removable}, about {bits}", finding.code.name())
 }
 
 fn trust(view: &EntryView) -> String {

@@ -14,7 +14,7 @@ use super::args::Output;
 use super::json;
 use crate::files::{self, Overwrite, Readers};
 use crate::keyring::Done;
-use crate::problem::{Code, Problem, Result};
+use crate::problem::{Code, Problem, Result, counted};
 
 /// After this many, only the first problem of each further code is shown.
 const MOST_PROBLEMS: usize = 50;
@@ -68,6 +68,11 @@ impl Reply {
         if !self.is_json() {
             self.messages.push(message.into());
         }
+    }
+
+    /// A message that a script's log should hold too.
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.messages.push(message.into());
     }
 
     pub fn done(&mut self, done: &Done) {
@@ -146,10 +151,10 @@ impl Reply {
         problems[shown..]
             .iter()
             .for_each(|problem| to_standard_error(&format!("keyloft: {problem}")));
-        match problems.first() {
-            None => ExitCode::SUCCESS,
-            Some(problem) if problem.code == Code::Usage => ExitCode::from(2),
-            Some(_) => ExitCode::FAILURE,
+        match problems.as_slice() {
+            [] => ExitCode::SUCCESS,
+            all if all.iter().any(|problem| problem.code == Code::Usage) => ExitCode::from(2),
+            _ => ExitCode::FAILURE,
         }
     }
 }
@@ -185,7 +190,13 @@ fn summed_up(problems: Vec<Problem>) -> Vec<Problem> {
         }
     }
     shown.extend(left_out.first().map(|&code| {
-        Problem::new(code, format!("{} more problems like these are not shown.", left_out.len()))
+        Problem::new(
+            code,
+            format!(
+                "{} not shown.",
+                counted(left_out.len(), "more problem is", "more problems are")
+            ),
+        )
     }));
     shown
 }

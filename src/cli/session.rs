@@ -41,7 +41,7 @@ impl Session {
     /// The keyring for a command that gives advice, which depends on the settings.
     pub fn reviewing_keyring(&self, reply: &mut Reply) -> Result<Keyring> {
         let settings = Settings::load();
-        settings.mistakes().iter().for_each(|mistake| reply.say(format!("Settings: {mistake}")));
+        settings.mistakes().iter().for_each(|mistake| reply.warn(format!("Settings: {mistake}")));
         Ok(self.keyring()?.with_default_policy(settings.policy()))
     }
 

@@ -60,12 +60,7 @@ impl Keyring {
         force: Force,
     ) -> Result<Decided> {
         let writer = self.store.lock()?;
-        let ids: Vec<_> = signatures
-            .iter()
-            .map(|found| found.entry)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect();
+        let ids = entries_of(signatures);
         let scope = self.scope_of(&ids)?;
         let mut batch = Batch::default();
         let mut labels = BTreeSet::new();
@@ -106,6 +101,27 @@ impl Keyring {
                 .filter_map(|found| scope.review(found.entry, found.signature))
                 .collect(),
         })
+    }
+
+    /// Those of `signatures` that [`Keyring::decide`] would accept, and why it would not take the others.
+    pub fn acceptable(
+        &self,
+        signatures: &[SignatureRef],
+        force: Force,
+    ) -> Result<(Vec<SignatureRef>, Vec<Problem>)> {
+        let scope = self.scope_of(&entries_of(signatures))?;
+        let (mut acceptable, mut problems) = (Vec::new(), Vec::new());
+        for &found in signatures {
+            let view = scope.review(found.entry, found.signature);
+            match view
+                .ok_or_else(|| no_signature(found.signature))
+                .and_then(|view| may_accept(&view, force))
+            {
+                Ok(()) => acceptable.push(found),
+                Err(problem) => problems.push(problem),
+            }
+        }
+        Ok((acceptable, problems))
     }
 
     /// The armored certificate as it is, and as it would be after `decision`.
@@ -159,6 +175,10 @@ impl Keyring {
         }
         Ok(())
     }
+}
+
+fn entries_of(signatures: &[SignatureRef]) -> Vec<EntryId> {
+    signatures.iter().map(|found| found.entry).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 fn as_accepted(view: &SignatureView, decision: Decision) -> Result<Signature> {

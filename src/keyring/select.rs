@@ -14,6 +14,9 @@ use crate::problem::{Code, Problem, Result};
 /// How many matches an `ambiguous` problem lists.
 const MOST_LISTED: usize = 10;
 
+/// How much of a selector a problem repeats.
+const LONGEST_QUOTE: usize = 100;
+
 /// From this many digits on, a prefix is meant as one, and no name may outrank it. Otherwise
 /// an impostor could call itself by the start of someone's fingerprint.
 const DELIBERATE_DIGITS: usize = 8;
@@ -23,7 +26,7 @@ const DELIBERATE_DIGITS: usize = 8;
 pub enum Want {
     Any,
     InTrash,
-    /// Of several matches, the one of this format.
+    /// Of several forms of the same keys, the one of this format.
     Format(Format),
     /// Of several matches, the one with a secret, and then of this format.
     Secret(Option<Format>),
@@ -32,27 +35,51 @@ pub enum Want {
 impl Keyring {
     /// Takes an id, a fingerprint, a prefix of either, the format's own name for a key, or a name.
     pub fn find(&self, selector: &str, want: Want) -> Result<EntryId> {
+        let (place, elsewhere) = match want {
+            Want::InTrash => (Place::Trash, Place::Keyring),
+            _ => (Place::Keyring, Place::Trash),
+        };
+        let matches = self.matching(selector, place)?;
+        if !matches.is_empty() {
+            return the_one(selector, matches, want);
+        }
+        let next = match (place, self.matching(selector, elsewhere)?.is_empty()) {
+            (Place::Trash, true) => "`keyloft list --trash` shows what is there",
+            (Place::Trash, false) => {
+                "One in the keyring does; `keyloft remove` moves it to the trash"
+            }
+            (_, true) => "`keyloft list` shows what is there",
+            (_, false) => "One in the trash does; `keyloft restore` brings it back",
+        };
+        let place = if place == Place::Trash { "trash" } else { "keyring" };
+        let selector = SafeText::revealing(selector).cut(LONGEST_QUOTE);
+        Err(Problem::new(
+            Code::NotFound,
+            format!("No entry in the {place} matches \"{selector}\". {next}."),
+        ))
+    }
+
+    /// The entries that fit best, as many as a problem would list.
+    fn matching(&self, selector: &str, place: Place) -> Result<Vec<Summary>> {
         let (index, loader) = (self.index()?, Loader::new(&self.store));
         let exact = SafeText::new(selector.trim());
         let name = exact.as_str().to_lowercase();
-        let prefix = HexPrefix::parse(selector);
+        let prefixes = prefixes(selector);
         let is_prefixed = |summary: &Summary| {
-            let digests = summary.keys.iter().map(|key| key.bytes()).chain([summary.id.bytes()]);
-            prefix.is_some_and(|prefix| digests.into_iter().any(|digest| prefix.starts(digest)))
+            let mut digests =
+                summary.keys.iter().map(|key| key.bytes()).chain([summary.id.bytes()]);
+            digests.any(|digest| prefixes.iter().any(|prefix| prefix.starts(digest)))
         };
         let prefixed = |least: usize| -> Result<Vec<EntryId>> {
-            let Some(HexPrefix { digest, digits }) = prefix.filter(|prefix| prefix.digits >= least)
-            else {
-                return Ok(Vec::new());
-            };
-            Ok([
-                index.find_prefix(Kind::Id, &digest, digits)?,
-                index.find_prefix(Kind::Key, &digest, digits)?,
-            ]
-            .concat())
+            let mut ids = Vec::new();
+            for prefix in prefixes.iter().filter(|prefix| prefix.digits >= least) {
+                ids.extend(index.find_prefix(Kind::Id, &prefix.digest, prefix.digits)?);
+                ids.extend(index.find_prefix(Kind::Key, &prefix.digest, prefix.digits)?);
+            }
+            Ok(ids)
         };
         let is_deliberate = |summary: &Summary| {
-            prefix.is_some_and(|prefix| prefix.digits >= DELIBERATE_DIGITS) && is_prefixed(summary)
+            prefixes.iter().any(|prefix| prefix.digits >= DELIBERATE_DIGITS) && is_prefixed(summary)
         };
         let is_named =
             |summary: &Summary| summary.names.split_terminator('\t').any(|other| other == name);
@@ -71,7 +98,6 @@ impl Keyring {
                 summary.names.contains(&name) || is_prefixed(summary)
             }),
         ];
-        let place = if want == Want::InTrash { Place::Trash } else { Place::Keyring };
         for (candidates, fits) in tiers.into_iter().filter(|_| !name.is_empty()) {
             let mut ids = candidates()?;
             ids.sort_unstable();
@@ -89,33 +115,31 @@ impl Keyring {
                 }
             }
             if !matches.is_empty() {
-                return the_one(&exact, matches, want);
+                return Ok(matches);
             }
         }
-        let (place, command) =
-            if want == Want::InTrash { ("trash", "list --trash") } else { ("keyring", "list") };
-        Err(Problem::new(
-            Code::NotFound,
-            format!(
-                "No entry in the {place} matches \"{selector}\". `keyloft {command}` shows what is there."
-            ),
-        ))
+        Ok(Vec::new())
     }
 
     /// Takes a signature's id or a prefix of it.
     pub fn find_signature(&self, selector: &str) -> Result<SignatureRef> {
-        let prefix = HexPrefix::parse(selector).ok_or_else(|| no_signature(selector))?;
+        let (index, loader) = (self.index()?, Loader::new(&self.store));
         let mut found = Vec::new();
-        let loader = Loader::new(&self.store);
-        for id in self.index()?.find_prefix(Kind::Signature, &prefix.digest, prefix.digits)? {
-            let Some(entry) = loader.entry(id)?.filter(|entry| entry.place() != Place::Trash)
-            else {
-                continue;
-            };
-            let ids = entry.signatures.keys().filter(|signature| prefix.starts(signature.bytes()));
-            found.extend(
-                ids.map(|&signature| (SignatureRef { entry: id, signature }, entry.label())),
-            );
+        for prefix in prefixes(selector) {
+            for id in index.find_prefix(Kind::Signature, &prefix.digest, prefix.digits)? {
+                if found.len() > MOST_LISTED {
+                    break;
+                }
+                let Some(entry) = loader.entry(id)?.filter(|entry| entry.place() != Place::Trash)
+                else {
+                    continue;
+                };
+                let ids =
+                    entry.signatures.keys().filter(|signature| prefix.starts(signature.bytes()));
+                found.extend(
+                    ids.map(|&signature| (SignatureRef { entry: id, signature }, entry.label())),
+                );
+            }
         }
         match found.as_slice() {
             [] => Err(no_signature(selector)),
@@ -130,10 +154,20 @@ impl Keyring {
     }
 }
 
-fn the_one(selector: &SafeText, mut matches: Vec<Summary>, want: Want) -> Result<EntryId> {
+/// The index knows no prefix shorter than a byte, so a single digit stands for sixteen.
+fn prefixes(selector: &str) -> Vec<HexPrefix> {
+    let selector = selector.trim();
+    if selector.len() != 1 {
+        return HexPrefix::parse(selector).into_iter().collect();
+    }
+    (0..16).filter_map(|digit| HexPrefix::parse(&format!("{selector}{digit:x}"))).collect()
+}
+
+fn the_one(selector: &str, mut matches: Vec<Summary>, want: Want) -> Result<EntryId> {
     let (secret, format) = match want {
         Want::Any | Want::InTrash => (false, None),
-        Want::Format(format) => (false, Some(format)),
+        // Anyone can send a key of the right format under a friend's name.
+        Want::Format(format) => (false, Some(format).filter(|_| are_one_owner(&matches))),
         Want::Secret(format) => (true, format),
     };
     let preferences: [&dyn Fn(&Summary) -> bool; 2] =
@@ -151,7 +185,13 @@ fn the_one(selector: &SafeText, mut matches: Vec<Summary>, want: Want) -> Result
     let listed = matches
         .iter()
         .map(|summary| format!("{} ({} {})", summary.label.cut(40), summary.format, summary.id));
-    Err(ambiguous(selector.as_str(), "entries", listed))
+    Err(ambiguous(selector, "entries", listed))
+}
+
+/// Whether one of them has every key of the others, as after converting it.
+fn are_one_owner(matches: &[Summary]) -> bool {
+    let keys = || matches.iter().flat_map(|summary| &summary.keys);
+    matches.iter().any(|whole| keys().all(|key| whole.keys.contains(key)))
 }
 
 fn ambiguous(selector: &str, what: &str, matches: impl Iterator<Item = String>) -> Problem {

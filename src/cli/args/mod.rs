@@ -137,6 +137,7 @@ pub enum Command {
     /// Sign again what a signature of yours says, from today
     #[command(after_help = "Example:\n  keyloft renew 3f9c")]
     Renew {
+        /// A signature's id, or a prefix of it
         #[arg(value_name = "SIG")]
         signature: String,
     },
@@ -170,7 +171,12 @@ pub enum Command {
     Open(Filter),
     /// Give an entry your own name for it; without NAME, its own comes back
     #[command(after_help = "Example:\n  keyloft rename 66:a3:d1 \"Ada (work)\"")]
-    Rename { entry: String, name: Option<String> },
+    Rename {
+        /// An id, a fingerprint, a prefix of either, or a name
+        entry: String,
+        /// Shown here in place of its own, and never exported
+        name: Option<String>,
+    },
     /// Move entries to the trash
     #[command(after_help = "Example:\n  keyloft remove ada-laptop")]
     Remove(Entries),
@@ -202,10 +208,14 @@ pub enum Command {
     Demo,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  keyloft completions bash > keyloft.bash")]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will load it
+        shell: clap_complete::Shell,
+    },
     /// Write the man pages into a folder
     #[command(after_help = "Example:\n  keyloft man man1")]
     Man {
+        /// Made if it is missing
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },

@@ -20,7 +20,7 @@ pub struct Inputs {
 
 #[derive(Args)]
 pub struct OneInput {
-    /// None, or -, is standard input
+    /// The input; none, or -, is standard input
     pub file: Option<PathBuf>,
 }
 
@@ -45,11 +45,13 @@ pub struct Output {
 
 #[derive(Args)]
 pub struct OneEntry {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
 }
 
 #[derive(Args)]
 pub struct Entries {
+    /// Ids, fingerprints, prefixes of either, or names
     #[arg(required = true, value_name = "ENTRY")]
     pub entries: Vec<String>,
 }
@@ -71,6 +73,7 @@ pub struct List {
 
 #[derive(Args)]
 pub struct Public {
+    /// Ids, fingerprints, prefixes of either, or names
     #[arg(required = true, value_name = "ENTRY")]
     pub entries: Vec<String>,
     /// The encoding
@@ -132,6 +135,7 @@ pub struct Inbox {
 
 #[derive(Args)]
 pub struct Review {
+    /// A signature's id, or a prefix of it
     #[arg(value_name = "SIG")]
     pub signature: String,
     /// Show its bytes field by field, marked signed or unsigned
@@ -142,9 +146,10 @@ pub struct Review {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct Which {
+    /// Signatures' ids, or prefixes of them
     #[arg(value_name = "SIG")]
     pub signatures: Vec<String>,
-    /// Every such signature by this entry, or by the key with this fingerprint
+    /// Every undecided signature, and for reject every accepted one too, by this entry, or by the key with this fingerprint
     #[arg(long, value_name = "ENTRY")]
     pub signer: Option<String>,
 }
@@ -163,7 +168,9 @@ pub struct Accept {
 
 #[derive(Args)]
 pub struct Trust {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
+    /// How far you trust it
     pub state: TrustState,
     /// How many hops an introducer's word carries [default: 1]
     #[arg(long, value_name = "N", value_parser = depth)]
@@ -184,15 +191,20 @@ pub enum TrustState {
 
 #[derive(Args)]
 pub struct SetPolicy {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
+    /// The policy for signatures on it
     #[arg(value_name = "POLICY")]
     pub choice: PolicyChoice,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum PolicyChoice {
+    /// Weigh the unusual findings
     Standard,
+    /// Weigh every finding
     Anonymous,
+    /// Anonymous for a Noise subject with neither id nor name, else as the settings say
     Default,
 }
 
@@ -217,6 +229,7 @@ pub struct Generate {
 
 #[derive(Args)]
 pub struct Sign {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
     /// Your own entry that signs
     #[arg(long, value_name = "ENTRY")]
@@ -240,7 +253,7 @@ pub struct Sign {
 
 #[derive(Args)]
 pub struct SignFile {
-    /// - is standard input
+    /// The file, or - for standard input
     pub file: PathBuf,
     /// Your own BCR or SSH entry that signs
     #[arg(long, value_name = "ENTRY")]
@@ -254,7 +267,7 @@ pub struct SignFile {
 
 #[derive(Args)]
 pub struct Verify {
-    /// - is standard input
+    /// The file, or - for standard input
     pub file: PathBuf,
     /// The detached signature
     #[arg(long, value_name = "FILE")]
@@ -269,6 +282,7 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Challenge {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
     /// How long the answer may take
     #[arg(long, value_name = "DAYS", default_value = "7d", value_parser = days)]
@@ -279,6 +293,7 @@ pub struct Challenge {
 
 #[derive(Args)]
 pub struct Convert {
+    /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
     /// The family of the new entry
     #[arg(long, value_parser = format())]

@@ -32,7 +32,15 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     }
     reply.plain(|| plain::rows(matches.iter().map(|found| &rows[found.row])));
     if rows.is_empty() && query.is_empty() && !args.trash {
-        reply.say("The keyring is empty. Add to it with `keyloft import FILE`, or run `keyloft` and paste a certificate.");
+        reply.say(format!("The keyring in {} is empty.", keyring.folder().display()));
+        reply
+            .say("Add to it with `keyloft import FILE`, or run `keyloft` and paste a certificate.");
+    } else if matches.is_empty() {
+        reply.say(if rows.is_empty() && args.trash {
+            "The trash is empty."
+        } else {
+            "No entry matches."
+        });
     }
     reply.problems(listing.damage.iter().cloned());
     // Freeing the rows one by one would only delay the end of the process.

@@ -36,7 +36,14 @@ pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()
             let places: String = found[&view.id()]
                 .1
                 .iter()
-                .map(|item| format!("Found at {}: {}\n", place(item), outcome(item)))
+                .map(|item| {
+                    format!(
+                        "Found at {}: {}\n{}",
+                        place(item),
+                        outcome(item),
+                        sender(item, &keyring)
+                    )
+                })
                 .collect();
             let view = crate::keyring::EntryView { first_seen: None, waiting: 0, ..view.clone() };
             places + &plain::entry(&view, keyring.now())
@@ -69,8 +76,11 @@ pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()>
         reply.field("known", || json::entries(&known));
         reply.field("pending", || json::signatures(&pending));
     } else if !plan.items.is_empty() {
-        report(plan, reply);
+        report(plan, &keyring, reply);
         reply.done(&imported.done);
+        if intake.items.iter().any(Incoming::is_backup) {
+            reply.say("This was a backup, so its trust marks and decisions are now yours too.");
+        }
         if plan.items.iter().any(|item| !item.waiting.is_empty()) {
             reply.say("Review what waits with `keyloft inbox`.");
         }
@@ -135,7 +145,7 @@ fn drop_items(intake: &mut Intake, which: fn(&Incoming) -> bool, problem: Proble
     intake.problems.push(problem);
 }
 
-fn report(plan: &Plan, reply: &mut Reply) {
+fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     let is_new = |item: &Planned| matches!(item.outcome, Outcome::Added | Outcome::Restored);
     let is_warned = |item: &Planned| is_new(item) && !plan.warnings(item.entry).is_empty();
     let mut listed =
@@ -143,11 +153,12 @@ fn report(plan: &Plan, reply: &mut Reply) {
     for item in listed.by_ref().take(MOST_LISTED) {
         let view = plan.entry(item.entry);
         let mut text = format!(
-            "{} ({}): {}\n  from {}\n",
+            "{} ({}): {}\n  from {}\n{}",
             item.label,
             view.subject.format(),
             outcome(item),
-            place(item)
+            place(item),
+            sender(item, keyring)
         );
         text.extend(
             view.subject
@@ -172,8 +183,17 @@ fn place(item: &Planned) -> String {
     let repairs: Vec<_> = item.repairs.iter().map(Repair::to_string).collect();
     let repairs =
         if repairs.is_empty() { String::new() } else { format!(" ({})", repairs.join(", ")) };
-    let sender = item.sender.map_or(String::new(), |key| format!(" by {key}"));
-    format!("{}{sender}{repairs}", item.origin)
+    format!("{}{repairs}", item.origin)
+}
+
+/// A line on who sealed it, if anyone did.
+fn sender(item: &Planned, keyring: &Keyring) -> String {
+    item.sender.map_or(String::new(), |key| {
+        format!(
+            "  sealed by {}\n",
+            plain::sender(key, keyring.holder_of(key).ok().flatten().as_ref())
+        )
+    })
 }
 
 fn outcome(item: &Planned) -> String {

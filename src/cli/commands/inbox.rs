@@ -75,11 +75,13 @@ fn decide(
     reply: &mut Reply,
 ) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let mut chosen = which
-        .signatures
-        .iter()
-        .map(|selector| keyring.find_signature(selector))
-        .collect::<Result<Vec<_>>>()?;
+    let mut chosen = Vec::new();
+    for selector in &which.signatures {
+        match keyring.find_signature(selector) {
+            Ok(found) => chosen.push(found),
+            Err(problem) => reply.problem(problem),
+        }
+    }
     if let Some(signer) = &which.signer {
         let keys = keys_of(&keyring, signer)?;
         let states: &[State] = if decision == Decision::Reject {
@@ -90,14 +92,23 @@ fn decide(
         for &state in states {
             chosen.extend(keyring.signatures(state, Some(&keys))?.iter().map(SignatureRef::from));
         }
+        if chosen.is_empty() {
+            return Err(Problem::new(
+                Code::NotFound,
+                "That signer has no signature to decide on. `keyloft inbox` shows what waits.",
+            ));
+        }
     }
     chosen.sort_unstable();
     chosen.dedup();
+    // One that cannot be accepted is a problem, and the rest go on.
+    if decision != Decision::Reject {
+        let refused;
+        (chosen, refused) = keyring.acceptable(&chosen, force)?;
+        reply.problems(refused);
+    }
     if chosen.is_empty() {
-        return Err(Problem::new(
-            Code::NotFound,
-            "That signer has no signature to decide on. `keyloft inbox` shows what waits.",
-        ));
+        return Ok(());
     }
     let decided = keyring.decide(&chosen, decision, force)?;
     reply.field("signature", || decided.signatures.first().map(json::signature));

@@ -71,10 +71,20 @@ pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     }
     let mut terms = Terms::starting(args.from.unwrap_or(keyring.now()), keyring.now());
     terms.until = args.until.unwrap_or(terms.until);
+    if terms.until.end_of_day() < terms.from {
+        let (from, until) = (terms.from.date(), terms.until.date());
+        let message = format!(
+            "The window would start on {from} and end on {until}. Give a later --until, or an earlier --from."
+        );
+        return Err(Problem::new(Code::NotPermitted, message));
+    }
     terms.disclosure = if args.anonymous { Disclosure::Anonymous } else { Disclosure::Usual };
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
     signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
+    for warning in plain::warnings(&keyring.show(id)?) {
+        reply.say(format!("WARNING {warning}"));
+    }
     Ok(())
 }
 

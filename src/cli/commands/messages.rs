@@ -8,7 +8,7 @@ use crate::cli::args::{Challenge, Filter, OneInput, Seal, SignFile, Verify};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
-use crate::files::{self, Readers};
+use crate::files::Readers;
 use crate::keyring::Want;
 use crate::problem::{Code, Problem, Result};
 
@@ -26,6 +26,10 @@ pub fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Resul
 }
 
 pub fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
+    if args.file.as_os_str() == "-" && args.signature.as_os_str() == "-" {
+        let message = "The file and its signature cannot both come from standard input.";
+        return Err(Problem::new(Code::Usage, message));
+    }
     let keyring = session.keyring()?;
     let signer =
         args.signer.as_deref().map(|signer| keyring.find(signer, Want::Any)).transpose()?;
@@ -107,16 +111,9 @@ pub fn open(args: &Filter, session: &Session, reply: &mut Reply) -> Result<()> {
         keyring.open_message(read_input(args.input.file.as_deref())?.expose(), session)?;
     reply.field("from", || message.from);
     reply.field("from_entry", || json::id_of(message.sender.as_ref()));
-    let sender =
-        message.sender.as_ref().map_or("a key that is not in the keyring".into(), plain::mention);
-    reply.say(format!("Sealed by {sender}: {}", message.from));
+    reply.say(format!("Sealed by {}", plain::sender(message.from, message.sender.as_ref())));
     match args.output.file() {
-        Some(path) => files::write(
-            path,
-            message.text.as_bytes(),
-            Readers::OwnerOnly,
-            args.output.overwrite(),
-        )?,
+        Some(_) => reply.data(message.text.as_bytes(), &args.output, Readers::OwnerOnly)?,
         None => reply.foreign_lines(&message.text),
     }
     reply.field("text", || message.text.as_str());
