@@ -1,0 +1,154 @@
+//! Disks that are full or read-only.
+
+use std::fs::{self, Permissions};
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+
+use crate::support::{BINARY, Run, User, assert_has, corpus, crowd, each, files_under, text};
+
+const NOBODY: u32 = 65534;
+
+#[test]
+fn a_write_that_fails_changes_nothing() {
+    let user = User::with("@noise/subject.cert");
+    let before = user.files();
+    let limited = ["sh", "-c", "trap '' XFSZ; ulimit -f 0; exec \"$0\" \"$@\"", BINARY];
+    for line in ["import @noise/ca.cert", "trust Ada verified", "export Ada -o ada.txt"] {
+        let run = Run::of(&mut user.command_through(&limited, line));
+        assert_eq!(run.status, Some(1));
+        assert_has(&run.err, "larger than the system allows");
+    }
+    assert_eq!(Run::of(&mut user.command_through(&limited, "list")).status, Some(0));
+    assert_eq!(user.files(), before);
+    assert_eq!(fs::read_dir(user.path("")).unwrap().count(), 1, "no part of the export is left");
+}
+
+#[test]
+fn a_read_only_keyring_can_be_read_and_says_why_it_cannot_be_changed() {
+    let user = User::with("@noise/subject.cert");
+    user.json("trust Ada verified");
+    user.write("ca.cert", fs::read(corpus("noise/ca.cert")).unwrap());
+    let shell =
+        |line| assert!(user.bare(&["sh", "-c", line, BINARY], "").status().unwrap().success());
+    // Modes do not bind root, so root runs a copy of the binary as another user.
+    let is_root = user.path("ring").metadata().unwrap().uid() == 0;
+    shell(if is_root { "cp \"$0\" keyloft && chown -R 65534 ." } else { "ln -s \"$0\" keyloft" });
+    let run = |line| {
+        let mut command = user.bare(&[user.path("keyloft").to_str().unwrap()], line);
+        command.env("KEYLOFT_KEYRING", "ring");
+        Run::of(if is_root { command.uid(NOBODY).gid(NOBODY) } else { &mut command })
+    };
+    let before = user.files();
+
+    let notes = user.path(&user.file_in("notes")).parent().unwrap().to_owned();
+    fs::set_permissions(&notes, Permissions::from_mode(0o500)).unwrap();
+    for line in ["rename Ada Other", "undo"] {
+        assert_has(
+            &run(line).err,
+            "permission is denied. Check its owner and mode. Nothing was changed.",
+        );
+    }
+    shell("rm -r ring/cache && chmod -R a-w ring");
+    for line in ["list", "show Ada", "export Ada", "inbox", "check", "inspect ca.cert"] {
+        assert_eq!(run(line).status, Some(0), "{line}");
+    }
+    for line in ["import ca.cert", "remove Ada", "check --repair"] {
+        assert_has(&run(line).err, "Cannot write to ring: permission is denied.");
+    }
+    shell("chmod -R u+w ring");
+    assert_eq!(user.files(), before);
+}
+
+#[test]
+#[ignore = "needs unshare and the right to mount a tmpfs"]
+fn a_full_or_read_only_disk_destroys_nothing() {
+    let user = User::new();
+    let mut disk = Disk::mount(&user);
+    user.json("import @noise/subject.cert @zeromq/pyzmq.key_secret");
+    let before = user.files();
+
+    user.write("crowd.txt", crowd(1, 400));
+    let message = user.fails("import crowd.txt", "io");
+    assert_has(
+        &message,
+        "the disk is full. Free some space and run the command again. Nothing was changed.",
+    );
+    assert_eq!(user.files(), before);
+
+    assert!(fs::write(user.path("ring/drop/filler"), vec![0; 1 << 20]).is_err());
+    for line in ["trust Ada verified", "passphrase", "export Ada -o ring/drop/ada.txt"] {
+        assert_has(&user.fails(line, "io"), "the disk is full");
+    }
+    assert_eq!(user.labels("").len(), 2);
+    fs::remove_file(user.path("ring/drop/filler")).unwrap();
+    assert_eq!(user.files(), before);
+
+    disk.remount("ro");
+    assert_has(&user.fails("import crowd.txt", "io"), "the disk is read-only");
+    assert_eq!(user.labels("").len(), 2);
+    user.json("backup -o saved");
+    assert_eq!(user.files(), before);
+
+    disk.remount("rw,size=16m");
+    assert_eq!(each(&user.json("import crowd.txt")["added"], "id").len(), 400);
+    user.json("check");
+}
+
+#[test]
+#[ignore = "needs unshare and the right to mount a tmpfs"]
+fn a_folder_on_another_disk_is_refused_before_the_commit_point() {
+    let (user, other) = (User::with("@noise/subject.cert"), User::new());
+    let _disk = Disk::mount(&other);
+    std::os::unix::fs::symlink(other.path("ring"), user.path("ring/notes")).unwrap();
+    assert_has(&user.fails("trust Ada verified", "io"), "another disk");
+    assert_eq!(files_under(&other.path("ring")).len(), 0);
+    assert_eq!(text(&user.json("import @noise/ca.cert")["added"][0]["label"]), "Example CA");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn output_that_cannot_be_written_is_a_problem() {
+    let user = User::with("@noise/subject.cert");
+    let full = fs::File::options().write(true).open("/dev/full").unwrap();
+    let run = Run::of(user.command("export Ada").stdout(full));
+    assert_eq!(run.status, Some(1));
+    assert_has(&run.err, "Cannot write to standard output: the disk is full.");
+}
+
+/// A small tmpfs as the user's keyring folder. It is mounted where only a shell of our own
+/// sees it, and goes away with that shell.
+struct Disk(Child);
+
+impl Disk {
+    fn mount(user: &User) -> Self {
+        fs::create_dir(user.path("disk")).unwrap();
+        let script = "mount -t tmpfs -o size=512k tmpfs disk && echo &&
+            while read options; do mount -o remount,$options disk && echo || exit; done";
+        let mut shell = Command::new("unshare");
+        shell.args(["--map-root-user", "--mount", "sh", "-c", script]).current_dir(user.path(""));
+        let mut disk = Self(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+        disk.wait_for_line();
+        let inside = format!("/proc/{}/cwd/disk", disk.0.id());
+        std::os::unix::fs::symlink(inside, user.path("ring")).unwrap();
+        disk
+    }
+
+    fn remount(&mut self, options: &str) {
+        writeln!(self.0.stdin.as_mut().unwrap(), "{options}").unwrap();
+        self.wait_for_line();
+    }
+
+    fn wait_for_line(&mut self) {
+        let mut output = BufReader::new(self.0.stdout.as_mut().unwrap());
+        assert_eq!(output.read_line(&mut String::new()).unwrap(), 1, "mounting failed");
+    }
+}
+
+impl Drop for Disk {
+    fn drop(&mut self) {
+        // Waiting closes its input, which ends it.
+        let _ = self.0.wait();
+    }
+}

@@ -1,0 +1,76 @@
+//! `inspect` and `import`, beyond what the finder's own tests cover.
+
+use std::fs::{self, File};
+
+use crate::support::{ADA, Run, User, assert_has, corpus, crowd, each, files_under};
+
+#[test]
+fn a_folder_is_walked_past_hidden_files_sockets_and_loops() {
+    let user = User::new();
+    for (name, file) in [
+        ("keys/ada.cert", "noise/subject.cert"),
+        ("keys/old/deep/root.ndncert", "ndn/root.ndncert"),
+        ("keys/.git/ca.cert", "noise/ca.cert"),
+        ("keys/picture.png", "limits/picture.png"),
+        ("keys/cut.txt", "noise/cut.txt"),
+    ] {
+        user.write(name, fs::read(corpus(file)).unwrap());
+    }
+    std::os::unix::fs::symlink("..", user.path("keys/old/up")).unwrap();
+    let _socket = std::os::unix::net::UnixListener::bind(user.path("keys/agent")).unwrap();
+    assert_has(&user.fails("import keys", "damaged"), "keys/cut.txt");
+    assert_eq!(user.labels("").len(), 2);
+
+    user.write("empty/notes.txt", "nothing here");
+    user.fails("import empty", "nothing-found");
+}
+
+#[test]
+fn what_is_good_is_imported_beside_what_is_not() {
+    let user = User::new();
+    let files = "missing @mail/openpgp.txt @secrets/ca.key @noise/subject.cert";
+    let answer = user.answer(&format!("import {files} --key-passphrase-file @wrong.pass"));
+    assert_eq!(each(&answer["problems"], "code"), ["io", "unsupported", "wrong-passphrase"]);
+    assert_eq!(each(&answer["added"], "label"), ["Ada Okafor"]);
+}
+
+#[test]
+fn standard_input_is_read_for_no_file_or_a_dash() {
+    let user = User::new();
+    for (line, field) in [("inspect", "entries"), ("import -", "added"), ("import", "known")] {
+        let input = File::open(corpus("noise/signed.txt")).unwrap();
+        let run = Run::of(user.command(&format!("{line} --json")).stdin(input));
+        assert_eq!(each(&run.json(line.trim_end_matches(" -"))[field], "label"), ["Ada Okafor"]);
+    }
+    user.fails("import", "nothing-found");
+}
+
+#[test]
+fn inspecting_writes_nothing_at_all() {
+    let user = User::with("@noise/subject.cert").twin();
+    let before = files_under(&user.path("ring"));
+    let run = user.ok("inspect @review/ordinary.cert @secrets/ca.key");
+    assert_has(&run.out, "known, 1 signature for the inbox");
+    assert_has(&run.out, "new, with its secret");
+    assert_eq!(files_under(&user.path("ring")), before);
+}
+
+#[test]
+fn a_known_name_with_a_new_key_is_loud_even_in_a_crowd() {
+    let user = User::with("@noise/subject.cert");
+    user.write("crowd.txt", crowd(1, 30));
+    let run = user.ok("import crowd.txt @trust/same-id.cert");
+    assert_has(&run.out, "WARNING name-clash");
+    assert_has(&run.out, &format!("known:    {ADA}"));
+    assert_has(&run.out, "this one: ");
+    assert!(!run.out.contains("peer 1-"));
+    assert_has(&run.err, "Imported 31 entries");
+}
+
+#[test]
+fn an_entry_sent_again_comes_out_of_the_trash_without_its_trust() {
+    let user = User::with("@noise/ca.cert");
+    user.json("trust Example introducer");
+    user.json("remove Example");
+    assert_eq!(user.json("import @noise/ca.cert")["added"][0]["trust"], "seen");
+}

@@ -1,0 +1,22 @@
+//! The commands, run as a user runs them. Every output is held to `docs/schema.json` and
+//! searched for control characters.
+#![cfg(unix)]
+#![allow(clippy::unwrap_used)]
+
+mod backup;
+mod browsing;
+mod damage;
+mod disks;
+mod importing;
+mod keys;
+mod kills;
+mod merging;
+mod messages;
+mod output;
+mod passphrases;
+mod promises;
+mod releases;
+mod review;
+mod schema;
+mod support;
+mod trust;

@@ -1,0 +1,112 @@
+//! The inbox: reviewing, deciding, auditing and undoing.
+
+use serde_json::json;
+
+use crate::support::{ADA, CA, User, assert_has, each, text};
+
+fn ids(user: &User, line: &str, field: &str) -> Vec<String> {
+    each(&user.json(line)[field], "id")
+}
+
+#[test]
+fn every_decision_is_undone_in_turn() {
+    let user = User::with("@noise/subject.cert");
+    let signature = user.receive("@review/ordinary.cert");
+    let mut history = Vec::new();
+    for line in [
+        "accept SIG",
+        "accept SIG --scrub",
+        "reject SIG",
+        "accept SIG",
+        "trust Ada verified",
+        "policy Ada anonymous",
+        "remove Ada",
+    ] {
+        let before = user.everything();
+        assert_has(
+            &user.ok(&line.replace("SIG", &signature[..5])).err,
+            "`keyloft undo` takes it back",
+        );
+        assert_ne!(user.everything(), before, "{line}");
+        history.push(before);
+    }
+    for before in history.into_iter().rev() {
+        user.json("undo");
+        assert_eq!(user.everything(), before);
+    }
+    user.json("undo");
+    assert_eq!(user.entry("Ada")["waiting"], 0);
+    assert_eq!(user.json("undo")["undone"], "Undone: Imported Ada Okafor");
+    assert_eq!(user.labels("--trash"), ["Ada Okafor"]);
+    user.fails("undo", "not-found");
+}
+
+#[test]
+fn the_policy_comes_from_the_option_then_the_entry() {
+    let user = User::with("@noise/subject.cert");
+    let signature = user.receive("@review/ordinary.cert");
+    let advice = |rest| text(&user.json(&format!("inbox {rest}"))["pending"][0]["advice"]);
+    assert_eq!([advice(""), advice("--policy anonymous")], ["accept", "reject"]);
+    assert_eq!(user.json("policy Ada anonymous")["entry"]["policy"], "anonymous");
+    assert_eq!([advice(""), advice("--policy standard")], ["reject", "accept"]);
+    assert_has(&user.fails(&format!("accept {signature}"), "refused"), "anonymous policy (nonce)");
+    user.json("policy Ada default");
+    user.json(&format!("accept {signature}"));
+}
+
+#[test]
+fn what_can_be_accepted_is_accepted_beside_what_cannot() {
+    let user = User::with("@noise/subject.cert @noise/ca.cert");
+    let [plain, marked] =
+        ["@review/no-visible-channel.cert", "@review/meta.cert"].map(|file| user.receive(file));
+    for (which, codes) in [
+        (format!("{plain} {marked} ffffffff"), &["not-found", "refused"][..]),
+        ("--signer 'Example CA'".into(), &["refused"]),
+    ] {
+        let answer = user.answer(&format!("accept {which} --policy anonymous"));
+        assert_eq!(each(&answer["problems"], "code"), codes);
+        assert_eq!(each(&answer["signatures"], "id"), [plain.as_str()]);
+        assert_eq!(ids(&user, "inbox", "pending"), [marked.as_str()]);
+        user.json("undo");
+    }
+}
+
+#[test]
+fn all_of_one_signers_signatures_go_in_one_step_and_stay_gone() {
+    let files = "@noise/two-signers.cert @review/peer-0.cert @review/peer-1.cert @review/meta.cert";
+    let user = User::with(files);
+    let before = user.everything();
+    assert_eq!(ids(&user, &format!("inbox --accepted --signer {CA}"), "accepted").len(), 3);
+    assert_eq!(ids(&user, &format!("reject --signer {CA}"), "signatures").len(), 4);
+    user.fails(&format!("reject --signer {CA}"), "not-found");
+    assert_eq!(user.json(&format!("import {files}"))["pending"], json!([]));
+    assert_eq!(ids(&user, "inbox --rejected", "rejected").len(), 4);
+    user.json(&format!("export {ADA} -o ada.txt"));
+    let exported = user.json("inspect ada.txt")["entries"][0]["signatures"].take();
+    assert!(matches!(&each(&exported, "signer")[..], [other] if other != CA));
+    user.json("undo");
+    assert_eq!(user.everything(), before);
+}
+
+#[test]
+fn a_review_shows_values_bytes_and_the_effect_and_promises_nothing() {
+    let user = User::with("@noise/subject.cert");
+    let marked = user.receive("@review/zero-width-in-signer.cert");
+    let review = user.json(&format!("review {}", &marked[..1]));
+    assert_eq!(review["before"], user.json("export Ada")["text"]);
+    let fields = user.json(&format!("review {marked} --raw"))["fields"].take();
+    for signed in [true, false] {
+        assert!(fields.as_array().unwrap().iter().any(|field| field["signed"] == signed));
+    }
+    user.receive("@review/no-visible-channel.cert");
+    let said: String = ["inbox", "inbox --help", &format!("review {marked} --raw")]
+        .map(|line| user.ok(line))
+        .map(|run| run.out + &run.err)
+        .concat();
+    for part in ["U+200B", "no visible channel", "No review can see", "unsigned"] {
+        assert_has(&said, part);
+    }
+    assert!(!said.contains("clean") && !said.contains("safe"));
+    user.json(&format!("accept {marked}"));
+    assert_eq!(review["after"], user.json("export Ada")["text"]);
+}
