@@ -107,12 +107,7 @@ impl Reply {
             None if self.is_json() => {
                 self.field("base64", || base64::engine::general_purpose::STANDARD.encode(bytes))
             }
-            None if io::stdout().is_terminal() => {
-                return Err(Problem::new(
-                    Code::Refused,
-                    "This is binary, and would garble the terminal. Write it to a file with -o.",
-                ));
-            }
+            None if io::stdout().is_terminal() => return Err(would_garble()),
             Some(text)
                 if io::stdout().is_terminal()
                     && text.contains(|c| c != '\n' && is_invisible(c)) =>
@@ -122,6 +117,12 @@ impl Reply {
             _ => self.out.extend(bytes),
         }
         Ok(())
+    }
+
+    /// Refuses binary data for a terminal, before any passphrase is asked for.
+    pub fn check_binary(&self, to: &Output) -> Result<()> {
+        let is_shown = to.file().is_none() && !self.is_json() && io::stdout().is_terminal();
+        if is_shown { Err(would_garble()) } else { Ok(()) }
     }
 
     /// Someone else's text as plain output, with whatever is hidden in it spelled out.
@@ -177,6 +178,13 @@ impl Output {
 pub fn to_standard_error(line: &str) {
     // There is nowhere left to report a failure to.
     let _ = writeln!(io::stderr(), "{}", SafeText::revealing(line));
+}
+
+fn would_garble() -> Problem {
+    Problem::new(
+        Code::Refused,
+        "This is binary, and would garble the terminal. Write it to a file with -o.",
+    )
 }
 
 fn summed_up(problems: Vec<Problem>) -> Vec<Problem> {

@@ -3,17 +3,20 @@
 use std::cell::OnceCell;
 use std::path::Path;
 
-use keyring_format::{EntryId, SecretBytes};
+use keyring_format::{EntryId, Fingerprint, SecretBytes};
 
 use super::args::Global;
 use super::meter::Meter;
 use super::passphrase::Question;
-use super::reply::Reply;
+use super::reply::{Reply, to_standard_error};
 use crate::files;
 use crate::keyring::{Keyring, Unlock, Unlocked, Want};
-use crate::problem::Result;
+use crate::problem::{Code, Result};
 use crate::progress::Progress;
 use crate::settings::Settings;
+
+/// How often the keyring's passphrase may be typed.
+const TRIES: usize = 3;
 
 pub struct Session {
     pub global: Global,
@@ -68,15 +71,23 @@ impl Session {
 }
 
 impl Unlock for Session {
-    /// Asks at most once.
+    /// Unlocks at most once. A slip of the finger on the terminal gets another try.
     fn unlocked(&self, keyring: &Keyring) -> Result<Unlocked> {
         let unlock = || {
-            let passphrase = if keyring.has_passphrase()? {
-                self.keyring_passphrase("The keyring's passphrase").ask()
-            } else {
-                self.keyring_passphrase("A passphrase for the keyring's secrets").ask_twice()
-            };
-            keyring.unlock(&passphrase?)
+            if !keyring.has_passphrase()? {
+                let question = self.keyring_passphrase("A passphrase for the keyring's secrets");
+                return keyring.unlock(&question.ask_twice()?);
+            }
+            let question = self.keyring_passphrase("The keyring's passphrase");
+            for _ in 1..if question.file.is_none() { TRIES } else { 1 } {
+                match keyring.unlock(&question.ask()?) {
+                    Err(problem) if problem.code == Code::WrongPassphrase => {
+                        to_standard_error("That is not it.");
+                    }
+                    outcome => return outcome,
+                }
+            }
+            keyring.unlock(&question.ask()?)
         };
         self.unlocked.get_or_init(unlock).clone()
     }
@@ -88,9 +99,7 @@ pub fn read_input(path: Option<&Path>) -> Result<SecretBytes> {
         Some(path) => files::read(path),
         None => {
             if std::io::IsTerminal::is_terminal(&std::io::stdin()) {
-                super::reply::to_standard_error(
-                    "Reading standard input. Paste the text, then press Ctrl-D.",
-                );
+                to_standard_error("Reading standard input. Paste the text, then press Ctrl-D.");
             }
             files::read_standard_input()
         }
@@ -113,4 +122,15 @@ pub fn find_each(
         }
     }
     ids
+}
+
+/// A signer need not be in the keyring, so a whole fingerprint stands for itself.
+pub fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
+    match (keyring.find(signer, Want::Any), signer.parse()) {
+        (Ok(id), _) => {
+            Ok(keyring.show(id)?.subject.keys().iter().map(|key| key.fingerprint()).collect())
+        }
+        (Err(_), Ok(key)) => Ok(vec![key]),
+        (Err(problem), Err(_)) => Err(problem),
+    }
 }

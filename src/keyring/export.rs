@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use keyring_format::{
-    Certificate, Check, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes,
-    Signature, SignatureId, Usage,
+    Certificate, Check, Encoding, EntryId, Fingerprint, Format, Protection, SafeText, Secret,
+    SecretBytes, Signature, SignatureId, Usage,
 };
 
 use super::Keyring;
@@ -28,7 +28,7 @@ pub struct ExportRequest {
 pub enum Trim {
     KeepAll,
     KeepNone,
-    OnlySigners(Vec<EntryId>),
+    OnlySigners(Vec<Fingerprint>),
     Only(Vec<SignatureId>),
 }
 
@@ -51,10 +51,7 @@ impl Default for ExportRequest {
 impl Keyring {
     /// The entries one after another, read from their files.
     pub fn export(&self, ids: &[EntryId], request: &ExportRequest) -> Result<Exported> {
-        let only =
-            if let Trim::OnlySigners(signers) = &request.trim { signers.as_slice() } else { &[] };
-        let focus: Vec<_> =
-            ids.iter().chain(only).copied().collect::<BTreeSet<_>>().into_iter().collect();
+        let focus: Vec<_> = ids.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
         if ids.len() > 1 && matches!(request.encoding, Encoding::Binary | Encoding::Base64) {
             return Err(Problem::new(
                 Code::Unsupported,
@@ -72,9 +69,7 @@ impl Keyring {
             certificate.signatures.retain(|signature| match &request.trim {
                 Trim::KeepAll => true,
                 Trim::KeepNone => false,
-                Trim::OnlySigners(signers) => signer(signature).is_some_and(|key| {
-                    signers.iter().any(|&id| scope.summary(id).keys.contains(&key))
-                }),
+                Trim::OnlySigners(keys) => signer(signature).is_some_and(|key| keys.contains(&key)),
                 Trim::Only(kept) => kept.contains(&signature.id()),
             });
             let signers = if request.chain { scope.signers_of(&certificate) } else { Vec::new() };

@@ -66,6 +66,9 @@ fn wrong_usage_exits_with_2_and_is_json_when_asked() {
         assert_eq!((run.status, run.out.as_str()), (Some(2), ""), "{line}");
         user.fails(line, "usage");
     }
+    assert_has(&user.fails("list --keyring ''", "usage"), "KEYLOFT_KEYRING");
+    // An alias may have given an option already.
+    user.json("list --json --keyring other --keyring ring");
     assert_has(&user.run("improt").err, "'import'");
 }
 

@@ -93,6 +93,15 @@ fn on_a_terminal_it_is_typed_unseen_and_twice_when_it_is_set() {
     let (status, screen) =
         converse(&user, generate, &[("secrets: ", "sesame\r"), ("more: ", "sesame\r")], |_| {});
     assert_eq!((status, screen.contains("sesame")), (0, false));
+    let (status, screen) = converse(
+        &user,
+        UNLOCK,
+        &[("passphrase: ", "sesamy\r"), ("is not it.\r\nThe keyring's passphrase: ", "sesame\r")],
+        |_| {},
+    );
+    assert_eq!(status, 0);
+    assert_has(&screen, "BEGIN OPENSSH PRIVATE KEY");
+    assert_has(&converse(&user, "backup", &[], |_| {}).1, "would garble the terminal");
     user.write("pass", "sesame\n");
     user.json(&format!("{UNLOCK} --passphrase-file pass"));
 

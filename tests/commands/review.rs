@@ -86,6 +86,8 @@ fn all_of_one_signers_signatures_go_in_one_step_and_stay_gone() {
     assert!(matches!(&each(&exported, "signer")[..], [other] if other != CA));
     user.json("undo");
     assert_eq!(user.everything(), before);
+    user.json(&format!("export {ADA} --only-signer {CA} -o ada.txt --force"));
+    assert_eq!(each(&user.json("inspect ada.txt")["entries"][0]["signatures"], "signer"), [CA]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand};
 use keyring_format::{Policy, Time};
 
 pub use self::options::*;
-use self::values::{one_of, time};
+use self::values::{keyring_folder, one_of, time};
 
 const AFTER_HELP: &str = "\
 ENTRY is an id, a fingerprint, a prefix of either, or a name. SIG is a signature's id or a prefix.
@@ -21,6 +21,7 @@ Example:
 /// A keyring manager for the terminal. Without a command it opens the screen.
 #[derive(Parser)]
 #[command(name = "keyloft", version, after_help = AFTER_HELP, max_term_width = 100)]
+#[command(bin_name = "keyloft", args_override_self = true)]
 pub struct Cli {
     #[command(flatten)]
     pub global: Global,
@@ -37,7 +38,8 @@ pub struct Global {
         global = true,
         env = "KEYLOFT_KEYRING",
         hide_env_values = true,
-        value_name = "DIR"
+        value_name = "DIR",
+        value_parser = keyring_folder()
     )]
     pub keyring: Option<PathBuf>,
     /// Write one JSON object to standard output

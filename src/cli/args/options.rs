@@ -79,7 +79,7 @@ pub struct Public {
     /// The encoding
     #[arg(long = "as", value_name = "FORM", default_value = "armor")]
     pub form: Form,
-    /// Keep only the signatures by this entry; may be repeated
+    /// Keep only the signatures by this entry, or by the key with this fingerprint; may be repeated
     #[arg(long, value_name = "ENTRY")]
     pub only_signer: Vec<String>,
     /// Leave out every signature

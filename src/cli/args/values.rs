@@ -1,6 +1,8 @@
 //! Parsers for the values of options.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use keyring_format::{Format, Time};
 
 use crate::keyring::Depth;
@@ -21,6 +23,14 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
             .copied()
             .find(|&value| name(value) == text)
             .ok_or("it is not one of the choices")
+    })
+}
+
+/// A script's unset variable must not stand for the user's own keyring.
+pub(super) fn keyring_folder() -> impl TypedValueParser<Value = PathBuf> {
+    OsStringValueParser::new().try_map(|folder| match folder.is_empty() {
+        true => Err("it is empty; name a folder, or unset KEYLOFT_KEYRING"),
+        false => Ok(PathBuf::from(folder)),
     })
 }
 

@@ -4,7 +4,7 @@ use keyring_format::{Encoding, EntryId, Format, Protection, SecretBytes};
 
 use crate::cli::args::{Export, Form, Public};
 use crate::cli::reply::Reply;
-use crate::cli::session::{Session, find_each};
+use crate::cli::session::{Session, find_each, keys_of};
 use crate::clipboard::{self, Copied};
 use crate::files::Readers;
 use crate::keyring::{ExportRequest, Keyring, Trim, Unlock, Want};
@@ -70,12 +70,12 @@ fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<
     let signers = args
         .only_signer
         .iter()
-        .map(|signer| keyring.find(signer, Want::Any))
+        .map(|signer| keys_of(keyring, signer))
         .collect::<Result<Vec<_>>>()?;
     let trim = match (args.no_signatures, signers.is_empty()) {
         (true, _) => Trim::KeepNone,
         (false, true) => Trim::KeepAll,
-        (false, false) => Trim::OnlySigners(signers),
+        (false, false) => Trim::OnlySigners(signers.concat()),
     };
     let exported = keyring
         .export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain: args.chain })?;

@@ -1,12 +1,10 @@
 //! `inbox`, `review`, `accept` and `reject`.
 
-use keyring_format::Fingerprint;
-
 use crate::cli::args::{Accept, Inbox, Review, Which};
 use crate::cli::reply::Reply;
-use crate::cli::session::Session;
+use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
-use crate::keyring::{Decision, Force, Keyring, SignatureRef, State, Want};
+use crate::keyring::{Decision, Force, SignatureRef, State};
 use crate::problem::{Cannot, Code, Problem, Result};
 
 const LIMITS: &str =
@@ -115,15 +113,4 @@ fn decide(
     reply.field("signatures", || json::signatures(&decided.signatures));
     reply.done(&decided.done);
     Ok(())
-}
-
-/// A signer need not be in the keyring, so a whole fingerprint stands for itself.
-fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
-    match (keyring.find(signer, Want::Any), signer.parse()) {
-        (Ok(id), _) => {
-            Ok(keyring.show(id)?.subject.keys().iter().map(|key| key.fingerprint()).collect())
-        }
-        (Err(_), Ok(key)) => Ok(vec![key]),
-        (Err(problem), Err(_)) => Err(problem),
-    }
 }

@@ -40,6 +40,7 @@ pub fn backup(args: Backup, session: &Session, reply: &mut Reply) -> Result<()> 
     let keyring = session.keyring()?;
     let output = Output { output: args.file.or(args.output.output), ..args.output };
     output.check()?;
+    reply.check_binary(&output)?;
     let passphrase = session.key_passphrase("A passphrase for the backup").ask_twice()?;
     let (bytes, problems) = keyring.backup(&passphrase, session)?;
     reply.problems(problems);
