@@ -1,1 +1,80 @@
+//! Every later keyloft must open what each release wrote.
+//!
+//! `tests/releases/N` is a keyring of format N under `keyring.pass` of the corpus, `N.backup` its
+//! backup under `key.pass`, and `N.txt` its content. None of them is ever written again.
 
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::support::{User, each, files_under};
+
+/// The corpus's secrets in the keyring that have no public half.
+const SYMMETRIC: &str = "@secrets/plain.txt @secrets/chacha.cbor @secrets/aes128.cbor \
+    @secrets/aes256.cbor @secrets/serpent.cbor @secrets/twofish.cbor @secrets/hmac-sha1.cbor \
+    @secrets/hmac-sha256.cbor @secrets/hmac-sha512.cbor";
+
+#[test]
+fn the_keyring_of_format_1_opens_with_everything() {
+    let user = User::new();
+    for (path, bytes) in files_under(&release("1")) {
+        user.write(&format!("ring/{}", path.display()), bytes);
+    }
+    user.json("check");
+    assert_eq!(content(&user), fs::read_to_string(release("1.txt")).unwrap());
+    assert_usable(&user);
+}
+
+#[test]
+fn the_backup_of_format_1_restores_everything() {
+    let user = User::with(&format!("'{}'", release("1.backup").display()));
+    assert_eq!(content(&user), fs::read_to_string(release("1.txt")).unwrap());
+    assert_usable(&user);
+}
+
+fn assert_usable(user: &User) {
+    // A backup decrypts every secret, and these are known only if they decrypt to the same keys.
+    user.json("backup saved");
+    assert_eq!(each(&user.json(&format!("import {SYMMETRIC}"))["known"], "id").len(), 9);
+    user.json("sign 'Ada at work' --with Myself");
+    user.json(&format!("confirm '{}'", release("1.proof").display()));
+}
+
+/// A line for each entry and signature. Findings are left out, since the review may learn more.
+fn content(user: &User) -> String {
+    let line = |kind: &str, item: &Value, fields: &str| {
+        let values: Vec<_> = fields.split(' ').map(|field| item[field].to_string()).collect();
+        format!("{kind} {}\n", values.join(" ").replace('"', ""))
+    };
+    let mut lines = Vec::new();
+    for (kind, command) in [("entry", "list"), ("trash", "list --trash")] {
+        for entry in user.json(command)["entries"].as_array().unwrap() {
+            let fields = "id format label trust introducer_depth policy secret first_seen proved";
+            lines.push(line(kind, entry, fields));
+            for key in entry["keys"].as_array().unwrap() {
+                lines.push(line(
+                    &format!("key {}", entry["id"].as_str().unwrap()),
+                    key,
+                    "algorithm fingerprint",
+                ));
+            }
+        }
+    }
+    for (option, field) in [("", "pending"), ("--accepted", "accepted"), ("--rejected", "rejected")]
+    {
+        for signature in user.json(&format!("inbox {option}"))[field].as_array().unwrap() {
+            lines.push(line(
+                "signature",
+                signature,
+                "entry id state check signer valid_from valid_to",
+            ));
+        }
+    }
+    lines.sort();
+    lines.concat()
+}
+
+fn release(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases").join(name)
+}
