@@ -26,7 +26,8 @@ pub(super) fn read(
     body: &Body,
     signatures: Signatures,
 ) -> Reading {
-    let mut inside = text.get(begin.end..end.start).unwrap_or_default();
+    let between = text.get(begin.end..end.start).unwrap_or_default();
+    let mut inside = between;
     let mut repairs = Vec::new();
     let (mut first, mut last) = (prefix_at(text, begin.start), prefix_at(text, end.start));
     let dash_escaped = last.ends_with("- ") && first.ends_with("- ");
@@ -40,7 +41,14 @@ pub(super) fn read(
     prefixes.extend((last != first && is_quoting(last)).then_some(last));
     let attempts = prefixes.into_iter().map(|prefix| {
         let (items, mut repairs) = match body {
-            Body::Base64(decode) => base64(inside, prefix, |bytes| decode(bytes, signatures)),
+            Body::Base64(decode) => {
+                let decode = |bytes: &[u8]| decode(bytes, signatures);
+                // The dash may be part of the quoting, and then every line has it.
+                base64(inside, prefix, decode).or_else(|error| match dash_escaped {
+                    true => base64(between, &format!("{prefix}- "), decode).map_err(|_| error),
+                    false => Err(error),
+                })
+            }
             Body::Lines { decode, reflow } => {
                 lines(&unquoted(inside, prefix, dash_escaped)?, *decode, *reflow)
             }
@@ -91,8 +99,16 @@ fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>
     };
     let last = if first == 0 { 0 } else { before_data.min(first + MOST_HEADER_WORDS) };
     let attempt = |from: usize| decode(&armor::unbase64(&Zeroizing::new(words[from..].concat()))?);
-    let items = attempt(last)
-        .or_else(|error| (first..last).find_map(|from| attempt(from).ok()).ok_or(error))?;
+    // With every line break gone, the end of the last header sticks to the data.
+    let unstuck = || {
+        let word = words.last().filter(|_| first > 0 && !inside.contains('\n'))?;
+        let data = &word[word.trim_end_matches(armor::is_base64).len()..];
+        let mut starts = (data.len() % 4..data.len().min(FULL_LINE)).step_by(4);
+        starts.find_map(|at| decode(&armor::unbase64(&data[at..]).ok()?).ok())
+    };
+    let items = attempt(last).or_else(|error| {
+        (first..last).find_map(|from| attempt(from).ok()).or_else(unstuck).ok_or(error)
+    })?;
     let repair =
         if !inside.starts_with('\n') && !inside.trim_start_matches([' ', '\t']).starts_with('\n') {
             Some(Repair::LineBreaks)

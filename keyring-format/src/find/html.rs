@@ -31,7 +31,7 @@ const UNSHOWN: [&str; 3] = ["style", "script", "title"];
 pub(super) fn is_html(text: &str) -> bool {
     let signs = [
         "<br>", "<br/>", "<br />", "<br ", "<BR>", "</div>", "</p>", "</P>", "</pre>", "</span>",
-        "</code>", "</html>",
+        "</code>", "</html>", "<o:p>",
     ];
     text.contains('<')
         && signs.iter().any(|sign| memmem::find(text.as_bytes(), sign.as_bytes()).is_some())

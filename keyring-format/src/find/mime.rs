@@ -12,6 +12,9 @@ use memchr::memmem;
 
 use super::charset;
 
+/// More than mail servers pass on. mail-parser's time grows with the square of a header's length.
+const LONGEST_HEADERS: usize = 256 << 10;
+
 /// A message or one of its parts.
 pub(super) struct Entity<'a> {
     headers: Option<Message<'a>>,
@@ -53,7 +56,7 @@ impl<'a> Entity<'a> {
                 };
             }
             let continues = len > 0 && matches!(line[0], b' ' | b'\t');
-            if !continues && !is_header(line) {
+            if (!continues && !is_header(line)) || len + line.len() > LONGEST_HEADERS {
                 break;
             }
             len += line.len();

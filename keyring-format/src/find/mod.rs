@@ -5,6 +5,7 @@
 
 mod block;
 mod charset;
+mod enclosed;
 mod foreign;
 mod harvest;
 mod html;

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::harvest::Harvest;
 use super::mime::{self, Content, Entity};
 use super::text::Scanner;
-use super::{Place, charset, foreign, html};
+use super::{Place, charset, enclosed, foreign, html};
 use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
@@ -139,10 +139,17 @@ impl Search {
         let text = charset::with_line_feeds(text);
         let mut own = Harvest::default();
         let (mut line, mut counted) = (1, 0);
-        for (at, outcome) in self.scanner.scan(&text, &self.budget) {
+        let mut line_of = |at: usize| {
             line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..at]).count();
             counted = at;
-            let place = context.place.at_line(line);
+            line
+        };
+        let mut bodies = enclosed::bodies(&text).peekable();
+        for (at, outcome) in self.scanner.scan(&text, &self.budget) {
+            while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
+                self.enclosed(&bytes, line_of(start), context, &mut own);
+            }
+            let place = context.place.at_line(line_of(at));
             match outcome {
                 Ok(read) => {
                     own.add(read.decoded, &place, [&context.repairs[..], &read.repairs].concat())
@@ -153,10 +160,21 @@ impl Search {
                 Err(fault) => own.fail(&fault.what, &place, fault.error.clone()),
             }
         }
+        for (start, bytes) in bodies {
+            self.enclosed(&bytes, line_of(start), context, &mut own);
+        }
         if !own.has_items() {
             own = self.without_anchors(&text, context).unwrap_or(own);
         }
         harvest.absorb(own);
+    }
+
+    fn enclosed(&self, bytes: &[u8], line: usize, context: &Context, harvest: &mut Harvest) {
+        if let Err(error) = Limit::Nesting.check(context.depth) {
+            return harvest.fail("message", &Place::default(), error);
+        }
+        let inside = context.inside(format_args!("base64 part at line {line}"));
+        self.file(bytes, &Context { depth: context.depth + 1, attached: true, ..inside }, harvest);
     }
 
     /// Reads a text that is one long word: hexadecimal, or any file in base64.

@@ -91,10 +91,18 @@ impl Pass<'_> {
     fn with_markup(&mut self, text: &str, stack: &Stack<'_>) {
         self.with_typography(text, stack);
         if let Some(view) = undo::entities(text) {
-            self.with_typography(&view.text, &[stack, &[(Repair::Entities, &view)]].concat());
+            self.with_entities(&view.text, &[stack, &[(Repair::Entities, &view)]].concat());
         }
         if let Some(view) = html::is_html(text).then(|| html::strip(text)).flatten() {
-            self.with_typography(&view.text, &[stack, &[(Repair::Html, &view)]].concat());
+            self.with_entities(&view.text, &[stack, &[(Repair::Html, &view)]].concat());
+        }
+    }
+
+    /// Ticket systems escape text that was escaped already.
+    fn with_entities(&mut self, text: &str, stack: &Stack<'_>) {
+        self.with_typography(text, stack);
+        if let Some(view) = undo::entities(text) {
+            self.with_typography(&view.text, &[stack, &[(Repair::Entities, &view)]].concat());
         }
     }
 
@@ -180,6 +188,10 @@ impl Pass<'_> {
     }
 
     fn inline(&self, text: &str, at: usize, inline: &Inline) -> Option<Reading> {
+        // A word may hold an anchor every few bytes, and each would read on to the word's end.
+        if self.budget.get() == 0 && text[..at].ends_with(|c: char| !c.is_whitespace()) {
+            return None;
+        }
         let mut reading = (inline.read)(&Spot {
             text,
             at,

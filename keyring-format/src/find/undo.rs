@@ -2,7 +2,7 @@
 
 use super::charset;
 use super::view::{Editor, View};
-use crate::scan::{head, is_quoting};
+use crate::scan::{head, leading_marks};
 use crate::text::is_invisible;
 
 /// `&CounterClockwiseContourIntegral;`
@@ -20,7 +20,7 @@ pub(super) fn quoted_printable(text: &str) -> Option<View> {
             .map(|at| searched + at + 1)
             .or((searched == 0).then_some(0))
         {
-            quoting = leading_quoting(&text[newline..start]);
+            quoting = leading_marks(&text[newline..start]);
         }
         // Escapes are taken a run at a time, since one character may need several.
         let (mut bytes, mut end) = (Vec::new(), start);
@@ -59,13 +59,6 @@ fn escape(text: &[u8]) -> Option<(Option<u8>, usize)> {
         [high, low, ..] => Some((Some((digit(*high)? * 16 + digit(*low)?) as u8), 3)),
         _ => None,
     }
-}
-
-fn leading_quoting(line: &str) -> &str {
-    let line = head(line, 80);
-    let marks = &line[..line.len() - line.trim_start_matches(['>', ' ']).len()];
-    let len = marks.rfind("> ").map_or(0, |at| at + 2);
-    Some(&line[..len]).filter(|quoting| is_quoting(quoting)).unwrap_or_default()
 }
 
 pub(super) fn entities(text: &str) -> Option<View> {

@@ -6,7 +6,9 @@ mod runs;
 
 use std::cell::Cell;
 
-pub(crate) use quote::{is_quoting, prefix_at, unquote, without_any_quote, without_marks};
+pub(crate) use quote::{
+    is_quoting, leading_marks, prefix_at, quoting_at, unquote, without_any_quote, without_marks,
+};
 pub use repair::Repair;
 pub(crate) use runs::{Gap, Gathered, gather};
 

@@ -1,9 +1,12 @@
 //! Reply quoting and indentation.
 
-use super::tail;
+use super::{head, tail};
 
 /// Longer than any real quoting; it bounds the look backwards on a very long line.
 const LONGEST_PREFIX: usize = 400;
+
+/// What mail programs, chat programs and comments put before a line. None of it is base64.
+const MARKS: &str = ">|#:;%*!}]~│┃▎▌»";
 
 /// What stands before `at` on its line.
 pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
@@ -13,6 +16,24 @@ pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
         None if before.len() == at => before,
         None => "",
     }
+}
+
+/// The prefix at `at`, if it looks like quoting or the next line repeats it.
+pub(crate) fn quoting_at(text: &str, at: usize) -> &str {
+    let prefix = prefix_at(text, at);
+    let is_repeated = || {
+        let mut later = head(&text[at..], LONGEST_PREFIX).split('\n').skip(1);
+        later.find(|line| !line.is_empty()).is_some_and(|line| line.starts_with(prefix.trim_end()))
+    };
+    if is_quoting(prefix) || is_repeated() { prefix } else { "" }
+}
+
+/// The quote marks that start `line`, up to the last space among them. Z85 has marks, but no space.
+pub(crate) fn leading_marks(line: &str) -> &str {
+    let line = head(line, LONGEST_PREFIX);
+    let marks = &line[..line.len() - line.trim_start_matches(is_mark).len()];
+    let len = marks.rfind(' ').map_or(0, |space| marks[..space].trim_end().len());
+    if len == 0 { "" } else { &line[..marks.ceil_char_boundary(len + 1)] }
 }
 
 /// `line` without exactly `prefix`. A line that a mail program wrapped has none to remove.
@@ -28,20 +49,18 @@ pub(crate) fn unquote<'a>(line: &'a str, prefix: &str) -> &'a str {
 
 /// `line` without any quoting, for forms whose alphabet has none of its characters.
 pub(crate) fn without_any_quote<'a>(line: &'a str, prefix: &str) -> &'a str {
-    // Supercite's `Ada> ` has letters in it, so only the item's own prefix can tell it.
-    let cited = prefix.rfind(['>', '|']).map_or("", |mark| &prefix[..=mark]);
-    let line = line
-        .strip_prefix(cited)
-        .or_else(|| line.trim_start().strip_prefix(cited.trim_start()))
-        .unwrap_or(line);
+    // Quoting such as `Ada> ` or `+` is partly base64, so only the item's own prefix can tell it.
+    let whole = if prefix.ends_with(char::is_alphanumeric) { "" } else { prefix.trim() };
+    let cited = prefix.rfind(['>', '|']).map_or("", |mark| prefix[..=mark].trim_start());
+    let line = line.trim_start_matches([' ', '\t']);
+    let mut known = [whole, cited].into_iter().filter(|quoting| !quoting.is_empty());
+    let line = known.find_map(|quoting| line.strip_prefix(quoting)).unwrap_or(line);
     let line = if prefix.trim_start().starts_with("// ") {
-        line.trim_start().trim_start_matches("//")
+        line.trim_start().strip_prefix("// ").unwrap_or(line)
     } else {
         line
     };
-    line.trim_start_matches([
-        ' ', '\t', '>', '|', '#', ':', ';', '%', '*', '!', '}', ']', '│', '┃', '»',
-    ])
+    line.trim_start_matches(is_mark)
 }
 
 /// `text` without the quoting at its start, for forms that have punctuation of their own.
@@ -52,12 +71,15 @@ pub(crate) fn without_marks<'a>(text: &'a str, prefix: &str) -> &'a str {
 
 /// Whether `prefix` is only quote marks, indentation and initials such as `Ada>`.
 pub(crate) fn is_quoting(prefix: &str) -> bool {
-    let is_mark = |c: char| c.is_whitespace() || ">|#:;%*!/│┃»".contains(c);
     let mut pieces = prefix.split_inclusive('>');
-    pieces.all(|piece| match piece.trim_start_matches(is_mark) {
+    pieces.all(|piece| match piece.trim_start_matches(|c| is_mark(c) || c == '/') {
         "" => true,
         cited => cited
             .strip_suffix('>')
             .is_some_and(|name| name.len() <= 16 && name.chars().all(char::is_alphanumeric)),
     })
+}
+
+fn is_mark(c: char) -> bool {
+    c.is_whitespace() || MARKS.contains(c)
 }

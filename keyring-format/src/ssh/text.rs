@@ -11,7 +11,17 @@ use crate::scan::{
 };
 use crate::wire::Reader;
 
-pub(super) const INLINES: &[Inline] = &[Inline { name: "SSH key", anchors: &["AAAA"], read }];
+pub(super) const INLINES: &[Inline] = &[
+    Inline { name: "SSH key", anchors: &["AAAA"], read },
+    Inline {
+        name: "SSH key",
+        anchors: &[" A\n", " AA\n", " AAA\n"],
+        read: |spot| read(&Spot { at: spot.at + 1, ..*spot }),
+    },
+];
+
+/// Enough characters to reach the start of the type's name in a blob.
+const OPENING: usize = 12;
 
 const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
 
@@ -28,11 +38,17 @@ const OTHER_ITEMS: [&str; 9] = [
     " secret-key",
 ];
 
+const LINE_SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
 /// OpenSSH's own longest line.
 const LONGEST_COMMENT: usize = 8192;
 
 fn read(spot: &Spot<'_>) -> Option<Reading> {
-    if !spot.starts_word() || !starts_blob(spot.rest()) {
+    let is_broken_early = || {
+        head(spot.rest(), OPENING).contains('\n')
+            && prefix_at(spot.text, spot.at).split_whitespace().next_back().is_some_and(is_type)
+    };
+    if !spot.starts_word() || !(starts_blob(spot.rest()) || is_broken_early()) {
         return None;
     }
     let whole = |so_far: &Gathered| {
@@ -57,7 +73,7 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
 }
 
 fn starts_blob(text: &str) -> bool {
-    armor::unbase64(head(text, 12)).is_ok_and(|opening| match opening.as_slice() {
+    armor::unbase64(head(text, OPENING)).is_ok_and(|opening| match opening.as_slice() {
         [0, 0, 0, _, name @ ..] => {
             TYPE_STARTS.iter().any(|start| name.starts_with(start.as_bytes()))
         }
@@ -79,7 +95,8 @@ fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Ite
     let checks_itself = kind.contains("-cert-") || kind.starts_with("ecdsa-");
     let surely_its_own = gathered.joined.iter().all(|(gap, piece)| {
         let ends_cleanly = spot.text[piece.end..].chars().next().is_none_or(char::is_whitespace);
-        *gap == Gap::LineBreak && ends_cleanly && !could_be_a_word(&spot.text[piece.clone()])
+        let piece = &spot.text[piece.clone()];
+        *gap == Gap::LineBreak && ends_cleanly && !could_be_a_word(piece) && !starts_blob(piece)
     });
     require(
         checks_itself || surely_its_own,
@@ -121,6 +138,21 @@ fn comment<'a>(spot: &Spot<'a>, from: usize) -> (&'a str, usize) {
     let next_key = next_blob
         .map(|at| line[..at].rfind(' ').filter(|&word| is_type(&line[word + 1..])).unwrap_or(at));
     let line = &line[..next_key.unwrap_or(line.len())];
-    let end = OTHER_ITEMS.iter().filter_map(|start| line.find(start)).min().unwrap_or(line.len());
+    let ends = OTHER_ITEMS.iter().copied().chain(closing_quotes(spot).iter().copied());
+    let ends = ends.filter_map(|end| line.find(end)).chain(line.find(LINE_SEPARATORS));
+    let end = ends.min().unwrap_or(line.len());
     (line[..end].trim(), from + end)
+}
+
+/// What ends the line of a key that stands in quotes, as in a chat or a script.
+fn closing_quotes(spot: &Spot<'_>) -> &'static [&'static str] {
+    let word = prefix_at(spot.text, spot.at).split_whitespace().next_back().unwrap_or_default();
+    let in_type = |c: char| c.is_ascii_alphanumeric() || "-@.".contains(c);
+    match word.trim_end_matches(in_type).chars().next_back() {
+        Some('`') => &["`"],
+        Some('"') => &["\"", "\\n"],
+        Some('\'') => &["'"],
+        Some('“') => &["”"],
+        _ => &[],
+    }
 }

@@ -27,7 +27,7 @@ const STRUCTURAL: [&str; 7] = [
     "x-escaping",
 ];
 
-const COLUMNS: usize = 72;
+pub(super) const COLUMNS: usize = 72;
 const LONGEST_HEADER: usize = 1024;
 
 pub(super) type Frame = Zeroizing<String>;

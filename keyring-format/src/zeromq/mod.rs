@@ -5,6 +5,7 @@ mod encrypted;
 mod envelope;
 mod escape;
 mod reflow;
+mod unglue;
 mod z85;
 mod zpl;
 mod zpl_text;

@@ -3,13 +3,15 @@
 use zeroize::Zeroizing;
 
 use super::envelope::{is_header_name, is_structural};
+use super::unglue::{DIGEST_LEN, unglue};
 use super::z85::{self, KEY_LEN};
-
-/// A fingerprint or an MD5, with its colons.
-const DIGEST_LEN: usize = 47;
 
 /// `None` where the key's edges would have to be guessed. A PLAIN password has none to find.
 pub(super) fn reflow(body: &str) -> Option<String> {
+    unglue(body).or_else(|| by_words(body))
+}
+
+fn by_words(body: &str) -> Option<String> {
     let joined = Zeroizing::new(body.replace("\\\n", ""));
     let joined = Zeroizing::new(joined.replace("\\ ", ""));
     let joined = with_whole_values(&joined);

@@ -8,7 +8,7 @@ use super::zpl::is_name_character;
 use crate::error::{Error, Result, require};
 use crate::limits::Limit;
 use crate::model::{Item, Meta};
-use crate::scan::{Inline, Reading, Repair, Spot, head, is_quoting, prefix_at};
+use crate::scan::{Inline, Reading, Repair, Spot, head, quoting_at};
 
 pub(super) const INLINE: Inline =
     Inline { name: "ZPL certificate", anchors: &["metadata", "curve"], read };
@@ -30,11 +30,13 @@ struct Keys {
 }
 
 fn read(spot: &Spot<'_>) -> Option<Reading> {
-    if spot.text[..spot.at].ends_with(is_name_character) {
+    if !spot.starts_word() {
         return None;
     }
-    let prefix =
-        Some(prefix_at(spot.text, spot.at)).filter(|prefix| is_quoting(prefix)).unwrap_or_default();
+    let prefix = quoting_at(spot.text, spot.at);
+    if prefix.is_empty() && spot.text[..spot.at].ends_with(is_name_character) {
+        return None;
+    }
     let window = head(
         spot.rest(),
         spot.budget.get().clamp(LONGEST_WRAPPED, 2 * Limit::Certificate.most() as usize),
@@ -210,7 +212,8 @@ impl<'a> Cursor<'a> {
                 '\n' => self.unquoted(&self.rest[1..]),
                 '#' => &self.rest[self.line().len()..],
                 '>' | '|' => &self.rest[1..],
-                _ if c.is_whitespace() => &self.rest[c.len_utf8()..],
+                // Other spaces are left to the finder, which then mends those in the values too.
+                ' ' | '\t' => &self.rest[1..],
                 _ => return,
             };
             left = left.saturating_sub(before - self.rest.len());

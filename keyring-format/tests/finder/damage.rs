@@ -20,6 +20,7 @@ pub enum Damage {
     HardWrap(usize),
     QuotedPrintable,
     Entities,
+    EntitiesTwice,
     Html,
     DashEscaping,
     Fence,
@@ -28,6 +29,7 @@ pub enum Damage {
     MimeHtml,
     Flowed,
     Attachment,
+    PastedSource,
     /// These three lose something, at so many thousandths of the way through.
     LostLine(usize),
     LostCharacter(usize),
@@ -50,6 +52,12 @@ pub const REVERSIBLE: &[Damage] = &[
     Quote("    "),
     Quote("# "),
     Quote("// "),
+    Quote("-- "),
+    Quote("+"),
+    Quote("} "),
+    Quote("▎ "),
+    Quote("A.O.> "),
+    Quote("Ada: "),
     QuoteAllButTheFirstLine,
     TrailingSpaces,
     DoubleSpacing,
@@ -71,6 +79,8 @@ pub const REVERSIBLE: &[Damage] = &[
     MimeHtml,
     Flowed,
     Attachment,
+    EntitiesTwice,
+    PastedSource,
 ];
 
 impl Damage {
@@ -97,6 +107,8 @@ impl Damage {
                 quoted_printable::encode_to_str(text.replace('\n', "\r\n")).replace("\r\n", "\n")
             }
             Entities => html_escape::encode_double_quoted_attribute(text).into_owned(),
+            EntitiesTwice => Entities.apply(&Entities.apply(text)),
+            PastedSource => Prose.apply(&Attachment.apply(text)),
             Html => {
                 format!("<div dir=\"ltr\">{}</div>\n", Entities.apply(text).replace('\n', "<br>"))
             }

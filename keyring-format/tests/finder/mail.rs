@@ -1,8 +1,9 @@
 use keyring_format::{Encoding, Format, Repair, decode_text};
 
 use crate::damage::{Damage, attachment, base64, mime, multipart};
+use crate::forms::Form;
 use crate::support::{
-    find, generate, now, only, refusal, sample, short_key, short_keys, subject, text,
+    class, find, generate, now, only, refusal, sample, secret, short_key, short_keys, subject, text,
 };
 
 const SIX: &[&str] = &["66:a3", "2d:23", "a3:a2", "d0:28", "97:a3", "d2:8e"];
@@ -164,5 +165,75 @@ fn a_name_that_looks_like_mail_damage_or_another_item_stays_a_name() {
             let item = only(secret.certificate().export(encoding, now()).unwrap());
             assert_eq!(subject(&item).name().raw(), name, "{encoding}");
         }
+    }
+}
+
+#[test]
+fn base64_parts_are_read_where_no_message_holds_them() {
+    let message = Damage::MimeBase64.apply(&text("ssh/ed25519.pub"));
+    let digest = multipart("digest", &[format!("\n{message}")]);
+    for input in [message.replace('\n', "\r"), Damage::Quote("> ").apply(&message), digest] {
+        assert_eq!(short_key(&only(input)), "14:d4");
+    }
+    let finds = find(format!("{}{message}{}", text("nostr/me.npub"), text("ssh/rsa.pub")));
+    assert_eq!(short_keys(&finds), ["8b:53", "14:d4", "2f:89"]);
+    assert_eq!(finds.found[1].place.to_string(), "base64 part at line 4, line 1");
+}
+
+#[test]
+fn line_breaks_that_left_no_space_are_put_back_where_a_check_allows() {
+    let glued = |text: &str| text.replace('\n', "");
+    let ndn = text("ndn/ndnd.cert");
+    assert_eq!(subject(&only(glued(&ndn))), subject(&only(ndn)));
+
+    let name = "The build server in rack four, on the second floor of the older of the two halls";
+    let made = generate(Format::Zeromq, name, 1);
+    let public = made.certificate().export(Encoding::Armor, now()).unwrap();
+    let public = String::from_utf8(public).unwrap().replace("X-F", "Comment: Note: new\nX-F");
+    assert_eq!(subject(&only(glued(&public))), subject(&only(&public)));
+    let private = Form::Secret(Format::Zeromq, Encoding::Armor).write(1);
+    assert!(secret(only(glued(&private))).same_keys(&secret(only(&private))));
+
+    let lost = public.find("\n-----END").unwrap() - 1;
+    assert_eq!(class(&refusal(glued(&[&public[..lost], &public[lost + 1..]].concat()))), "damaged");
+    assert_eq!(class(&refusal(glued(&text("zeromq/clear.txt")))), "damaged");
+}
+
+#[test]
+fn an_ssh_comment_ends_where_its_quotes_or_its_line_do() {
+    let line = text("ssh/ed25519.pub");
+    for around in [
+        "`{}`",
+        "```{}```",
+        "echo '{}' >> authorized_keys",
+        "{\"key\": \"{}\\n\"}",
+        "{}\u{2028}Thanks",
+        "<p><span>{}<o:p></o:p></span></p>",
+    ] {
+        let item = only(around.replace("{}", line.trim()));
+        assert_eq!(subject(&item).name().raw(), "ada@ed25519", "{around}");
+    }
+}
+
+#[test]
+fn an_ssh_key_is_found_however_early_it_is_wrapped() {
+    let line = text("ssh/ed25519.pub");
+    for at in 1..16 {
+        let (first, second) = line.split_at("ssh-ed25519 ".len() + at);
+        assert_eq!(short_key(&only(format!("{first}\n{second}"))), "14:d4", "{at}");
+    }
+}
+
+#[test]
+fn non_breaking_spaces_leave_a_zpl_name_as_it_was() {
+    let zpl = Form::Public(Format::Zeromq, Encoding::Zpl).write(1);
+    assert_eq!(subject(&only(Damage::NonBreakingSpaces.apply(&zpl))).name().raw(), "Ada Okafor");
+}
+
+#[test]
+fn a_quoted_source_loses_its_soft_breaks_in_any_style() {
+    let source = Damage::QuotedPrintable.apply(&text("bcr/ed25519-public.ur"));
+    for prefix in ["> > ", "| ", "│ "] {
+        assert_eq!(short_key(&only(Damage::Quote(prefix).apply(&source))), "d2:8e", "{prefix}");
     }
 }
