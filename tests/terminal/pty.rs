@@ -1,0 +1,194 @@
+//! The real binary on a pseudo-terminal, with a model of the screen that it draws.
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use portable_pty::{Child, CommandBuilder, PtyPair, PtySize, native_pty_system};
+use rustix::process::{Pid, Signal, kill_process};
+use tempfile::TempDir;
+
+pub const KEYLOFT: &str = env!("CARGO_BIN_EXE_keyloft");
+/// Only a broken program takes this long, however busy the machine.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A home folder, and the only variables that programs in it see.
+pub struct Home {
+    folder: TempDir,
+    pub variables: Vec<(&'static str, String)>,
+}
+
+pub struct Terminal {
+    pair: PtyPair,
+    child: Box<dyn Child + Send + Sync>,
+    input: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    model: vt100::Parser,
+    modes_before: String,
+    /// All that the program has written.
+    pub written: Vec<u8>,
+}
+
+pub fn corpus(name: &str) -> String {
+    format!("{}/tests/corpus/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+impl Home {
+    pub fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+        let variables = vec![
+            ("HOME", at("")),
+            ("KEYLOFT_CONFIG", at("config.toml")),
+            ("TERM", "xterm-256color".into()),
+            ("PATH", std::env::var("PATH").unwrap()),
+        ];
+        Self { folder, variables }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.env_clear().envs(self.variables.clone()).current_dir(self.folder.path());
+        command
+    }
+
+    /// Runs a command that must succeed, and gives its output.
+    pub fn run(&self, arguments: &[&str]) -> String {
+        let Output { status, stdout, stderr } =
+            self.command(KEYLOFT).args(arguments).output().unwrap();
+        assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stdout).unwrap()
+    }
+
+    pub fn open(&self, arguments: &[&str]) -> Terminal {
+        self.start(&[&[KEYLOFT], arguments].concat(), 80, 24)
+    }
+
+    pub fn start(&self, words: &[&str], cols: u16, rows: u16) -> Terminal {
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
+        command.env_clear();
+        command.cwd(self.folder.path());
+        self.variables.iter().for_each(|(name, value)| command.env(name, value));
+        let modes_before = format!("{:?}", pair.master.get_termios().unwrap());
+        let child = pair.slave.spawn_command(command).unwrap();
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        thread::spawn(move || {
+            let mut chunk = [0; 4096];
+            while let Ok(len @ 1..) = reader.read(&mut chunk) {
+                let _ = sender.send(chunk[..len].to_vec());
+            }
+        });
+        let input = pair.master.take_writer().unwrap();
+        Terminal {
+            pair,
+            child,
+            input,
+            output,
+            model: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
+            modes_before,
+            written: Vec::new(),
+        }
+    }
+}
+
+impl Terminal {
+    pub fn send(&mut self, bytes: &str) -> &mut Self {
+        self.input.write_all(bytes.as_bytes()).unwrap();
+        self
+    }
+
+    /// As a terminal pastes: marked, and with carriage returns.
+    pub fn paste(&mut self, text: &str) -> &mut Self {
+        self.send(&format!("\x1b[200~{}\x1b[201~", text.replace('\n', "\r")))
+    }
+
+    pub fn signal(&mut self, signal: Signal) -> &mut Self {
+        kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal)
+            .unwrap();
+        self
+    }
+
+    pub fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
+        self.model.screen_mut().set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
+        self.pair.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        self
+    }
+
+    pub fn screen(&self) -> &vt100::Screen {
+        self.model.screen()
+    }
+
+    #[track_caller]
+    pub fn until(&mut self, what: &str, mut holds: impl FnMut(&mut Self) -> bool) -> &mut Self {
+        let start = Instant::now();
+        while !holds(self) {
+            assert!(start.elapsed() < PATIENCE, "never {what}:\n{}", self.screen().contents());
+            self.listen(Duration::from_millis(20));
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn sees(&mut self, text: &str) -> &mut Self {
+        self.until(text, |terminal| terminal.screen().contents().contains(text))
+    }
+
+    /// Waits until nothing at all has been written for `quiet`.
+    #[track_caller]
+    pub fn falls_silent(&mut self, quiet: Duration) -> &mut Self {
+        self.until("silent", |terminal| !terminal.listen(quiet))
+    }
+
+    /// Waits until the terminal is as it was found.
+    #[track_caller]
+    pub fn is_restored(&mut self) -> &mut Self {
+        self.until("restored", |terminal| {
+            let screen = terminal.screen();
+            let modes = format!("{:?}", terminal.pair.master.get_termios().unwrap());
+            let has_mouse = screen.mouse_protocol_mode() != vt100::MouseProtocolMode::None;
+            modes == terminal.modes_before
+                && !(screen.alternate_screen()
+                    || screen.bracketed_paste()
+                    || screen.hide_cursor()
+                    || has_mouse)
+        })
+    }
+
+    /// Waits for the program's end, and gives its exit status.
+    #[track_caller]
+    pub fn ends(&mut self) -> u32 {
+        self.until("ended", |terminal| terminal.child.try_wait().unwrap().is_some());
+        self.child.wait().unwrap().exit_code()
+    }
+
+    /// What the program last put on the terminal's clipboard.
+    pub fn clipboard(&self) -> Option<String> {
+        let written = String::from_utf8_lossy(&self.written);
+        let (encoded, _) = written.rsplit_once("\x1b]52;c;")?.1.split_once('\x07')?;
+        String::from_utf8(base64::engine::general_purpose::STANDARD.decode(encoded).ok()?).ok()
+    }
+
+    fn listen(&mut self, most: Duration) -> bool {
+        let Ok(chunk) = self.output.recv_timeout(most) else { return false };
+        self.model.process(&chunk);
+        self.written.extend(chunk);
+        true
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}
