@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+use keyring_format::decode_text;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -31,14 +32,14 @@ impl TomlFile {
 
     /// `None` if there is no such file.
     pub(super) fn read(path: &Path) -> Result<Option<Self>, Problem> {
-        let (name, mut text) = (path.display().to_string(), String::new());
+        let (name, mut bytes) = (path.display().to_string(), Vec::new());
         match std::fs::File::open(path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_string(&mut text))
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
         {
             Ok(len) if len as u64 > MOST_BYTES => {
                 Err(Problem::new(Code::TooLarge, format!("{name}: it is larger than 1 MiB")))
             }
-            Ok(_) => Ok(Some(Self { name, text })),
+            Ok(_) => Ok(Some(Self { name, text: decode_text(&bytes) })),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Problem::new(Code::Io, format!("{name}: {error}"))),
         }

@@ -66,6 +66,19 @@ fn broken_toml_leaves_every_default() {
     assert!(!settings.ascii);
 }
 
+#[test]
+fn a_file_as_windows_saves_it_reads_the_same() {
+    let text = "\u{feff}# é\r\nascii = true\r\n";
+    for bytes in
+        [text.as_bytes().to_vec(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, bytes).unwrap();
+        let settings = Settings::read(file.path());
+        assert_eq!((settings.ascii, settings.mistakes()), (true, &[][..]));
+    }
+}
+
 fn linear(color: Option<Color>) -> [f64; 3] {
     let Some(Color::Rgb(r, g, b)) = color else { panic!("{color:?} is no RGB colour") };
     [r, g, b]
