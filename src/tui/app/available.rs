@@ -55,8 +55,8 @@ impl App {
                 unless(known || by_another, "No other entry of the keyring has signed it.")
             }
             Seal => unless(
-                entry.is_some_and(|row| row.format == Format::Nostr),
-                "Select the Nostr key of the recipient first.",
+                entry.is_some_and(|row| matches!(row.format, Format::Nostr | Format::Zeromq)),
+                "Select the Nostr or ZeroMQ key of the recipient first.",
             ),
             ExportSecret | CopySecret => unless(
                 entry.is_some_and(|row| row.secret),

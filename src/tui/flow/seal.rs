@@ -1,4 +1,4 @@
-//! Messages that only one Nostr key can read.
+//! Messages and certificates that only one Nostr or ZeroMQ key can read.
 
 use keyring_format::{EntryId, Format, SafeText, Sealed};
 
@@ -16,34 +16,44 @@ const FROM: &str = "From";
 const CERTIFICATE: &str = "Certificate";
 const MESSAGE: &str = "Message";
 
+/// Whom something is sealed for.
+struct Recipient {
+    id: EntryId,
+    label: SafeText,
+    format: Format,
+}
+
 pub(super) fn seal(app: &mut App) {
-    let Some((to, label)) = app.list().entry().map(|row| (row.id, row.label.clone())) else {
-        return;
-    };
+    let Some(row) = app.list().entry() else { return };
+    let to = Recipient { id: row.id, label: row.label.clone(), format: row.format };
     app.look("Reading", Keyring::own_entries, move |app, mut senders| {
-        senders.retain(|sender| sender.subject.format() == Format::Nostr);
+        senders.retain(|sender| sender.subject.format() == to.format);
         match senders.is_empty() {
             true => app.tell(format!(
-                "You have no Nostr key to seal with. {} makes one.",
+                "You have no {} key to seal with. {} makes one.",
+                to.format,
                 app.settings.keymap.hint(Action::Generate)
             )),
-            false => ask(app, to, label, senders),
+            false => ask(app, to, senders),
         }
     });
 }
 
-fn ask(app: &mut App, to: EntryId, label: SafeText, senders: Vec<EntryView>) {
-    let fields = vec![
-        Field::text(CERTIFICATE, "").hint("the name or fingerprint of an entry to send"),
-        Field::text(MESSAGE, "").hint("optional"),
-        Field::choice(FROM, senders.iter().map(words::with_key), 0),
-    ];
-    let change = |form: &mut Form| {
+fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
+    let certificate =
+        Field::text(CERTIFICATE, "").hint("the name or fingerprint of an entry to send");
+    let mut fields = match to.format {
+        Format::Zeromq => vec![certificate.required()],
+        _ => vec![certificate, Field::text(MESSAGE, "").hint("optional")],
+    };
+    fields.push(Field::choice(FROM, senders.iter().map(words::with_key), 0));
+    let (title, format) = (format!("Seal for {}", to.label), to.format);
+    let change = move |form: &mut Form| {
         let selector = form.text(CERTIFICATE).trim().to_owned();
         let note = move |keyring: &Keyring| {
             let mut doc = Doc::default();
             if let Some(entry) =
-                enclosed(keyring, &selector)?.map(|id| keyring.show(id)).transpose()?
+                enclosed(keyring, &selector, format)?.map(|id| keyring.show(id)).transpose()?
             {
                 doc.text(
                     Tone::Text,
@@ -59,7 +69,6 @@ fn ask(app: &mut App, to: EntryId, label: SafeText, senders: Vec<EntryView>) {
         };
         Some(next(|app| Ask::note(app, note)))
     };
-    let title = format!("Seal for {label}");
     let submit = move |form: &Form| {
         let (selector, message, with) = (
             form.text(CERTIFICATE).trim().to_owned(),
@@ -69,19 +78,26 @@ fn ask(app: &mut App, to: EntryId, label: SafeText, senders: Vec<EntryView>) {
         if selector.is_empty() && message.is_empty() {
             return Err(Problem::new(Code::Usage, "Name a certificate or write a message."));
         }
-        let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
-            let armor = enclosed(keyring, &selector)?
-                .map(|id| export::text(keyring, &[id], &ExportRequest::default()))
-                .transpose()?;
-            let parts: Vec<_> = Some(message.clone())
-                .filter(|message| !message.is_empty())
-                .into_iter()
-                .chain(armor)
-                .collect();
-            keyring.seal(&parts.join("\n\n"), to, with, unlock)
+        let work = move |keyring: &Keyring, unlock: &dyn Unlock| match enclosed(
+            keyring, &selector, format,
+        )? {
+            Some(id) if format == Format::Zeromq => keyring.export_sealed(id, to.id, with, unlock),
+            id => {
+                let armor = id
+                    .map(|id| export::text(keyring, &[id], &ExportRequest::default()))
+                    .transpose()?;
+                let parts: Vec<_> = Some(message.clone())
+                    .filter(|message| !message.is_empty())
+                    .into_iter()
+                    .chain(armor)
+                    .collect();
+                keyring.seal(&parts.join("\n\n"), to.id, with, unlock)
+            }
         };
-        let intro =
-            Doc::of(Tone::Text, format!("Only {label} can open this. Send it any way you like."));
+        let intro = Doc::of(
+            Tone::Text,
+            format!("Only {} can open this. Send it any way you like.", to.label),
+        );
         Ok(next(|app| {
             vault::work(app, "Sealing", work, |app, text| {
                 Letter { kind: "sealed message", intro, text }.open(app)
@@ -91,10 +107,12 @@ fn ask(app: &mut App, to: EntryId, label: SafeText, senders: Vec<EntryView>) {
     Ask::new(title, Form::new("seal", Doc::default(), fields), submit).on_change(change).open(app);
 }
 
-fn enclosed(keyring: &Keyring, selector: &str) -> Result<Option<EntryId>> {
+/// A Nostr event carries any certificate, and a ZeroMQ envelope only its own kind.
+fn enclosed(keyring: &Keyring, selector: &str, carrier: Format) -> Result<Option<EntryId>> {
+    let want = if carrier == Format::Zeromq { Want::Format(carrier) } else { Want::Any };
     Some(selector)
         .filter(|selector| !selector.is_empty())
-        .map(|selector| keyring.find(selector, Want::Any))
+        .map(|selector| keyring.find(selector, want))
         .transpose()
 }
 

@@ -203,3 +203,13 @@ fn a_sealed_signature_goes_through_the_inbox() {
     assert_eq!(subject.keyring.signatures(State::Waiting, None).unwrap().len(), 1);
     assert!(subject.app.dialogs.top().is_none());
 }
+
+#[test]
+fn a_zeromq_certificate_is_sealed_for_its_recipient() {
+    let (mut client, mut server) =
+        (owner("client", Format::Zeromq), owner("server", Format::Zeromq));
+    hand_over(&mut server, &mut client);
+    let envelope = client.command("seal").write("client").press("enter y").copied.take().unwrap();
+    server.paste(&envelope).sees("sealed by a key that is not in the keyring").press("enter");
+    assert_eq!(server.entry("client").subject.keys(), client.entry("client").subject.keys());
+}
