@@ -12,7 +12,8 @@ use super::widget::{Outcome, Target};
 use crate::settings::{Action, Key, Settings, Tone};
 
 /// Keys that came at once are taken for typing ahead only if there are this few.
-const MOST_TYPED_AHEAD: usize = 24;
+/// Every key and certificate is longer.
+const MOST_TYPED_AHEAD: usize = 48;
 
 pub(super) enum Event {
     Start,
@@ -145,10 +146,19 @@ fn paste(app: &mut App, text: Zeroizing<String>) {
 /// A slow connection also delivers keys at once. Those that can change nothing are let through:
 /// a held move, and typing that starts with the search or the palette key.
 fn burst(app: &mut App, text: Zeroizing<String>) {
-    let action = |c| app.settings.keymap.action(Key::plain(KeyCode::Char(c)), app.view);
-    if app.dialogs.top().is_some() || app.focus == Focus::Search {
+    if app.dialogs.top().is_some() {
         return paste(app, text);
     }
+    if app.focus == Focus::Search {
+        let is_finished =
+            app.purpose == Purpose::Manage && is_one_line(&text) && text.ends_with('\r');
+        paste(app, text);
+        if is_finished {
+            app.focus = Focus::List;
+        }
+        return;
+    }
+    let action = |c| app.settings.keymap.action(Key::plain(KeyCode::Char(c)), app.view);
     let moves: Option<Vec<_>> = text
         .chars()
         .map(|c| action(c).filter(|action| matches!(action, Action::Up | Action::Down)))
@@ -156,13 +166,14 @@ fn burst(app: &mut App, text: Zeroizing<String>) {
     let mut rest = text.chars();
     match (moves, rest.next().and_then(action)) {
         (Some(moves), _) => moves.into_iter().for_each(|action| flow::act(app, action)),
+        _ if text.len() > MOST_TYPED_AHEAD => paste(app, text),
         (None, Some(action @ (Action::Search | Action::Palette | Action::Help)))
-            if text.len() <= MOST_TYPED_AHEAD && is_one_line(&text) =>
+            if is_one_line(&text) && app.obstacle(action).is_none() =>
         {
             flow::act(app, action);
-            paste(app, rest.as_str().to_owned().into());
+            burst(app, rest.as_str().to_owned().into());
         }
-        _ => paste(app, text),
+        _ => app.tell("Those keys came all at once, like a paste, so they did nothing."),
     }
 }
 

@@ -87,7 +87,7 @@ fn it_follows_other_processes_and_is_otherwise_silent() {
         .resize(1, 1)
         .falls_silent(Duration::from_millis(100))
         .resize(120, 30)
-        .sees("days left");
+        .sees("14:d4:95:03:f4:15:2a:63:29:e3:d0:fb:4a:d3:92:78");
 }
 
 #[test]

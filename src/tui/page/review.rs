@@ -116,7 +116,7 @@ fn reason(review: &SignatureView, keymap: &Keymap) -> String {
         Advice::Accept if review.findings.is_empty() => "No visible channel.".to_owned(),
         Advice::Accept => "Only what honest signers do too.".to_owned(),
         Advice::Scrub if review.state == State::Waiting => {
-            format!("{} drops all that counts.", keymap.hint(Action::Scrub))
+            format!("Press {} to drop its unsigned parts.", keymap.hint(Action::Scrub))
         }
         Advice::Scrub => "It was accepted with unsigned parts.".to_owned(),
         Advice::Caution => "Something unusual would stay.".to_owned(),

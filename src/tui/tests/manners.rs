@@ -30,6 +30,19 @@ fn a_paste_that_arrives_as_keys_acts_on_nothing() {
 }
 
 #[test]
+fn a_search_typed_ahead_of_a_slow_connection_still_works() {
+    let mut screen = Driver::demo();
+    let burst = |text: &str| Event::Input(Input::Burst(text.to_owned().into()));
+    screen
+        .send(burst("jjj"))
+        .sees("4 of 11")
+        .send(burst("/broker\r"))
+        .sees("▸ build-broker")
+        .sees("y copy");
+    screen.send(burst("ddd")).sees("so they did nothing");
+}
+
+#[test]
 fn clicks_and_the_wheel() {
     let mut screen = Driver::demo();
     screen.click("build-broker").sees("▸ build-broker");

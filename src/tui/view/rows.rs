@@ -39,6 +39,8 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, at: usize) {
 /// Draws from the right, and returns what is left for the name.
 fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rect {
     let (trust, validity) = (words::trust(row.trust), words::validity(row.validity, app.now));
+    // The last column keeps off the border, unless the names need the room.
+    area.width -= u16::from(usize::from(area.width) > 2 * LEAST_NAME + FORMAT + TRUST);
     let roomy = usize::from(area.width) >= 2 * LEAST_NAME + FORMAT + TRUST + VALIDITY;
     let state = match row.validity {
         _ if roomy || row.trust == Trust::Distrusted => trust,
