@@ -2,7 +2,10 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use crate::support::{ADA, CA, Run, User, each};
+use crate::support::{ADA, CA, Run, User, assert_has, each};
+
+/// With the line-end conversion that Git for Windows turns on.
+const SETTINGS: &str = "-c user.name=Test -c user.email=test@example.org -c core.autocrlf=true";
 
 /// The signatures that the two copies disagree about.
 struct Disputes {
@@ -110,15 +113,32 @@ fn git_merges_two_changes_of_passphrase() {
     }
 }
 
+#[test]
+#[ignore = "needs git"]
+fn a_conflict_over_a_supposed_rename_leaves_the_right_files() {
+    let (left, right) = (User::with("@noise/ca.cert"), User::new());
+    git(&left, "-C ring init -q -b main");
+    commit(&left);
+    git(&right, &format!("clone -q '{}' ring", left.path("ring").display()));
+    for user in [&left, &right] {
+        user.json("remove Example");
+        user.json("purge Example");
+    }
+    left.json("import @noise/ca.cert --at 2027-02-01");
+    [&left, &right].into_iter().for_each(commit);
+    let pull = Run::of(&mut right.bare(&["git"], &format!("{SETTINGS} -C ring pull --no-rebase")));
+    assert_has(&pull.out, "CONFLICT (rename/delete)");
+    commit(&right);
+    assert_eq!(right.everything(), left.everything());
+}
+
 fn commit(user: &User) {
     git(user, "-C ring add -A");
     git(user, "-C ring commit -q -m change");
 }
 
-/// With the line-end conversion that Git for Windows turns on.
 fn git(user: &User, line: &str) -> String {
-    let settings = "-c user.name=Test -c user.email=test@example.org -c core.autocrlf=true";
-    let run = Run::of(&mut user.bare(&["git"], &format!("{settings} {line}")));
+    let run = Run::of(&mut user.bare(&["git"], &format!("{SETTINGS} {line}")));
     assert_eq!(run.status, Some(0), "git {line}: {}{}", run.out, run.err);
     run.out
 }
