@@ -84,9 +84,10 @@ fn ask(
     let submit = move |form: &Form| {
         let shape = shapes[form.choice(FORM)];
         let passphrase = shape.is_encrypted.then(|| vault::new_passphrase(form)).transpose()?;
+        let is_protected = passphrase.as_ref().is_some_and(|passphrase| !passphrase.is_empty());
         let step = submit(form, Wanted { id, encoding: shape.encoding, passphrase });
         let warning = Doc::of(Tone::Text, "No passphrase will protect this copy of the key.");
-        Ok(match shape.is_encrypted {
+        Ok(match is_protected {
             true => step,
             false => next(move |app| {
                 Show::new(Tone::Bad, "In the clear?", warning).button("y", verb, step).open(app)

@@ -119,7 +119,7 @@ pub(super) fn change_passphrase(app: &mut App) {
 
 /// For a passphrase that is being chosen. [`new_passphrase`] reads them.
 pub(super) fn new_fields() -> [Field; 2] {
-    [Field::masked(NEW), Field::masked(AGAIN)]
+    [Field::masked(NEW).hint("an empty one protects nothing"), Field::masked(AGAIN)]
 }
 
 pub(super) fn show_new_fields(form: &mut Form, shown: bool) {

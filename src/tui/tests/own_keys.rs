@@ -168,8 +168,8 @@ fn a_file_is_signed_and_verified() {
 #[test]
 fn the_forms_for_files_and_sealing() {
     let mut screen = Driver::demo();
-    screen.select("Sam Rivera").command("convert").press("down enter").unlock().press("esc");
-    screen.command("sign-file").write("no/").snapshot("sign-file").press("esc");
+    screen.select("Sam Rivera").command("convert").press("G up enter").unlock().press("esc");
+    screen.command("sign-file").sees("Sign a file").write("no/").snapshot("sign-file").press("esc");
     screen.command("verify-file").write("no/").snapshot("verify-file").press("esc");
     screen
         .select("Sam on Nostr")

@@ -93,6 +93,7 @@ fn a_secret_is_copied_after_a_confirmation_and_taken_back() {
         .snapshot("copy-secret")
         .press("right enter")
         .snapshot("in-the-clear");
+    screen.press("esc left enter enter enter").sees("In the clear?").press("esc up up right enter");
     assert_eq!(screen.copied, None);
     assert!(
         screen.press("y").unlock().lacks("nsec1").copied.as_ref().unwrap().starts_with("nsec1")

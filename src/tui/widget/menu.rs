@@ -87,8 +87,8 @@ impl Menu {
         match (Step::of_arrow(key), key.code, &mut self.filter, own) {
             (Some(step), ..) => self.step(step),
             (_, KeyCode::Enter, ..) => return Outcome::Submitted,
-            (_, KeyCode::Tab, ..) | (_, KeyCode::Char('j'), None, None) => self.step(Step::Down),
-            (_, KeyCode::BackTab, ..) | (_, KeyCode::Char('k'), None, None) => self.step(Step::Up),
+            (_, KeyCode::Tab, ..) => self.step(Step::Down),
+            (_, KeyCode::BackTab, ..) => self.step(Step::Up),
             (_, _, Some(filter), _) => {
                 let outcome = filter.key(key);
                 if outcome == Outcome::Changed {
@@ -99,7 +99,7 @@ impl Menu {
                 self.at = own;
                 return Outcome::Submitted;
             }
-            _ => {}
+            (_, _, None, None) => Step::of_reader(key).into_iter().for_each(|step| self.step(step)),
         }
         Outcome::Same
     }
