@@ -78,13 +78,6 @@ fn show(app: &mut App, found: Found, dropped: Vec<PathBuf>) {
     match found.only_item() {
         Some(Item::Challenge(bytes)) => possession::prove(app, bytes.clone()),
         Some(Item::Proof(bytes)) => possession::confirm(app, bytes.clone()),
-        _ => {
-            let (intake, has_nothing_else) = (found.intake.clone(), found.plan.items.is_empty());
-            let id = app.dialogs.open(Preview::new(found, dropped));
-            // Importing what is public never asks for a passphrase.
-            if has_nothing_else {
-                open::next_item(app, id, intake);
-            }
-        }
+        _ => Preview::open(app, found, dropped),
     }
 }

@@ -3,28 +3,32 @@
 use keyring_format::Item;
 
 use super::cards::{Found, is_closed};
-use super::preview::Preview;
 use crate::keyring::{Intake, Keyring, Unlock};
 use crate::problem::Code;
 use crate::settings::Tone;
-use crate::tui::app::{App, DialogId, next};
+use crate::tui::app::{App, next};
 use crate::tui::dialog::Ask;
 use crate::tui::flow::{seal, vault};
 use crate::tui::widget::{Doc, Field, Form};
 
 const PASSPHRASE: &str = "Its passphrase";
 
-/// Opens the first such item, and every other that the same key opens.
-pub(super) fn next_item(app: &mut App, preview: DialogId, intake: Intake) {
+/// Opens the first such item and every other that the same key opens, and goes on with what is then found.
+pub(super) fn next_item(
+    app: &mut App,
+    intake: Intake,
+    then: impl FnOnce(&mut App, Found) + Clone + 'static,
+) {
     match intake.items.iter().find(|incoming| is_closed(incoming)) {
-        Some(first) if first.is_sealed() => unseal(app, preview, intake),
+        Some(first) if first.is_sealed() => unseal(app, intake, then),
         Some(first) => {
             let intro = Doc::of(
                 Tone::Text,
                 format!("{} is encrypted under a passphrase of its own.", first.origin),
             );
             let submit = move |form: &Form| {
-                let (passphrase, mut intake) = (form.passphrase(PASSPHRASE), intake.clone());
+                let (passphrase, mut intake, then) =
+                    (form.passphrase(PASSPHRASE), intake.clone(), then.clone());
                 let work = move |keyring: &Keyring| {
                     let locked =
                         intake.items.iter().filter(|incoming| incoming.is_locked()).count();
@@ -35,9 +39,7 @@ pub(super) fn next_item(app: &mut App, preview: DialogId, intake: Intake) {
                         Found::of(keyring, intake)
                     }
                 };
-                Ok(next(move |app| {
-                    app.work("Decrypting", work, move |app, found| replace(app, preview, found))
-                }))
+                Ok(next(|app| app.work("Decrypting", work, then)))
             };
             Ask::new("Open it", Form::new("open", intro, vec![Field::masked(PASSPHRASE)]), submit)
                 .open(app);
@@ -46,22 +48,17 @@ pub(super) fn next_item(app: &mut App, preview: DialogId, intake: Intake) {
     }
 }
 
-fn unseal(app: &mut App, preview: DialogId, intake: Intake) {
+/// A lone message with no key in it is shown as text instead.
+fn unseal(app: &mut App, intake: Intake, then: impl FnOnce(&mut App, Found) + 'static) {
     let only = match intake.items.as_slice() {
         [only] => only.item().cloned(),
         _ => None,
     };
-    let dropped = app
-        .dialogs
-        .get::<Preview>(preview)
-        .map(|preview| preview.dropped.clone())
-        .unwrap_or_default();
     let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
         let mut intake = intake.clone();
         intake.unseal(keyring, unlock)?;
         Found::of(keyring, intake)
     };
-    // Its success closes the preview that asked for it.
     vault::work(app, "Opening", work, move |app, found| {
         match (only, found.intake.problems.last()) {
             (Some(Item::Sealed(sealed)), Some(problem))
@@ -69,13 +66,7 @@ fn unseal(app: &mut App, preview: DialogId, intake: Intake) {
             {
                 seal::read(app, sealed)
             }
-            _ => _ = app.dialogs.open(Preview::new(found, dropped)),
+            _ => then(app, found),
         }
     });
-}
-
-fn replace(app: &mut App, preview: DialogId, found: Found) {
-    if let Some(preview) = app.dialogs.get::<Preview>(preview) {
-        *preview = Preview::new(found, std::mem::take(&mut preview.dropped));
-    }
 }

@@ -11,7 +11,7 @@ use super::{commit, open};
 use crate::keyring::{Intake, Outcome, Plan};
 use crate::problem::{Problem, counted};
 use crate::settings::{Key, Tone};
-use crate::tui::app::{App, Dialog, Lane, Response, next};
+use crate::tui::app::{App, Dialog, Lane, Next, Response, next};
 use crate::tui::input::Step;
 use crate::tui::widget::{Canvas, Deck, Doc, Hint, Run};
 
@@ -27,11 +27,22 @@ pub(super) struct Preview {
     summary: Doc,
     refusal: Option<Problem>,
     /// The files of the drop folder that it came from.
-    pub(super) dropped: Vec<PathBuf>,
+    dropped: Vec<PathBuf>,
 }
 
 impl Preview {
-    pub(super) fn new(found: Found, dropped: Vec<PathBuf>) -> Self {
+    /// Asks for a passphrase at once only if nothing can be imported without one.
+    pub(super) fn open(app: &mut App, found: Found, dropped: Vec<PathBuf>) {
+        let has_nothing_else = found.plan.items.is_empty();
+        let preview = Self::new(found, dropped);
+        let open_next = preview.open_next();
+        app.dialogs.open(preview);
+        if has_nothing_else {
+            open_next(app);
+        }
+    }
+
+    fn new(found: Found, dropped: Vec<PathBuf>) -> Self {
         let (cards, unticked, deck, summary) = Default::default();
         let mut preview = Self {
             intake: found.intake.clone(),
@@ -119,7 +130,7 @@ impl Preview {
             Some(plan)
                 if plan.items.is_empty() && self.has(|about| matches!(about, About::Closed(_))) =>
             {
-                self.open_next()
+                Response::Then(self.open_next())
             }
             Some(plan) if plan.items.is_empty() => Response::Close,
             Some(plan) => {
@@ -135,11 +146,16 @@ impl Preview {
         }
     }
 
-    fn open_next(&self) -> Response {
-        let intake = self.intake.clone();
-        Response::Then(next(move |app| {
-            app.dialogs.top_id().into_iter().for_each(|id| open::next_item(app, id, intake.clone()))
-        }))
+    /// A preview of what that brings to light takes this one's place.
+    fn open_next(&self) -> Next {
+        let (intake, dropped) = (self.intake.clone(), self.dropped.clone());
+        next(move |app| {
+            let Some(old) = app.dialogs.top_id() else { return };
+            open::next_item(app, intake, move |app: &mut App, found| {
+                app.dialogs.close(old);
+                app.dialogs.open(Self::new(found, dropped));
+            });
+        })
     }
 
     fn head(&self) -> Doc {
@@ -237,7 +253,7 @@ impl Dialog for Preview {
             (KeyCode::Enter, _) => return self.import(),
             (_, Some(' ')) => return self.toggle(),
             (_, Some('a')) => return self.toggle_all(),
-            (_, Some('o')) => return self.open_next(),
+            (_, Some('o')) => return Response::Then(self.open_next()),
             (_, Some('q')) => return Response::Close,
             _ => Step::of_reader(key).into_iter().for_each(|step| self.scroll(step)),
         }
