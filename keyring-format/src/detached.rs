@@ -1,8 +1,8 @@
 //! Signatures over a file, which BCR and OpenSSH each write in their own way.
 
+use crate::check::Check;
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
 use crate::text::ForeignText;
-use crate::verify::Check;
 use crate::wire;
 
 /// A detached signature.

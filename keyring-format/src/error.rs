@@ -54,6 +54,16 @@ impl Error {
     }
 }
 
+impl Limit {
+    /// Fails with [`Error::TooLarge`] if `amount` is past this limit.
+    pub fn check(self, amount: impl TryInto<u64>) -> Result<()> {
+        match amount.try_into() {
+            Ok(amount) if amount <= self.most() => Ok(()),
+            _ => Err(Error::TooLarge(self)),
+        }
+    }
+}
+
 /// Foreign text as a message quotes it: short enough to leave the message readable.
 pub(crate) fn quoted(text: &str) -> String {
     const MOST: usize = 60;

@@ -2,6 +2,7 @@
 
 mod armor;
 mod bcr;
+mod check;
 mod codec;
 mod detached;
 mod digest;
@@ -27,6 +28,7 @@ mod wire;
 mod zeromq;
 
 pub use bcr::{bytewords, ur_parts};
+pub use check::Check;
 pub use detached::FileSignature;
 pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, SignatureId, VaultId};
 pub use error::{Error, Result};
@@ -47,5 +49,5 @@ pub use scan::Repair;
 pub use text::{ForeignText, SafeText, is_invisible};
 pub use time::{Time, Window, WindowState};
 pub use vault::Vault;
-pub use verify::{Check, Verdict};
+pub use verify::Verdict;
 pub use zeromq::seal_certificate;

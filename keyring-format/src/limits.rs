@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::error::{Error, Result};
-
 const MIB: u64 = 1 << 20;
 
 /// A bound on an input. Each is checked before the work that it guards.
@@ -49,14 +47,6 @@ impl Limit {
             Self::Argon2Work => 1 << 20,
             Self::EncryptedItems => 64,
             Self::RsaBits => 16_384,
-        }
-    }
-
-    /// Fails with [`Error::TooLarge`] if `amount` is past this limit.
-    pub fn check(self, amount: impl TryInto<u64>) -> Result<()> {
-        match amount.try_into() {
-            Ok(amount) if amount <= self.most() => Ok(()),
-            _ => Err(Error::TooLarge(self)),
         }
     }
 }

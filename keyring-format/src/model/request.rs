@@ -92,6 +92,7 @@ impl Terms {
 
 /// How much a new signature tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Disclosure {
     /// A nonce, and the signer's id and name.
     Usual,
@@ -110,6 +111,7 @@ pub enum Audience {
 
 /// How an exported secret is protected.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub enum Protection<'a> {
     /// In the format's own encrypted form.
     Passphrase(&'a Passphrase),

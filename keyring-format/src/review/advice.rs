@@ -10,6 +10,7 @@ use crate::error::{Error, Result, quoted};
 /// Which findings count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Policy {
     /// The unusual ones.
     #[default]

@@ -13,10 +13,10 @@ pub use advice::{Advice, Policy, advise};
 pub use finding::{Finding, FindingCode, Level};
 use tally::{Tally, bits_in};
 
+use crate::check::Check;
 use crate::digest::Fingerprint;
 use crate::error::quoted;
 use crate::model::{Claims, Covered, Signature, Signer, Subject};
-use crate::verify::Check;
 
 /// What a keyring knows around one signature.
 #[derive(Clone, Debug)]
