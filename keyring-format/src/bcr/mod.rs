@@ -36,7 +36,14 @@ impl Codec for Bcr {
     }
 
     fn read_binary(&self, bytes: &[u8], signatures: Signatures) -> Option<Result<Vec<Item>>> {
-        let [0xd9, high, low, ..] = *bytes else { return None };
+        // Some encoders first say that this is CBOR, with the tag 55799.
+        let bytes = bytes.strip_prefix(&[0xd9, 0xd9, 0xf7]).unwrap_or(bytes);
+        let ([0xd9, high, low, ..]
+        | [0xda, 0, 0, high, low, ..]
+        | [0xdb, 0, 0, 0, 0, 0, 0, high, low, ..]) = *bytes
+        else {
+            return None;
+        };
         let tag = u16::from_be_bytes([high, low]).into();
         (table::RANGE.contains(&tag) || Kind::of_tag(tag).is_some())
             .then(|| items(&Tagged::decode(bytes)?, signatures))

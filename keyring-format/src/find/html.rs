@@ -89,5 +89,5 @@ fn closing(text: &str, name: &str) -> Option<usize> {
 
 /// Whether the last line of `text` has a tag that closes or breaks it.
 pub(super) fn ends_in_markup(text: &str) -> bool {
-    text.trim_end().rsplit('\n').take(2).any(is_html)
+    text.trim_end().rsplit('\n').filter(|line| !line.is_empty()).take(2).any(is_html)
 }

@@ -16,6 +16,9 @@ pub(super) const INLINE: Inline =
 /// How far a value may run on past the end of its line.
 const LONGEST_WRAPPED: usize = 1024;
 
+/// More lines of one word each than this are a list in prose, and no ZPL.
+const MOST_BARE_NAMES: usize = 16;
+
 #[derive(Clone)]
 struct Cursor<'a> {
     rest: &'a str,
@@ -77,12 +80,34 @@ impl Keys {
 impl<'a> Cursor<'a> {
     fn metadata(&mut self) -> Option<Vec<Meta>> {
         self.section("metadata").then(|| {
-            let mut meta = Vec::new();
-            while let Some(name) = self.name() {
-                meta.push(Meta::new(name, self.text_value().as_str()));
-            }
+            let mut meta = self.pairs();
+            meta.extend(self.pairs_before_keys().into_iter().flatten());
             meta
         })
+    }
+
+    fn pairs(&mut self) -> Vec<Meta> {
+        std::iter::from_fn(|| Some(Meta::new(self.name()?, self.text_value().as_str()))).collect()
+    }
+
+    /// Passes names without a value and other sections, if the keys come after them.
+    fn pairs_before_keys(&mut self) -> Option<Vec<Meta>> {
+        let (mut ahead, mut meta, mut in_metadata) = (self.clone(), Vec::new(), true);
+        for _ in 0..MOST_BARE_NAMES {
+            let before = ahead.clone();
+            let word = ahead.word();
+            if word == "curve" {
+                *self = before;
+                return Some(meta);
+            }
+            if ["", "metadata"].contains(&word) || !ahead.line().trim().is_empty() {
+                return None;
+            }
+            let gap = &before.rest[..before.rest.len() - ahead.rest.len() - word.len()];
+            in_metadata &= gap.rsplit('\n').next().is_some_and(|indent| indent != self.prefix);
+            meta.extend(ahead.pairs().into_iter().filter(|_| in_metadata));
+        }
+        None
     }
 
     fn keys(&mut self) -> Option<Keys> {

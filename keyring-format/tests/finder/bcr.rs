@@ -81,6 +81,9 @@ fn cbor_is_made_deterministic_and_must_end_where_its_value_does() {
     assert_eq!(export(&only(shuffled), Encoding::Binary), canonical);
     let indefinite = [&canonical[..3], &[0xbf], &canonical[4..], &[0xff]].concat();
     assert_eq!(export(&only(indefinite), Encoding::Binary), canonical);
+    for head in [&[0xd9, 0xd9, 0xf7, 0xd9][..], &[0xda, 0, 0], &[0xdb, 0, 0, 0, 0, 0, 0]] {
+        assert_eq!(export(&only([head, &canonical[1..]].concat()), Encoding::Binary), canonical);
+    }
     assert_eq!(class(&refusal([&canonical[..], &[0]].concat())), "damaged");
     // The second `1` is spelled in two bytes.
     let twice = [&canonical[..3], &[0xa5], &canonical[4..], &[0x18, 1, 0]].concat();

@@ -208,7 +208,7 @@ fn an_ssh_comment_ends_where_its_quotes_or_its_line_do() {
         "echo '{}' >> authorized_keys",
         "{\"key\": \"{}\\n\"}",
         "{}\u{2028}Thanks",
-        "<p><span>{}<o:p></o:p></span></p>",
+        "<p><span>{}<o:p></o:p></span></p>\n\n<p>Thanks</p>",
     ] {
         let item = only(around.replace("{}", line.trim()));
         assert_eq!(subject(&item).name().raw(), "ada@ed25519", "{around}");

@@ -185,6 +185,16 @@ fn zpl_is_read_without_quotes_in_either_order_and_with_comments() {
 }
 
 #[test]
+fn zpl_keeps_its_metadata_past_bare_names_and_other_sections() {
+    let zpl = format!(
+        "metadata\n    name = a\n    draft\n    role = b\nserver\n    name = c\ncurve\n    public-key = {PUBLIC}\n"
+    );
+    let item = only(zpl);
+    let meta = subject(&item).meta().iter().map(|pair| (pair.name.raw(), pair.value.raw()));
+    assert_eq!(meta.collect::<Vec<_>>(), [("name", "a"), ("role", "b")]);
+}
+
+#[test]
 fn a_name_cannot_add_a_key_to_zpl() {
     let secret =
         generate(Format::Zeromq, &format!("x\"\ncurve\n    public-key = \"{PUBLIC}\"\n#"), 1);
