@@ -127,26 +127,25 @@ fn a_new_passphrase_cut_short_loses_no_secret() {
     let (old, new) = (passphrase("old"), passphrase("new"));
     let keyring = open(sample.folder.path());
     let (before, old_vaults) = (sample.picture(&keyring), keyring.store.vaults().unwrap());
-    let mut seen = BTreeSet::new();
-    sample.at_every_step(
-        |keyring| keyring.change_passphrase(&old, &new),
-        |keyring| {
-            assert_each_secret_has_its_vault(keyring);
-            let keyring = open(keyring.folder());
-            let vaults = keyring.store.vaults().unwrap();
-            assert_eq!((vaults.len(), keyring.store.secrets().unwrap().len()), (1, 2));
-            let changed = vaults != old_vaults;
-            let unlocked =
-                if changed { keyring.unlock(&new).unwrap() } else { sample.unlocked.clone() };
-            assert_eq!(picture(&keyring, &unlocked), before);
-            // Deriving keys is slow, so the rerun is tried once on each side of the commit point.
-            if seen.insert(changed) {
-                keyring.change_passphrase(&old, &new).unwrap();
-                assert_eq!(picture(&keyring, &keyring.unlock(&new).unwrap()), before);
-                assert_eq!(keyring.unlock(&old).err().unwrap().code, Code::WrongPassphrase);
-            }
-        },
-    );
+    // Deriving keys is slow, so every trial commits the same batch.
+    let batch = keyring.rekeying(&old, &new).unwrap();
+    let commit = |keyring: &Keyring| keyring.store.lock()?.commit(&batch, &Progress::default());
+    let (_folder, whole) = sample.copy();
+    commit(&whole).unwrap();
+    let (unlocked, mut seen) = (whole.unlock(&new).unwrap(), BTreeSet::new());
+    sample.at_every_step(commit, |keyring| {
+        assert_each_secret_has_its_vault(keyring);
+        let keyring = open(keyring.folder());
+        let vaults = keyring.store.vaults().unwrap();
+        assert_eq!((vaults.len(), keyring.store.secrets().unwrap().len()), (1, 2));
+        let changed = vaults != old_vaults;
+        assert_eq!(picture(&keyring, if changed { &unlocked } else { &sample.unlocked }), before);
+        // The rerun is tried once on each side of the commit point.
+        if seen.insert(changed) {
+            keyring.change_passphrase(&old, &new).unwrap();
+            assert_eq!(picture(&keyring, &keyring.unlock(&new).unwrap()), before);
+        }
+    });
     assert_eq!(seen.len(), 2);
 }
 

@@ -62,6 +62,13 @@ impl Keyring {
     pub fn change_passphrase(&self, old: &Passphrase, new: &Passphrase) -> Result<Done> {
         system::forbid_core_dumps();
         let writer = self.store.lock()?;
+        let what =
+            if self.has_passphrase()? { "Changed the passphrase" } else { "Set the passphrase" };
+        self.change_with(&writer, &self.rekeying(old, new)?, Batch::default(), what.into())
+    }
+
+    /// The files that put every secret under `new`. Call it under the lock.
+    pub(super) fn rekeying(&self, old: &Passphrase, new: &Passphrase) -> Result<Batch> {
         let mut batch = Batch::default();
         let former = match self.open_vaults(old) {
             _ if !self.has_passphrase()? => {
@@ -90,9 +97,7 @@ impl Keyring {
             batch.delete(name);
         }
         former.0.iter().for_each(|&(name, _)| batch.delete(name));
-        let what =
-            if former.0.is_empty() { "Set the passphrase" } else { "Changed the passphrase" };
-        self.change_with(&writer, &batch, Batch::default(), what.into())
+        Ok(batch)
     }
 
     /// A new vault would hide that the old one is lost, and with it every secret.
