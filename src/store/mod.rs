@@ -10,6 +10,7 @@ mod name;
 mod note;
 mod secret;
 mod stamp;
+mod step;
 mod undo;
 mod writer;
 
@@ -50,6 +51,11 @@ impl Store {
         };
         store.settle();
         Ok(store)
+    }
+
+    /// Whether `folder` is some keyring's own.
+    pub fn is_one(folder: &Path) -> bool {
+        layout::exists(folder) && Area::ALL.iter().any(|area| folder.join(area.folder()).is_dir())
     }
 
     /// Refuses a folder that is in use for something else. A missing one is an empty keyring.

@@ -9,7 +9,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Area, Batch, FileName, Store, Undo, layout};
+use super::step::Step;
+use super::{Batch, Store, Undo, layout};
 use crate::problem::{Problem, Result};
 use crate::progress::{Progress, Stage};
 use crate::system;
@@ -26,13 +27,6 @@ const FEW_FILES: usize = 32;
 pub struct Writer<'a> {
     pub(super) store: &'a Store,
     _lock: File,
-}
-
-/// One staged file. Additions sort before deletions, and the last thing to go is a vault.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Step {
-    Add(Area, FileName),
-    Delete(std::cmp::Reverse<Area>, FileName),
 }
 
 impl Store {
@@ -240,37 +234,6 @@ impl Writer<'_> {
         #[cfg(test)]
         self.store.faults.strike().map_err(failed)?;
         change().map_err(failed)
-    }
-}
-
-impl Step {
-    fn delete(name: FileName) -> Self {
-        Self::Delete(std::cmp::Reverse(name.area()), name)
-    }
-
-    fn adds(&self) -> bool {
-        matches!(self, Self::Add(..))
-    }
-
-    fn name(&self) -> FileName {
-        let (Self::Add(_, name) | Self::Delete(_, name)) = self;
-        *name
-    }
-
-    fn staged_name(&self) -> String {
-        let name = self.name();
-        format!("{}+{}+{name}", if self.adds() { "add" } else { "delete" }, name.area().folder())
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        let (verb, rest) = text.split_once('+')?;
-        let (area, name) = rest.split_once('+')?;
-        let name = FileName::parse(Area::named(area)?, name)?;
-        match verb {
-            "add" => Some(Self::Add(name.area(), name)),
-            "delete" => Some(Self::delete(name)),
-            _ => None,
-        }
     }
 }
 

@@ -26,6 +26,21 @@ fn a_folder_is_walked_past_hidden_files_sockets_and_loops() {
 }
 
 #[test]
+fn another_keyring_is_not_read_file_by_file() {
+    let (old, user) = (User::with("@noise/subject.cert"), User::new());
+    old.json(&format!("reject {}", old.receive("@review/meta.cert")));
+    old.write("ring/drop/ca.cert", fs::read(corpus("noise/ca.cert")).unwrap());
+    old.write("zeromq.cert", fs::read(corpus("zeromq/czmq.cert")).unwrap());
+    std::os::unix::fs::symlink(old.path("ring"), user.path("link")).unwrap();
+    for folder in [user.path("link"), old.path("")] {
+        let message = user.fails(&format!("import '{}'", folder.display()), "unsupported");
+        assert_has(&message, "`keyloft backup`");
+    }
+    user.json("import link/drop");
+    assert_eq!(user.labels(""), ["ada-laptop", "Example CA"]);
+}
+
+#[test]
 fn what_is_good_is_imported_beside_what_is_not() {
     let user = User::new();
     let files = "missing @mail/openpgp.txt @secrets/ca.key @noise/subject.cert";
@@ -73,4 +88,23 @@ fn an_entry_sent_again_comes_out_of_the_trash_without_its_trust() {
     user.json("trust Example introducer");
     user.json("remove Example");
     assert_eq!(user.json("import @noise/ca.cert")["added"][0]["trust"], "seen");
+}
+
+#[test]
+fn a_chain_comes_back_in_every_form_that_it_is_written_in() {
+    let noise = "@noise/signed.cert @noise/ca.cert";
+    let user = User::with(&format!(
+        "{noise} @ndn/lab-issued.ndncert @ndn/root.ndncert @ssh/plain-cert.pub @ssh/ca.pub"
+    ));
+    for (entry, other) in [("Okafor", "base64"), ("/example/lab", "base64"), ("ada@ed25519", "ur")]
+    {
+        for form in ["armor", "binary", other] {
+            user.json(&format!("export {entry} --chain --as {form} -o chain --force"));
+            let added =
+                user.json(&format!("import chain --keyring 'rings/{form}/{entry}'"))["added"]
+                    .take();
+            assert_eq!(each(&added, "id").len(), 2, "{entry} as {form}");
+            assert_eq!(added[0]["signatures"][0]["check"], "good", "{entry} as {form}");
+        }
+    }
 }

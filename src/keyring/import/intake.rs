@@ -9,6 +9,7 @@ use keyring_format::{
 };
 use rayon::prelude::*;
 
+use super::walk::files_under;
 use crate::files;
 use crate::keyring::Keyring;
 use crate::keyring::backup::Backup;
@@ -77,20 +78,7 @@ impl Intake {
             return;
         }
         let before = self.items.len() + self.problems.len();
-        let walk = walkdir::WalkDir::new(path).sort_by_file_name().into_iter();
-        let mut paths = Vec::new();
-        for found in walk.filter_entry(|found| {
-            found.depth() == 0 || !found.file_name().as_encoded_bytes().starts_with(b".")
-        }) {
-            match found {
-                // Sockets and pipes, as in ~/.ssh, are passed over.
-                Ok(found) => paths.extend(Some(found.into_path()).filter(|path| path.is_file())),
-                Err(error) => {
-                    let place = error.path().unwrap_or(path).to_owned();
-                    self.problems.push(Problem::io("read", &place, &error.into()));
-                }
-            }
-        }
+        let paths = files_under(path, &mut self.problems);
         progress.start(Stage::Reading, paths.len());
         let read = |path: &std::path::PathBuf| {
             let mut part = Self::new(self.signatures);

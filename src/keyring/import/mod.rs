@@ -2,71 +2,29 @@
 
 mod draft;
 mod intake;
+mod plan;
 mod planner;
+mod walk;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use keyring_format::{Check, EntryId, Fingerprint, Repair, SafeText, SignatureId, Vault, Verdict};
+use keyring_format::{Check, Vault, Verdict};
 use rayon::prelude::*;
 
 use self::intake::Content;
 pub(super) use self::intake::only_item;
 pub use self::intake::{Incoming, Intake};
+pub use self::plan::{Outcome, Plan, Planned};
 use self::planner::Planner;
-use super::entry::{Place, State};
+use super::entry::State;
 use super::index::Upkeep;
 use super::loader::Loader;
-use super::scope::Scope;
 use super::unlock::{Unlock, Unlocked};
-use super::view::{EntryView, SignatureView};
 use super::{Done, Keyring};
-use crate::problem::{Code, Problem, Result, counted};
+use crate::problem::{Code, Problem, Result};
 use crate::progress::Stage;
 use crate::store::{Batch, FileName};
-
-/// What an import would do. Making one writes nothing.
-#[derive(Clone)]
-pub struct Plan {
-    /// One for each key, certificate or secret; one for each entry of a backup.
-    pub items: Vec<Planned>,
-    /// Those of the intake, and those that checking has found.
-    pub problems: Vec<Problem>,
-    intake: Intake,
-    /// The keyring as the import would leave it.
-    scope: Arc<Scope>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Planned {
-    /// Its position in the intake's items.
-    pub item: usize,
-    pub entry: EntryId,
-    pub label: SafeText,
-    pub origin: SafeText,
-    pub repairs: Vec<Repair>,
-    pub sender: Option<Fingerprint>,
-    pub outcome: Outcome,
-    pub adds_secret: bool,
-    /// Every signature that it came with.
-    pub signatures: Vec<SignatureId>,
-    /// Those that go to the inbox.
-    pub waiting: Vec<SignatureId>,
-    /// How many fail their check.
-    pub refused: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Added,
-    /// It was in the trash, and comes back.
-    Restored,
-    Known,
-    /// Its keys are known with another subject. It comes in only if a signature of it is accepted.
-    SubjectChanged,
-    /// Nothing of it is taken.
-    Refused,
-}
 
 pub struct Imported {
     pub plan: Plan,
@@ -236,154 +194,5 @@ impl Keyring {
             .par_iter()
             .map(|certificate| certificate.map_or(Ok(Vec::new()), verify))
             .collect()
-    }
-}
-
-impl Plan {
-    /// The entry as it would stand, with the signatures that the item came with.
-    pub fn view(&self, item: &Planned) -> EntryView {
-        self.found(item.entry, &item.signatures.iter().copied().collect())
-    }
-
-    /// The entry as it would stand, with the given signatures in whatever state.
-    pub fn found(&self, entry: EntryId, signatures: &HashSet<SignatureId>) -> EntryView {
-        self.scope.view_with(entry, |id, _| signatures.contains(&id))
-    }
-
-    /// The entry as it would stand, with its accepted signatures.
-    pub fn entry(&self, entry: EntryId) -> EntryView {
-        self.scope.view(entry)
-    }
-
-    /// The signatures that go to the inbox, with their reviews.
-    pub fn pending(&self) -> Vec<SignatureView> {
-        let waiting: Vec<_> = self
-            .items
-            .iter()
-            .flat_map(|item| item.waiting.iter().map(|&signature| (item.entry, signature)))
-            .collect();
-        waiting
-            .into_par_iter()
-            .filter_map(|(entry, signature)| self.scope.review(entry, signature))
-            .collect()
-    }
-
-    /// The entries with this outcome, each once. What is added is not also known.
-    pub fn entries(&self, wanted: &[Outcome]) -> Vec<EntryId> {
-        let mut seen = HashSet::new();
-        let firsts = self.items.iter().filter(|item| {
-            !matches!(item.outcome, Outcome::Refused | Outcome::SubjectChanged)
-                && seen.insert(item.entry)
-        });
-        firsts.filter(|item| wanted.contains(&item.outcome)).map(|item| item.entry).collect()
-    }
-
-    /// The warnings that an entry would carry.
-    pub fn warnings(&self, entry: EntryId) -> super::Warnings {
-        self.scope.catalog.warnings(self.scope.summary(entry))
-    }
-
-    /// Whether committing would change anything.
-    pub fn changes_anything(&self) -> bool {
-        self.items.iter().any(|item| {
-            matches!(item.outcome, Outcome::Added | Outcome::Restored)
-                || item.adds_secret
-                || !item.waiting.is_empty()
-                || self.intake.items[item.item].is_backup()
-        })
-    }
-
-    /// What it does, as a sentence in the past tense.
-    pub fn summary(&self) -> String {
-        let added = self.entries(&[Outcome::Added, Outcome::Restored]);
-        let named = match added.as_slice() {
-            [only] => self.scope.summary(*only).label.cut(60).to_string(),
-            _ => counted(added.len(), "entry", "entries"),
-        };
-        let count = |of: fn(&Planned) -> usize| self.items.iter().map(of).sum::<usize>();
-        let (secrets, waiting, known) = (
-            count(|item| item.adds_secret.into()),
-            count(|item| item.waiting.len()),
-            self.entries(&[Outcome::Known]).len(),
-        );
-        let mut parts = vec![if added.is_empty() {
-            "No new entry".to_owned()
-        } else {
-            format!("Imported {named}")
-        }];
-        parts.extend(
-            (secrets > 0).then(|| format!("{} stored", counted(secrets, "secret", "secrets"))),
-        );
-        parts.extend((waiting > 0).then(|| {
-            format!("{} in the inbox", counted(waiting, "signature waits", "signatures wait"))
-        }));
-        parts.extend((known > 0 && waiting == 0).then(|| format!("{known} already known")));
-        parts.join("; ")
-    }
-
-    fn does_the_same_as(&self, other: &Self) -> bool {
-        // A secret without a public key is recognised only once the keyring is unlocked.
-        let outline = |plan: &Self| -> Vec<_> {
-            let keyed = plan
-                .items
-                .iter()
-                .filter(|item| !plan.scope.entry(item.entry).subject.keys().is_empty());
-            keyed.map(|item| (item.clone(), plan.warnings(item.entry))).collect()
-        };
-        outline(self) == outline(other)
-    }
-
-    /// Undoing moves new entries to the trash rather than deleting them, so that no secret is lost.
-    fn inverse(&self, batch: &Batch) -> Batch {
-        let mut inverse = Batch::default();
-        if self.intake.items.iter().any(Incoming::is_backup) {
-            return inverse;
-        }
-        for entry in self.entries(&[Outcome::Added, Outcome::Restored]) {
-            inverse.add(FileName::Trash { entry }, Vec::new());
-        }
-        batch
-            .added()
-            .filter(|name| name.area() == crate::store::Area::Inbox)
-            .for_each(|&name| inverse.delete(name));
-        inverse
-    }
-}
-
-impl Planned {
-    fn new(item: usize, entry: EntryId, incoming: &Incoming) -> Self {
-        Self {
-            item,
-            entry,
-            label: SafeText::default(),
-            origin: incoming.origin.clone(),
-            repairs: incoming.repairs.clone(),
-            sender: incoming.sender,
-            outcome: Outcome::Refused,
-            adds_secret: false,
-            signatures: Vec::new(),
-            waiting: Vec::new(),
-            refused: 0,
-        }
-    }
-
-    /// Fills in what is known only once every item has been planned.
-    fn settle(&mut self, scope: &Scope, incoming: &Incoming) {
-        let entry = scope.entry(self.entry);
-        self.label = scope.summary(self.entry).label.clone();
-        if incoming.is_backup() {
-            self.signatures = entry.signatures.keys().copied().collect();
-            if self.outcome == Outcome::Added {
-                self.waiting = entry
-                    .signatures
-                    .iter()
-                    .filter(|(_, held)| held.state == State::Waiting)
-                    .map(|(&id, _)| id)
-                    .collect();
-            }
-            if entry.place() == Place::Outside {
-                self.outcome = Outcome::SubjectChanged;
-            }
-        }
     }
 }
