@@ -1,5 +1,6 @@
 //! The line `type base64 comment`, and the subject that a key and its comment make.
 
+use super::bounds::before_other_items;
 use super::key::SshKey;
 use crate::error::{OrDamaged, Result, require};
 use crate::key::Hash;
@@ -40,8 +41,11 @@ pub(super) fn write(blob: &[u8], comment: &str) -> Result<Vec<u8>> {
 }
 
 /// A comment as it is handed to others, whose tools print it as it is.
+///
+/// It ends before any key in it, which the finder would take for one whose line break was lost.
 pub(super) fn printable(comment: &ForeignText) -> String {
-    ForeignText::from(comment.raw().replace('\t', " ")).safe().as_str().trim_ascii().to_owned()
+    let safe = ForeignText::from(comment.raw().replace('\t', " ")).safe();
+    before_other_items(&format!(" {}", safe.as_str().trim_ascii())).trim_ascii().to_owned()
 }
 
 pub(super) fn subject(key: &SshKey, comment: &str) -> Result<Subject> {

@@ -1,5 +1,6 @@
 //! OpenSSH's keys, certificates and file signatures.
 
+mod bounds;
 mod certificate;
 mod issue;
 mod key;

@@ -3,6 +3,7 @@
 //! The anchor is the blob, not the type word, which a mail program often leaves on the line
 //! before. So options and host names in front of a key need no parsing either.
 
+use super::bounds::{LONGEST_COMMENT, OPENING, before_other_items, is_type, starts_blob};
 use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::model::Item;
@@ -20,32 +21,11 @@ pub(super) const INLINES: &[Inline] = &[
     },
 ];
 
-/// Enough characters to reach the start of the type's name in a blob.
-const OPENING: usize = 12;
-
-const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
-
-/// Where line breaks were lost, these end a comment: another item starts.
-const OTHER_ITEMS: [&str; 9] = [
-    "-----BEGIN",
-    "-----END",
-    " ur:",
-    " UR:",
-    " npub1",
-    " nsec1",
-    " ncryptsec1",
-    " nprofile1",
-    " secret-key",
-];
-
 const LINE_SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
-
-/// OpenSSH's own longest line.
-const LONGEST_COMMENT: usize = 8192;
 
 fn read(spot: &Spot<'_>) -> Option<Reading> {
     let is_broken_early = || {
-        head(spot.rest(), OPENING).contains('\n')
+        head(spot.rest(), OPENING).trim_start_matches(armor::is_base64).starts_with('\n')
             && prefix_at(spot.text, spot.at).split_whitespace().next_back().is_some_and(is_type)
     };
     if !spot.starts_word() || !(starts_blob(spot.rest()) || is_broken_early()) {
@@ -69,15 +49,6 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
                 Vec::new(),
             )
         }
-    })
-}
-
-fn starts_blob(text: &str) -> bool {
-    armor::unbase64(head(text, OPENING)).is_ok_and(|opening| match opening.as_slice() {
-        [0, 0, 0, _, name @ ..] => {
-            TYPE_STARTS.iter().any(|start| name.starts_with(start.as_bytes()))
-        }
-        _ => false,
     })
 }
 
@@ -105,10 +76,6 @@ fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Ite
     super::read_blob(&blob, comment, spot.signatures)
 }
 
-fn is_type(word: &str) -> bool {
-    ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| word.starts_with(start))
-}
-
 /// Such as `thanks`, `Ada`, `BR` or `laptop2`.
 fn could_be_a_word(piece: &str) -> bool {
     let letters = piece.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -133,14 +100,9 @@ fn comment<'a>(spot: &Spot<'a>, from: usize) -> (&'a str, usize) {
     if !line.starts_with(char::is_whitespace) {
         return ("", from);
     }
-    let next_blob =
-        line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
-    let next_key = next_blob
-        .map(|at| line[..at].rfind(' ').filter(|&word| is_type(&line[word + 1..])).unwrap_or(at));
-    let line = &line[..next_key.unwrap_or(line.len())];
-    let ends = OTHER_ITEMS.iter().copied().chain(closing_quotes(spot).iter().copied());
-    let ends = ends.filter_map(|end| line.find(end)).chain(line.find(LINE_SEPARATORS));
-    let end = ends.min().unwrap_or(line.len());
+    let line = before_other_items(line);
+    let ends = closing_quotes(spot).iter().filter_map(|quote| line.find(quote));
+    let end = ends.chain(line.find(LINE_SEPARATORS)).min().unwrap_or(line.len());
     (line[..end].trim(), from + end)
 }
 

@@ -237,3 +237,14 @@ fn a_quoted_source_loses_its_soft_breaks_in_any_style() {
         assert_eq!(short_key(&only(Damage::Quote(prefix).apply(&source))), "d2:8e", "{prefix}");
     }
 }
+
+#[test]
+fn a_key_in_an_ssh_comment_is_not_exported_as_a_second_item() {
+    for other in ["ssh/rsa.pub", "nostr/me.npub", "bcr/ed25519-public.ur", "noise/signed.txt"] {
+        for before in ["", "ada ", "ada\n", "ada \u{4}"] {
+            let made = generate(Format::Ssh, &format!("{before}{}", text(other)), 1);
+            let item = only(made.certificate().export(Encoding::Armor, now()).unwrap());
+            assert_eq!(subject(&item).keys(), made.certificate().subject.keys());
+        }
+    }
+}

@@ -50,7 +50,7 @@ fn other_families_are_named_with_a_tool() {
 fn prose_about_keys_is_not_a_key() {
     let prose = "The curve is flat; the metadata = none. See our: notes, ur: later, npub1abc… or {\"id\": 4}.\n\
         THE END -- BEGIN again. Bravo! But AAAAAAAAAAAAAAAAAAAAAAAA. -----BEGIN PGP SIGNATURE-----\n";
-    for input in [prose, "", "\n", "Thanks", "\nHello there", "Both Parts"] {
+    for input in [prose, "", "\n", "Thanks", "\nHello there", "Both Parts", "ssh-rsa AAAA...\n"] {
         let finds = find(input);
         assert_eq!((finds.found.len(), finds.failures), (0, vec![]), "{input}");
     }

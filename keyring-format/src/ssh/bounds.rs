@@ -1,0 +1,49 @@
+//! Where a key starts on a line, and where its comment ends.
+
+use crate::armor;
+use crate::scan::head;
+
+/// Enough characters to reach the start of the type's name in a blob.
+pub(super) const OPENING: usize = 12;
+
+const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
+
+/// Where line breaks were lost, these end a comment: another item starts.
+const OTHER_ITEMS: [&str; 9] = [
+    "-----BEGIN",
+    "-----END",
+    " ur:",
+    " UR:",
+    " npub1",
+    " nsec1",
+    " ncryptsec1",
+    " nprofile1",
+    " secret-key",
+];
+
+/// OpenSSH's own longest line.
+pub(super) const LONGEST_COMMENT: usize = 8192;
+
+pub(super) fn starts_blob(text: &str) -> bool {
+    armor::unbase64(head(text, OPENING)).is_ok_and(|opening| match opening.as_slice() {
+        [0, 0, 0, _, name @ ..] => {
+            TYPE_STARTS.iter().any(|start| name.starts_with(start.as_bytes()))
+        }
+        _ => false,
+    })
+}
+
+pub(super) fn is_type(word: &str) -> bool {
+    ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| word.starts_with(start))
+}
+
+/// What follows a key on its line, up to the next item.
+pub(super) fn before_other_items(line: &str) -> &str {
+    let line = head(line, LONGEST_COMMENT);
+    let next_blob =
+        line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
+    let next_key = next_blob
+        .map(|at| line[..at].rfind(' ').filter(|&word| is_type(&line[word + 1..])).unwrap_or(at));
+    let ends = OTHER_ITEMS.iter().filter_map(|start| line.find(start)).chain(next_key);
+    &line[..ends.min().unwrap_or(line.len())]
+}
