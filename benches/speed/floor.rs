@@ -1,0 +1,64 @@
+//! The work that no keyring of plain, verified files can avoid, with nothing around it.
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use keyring_format::Check;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::measure::{self, timed};
+use crate::samples::Sample;
+
+/// Verifies signatures that are decoded already, on one core.
+pub fn verify(samples: &[Sample]) -> Result<Duration> {
+    timed(|| samples.iter().try_for_each(verify_one))
+}
+
+pub fn verify_on_all_cores(samples: &[Sample]) -> Result<Duration> {
+    timed(|| samples.par_iter().try_for_each(verify_one))
+}
+
+/// Creates a file for each sample in the new `folder`, syncs once, moves each to its shard, and
+/// syncs again.
+pub fn write(samples: &[Sample], folder: &Path) -> Result<Duration> {
+    let file = |Sample { certificate, .. }: &Sample| {
+        let bytes = certificate.subject.to_stored(certificate.signatures.first())?;
+        Ok((certificate.subject.id().to_string(), bytes))
+    };
+    let mut files: Vec<_> = samples.par_iter().map(file).collect::<Result<_>>()?;
+    files.sort_unstable();
+    let staging = folder.join("staging");
+    fs::create_dir_all(&staging)?;
+    measure::flush(folder)?;
+    timed(|| {
+        (0..=u8::MAX).try_for_each(|shard| fs::create_dir(folder.join(format!("{shard:02x}"))))?;
+        files.iter().try_for_each(|(name, bytes)| fs::write(staging.join(name), bytes))?;
+        measure::flush(folder)?;
+        for (name, _) in &files {
+            fs::rename(staging.join(name), folder.join(&name[..2]).join(name))?;
+        }
+        measure::flush(folder)
+    })
+}
+
+/// Asks for the size and times of each certificate's file, on all cores. Nothing less can tell
+/// that one was changed in place.
+pub fn look_at_files(keyring: &Path) -> Result<Duration> {
+    timed(|| {
+        let shards: Vec<_> = fs::read_dir(keyring.join("certs"))?.collect();
+        shards.into_par_iter().try_for_each(|shard| {
+            fs::read_dir(shard?.path())?.try_for_each(|file| Ok(file?.metadata().map(drop)?))
+        })
+    })
+}
+
+fn verify_one(sample: &Sample) -> Result {
+    match sample.certificate.signatures.first().zip(sample.signer.as_ref()) {
+        Some((signature, key)) if signature.verify_with(key).check() != Check::Good => {
+            Err("a sample does not verify".into())
+        }
+        _ => Ok(()),
+    }
+}
