@@ -29,7 +29,7 @@ macro_rules! digest {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(&spell(self.0, $separator))
+                f.pad(spell(self.0, $separator, &mut [0; 48]))
             }
         }
 
@@ -93,16 +93,16 @@ digest!(
     ChallengeId, ""
 );
 
-fn spell(bytes: [u8; 16], separator: &str) -> String {
+/// `separator` is one ASCII character or none.
+fn spell<'a>(bytes: [u8; 16], separator: &str, room: &'a mut [u8; 48]) -> &'a str {
     const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    let mut text = String::with_capacity(47);
-    for byte in bytes {
-        if !text.is_empty() {
-            text.push_str(separator);
-        }
-        text.extend([byte >> 4, byte & 15].map(|digit| char::from(DIGITS[usize::from(digit)])));
+    let step = 2 + separator.len();
+    room.fill(separator.bytes().next().unwrap_or_default());
+    for (at, byte) in bytes.into_iter().enumerate() {
+        room[at * step] = DIGITS[usize::from(byte >> 4)];
+        room[at * step + 1] = DIGITS[usize::from(byte & 15)];
     }
-    text
+    str::from_utf8(&room[..15 * step + 2]).unwrap_or_default()
 }
 
 /// The first half of a SHA-256.

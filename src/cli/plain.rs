@@ -1,5 +1,6 @@
 //! Entries and signatures as text for a person, and for grep: each fingerprint is on one line.
 
+use std::collections::HashMap;
 use std::fmt::{Display, Write};
 
 use keyring_format::{Advice, Field, Finding, Fingerprint, Level, Meta, Signer, Time, WindowState};
@@ -13,24 +14,28 @@ const LONGEST_VALUE: usize = 400;
 /// Enough of an id to type; a prefix selects an entry.
 const SHORT_ID: usize = 12;
 
+const SPACES: &str = "                  ";
+
+/// Built without `write!`, which would take longer than finding the rows.
 pub fn rows<'a>(rows: impl ExactSizeIterator<Item = &'a Row>) -> String {
-    let mut text = String::with_capacity(rows.len() * 160);
+    let mut text = String::with_capacity(rows.len() * 200);
+    let mut validities = HashMap::new();
     for row in rows {
+        let validity = validities.entry(row.validity).or_insert_with(|| validity(row.validity));
         let id = row.id.to_string();
-        let _ = write!(
-            text,
-            "{}  {:6}  {:10}  {:16}  {}",
-            &id[..SHORT_ID],
-            row.format,
-            row.trust.name(),
-            validity(row.validity),
-            row.label
-        );
-        for warning in row.warnings.iter() {
-            let _ = write!(text, "  [{}]", warning.name());
+        let cells = [
+            (&id[..SHORT_ID], SHORT_ID),
+            (row.format.name(), 6),
+            (row.trust.name(), 10),
+            (validity, 16),
+        ];
+        for (cell, width) in cells {
+            text.extend([cell, &SPACES[..2 + width.saturating_sub(cell.len())]]);
         }
+        text.push_str(row.label.as_str());
+        row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
         for key in row.keys() {
-            let _ = write!(text, "\n              {key}");
+            text.extend(["\n", &SPACES[..2 + SHORT_ID], &key.to_string()]);
         }
         text.push('\n');
     }

@@ -55,7 +55,7 @@ pub struct Row {
 }
 
 /// What an entry's accepted signatures say about now.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Validity {
     /// It has none, which is ordinary.
     Unsigned,
