@@ -45,6 +45,7 @@ struct Task<S> {
 
 /// Work that is ready for a worker.
 pub(in crate::tui) struct Job {
+    pub(in crate::tui) lane: Lane,
     ticket: u64,
     progress: Progress,
     work: Work,
@@ -119,6 +120,7 @@ impl<S: 'static> Tasks<S> {
             if !lanes.contains(&task.lane) {
                 lanes.push(task.lane);
                 jobs.extend(task.work.take().map(|work| Job {
+                    lane: task.lane,
                     ticket: task.ticket,
                     progress: task.progress.clone(),
                     work,

@@ -4,13 +4,14 @@ mod keyboard;
 mod sources;
 mod terminal;
 mod watch;
+mod workers;
 
 use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use terminal::Screen;
+use workers::Workers;
 
 use super::app::{App, Effect};
 use super::update::{Event, update};
@@ -19,7 +20,7 @@ use crate::clipboard;
 use crate::keyring::Keyring;
 use crate::problem::{Code, Problem, Result};
 
-/// A frame waits this long for workers, so that a quick reply needs no frame of its own.
+/// A frame waits for workers until this long after its cause, so that a quick reply needs no frame of its own.
 const GRACE: Duration = Duration::from_millis(4);
 /// However many events there are, a frame is drawn this often.
 const LONGEST_FRAME: Duration = Duration::from_millis(30);
@@ -29,6 +30,7 @@ struct Runtime {
     keyring: Keyring,
     sender: Sender<Event>,
     events: Receiver<Event>,
+    workers: Workers,
 }
 
 /// Shows `app` until it is done.
@@ -38,7 +40,8 @@ pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
     let screen = Screen::take().map_err(|error| {
         Problem::new(Code::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
     })?;
-    Runtime { screen, keyring, sender, events }.run(app).map_err(failed)
+    let workers = Workers::new(sender.clone());
+    Runtime { screen, keyring, sender, events, workers }.run(app).map_err(failed)
 }
 
 impl Runtime {
@@ -48,6 +51,7 @@ impl Runtime {
         sources::keyring(self.keyring.clone(), self.sender.clone());
         sources::settings(app.settings.clone(), self.sender.clone());
         self.handle(app, Event::Start)?;
+        let mut caused = Instant::now();
         while !app.is_done() {
             let first = match app.deadline() {
                 Some(deadline) => self
@@ -56,6 +60,10 @@ impl Runtime {
                     .ok(),
                 None => self.events.recv().ok(),
             };
+            // A reply that has missed one frame is late already, and waits for no other.
+            if !matches!(first, Some(Event::Reply(_))) {
+                caused = Instant::now();
+            }
             let (mut event, start) = (Some(first.unwrap_or(Event::Tick)), Instant::now());
             while let Some(current) = event.take() {
                 self.handle(app, current)?;
@@ -63,7 +71,7 @@ impl Runtime {
                     let grace = if app.tasks.is_idle() {
                         Duration::ZERO
                     } else {
-                        GRACE.saturating_sub(start.elapsed())
+                        GRACE.saturating_sub(caused.elapsed())
                     };
                     event = self.events.recv_timeout(grace).ok();
                 }
@@ -81,12 +89,8 @@ impl Runtime {
         for effect in update(app, event) {
             match effect {
                 Effect::Run(job) => {
-                    let (keyring, sender) = (
-                        self.keyring.clone().with_default_policy(app.settings.policy()),
-                        self.sender.clone(),
-                    );
-                    thread::Builder::new()
-                        .spawn(move || drop(sender.send(Event::Reply(job.run(&keyring)))))?;
+                    let keyring = self.keyring.clone().with_default_policy(app.settings.policy());
+                    self.workers.run(job, keyring)?;
                 }
                 Effect::CopyByTerminal(text) => self.screen.send(&clipboard::sequence(&text))?,
                 Effect::Redraw => self.screen.forget()?,
