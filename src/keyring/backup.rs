@@ -4,6 +4,7 @@
 //! with that vault's key. Each file is its path and its bytes, both after their lengths.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map;
 
 use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 
@@ -147,10 +148,13 @@ impl Backup {
         loader: &Loader<'_>,
         vault: Option<&Vault>,
     ) -> Result<Vec<(FileName, Vec<u8>)>> {
-        let mut added = Vec::new();
+        let (mut added, mut held) = (Vec::new(), hash_map::HashMap::new());
         for (name, bytes) in &self.files {
             let Some(id) = name.entry() else { continue };
-            let files = loader.files(id)?;
+            let files = match held.entry(id) {
+                hash_map::Entry::Occupied(known) => known.into_mut(),
+                hash_map::Entry::Vacant(room) => room.insert(loader.files(id)?),
+            };
             let is_missing = match name {
                 // Restoring an old backup must not throw away what is in use today.
                 FileName::Trash { .. } => !files
@@ -172,8 +176,8 @@ impl Backup {
             })
         };
         for (header, secret) in &self.secrets {
-            let mut held =
-                loader.files(header.entry)?.iter().filter(|name| name.area() == Area::Secrets);
+            let files = loader.files(header.entry)?;
+            let mut held = files.iter().filter(|name| name.area() == Area::Secrets);
             if !held.any(has_its_vault) {
                 // A preview has no vault at hand, and is never written.
                 let throwaway = Vault::new(&[], &mut system::random());

@@ -58,7 +58,7 @@ impl Keyring {
                 "Several entries cannot share one binary file. Export them as armor, or one at a time.",
             ));
         }
-        let scope = self.scope_of(&focus)?;
+        let scope = self.unreviewed_scope_of(&focus)?;
         let mut exported = Exported { bytes: Vec::new(), remarks: Vec::new(), damage: Vec::new() };
         for &id in ids {
             let entry = scope.entry(id);

@@ -17,6 +17,12 @@ impl Keyring {
         Ok(self.scope_of(&[id])?.view(id))
     }
 
+    /// Quicker than [`Keyring::show`], for output that has no findings or advice: no signature
+    /// is compared with its signer's others.
+    pub fn show_unreviewed(&self, id: EntryId) -> Result<EntryView> {
+        Ok(self.unreviewed_scope_of(&[id])?.view(id))
+    }
+
     pub fn show_all(&self, ids: &[EntryId]) -> Result<Vec<EntryView>> {
         let scope = self.scope_of(ids)?;
         Ok(ids.par_iter().map(|&id| scope.view(id)).collect())

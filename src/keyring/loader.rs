@@ -1,6 +1,5 @@
 //! Reads entries from their files, verifying as it goes.
 
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use keyring_format::EntryId;
@@ -8,35 +7,34 @@ use rayon::prelude::*;
 
 use super::entry::{Entry, Record};
 use crate::problem::{Code, Problem, Result};
-use crate::store::{FileName, Shard, Store};
+use crate::store::{FileName, Shard, ShardNames, Store, Verified};
+
+const FEW_FILES: usize = 8;
 
 /// Lists each shard's folders at most once, so it serves one operation and no longer.
 pub(super) struct Loader<'a> {
     store: &'a Store,
-    shards: Vec<OnceLock<Result<Files>>>,
+    shards: Vec<OnceLock<Result<ShardNames>>>,
 }
-
-type Files = HashMap<EntryId, Vec<FileName>>;
 
 impl<'a> Loader<'a> {
     pub(super) fn new(store: &'a Store) -> Self {
-        Self { store, shards: vec![OnceLock::new(); Shard::COUNT] }
+        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect() }
     }
 
-    pub(super) fn files(&self, id: EntryId) -> Result<&[FileName]> {
+    pub(super) fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
         let shard = Shard::of(id);
-        let files =
-            self.shards[shard.number()].get_or_init(|| Ok(by_entry(self.store.names(shard)?)));
-        Ok(files.as_ref().map_err(Problem::clone)?.get(&id).map_or(&[], Vec::as_slice))
+        let names = self.shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
+        Ok(names.as_ref().map_err(Problem::clone)?.of(id))
     }
 
     pub(super) fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
-        Ok(read_entry(self.store, self.files(id)?).0)
+        Ok(read_entry(self.store, &self.files(id)?).0)
     }
 
     /// Fails if the entry is gone, as when another process purged it.
     pub(super) fn existing(&self, id: EntryId) -> Result<Entry> {
-        let (entry, damage) = read_entry(self.store, self.files(id)?);
+        let (entry, damage) = read_entry(self.store, &self.files(id)?);
         entry.ok_or_else(|| {
             let gone = || {
                 Problem::new(
@@ -48,6 +46,13 @@ impl<'a> Loader<'a> {
         })
     }
 
+    pub(super) fn all_existing(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
+        if let [id] = ids {
+            return Ok(vec![self.existing(*id)?]);
+        }
+        ids.par_iter().map(|&id| self.existing(id)).collect()
+    }
+
     /// Those of `ids` that exist.
     pub(super) fn entries(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
         if let [id] = ids {
@@ -57,23 +62,12 @@ impl<'a> Loader<'a> {
     }
 }
 
-pub(super) fn by_entry(names: impl IntoIterator<Item = FileName>) -> Files {
-    let mut files = Files::new();
-    for name in names {
-        if let Some(id) = name.entry() {
-            files.entry(id).or_default().push(name);
-        }
-    }
-    files
-}
-
 /// The entry that `files` make, and the problems with those that could not be read.
 pub(super) fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Problem>) {
-    let read = |name: &FileName| (*name, read_record(store, name));
-    let mut results: Vec<_> = if files.len() > 8 {
-        files.par_iter().map(read).collect()
+    let mut results: Vec<_> = if files.len() > FEW_FILES {
+        files.par_iter().map(|name| (*name, read_among_many(store, name))).collect()
     } else {
-        files.iter().map(read).collect()
+        files.iter().map(|name| (*name, read_record(store, name))).collect()
     };
     results.sort_by_key(|&(name, _)| name);
     let (mut records, mut damage) = (Vec::new(), Vec::new());
@@ -96,4 +90,17 @@ pub(super) fn read_record(store: &Store, name: &FileName) -> Result<Option<Recor
     bytes
         .map(|bytes| Record::decode(name, &bytes, None).map_err(|cause| store.damaged(name, cause)))
         .transpose()
+}
+
+/// Deciding on an entry's signatures one by one reads them all each time, but verifies each once.
+fn read_among_many(store: &Store, name: &FileName) -> Result<Option<Record>> {
+    let FileName::Certificate { format, .. } = *name else { return read_record(store, name) };
+    let Some(bytes) = store.read(name)? else { return Ok(None) };
+    let what = Verified::of(format, &bytes);
+    let known = store.verdicts.get(what);
+    let record = Record::decode(name, &bytes, known).map_err(|cause| store.damaged(name, cause))?;
+    if let (None, Record::Certificate { signature: Some((_, verdict)), .. }) = (known, &record) {
+        store.verdicts.keep(what, *verdict);
+    }
+    Ok(Some(record))
 }

@@ -32,9 +32,13 @@ impl Keyring {
     /// The scope of entries that are in the files.
     pub(super) fn scope_of(&self, ids: &[EntryId]) -> Result<Scope> {
         let loader = Loader::new(&self.store);
-        let focus =
-            ids.par_iter().with_min_len(2).map(|&id| loader.existing(id)).collect::<Result<_>>()?;
-        self.scope(&self.index()?, &loader, focus)
+        self.scope(&self.index()?, &loader, loader.all_existing(ids)?)
+    }
+
+    /// The same without the entries that only a review compares with.
+    pub(super) fn unreviewed_scope_of(&self, ids: &[EntryId]) -> Result<Scope> {
+        let loader = Loader::new(&self.store);
+        self.gather(&self.index()?, &loader, loader.all_existing(ids)?, |_, _| HashSet::new())
     }
 
     /// Gathers what is needed to view the `focus` entries, which stand in for their files.
@@ -44,14 +48,24 @@ impl Keyring {
         loader: &Loader<'_>,
         focus: Vec<Entry>,
     ) -> Result<Scope> {
-        let summaries: Vec<_> = focus.par_iter().with_min_len(16).map(Summary::of).collect();
-        let signatures = focus.iter().flat_map(|entry| entry.signatures.values());
-        let claimed: HashSet<_> = signatures.map(|held| &held.signature.claims().id).collect();
-        let bearers = claimed.into_iter().filter_map(|id| TextDigest::of_look(Format::Noise, id));
-        let compared = summaries.iter().flat_map(peers).chain(bearers.map(Link::look)).collect();
+        self.gather(index, loader, focus, compared)
+    }
+
+    fn gather(
+        &self,
+        index: &Index<'_>,
+        loader: &Loader<'_>,
+        focus: Vec<Entry>,
+        beside: fn(&[Entry], &[Summary]) -> HashSet<Link>,
+    ) -> Result<Scope> {
+        let summaries: Vec<_> = match focus.as_slice() {
+            [only] => vec![Summary::of(only)],
+            many => many.par_iter().with_min_len(16).map(Summary::of).collect(),
+        };
+        let beside = beside(&focus, &summaries);
         let mut entries: HashMap<_, _> =
             focus.into_iter().map(|entry| (entry.id(), entry)).collect();
-        let summaries = index.around(summaries, compared, |ids| {
+        let summaries = index.around(summaries, beside, |ids| {
             let read = loader.entries(ids)?;
             let summaries = read.iter().map(Summary::of).collect();
             entries.extend(read.into_iter().map(|entry| (entry.id(), entry)));
@@ -69,13 +83,17 @@ impl Keyring {
     }
 }
 
-/// What leads to the entries that a review of `summary` compares with.
-fn peers(summary: &Summary) -> impl Iterator<Item = Link> {
-    let carried = summary.signatures.iter().filter(|signed| signed.named.is_none());
-    carried.flat_map(|signed| {
+/// What leads to the entries that a review of the focus compares with.
+fn compared(focus: &[Entry], summaries: &[Summary]) -> HashSet<Link> {
+    let signatures = focus.iter().flat_map(|entry| entry.signatures.values());
+    let claimed: HashSet<_> = signatures.map(|held| &held.signature.claims().id).collect();
+    let bearers = claimed.into_iter().filter_map(|id| TextDigest::of_look(Format::Noise, id));
+    let signatures = summaries.iter().flat_map(|summary| &summary.signatures);
+    let peers = signatures.filter(|signed| signed.named.is_none()).flat_map(|signed| {
         let by_key = signed.verdict.signer().map(Link::signed_by);
         by_key.into_iter().chain(signed.claimed_id.map(Link::claim))
-    })
+    });
+    peers.chain(bearers.map(Link::look)).collect()
 }
 
 impl Scope {

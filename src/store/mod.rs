@@ -5,6 +5,7 @@
 
 mod batch;
 mod cache;
+mod folder;
 mod layout;
 mod name;
 mod note;
@@ -12,6 +13,7 @@ mod secret;
 mod stamp;
 mod step;
 mod undo;
+mod verdicts;
 mod writer;
 
 use std::fs::{self, DirEntry, File};
@@ -21,11 +23,13 @@ use std::sync::Arc;
 
 pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
+pub use folder::ShardNames;
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Mark, Note};
 pub use secret::{SecretFile, SecretHeader};
 pub use stamp::{FolderStamp, Listed};
 pub use undo::Undo;
+pub use verdicts::Verified;
 pub use writer::Writer;
 
 use crate::problem::{Code, Problem, Result};
@@ -36,6 +40,7 @@ const LARGEST_FILE: u64 = 8 << 20;
 #[derive(Clone)]
 pub struct Store {
     root: Arc<Path>,
+    pub verdicts: Arc<verdicts::Verdicts>,
     #[cfg(test)]
     pub faults: Arc<writer::Faults>,
 }
@@ -46,6 +51,7 @@ impl Store {
         layout::check(root)?;
         let store = Self {
             root: root.into(),
+            verdicts: Arc::default(),
             #[cfg(test)]
             faults: Arc::default(),
         };

@@ -51,7 +51,8 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
 pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
-    let view = keyring.show(keyring.find(selector, Want::Any)?)?;
+    let id = keyring.find(selector, Want::Any)?;
+    let view = if reply.is_json() { keyring.show(id) } else { keyring.show_unreviewed(id) }?;
     reply.plain(|| plain::entry(&view, keyring.now()));
     entry_field(&view, reply);
     Ok(())

@@ -9,7 +9,7 @@ use crate::store::ContentHash;
 
 /// How many of a signer's entries a signature is compared with. Ids are hashes, so the
 /// lowest ones are a fair sample, and the same one with or without an index.
-pub(in crate::keyring) const SAMPLE: usize = 32;
+pub(in crate::keyring) const SAMPLE: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::keyring) struct Link {

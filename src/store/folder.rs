@@ -1,0 +1,35 @@
+//! The names in a shard's folders, of which only those of the wanted entries are parsed.
+
+use std::ffi::OsString;
+
+use keyring_format::EntryId;
+
+use super::{Area, FileName, Shard, Store, list};
+use crate::problem::Result;
+
+/// In order, so that an entry's names lie together: each starts with its id.
+pub struct ShardNames(Vec<(OsString, Area)>);
+
+impl Store {
+    pub fn shard_names(&self, shard: Shard) -> Result<ShardNames> {
+        let mut names = Vec::new();
+        for area in Area::SHARDED {
+            let entries = list(&self.folder(area, Some(shard)))?;
+            names.extend(entries.iter().map(|entry| (entry.file_name(), area)));
+        }
+        names.sort_unstable_by(|a, b| a.0.as_encoded_bytes().cmp(b.0.as_encoded_bytes()));
+        Ok(ShardNames(names))
+    }
+}
+
+impl ShardNames {
+    pub fn of(&self, entry: EntryId) -> Vec<FileName> {
+        let id = entry.to_string();
+        let first = self.0.partition_point(|(name, _)| name.as_encoded_bytes() < id.as_bytes());
+        self.0[first..]
+            .iter()
+            .take_while(|(name, _)| name.as_encoded_bytes().starts_with(id.as_bytes()))
+            .filter_map(|(name, area)| FileName::parse(*area, name.to_str()?))
+            .collect()
+    }
+}
