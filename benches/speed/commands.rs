@@ -24,6 +24,7 @@ struct Figures {
     look: Duration,
     start: Duration,
     show: Times,
+    show_json: Times,
     export: Times,
     rebuild: Duration,
     index: u64,
@@ -42,11 +43,11 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
 }
 
 /// Runs a command on each of 100 entries from all over the keyring.
-pub fn on_each(lab: &Lab, keyring: &Path, command: &str, samples: &[Sample]) -> Result<Times> {
+pub fn on_each(lab: &Lab, keyring: &Path, command: &[&str], samples: &[Sample]) -> Result<Times> {
     Times::of(100, |run| {
         let subject =
             &samples[(run * samples.len() / 100 + run) % samples.len()].certificate.subject;
-        measure::time(&mut lab.keyloft(keyring, &[command, &subject.id().to_string()[..12]]))
+        measure::time(lab.keyloft(keyring, command).arg(&subject.id().to_string()[..12]))
     })
 }
 
@@ -81,8 +82,9 @@ impl Figures {
             list: command("list")?,
             look: median(21, &|| floor::look_at_files(&keyring))?,
             start: command("--version")?,
-            show: on_each(lab, &keyring, "show", &samples)?,
-            export: on_each(lab, &keyring, "export", &samples)?,
+            show: on_each(lab, &keyring, &["show"], &samples)?,
+            show_json: on_each(lab, &keyring, &["show", "--json"], &samples)?,
+            export: on_each(lab, &keyring, &["export"], &samples)?,
             rebuild,
             index: fs::metadata(keyring.join("cache").join("index"))?.len(),
             gpg: with_gpg.then(|| gpg::measure(lab, size)).transpose()?,
@@ -133,6 +135,7 @@ impl Figures {
             ("Floor: `stat` of each file, on all cores", time(self.look)),
             ("Floor: starting the process", time(self.start)),
             ("**`keyloft show`**", spread(&self.show)),
+            ("`keyloft show --json`, with the review", spread(&self.show_json)),
             ("`gpg --list-keys ADDRESS`", gpg(|gpg| spread(&gpg.show))),
             ("**`keyloft export`**", spread(&self.export)),
             ("`gpg --export --armor ADDRESS`", gpg(|gpg| spread(&gpg.export))),

@@ -47,7 +47,7 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
             }
             let list =
                 Times::of(5, |_| measure::time(&mut lab.keyloft(&keyring, &["list"])))?.median();
-            let show = commands::on_each(lab, &keyring, "show", &samples)?;
+            let show = commands::on_each(lab, &keyring, &["show", "--json"], &samples)?;
             let times = [import.time, trust, list];
             rows.push(
                 [&[title.into(), count(size)], &times.map(time)[..], &[spread(&show)]].concat(),
@@ -63,8 +63,14 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
     let work = format!("One signer, name or key, from {} to {}", count(sizes[0]), count(sizes[1]));
     let goal = format!("time per entry within {MOST_GROWTH}×");
     report.goal(&work, &goal, format!("at most {growth:.2}×"), growth <= MOST_GROWTH);
-    let head =
-        ["All entries have", "Entries", "`import`", "`trust`, then `list`", "`list`", "`show`"];
+    let head = [
+        "All entries have",
+        "Entries",
+        "`import`",
+        "`trust`, then `list`",
+        "`list`",
+        "`show --json`",
+    ];
     report.table("Crowds", &head, &rows);
     Ok(())
 }

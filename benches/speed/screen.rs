@@ -32,6 +32,7 @@ struct Figures {
     change: Times,
     peak_after_changes: u64,
     next_day: measure::Usage,
+    peak_after_renewal: u64,
 }
 
 pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
@@ -83,10 +84,15 @@ impl Figures {
             terminal.settle().map(|()| time)
         })?;
         let peak_after_changes = terminal.peak_memory()?;
-        drop(terminal);
 
         let tomorrow = lab.now.plus_days(1).to_string();
         let next_day = measure::usage(&mut lab.keyloft(keyring, &["--at", &tomorrow, "list"]))?;
+        // That has left an index for another day, so the screen's next listing works out every row.
+        terminal.press("d", &format!(" of {} ", size - 1))?;
+        terminal.press("u", &format!(" of {size} "))?;
+        terminal.settle()?;
+        let peak_after_renewal = terminal.peak_memory()?;
+        drop(terminal);
         lab.put_to_use(keyring, &[])?;
         let search = Times::new(search)?;
         Ok(Self {
@@ -98,6 +104,7 @@ impl Figures {
             change,
             peak_after_changes,
             next_day,
+            peak_after_renewal,
         })
     }
 
@@ -112,8 +119,13 @@ impl Figures {
         );
         let (work, p99) = (format!("Key to frame, searching {size}"), self.search.p99());
         report.goal(&work, "under 16 ms at the 99th percentile", time(p99), p99 < FRAME);
-        let (work, peak) = (format!("Memory with {size} on screen"), self.peak_after_changes);
+        let (work, peak) = (
+            format!("Memory with {size} on screen, searched and changed"),
+            self.peak_after_changes,
+        );
         report.goal(&work, "under 100 MiB", memory(peak), peak < MOST_MEMORY);
+        let (work, peak) = ("The same, when a new snapshot is written", self.peak_after_renewal);
+        report.goal(work, "under 100 MiB", memory(peak), peak < MOST_MEMORY);
         let share = self.idle_cpu.div_duration_f64(IDLE);
         let measured = format!("{} bytes, {:.3}% of a core", self.idle_bytes, 100.0 * share);
         let goal = format!("no frames, under {}% of a core", 100.0 * NO_CPU);
@@ -135,8 +147,9 @@ impl Figures {
             ("Peak memory, after ten changes too", memory(self.peak_after_changes)),
             ("Bytes written in 12 idle seconds", count(self.idle_bytes)),
             ("CPU time in 12 idle seconds", time(self.idle_cpu)),
-            ("The next day's first listing", time(self.next_day.time)),
-            ("Its peak memory, as `keyloft list`", memory(self.next_day.peak)),
+            ("`keyloft list` on the next day, with a new snapshot", time(self.next_day.time)),
+            ("Peak memory of that", memory(self.next_day.peak)),
+            ("Peak memory, after a new snapshot on screen", memory(self.peak_after_renewal)),
         ]
     }
 }
