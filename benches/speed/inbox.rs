@@ -15,6 +15,7 @@ use crate::{Result, samples};
 /// reads that entry again.
 const WAITING: usize = 1000;
 const MOVES: usize = 200;
+const DECISIONS: usize = 200;
 
 pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
     let (size, (own, signatures)) = (lab.largest(), samples::much_signed(WAITING, lab.now)?);
@@ -31,17 +32,15 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
         None => terminal.press("j", &position(step + 2, WAITING)),
         Some(back) => terminal.press("k", &position(MOVES - back, WAITING)),
     })?;
-    let decisions = Times::of(WAITING, |step| {
-        let left = WAITING - step - 1;
-        let answer = if left == 0 { "Nothing waits".into() } else { position(1, left) };
-        terminal.press(["a", "r"][step % 2], &answer)
+    let first_key = Instant::now();
+    let decisions = Times::of(DECISIONS, |step| {
+        terminal.press(["a", "r"][step % 2], &position(1, WAITING - step - 1))
     })?;
     // The count in the header comes from the files.
-    let last_key = Instant::now();
-    let behind = terminal.wait_for("Inbox  3")?.saturating_duration_since(last_key);
+    let written = terminal.wait_for(&format!("Inbox ({})", WAITING - DECISIONS))? - first_key;
     terminal.settle()?;
     let entry = Keyring::open(&keyring).and_then(|it| it.show(id)).map_err(failure)?;
-    if (entry.waiting, entry.signatures.len()) != (0, WAITING / 2) {
+    if (entry.waiting, entry.signatures.len()) != (WAITING - DECISIONS, DECISIONS / 2) {
         return Err("the decisions did not all reach the files".into());
     }
 
@@ -54,7 +53,7 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
         ("Opening the inbox", time(opening)),
         ("Key to frame, moving", spread(&moves)),
         ("Key to frame, accepting and rejecting in turn", spread(&decisions)),
-        ("From the last key until all is on disk and listed", time(behind)),
+        ("Writing each decision, in the background", time(written / DECISIONS as u32)),
         ("Peak memory", memory(terminal.peak_memory()?)),
     ];
     let title = format!("{} signatures waiting for one entry", count(WAITING));
