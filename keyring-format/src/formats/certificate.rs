@@ -6,7 +6,8 @@ use crate::time::Time;
 use crate::{armor, bcr};
 
 impl Certificate {
-    /// Reads what [`Subject::to_stored`] or [`Signature::as_received`] wrote.
+    /// Reads what [`Subject::to_stored`](crate::Subject::to_stored) or
+    /// [`Signature::as_received`](crate::Signature::as_received) wrote.
     pub fn from_stored(format: Format, bytes: &[u8]) -> Result<Self> {
         format.codec().load(bytes)
     }
