@@ -57,7 +57,8 @@ impl Figures {
         let input = lab.input(&name, &samples)?;
         // keyloft and the floor take turns, so that both meet the disk in the same mood.
         let (mut imports, mut writes, mut import_peak) = (Vec::new(), Vec::new(), 0);
-        for run in 0..if size < LARGE { 5 } else { 1 } {
+        let runs = if size < LARGE { 5 } else { 1 };
+        for run in 0..runs {
             let (_, usage) = lab.import(&input, &format!("{name}-{run}"), size)?;
             import_peak = usage.peak.max(import_peak);
             imports.push(usage.time);
@@ -76,8 +77,8 @@ impl Figures {
         Ok(Self {
             import: Times::new(imports)?.median(),
             import_peak,
-            verify: median(3, &|| floor::verify(&samples))?,
-            verify_on_all_cores: median(3, &|| floor::verify_on_all_cores(&samples))?,
+            verify: median(runs, &|| floor::verify(&samples))?,
+            verify_on_all_cores: median(runs, &|| floor::verify_on_all_cores(&samples))?,
             write: Times::new(writes)?.median(),
             list: command("list")?,
             look: median(21, &|| floor::look_at_files(&keyring))?,

@@ -38,7 +38,8 @@ const USAGE: &str = "\
 cargo bench --bench speed -- [PART...] [SIZE...] [--no-gpg] [--keep FOLDER]
 
   PART           commands, screen, inbox, crowds or mail; all by default
-  SIZE           entries in a keyring, at least 100; 1000 10000 100000 by default
+  SIZE           entries in a keyring, at least 100; 1000 10000 100000 by default.
+                 screen, inbox and crowds go by the largest
   --no-gpg       leave GnuPG out
   --keep FOLDER  work in this new folder and leave it, for profiling";
 

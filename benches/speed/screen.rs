@@ -36,7 +36,7 @@ struct Figures {
 }
 
 pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
-    let mut sizes = [&[SMALL], &lab.sizes[..]].concat();
+    let mut sizes = vec![SMALL, lab.largest()];
     sizes.dedup();
     let (mut cases, mut at_small) = (Vec::new(), None);
     for size in sizes {
