@@ -8,7 +8,7 @@ use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::model::Item;
 use crate::scan::{
-    Gap, Gathered, Inline, Reading, Spot, gather, head, prefix_at, without_any_quote,
+    Gap, Gathered, Inline, Reading, Spot, gather, head, prefix_at, tail, without_any_quote,
 };
 use crate::wire::Reader;
 
@@ -21,6 +21,10 @@ pub(super) const INLINES: &[Inline] = &[
     },
 ];
 
+/// How far from a key to look for another, in bytes and in lines.
+const NEARBY: usize = 8192;
+const NEARBY_LINES: usize = 24;
+
 const LINE_SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
 
 fn read(spot: &Spot<'_>) -> Option<Reading> {
@@ -29,6 +33,9 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
             && prefix_at(spot.text, spot.at).split_whitespace().next_back().is_some_and(is_type)
     };
     if !spot.starts_word() || !(starts_blob(spot.rest()) || is_broken_early()) {
+        return None;
+    }
+    if is_commented_out(spot) {
         return None;
     }
     let whole = |so_far: &Gathered| {
@@ -50,6 +57,24 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
             )
         }
     })
+}
+
+/// `#` switches off a line of `authorized_keys`, but it also quotes mail. Quoting is on every
+/// line, so it is a comment if a key nearby has none.
+fn is_commented_out(spot: &Spot<'_>) -> bool {
+    let has_hash = |line: &str| line.trim_start_matches([' ', '\t', '>']).starts_with('#');
+    let has_key = |line: &str| {
+        let words = || line.split_whitespace();
+        words().zip(words().skip(1)).any(|(kind, blob)| is_type(kind) && starts_blob(blob))
+    };
+    let (before, after) = spot.text.split_at(spot.at);
+    // The first piece of each side is the key's own line. The topmost may have lost its `#`.
+    let above = tail(before, NEARBY).rsplit('\n').skip(1).take(NEARBY_LINES);
+    let above =
+        above.filter(|line| before.len() <= NEARBY || !tail(before, NEARBY).starts_with(line));
+    let below = head(after, NEARBY).split('\n').skip(1).take(NEARBY_LINES);
+    has_hash(prefix_at(spot.text, spot.at))
+        && above.chain(below).any(|line| !has_hash(line) && has_key(line))
 }
 
 fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Item>> {

@@ -248,3 +248,16 @@ fn a_key_in_an_ssh_comment_is_not_exported_as_a_second_item() {
         }
     }
 }
+
+#[test]
+fn a_key_that_is_commented_out_is_passed_over_but_a_quoted_one_is_not() {
+    let [off, on] = ["ssh/ed25519.pub", "ssh/rsa.pub"].map(text);
+    let keys = |input: String| short_keys(&find(input));
+    for hash in ["#", "# ", "  ## left in March: ", "> # "] {
+        assert_eq!(keys(format!("{hash}{off}\n{on}")), keys(on.clone()), "{hash}");
+        assert_eq!(keys(format!("{on}# note\n{hash}{off}")), keys(on.clone()), "{hash}");
+    }
+    assert_eq!(keys(format!("Ada wrote:\n# {off}# {on}")), keys(format!("{off}{on}")));
+    assert_eq!(keys(format!("# {off}").repeat(200)), keys(off.repeat(200)));
+    assert_eq!(keys(format!("# {on}").repeat(40) + "# " + &off).last(), keys(off).last());
+}
