@@ -112,3 +112,18 @@ fn a_review_shows_values_bytes_and_the_effect_and_promises_nothing() {
     user.json(&format!("accept {marked}"));
     assert_eq!(review["after"], user.json("export Ada")["text"]);
 }
+
+#[test]
+fn inspect_reports_a_spelling_that_importing_then_drops() {
+    let user = User::new();
+    user.write(
+        "odd.cert",
+        std::fs::read(crate::support::corpus("review/overlong-length.cert")).unwrap(),
+    );
+    let is_odd = |line, field: &str| {
+        let findings = &user.json(line)[field][0]["signatures"][0]["findings"];
+        each(findings, "code").contains(&"non-canonical".to_owned())
+    };
+    assert!(is_odd("inspect odd.cert", "entries"));
+    assert!(!is_odd("import odd.cert", "added"));
+}

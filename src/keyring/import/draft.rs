@@ -33,6 +33,13 @@ pub(super) enum Step<'a> {
     Restore(FileName, Vec<u8>),
 }
 
+/// Which copy of an accepted signature the entry holds. Storing may respell one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spelling {
+    AsReceived,
+    AsStored,
+}
+
 impl<'a> Draft<'a> {
     pub(super) fn of(entry: Entry) -> Self {
         Self {
@@ -52,12 +59,19 @@ impl<'a> Draft<'a> {
 
     /// Encodes the steps. Each file is decoded again, so the entry is exactly what reading
     /// those files will give. Without a vault, secrets are counted but not written.
-    pub(super) fn carry_out(self, now: Time, vault: Option<&Vault>) -> Result<(Entry, Batch)> {
+    pub(super) fn carry_out(
+        self,
+        now: Time,
+        vault: Option<&Vault>,
+        spelling: Spelling,
+    ) -> Result<(Entry, Batch)> {
         let (mut entry, mut batch) = (self.entry, Batch::default());
         let action = "store the certificate";
+        let mut received = Vec::new();
         for step in self.steps {
             let (name, bytes, verdict) = match step {
                 Step::Accept(subject, signature, since) => {
+                    received.extend(signature.filter(|_| spelling == Spelling::AsReceived));
                     let bytes = subject
                         .to_stored(signature.map(|(signature, _)| signature))
                         .cannot(action)?;
@@ -123,6 +137,12 @@ impl<'a> Draft<'a> {
             entry.apply(record);
             entry.files.push(name);
             batch.add(name, bytes);
+        }
+        for (signature, _) in received {
+            entry
+                .signatures
+                .entry(signature.id())
+                .and_modify(|held| held.signature = signature.clone().into());
         }
         entry.files.sort_unstable();
         Ok((entry, batch))

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use keyring_format::{Check, Vault, Verdict};
 use rayon::prelude::*;
 
+use self::draft::Spelling;
 use self::intake::Content;
 pub(super) use self::intake::only_item;
 pub use self::intake::{Incoming, Intake};
@@ -107,6 +108,12 @@ impl Keyring {
         upkeep: Upkeep,
     ) -> Result<(Plan, Batch)> {
         let verdicts = self.verdicts(intake)?;
+        // A preview reports on the input, with whatever its spelling could carry.
+        let spelling = if matches!(upkeep, Upkeep::WriteNothing) {
+            Spelling::AsReceived
+        } else {
+            Spelling::AsStored
+        };
         let (index, loader) = (self.index_with(upkeep)?, Loader::new(&self.store));
         let mut bad = HashSet::new();
         // An NDN signature's issuer may come later in the same input, so its check is known
@@ -131,7 +138,7 @@ impl Keyring {
             let now = self.now();
             let (entries, batches): (Vec<_>, Vec<_>) = drafts
                 .into_par_iter()
-                .map(|(_, draft)| draft.carry_out(now, vault))
+                .map(|(_, draft)| draft.carry_out(now, vault, spelling))
                 .collect::<Result<Vec<_>>>()?
                 .into_iter()
                 .unzip();
