@@ -60,11 +60,6 @@ pub(super) fn subject_of(info: Vec<u8>) -> Result<Subject> {
     Ok(read(&Frame { version: 1, subject: info }.encode_to_vec(), Signatures::Skip)?.subject)
 }
 
-/// The canonical `SubjectInfo`, which is what a signature covers.
-pub(super) fn subject_info(subject: &Subject) -> Result<Vec<u8>> {
-    Ok(messages::read::<Frame>(&subject.encoding)?.subject)
-}
-
 impl<'a> Split<'a> {
     fn of(bytes: &'a [u8], signatures: Signatures) -> Result<Self> {
         let mut split = Self::default();

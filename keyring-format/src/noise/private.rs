@@ -64,7 +64,7 @@ pub(super) fn read(plain: &[u8]) -> Result<Secret> {
 }
 
 pub(super) fn write(subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes> {
-    let public = certificate::subject_info(subject)?;
+    let public = super::signature::subject_info(subject)?;
     let slots = slots(&public)?;
     if slots.len() != keys.len() {
         return Err(Error::KeyMismatch);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use prost::Message as _;
 
 use super::canonical::{self, Notes};
+use super::fields;
 use super::messages::{self, ExtraSignedInfo, KeyInfo, SignatureBlock};
 use super::schema::{SIGNATURE, SIGNATURES};
 use super::wire::{self, Raw, Value};
-use super::{certificate, fields};
 use crate::codec::{Certification, Certifier};
 use crate::digest::{self, EntryId};
 use crate::error::Result;
@@ -123,8 +123,7 @@ impl Certifier for Signing {
             ..Default::default()
         };
         if request.terms.disclosure == Disclosure::Usual {
-            let signer: messages::SubjectInfo =
-                messages::read(&certificate::subject_info(request.signer)?)?;
+            let signer: messages::SubjectInfo = messages::read(&subject_info(request.signer)?)?;
             // A name that a review would mark is left out, since it is only a courtesy.
             let plain =
                 |text: String| if mark_oddities(&text).1 == 0 { text } else { String::new() };
@@ -132,8 +131,7 @@ impl Certifier for Signing {
             extra.nonce = random::nonce::<16>(random).to_vec();
         }
         block.extra_signed_info = extra.encode_to_vec();
-        let hash = Hash::Blake2b
-            .of(&[&certificate::subject_info(request.subject)?, &block.extra_signed_info]);
+        let hash = Hash::Blake2b.of(&[&subject_info(request.subject)?, &block.extra_signed_info]);
         block.signature = Scheme::Ed25519.sign(request.key, &hash, random)?;
         Ok(with_block(request.subject, &block))
     }
@@ -154,6 +152,11 @@ impl Certifier for Signing {
     fn stands_alone(&self) -> bool {
         true
     }
+}
+
+/// The canonical `SubjectInfo`, which is what a signature covers.
+pub(super) fn subject_info(subject: &Subject) -> Result<Vec<u8>> {
+    Ok(messages::read::<messages::Frame>(&subject.encoding)?.subject)
 }
 
 fn canonical_block(signature: &Signature) -> Result<Vec<u8>> {

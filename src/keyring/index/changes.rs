@@ -2,11 +2,13 @@
 
 use std::io;
 
-use super::patch::Patch;
+use keyring_format::EntryId;
+use serde::{Deserialize, Serialize};
+
 use super::shard::ShardState;
 use super::snapshot::Snapshot;
-use super::survey::{Drift, Survey};
 use super::{decode, encode};
+use crate::keyring::catalog::{Counts, Row, Span};
 use crate::store::{Cache, CacheFile, Store};
 
 /// The digest of the snapshot that it follows, and the state of each shard.
@@ -15,6 +17,18 @@ const STATES: usize = 0;
 const PATCH: usize = 1;
 
 pub(super) struct Changes(Cache);
+
+/// What the changes do to the snapshot's listing.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Patch {
+    pub(super) span: Span,
+    /// The entries whose rows in the snapshot may be wrong, in order.
+    pub(super) stale: Vec<EntryId>,
+    pub(super) rows: Vec<Row>,
+    pub(super) trash: Vec<Row>,
+    pub(super) gained: Counts,
+    pub(super) lost: Counts,
+}
 
 impl Changes {
     /// `None` if there are none that follow `snapshot`.
@@ -27,22 +41,18 @@ impl Changes {
     pub(super) fn patch(&self) -> Option<Patch> {
         decode(&self.0, PATCH)
     }
-}
 
-/// Writes the file if there is anything new to say. If that fails, the next command looks again.
-pub(super) fn save(store: &Store, survey: &Survey, patch: Option<&Patch>) {
-    let write = |snapshot: &Snapshot| -> io::Result<Cache> {
+    pub(super) fn write(
+        store: &Store,
+        snapshot: &Snapshot,
+        states: &[ShardState],
+        patch: Option<&Patch>,
+    ) -> io::Result<Cache> {
         let mut out = store.cache_writer(CacheFile::Changes)?;
-        encode(&mut out, STATES, &(snapshot.digest(), &survey.states))?;
-        let earlier = survey.changes.as_ref().filter(|_| patch.is_none()).and_then(Changes::patch);
-        if let Some(patch) = patch.or(earlier.as_ref()) {
+        encode(&mut out, STATES, &(snapshot.digest(), states))?;
+        if let Some(patch) = patch {
             encode(&mut out, PATCH, patch)?;
         }
         out.finish()
-    };
-    if let Some(snapshot) = &survey.snapshot
-        && (survey.drift != Drift::None || patch.is_some())
-    {
-        let _ = write(snapshot);
     }
 }

@@ -24,9 +24,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub(super) use self::lookup::Index;
-use self::shard::Whole;
+use self::shard::{Whole, Written};
 use self::snapshot::Snapshot;
-use self::survey::{Saved, Survey, Thoroughness, Written};
+use self::survey::{Saved, Survey, Thoroughness};
 use super::Keyring;
 use super::catalog::{Catalog, Summary};
 use super::loader::Loader;
@@ -73,7 +73,7 @@ impl Keyring {
     /// A keyring that cannot be written to works without this.
     fn save(&self, survey: Survey) -> Result<Option<Survey>> {
         if !survey.needs_snapshot() {
-            changes::save(&self.store, &survey, None);
+            survey.save_changes(&self.store, None);
             return Ok(Some(survey));
         }
         let Ok(out) = self.store.cache_writer(CacheFile::Snapshot) else { return Ok(Some(survey)) };

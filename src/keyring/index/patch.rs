@@ -3,28 +3,17 @@
 use std::collections::HashSet;
 
 use keyring_format::{EntryId, Time};
-use serde::{Deserialize, Serialize};
 
 use super::Index;
+use super::changes::Patch;
 use super::postings::Wanted;
 use super::snapshot::Front;
 use super::survey::{Survey, saved_in};
 use crate::keyring::Keyring;
-use crate::keyring::catalog::{Counts, Link, Row, Span, Summary};
+use crate::keyring::catalog::{Counts, Link, Row, Summary};
 use crate::keyring::entry::Place;
 use crate::problem::{Code, Problem};
 use crate::store::Shard;
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Patch {
-    span: Span,
-    /// The entries whose rows in the snapshot may be wrong, in order.
-    stale: Vec<EntryId>,
-    rows: Vec<Row>,
-    trash: Vec<Row>,
-    gained: Counts,
-    lost: Counts,
-}
 
 impl Patch {
     /// `None` if the changes reach more than `most` entries, or the snapshot is damaged.

@@ -1,10 +1,10 @@
 //! The listing: the snapshot's rows, corrected for what has changed since.
 
-use super::changes::{self, Changes};
-use super::patch::Patch;
+use super::changes::{Changes, Patch};
 use super::shard::Whole;
+use super::shard::Written;
 use super::snapshot::{Front, Snapshot};
-use super::survey::{Saved, Survey, Thoroughness, Written};
+use super::survey::{Saved, Survey, Thoroughness};
 use super::{Index, Upkeep};
 use crate::keyring::Keyring;
 use crate::keyring::catalog::{Listing, Row};
@@ -49,7 +49,7 @@ impl Keyring {
         let is_missing = saved.is_none() && survey.changed().next().is_some();
         let new = if is_missing { Some(Patch::of(self, index, most)?) } else { None };
         let (mut front, mut trash) = snapshot.every_row(self.now())?;
-        changes::save(&self.store, survey, new.as_ref());
+        survey.save_changes(&self.store, new.as_ref());
         if let Some(patch) = saved.or(new) {
             patch.apply(&mut front, Some(&mut trash));
         }

@@ -5,11 +5,13 @@ use std::collections::{BTreeMap, HashMap};
 use keyring_format::EntryId;
 use serde::{Deserialize, Serialize};
 
-use super::survey::Written;
 use crate::keyring::catalog::Summary;
 use crate::keyring::loader::read_entry;
 use crate::problem::Problem;
 use crate::store::{FileName, FolderStamp, Listed, Shard, Store};
+
+/// Entries that this process has just written, with all their files in order.
+pub(in crate::keyring) type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Summary)>;
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct ShardState {

@@ -1,21 +1,15 @@
 //! Compares the index with the files, and reads again what differs.
 
-use std::collections::HashMap;
-
 use keyring_format::EntryId;
 use rayon::prelude::*;
 
-use super::changes::Changes;
-use super::shard::{Change, ShardState, Stamped, Total, Whole};
+use super::changes::{Changes, Patch};
+use super::shard::{Change, ShardState, Stamped, Total, Whole, Written};
 use super::snapshot::Snapshot;
 use crate::keyring::Keyring;
-use crate::keyring::catalog::Summary;
 use crate::problem::{Problem, Result};
 use crate::progress::Stage;
-use crate::store::{FileName, FolderStamp, Shard, Store};
-
-/// Entries that this process has just written, with all their files in order.
-pub(in crate::keyring) type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Summary)>;
+use crate::store::{FolderStamp, Shard, Store};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Thoroughness {
@@ -73,6 +67,17 @@ impl Saved {
 }
 
 impl Survey {
+    /// Writes the changes if there is anything new to say. If that fails, the next command looks again.
+    pub(super) fn save_changes(&self, store: &Store, patch: Option<&Patch>) {
+        if let Some(snapshot) = &self.snapshot
+            && (self.drift != Drift::None || patch.is_some())
+        {
+            let earlier =
+                self.changes.as_ref().filter(|_| patch.is_none()).and_then(Changes::patch);
+            let _ = Changes::write(store, snapshot, &self.states, patch.or(earlier.as_ref()));
+        }
+    }
+
     pub(super) fn take(
         keyring: &Keyring,
         saved: Saved,
