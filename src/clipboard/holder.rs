@@ -21,6 +21,7 @@ use zeroize::Zeroizing;
 
 use super::{SECRET_LIFETIME, Sensitivity};
 use crate::problem::{Code, Problem};
+use crate::system;
 
 /// Set for the holder, to one of the two words below. It is no command, since nobody else runs it.
 const ROLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
@@ -67,6 +68,7 @@ pub fn hold() -> Result<(), Problem> {
     // A session of its own keeps it alive when the terminal closes.
     #[cfg(unix)]
     let _ = rustix::process::setsid();
+    system::forbid_core_dumps();
     // Room for any secret, so that growing leaves no copy behind.
     let mut text = Zeroizing::new(String::with_capacity(1 << 16));
     io::stdin().read_to_string(&mut text).map_err(refused)?;
@@ -98,11 +100,6 @@ pub fn hold() -> Result<(), Problem> {
 }
 
 fn take(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Error> {
-    #[cfg(unix)]
-    if sensitivity == Sensitivity::Secret {
-        use rustix::process::{Resource, Rlimit, setrlimit};
-        let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
-    }
     let mut clipboard = Clipboard::new()?;
     match sensitivity {
         Sensitivity::Public => clipboard.set().text(text)?,

@@ -12,6 +12,7 @@ use crate::tui::input::{Input, Step};
 
 /// No hand presses keys this close together. Every key waits this long before it acts.
 const TYPING_GAP: Duration = Duration::from_millis(3);
+const LAST_LOOK: Duration = Duration::from_micros(200);
 /// Two keys can meet in a slow connection's packet; this many are a paste.
 const BURST_KEYS: usize = 3;
 /// A long paste comes in chunks, and the pauses between them do not end it.
@@ -20,7 +21,9 @@ const CHUNK_KEYS: usize = 24;
 
 /// Waits for the next inputs.
 pub(super) fn read() -> io::Result<Vec<Input>> {
-    gather(event::read()?, |gap| event::poll(gap)?.then(event::read).transpose())
+    // If this thread is held up past the gap, a poll gives up without a last look.
+    let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(LAST_LOOK)?);
+    gather(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
 }
 
 fn gather(
