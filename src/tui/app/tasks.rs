@@ -101,10 +101,6 @@ impl<S: 'static> Tasks<S> {
         self.tasks.iter().any(|task| task.lane == lane)
     }
 
-    pub(in crate::tui) fn is_idle(&self) -> bool {
-        self.tasks.is_empty()
-    }
-
     /// The oldest task with a label: that label, its start and its progress.
     pub(in crate::tui) fn shown(&self) -> Option<(&'static str, Instant, &Progress)> {
         self.tasks

@@ -1,6 +1,8 @@
 //! Reading the terminal, and telling typing from a paste that arrives as keystrokes.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, MouseButton, MouseEventKind};
@@ -10,7 +12,7 @@ use zeroize::Zeroizing;
 use crate::settings::Key;
 use crate::tui::input::{Input, Step};
 
-/// No hand presses keys this close together. Every key waits this long before it acts.
+/// No hand presses keys this close together. A key waits this long before it acts.
 const TYPING_GAP: Duration = Duration::from_millis(3);
 const LAST_LOOK: Duration = Duration::from_micros(200);
 /// Two keys can meet in a slow connection's packet; this many are a paste.
@@ -19,17 +21,48 @@ const BURST_KEYS: usize = 3;
 const CHUNK_GAP: Duration = Duration::from_millis(200);
 const CHUNK_KEYS: usize = 24;
 
-/// Waits for the next inputs.
-pub(super) fn read() -> io::Result<Vec<Input>> {
-    // If this thread is held up past the gap, a poll gives up without a last look.
-    let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(LAST_LOOK)?);
-    gather(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
+/// The terminal's input.
+pub(super) struct Keyboard {
+    /// Whether the cursor is in the search field, where a letter acts on nothing.
+    is_searching: Arc<AtomicBool>,
+    /// The flag may lag behind a key that ended the search, so the key after any such one waits in full.
+    last_was_letter: bool,
 }
 
+impl Keyboard {
+    pub(super) fn new(is_searching: Arc<AtomicBool>) -> Self {
+        Self { is_searching, last_was_letter: false }
+    }
+
+    /// Waits for the next inputs.
+    pub(super) fn read(&mut self) -> io::Result<Vec<Input>> {
+        // If this thread is held up past the gap, a poll gives up without a last look.
+        let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(LAST_LOOK)?);
+        self.follow(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
+    }
+
+    fn follow(
+        &mut self,
+        first: Event,
+        next: impl FnMut(Duration) -> io::Result<Option<Event>>,
+    ) -> io::Result<Vec<Input>> {
+        let is_letter = |key: Key| key.typed().is_some() || key.code == KeyCode::Backspace;
+        let is_harmless = self.last_was_letter
+            && self.is_searching.load(Ordering::SeqCst)
+            && matches!(first, Event::Key(key) if is_letter(key.into()));
+        let inputs = gather(first, if is_harmless { Duration::ZERO } else { TYPING_GAP }, next)?;
+        self.last_was_letter = matches!(inputs.as_slice(), [Input::Key(key)] if is_letter(*key));
+        Ok(inputs)
+    }
+}
+
+/// `first_gap` is how long to wait for a second key.
 fn gather(
     first: Event,
+    first_gap: Duration,
     mut next: impl FnMut(Duration) -> io::Result<Option<Event>>,
 ) -> io::Result<Vec<Input>> {
+    let mut gaps = [first_gap].into_iter();
     let mut inputs = Vec::new();
     let (mut text, mut typed) = (Zeroizing::new(String::with_capacity(1024)), 0);
     let mut event = Some(first);
@@ -48,7 +81,7 @@ fn gather(
         }
         event = match typed {
             0 if !matches!(inputs.last(), Some(Input::Key(_))) => None,
-            ..CHUNK_KEYS => next(TYPING_GAP)?,
+            ..CHUNK_KEYS => next(gaps.next().unwrap_or(TYPING_GAP))?,
             _ => next(CHUNK_GAP)?,
         };
     }
@@ -95,6 +128,10 @@ mod tests {
 
     /// What comes of keys that each follow the one before after so many milliseconds.
     fn outcome(keys: &[(u64, &str)]) -> Vec<String> {
+        outcome_on(Keyboard::new(Arc::default()), keys)
+    }
+
+    fn outcome_on(mut keyboard: Keyboard, keys: &[(u64, &str)]) -> Vec<String> {
         let event = |name| {
             Key::parse(name).map(|key| Event::Key(KeyEvent::new(key.code, key.held))).unwrap()
         };
@@ -105,10 +142,11 @@ mod tests {
         let mut inputs = Vec::new();
         while let Some((_, first)) = keys.next() {
             inputs.extend(
-                gather(first, |gap| {
-                    Ok(keys.next_if(|(after, _)| *after <= gap).map(|(_, event)| event))
-                })
-                .unwrap(),
+                keyboard
+                    .follow(first, |gap| {
+                        Ok(keys.next_if(|(after, _)| *after <= gap).map(|(_, event)| event))
+                    })
+                    .unwrap(),
             );
         }
         let describe = |input| match input {
@@ -140,6 +178,15 @@ mod tests {
             (500, "y"),
         ];
         assert_eq!(outcome(&keys), ["burst d\rq\n", "y"]);
+    }
+
+    #[test]
+    fn only_letters_of_a_search_go_on_without_waiting() {
+        let searching = || Keyboard::new(Arc::new(true.into()));
+        let keys = [(0, "a"), (50, "b"), (1, "c"), (1, "enter"), (1, "d"), (1, "y")];
+        assert_eq!(outcome_on(searching(), &keys), ["a", "b", "c", "burst \rdy"]);
+        let keys = [(0, "a"), (50, "enter"), (50, "d"), (1, "a"), (1, "y")];
+        assert_eq!(outcome_on(searching(), &keys), ["a", "enter", "burst day"]);
     }
 
     #[test]

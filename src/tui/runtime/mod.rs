@@ -7,21 +7,25 @@ mod watch;
 mod workers;
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
+use keyboard::Keyboard;
 use terminal::Screen;
 use workers::Workers;
 
-use super::app::{App, Effect};
+use super::app::{App, Effect, Focus, Lane};
 use super::update::{Event, update};
 use super::view;
 use crate::clipboard;
 use crate::keyring::Keyring;
 use crate::problem::{Code, Problem, Result};
 
-/// A frame waits for workers until this long after its cause, so that a quick reply needs no frame of its own.
-const GRACE: Duration = Duration::from_millis(4);
+/// A frame waits for these workers until so long after its cause, so that a quick reply needs no frame of its own.
+const GRACE: [(Lane, Duration); 2] =
+    [(Lane::Search, Duration::from_millis(14)), (Lane::Detail, Duration::from_millis(4))];
 /// However many events there are, a frame is drawn this often.
 const LONGEST_FRAME: Duration = Duration::from_millis(30);
 
@@ -31,6 +35,7 @@ struct Runtime {
     sender: Sender<Event>,
     events: Receiver<Event>,
     workers: Workers,
+    is_searching: Arc<AtomicBool>,
 }
 
 /// Shows `app` until it is done.
@@ -41,13 +46,15 @@ pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
         Problem::new(Code::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
     })?;
     let workers = Workers::new(sender.clone());
-    Runtime { screen, keyring, sender, events, workers }.run(app).map_err(failed)
+    Runtime { screen, keyring, sender, events, workers, is_searching: Arc::default() }
+        .run(app)
+        .map_err(failed)
 }
 
 impl Runtime {
     fn run(&mut self, app: &mut App) -> io::Result<()> {
         self.draw(app)?;
-        sources::keyboard(self.sender.clone());
+        sources::keyboard(Keyboard::new(self.is_searching.clone()), self.sender.clone());
         sources::keyring(self.keyring.clone(), self.sender.clone());
         sources::settings(app.settings.clone(), self.sender.clone());
         self.handle(app, Event::Start)?;
@@ -68,11 +75,10 @@ impl Runtime {
             while let Some(current) = event.take() {
                 self.handle(app, current)?;
                 if !app.is_done() && start.elapsed() < LONGEST_FRAME {
-                    let grace = if app.tasks.is_idle() {
-                        Duration::ZERO
-                    } else {
-                        GRACE.saturating_sub(caused.elapsed())
-                    };
+                    let awaited = GRACE.into_iter().find(|(lane, _)| app.tasks.is_busy(*lane));
+                    let grace = awaited.map_or(Duration::ZERO, |(_, grace)| {
+                        grace.saturating_sub(caused.elapsed())
+                    });
                     event = self.events.recv_timeout(grace).ok();
                 }
             }
@@ -97,6 +103,8 @@ impl Runtime {
                 Effect::Suspend => self.screen.suspend()?,
             }
         }
+        self.is_searching
+            .store(app.focus == Focus::Search && app.dialogs.top().is_none(), Ordering::SeqCst);
         Ok(())
     }
 

@@ -7,15 +7,15 @@ use std::thread;
 
 use notify::RecursiveMode;
 
-use super::keyboard;
+use super::keyboard::Keyboard;
 use super::watch::{Cause, Watch};
 use crate::keyring::Keyring;
 use crate::settings::Settings;
 use crate::tui::update::Event;
 
-pub(super) fn keyboard(events: Sender<Event>) {
+pub(super) fn keyboard(mut keyboard: Keyboard, events: Sender<Event>) {
     thread::spawn(move || {
-        while let Ok(inputs) = keyboard::read() {
+        while let Ok(inputs) = keyboard.read() {
             if inputs.into_iter().any(|input| events.send(Event::Input(input)).is_err()) {
                 return;
             }
