@@ -13,7 +13,7 @@ const CROWD: usize = 300;
 /// Sends `signal` to the command as soon as `sign` exists in the keyring. Tries on fresh
 /// copies of the keyring until the command is caught with that still there.
 fn caught(original: &User, line: &str, sign: &str, signal: Signal) -> User {
-    for _ in 0..50 {
+    for _ in 0..300 {
         let user = original.twin();
         let sign = user.path(&format!("ring/{sign}"));
         let mut child =
@@ -37,11 +37,12 @@ fn a_killed_import_is_whole_or_absent_and_a_rerun_finishes_it() {
     let original = User::with("@noise/subject.cert");
     original.write("crowd.txt", crowd(1, CROWD));
     let line = format!("import '{}'", original.path("crowd.txt").display());
+    // Not SIGINT: a job that a script starts in the background ignores it.
     for (sign, signal, imported) in [
         ("tmp/staging", Signal::KILL, 0),
-        ("tmp/staging/undo", Signal::INT, 0),
+        ("tmp/staging/undo", Signal::TERM, 0),
         ("tmp/committed", Signal::KILL, CROWD),
-        ("tmp/committed", Signal::INT, CROWD),
+        ("tmp/committed", Signal::TERM, CROWD),
     ] {
         let user = caught(&original, &line, sign, signal);
         assert_eq!(user.labels("").len(), 1 + imported, "{sign}");
