@@ -14,7 +14,7 @@ use super::{Store, layout};
 use crate::system;
 
 /// Another version may summarise the same files differently, so it starts its own index.
-const WRITTEN_BY: &str = concat!("keyloft index 2, ", env!("CARGO_PKG_VERSION"));
+const WRITTEN_BY: &str = concat!("keyloft index 3, ", env!("CARGO_PKG_VERSION"));
 
 /// How long an unfinished index may lie before it counts as left behind by a crash.
 const ABANDONED: std::time::Duration = std::time::Duration::from_secs(600);

@@ -5,6 +5,7 @@
 
 mod crowd;
 mod issuer;
+mod letters;
 mod link;
 mod relations;
 mod row;
@@ -19,6 +20,7 @@ use keyring_format::{EntryId, Time};
 
 pub(super) use crowd::{CROWD, Rank};
 pub(super) use issuer::Checked;
+pub(super) use letters::Letters;
 pub(super) use link::{Kind, Link, SAMPLE, TextDigest};
 pub(super) use row::Span;
 pub use row::{Counts, EXPIRING_DAYS, Listing, Row, Validity};

@@ -7,7 +7,7 @@ use keyring_format::{Check, EntryId, Fingerprint, Format, SafeText, Time, Window
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Catalog, Summary, Trust, Warnings};
+use super::{Catalog, Letters, Summary, Trust, Warnings};
 use crate::keyring::entry::{Place, State};
 use crate::problem::Problem;
 
@@ -52,6 +52,8 @@ pub struct Row {
     text: Box<str>,
     names_end: u32,
     native_start: u32,
+    /// Of the two parts of [`Row::searched`].
+    pub(in crate::keyring) letters: (Letters, Letters),
 }
 
 /// What an entry's accepted signatures say about now.
@@ -162,6 +164,10 @@ impl Catalog {
     fn row(&self, summary: &Summary) -> Row {
         let accepted = summary.signatures.iter().filter(|signed| signed.state == State::Accepted);
         let signers = accepted.filter_map(|signed| self.check(signed).signer);
+        let text: Box<str> = [&summary.names, &*summary.text, &summary.native].concat().into();
+        let native_start = summary.names.len() + summary.text.len();
+        let letters =
+            (Letters::offered_by(&text[..native_start]), Letters::offered_by(&summary.native));
         Row {
             id: summary.id,
             format: summary.format,
@@ -174,9 +180,10 @@ impl Catalog {
             first_seen: summary.since,
             fingerprints: summary.keys.iter().copied().chain(signers).collect(),
             key_count: summary.keys.len() as u32,
-            text: [&summary.names, &*summary.text, &summary.native].concat().into(),
+            text,
             names_end: summary.names.len() as u32,
-            native_start: (summary.names.len() + summary.text.len()) as u32,
+            native_start: native_start as u32,
+            letters,
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 use std::hash::{BuildHasherDefault, Hasher};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use keyring_format::{Fingerprint, Format, Time};
 use rayon::prelude::*;
@@ -81,8 +83,23 @@ impl Filter {
     /// The keys of the entries that a `signer:` filter names.
     pub(super) fn signers(&self, rows: &[Row]) -> Keys {
         let Self::Signer(word) = self else { return Keys::default() };
-        let rows = rows.par_iter().with_min_len(ROWS_PER_TASK);
-        rows.filter(|row| word.exact(row).is_some()).flat_map_iter(Row::keys).copied().collect()
+        // Few entries have signed anything, and a letter or two would name all the others too.
+        let slot =
+            |key: &Fingerprint| usize::from(u16::from_le_bytes([key.bytes()[0], key.bytes()[1]]));
+        let may_sign: Vec<_> = (0..=u16::MAX).map(|_| AtomicBool::new(false)).collect();
+        let rows = || rows.par_iter().with_min_len(ROWS_PER_TASK);
+        let unmarked = rows()
+            .flat_map_iter(Row::signers)
+            .map(|key| &may_sign[slot(key)])
+            .filter(|mark| !mark.load(Relaxed));
+        unmarked.for_each(|mark| mark.store(true, Relaxed));
+        let is_signer = |row: &&Row| row.keys().iter().any(|key| may_sign[slot(key)].load(Relaxed));
+        rows()
+            .filter(is_signer)
+            .filter(|row| word.exact(row).is_some())
+            .flat_map_iter(Row::keys)
+            .copied()
+            .collect()
     }
 
     pub(super) fn keeps(&self, row: &Row, signers: &Keys, now: Time) -> bool {

@@ -6,7 +6,7 @@ use nucleo_matcher::pattern::{Atom, AtomKind, CaseMatching, Normalization};
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 
 use super::prefix::{HexPrefix, LEAST_DIGITS};
-use crate::keyring::catalog::Row;
+use crate::keyring::catalog::{Letters, Row};
 
 /// The score of the least exact match, which no loose one reaches.
 const EXACT: u32 = 1000;
@@ -17,6 +17,8 @@ pub(super) struct Word {
     lower: Finder<'static>,
     folded: Vec<char>,
     loose: Atom,
+    /// Of `lower` and of `typed`.
+    letters: (Letters, Letters),
     pub(super) prefix: Option<HexPrefix>,
 }
 
@@ -34,15 +36,18 @@ impl Word {
                 AtomKind::Fuzzy,
                 false,
             ),
+            letters: (Letters::needed_for(&lower), Letters::needed_for(word)),
             prefix: HexPrefix::spelled(word),
         }
     }
 
     /// Higher for the start of the label than for the start of a word, or the middle of one.
     pub(super) fn exact(&self, row: &Row) -> Option<u32> {
-        let (text, native) = row.searched();
-        if let Some(at) = self.lower.find(text.as_bytes()) {
-            let before = &text.as_bytes()[..at];
+        let text = || row.searched().0.as_bytes();
+        if row.letters.0.contains(self.letters.0)
+            && let Some(at) = self.lower.find(text())
+        {
+            let before = &text()[..at];
             let in_label = !before.contains(&b'\t');
             let starts_word =
                 before.last().is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
@@ -50,12 +55,16 @@ impl Word {
             return Some(EXACT * (1 + merits));
         }
         let in_native = self.typed.needle().len() >= LEAST_DIGITS
-            && self.typed.find(native.as_bytes()).is_some();
+            && row.letters.1.contains(self.letters.1)
+            && self.typed.find(row.searched().1.as_bytes()).is_some();
         (in_native || self.prefix.is_some_and(|prefix| prefix.starts_one_of(row))).then_some(EXACT)
     }
 
     /// Whether one field has its letters in order. A plain letter also stands for an accented one.
     pub(super) fn is_loosely_in(&self, row: &Row) -> bool {
+        if !row.letters.0.contains(self.letters.0) {
+            return false;
+        }
         let text = row.searched().0;
         if text.is_ascii() {
             return self.is_in_ascii(text.as_bytes());
