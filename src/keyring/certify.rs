@@ -8,13 +8,12 @@ use keyring_format::{
 };
 
 use super::decide::SignatureRef;
-use super::entry::certificate_file;
 use super::loader::Loader;
 use super::unlock::Unlock;
 use super::view::SignatureView;
 use super::{Done, Keyring};
 use crate::problem::{Cannot, Code, Problem, Result};
-use crate::store::{Batch, Tray};
+use crate::store::{Batch, FileName};
 use crate::system;
 
 impl Keyring {
@@ -60,19 +59,10 @@ impl Keyring {
         // Without a nonce, the same terms give the same signature again.
         let held = entry.signatures.get(&signature.id());
         if held.is_none_or(|held| held.accepted_len.is_none()) {
-            batch.add(
-                certificate_file(
-                    Tray::Accepted,
-                    &entry.subject,
-                    entry.not_before_first_seen(self.now()),
-                    &bytes,
-                ),
-                bytes,
-            );
+            batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
         if held.is_some_and(|held| held.state == super::State::Rejected) {
-            batch
-                .delete(crate::store::FileName::Rejection { entry: id, signature: signature.id() });
+            batch.delete(FileName::Rejection { entry: id, signature: signature.id() });
         }
         let done = self.change(
             &writer,

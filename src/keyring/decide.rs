@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature, SignatureId};
 
-use super::entry::{Entry, Place, State, certificate_file};
+use super::entry::{Entry, Place, State};
 use super::listing::no_signature;
 use super::view::SignatureView;
 use super::{Done, Keyring};
 use crate::problem::{Cannot, Code, Problem, Result, counted};
-use crate::store::{Batch, FileName, Tray};
+use crate::store::{Batch, FileName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SignatureRef {
@@ -163,15 +163,7 @@ impl Keyring {
             .cannot("store the signature")?;
         let held = entry.signatures.get(&view.id()).and_then(|held| held.accepted_len);
         if held.is_none_or(|len| decision == Decision::Scrub && bytes.len() < len) {
-            batch.add(
-                certificate_file(
-                    Tray::Accepted,
-                    &entry.subject,
-                    entry.not_before_first_seen(self.now()),
-                    &bytes,
-                ),
-                bytes,
-            );
+            batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
         Ok(())
     }

@@ -230,9 +230,14 @@ impl Entry {
         }
     }
 
-    /// A time for a new file that keeps the first one first, whatever the clock says.
-    pub(super) fn not_before_first_seen(&self, now: Time) -> Time {
-        self.since.map_or(now, |since| now.max(since))
+    /// The name for an accepted signature's file. It keeps the first file first, whatever the clock says.
+    pub(super) fn accepted_file(&self, now: Time, bytes: &[u8]) -> FileName {
+        certificate_file(
+            Tray::Accepted,
+            &self.subject,
+            self.since.map_or(now, |since| now.max(since)),
+            bytes,
+        )
     }
 
     pub(super) fn secret_files(&self) -> impl Iterator<Item = &FileName> {
