@@ -77,7 +77,10 @@ impl Dialog for Show {
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, frame: Rect, area: Rect) {
-        let page = Rect { height: area.height - self.button_rows().min(area.height / 2), ..area };
+        let page = Rect {
+            height: area.height.saturating_sub(self.button_rows()).max(area.height.min(1)),
+            ..area
+        };
         canvas.geometry.dialog_top = Some(self.doc.draw_in(canvas, frame, page, self.top));
         self.is_whole.set(self.doc.height(page.width, page.height + 1) <= page.height.into());
         // The footer has them too, but on a large terminal it is far from the question.

@@ -128,6 +128,7 @@ pub(super) fn renew(app: &mut App) {
         let mut ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();
         ours.sort_by_key(|review| (review.signer, std::cmp::Reverse(review.signature.window().to)));
         ours.dedup_by_key(|review| review.signer);
+        ours.sort_by_cached_key(|review| words::signer(review).text.to_string());
         let item = |review: &&SignatureView| {
             let old = SignatureRef::from(*review);
             (

@@ -55,16 +55,16 @@ pub(super) fn copy(app: &mut App, clip: Clip) {
 
 /// Text that the user is to send to someone.
 #[derive(Clone)]
-pub(super) struct Letter {
+pub(in crate::tui) struct Letter {
     /// What it is, as "challenge".
-    pub(super) kind: &'static str,
-    pub(super) intro: Doc,
-    pub(super) text: String,
+    pub(in crate::tui) kind: &'static str,
+    pub(in crate::tui) intro: Doc,
+    pub(in crate::tui) text: String,
 }
 
 impl Letter {
     /// It stays open until it is closed, since it is nowhere else.
-    pub(super) fn open(self, app: &mut App) {
+    pub(in crate::tui) fn open(self, app: &mut App) {
         let mut doc = self.intro.clone();
         doc.gap();
         for line in self.text.lines() {

@@ -20,6 +20,8 @@ mod vault;
 
 pub(super) use browse::{clear_search, finish_picking, move_in_list, scroll_detail};
 pub(super) use import::preview_paste;
+#[cfg(test)]
+pub(super) use {copy::Letter, upkeep::report as report_check};
 
 use super::app::{App, Effect, Focus, Leaving};
 use super::input::Step;

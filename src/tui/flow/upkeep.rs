@@ -14,7 +14,7 @@ pub(super) fn check(app: &mut App) {
     app.work("Checking", |keyring| keyring.check(Repairs::ReportOnly), report);
 }
 
-fn report(app: &mut App, report: CheckReport) {
+pub(in crate::tui) fn report(app: &mut App, report: CheckReport) {
     if report.problems.is_empty() && report.set_aside.is_empty() {
         app.status.say(
             Tone::Good,

@@ -3,9 +3,11 @@
 use keyring_format::bytewords;
 
 use super::driver::{Driver, corpus};
-use crate::keyring::{Intake, Mark, Trust};
+use crate::keyring::{CheckReport, Intake, Mark, Trust};
+use crate::problem::{Code, Problem};
 use crate::settings::{Settings, Tone};
 use crate::tui::app::Purpose;
+use crate::tui::flow::report_check;
 use crate::tui::update::Event;
 
 #[test]
@@ -158,4 +160,12 @@ fn a_damaged_file_is_named_and_set_aside() {
     std::fs::write(screen.keyring.folder().join("certs/stray.txt"), "?").unwrap();
     screen.resize(160, 50).command("check").sees("stray.txt").press("r").sees("Set aside as");
     screen.press("esc").command("check").sees("all are whole");
+}
+
+#[test]
+fn the_report_of_a_check() {
+    let mut screen = Driver::demo();
+    let problems = vec![Problem::new(Code::Damaged, "certs/stray.txt is no file of this keyring.")];
+    report_check(&mut screen.app, CheckReport { files: 1, problems, set_aside: Vec::new() });
+    screen.resize(80, 24).snapshot("check");
 }

@@ -57,6 +57,12 @@ fn capital_y_offers_other_forms_and_each_signature() {
 #[test]
 fn an_export_replaces_a_file_only_after_asking() {
     let mut screen = Driver::demo();
+    screen
+        .press("e ctrl-u")
+        .write("tests/corpus")
+        .press("enter")
+        .snapshot("replace")
+        .press("esc esc");
     fs::write(screen.path("ada.txt"), "mine").unwrap();
     screen
         .select("Ada Okafor")

@@ -197,6 +197,12 @@ impl Driver {
         self
     }
 
+    /// Blanks the detail pane, for a snapshot of a dialog over new signatures, which are random.
+    pub(super) fn without_details(&mut self) -> &mut Self {
+        self.app.detail.doc = Default::default();
+        self.send(Event::Tick)
+    }
+
     /// Holds the frame to the file of this name in `snapshots/`.
     pub(super) fn snapshot(&mut self, name: &str) -> &mut Self {
         let name = format!("{name}-{}x{}", self.buffer.area.width, self.buffer.area.height);

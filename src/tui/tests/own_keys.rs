@@ -4,8 +4,11 @@ use std::fs;
 
 use keyring_format::{Algorithm, Format};
 
-use super::driver::Driver;
+use super::driver::{Driver, corpus};
 use crate::keyring::{State, Trust};
+use crate::settings::Tone;
+use crate::tui::flow::Letter;
+use crate::tui::widget::Doc;
 
 fn algorithms(screen: &Driver, name: &str) -> Vec<Algorithm> {
     screen.entry(name).subject.keys().iter().map(|key| key.algorithm().clone()).collect()
@@ -170,6 +173,14 @@ fn the_forms_for_files_and_sealing() {
     let mut screen = Driver::demo();
     screen.select("Sam Rivera").command("convert").press("G up enter").unlock().press("esc");
     screen.command("sign-file").sees("Sign a file").write("no/").snapshot("sign-file").press("esc");
+    fs::write(screen.path("app"), "").unwrap();
+    screen.command("sign-file").write_path("app").press("enter");
+    screen
+        .command("verify-file")
+        .write_path("app")
+        .press("enter j")
+        .snapshot("file-verified")
+        .press("esc");
     screen.command("verify-file").write("no/").snapshot("verify-file").press("esc");
     screen
         .select("Sam on Nostr")
@@ -212,4 +223,26 @@ fn a_zeromq_certificate_is_sealed_for_its_recipient() {
     let envelope = client.command("seal").write("client").press("enter y").copied.take().unwrap();
     server.paste(&envelope).sees("sealed by a key that is not in the keyring").press("enter");
     assert_eq!(server.entry("client").subject.keys(), client.entry("client").subject.keys());
+}
+
+#[test]
+fn several_signers_are_offered_to_choose_from() {
+    let mut screen = Driver::demo();
+    screen.press("n").write("Work").press("enter").unlock();
+    screen
+        .select("Ada Okafor")
+        .press("c enter o")
+        .without_details()
+        .snapshot("choose-signer")
+        .press("esc c right enter R");
+    screen.without_details().snapshot("choose-renewal").press("down enter").sees("Certified");
+    assert_eq!(screen.entry("Ada Okafor").signatures.len(), 4);
+}
+
+#[test]
+fn text_to_send_is_shown_with_the_ways_to_take_it() {
+    let mut screen = Driver::demo();
+    let (intro, text) = (Doc::of(Tone::Text, "Send this."), corpus("noise/signed.txt"));
+    Letter { kind: "challenge", intro, text }.open(&mut screen.app);
+    screen.resize(80, 24).snapshot("letter").press("w").lacks("Send this");
 }
