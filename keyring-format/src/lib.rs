@@ -32,7 +32,7 @@ pub use check::Check;
 pub use detached::FileSignature;
 pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, SignatureId, VaultId};
 pub use error::{Error, Result};
-pub use find::{Failure, Finds, Found, Place, decode_text, find};
+pub use find::{Failure, Finds, Found, Place, decode_text, find, find_on_threads};
 pub use key::{
     Algorithm, KeySpec, Passphrase, Permissions, PublicKey, RsaBits, SecretBytes, SecretKey, Usage,
 };

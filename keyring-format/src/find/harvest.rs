@@ -70,7 +70,11 @@ impl Harvest {
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
-        other.entries.into_iter().for_each(|entry| self.push(entry));
+        if self.seen.is_empty() && self.entries.is_empty() {
+            (self.entries, self.seen) = (other.entries, other.seen);
+        } else {
+            other.entries.into_iter().for_each(|entry| self.push(entry));
+        }
         for failure in other.failures {
             self.fail(failure.what.as_str(), &failure.place, failure.error);
         }

@@ -3,6 +3,7 @@
 //! The steps, outermost first: a format's binary form, the character set, mbox and MIME, and
 //! then the text, which is read untouched and through each repair that changes it.
 
+mod ahead;
 mod block;
 mod charset;
 mod enclosed;
@@ -14,10 +15,13 @@ mod marker;
 mod mime;
 mod place;
 mod readings;
+mod scanner;
 mod search;
 mod text;
 mod undo;
 mod view;
+
+use std::num::NonZeroUsize;
 
 pub use self::charset::decode_text;
 use self::harvest::Harvest;
@@ -67,9 +71,14 @@ pub struct Failure {
 
 /// Finds the items in `input`: a binary file, a message, a mailbox or any text.
 pub fn find(input: &[u8], signatures: Signatures) -> Finds {
+    find_on_threads(input, signatures, NonZeroUsize::MIN)
+}
+
+/// Gives what [`find`] gives. A long text is read on up to `threads` threads, the caller's among them.
+pub fn find_on_threads(input: &[u8], signatures: Signatures, threads: NonZeroUsize) -> Finds {
     let mut harvest = Harvest::default();
     match Limit::Input.check(input.len()) {
-        Ok(()) => Search::new(input.len(), signatures).input(input, &mut harvest),
+        Ok(()) => Search::new(input.len(), signatures, threads).input(input, &mut harvest),
         Err(error) => harvest.fail("input", &Place::default(), error),
     }
     harvest.finish(signatures)

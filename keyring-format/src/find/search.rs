@@ -1,10 +1,11 @@
 //! The outer steps: from a file's bytes to the texts in it.
 
 use std::cell::Cell;
+use std::num::NonZeroUsize;
 
 use super::harvest::Harvest;
 use super::mime::{self, Content, Entity};
-use super::text::Scanner;
+use super::scanner::Scanner;
 use super::{Place, charset, enclosed, foreign, html};
 use crate::armor;
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ pub(super) struct Search {
     signatures: Signatures,
     scanner: Scanner,
     budget: Cell<usize>,
+    threads: NonZeroUsize,
 }
 
 /// Where the search stands.
@@ -32,9 +34,9 @@ struct Context {
 }
 
 impl Search {
-    pub(super) fn new(len: usize, signatures: Signatures) -> Self {
+    pub(super) fn new(len: usize, signatures: Signatures, threads: NonZeroUsize) -> Self {
         let budget = Cell::new(len.saturating_mul(BUDGET.1).saturating_add(BUDGET.0));
-        Self { signatures, scanner: Scanner::new(signatures), budget }
+        Self { signatures, scanner: Scanner::new(signatures), budget, threads }
     }
 
     pub(super) fn input(&self, bytes: &[u8], harvest: &mut Harvest) {
@@ -145,7 +147,7 @@ impl Search {
             line
         };
         let mut bodies = enclosed::bodies(&text).peekable();
-        for (at, outcome) in self.scanner.scan(&text, &self.budget) {
+        for (at, outcome) in self.scanner.scan(&text, &self.budget, self.threads) {
             while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
                 self.enclosed(&bytes, line_of(start), context, &mut own);
             }

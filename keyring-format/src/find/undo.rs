@@ -84,11 +84,8 @@ pub(super) fn replace_entity(editor: &mut Editor<'_>, text: &str, at: usize) {
 }
 
 pub(super) fn typography(text: &str) -> Option<View> {
-    if text.is_ascii() {
-        return None;
-    }
     let mut editor = Editor::new(text);
-    for (at, c) in text.char_indices().filter(|(_, c)| !c.is_ascii()) {
+    for (at, c) in beyond_ascii(text) {
         let plain = match c {
             '\u{85}' | '\u{2028}' | '\u{2029}' => "\n",
             '“' | '”' | '„' | '‟' => "\"",
@@ -102,4 +99,14 @@ pub(super) fn typography(text: &str) -> Option<View> {
         editor.replace(at..at + c.len_utf8(), plain);
     }
     editor.finish()
+}
+
+/// The characters that are not ASCII, with their offsets. Most of a text has none.
+fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
+    const STRIDE: usize = 64;
+    let strides = (0..).step_by(STRIDE).zip(text.as_bytes().chunks(STRIDE));
+    let offsets =
+        strides.filter(|(_, bytes)| !bytes.is_ascii()).flat_map(|(at, _)| at..at + STRIDE);
+    let chars = offsets.filter_map(|at| Some((at, text.get(at..)?.chars().next()?)));
+    chars.filter(|(_, c)| !c.is_ascii())
 }

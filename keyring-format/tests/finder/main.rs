@@ -10,4 +10,5 @@ mod refusals;
 mod round_trip;
 mod stacks;
 mod support;
+mod threads;
 mod zeromq;

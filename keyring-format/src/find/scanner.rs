@@ -1,0 +1,169 @@
+//! The anchors of every form, and the attempt to read what stands at one.
+
+use std::cell::Cell;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use memchr::memmem::Finder;
+
+use super::ahead::shares_of;
+use super::marker::{Edge, Marker};
+use super::{block, foreign};
+use crate::error::Error;
+use crate::model::{Format, Signatures};
+use crate::possession;
+use crate::scan::{Block, Inline, Reading, Repair, Spot, is_quoting, prefix_at};
+
+pub(super) struct Scanner {
+    signatures: Signatures,
+    blocks: Vec<&'static Block>,
+    anchors: Vec<(Finder<'static>, Anchor)>,
+}
+
+#[derive(Clone, Copy)]
+enum Anchor {
+    Marker,
+    Inline(&'static Inline),
+    Foreign(&'static Inline),
+}
+
+/// An anchor's offset in a text, and its index among the scanner's.
+pub(super) type Hit = (u32, u32);
+
+pub(super) struct Attempt {
+    /// What to call it in a message.
+    pub(super) what: String,
+    pub(super) reading: Reading,
+    /// Whether it is of another family.
+    pub(super) is_foreign: bool,
+}
+
+impl Scanner {
+    pub(super) fn new(signatures: Signatures) -> Self {
+        let codecs = || Format::ALL.iter().map(|format| format.codec());
+        let blocks = codecs().flat_map(|codec| codec.blocks()).chain(possession::BLOCKS).collect();
+        let mut anchors =
+            vec![(Finder::new("BEGIN"), Anchor::Marker), (Finder::new("END"), Anchor::Marker)];
+        let ours = codecs()
+            .flat_map(|codec| codec.inlines())
+            .map(|inline| (inline, Anchor::Inline(inline)));
+        for (inline, anchor) in
+            ours.chain(foreign::INLINES.iter().map(|inline| (inline, Anchor::Foreign(inline))))
+        {
+            anchors.extend(inline.anchors.iter().map(|&text| (Finder::new(text), anchor)));
+        }
+        Self { signatures, blocks, anchors }
+    }
+
+    /// Every anchor in `text`, in order. The threads share the kinds of anchor between them.
+    pub(super) fn anchors_in(&self, text: &str, threads: NonZeroUsize) -> Vec<Hit> {
+        let next = AtomicUsize::new(0);
+        let search = || {
+            let mut found = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Relaxed);
+                let Some((finder, _)) = self.anchors.get(index) else { return found };
+                found.extend(finder.find_iter(text.as_bytes()).map(|at| (at as u32, index as u32)));
+            }
+        };
+        let mut found = thread::scope(|scope| {
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, search).ok();
+            let others: Vec<_> = (1..shares_of(text, threads)).filter_map(spawn).collect();
+            let mut found = search();
+            for other in others {
+                found.extend(other.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
+            }
+            found
+        });
+        found.sort();
+        found
+    }
+
+    /// Reads at the first of `hits`. `None` if that turns out to be ordinary text.
+    pub(super) fn attempt(
+        &self,
+        text: &str,
+        hits: &[Hit],
+        budget: &Cell<usize>,
+    ) -> Option<Attempt> {
+        let (&(at, kind), later) = hits.split_first()?;
+        let (inline, is_foreign) = match self.anchors[kind as usize].1 {
+            Anchor::Marker => return self.block(text, at as usize, later),
+            Anchor::Inline(inline) => (inline, false),
+            Anchor::Foreign(inline) => (inline, true),
+        };
+        let reading = self.inline(text, at as usize, inline, budget)?;
+        Some(Attempt { what: inline.name.to_owned(), reading, is_foreign })
+    }
+
+    fn inline(
+        &self,
+        text: &str,
+        at: usize,
+        inline: &Inline,
+        budget: &Cell<usize>,
+    ) -> Option<Reading> {
+        // A word may hold an anchor every few bytes, and each would read on to the word's end.
+        if budget.get() == 0 && text[..at].ends_with(|c: char| !c.is_whitespace()) {
+            return None;
+        }
+        let mut reading = (inline.read)(&Spot { text, at, signatures: self.signatures, budget })?;
+        let prefix = prefix_at(text, at);
+        let quoted = prefix.trim_start().starts_with('>')
+            || (!prefix.trim().is_empty() && is_quoting(prefix));
+        reading
+            .repairs
+            .extend((quoted && text[at..reading.end].contains('\n')).then_some(Repair::Quoting));
+        Some(reading)
+    }
+
+    /// What a marker starts.
+    fn block(&self, text: &str, at: usize, later: &[Hit]) -> Option<Attempt> {
+        let marker = Marker::at(text, at)?;
+        let block = self.blocks.iter().find(|block| block.label == marker.label);
+        let what = format!("{} block", marker.label);
+        let refusal = |end, error| Reading::of(end, Err(error), Vec::new());
+        if marker.edge == Edge::End {
+            return block.map(|_| Attempt {
+                what,
+                reading: refusal(marker.end, Error::damaged("its BEGIN line is missing")),
+                is_foreign: false,
+            });
+        }
+        let mut markers = later
+            .iter()
+            .filter(|&&(_, kind)| matches!(self.anchors[kind as usize].1, Anchor::Marker));
+        let next = markers.find_map(|&(at, _)| {
+            Marker::at(text, at as usize).filter(|_| at as usize >= marker.end)
+        });
+        let end = next.as_ref().filter(|next| next.edge == Edge::End && next.label == marker.label);
+        let Some(block) = block else {
+            return Some(Attempt {
+                what,
+                reading: refusal(end.unwrap_or(&marker).end, foreign::block(&marker.label)?),
+                is_foreign: true,
+            });
+        };
+        let reading = match end {
+            Some(end) => block::read(text, &marker, end, &block.body, self.signatures),
+            None => {
+                let rest = text
+                    .get(marker.end..next.map_or(text.len(), |next| next.start))
+                    .unwrap_or_default();
+                refusal(
+                    marker.end + body_len(rest),
+                    Error::damaged("its END line is missing, so it was probably cut off"),
+                )
+            }
+        };
+        Some(Attempt { what, reading, is_foreign: false })
+    }
+}
+
+/// How much of `rest` belongs to a block without an end: its headers and one paragraph.
+fn body_len(rest: &str) -> usize {
+    let mut gaps = rest.match_indices("\n\n").map(|(at, _)| at);
+    let first = gaps.next().unwrap_or(rest.len());
+    if rest[..first].contains(": ") { gaps.next().unwrap_or(rest.len()) } else { first }
+}
