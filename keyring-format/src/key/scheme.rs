@@ -80,8 +80,7 @@ impl Scheme {
     fn verify(self, key: &PublicKey, message: &[u8], signature: &[u8]) -> Option<()> {
         match (self, key.algorithm()) {
             (Self::Ed25519, Algorithm::Ed25519) => {
-                let key = ed25519_dalek::VerifyingKey::try_from(key.bytes()).ok()?;
-                key.verify_strict(message, &signature.try_into().ok()?).ok()
+                key.ed25519()?.verify_strict(message, &signature.try_into().ok()?).ok()
             }
             (Self::Ed448, Algorithm::Ed448) => {
                 let key = ed448_goldilocks::VerifyingKey::from_bytes(key.bytes().try_into().ok()?)
