@@ -74,7 +74,9 @@ impl Time {
 
     /// ISO 8601's compact form, as `20270315T235959`.
     pub fn compact(self) -> String {
-        self.to_string().replace(['-', ':', 'Z'], "")
+        let mut text = self.to_string();
+        text.retain(|c| !matches!(c, '-' | ':' | 'Z'));
+        text
     }
 
     /// Reads the form that [`Time::compact`] writes.

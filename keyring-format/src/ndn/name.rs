@@ -170,7 +170,8 @@ impl fmt::Display for Component {
         let named = |table: &[(u64, &'static str)]| {
             table.iter().find(|(kind, _)| *kind == self.kind).map(|&(_, name)| name)
         };
-        if let Some((name, number)) = named(&NUMBERS).zip(self.number()) {
+        if let Some((name, number)) = named(&NUMBERS).and_then(|name| Some((name, self.number()?)))
+        {
             return write!(f, "{name}={number}");
         }
         if let Some(name) = named(&DIGESTS).filter(|_| self.value.len() == 32) {

@@ -36,8 +36,8 @@ impl<'a> Line<'a> {
 pub(super) fn write(blob: &[u8], comment: &str) -> Result<Vec<u8>> {
     let comment = on_one_line(comment);
     let gap = if comment.is_empty() { "" } else { " " };
-    Ok(format!("{} {}{gap}{comment}\n", Reader::new(blob).text()?, armor::base64(blob))
-        .into_bytes())
+    let parts = [Reader::new(blob).text()?, " ", &armor::base64(blob), gap, &comment, "\n"];
+    Ok(parts.concat().into_bytes())
 }
 
 /// A comment as it is handed to others, whose tools print it as it is.
