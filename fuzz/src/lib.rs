@@ -44,7 +44,12 @@ fn check_certificate(certificate: &Certificate) {
     assert_eq!(load(&alone).subject.id(), subject.id());
     assert_eq!(load(&alone).subject.to_stored(None).as_ref(), Ok(&alone));
     for signature in &certificate.signatures {
-        let kept = load(&subject.to_stored(Some(signature)).expect("a signature can be stored"));
+        let stored = subject.to_stored(Some(signature)).expect("a signature can be stored");
+        let kept = load(&stored);
+        // An import relies on this, and does not decode such a file again.
+        if stored == signature.as_received() {
+            assert_eq!((&kept.subject, &kept.signatures[0]), (subject, signature));
+        }
         assert_eq!((kept.subject.id(), kept.signatures[0].id()), (subject.id(), signature.id()));
         assert_eq!(kept.signatures[0].verify(&kept.subject), signature.verify(subject));
         assert_eq!(load(&signature.as_received()).signatures[0].id(), signature.id());
