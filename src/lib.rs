@@ -10,11 +10,13 @@ mod clipboard;
 pub mod files;
 #[doc(hidden)]
 pub mod keyring;
+mod parallel;
 #[doc(hidden)]
 pub mod problem;
 #[doc(hidden)]
 pub mod progress;
 mod qr;
+mod room;
 mod settings;
 mod store;
 mod system;

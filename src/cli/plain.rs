@@ -32,7 +32,7 @@ pub fn rows<'a>(rows: impl ExactSizeIterator<Item = &'a Row>) -> String {
         for (cell, width) in cells {
             text.extend([cell, &SPACES[..2 + width.saturating_sub(cell.len())]]);
         }
-        text.push_str(row.label.as_str());
+        text.push_str(row.label().as_str());
         row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
         for key in row.keys() {
             text.extend(["\n", &SPACES[..2 + SHORT_ID], &key.to_string()]);

@@ -127,9 +127,13 @@ pub fn find_each(
 /// A signer need not be in the keyring, so a whole fingerprint stands for itself.
 pub fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
     match (keyring.find(signer, Want::Any), signer.parse()) {
-        (Ok(id), _) => {
-            Ok(keyring.show(id)?.subject.keys().iter().map(|key| key.fingerprint()).collect())
-        }
+        (Ok(id), _) => Ok(keyring
+            .show_unreviewed(id)?
+            .subject
+            .keys()
+            .iter()
+            .map(|key| key.fingerprint())
+            .collect()),
         (Err(_), Ok(key)) => Ok(vec![key]),
         (Err(problem), Err(_)) => Err(problem),
     }

@@ -69,8 +69,8 @@ pub(super) enum Record {
         tray: Tray,
         since: Time,
         len: usize,
-        subject: Box<Subject>,
-        signature: Option<(Box<Signature>, Verdict)>,
+        subject: Arc<Subject>,
+        signature: Option<(Arc<Signature>, Verdict)>,
     },
     Rejection(SignatureId),
     Trash,
@@ -94,7 +94,7 @@ impl Record {
                 }
                 let signature = signatures.pop().map(|signature| {
                     let verdict = known.unwrap_or_else(|| signature.verify(&subject));
-                    (Box::new(signature), verdict)
+                    (Arc::new(signature), verdict)
                 });
                 let owner = subject.id();
                 (
@@ -102,7 +102,7 @@ impl Record {
                         tray,
                         since,
                         len: bytes.len(),
-                        subject: Box::new(subject),
+                        subject: Arc::new(subject),
                         signature,
                     },
                     owner,
@@ -170,10 +170,10 @@ impl Entry {
         match record {
             Record::Certificate { tray, since, len, subject, signature } => {
                 if tray == Tray::Accepted {
-                    self.hold(*subject, since);
+                    self.hold(subject, since);
                 }
                 if let Some((signature, verdict)) = signature {
-                    self.add(*signature, verdict, since, (tray == Tray::Accepted).then_some(len));
+                    self.add(signature, verdict, since, (tray == Tray::Accepted).then_some(len));
                 }
             }
             Record::Rejection(id) => {
@@ -185,7 +185,7 @@ impl Entry {
             Record::Secret(header) => {
                 self.has_secret = true;
                 if let Some(subject) = header.subject() {
-                    self.hold(subject, header.since);
+                    self.hold(Arc::new(subject), header.since);
                 }
             }
         }
@@ -244,18 +244,18 @@ impl Entry {
         self.files.iter().filter(|name| matches!(name, FileName::Secret { .. }))
     }
 
-    fn hold(&mut self, subject: Subject, since: Time) {
-        let subject =
-            if self.since.is_none() { Some(subject) } else { self.subject.filled_from(&subject) };
-        if let Some(subject) = subject {
-            self.subject = Arc::new(subject);
+    fn hold(&mut self, subject: Arc<Subject>, since: Time) {
+        if self.since.is_none() {
+            self.subject = subject;
+        } else if let Some(filled) = self.subject.filled_from(&subject) {
+            self.subject = Arc::new(filled);
         }
         self.since = Some(self.since.map_or(since, |first| first.min(since)));
     }
 
     fn add(
         &mut self,
-        signature: Signature,
+        signature: Arc<Signature>,
         verdict: Verdict,
         since: Time,
         accepted_len: Option<usize>,
@@ -277,10 +277,7 @@ impl Entry {
             None => State::Waiting,
         };
         let since = earlier.map_or(since, |held| held.since.min(since));
-        self.signatures.insert(
-            id,
-            Held { signature: Arc::new(signature), verdict, state, since, accepted_len },
-        );
+        self.signatures.insert(id, Held { signature, verdict, state, since, accepted_len });
     }
 }
 

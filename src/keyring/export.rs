@@ -115,6 +115,15 @@ impl Keyring {
         format != Format::Bcr && encoding != Encoding::Zpl
     }
 
+    /// The encodings in which a secret can be written without a passphrase.
+    pub fn clear_encodings(format: Format) -> &'static [Encoding] {
+        match format {
+            Format::Noise | Format::Ndn => &[],
+            Format::Zeromq => &[Encoding::Armor, Encoding::Zpl],
+            _ => &[Encoding::Armor],
+        }
+    }
+
     pub fn export_secret(
         &self,
         id: EntryId,

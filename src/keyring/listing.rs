@@ -81,7 +81,7 @@ impl Keyring {
     }
 }
 
-fn reviews(scope: &Scope, ids: &[EntryId], state: State) -> Vec<SignatureView> {
+pub(super) fn reviews(scope: &Scope, ids: &[EntryId], state: State) -> Vec<SignatureView> {
     ids.par_iter().flat_map_iter(|&id| scope.reviews(id, |_, held| held.state == state)).collect()
 }
 

@@ -3,29 +3,47 @@
 use std::sync::OnceLock;
 
 use keyring_format::EntryId;
-use rayon::prelude::*;
 
 use super::entry::{Entry, Record};
+use crate::parallel;
 use crate::problem::{Code, Problem, Result};
-use crate::store::{FileName, Shard, ShardNames, Store, Verified};
+use crate::store::{AllNames, FileName, Shard, ShardNames, Store, Verified};
 
+/// Up to so many entries or files are read sooner than other threads start.
+const FEW_ENTRIES: usize = 3;
 const FEW_FILES: usize = 8;
 
 /// Lists each shard's folders at most once, so it serves one operation and no longer.
 pub(super) struct Loader<'a> {
     store: &'a Store,
-    shards: Vec<OnceLock<Result<ShardNames>>>,
+    names: Names,
+}
+
+enum Names {
+    AsNeeded(Vec<OnceLock<Result<ShardNames>>>),
+    All(AllNames),
 }
 
 impl<'a> Loader<'a> {
     pub(super) fn new(store: &'a Store) -> Self {
-        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect() }
+        let shards = (0..Shard::COUNT).map(|_| OnceLock::new()).collect();
+        Self { store, names: Names::AsNeeded(shards) }
+    }
+
+    /// For reading so many entries, a part at a time, that every shard will be needed.
+    pub(super) fn for_many(store: &'a Store, entries: usize) -> Self {
+        Self { store, names: Names::All(store.all_names(entries)) }
     }
 
     pub(super) fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
-        let shard = Shard::of(id);
-        let names = self.shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
-        Ok(names.as_ref().map_err(Problem::clone)?.of(id))
+        match &self.names {
+            Names::All(names) => names.of(id),
+            Names::AsNeeded(shards) => {
+                let shard = Shard::of(id);
+                let names = shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
+                Ok(names.as_ref().map_err(Problem::clone)?.of(id))
+            }
+        }
     }
 
     pub(super) fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
@@ -47,28 +65,21 @@ impl<'a> Loader<'a> {
     }
 
     pub(super) fn all_existing(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
-        if let [id] = ids {
-            return Ok(vec![self.existing(*id)?]);
-        }
-        ids.par_iter().map(|&id| self.existing(id)).collect()
+        parallel::map(ids, FEW_ENTRIES + 1, |&id| self.existing(id))
     }
 
     /// Those of `ids` that exist.
     pub(super) fn entries(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
-        if let [id] = ids {
-            return Ok(self.entry(*id)?.into_iter().collect());
-        }
-        ids.par_iter().filter_map(|&id| self.entry(id).transpose()).collect()
+        let found: Result<Vec<_>> = parallel::map(ids, FEW_ENTRIES + 1, |&id| self.entry(id));
+        Ok(found?.into_iter().flatten().collect())
     }
 }
 
 /// The entry that `files` make, and the problems with those that could not be read.
 pub(super) fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Problem>) {
-    let mut results: Vec<_> = if files.len() > FEW_FILES {
-        files.par_iter().map(|name| (*name, read_among_many(store, name))).collect()
-    } else {
-        files.iter().map(|name| (*name, read_record(store, name))).collect()
-    };
+    let read = if files.len() > FEW_FILES { read_among_many } else { read_record };
+    let mut results: Vec<_> =
+        parallel::map(files, FEW_FILES + 1, |name| (*name, read(store, name)));
     results.sort_by_key(|&(name, _)| name);
     let (mut records, mut damage) = (Vec::new(), Vec::new());
     for (name, result) in results {

@@ -21,6 +21,8 @@ mod loader;
 mod notes;
 mod possession;
 mod query;
+mod review_list;
+mod reviewing;
 mod scope;
 mod seal;
 mod secrets;
@@ -45,15 +47,20 @@ pub use entry::State;
 pub use export::{ExportRequest, Exported, Trim};
 pub use file_signature::{DEFAULT_NAMESPACE, Verification};
 pub use import::{Imported, Incoming, Intake, Outcome, Plan, Planned};
+pub use possession::DAYS_TO_ANSWER;
+pub(crate) use query::HexPrefix;
 pub use query::{Match, Order, Query};
+pub(crate) use review_list::{ReviewList, ReviewRow};
+pub(crate) use reviewing::Among;
 pub use seal::Message;
 pub use select::Want;
 pub use unlock::{Unlock, Unlocked};
+pub(crate) use view::SignedBy;
 pub use view::{EntryView, Mention, SignatureView};
 
 use crate::problem::{Code, Problem, Result};
 use crate::progress::Progress;
-use crate::store::{Batch, Store, Undo, Writer};
+use crate::store::{Batch, Staged, Store, Undo, Writer};
 pub use crate::store::{Depth, Mark};
 
 /// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
@@ -118,6 +125,12 @@ impl Keyring {
         Self { progress, ..self }
     }
 
+    /// For a command that finds entries and reads them, and changes none: it checks the index
+    /// against the folders once, and not at each step.
+    pub fn for_one_answer(self) -> Self {
+        Self { store: self.store.stamped_once(), ..self }
+    }
+
     pub(crate) fn progress(&self) -> &Progress {
         &self.progress
     }
@@ -150,19 +163,14 @@ impl Keyring {
 
     /// Commits `batch`, so that undo takes it back file by file.
     fn change(&self, writer: &Writer<'_>, batch: &Batch, what: String) -> Result<Done> {
-        self.change_with(writer, batch, batch.inverse(), what)
+        commit(writer.stage(batch, &self.progress)?, batch.inverse(), what)
     }
+}
 
-    fn change_with(
-        &self,
-        writer: &Writer<'_>,
-        batch: &Batch,
-        inverse: Batch,
-        what: String,
-    ) -> Result<Done> {
-        let done = Done { what: what.into(), undoable: !inverse.is_empty() };
-        let undo = done.undoable.then(|| Undo { what: done.what.clone(), batch: inverse });
-        writer.commit_with(batch, undo.as_ref(), &self.progress)?;
-        Ok(done)
-    }
+/// `inverse` is what undo then does.
+fn commit(staged: Staged<'_>, inverse: Batch, what: String) -> Result<Done> {
+    let done = Done { what: what.into(), undoable: !inverse.is_empty() };
+    let undo = done.undoable.then(|| Undo { what: done.what.clone(), batch: inverse });
+    staged.commit(undo.as_ref())?;
+    Ok(done)
 }

@@ -12,6 +12,9 @@ use crate::problem::{Cannot, Code, Problem, Result};
 use crate::store::{Batch, Change, Note, Writer};
 use crate::system;
 
+/// How long the answer to a challenge may take, unless the user says otherwise.
+pub const DAYS_TO_ANSWER: u32 = 7;
+
 impl Keyring {
     /// An armored challenge for the entry's owner. The keyring remembers what the answer must be.
     pub fn challenge(&self, id: EntryId, expires: Time) -> Result<String> {
@@ -30,6 +33,11 @@ impl Keyring {
         })?;
         let challenge = Challenge::decode(&bytes)
             .map_err(|error| Problem::of_input("The challenge", &error))?;
+        Ok((challenge.entry(), self.answer(&challenge, unlock)?))
+    }
+
+    /// The armored proof.
+    pub fn answer(&self, challenge: &Challenge, unlock: &dyn Unlock) -> Result<String> {
         self.require_unexpired(challenge.expires())?;
         let entry = Loader::new(&self.store).entry(challenge.entry())?.filter(|entry| entry.place() == Place::Keyring).ok_or_else(|| {
             Problem::new(Code::NoKey, "The challenge is for an entry that this keyring does not hold. Check that the sender has your certificate, unchanged.")
@@ -42,7 +50,7 @@ impl Keyring {
         let proof = challenge
             .prove(&secret, &mut system::random())
             .cannot(format_args!("prove possession of {}", entry.label()))?;
-        Ok((entry.id(), proof.armor()))
+        Ok(proof.armor())
     }
 
     /// Checks the proof in `text`. Each challenge can be confirmed once.
@@ -50,8 +58,12 @@ impl Keyring {
         let bytes = only_item(text, Signatures::Keep, "proof", |item| {
             if let Item::Proof(bytes) = item { Some(bytes) } else { None }
         })?;
-        let proof =
-            Proof::decode(&bytes).map_err(|error| Problem::of_input("The proof", &error))?;
+        self.confirm_found(&bytes)
+    }
+
+    /// The same for the bytes of an [`Item::Proof`].
+    pub fn confirm_found(&self, bytes: &[u8]) -> Result<(EntryId, Done)> {
+        let proof = Proof::decode(bytes).map_err(|error| Problem::of_input("The proof", &error))?;
         let unknown = || {
             Problem::new(
                 Code::NotFound,

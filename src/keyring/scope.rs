@@ -7,7 +7,6 @@ use keyring_format::{
     Check, Claims, Context, EntryId, Fingerprint, Format, Policy, SignatureId, Subject, Time,
     advise, review,
 };
-use rayon::prelude::*;
 
 use super::Keyring;
 use super::catalog::{Catalog, Checked, Link, SAMPLE, Signed, Summary, TextDigest};
@@ -15,6 +14,7 @@ use super::entry::{Entry, Held, Place, State};
 use super::index::Index;
 use super::loader::Loader;
 use super::view::{EntryView, Mention, SignatureView};
+use crate::parallel;
 use crate::problem::Result;
 
 /// More related entries than this would not be read by anyone.
@@ -58,10 +58,7 @@ impl Keyring {
         focus: Vec<Entry>,
         beside: fn(&[Entry], &[Summary]) -> HashSet<Link>,
     ) -> Result<Scope> {
-        let summaries: Vec<_> = match focus.as_slice() {
-            [only] => vec![Summary::of(only)],
-            many => many.par_iter().with_min_len(16).map(Summary::of).collect(),
-        };
+        let summaries: Vec<_> = parallel::map(&focus, 32, Summary::of);
         let beside = beside(&focus, &summaries);
         let mut entries: HashMap<_, _> =
             focus.into_iter().map(|entry| (entry.id(), entry)).collect();

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use keyring_format::{EntryId, Format, Passphrase, Profile, Terms, Time};
+use keyring_format::{Encoding, EntryId, Format, Passphrase, Profile, Secret, Terms, Time};
+use rand_chacha::ChaCha20Rng;
+use rand_core::SeedableRng;
 use tempfile::TempDir;
 
 use super::{Decision, Force, Intake, Keyring, Mark, Repairs, SignatureRef, Unlocked, Want};
@@ -37,6 +39,25 @@ fn imports_survive_a_fault_at_every_step() {
     import(&["zeromq/czmq.cert_secret", "secrets/aes256.cbor"]);
     // This one comes back from the trash.
     import(&["zeromq/pyzmq.key"]);
+}
+
+/// So many files are staged in folders like the keyring's, which has one of these already.
+#[test]
+fn a_large_import_survives_a_fault_at_every_step() {
+    let (sample, mut random) = (Sample::new(), ChaCha20Rng::seed_from_u64(1));
+    let shards = [0, 1, 2].map(|step| sample.ada.bytes()[0] ^ step);
+    let keys = (0..).map(|number| {
+        let profile = Profile::new(format!("key {number}"), "", "");
+        Secret::generate(Format::Zeromq, &profile, &[], now(), &mut random).unwrap()
+    });
+    let mut intake = intake(&["review/meta.cert"]);
+    for key in
+        keys.filter(|key| shards.contains(&key.certificate().subject.id().bytes()[0])).take(33)
+    {
+        intake.add_bytes("key", &key.certificate().export(Encoding::Armor, now()).unwrap());
+    }
+    assert_eq!(intake.items.len(), 34);
+    sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
 }
 
 #[test]

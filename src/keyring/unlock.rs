@@ -64,7 +64,8 @@ impl Keyring {
         let writer = self.store.lock()?;
         let what =
             if self.has_passphrase()? { "Changed the passphrase" } else { "Set the passphrase" };
-        self.change_with(&writer, &self.rekeying(old, new)?, Batch::default(), what.into())
+        let staged = writer.stage(&self.rekeying(old, new)?, &self.progress)?;
+        super::commit(staged, Batch::default(), what.into())
     }
 
     /// The files that put every secret under `new`. Call it under the lock.

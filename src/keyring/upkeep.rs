@@ -67,9 +67,8 @@ impl Keyring {
         }
         // Older steps may name the files that go now.
         writer.forget_every_undo();
-        self.change_with(
-            &writer,
-            &batch,
+        super::commit(
+            writer.stage(&batch, &self.progress)?,
             Batch::default(),
             format!("Deleted {} for good", named(&entries)),
         )

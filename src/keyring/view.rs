@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use keyring_format::{
     Advice, Check, EntryId, Finding, Fingerprint, Format, Policy, SafeText, Signature, SignatureId,
-    Subject, Time, WindowState,
+    Signer, Subject, Time, WindowState,
 };
 
 use super::catalog::{Trust, Validity, Warnings};
@@ -73,6 +73,18 @@ pub struct Mention {
     pub trust: Trust,
 }
 
+/// A signer by what the keyring knows of its key, never by what the signature claims.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum SignedBy {
+    Itself,
+    /// With its label.
+    Entry(EntryId, SafeText),
+    UnknownKey(Fingerprint),
+    /// The name of a key that the keyring lacks.
+    UnknownName(SafeText),
+    Unstated,
+}
+
 impl EntryView {
     pub fn id(&self) -> EntryId {
         self.subject.id()
@@ -86,6 +98,16 @@ impl SignatureView {
 
     pub fn entry(&self) -> EntryId {
         self.subject.id()
+    }
+
+    pub(crate) fn signed_by(&self) -> SignedBy {
+        match (&self.signer_entry, self.signer, self.signature.signer()) {
+            (Some(signer), ..) if signer.id == self.entry() => SignedBy::Itself,
+            (Some(signer), ..) => SignedBy::Entry(signer.id, signer.label.clone()),
+            (None, Some(key), _) => SignedBy::UnknownKey(key),
+            (None, None, Signer::Named(_, name)) => SignedBy::UnknownName(name.clone()),
+            (None, None, _) => SignedBy::Unstated,
+        }
     }
 
     /// Whether the keyring holds the signer's secret, so that it can be renewed here.

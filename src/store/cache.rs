@@ -5,7 +5,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -14,7 +14,7 @@ use super::{Store, layout};
 use crate::system;
 
 /// Another version may summarise the same files differently, so it starts its own index.
-const WRITTEN_BY: &str = concat!("keyloft index 3, ", env!("CARGO_PKG_VERSION"));
+const WRITTEN_BY: &str = concat!("keyloft index 4, ", env!("CARGO_PKG_VERSION"));
 
 /// How long an unfinished index may lie before it counts as left behind by a crash.
 const ABANDONED: std::time::Duration = std::time::Duration::from_secs(600);
@@ -33,10 +33,14 @@ pub struct Cache {
     table: Vec<[u64; 3]>,
 }
 
-/// A new file, which replaces the old one in one rename.
+/// A new file, to which several threads may add sections.
 pub struct CacheWriter {
-    file: BufWriter<NamedTempFile>,
+    unfinished: Mutex<Unfinished>,
     target: PathBuf,
+}
+
+struct Unfinished {
+    file: BufWriter<NamedTempFile>,
     table: Vec<[u64; 3]>,
     len: u64,
 }
@@ -77,7 +81,8 @@ impl Store {
         }
         let file =
             BufWriter::with_capacity(1 << 18, NamedTempFile::with_prefix_in("new-", folder)?);
-        Ok(CacheWriter { file, target: self.cache_path(which), table: Vec::new(), len: 0 })
+        let unfinished = Mutex::new(Unfinished { file, table: Vec::new(), len: 0 });
+        Ok(CacheWriter { unfinished, target: self.cache_path(which) })
     }
 
     /// Removes a file that turned out to be damaged, if it can.
@@ -116,21 +121,34 @@ impl Cache {
 }
 
 impl CacheWriter {
-    pub fn section(&mut self, number: usize, bytes: &[u8]) -> io::Result<()> {
-        self.table.resize(self.table.len().max(number + 1), [0; 3]);
-        self.table[number] = [self.len, bytes.len() as u64, checksum(number, bytes)];
-        self.len += bytes.len() as u64;
-        self.file.write_all(bytes)
+    pub fn section(&self, number: usize, bytes: &[u8]) -> io::Result<()> {
+        let sum = checksum(number, bytes);
+        let Unfinished { file, table, len } = &mut *self.unfinished.lock().map_err(poisoned)?;
+        table.resize(table.len().max(number + 1), [0; 3]);
+        table[number] = [*len, bytes.len() as u64, sum];
+        *len += bytes.len() as u64;
+        file.write_all(bytes)
     }
 
-    /// Not synced: after a power cut the checksums fail, and the index is rebuilt.
-    pub fn finish(mut self) -> io::Result<Cache> {
-        let table = table_bytes(&self.table);
-        self.file.write_all(&table)?;
-        self.file.write_all(&(table.len() as u64).to_le_bytes())?;
-        let file = self.file.into_inner()?.persist(self.target)?;
-        Ok(Cache { file: Mutex::new(file), len: self.len, table: self.table })
+    /// Replaces the old file in one rename. Not synced: after a power cut the checksums fail,
+    /// and the index is rebuilt.
+    pub fn finish(self) -> io::Result<Cache> {
+        let Unfinished { mut file, table, len } = self.unfinished.into_inner().map_err(poisoned)?;
+        let bytes = table_bytes(&table);
+        file.write_all(&bytes)?;
+        file.write_all(&(bytes.len() as u64).to_le_bytes())?;
+        Ok(Cache { file: Mutex::new(file.into_inner()?.persist(self.target)?), len, table })
     }
+
+    /// The sections so far, in a file that has no name and replaces nothing.
+    pub fn into_scratch(self) -> io::Result<Cache> {
+        let Unfinished { file, table, len } = self.unfinished.into_inner().map_err(poisoned)?;
+        Ok(Cache { file: Mutex::new(file.into_inner()?.into_file()), len, table })
+    }
+}
+
+fn poisoned<T>(_: PoisonError<T>) -> io::Error {
+    io::Error::other("a thread that was writing the index has stopped")
 }
 
 fn table_bytes(table: &[[u64; 3]]) -> Vec<u8> {

@@ -10,6 +10,7 @@ mod layout;
 mod name;
 mod note;
 mod secret;
+mod staging;
 mod stamp;
 mod step;
 mod undo;
@@ -19,14 +20,15 @@ mod writer;
 use std::fs::{self, DirEntry, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
-pub use folder::ShardNames;
+pub use folder::{AllNames, ShardNames};
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Mark, Note};
 pub use secret::{SecretFile, SecretHeader};
+pub use staging::Staged;
 pub use stamp::{FolderStamp, Listed};
 pub use undo::Undo;
 pub use verdicts::Verified;
@@ -41,6 +43,8 @@ const LARGEST_FILE: u64 = 8 << 20;
 pub struct Store {
     root: Arc<Path>,
     pub verdicts: Arc<verdicts::Verdicts>,
+    /// Set for a store that looks at its folders' times only once.
+    stamps: Option<Arc<OnceLock<Result<Vec<FolderStamp>>>>>,
     #[cfg(test)]
     pub faults: Arc<writer::Faults>,
 }
@@ -52,6 +56,7 @@ impl Store {
         let store = Self {
             root: root.into(),
             verdicts: Arc::default(),
+            stamps: None,
             #[cfg(test)]
             faults: Arc::default(),
         };
@@ -96,6 +101,11 @@ impl Store {
             names.extend(self.names_in(Area::Secrets, Some(shard))?);
         }
         Ok(names)
+    }
+
+    /// Whether any entry was ever put in the trash.
+    pub fn has_trash(&self) -> bool {
+        self.folder(Area::Trash, None).exists()
     }
 
     pub fn has(&self, name: &FileName) -> bool {
@@ -182,9 +192,7 @@ impl Store {
     }
 
     fn folder(&self, area: Area, shard: Option<Shard>) -> PathBuf {
-        let mut path = self.root.join(area.folder());
-        path.extend(shard.map(|shard| shard.to_string()));
-        path
+        self.root.join(area.path(shard))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The names of the keyring's files. No foreign text ever enters one.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use keyring_format::{EntryId, Format, SignatureId, Time, VaultId};
 use serde::{Deserialize, Serialize};
@@ -177,6 +178,13 @@ impl Area {
             Self::Certs => "certs",
             Self::Inbox => "inbox",
         }
+    }
+
+    /// A folder of this area, inside the keyring's.
+    pub(super) fn path(self, shard: Option<Shard>) -> PathBuf {
+        let mut path = PathBuf::from(self.folder());
+        path.extend(shard.map(|shard| shard.to_string()));
+        path
     }
 
     pub fn named(folder: &str) -> Option<Self> {

@@ -29,8 +29,20 @@ pub struct Listed {
 }
 
 impl Store {
+    /// A store that gives the same [`Store::folder_stamps`] each time, for a moment's reading.
+    pub fn stamped_once(self) -> Self {
+        Self { stamps: Some(Default::default()), ..self }
+    }
+
     /// One stamp for each shard, in order.
     pub fn folder_stamps(&self) -> Result<Vec<FolderStamp>> {
+        match &self.stamps {
+            Some(once) => once.get_or_init(|| self.stamp_folders()).clone(),
+            None => self.stamp_folders(),
+        }
+    }
+
+    fn stamp_folders(&self) -> Result<Vec<FolderStamp>> {
         let now =
             SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_nanos() as i128);
         let mut stamps = vec![FolderStamp::default(); Shard::COUNT];

@@ -6,19 +6,19 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::step::Step;
-use super::{Batch, Store, Undo, layout};
+use super::step::{Layout, Step};
+use super::{Batch, Shard, Store, layout};
 use crate::problem::{Problem, Result};
-use crate::progress::{Progress, Stage};
+use crate::progress::Progress;
 use crate::system;
 
-const STAGING: &str = "staging";
-const COMMITTED: &str = "committed";
+pub(super) const STAGING: &str = "staging";
+pub(super) const COMMITTED: &str = "committed";
 /// Staged beside the files, so that a crash leaves no gap in the history.
-const UNDO: &str = "undo";
+pub(super) const UNDO: &str = "undo";
 
 /// Up to here, syncing each file beats syncing the filesystem, which may have much else to flush.
 const FEW_FILES: usize = 32;
@@ -70,34 +70,7 @@ impl Store {
 impl Writer<'_> {
     /// When this returns, the batch is on disk.
     pub fn commit(&self, batch: &Batch, progress: &Progress) -> Result<()> {
-        self.commit_with(batch, None, progress)
-    }
-
-    /// Commits `batch` together with its step in the history.
-    pub fn commit_with(
-        &self,
-        batch: &Batch,
-        undo: Option<&Undo>,
-        progress: &Progress,
-    ) -> Result<()> {
-        if batch.is_empty() {
-            return Ok(());
-        }
-        let additions =
-            batch.add.iter().map(|(name, bytes)| (Step::Add(name.area(), *name), bytes.as_slice()));
-        let mut staged: Vec<_> = additions
-            .chain(batch.delete.iter().map(|&name| (Step::delete(name), &[][..])))
-            .collect();
-        staged.sort_unstable_by_key(|&(step, _)| step);
-        staged.dedup_by_key(|&mut (step, _)| step);
-        if let Err(problem) = self.stage(&staged, undo, progress) {
-            // On a full disk this gives the room back. If it fails, the next writer does it.
-            let _ = self.clear_staging();
-            return Err(problem.and("Nothing was changed."));
-        }
-        self.finish(staged.into_iter().map(|(step, _)| step).collect()).map_err(|problem| {
-            problem.and("The change is recorded, and the next command finishes it.")
-        })
+        self.stage(batch, progress)?.commit(None)
     }
 
     /// Moves a file or folder of the keyring to `damaged/`, and says where it is now.
@@ -114,53 +87,14 @@ impl Writer<'_> {
         Ok(target)
     }
 
-    fn stage(
-        &self,
-        staged: &[(Step, &[u8])],
-        undo: Option<&Undo>,
-        progress: &Progress,
-    ) -> Result<()> {
-        let (root, staging) = (&self.store.root, self.tmp(STAGING));
-        self.step(root, || system::make_private_folder(&staging))?;
-        // Before the commit point, so that a full disk or a read-only folder stops us here.
-        for folder in self.folders(staged.iter().map(|&(step, _)| step)) {
-            self.step(&folder, || {
-                system::make_private_folder(&folder)?;
-                system::check_can_move(&staging, &folder)
-            })?;
-        }
-        if let Some(undo) = undo {
-            self.step(root, || fs::write(staging.join(UNDO), undo.to_bytes()?))?;
-        }
-        let one_by_one = syncs_one_by_one(staged.len());
-        progress.start(Stage::Writing, staged.len());
-        for (step, bytes) in staged {
-            progress.step()?;
-            let path = staging.join(step.staged_name());
-            self.step(root, || {
-                let mut file = system::private_file().create_new(true).open(&path)?;
-                file.write_all(bytes)?;
-                if one_by_one { file.sync_all() } else { Ok(()) }
-            })?;
-        }
-        self.step(root, || {
-            if one_by_one {
-                system::sync_folder(&staging)
-            } else {
-                system::sync_filesystem(&staging)
-            }
-        })?;
-        self.step(root, || fs::rename(&staging, self.tmp(COMMITTED)))
-    }
-
-    fn finish(&self, steps: Vec<Step>) -> Result<()> {
+    /// Moves a committed batch to its place.
+    pub(super) fn finish(&self, steps: &[Step], layout: Layout) -> Result<()> {
         let committed = self.tmp(COMMITTED);
         let tmp = self.store.root.join(layout::TMP);
         self.step(&tmp, || system::sync_folder(&tmp))?;
         let (additions, deletions) = steps.split_at(steps.partition_point(Step::adds));
-        for step in additions {
-            let target = self.store.path(&step.name());
-            self.replace(&target, || fs::rename(committed.join(step.staged_name()), &target))?;
+        for steps in additions.chunk_by(Step::shares_a_folder_with) {
+            self.move_in(steps, layout)?;
         }
         // What replaces a file must be on disk before that file goes.
         self.sync(additions)?;
@@ -173,6 +107,26 @@ impl Writer<'_> {
         self.step(&committed, || fs::remove_dir_all(&committed))
     }
 
+    /// `steps` are additions to one folder.
+    fn move_in(&self, steps: &[Step], layout: Layout) -> Result<()> {
+        let (first, staged) = (steps[0].name(), steps[0].staged_folder(layout));
+        let (from, to) =
+            (self.tmp(COMMITTED).join(staged), self.store.folder(first.area(), first.shard()));
+        // If another program makes the folder meanwhile, the files move one by one after all.
+        if layout == Layout::Mirrored
+            && to.symlink_metadata().is_err()
+            && self.step(&to, || fs::rename(&from, &to)).is_ok()
+        {
+            return Ok(());
+        }
+        self.step(&to, || system::make_private_folder(&to))?;
+        steps.iter().try_for_each(|step| {
+            let (file, target) =
+                (from.join(step.staged_name(layout)), to.join(step.name().to_string()));
+            self.replace(&target, || fs::rename(&file, &target))
+        })
+    }
+
     /// A folder under the name of one of our files would otherwise block the batch for ever.
     fn replace(&self, target: &Path, change: impl Fn() -> io::Result<()>) -> Result<()> {
         match self.step(target, &change) {
@@ -183,7 +137,7 @@ impl Writer<'_> {
         }
     }
 
-    fn clear_staging(&self) -> Result<()> {
+    pub(super) fn clear_staging(&self) -> Result<()> {
         let staging = self.tmp(STAGING);
         self.step(&staging, || unless_missing(fs::remove_dir_all(&staging)))
     }
@@ -193,14 +147,26 @@ impl Writer<'_> {
         if !self.store.is_unfinished() {
             return Ok(());
         }
-        let left = super::list(&self.tmp(COMMITTED))?;
-        let mut steps: Vec<_> =
-            left.iter().filter_map(|entry| Step::parse(entry.file_name().to_str()?)).collect();
+        let (mut steps, layout) = self.left_over()?;
         steps.sort_unstable();
-        for folder in self.folders(steps.iter().copied().filter(Step::adds)) {
-            self.step(&folder, || system::make_private_folder(&folder))?;
+        self.finish(&steps, layout)
+    }
+
+    /// What has not been done of the committed batch.
+    fn left_over(&self) -> Result<(Vec<Step>, Layout)> {
+        let committed = self.tmp(COMMITTED);
+        let left = super::list(&committed)?;
+        let flat: Vec<_> =
+            left.iter().filter_map(|entry| Step::parse(entry.file_name().to_str()?)).collect();
+        if !flat.is_empty() {
+            return Ok((flat, Layout::Flat));
         }
-        self.finish(steps)
+        let mirror = Store { root: committed.into(), ..self.store.clone() };
+        let mut names = mirror.vaults()?;
+        for shard in Shard::all() {
+            names.extend(mirror.names(shard)?);
+        }
+        Ok((names.into_iter().map(Step::add).collect(), Layout::Mirrored))
     }
 
     fn sync(&self, steps: &[Step]) -> Result<()> {
@@ -218,18 +184,18 @@ impl Writer<'_> {
         })
     }
 
-    fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
+    pub(super) fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
         let places: BTreeSet<_> =
             steps.map(|step| (step.name().area(), step.name().shard())).collect();
         places.into_iter().map(|(area, shard)| self.store.folder(area, shard)).collect()
     }
 
-    fn tmp(&self, name: &str) -> PathBuf {
+    pub(super) fn tmp(&self, name: &str) -> PathBuf {
         self.store.root.join(layout::TMP).join(name)
     }
 
     /// Every change to the disk goes through here, so that tests can make each one fail.
-    fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
+    pub(super) fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
         let failed = |error| Problem::io("write to", path, &error);
         #[cfg(test)]
         self.store.faults.strike().map_err(failed)?;
@@ -237,7 +203,7 @@ impl Writer<'_> {
     }
 }
 
-fn syncs_one_by_one(files: usize) -> bool {
+pub(super) fn syncs_one_by_one(files: usize) -> bool {
     files <= FEW_FILES || !system::SYNCS_FILESYSTEM
 }
 

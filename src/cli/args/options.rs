@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use keyring_format::{Algorithm, Format, KeySpec, Time};
 
 use super::values::{days, depth, format, one_of};
-use crate::keyring::{DEFAULT_NAMESPACE, Depth, Order};
+use crate::keyring::{DAYS_TO_ANSWER, DEFAULT_NAMESPACE, Depth, Order};
 
 #[derive(Args)]
 pub struct Inputs {
@@ -285,7 +285,7 @@ pub struct Challenge {
     /// An id, a fingerprint, a prefix of either, or a name
     pub entry: String,
     /// How long the answer may take
-    #[arg(long, value_name = "DAYS", default_value = "7d", value_parser = days)]
+    #[arg(long, value_name = "DAYS", default_value_t = DAYS_TO_ANSWER, value_parser = days)]
     pub expires: u32,
     #[command(flatten)]
     pub output: Output,

@@ -6,8 +6,12 @@ use crate::cli::args::List;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
-use crate::keyring::{EntryView, Query, Want};
+use crate::keyring::{EntryView, Match, Query, Want};
+use crate::parallel;
 use crate::problem::{Code, Problem, Result};
+
+/// Fewer rows are written sooner than another thread wakes.
+const ROWS_PER_TASK: usize = 2048;
 
 pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
@@ -30,7 +34,11 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
             .show_all(&matches.iter().map(|found| rows[found.row].id).collect::<Vec<_>>())?;
         reply.field("entries", || json::entries(&views));
     }
-    reply.plain(|| plain::rows(matches.iter().map(|found| &rows[found.row])));
+    reply.plain(|| {
+        let tasks: Vec<_> = matches.chunks(ROWS_PER_TASK).collect();
+        let lines = |some: &&[Match]| plain::rows(some.iter().map(|found| &rows[found.row]));
+        parallel::map::<_, _, Vec<_>>(&tasks, 2, lines).concat()
+    });
     if rows.is_empty() && query.is_empty() && !args.trash {
         reply.say(format!("The keyring in {} is empty.", keyring.folder().display()));
         reply
@@ -51,6 +59,7 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
 pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
+    let keyring = keyring.for_one_answer();
     let id = keyring.find(selector, Want::Any)?;
     let view = if reply.is_json() { keyring.show(id) } else { keyring.show_unreviewed(id) }?;
     reply.plain(|| plain::entry(&view, keyring.now()));
@@ -59,7 +68,7 @@ pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> 
 }
 
 pub fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.keyring()?;
+    let keyring = session.keyring()?.for_one_answer();
     let view = keyring.show(keyring.find(selector, Want::Any)?)?;
     let words: Vec<_> =
         view.subject.keys().iter().map(|key| bytewords(&key.fingerprint().bytes())).collect();

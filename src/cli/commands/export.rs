@@ -31,13 +31,15 @@ pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()>
             );
             Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
         }
-        None => public(&args.public, &keyring, reply)?,
+        None => public(&args.public, &keyring.for_one_answer(), reply)?,
     };
     bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
 }
 
 pub fn copy(args: &Public, session: &Session, reply: &mut Reply) -> Result<()> {
-    let Some(bytes) = public(args, &session.keyring()?, reply)? else { return Ok(()) };
+    let Some(bytes) = public(args, &session.keyring()?.for_one_answer(), reply)? else {
+        return Ok(());
+    };
     let text =
         String::from_utf8(bytes).ok().filter(|_| args.form != Form::Binary).ok_or_else(|| {
             Problem::new(
@@ -103,7 +105,7 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
     if args.unencrypted {
         return keyring.export_secret(id, encoding, Protection::Unencrypted, session);
     }
-    if !Keyring::can_encrypt(keyring.show(id)?.subject.format(), encoding) {
+    if !Keyring::can_encrypt(keyring.show_unreviewed(id)?.subject.format(), encoding) {
         return Err(Problem::of_action(
             "export the secret",
             &keyring_format::Error::NoEncryptedForm,

@@ -148,9 +148,11 @@ fn drop_items(intake: &mut Intake, which: fn(&Incoming) -> bool, problem: Proble
 fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     let is_new = |item: &Planned| matches!(item.outcome, Outcome::Added | Outcome::Restored);
     let is_warned = |item: &Planned| is_new(item) && !plan.warnings(item.entry).is_empty();
-    let mut listed =
-        plan.items.iter().filter(|item| plan.items.len() <= MOST_LISTED || is_warned(item));
-    for item in listed.by_ref().take(MOST_LISTED) {
+    let listed: Vec<_> = match plan.items.len() {
+        ..=MOST_LISTED => plan.items.iter().collect(),
+        _ => plan.items.par_iter().filter(|item| is_warned(item)).collect(),
+    };
+    for item in listed.iter().take(MOST_LISTED) {
         let view = plan.entry(item.entry);
         let mut text = format!(
             "{} ({}): {}\n  from {}\n{}",
@@ -173,7 +175,7 @@ fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
         }
         reply.plain(|| text);
     }
-    match listed.count() {
+    match listed.len().saturating_sub(MOST_LISTED) {
         0 => {}
         more => reply.say(format!("{more} more have warnings: see `keyloft list is:warned`.")),
     }

@@ -82,7 +82,7 @@ pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
     signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
-    for warning in plain::warnings(&keyring.show(id)?) {
+    for warning in plain::warnings(&keyring.show_unreviewed(id)?) {
         reply.say(format!("WARNING {warning}"));
     }
     Ok(())
@@ -99,7 +99,7 @@ fn subject_and_signer(
     args: &Sign,
     keyring: &Keyring,
 ) -> Result<(keyring_format::EntryId, keyring_format::EntryId, Format)> {
-    let format_of = |id| keyring.show(id).map(|view| view.subject.format());
+    let format_of = |id| keyring.show_unreviewed(id).map(|view| view.subject.format());
     let id = keyring.find(&args.entry, Want::Any).or_else(|problem| {
         match keyring.find(&args.with, Want::Secret(None)) {
             Ok(with) if problem.code == Code::Ambiguous => {

@@ -74,7 +74,7 @@ pub fn prove(args: &Filter, session: &Session, reply: &mut Reply) -> Result<()> 
     reply.data(proof.as_bytes(), &args.output, Readers::Anyone)?;
     reply.say(format!(
         "This proves that you hold {}. Send it only to whoever you know sent the challenge.",
-        keyring.show(id)?.label
+        keyring.show_unreviewed(id)?.label
     ));
     Ok(())
 }

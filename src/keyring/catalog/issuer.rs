@@ -3,11 +3,17 @@
 use std::collections::{HashMap, HashSet};
 
 use keyring_format::{Check, EntryId, Fingerprint, PublicKey, Verdict};
-use rayon::prelude::*;
 
 use super::{Catalog, Link, Signed, Summary};
 use crate::keyring::entry::Entry;
+use crate::parallel;
 use crate::store::Mark;
+
+/// Fewer signatures are verified sooner than other threads start.
+const FEW: usize = 8;
+
+/// The keys of the issuers that have been loaded.
+pub(in crate::keyring) type IssuerKeys = HashMap<EntryId, PublicKey>;
 
 /// A signature's check against the keyring as it is now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +48,7 @@ impl Catalog {
     /// One good key does not end the search: anyone can make an ECDSA key that fits a signature.
     pub(super) fn try_issuers<E: AsRef<Entry> + Send + Sync>(
         &mut self,
+        keys: &mut IssuerKeys,
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) {
         let is_open = |summary: &Summary| {
@@ -55,9 +62,9 @@ impl Catalog {
         let signatures = open.iter().flat_map(|&at| &self.summaries[at].signatures);
         let issuers: HashSet<_> =
             signatures.flat_map(|signed| self.untried(signed)).map(|issuer| issuer.id).collect();
-        let key_of = |id| Some((id, load(id)?.as_ref().subject.keys().first()?.clone()));
-        let keys: HashMap<EntryId, PublicKey> =
-            issuers.into_par_iter().filter_map(key_of).collect();
+        let unread: Vec<_> = issuers.into_iter().filter(|id| !keys.contains_key(id)).collect();
+        let key_of = |&id: &EntryId| Some((id, load(id)?.as_ref().subject.keys().first()?.clone()));
+        keys.extend(parallel::map::<_, _, Vec<_>>(&unread, FEW, key_of).into_iter().flatten());
         let verdicts = |summary: &Summary| -> Option<Vec<Vec<Verdict>>> {
             let entry = load(summary.id)?;
             let tried = |signed: &Signed| {
@@ -69,11 +76,11 @@ impl Catalog {
                     .map(|key| held.signature.verify_with(key))
                     .collect()
             };
-            Some(summary.signatures.par_iter().map(tried).collect())
+            Some(parallel::map(&summary.signatures, FEW, tried))
         };
         let results: Vec<_> =
-            open.par_iter().filter_map(|&at| Some((at, verdicts(&self.summaries[at])?))).collect();
-        for (at, verdicts) in results {
+            parallel::map(&open, FEW, |&at| Some((at, verdicts(&self.summaries[at])?)));
+        for (at, verdicts) in results.into_iter().flatten() {
             for (signed, tried) in self.summaries[at].signatures.iter_mut().zip(verdicts) {
                 signed.tried.extend(tried);
             }

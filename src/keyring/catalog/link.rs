@@ -42,6 +42,10 @@ pub(in crate::keyring) enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(in crate::keyring) struct TextDigest([u8; 16]);
 
+impl Kind {
+    pub const SHARED: [Self; 3] = [Self::Key, Self::Look, Self::Locator];
+}
+
 impl Link {
     pub fn new(kind: Kind, digest: [u8; 16]) -> Self {
         Self { digest, kind }
@@ -86,7 +90,7 @@ impl Link {
 
     /// Whether it is a key or a name, of which a crowd's leading entries stand for the rest.
     pub fn is_shared(self) -> bool {
-        matches!(self.kind, Kind::Key | Kind::Look | Kind::Locator)
+        Kind::SHARED.contains(&self.kind)
     }
 }
 

@@ -7,10 +7,12 @@ mod crowd;
 mod issuer;
 mod letters;
 mod link;
+mod listing;
 mod relations;
 mod row;
 mod summary;
 mod trust;
+mod validity;
 mod warning;
 
 use std::collections::HashMap;
@@ -19,13 +21,16 @@ use std::sync::OnceLock;
 use keyring_format::{EntryId, Time};
 
 pub(super) use crowd::{CROWD, Rank};
-pub(super) use issuer::Checked;
+pub(super) use issuer::{Checked, IssuerKeys};
 pub(super) use letters::Letters;
 pub(super) use link::{Kind, Link, SAMPLE, TextDigest};
-pub(super) use row::Span;
-pub use row::{Counts, EXPIRING_DAYS, Listing, Row, Validity};
+pub use listing::{Counts, Listing};
+pub use row::Row;
+pub(super) use row::{Heaps, Page, as_page};
 pub(super) use summary::{Signed, Summary};
 pub use trust::Trust;
+pub(super) use validity::Span;
+pub use validity::{EXPIRING_DAYS, Validity};
 pub use warning::{Warning, Warnings};
 
 use self::relations::Relations;
@@ -44,14 +49,24 @@ pub(super) struct Catalog {
 impl Catalog {
     /// `load` gives an entry in full, for the signatures that no one has checked with their issuer yet.
     pub(super) fn new<E: AsRef<Entry> + Send + Sync>(
+        summaries: Vec<Summary>,
+        now: Time,
+        load: impl Fn(EntryId) -> Option<E> + Sync,
+    ) -> Self {
+        Self::with_keys(summaries, now, &mut IssuerKeys::new(), load)
+    }
+
+    /// For one of several catalogs that have the same issuers.
+    pub(super) fn with_keys<E: AsRef<Entry> + Send + Sync>(
         mut summaries: Vec<Summary>,
         now: Time,
+        keys: &mut IssuerKeys,
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) -> Self {
         summaries.sort_unstable_by_key(|summary| summary.id);
         let (shared, endorsed) = (Relations::shared(&summaries), OnceLock::new());
         let mut catalog = Self { summaries, shared, endorsed, vouches: HashMap::new(), now };
-        catalog.try_issuers(load);
+        catalog.try_issuers(keys, load);
         catalog.vouches = catalog.spread_trust();
         catalog
     }
@@ -60,8 +75,8 @@ impl Catalog {
         &self.summaries
     }
 
-    pub(super) fn now(&self) -> Time {
-        self.now
+    pub(super) fn into_summaries(self) -> Vec<Summary> {
+        self.summaries
     }
 
     pub(super) fn get(&self, id: EntryId) -> Option<&Summary> {

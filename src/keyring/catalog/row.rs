@@ -1,43 +1,32 @@
 //! Entries as the lines of a list.
+//!
+//! The rows of one page share two allocations for their text and their fingerprints. That is what
+//! makes 100,000 of them small, quick to read from the index and quick to search.
 
 use std::cmp::Ordering;
-use std::ops::{Add, Sub};
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
 
-use keyring_format::{Check, EntryId, Fingerprint, Format, SafeText, Time, WindowState};
-use rayon::prelude::*;
+use keyring_format::{EntryId, Fingerprint, Format, SafeText, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{Catalog, Letters, Summary, Trust, Warnings};
-use crate::keyring::entry::{Place, State};
-use crate::problem::Problem;
+use super::{Letters, Summary, Trust, Validity, Warnings};
 
-/// A signature that ends within this many days is expiring.
-pub const EXPIRING_DAYS: i64 = 30;
-
-/// Every entry, in order of label.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Listing {
-    pub rows: Vec<Row>,
-    pub trash: Vec<Row>,
-    pub counts: Counts,
-    /// The files that could not be read.
-    pub damage: Vec<Problem>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Counts {
-    pub entries: usize,
-    pub waiting: usize,
-    pub trash: usize,
-    /// Entries that have ended, or end within [`EXPIRING_DAYS`].
-    pub ending: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Row {
+    head: Head,
+    heap: Arc<Heap>,
+    /// Where its text and its fingerprints start in the heap.
+    starts: (u32, u32),
+}
+
+/// The part of a row that has a fixed size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Facts {
     pub id: EntryId,
     pub format: Format,
-    pub label: SafeText,
     pub trust: Trust,
     pub validity: Validity,
     pub warnings: Warnings,
@@ -45,232 +34,205 @@ pub struct Row {
     /// Signatures of it in the inbox.
     pub waiting: u32,
     pub first_seen: Time,
-    /// Its keys, and after them the keys that made its accepted signatures.
-    fingerprints: Box<[Fingerprint]>,
-    key_count: u32,
-    /// For searching: its names and other text in lower case, and then its native name.
-    text: Box<str>,
-    names_end: u32,
-    native_start: u32,
+}
+
+/// Rows as they are put together and stored.
+#[derive(Default, Serialize, Deserialize)]
+pub(in crate::keyring) struct Page {
+    heads: Vec<Head>,
+    heap: Heap,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+struct Head {
+    facts: Facts,
     /// Of the two parts of [`Row::searched`].
-    pub(in crate::keyring) letters: (Letters, Letters),
+    letters: (Letters, Letters),
+    ends: Ends,
 }
 
-/// What an entry's accepted signatures say about now.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Validity {
-    /// It has none, which is ordinary.
-    Unsigned,
-    /// `until` is when the next signer's last signature ends.
-    Current {
-        until: Option<Time>,
-    },
-    NotYet {
-        from: Time,
-    },
-    Expired {
-        at: Time,
-    },
+/// Where each part of a row ends, from the start of its text or of its fingerprints.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+struct Ends {
+    names: u32,
+    other_text: u32,
+    native: u32,
+    label: u32,
+    keys: u32,
+    signers: u32,
 }
 
-/// The times at which a listing would come out the same.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(in crate::keyring) struct Span {
-    first: Time,
-    last: Time,
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+struct Heap {
+    text: String,
+    fingerprints: Vec<Fingerprint>,
 }
 
-impl Catalog {
-    pub(in crate::keyring) fn listing(&self, damage: Vec<Problem>) -> Listing {
-        let [rows, trash] =
-            [Place::Keyring, Place::Trash].map(|place| self.rows(&self.in_order(place)));
-        let ending = rows.iter().filter(|row| self.is_ending(row)).count();
-        Listing { rows, trash, counts: Counts { ending, ..Counts::of(&self.summaries) }, damage }
-    }
-
-    /// The entries in one place, in the order of [`Row::order`].
-    pub(in crate::keyring) fn in_order(&self, place: Place) -> Vec<&Summary> {
-        let mut there: Vec<_> =
-            self.summaries.iter().filter(|summary| summary.place == place).collect();
-        // `names` starts with the label in lower case.
-        there.par_sort_unstable_by(|a, b| (&a.names, a.id).cmp(&(&b.names, b.id)));
-        there
-    }
-
-    pub(in crate::keyring) fn rows(&self, summaries: &[&Summary]) -> Vec<Row> {
-        summaries.par_iter().with_min_len(64).map(|summary| self.row(summary)).collect()
-    }
-
-    pub(in crate::keyring) fn is_ending(&self, row: &Row) -> bool {
-        row.validity.ends_by(self.now.plus_days(EXPIRING_DAYS))
-    }
-
-    pub(in crate::keyring) fn span(&self) -> Span {
-        let windows = self
-            .summaries
-            .iter()
-            .flat_map(|summary| &summary.signatures)
-            .map(|signed| signed.window);
-        let turns = windows.flat_map(|window| {
-            [
-                window.from,
-                window.to.map(|to| to.plus_seconds(1)),
-                window.to.map(|to| to.plus_days(-EXPIRING_DAYS)),
-            ]
-        });
-        turns.flatten().fold(Span { first: Time::MIN, last: Time::MAX }, |span, turn| {
-            if turn <= self.now {
-                Span { first: span.first.max(turn), ..span }
-            } else {
-                Span { last: span.last.min(turn.plus_seconds(-1)), ..span }
-            }
-        })
-    }
-
-    pub(in crate::keyring) fn validity(&self, summary: &Summary) -> Validity {
-        let accepted = summary.signatures.iter().filter(|signed| signed.state == State::Accepted);
-        let mut standing: Vec<_> =
-            accepted.filter(|signed| self.check(signed).check != Check::Bad).collect();
-        // An NDN key signs itself for decades; what matters is when its issuer's word ends.
-        let by_another = |signed: &&super::Signed| {
-            signed.verdict.signer().is_none_or(|key| !summary.keys.contains(&key))
-        };
-        if standing.iter().any(by_another) {
-            standing.retain(by_another);
-        }
-        let in_state =
-            |state| standing.iter().filter(move |signed| signed.window.at(self.now) == state);
-        if in_state(WindowState::Current).next().is_some() {
-            let live = in_state(WindowState::Current).chain(in_state(WindowState::NotYet));
-            let mut ends: Vec<_> = live
-                .map(|signed| {
-                    ((signed.named, signed.verdict.signer()), signed.window.to.unwrap_or(Time::MAX))
-                })
-                .collect();
-            ends.sort_unstable();
-            let last_of_each = ends
-                .chunk_by(|a, b| a.0 == b.0)
-                .filter_map(|ends| ends.last())
-                .map(|&(_, end)| end);
-            return Validity::Current { until: last_of_each.min().filter(|&end| end < Time::MAX) };
-        }
-        let from = in_state(WindowState::NotYet).filter_map(|signed| signed.window.from).min();
-        let at = in_state(WindowState::Expired).filter_map(|signed| signed.window.to).max();
-        from.map(|from| Validity::NotYet { from })
-            .or(at.map(|at| Validity::Expired { at }))
-            .unwrap_or(Validity::Unsigned)
-    }
-
-    fn row(&self, summary: &Summary) -> Row {
-        let accepted = summary.signatures.iter().filter(|signed| signed.state == State::Accepted);
-        let signers = accepted.filter_map(|signed| self.check(signed).signer);
-        let text: Box<str> = [&summary.names, &*summary.text, &summary.native].concat().into();
-        let native_start = summary.names.len() + summary.text.len();
-        let letters =
-            (Letters::offered_by(&text[..native_start]), Letters::offered_by(&summary.native));
-        Row {
-            id: summary.id,
-            format: summary.format,
-            label: summary.label.clone(),
-            trust: self.trust(summary),
-            validity: self.validity(summary),
-            warnings: self.warnings(summary),
-            secret: self.is_own(summary),
-            waiting: waiting(summary) as u32,
-            first_seen: summary.since,
-            fingerprints: summary.keys.iter().copied().chain(signers).collect(),
-            key_count: summary.keys.len() as u32,
-            text,
-            names_end: summary.names.len() as u32,
-            native_start: native_start as u32,
-            letters,
-        }
-    }
-}
-
-fn waiting(summary: &Summary) -> usize {
-    summary.signatures.iter().filter(|signed| signed.state == State::Waiting).count()
-}
+/// The heaps of rows that are in memory already, by their first fingerprints.
+#[derive(Default)]
+pub(in crate::keyring) struct Heaps<'a>(HashMap<Option<&'a Fingerprint>, &'a Arc<Heap>>);
 
 impl Row {
+    pub fn label(&self) -> SafeText {
+        SafeText::new(self.label_text())
+    }
+
     pub fn keys(&self) -> &[Fingerprint] {
-        self.fingerprints.get(..self.key_count as usize).unwrap_or_default()
+        self.fingerprints(0, self.head.ends.keys)
     }
 
+    /// The keys that made its accepted signatures.
     pub fn signers(&self) -> &[Fingerprint] {
-        self.fingerprints.get(self.key_count as usize..).unwrap_or_default()
+        self.fingerprints(self.head.ends.keys, self.head.ends.signers)
     }
 
-    /// Its names and other text in lower case with tabs between, and its native name.
-    pub(in crate::keyring) fn searched(&self) -> (&str, &str) {
-        self.text.split_at_checked(self.native_start as usize).unwrap_or_default()
+    pub(in crate::keyring) fn label_text(&self) -> &str {
+        self.text(self.head.ends.native, self.head.ends.label)
     }
 
-    /// The order of a listing.
+    /// Its names and other text in lower case, with tabs between.
+    pub(in crate::keyring) fn searched(&self) -> &str {
+        self.text(0, self.head.ends.other_text)
+    }
+
+    /// [`Row::searched`] and the rest of its page, for reading a fixed number of bytes at once.
+    pub(in crate::keyring) fn searched_and_more(&self) -> &[u8] {
+        self.heap.text.as_bytes().get(self.starts.0 as usize..).unwrap_or_default()
+    }
+
+    pub(in crate::keyring) fn native(&self) -> &str {
+        self.text(self.head.ends.other_text, self.head.ends.native)
+    }
+
+    /// Those of [`Row::searched`] and of [`Row::native`].
+    pub(in crate::keyring) fn letters(&self) -> (Letters, Letters) {
+        self.head.letters
+    }
+
+    /// The order of a listing. The names start with the label in lower case.
     pub(in crate::keyring) fn order(&self, other: &Self) -> Ordering {
-        (self.names(), self.id).cmp(&(other.names(), other.id))
+        let names = self.text(0, self.head.ends.names).cmp(other.text(0, other.head.ends.names));
+        names.then_with(|| self.id.cmp(&other.id))
     }
 
-    fn names(&self) -> &str {
-        self.text.get(..self.names_end as usize).unwrap_or_default()
+    fn content(&self) -> (&str, &[Fingerprint]) {
+        (self.text(0, self.head.ends.label), self.fingerprints(0, self.head.ends.signers))
+    }
+
+    fn text(&self, from: u32, to: u32) -> &str {
+        let start = self.starts.0 as usize;
+        self.heap.text.get(start + from as usize..start + to as usize).unwrap_or_default()
+    }
+
+    fn fingerprints(&self, from: u32, to: u32) -> &[Fingerprint] {
+        let start = self.starts.1 as usize;
+        self.heap.fingerprints.get(start + from as usize..start + to as usize).unwrap_or_default()
     }
 }
 
-impl Counts {
-    /// All but `ending`, which takes more than summaries to know.
-    pub(in crate::keyring) fn of<'a>(summaries: impl IntoIterator<Item = &'a Summary>) -> Self {
-        let of_one = |summary: &Summary| Self {
-            entries: (summary.place == Place::Keyring).into(),
-            waiting: if summary.place == Place::Trash { 0 } else { waiting(summary) },
-            trash: (summary.place == Place::Trash).into(),
-            ending: 0,
-        };
-        summaries.into_iter().map(of_one).fold(Self::default(), Add::add)
-    }
+impl Deref for Row {
+    type Target = Facts;
 
-    fn with_each(self, other: Self, join: fn(usize, usize) -> usize) -> Self {
-        Self {
-            entries: join(self.entries, other.entries),
-            waiting: join(self.waiting, other.waiting),
-            trash: join(self.trash, other.trash),
-            ending: join(self.ending, other.ending),
+    fn deref(&self) -> &Facts {
+        &self.head.facts
+    }
+}
+
+impl PartialEq for Row {
+    fn eq(&self, other: &Self) -> bool {
+        self.head == other.head && self.content() == other.content()
+    }
+}
+
+impl Eq for Row {}
+
+impl fmt::Debug for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (self.head.facts, self.content()).fmt(f)
+    }
+}
+
+impl Page {
+    /// A good number of rows for one page.
+    pub const ROWS: usize = 512;
+
+    pub fn of(rows: &[Row]) -> Self {
+        let mut page = Self::default();
+        for row in rows {
+            let (text, fingerprints) = row.content();
+            page.heads.push(row.head);
+            page.heap.text.push_str(text);
+            page.heap.fingerprints.extend(fingerprints);
         }
+        page
+    }
+
+    pub(super) fn add(
+        &mut self,
+        facts: Facts,
+        summary: &Summary,
+        signers: impl Iterator<Item = Fingerprint>,
+    ) {
+        let Heap { text, fingerprints } = &mut self.heap;
+        let starts = (text.len(), fingerprints.len());
+        let [names, other_text, native, label] =
+            [&summary.names, &summary.text, &summary.native, summary.label.as_str()].map(|part| {
+                text.push_str(part);
+                (text.len() - starts.0) as u32
+            });
+        fingerprints.extend(summary.keys.iter().copied().chain(signers));
+        let (keys, signers) = (summary.keys.len() as u32, (fingerprints.len() - starts.1) as u32);
+        let searched = &text[starts.0..][..other_text as usize];
+        self.heads.push(Head {
+            facts,
+            letters: (Letters::offered_by(searched), Letters::offered_by(&summary.native)),
+            ends: Ends { names, other_text, native, label, keys, signers },
+        });
+    }
+
+    /// Its rows, in memory that the calling thread has allocated.
+    ///
+    /// Allocators keep what is freed for the thread that allocated it. If pages stayed where the
+    /// pool's threads made them, each of those would come to keep room for most of a listing.
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        self.rows_on(Arc::new(self.heap.clone()))
+    }
+
+    /// The same, with no second copy of a heap that is among `held`.
+    pub fn rows_sharing(&self, held: &Heaps<'_>) -> impl Iterator<Item = Row> {
+        let same = held.0.get(&self.heap.fingerprints.first()).filter(|&&heap| **heap == self.heap);
+        self.rows_on(same.map_or_else(|| Arc::new(self.heap.clone()), |&heap| Arc::clone(heap)))
+    }
+
+    fn rows_on(&self, heap: Arc<Heap>) -> impl Iterator<Item = Row> {
+        let mut next = (0_u32, 0_u32);
+        self.heads.iter().map(move |&head| {
+            let starts = next;
+            next =
+                (next.0.saturating_add(head.ends.label), next.1.saturating_add(head.ends.signers));
+            Row { head, heap: Arc::clone(&heap), starts }
+        })
     }
 }
 
-impl Add for Counts {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        self.with_each(other, usize::saturating_add)
+impl<'a> Heaps<'a> {
+    pub fn of(rows: &'a [Row]) -> Self {
+        let runs = rows.chunk_by(|a, b| Arc::ptr_eq(&a.heap, &b.heap));
+        Self(runs.map(|run| (run[0].heap.fingerprints.first(), &run[0].heap)).collect())
     }
 }
 
-impl Sub for Counts {
-    type Output = Self;
+/// For `#[serde(with)]` on a few rows.
+pub(in crate::keyring) mod as_page {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    fn sub(self, other: Self) -> Self {
-        self.with_each(other, usize::saturating_sub)
-    }
-}
+    use super::{Page, Row};
 
-impl Validity {
-    /// When it ended, or next ends.
-    pub fn end(self) -> Option<Time> {
-        match self {
-            Self::Current { until } => until,
-            Self::Expired { at } => Some(at),
-            Self::Unsigned | Self::NotYet { .. } => None,
-        }
+    pub fn serialize<S: Serializer>(rows: &[Row], to: S) -> Result<S::Ok, S::Error> {
+        Page::of(rows).serialize(to)
     }
 
-    pub fn ends_by(self, time: Time) -> bool {
-        self.end().is_some_and(|end| end <= time)
-    }
-}
-
-impl Span {
-    pub fn contains(self, time: Time) -> bool {
-        (self.first..=self.last).contains(&time)
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Row>, D::Error> {
+        Page::deserialize(from).map(|page| page.rows().collect())
     }
 }

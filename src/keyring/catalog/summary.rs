@@ -139,9 +139,7 @@ impl Summary {
 
     /// What leads to the entries of its signers.
     pub fn signers(&self) -> impl Iterator<Item = Link> {
-        self.signatures.iter().filter_map(|signed| {
-            signed.named.map(Link::locator).or(signed.verdict.signer().map(Link::key))
-        })
+        self.signatures.iter().filter_map(Signed::signer)
     }
 
     /// What leads to the entries that it has signed.
@@ -184,6 +182,13 @@ impl Summary {
             .flat_map(|(signer, claimed)| {
                 [Link::signed_by(signer)].into_iter().chain(claimed.map(Link::claim))
             })
+    }
+}
+
+impl Signed {
+    /// What leads to the entries of its signer.
+    pub fn signer(&self) -> Option<Link> {
+        self.named.map(Link::locator).or(self.verdict.signer().map(Link::key))
     }
 }
 

@@ -1,6 +1,7 @@
 //! One entry as an import would leave it, and the files that would make it so.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use keyring_format::{Certificate, Secret, Signature, SignatureId, Subject, Time, Vault, Verdict};
 
@@ -57,8 +58,9 @@ impl<'a> Draft<'a> {
         self.entry.subject.filled_from(&certificate.subject).is_some()
     }
 
-    /// Encodes the steps. Each file is decoded again, so the entry is exactly what reading
-    /// those files will give. Without a vault, secrets are counted but not written.
+    /// Encodes the steps. A file is decoded again unless it is the very bytes that were decoded,
+    /// so the entry is exactly what reading those files will give. Without a vault, secrets are
+    /// counted but not written.
     pub(super) fn carry_out(
         self,
         now: Time,
@@ -75,11 +77,14 @@ impl<'a> Draft<'a> {
                     let bytes = subject
                         .to_stored(signature.map(|(signature, _)| signature))
                         .cannot(action)?;
-                    (
-                        certificate_file(Tray::Accepted, subject, since, &bytes),
-                        bytes,
-                        signature.map(|(_, verdict)| verdict),
-                    )
+                    let name = certificate_file(Tray::Accepted, subject, since, &bytes);
+                    if let Some(signed) = signature.filter(|(it, _)| it.as_received() == bytes) {
+                        entry.apply(unchanged(&entry, subject, signed, since, &bytes));
+                        entry.files.push(name);
+                        batch.add(name, bytes);
+                        continue;
+                    }
+                    (name, bytes, signature.map(|(_, verdict)| verdict))
                 }
                 Step::Wait(signature, verdict) => {
                     let bytes = signature.as_received();
@@ -146,5 +151,27 @@ impl<'a> Draft<'a> {
         }
         entry.files.sort_unstable();
         Ok((entry, batch))
+    }
+}
+
+/// The record of an accepted certificate that is stored as it came.
+fn unchanged(
+    entry: &Entry,
+    subject: &Subject,
+    (signature, verdict): (&Signature, Verdict),
+    since: Time,
+    bytes: &[u8],
+) -> Record {
+    debug_assert_eq!(
+        Certificate::from_stored(subject.format(), bytes),
+        Ok(Certificate::new(subject.clone(), vec![signature.clone()]))
+    );
+    let is_same = *entry.subject == *subject;
+    Record::Certificate {
+        tray: Tray::Accepted,
+        since,
+        len: bytes.len(),
+        subject: if is_same { Arc::clone(&entry.subject) } else { Arc::new(subject.clone()) },
+        signature: Some((Arc::new(signature.clone()), verdict)),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use keyring_format::{
     Certificate, Finds, Fingerprint, Item, Passphrase, Repair, SafeText, Secret, SecretBytes,
-    Signatures, find,
+    Signatures, find, find_on_threads,
 };
 use rayon::prelude::*;
 
@@ -14,6 +14,7 @@ use crate::files;
 use crate::keyring::Keyring;
 use crate::keyring::backup::Backup;
 use crate::keyring::unlock::Unlock;
+use crate::parallel;
 use crate::problem::{Code, Problem, Result, counted};
 use crate::progress::{Progress, Stage};
 use crate::store::Change;
@@ -127,6 +128,9 @@ impl Intake {
     ///
     /// If the keyring cannot be unlocked, that is the error, and nothing is changed.
     pub fn unseal(&mut self, keyring: &Keyring, unlock: &dyn Unlock) -> Result<()> {
+        if !self.items.iter().any(Incoming::is_sealed) {
+            return Ok(());
+        }
         let mut opened = Self { problems: self.problems.clone(), ..Self::new(self.signatures) };
         for incoming in &self.items {
             let Content::Item(Item::Sealed(sealed)) = &*incoming.content else {
@@ -160,6 +164,14 @@ impl Intake {
         Ok(())
     }
 
+    /// The item, if there is exactly one and it is no backup.
+    pub fn only_item(&self) -> Option<&Item> {
+        match self.items.as_slice() {
+            [only] => only.item(),
+            _ => None,
+        }
+    }
+
     /// Whether there was anything in it, readable or not.
     fn search(&mut self, source: &str, bytes: &[u8]) -> bool {
         if Backup::is_one(bytes) {
@@ -167,7 +179,7 @@ impl Intake {
                 .push(Incoming::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
             return true;
         }
-        self.take(source, find(bytes, self.signatures))
+        self.take(source, find_on_threads(bytes, self.signatures, parallel::cores()))
     }
 
     fn take(&mut self, source: &str, finds: Finds) -> bool {

@@ -4,28 +4,22 @@ mod draft;
 mod intake;
 mod plan;
 mod planner;
+mod planning;
+mod verifying;
 mod walk;
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use keyring_format::{Check, Vault, Verdict};
-use rayon::prelude::*;
-
-use self::draft::Spelling;
-use self::intake::Content;
 pub(super) use self::intake::only_item;
 pub use self::intake::{Incoming, Intake};
 pub use self::plan::{Outcome, Plan, Planned};
-use self::planner::Planner;
+use self::planning::Planning;
 use super::entry::State;
 use super::index::Upkeep;
-use super::loader::Loader;
-use super::unlock::{Unlock, Unlocked};
-use super::{Done, Keyring};
+use super::unlock::Unlock;
+use super::{Done, Keyring, commit};
 use crate::problem::{Code, Problem, Result};
-use crate::progress::Stage;
-use crate::store::{Batch, FileName};
+use crate::store::FileName;
 
 pub struct Imported {
     pub plan: Plan,
@@ -35,7 +29,13 @@ pub struct Imported {
 impl Keyring {
     /// For a preview. To leave items out, take them from `intake.items` and plan again.
     pub fn plan(&self, intake: &Intake) -> Result<Plan> {
-        Ok(self.plan_with(intake, None, None, Upkeep::WriteNothing)?.0)
+        let mut planning = Planning::new(self, intake, None, Upkeep::WriteNothing)?;
+        loop {
+            let (drafted, _) = planning.draft()?;
+            if let Some(plan) = planning.settle(drafted)? {
+                return Ok(plan);
+            }
+        }
     }
 
     /// Carries out a plan that the user has seen, or refuses if it would now do something else.
@@ -75,15 +75,21 @@ impl Keyring {
             .then(|| unlock.unlocked(self))
             .transpose()?;
         let writer = self.store.lock()?;
-        let vault = unlocked.as_ref().map(|unlocked| unlocked.current(self)).transpose()?;
-        let (plan, batch) = self.plan_with(intake, unlocked.as_ref(), vault, Upkeep::Save)?;
+        let mut planning = Planning::new(self, intake, unlocked.as_ref(), Upkeep::Save)?;
+        let (plan, batch, staged) = loop {
+            let (drafted, batch) = planning.draft()?;
+            let mut staged = writer.stage(&batch, &self.progress)?;
+            if let Some(plan) = staged.while_syncing(|| planning.settle(drafted))? {
+                break (plan, batch, staged);
+            }
+        };
         if seen.is_some_and(|seen| !seen.does_the_same_as(&plan)) {
             return Err(Problem::new(
                 Code::Refused,
                 "The keyring changed after the preview, so nothing was imported. Look at it again.",
             ));
         }
-        let done = self.change_with(&writer, &batch, plan.inverse(&batch), what(&plan))?;
+        let done = commit(staged, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
         let whole = touched.into_iter().map(|id| (plan.scope.entry(id), plan.scope.summary(id)));
@@ -98,108 +104,5 @@ impl Keyring {
                 .collect(),
         );
         Ok(Imported { plan, done })
-    }
-
-    fn plan_with(
-        &self,
-        intake: &Intake,
-        unlocked: Option<&Unlocked>,
-        vault: Option<&Vault>,
-        upkeep: Upkeep,
-    ) -> Result<(Plan, Batch)> {
-        let verdicts = self.verdicts(intake)?;
-        // A preview reports on the input, with whatever its spelling could carry.
-        let spelling = if matches!(upkeep, Upkeep::WriteNothing) {
-            Spelling::AsReceived
-        } else {
-            Spelling::AsStored
-        };
-        let (index, loader) = (self.index_with(upkeep)?, Loader::new(&self.store));
-        let mut bad = HashSet::new();
-        // An NDN signature's issuer may come later in the same input, so its check is known
-        // only once all is planned. If one fails, everything is planned again without it.
-        loop {
-            let mut planner = Planner::new(self, &index, &loader, unlocked, bad.clone());
-            let mut items = Vec::new();
-            for (at, incoming) in intake.items.iter().enumerate() {
-                if let Some((certificate, secret)) = incoming.keys() {
-                    items.push(planner.place(at, incoming, certificate, secret, &verdicts[at])?);
-                } else if let Content::Backup(backup) = &*incoming.content {
-                    items.extend(planner.restore(
-                        at,
-                        incoming,
-                        backup.entries(),
-                        backup.missing(&self.store, &loader, vault)?,
-                    )?);
-                }
-                planner.problems.extend(incoming.obstacle());
-            }
-            let (drafts, problems) = planner.finish();
-            let now = self.now();
-            let (entries, batches): (Vec<_>, Vec<_>) = drafts
-                .into_par_iter()
-                .map(|(_, draft)| draft.carry_out(now, vault, spelling))
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .unzip();
-            let scope = self.scope(&index, &loader, entries)?;
-            let signatures = items
-                .iter()
-                .flat_map(|item| item.signatures.iter().map(|&signature| (item.entry, signature)));
-            let is_refused = |entry, signature| {
-                scope
-                    .entry(entry)
-                    .signatures
-                    .get(&signature)
-                    .is_some_and(|held| held.state == State::Refused)
-            };
-            let failed = signatures.filter(|&(entry, signature)| {
-                !is_refused(entry, signature)
-                    && scope
-                        .check(entry, signature)
-                        .is_some_and(|checked| checked.check == Check::Bad)
-            });
-            let failed: Vec<_> = failed
-                .map(|(_, signature)| signature)
-                .filter(|signature| !bad.contains(signature))
-                .collect();
-            if !failed.is_empty() {
-                bad.extend(failed);
-                continue;
-            }
-            items.iter_mut().for_each(|item| item.settle(&scope, &intake.items[item.item]));
-            let mut batch = Batch::default();
-            batches.into_iter().for_each(|part| batch.append(part));
-            let problems = [intake.problems.clone(), problems].concat();
-            return Ok((
-                Plan { items, problems, intake: intake.clone(), scope: Arc::new(scope) },
-                batch,
-            ));
-        }
-    }
-
-    fn verdicts(&self, intake: &Intake) -> Result<Vec<Vec<Verdict>>> {
-        let certificates: Vec<_> = intake
-            .items
-            .iter()
-            .map(|incoming| incoming.keys().map(|(certificate, _)| certificate))
-            .collect();
-        self.progress.start(
-            Stage::Verifying,
-            certificates.iter().flatten().map(|certificate| certificate.signatures.len()).sum(),
-        );
-        let verify = |certificate: &keyring_format::Certificate| {
-            let verify = |signature: &keyring_format::Signature| {
-                self.progress.step().map(|()| signature.verify(&certificate.subject))
-            };
-            match certificate.signatures.as_slice() {
-                [only] => Ok(vec![verify(only)?]),
-                many => many.par_iter().map(verify).collect(),
-            }
-        };
-        certificates
-            .par_iter()
-            .map(|certificate| certificate.map_or(Ok(Vec::new()), verify))
-            .collect()
     }
 }

@@ -21,14 +21,15 @@ use crate::problem::{Code, Problem, Result};
 use crate::store::{Change, FileName, Mark};
 use crate::system;
 
-pub(super) struct Planner<'a> {
+pub(super) struct Planner<'a, 'k> {
     keyring: &'a Keyring,
-    index: &'a Index<'a>,
-    loader: &'a Loader<'a>,
+    index: &'a Index<'k>,
+    loader: &'a Loader<'k>,
     unlocked: Option<&'a Unlocked>,
     /// Signatures that fail with their issuer's key, which an earlier pass has found.
-    bad: HashSet<SignatureId>,
+    bad: &'a HashSet<SignatureId>,
     now: Time,
+    has_trash: bool,
     drafts: HashMap<EntryId, Draft<'a>>,
     /// The formats in which this import has put each key; `None` stands for its secret.
     keys: HashSet<(Fingerprint, Option<Format>)>,
@@ -40,15 +41,15 @@ pub(super) struct Planner<'a> {
     pub(super) problems: Vec<Problem>,
 }
 
-impl<'a> Planner<'a> {
+impl<'a, 'k> Planner<'a, 'k> {
     pub(super) fn new(
         keyring: &'a Keyring,
-        index: &'a Index<'a>,
-        loader: &'a Loader<'a>,
+        index: &'a Index<'k>,
+        loader: &'a Loader<'k>,
         unlocked: Option<&'a Unlocked>,
-        bad: HashSet<SignatureId>,
+        bad: &'a HashSet<SignatureId>,
+        items: usize,
     ) -> Self {
-        let (drafts, keys, names, held) = Default::default();
         Self {
             keyring,
             index,
@@ -56,10 +57,11 @@ impl<'a> Planner<'a> {
             unlocked,
             bad,
             now: keyring.now(),
-            drafts,
-            keys,
-            names,
-            held,
+            has_trash: keyring.store.has_trash(),
+            drafts: HashMap::with_capacity(items),
+            keys: HashSet::with_capacity(items),
+            names: HashMap::with_capacity(items),
+            held: HashMap::with_capacity(items),
             keyless: Vec::new(),
             problems: Vec::new(),
         }
@@ -255,7 +257,8 @@ impl<'a> Planner<'a> {
     /// A merge can leave the marker of an entry whose files the other copy has deleted.
     fn unstored(&self, subject: Subject) -> Entry {
         let mut entry = Entry::outside(subject);
-        entry.in_trash = self.keyring.store.has(&FileName::Trash { entry: entry.id() });
+        entry.in_trash =
+            self.has_trash && self.keyring.store.has(&FileName::Trash { entry: entry.id() });
         entry
     }
 

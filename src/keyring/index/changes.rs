@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::shard::ShardState;
 use super::snapshot::Snapshot;
 use super::{decode, encode};
-use crate::keyring::catalog::{Counts, Row, Span};
+use crate::keyring::catalog::{Counts, Row, Span, as_page};
 use crate::store::{Cache, CacheFile, Store};
 
 /// The digest of the snapshot that it follows, and the state of each shard.
@@ -24,7 +24,9 @@ pub(super) struct Patch {
     pub(super) span: Span,
     /// The entries whose rows in the snapshot may be wrong, in order.
     pub(super) stale: Vec<EntryId>,
+    #[serde(with = "as_page")]
     pub(super) rows: Vec<Row>,
+    #[serde(with = "as_page")]
     pub(super) trash: Vec<Row>,
     pub(super) gained: Counts,
     pub(super) lost: Counts,
@@ -48,10 +50,10 @@ impl Changes {
         states: &[ShardState],
         patch: Option<&Patch>,
     ) -> io::Result<Cache> {
-        let mut out = store.cache_writer(CacheFile::Changes)?;
-        encode(&mut out, STATES, &(snapshot.digest(), states))?;
+        let out = store.cache_writer(CacheFile::Changes)?;
+        encode(&out, STATES, &(snapshot.digest(), states))?;
         if let Some(patch) = patch {
-            encode(&mut out, PATCH, patch)?;
+            encode(&out, PATCH, patch)?;
         }
         out.finish()
     }

@@ -12,7 +12,7 @@ use crate::keyring::Keyring;
 use crate::keyring::catalog::{CROWD, Kind, Link, Rank, SAMPLE, Summary};
 use crate::keyring::entry::Place;
 use crate::problem::{Code, Problem, Result};
-use crate::store::CacheFile;
+use crate::store::{CacheFile, Shard};
 
 pub(in crate::keyring) struct Index<'a> {
     keyring: &'a Keyring,
@@ -27,7 +27,7 @@ pub(in crate::keyring) struct Index<'a> {
 impl<'a> Index<'a> {
     pub(super) fn of(keyring: &'a Keyring, survey: Survey, upkeep: Upkeep) -> Self {
         let changed: Vec<_> = survey.changed().filter_map(|change| change.current()).collect();
-        let fresh = postings::of(&changed).collect();
+        let fresh = postings::of(&changed);
         Self { keyring, upkeep, survey, fresh, rebuilt: OnceLock::new() }
     }
 
@@ -69,6 +69,23 @@ impl<'a> Index<'a> {
             ids.extend(changed.filter(|it| it.names.contains(part)).map(|summary| summary.id));
             ids.sort_unstable();
             Some(ids)
+        })
+    }
+
+    /// What `pick` makes of each entry, in no order. It holds few summaries at a time.
+    pub(in crate::keyring) fn pick<T>(
+        &self,
+        pick: impl Fn(&Summary) -> Option<T>,
+    ) -> Result<Vec<T>> {
+        self.ask(|Index { survey, .. }| {
+            let changed = survey.changed().filter_map(|change| change.current());
+            let mut picked: Vec<_> = changed.filter_map(&pick).collect();
+            let Some(snapshot) = &survey.snapshot else { return Some(picked) };
+            for shard in Shard::all() {
+                let saved = snapshot.summaries(shard, |id| survey.change(id).is_none())?;
+                picked.extend(saved.iter().filter_map(|(_, summary)| pick(summary)));
+            }
+            Some(picked)
         })
     }
 

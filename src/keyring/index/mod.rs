@@ -2,17 +2,21 @@
 //!
 //! A large `snapshot` describes the keyring as it once was, and a small file of `changes` what
 //! has happened since. A `survey` checks both against the folders each time they are opened,
-//! and reads again what differs. When the changes grow many, a new snapshot is written. A
-//! section that fails its checksum is never used: the files stand in for it.
+//! and reads again what differs. When the changes grow many, a `renewal` writes a new snapshot.
+//! A section that fails its checksum is never used: the files stand in for it.
 
+mod census;
 mod changes;
 mod lookup;
 mod patch;
 mod postings;
 mod reach;
+mod records;
+mod renewal;
 mod rows;
 mod shard;
 mod snapshot;
+mod snapshot_writer;
 mod survey;
 
 #[cfg(test)]
@@ -24,14 +28,14 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub(super) use self::lookup::Index;
-use self::shard::{Whole, Written};
-use self::snapshot::Snapshot;
-use self::survey::{Saved, Survey, Thoroughness};
+use self::renewal::Renewal;
+use self::shard::Written;
+use self::survey::{Saved, Taken, Thoroughness};
 use super::Keyring;
 use super::catalog::{Catalog, Summary};
 use super::loader::Loader;
 use crate::problem::Result;
-use crate::store::{Cache, CacheFile, CacheWriter};
+use crate::store::{Cache, CacheWriter};
 
 /// Whether opening the index may also bring its files up to date.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,38 +52,44 @@ impl Keyring {
     pub(super) fn index_with(&self, upkeep: Upkeep) -> Result<Index<'_>> {
         let survey = || self.survey(Thoroughness::Folders, &Written::new());
         let found = survey()?;
-        let kept = if upkeep == Upkeep::Save { self.save(found)? } else { Some(found) };
-        Ok(Index::of(self, kept.map_or_else(survey, Ok)?, upkeep))
+        let kept = match upkeep {
+            Upkeep::Save => self.save(found, &Written::new())?,
+            Upkeep::WriteNothing => Some(found),
+        };
+        Ok(Index::of(self, kept.map_or_else(survey, Ok)?.finish(self)?, upkeep))
     }
 
     /// Takes in entries that were just written, so that nobody verifies them again.
     pub(super) fn index_written(&self, written: &Written<'_>) {
         // The change is on disk whatever happens here, and the next command reads what is missing.
-        let _ = self.survey(Thoroughness::Folders, written).and_then(|survey| self.save(survey));
+        let _ =
+            self.survey(Thoroughness::Folders, written).and_then(|found| self.save(found, written));
     }
 
     /// The whole keyring in one catalog.
     pub(super) fn catalog(&self) -> Result<Catalog> {
-        let survey = self.survey(Thoroughness::Files, &Written::new())?;
-        Ok(self.catalog_of(survey.whole(self)?.summaries))
+        let survey = self.survey(Thoroughness::Files, &Written::new())?.finish(self)?;
+        Ok(self.catalog_of(survey.whole(self)?))
     }
 
-    fn survey(&self, thoroughness: Thoroughness, written: &Written<'_>) -> Result<Survey> {
-        Survey::take(self, Saved::open(&self.store), thoroughness, written)
+    fn survey(&self, thoroughness: Thoroughness, written: &Written<'_>) -> Result<Taken> {
+        Taken::of(self, Saved::open(&self.store), thoroughness, written)
     }
 
-    /// Writes what `survey` has learnt, and gives it back unless a new snapshot has used it up.
+    /// Writes what a survey has learnt, and gives it back unless a new snapshot has used it up.
     ///
     /// A keyring that cannot be written to works without this.
-    fn save(&self, survey: Survey) -> Result<Option<Survey>> {
-        if !survey.needs_snapshot() {
-            survey.save_changes(&self.store, None);
-            return Ok(Some(survey));
+    fn save(&self, found: Taken, written: &Written<'_>) -> Result<Option<Taken>> {
+        match found {
+            Taken::Near(ref survey) => survey.save_changes(&self.store, None),
+            Taken::Far(survey) => {
+                let Some(renewal) = Renewal::begin(self) else {
+                    return Ok(Some(Taken::Far(survey)));
+                };
+                return renewal.finish(survey, written).map(|_| None);
+            }
         }
-        let Ok(out) = self.store.cache_writer(CacheFile::Snapshot) else { return Ok(Some(survey)) };
-        let Whole { summaries, stamps, states } = survey.whole(self)?;
-        let _ = Snapshot::write(out, &self.catalog_of(summaries), &stamps, &states);
-        Ok(None)
+        Ok(Some(found))
     }
 
     fn catalog_of(&self, summaries: Vec<Summary>) -> Catalog {
@@ -88,7 +98,7 @@ impl Keyring {
     }
 }
 
-fn encode(out: &mut CacheWriter, section: usize, value: &impl Serialize) -> io::Result<()> {
+fn encode(out: &CacheWriter, section: usize, value: &impl Serialize) -> io::Result<()> {
     out.section(section, &postcard::to_stdvec(value).map_err(io::Error::other)?)
 }
 

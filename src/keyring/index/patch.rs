@@ -8,7 +8,7 @@ use super::Index;
 use super::changes::Patch;
 use super::postings::Wanted;
 use super::snapshot::Front;
-use super::survey::{Survey, saved_in};
+use super::survey::Survey;
 use crate::keyring::Keyring;
 use crate::keyring::catalog::{Counts, Link, Row, Summary};
 use crate::keyring::entry::Place;
@@ -25,9 +25,11 @@ impl Patch {
         let around = index.around(summaries(survey, &stale)?, HashSet::new(), load);
         let catalog = keyring.catalog_of(around.ok()?);
         let [rows, trash] = [Place::Keyring, Place::Trash].map(|place| {
-            let mut there = catalog.in_order(place);
-            there.retain(|summary| stale.binary_search(&summary.id).is_ok());
-            catalog.rows(&there)
+            let all = catalog.summaries().iter();
+            let page = catalog.page(all.filter(|it| stale.binary_search(&it.id).is_ok()), place);
+            let mut rows: Vec<_> = page.rows().collect();
+            rows.sort_unstable_by(Row::order);
+            rows
         });
         let ending = survey.snapshot.as_ref()?.ending()?;
         let gained = Counts {
@@ -54,7 +56,6 @@ impl Patch {
         let lists = [(&mut front.rows, self.rows)].into_iter().chain(trash.zip(Some(self.trash)));
         for (rows, new) in lists {
             rows.retain(|row| self.stale.binary_search(&row.id).is_err());
-            rows.reserve_exact(new.len());
             rows.extend(new);
             // Both runs are in order already, so this only merges them.
             rows.sort_by(Row::order);
@@ -91,9 +92,9 @@ fn summaries(survey: &Survey, ids: &[EntryId]) -> Option<Vec<Summary>> {
     let mut found: Vec<_> = changed.cloned().collect();
     let saved: Vec<_> = ids.iter().copied().filter(|&id| survey.change(id).is_none()).collect();
     for ids in saved.chunk_by(|&a, &b| Shard::of(a) == Shard::of(b)) {
-        let all = saved_in(survey.snapshot.as_ref(), Shard::of(ids[0]))?.into_iter();
-        found
-            .extend(all.map(|(_, summary)| summary).filter(|it| ids.binary_search(&it.id).is_ok()));
+        let wanted = |id| ids.binary_search(&id).is_ok();
+        let saved = survey.snapshot.as_ref()?.summaries(Shard::of(ids[0]), wanted)?;
+        found.extend(saved.into_iter().map(|(_, summary)| summary));
     }
     Some(found)
 }

@@ -19,30 +19,67 @@ pub(super) struct Wanted {
     kind: Kind,
 }
 
+/// Postings that name each entry by its position, at half the size: there are about eight for
+/// each entry.
+#[derive(Default)]
+pub(super) struct Compact(Vec<[u32; 3]>);
+
 /// The postings of summaries that are in order of id, in order.
-pub(super) fn of(summaries: &[&Summary]) -> impl Iterator<Item = Posting> {
-    // Half the size of a posting, since there are about eight for each entry.
-    let compact = |link: Link, at: u32| {
-        let key = key(link.kind, &link.digest);
-        [(key >> 32) as u32, key as u32, at]
-    };
-    let mut all: Vec<_> = (0..)
-        .zip(summaries)
-        .flat_map(|(at, summary)| summary.links().map(move |link| compact(link, at)))
-        .collect();
-    let number = |&[high, low, at]: &[u32; 3]| (u64::from(high) << 32 | u64::from(low), at);
-    if all.len() > 16_384 {
-        all.par_sort_unstable_by_key(number);
-    } else {
-        all.sort_unstable_by_key(number);
-    }
-    all.dedup();
-    all.into_iter().map(move |compact| {
-        let ((key, at), mut posting) = (number(&compact), [0; 24]);
+pub(super) fn of(summaries: &[&Summary]) -> Vec<Posting> {
+    let mut compact = Compact::of(summaries.iter().copied());
+    compact.sort();
+    compact.pages(usize::MAX).flat_map(|page| expand(page, |at| summaries[at].id)).collect()
+}
+
+/// `id_at` gives the entry at a position.
+pub(super) fn expand(page: &[[u32; 3]], id_at: impl Fn(usize) -> EntryId) -> Vec<Posting> {
+    let expand = |compact| {
+        let ((key, at), mut posting) = (numbers(compact), [0; 24]);
         posting[..8].copy_from_slice(&key.to_be_bytes());
-        posting[8..].copy_from_slice(&summaries[at as usize].id.bytes());
+        posting[8..].copy_from_slice(&id_at(at as usize).bytes());
         posting
-    })
+    };
+    page.iter().map(expand).collect()
+}
+
+impl Compact {
+    pub(super) fn of<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Self {
+        let compact = |link, at: u32| {
+            let key = key_for(link);
+            [(key >> 32) as u32, key as u32, at]
+        };
+        let each = (0..).zip(summaries);
+        Self(each.flat_map(|(at, it)| it.links().map(move |link| compact(link, at))).collect())
+    }
+
+    /// Adds the postings of entries that come after `before` others.
+    pub(super) fn append(&mut self, other: Self, before: usize) {
+        self.0.extend(other.0.into_iter().map(|[high, low, at]| [high, low, before as u32 + at]));
+    }
+
+    pub(super) fn sort(&mut self) {
+        if self.0.len() > 16_384 {
+            self.0.par_sort_unstable_by_key(numbers);
+        } else {
+            self.0.sort_unstable_by_key(numbers);
+        }
+        self.0.dedup();
+    }
+
+    pub(super) fn pages(&self, len: usize) -> impl Iterator<Item = &[[u32; 3]]> {
+        self.0.chunks(len)
+    }
+
+    /// The positions of the entries that have a key or a name which another has too, or whose
+    /// [`key_for`] is among `named`. Both lists must be sorted.
+    pub(super) fn related(&self, named: &[u64]) -> impl Iterator<Item = usize> {
+        let runs = self.0.chunk_by(|a, b| numbers(a).0 == numbers(b).0).filter(|run| {
+            let key = numbers(&run[0]).0;
+            Kind::SHARED.iter().any(|&kind| kind as u8 == key as u8)
+                && (run.len() > 1 || named.binary_search(&key).is_ok())
+        });
+        runs.flatten().map(|compact| numbers(compact).1 as usize)
+    }
 }
 
 impl Wanted {
@@ -69,6 +106,15 @@ impl Wanted {
 
 pub(super) fn key_of(posting: &Posting) -> u64 {
     u64::from_be_bytes(std::array::from_fn(|at| posting[at]))
+}
+
+pub(super) fn key_for(link: Link) -> u64 {
+    key(link.kind, &link.digest)
+}
+
+/// The key and the position.
+fn numbers(&[high, low, at]: &[u32; 3]) -> (u64, u32) {
+    (u64::from(high) << 32 | u64::from(low), at)
 }
 
 fn key(kind: Kind, digest: &[u8; 16]) -> u64 {

@@ -1,15 +1,14 @@
 //! The listing: the snapshot's rows, corrected for what has changed since.
 
 use super::changes::{Changes, Patch};
-use super::shard::Whole;
+use super::renewal::{Renewal, Renewed};
 use super::shard::Written;
-use super::snapshot::{Front, Snapshot};
-use super::survey::{Saved, Survey, Thoroughness};
+use super::snapshot::Front;
+use super::survey::{Saved, Survey, Taken, Thoroughness, Unfinished};
 use super::{Index, Upkeep};
 use crate::keyring::Keyring;
-use crate::keyring::catalog::{Listing, Row};
+use crate::keyring::catalog::{Heaps, Listing, Row};
 use crate::problem::{Problem, Result};
-use crate::store::CacheFile;
 
 /// The front page is given up rather than delayed by more changed shards or rows than these.
 const FRONT_SHARDS: usize = 8;
@@ -34,21 +33,27 @@ impl Keyring {
 
     /// Every entry as a row. Each file is checked for changes.
     pub fn listing(&self) -> Result<Listing> {
-        let survey = self.survey(Thoroughness::Files, &Written::new())?;
-        if survey.needs_snapshot() {
-            return self.new_listing(survey);
-        }
-        let index = Index::of(self, survey, Upkeep::Save);
-        self.patched_listing(&index).map_or_else(|| self.new_listing(index.survey), Ok)
+        self.listing_after(&Listing::default())
     }
 
-    fn patched_listing(&self, index: &Index<'_>) -> Option<Listing> {
+    /// The same, sharing memory with `earlier` where little has changed.
+    pub(crate) fn listing_after(&self, earlier: &Listing) -> Result<Listing> {
+        let index = match self.survey(Thoroughness::Files, &Written::new())? {
+            Taken::Near(survey) => Index::of(self, survey, Upkeep::Save),
+            Taken::Far(survey) => return self.new_listing(survey),
+        };
+        let patched = self.patched_listing(&index, &Heaps::of(&earlier.rows));
+        patched.map_or_else(|| self.new_listing(index.survey.into()), Ok)
+    }
+
+    fn patched_listing(&self, index: &Index<'_>, held: &Heaps<'_>) -> Option<Listing> {
         let survey = &index.survey;
         let snapshot = survey.snapshot.as_ref()?;
         let (saved, most) = (self.saved_patch(index), REACH_PER_CHANGE * survey.most_changes());
         let is_missing = saved.is_none() && survey.changed().next().is_some();
         let new = if is_missing { Some(Patch::of(self, index, most)?) } else { None };
-        let (mut front, mut trash) = snapshot.every_row(self.now())?;
+        let spare = saved.as_ref().or(new.as_ref()).map_or(0, |patch| patch.rows.len());
+        let (mut front, mut trash) = snapshot.every_row(self.now(), spare, held)?;
         survey.save_changes(&self.store, new.as_ref());
         if let Some(patch) = saved.or(new) {
             patch.apply(&mut front, Some(&mut trash));
@@ -61,23 +66,28 @@ impl Keyring {
         patch.filter(|patch| patch.holds_at(self.now()))
     }
 
-    /// Writes a new snapshot and reads its rows back, so that the catalog and all the rows are
-    /// never in memory together. A keyring that cannot be written to is listed without that.
-    fn new_listing(&self, survey: Survey) -> Result<Listing> {
-        let damage = survey.damage();
-        let Whole { summaries, stamps, states } = survey.whole(self)?;
-        let catalog = self.catalog_of(summaries);
-        let out = self.store.cache_writer(CacheFile::Snapshot);
-        let Ok(snapshot) = out.and_then(|out| Snapshot::write(out, &catalog, &stamps, &states))
-        else {
-            return Ok(catalog.listing(damage));
+    /// Writes a new snapshot and reads its rows back, which puts them side by side in memory in
+    /// the order in which they are searched.
+    fn new_listing(&self, survey: Unfinished) -> Result<Listing> {
+        let Some(renewal) = Renewal::begin(self) else { return self.unindexed_listing(survey) };
+        let rows = |Renewed { snapshot, at, damage }| {
+            Some(listing(snapshot.every_row(at, 0, &Heaps::default())?, damage))
         };
-        let then = catalog.now();
-        drop(catalog);
-        match snapshot.every_row(then) {
-            Some(rows) => Ok(listing(rows, damage)),
-            None => Ok(self.catalog()?.listing(damage)),
+        match renewal.finish(survey, &Written::new())?.and_then(rows) {
+            Some(listing) => Ok(listing),
+            None => self.unindexed_listing(Unfinished::of(
+                self,
+                Saved::open(&self.store),
+                Thoroughness::Files,
+            )?),
         }
+    }
+
+    /// For a keyring that cannot be written to.
+    fn unindexed_listing(&self, survey: Unfinished) -> Result<Listing> {
+        let survey = survey.finish(self)?;
+        let damage = survey.damage();
+        Ok(self.catalog_of(survey.whole(self)?).listing(damage))
     }
 }
 

@@ -40,14 +40,6 @@ pub(super) struct Change {
 /// A summary, after the sum of the stamps of the files that it was made from.
 pub(super) type Stamped = (u64, Summary);
 
-/// Every entry in order of id, the stamps in the same order, and shards with no changes left.
-#[derive(Default)]
-pub(super) struct Whole {
-    pub(super) summaries: Vec<Summary>,
-    pub(super) stamps: Vec<u64>,
-    pub(super) states: Vec<ShardState>,
-}
-
 impl ShardState {
     /// Whether no file can have come or gone. A damaged one may have been mended in place.
     pub(super) fn holds_for(&self, folders: FolderStamp) -> bool {
@@ -96,6 +88,14 @@ impl ShardState {
         differs
     }
 
+    /// Every entry of the shard in order of id, given what the snapshot has. No changes are left.
+    pub(super) fn merge_into(&mut self, mut saved: Vec<Stamped>) -> Vec<Stamped> {
+        saved.retain(|(_, summary)| self.change(summary.id).is_none());
+        saved.extend(std::mem::take(&mut self.changes).into_iter().filter_map(|it| it.after));
+        saved.sort_unstable_by_key(|(_, summary)| summary.id);
+        saved
+    }
+
     pub(super) fn change(&self, id: EntryId) -> Option<&Change> {
         let at = self.changes.binary_search_by_key(&id, |change| change.id).ok()?;
         Some(&self.changes[at])
@@ -116,20 +116,6 @@ impl Change {
 
     pub(super) fn current(&self) -> Option<&Summary> {
         self.after.as_ref().map(|(_, summary)| summary)
-    }
-}
-
-impl Whole {
-    /// Adds the next shard, of which the snapshot has `saved`.
-    pub(super) fn add(&mut self, mut state: ShardState, mut saved: Vec<Stamped>) {
-        saved.retain(|(_, summary)| state.change(summary.id).is_none());
-        saved.extend(std::mem::take(&mut state.changes).into_iter().filter_map(|it| it.after));
-        saved.sort_unstable_by_key(|(_, summary)| summary.id);
-        for (stamp, summary) in saved {
-            self.stamps.push(stamp);
-            self.summaries.push(summary);
-        }
-        self.states.push(state);
     }
 }
 

@@ -1,41 +1,51 @@
 //! The large file that describes every entry. Whatever reads it gives `None` for damage.
 
-use std::io;
+use std::borrow::Cow;
+use std::mem;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use keyring_format::{EntryId, Time};
 use serde::{Deserialize, Serialize};
 
-use super::postings::{self, Wanted};
+use super::postings::Wanted;
 use super::shard::{ShardState, Stamped};
-use super::{decode, encode};
-use crate::keyring::catalog::{Catalog, Counts, Rank, Row, Span, Summary};
-use crate::keyring::entry::Place;
-use crate::store::{Cache, CacheFile, CacheWriter, Shard, Store};
+use super::{decode, records};
+use crate::keyring::catalog::{Counts, Heaps, Page, Rank, Row, Span, as_page};
+use crate::store::{Cache, CacheFile, Shard, Store};
+use crate::{parallel, room};
 
-/// Rows on the front page: more than any terminal shows.
-const FRONT_ROWS: usize = 128;
-/// The other rows and the postings are cut into pages, so that few need be in memory at once.
-const PAGE_ROWS: usize = 512;
-const PAGE_POSTINGS: usize = 1024;
+/// Pages of rows that are read side by side, and then joined to the others.
+const PAGES_AT_ONCE: usize = 16;
+
+/// A page of postings is kept once it has been read this often. Reviewing a full inbox touches
+/// every page a few times, and would otherwise hold them all.
+const READS_BEFORE_KEEPING: usize = 16;
 
 pub(super) struct Snapshot {
     cache: Cache,
-    /// The first key on each page of postings, and the page once it has been read.
-    pages: Vec<(u64, OnceLock<Option<Vec<u8>>>)>,
+    pages: Vec<PostingsPage>,
     ranks: OnceLock<Option<Vec<Rank>>>,
+}
+
+#[derive(Default)]
+struct PostingsPage {
+    first_key: u64,
+    reads: AtomicUsize,
+    kept: OnceLock<Option<Vec<u8>>>,
 }
 
 /// The first rows and the counts.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Front {
-    span: Span,
+    pub(super) span: Span,
     pub(super) counts: Counts,
+    #[serde(with = "as_page")]
     pub(super) rows: Vec<Row>,
 }
 
 #[derive(Clone, Copy)]
-enum Section {
+pub(super) enum Section {
     States,
     Front,
     Trash,
@@ -56,22 +66,10 @@ impl Snapshot {
         Self::of(store.cache(CacheFile::Snapshot)?)
     }
 
-    pub(super) fn write(
-        mut out: CacheWriter,
-        catalog: &Catalog,
-        stamps: &[u64],
-        states: &[ShardState],
-    ) -> io::Result<Self> {
-        encode(&mut out, Section::States.number(), &states)?;
-        write_entries(&mut out, catalog.summaries(), stamps)?;
-        write_postings(&mut out, catalog.summaries())?;
-        write_rows(&mut out, catalog)?;
-        Self::of(out.finish()?).ok_or(io::ErrorKind::InvalidData.into())
-    }
-
-    fn of(cache: Cache) -> Option<Self> {
+    pub(super) fn of(cache: Cache) -> Option<Self> {
         let first_keys: Vec<u64> = decode(&cache, Section::FirstKeys.number())?;
-        let pages = first_keys.into_iter().map(|key| (key, OnceLock::new())).collect();
+        let page = |first_key| PostingsPage { first_key, ..PostingsPage::default() };
+        let pages = first_keys.into_iter().map(page).collect();
         Some(Self { cache, pages, ranks: OnceLock::new() })
     }
 
@@ -89,23 +87,39 @@ impl Snapshot {
             .filter(|front: &Front| front.span.contains(now))
     }
 
-    /// The front page with every row, and the rows of the trash.
-    pub(super) fn every_row(&self, now: Time) -> Option<(Front, Vec<Row>)> {
+    /// The front page with every row and room for `spare` more, and the rows of the trash.
+    pub(super) fn every_row(
+        &self,
+        now: Time,
+        spare: usize,
+        held: &Heaps<'_>,
+    ) -> Option<(Front, Vec<Row>)> {
         let mut front = self.front(now)?;
         let more = front.counts.entries.saturating_sub(front.rows.len());
-        front.rows.reserve_exact(more);
-        for page in 0..more.div_ceil(PAGE_ROWS) {
-            front.rows.append(&mut decode(&self.cache, Section::Rows(page).number())?);
+        let first = mem::replace(&mut front.rows, room::list(front.counts.entries + spare));
+        front.rows.extend(first);
+        let pages: Vec<_> = (0..more.div_ceil(Page::ROWS)).map(Section::Rows).collect();
+        for pages in pages.chunks(PAGES_AT_ONCE) {
+            let read: Option<Vec<_>> = parallel::map(pages, 2, |&page| self.page(page));
+            read?.iter().for_each(|page| front.rows.extend(page.rows_sharing(held)));
         }
-        Some((front, decode(&self.cache, Section::Trash.number())?))
+        Some((front, self.page(Section::Trash)?.rows().collect()))
+    }
+
+    fn page(&self, section: Section) -> Option<Page> {
+        decode(&self.cache, section.number())
     }
 
     pub(super) fn ending(&self) -> Option<Vec<EntryId>> {
         decode(&self.cache, Section::Ending.number())
     }
 
-    pub(super) fn summaries(&self, shard: Shard) -> Option<Vec<Stamped>> {
-        decode(&self.cache, Section::Summaries(shard).number())
+    pub(super) fn summaries(
+        &self,
+        shard: Shard,
+        wanted: impl Fn(EntryId) -> bool,
+    ) -> Option<Vec<Stamped>> {
+        records::decode(&self.cache.section(Section::Summaries(shard).number())?, wanted)
     }
 
     /// Those of the entries in the keyring, in order of id.
@@ -120,17 +134,24 @@ impl Snapshot {
         most: usize,
         keep: impl Fn(&EntryId) -> bool,
     ) -> Option<Vec<EntryId>> {
-        let after = self.pages.partition_point(|(key, _)| key < wanted.keys.start());
+        let after = self.pages.partition_point(|page| page.first_key < *wanted.keys.start());
         let mut ids = Vec::new();
-        for (at, (key, page)) in self.pages.iter().enumerate().skip(after.saturating_sub(1)) {
-            if key > wanted.keys.end() || ids.len() >= most {
+        for (at, page) in self.pages.iter().enumerate().skip(after.saturating_sub(1)) {
+            if page.first_key > *wanted.keys.end() || ids.len() >= most {
                 break;
             }
-            let page = page.get_or_init(|| self.cache.section(Section::Postings(at).number()));
-            let room = most - ids.len();
-            ids.extend(wanted.among(page.as_ref()?.as_chunks().0).filter(&keep).take(room));
+            let (postings, room) = (self.postings(at)?, most - ids.len());
+            ids.extend(wanted.among(postings.as_chunks().0).filter(&keep).take(room));
         }
         Some(ids)
+    }
+
+    fn postings(&self, at: usize) -> Option<Cow<'_, [u8]>> {
+        let (page, read) = (&self.pages[at], || self.cache.section(Section::Postings(at).number()));
+        if page.reads.fetch_add(1, Relaxed) < READS_BEFORE_KEEPING {
+            return read().map(Cow::Owned);
+        }
+        page.kept.get_or_init(read).as_deref().map(Cow::Borrowed)
     }
 
     pub(super) fn named_with(&self, part: &str) -> Option<Vec<EntryId>> {
@@ -147,54 +168,8 @@ impl Snapshot {
     }
 }
 
-fn write_entries(out: &mut CacheWriter, summaries: &[Summary], stamps: &[u64]) -> io::Result<()> {
-    let mut stamped = stamps.iter().zip(summaries).peekable();
-    for shard in Shard::all() {
-        let next = || stamped.next_if(|(_, summary)| Shard::of(summary.id) == shard);
-        let here: Vec<_> = std::iter::from_fn(next).collect();
-        encode(out, Section::Summaries(shard).number(), &here)?;
-    }
-    let names = summaries.iter().flat_map(|summary| [&summary.names, "\n"]);
-    out.section(Section::Names.number(), names.collect::<String>().as_bytes())?;
-    let ids = summaries.iter().map(|summary| summary.id.bytes());
-    out.section(Section::Ids.number(), ids.collect::<Vec<_>>().as_flattened())?;
-    let in_keyring = summaries.iter().filter(|summary| summary.place == Place::Keyring);
-    encode(out, Section::Ranks.number(), &in_keyring.map(Rank::of).collect::<Vec<_>>())
-}
-
-fn write_postings(out: &mut CacheWriter, summaries: &[Summary]) -> io::Result<()> {
-    let summaries: Vec<_> = summaries.iter().collect();
-    let (mut all, mut first_keys) = (postings::of(&summaries), Vec::new());
-    while let Some(first) = all.next() {
-        let page: Vec<_> = [first].into_iter().chain(&mut all).take(PAGE_POSTINGS).collect();
-        out.section(Section::Postings(first_keys.len()).number(), page.as_flattened())?;
-        first_keys.push(postings::key_of(&first));
-    }
-    encode(out, Section::FirstKeys.number(), &first_keys)
-}
-
-fn write_rows(out: &mut CacheWriter, catalog: &Catalog) -> io::Result<()> {
-    let mut ending = Vec::new();
-    let mut rows_of = |summaries: &[&Summary]| {
-        let rows = catalog.rows(summaries);
-        ending.extend(rows.iter().filter(|row| catalog.is_ending(row)).map(|row| row.id));
-        rows
-    };
-    let in_order = catalog.in_order(Place::Keyring);
-    let (first, rest) = in_order.split_at(FRONT_ROWS.min(in_order.len()));
-    let rows = rows_of(first);
-    for (page, summaries) in rest.chunks(PAGE_ROWS).enumerate() {
-        encode(out, Section::Rows(page).number(), &rows_of(summaries))?;
-    }
-    ending.sort_unstable();
-    let counts = Counts { ending: ending.len(), ..Counts::of(catalog.summaries()) };
-    encode(out, Section::Front.number(), &Front { span: catalog.span(), counts, rows })?;
-    encode(out, Section::Ending.number(), &ending)?;
-    encode(out, Section::Trash.number(), &catalog.rows(&catalog.in_order(Place::Trash)))
-}
-
 impl Section {
-    fn number(self) -> usize {
+    pub(super) fn number(self) -> usize {
         const SUMMARIES: usize = 8;
         // There may be any number of either kind of page, so they take turns.
         const PAGES: usize = SUMMARIES + Shard::COUNT;

@@ -96,12 +96,14 @@ impl Filter {
         let is_signer = |row: &&Row| row.keys().iter().any(|key| may_sign[slot(key)].load(Relaxed));
         rows()
             .filter(is_signer)
-            .filter(|row| word.exact(row).is_some())
+            .filter(|row| word.is_exactly_in(row))
             .flat_map_iter(Row::keys)
             .copied()
             .collect()
     }
 
+    /// Inlined, its loads would move to the start of each row's search, with or without filters.
+    #[inline(never)]
     pub(super) fn keeps(&self, row: &Row, signers: &Keys, now: Time) -> bool {
         let is_current = matches!(row.validity, Validity::Current { .. });
         match self {

@@ -2,19 +2,24 @@
 
 mod filter;
 mod prefix;
+mod ranking;
+mod short_text;
 mod word;
 
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Reverse;
+
 use keyring_format::{SafeText, Time};
 use nucleo_matcher::{Config, Matcher};
-use rayon::prelude::*;
 
 use self::filter::Filter;
-pub(super) use self::prefix::HexPrefix;
-use self::word::Word;
+pub(crate) use self::prefix::HexPrefix;
+use self::ranking::{Rank, Ranking, Share};
+use self::word::{Found, Word};
 use super::catalog::Row;
+use crate::parallel;
 use crate::problem::Result;
 
 /// Fewer rows are searched sooner than another thread wakes.
@@ -22,6 +27,7 @@ const ROWS_PER_TASK: usize = 4096;
 
 /// Among more loose matches than this none is what was meant, and they stay in order of label.
 const MOST_RANKED: usize = 1000;
+const RANKED_PER_TASK: usize = 128;
 
 /// Words to find, and filters such as `format:ndn`. A row must match them all.
 #[derive(Clone, Default)]
@@ -34,13 +40,12 @@ pub struct Query {
 
 /// A row that matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Match {
     /// Its position among the rows that were searched.
     pub row: usize,
     /// Whether every word is there as it was typed, and not only fuzzily.
     pub exact: bool,
-    /// The lowest comes first.
-    rank: i64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -90,30 +95,32 @@ impl Query {
 
     /// The rows that match, exact matches first.
     pub fn run(&self, rows: &[Row], order: Order, now: Time) -> Vec<Match> {
+        let Ranking { rows, exact } = self.rank(rows, order, now);
+        let found = |(at, row): (usize, u32)| Match { row: row as usize, exact: at < exact };
+        rows.into_iter().enumerate().map(found).collect()
+    }
+
+    /// What [`Query::run`] gives, in a quarter of the memory.
+    pub(crate) fn rank(&self, rows: &[Row], order: Order, now: Time) -> Ranking {
         let signers: Vec<_> = self.filters.iter().map(|filter| filter.signers(rows)).collect();
-        let judge = |(at, row): (usize, &Row)| {
+        let judge = |(at, row): (u32, &Row)| {
             let mut filters = self.filters.iter().zip(&signers);
             filters.all(|(filter, signers)| filter.keeps(row, signers, now)).then_some(())?;
             let (exact, score) = self.find_in(row)?;
-            Some(Match { row: at, exact, rank: order.rank(row, score) })
+            Some((Rank { is_loose: !exact, value: order.rank(row, score) }, at))
         };
-        let mut matches: Vec<_> = if rows.len() < 4 * ROWS_PER_TASK {
-            rows.iter().enumerate().filter_map(judge).collect()
-        } else {
-            rows.par_iter().enumerate().with_min_len(ROWS_PER_TASK).filter_map(judge).collect()
-        };
-        let loose = matches.iter().filter(|found| !found.exact).count();
-        if order == Order::Name && (1..=MOST_RANKED).contains(&loose) {
-            let mut matcher = Matcher::new(Config::DEFAULT);
-            for found in matches.iter_mut().filter(|found| !found.exact) {
-                let row = &rows[found.row];
-                let words = self.words.iter().filter(|word| word.exact(row).is_none());
-                found.rank -=
-                    words.map(|word| i64::from(word.loose_score(row, &mut matcher))).sum::<i64>();
-            }
+        let tasks: Vec<_> = (0..).step_by(ROWS_PER_TASK).zip(rows.chunks(ROWS_PER_TASK)).collect();
+        let shares: Vec<_> = parallel::map(&tasks, 4, |&(first, rows)| {
+            let mut matches = Vec::with_capacity(rows.len());
+            matches.extend((first..).zip(rows).filter_map(judge));
+            Share::of(matches)
+        });
+        let mut ranking = Ranking::of(&shares);
+        let loose = &mut ranking.rows[ranking.exact..];
+        if order == Order::Name && loose.len() <= MOST_RANKED {
+            self.rank_loose(loose, rows);
         }
-        matches.sort_by_key(|found| (!found.exact, found.rank));
-        matches
+        ranking
     }
 
     /// The positions of the characters of `label` that the words match, in order.
@@ -126,14 +133,33 @@ impl Query {
         positions.into_iter().map(|at| at as usize).collect()
     }
 
+    fn rank_loose(&self, loose: &mut [u32], rows: &[Row]) {
+        let tasks: Vec<_> = loose.chunks(RANKED_PER_TASK).collect();
+        let scored: Vec<Vec<_>> = parallel::map(&tasks, 2, |task| {
+            let mut matcher = Matcher::new(Config::DEFAULT);
+            let scored = |&at: &u32| {
+                let row = &rows[at as usize];
+                let score = |word: &Word| match word.find_in(row) {
+                    Some(Found::Exact(score)) => u64::from(score),
+                    _ => u64::from(word.loose_score(row, &mut matcher)),
+                };
+                (Reverse(self.words.iter().map(score).sum::<u64>()), at)
+            };
+            task.iter().map(scored).collect()
+        });
+        let mut scored = scored.concat();
+        scored.sort_unstable();
+        loose.iter_mut().zip(scored).for_each(|(place, (_, at))| *place = at);
+    }
+
     /// If `row` has every word: whether all are there as typed, and the score of those that are.
     fn find_in(&self, row: &Row) -> Option<(bool, u32)> {
         if self.fingerprint.is_some_and(|prefix| prefix.starts_one_of(row)) {
             return Some((true, u32::MAX));
         }
-        self.words.iter().try_fold((true, 0_u32), |(exact, sum), word| match word.exact(row) {
-            Some(score) => Some((exact, sum.saturating_add(score))),
-            None => word.is_loosely_in(row).then_some((false, sum)),
+        self.words.iter().try_fold((true, 0_u32), |(exact, sum), word| match word.find_in(row)? {
+            Found::Exact(score) => Some((exact, sum.saturating_add(score))),
+            Found::Loose => Some((false, sum)),
         })
     }
 }

@@ -12,7 +12,7 @@ static BYTEWORDS: LazyLock<Vec<String>> =
 
 /// The first hex digits of an id or a fingerprint.
 #[derive(Clone, Copy)]
-pub(in crate::keyring) struct HexPrefix {
+pub(crate) struct HexPrefix {
     pub digest: [u8; 16],
     pub digits: usize,
 }
@@ -27,7 +27,7 @@ impl HexPrefix {
     }
 
     /// Also with dashes, after `0x`, or as bytewords; and long enough to be meant.
-    pub(super) fn spelled(text: &str) -> Option<Self> {
+    pub fn spelled(text: &str) -> Option<Self> {
         let digits = text.strip_prefix("0x").unwrap_or(text).replace('-', "");
         let prefix = Self::parse(&digits).or_else(|| Self::of_bytewords(text));
         prefix.filter(|prefix| prefix.digits >= LEAST_DIGITS)

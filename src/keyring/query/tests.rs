@@ -1,8 +1,10 @@
 use std::sync::LazyLock;
 
 use keyring_format::{Format, bytewords};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
-use super::*;
+use super::{Found, Order, Query, Row, Word};
 use crate::keyring::Mark;
 use crate::keyring::index::tests::world::{NOW, World};
 use crate::store::Depth;
@@ -29,7 +31,7 @@ static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
 });
 
 fn ordered(query: &Query, order: Order) -> Vec<&'static str> {
-    query.run(&ROWS, order, *NOW).iter().map(|found| ROWS[found.row].label.as_str()).collect()
+    query.run(&ROWS, order, *NOW).iter().map(|found| ROWS[found.row].label_text()).collect()
 }
 
 fn found(text: &str) -> Vec<&'static str> {
@@ -38,11 +40,11 @@ fn found(text: &str) -> Vec<&'static str> {
 
 fn exact(text: &str) -> Vec<&'static str> {
     let matches = Query::parse(text).unwrap().run(&ROWS, Order::Name, *NOW);
-    matches.iter().filter(|it| it.exact).map(|it| ROWS[it.row].label.as_str()).collect()
+    matches.iter().filter(|it| it.exact).map(|it| ROWS[it.row].label_text()).collect()
 }
 
 fn row(label: &str) -> &'static Row {
-    ROWS.iter().find(|row| row.label.as_str() == label).unwrap()
+    ROWS.iter().find(|row| row.label_text() == label).unwrap()
 }
 
 fn marked(text: &str, label: &str) -> String {
@@ -54,7 +56,7 @@ fn marked(text: &str, label: &str) -> String {
 fn an_empty_query_keeps_every_row_in_order() {
     for text in ["", "  ", "\"\""] {
         assert!(Query::parse(text).unwrap().is_empty());
-        assert_eq!(found(text), ROWS.iter().map(|row| row.label.as_str()).collect::<Vec<_>>());
+        assert_eq!(found(text), ROWS.iter().map(|row| row.label_text()).collect::<Vec<_>>());
     }
 }
 
@@ -126,7 +128,7 @@ fn every_spelling_of_a_fingerprint_finds_its_entry() {
 
 #[test]
 fn a_formats_own_name_for_a_key_finds_it() {
-    let native = row("Nadia Damon").searched().1;
+    let native = row("Nadia Damon").native();
     assert!(native.starts_with("SHA256:"));
     assert_eq!(exact(native), ["Nadia Damon"]);
     assert_eq!(exact(&native[7..20]), ["Nadia Damon"]);
@@ -204,10 +206,54 @@ fn each_order_sorts_by_its_own_key_and_then_by_label() {
 fn many_rows_give_the_matches_of_few() {
     let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
     let matches = Query::parse("ada").unwrap().run(&many, Order::Name, *NOW);
-    let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label.as_str()).collect();
+    let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label_text()).collect();
     assert_eq!(labels.len(), 8000);
     labels.dedup();
     assert_eq!(labels, ["Ada Okafor", "canada", "Nadia Damon"]);
+}
+
+#[test]
+fn many_rows_of_equal_rank_stay_in_order_and_exact_ones_come_first() {
+    let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
+    for order in Order::ALL {
+        let matches = Query::parse("ada").unwrap().run(&many, order, *NOW);
+        let few = Query::parse("ada").unwrap().run(&ROWS, order, *NOW);
+        for found in few {
+            let copies = matches.iter().filter(|it| it.row % ROWS.len() == found.row);
+            let copies: Vec<_> = copies.map(|it| (it.row, it.exact)).collect();
+            let expected = (0..2000).map(|copy| (copy * ROWS.len() + found.row, found.exact));
+            assert_eq!(copies, expected.collect::<Vec<_>>(), "{order:?}");
+        }
+        assert!(matches.is_sorted_by_key(|it| (!it.exact, order.rank(&many[it.row], 0))));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 4000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// "ã©" has the two bytes of "é" in order, and is no match for it.
+    #[test]
+    fn a_word_is_found_alike_whatever_follows_the_text(
+        word in "[abeé£]{1,5}",
+        text in "[abcde éã©£\t]{0,110}",
+        more in "[abeé\t]{128}",
+    ) {
+        let found = |and_more: &str| Word::new(&word).find_in_text(&text, and_more.as_bytes());
+        let alone = found("");
+        prop_assert_eq!(found(&format!("{text}{more}")), alone);
+        prop_assert_eq!(matches!(alone, Some(Found::Exact(_))), text.contains(&word));
+        let is_in = |field: &str| {
+            let mut letters = field.chars();
+            let stands_for = |wanted, c| c == wanted || [('e', 'é'), ('a', 'ã')].contains(&(wanted, c));
+            word.chars().all(|wanted| letters.any(|c| stands_for(wanted, c)))
+        };
+        prop_assert_eq!(alone.is_some(), text.split('\t').any(is_in));
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use nucleo_matcher::pattern::{Atom, AtomKind, CaseMatching, Normalization};
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 
 use super::prefix::{HexPrefix, LEAST_DIGITS};
+use super::short_text::{ShortText, Sighting};
 use crate::keyring::catalog::{Letters, Row};
 
 /// The score of the least exact match, which no loose one reaches.
@@ -16,10 +17,20 @@ pub(super) struct Word {
     typed: Finder<'static>,
     lower: Finder<'static>,
     folded: Vec<char>,
+    is_ascii: bool,
     loose: Atom,
     /// Of `lower` and of `typed`.
     letters: (Letters, Letters),
     pub(super) prefix: Option<HexPrefix>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Found {
+    /// The score is higher for the start of the label than for the start of a word, or the
+    /// middle of one.
+    Exact(u32),
+    /// One field has its letters in order. A plain letter also stands for an accented one.
+    Loose,
 }
 
 impl Word {
@@ -29,6 +40,7 @@ impl Word {
             typed: Finder::new(word).into_owned(),
             lower: Finder::new(&lower).into_owned(),
             folded: lower.chars().map(to_lower_case).collect(),
+            is_ascii: lower.is_ascii(),
             loose: Atom::new(
                 word,
                 CaseMatching::Ignore,
@@ -41,46 +53,24 @@ impl Word {
         }
     }
 
-    /// Higher for the start of the label than for the start of a word, or the middle of one.
-    pub(super) fn exact(&self, row: &Row) -> Option<u32> {
-        let text = || row.searched().0.as_bytes();
-        if row.letters.0.contains(self.letters.0)
-            && let Some(at) = self.lower.find(text())
+    pub(super) fn find_in(&self, row: &Row) -> Option<Found> {
+        let may_have = row.letters().0.contains(self.letters.0);
+        match may_have.then(|| self.find_in_text(row.searched(), row.searched_and_more())).flatten()
         {
-            let before = &text()[..at];
-            let in_label = !before.contains(&b'\t');
-            let starts_word =
-                before.last().is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
-            let merits = u32::from(at == 0) + u32::from(starts_word) + 2 * u32::from(in_label);
-            return Some(EXACT * (1 + merits));
+            None | Some(Found::Loose) if self.names_a_key_of(row) => Some(Found::Exact(EXACT)),
+            found => found,
         }
-        let in_native = self.typed.needle().len() >= LEAST_DIGITS
-            && row.letters.1.contains(self.letters.1)
-            && self.typed.find(row.searched().1.as_bytes()).is_some();
-        (in_native || self.prefix.is_some_and(|prefix| prefix.starts_one_of(row))).then_some(EXACT)
     }
 
-    /// Whether one field has its letters in order. A plain letter also stands for an accented one.
-    pub(super) fn is_loosely_in(&self, row: &Row) -> bool {
-        if !row.letters.0.contains(self.letters.0) {
-            return false;
-        }
-        let text = row.searched().0;
-        if text.is_ascii() {
-            return self.is_in_ascii(text.as_bytes());
-        }
-        text.split('\t').any(|field| {
-            let mut letters =
-                field.chars().map(|c| if c.is_ascii() { c } else { to_lower_case(c) });
-            self.folded.iter().all(|&wanted| letters.any(|c| c == wanted || normalize(c) == wanted))
-        })
+    pub(super) fn is_exactly_in(&self, row: &Row) -> bool {
+        matches!(self.find_in(row), Some(Found::Exact(_)))
     }
 
     /// How good a loose match is. This takes many times longer than finding it.
     pub(super) fn loose_score(&self, row: &Row, matcher: &mut Matcher) -> u32 {
         let mut buffer = Vec::new();
         let score = |field| self.loose.score(Utf32Str::new(field, &mut buffer), matcher);
-        row.searched().0.split('\t').find_map(score).map_or(0, u32::from).min(EXACT - 1)
+        row.searched().split('\t').find_map(score).map_or(0, u32::from).min(EXACT - 1)
     }
 
     /// Adds the positions of the characters of `label` that it matches.
@@ -96,7 +86,51 @@ impl Word {
         }
     }
 
-    fn is_in_ascii(&self, mut text: &[u8]) -> bool {
+    /// `and_more` starts with `text`. What follows there changes only the time that this takes.
+    pub(super) fn find_in_text(&self, text: &str, and_more: &[u8]) -> Option<Found> {
+        let short = ShortText::of(and_more, text.len());
+        let sighting = match &short {
+            Some(short) => short.find(self.lower.needle()),
+            None => self.sight_in_long(text.as_bytes()),
+        };
+        let is_ascii = || short.as_ref().map_or_else(|| text.is_ascii(), ShortText::is_ascii);
+        match sighting {
+            Some(Sighting::Whole { at, in_first_field }) => {
+                let before = text.as_bytes()[..at].last();
+                let starts_word = before.is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
+                let merits =
+                    u32::from(at == 0) + u32::from(starts_word) + 2 * u32::from(in_first_field);
+                Some(Found::Exact(EXACT * (1 + merits)))
+            }
+            // The bytes of any other character may come from several.
+            Some(Sighting::Spread) if self.is_ascii => Some(Found::Loose),
+            _ => (!is_ascii() && self.is_spread_over_characters(text)).then_some(Found::Loose),
+        }
+    }
+
+    fn names_a_key_of(&self, row: &Row) -> bool {
+        let in_native = self.typed.needle().len() >= LEAST_DIGITS
+            && row.letters().1.contains(self.letters.1)
+            && self.typed.find(row.native().as_bytes()).is_some();
+        in_native || self.prefix.is_some_and(|prefix| prefix.starts_one_of(row))
+    }
+
+    fn sight_in_long(&self, text: &[u8]) -> Option<Sighting> {
+        match self.lower.find(text) {
+            Some(at) => Some(Sighting::Whole { at, in_first_field: !text[..at].contains(&b'\t') }),
+            None => self.is_spread_over_bytes(text).then_some(Sighting::Spread),
+        }
+    }
+
+    fn is_spread_over_characters(&self, text: &str) -> bool {
+        text.split('\t').any(|field| {
+            let mut letters =
+                field.chars().map(|c| if c.is_ascii() { c } else { to_lower_case(c) });
+            self.folded.iter().all(|&wanted| letters.any(|c| c == wanted || normalize(c) == wanted))
+        })
+    }
+
+    fn is_spread_over_bytes(&self, mut text: &[u8]) -> bool {
         let needle = self.lower.needle();
         loop {
             let mut end = 0;

@@ -48,7 +48,7 @@ impl App {
                 "This format has no signatures on keys.",
             ),
             Signer => {
-                let known = signature.is_some_and(|signature| signature.signer_entry.is_some());
+                let known = signature.is_some_and(|signature| signature.signer_entry().is_some());
                 let by_another = entry.is_some_and(|row| {
                     row.signers().iter().any(|signer| !row.keys().contains(signer))
                 });
@@ -63,7 +63,7 @@ impl App {
                 "The keyring does not hold this entry's secret.",
             ),
             AcceptSigner | RejectSigner => unless(
-                signature.is_some_and(|signature| signature.signer.is_some()),
+                signature.is_some_and(|signature| signature.signer().is_some()),
                 "Its signer's key is not known.",
             ),
             ImportDrop => unless(!self.dropped.is_empty(), "The keyring's drop folder is empty."),
@@ -103,7 +103,7 @@ impl App {
                 entry.validity.ends_by(self.now.plus_days(self.settings.ending_days.into()))
                     && entry.signatures.iter().any(SignatureView::is_ours)
             }),
-            Action::Scrub => list.signature().is_some_and(|review| {
+            Action::Scrub => self.detail.review.as_ref().is_some_and(|review| {
                 review.advice == Advice::Scrub
                     || review.findings.iter().any(|finding| finding.removable)
             }),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use keyring_format::{EntryId, SafeText, SignatureId};
 
-use crate::keyring::{Listing, Order, Query, Row, SignatureView};
+use crate::keyring::{Listing, Order, Query, ReviewList, ReviewRow, Row};
 use crate::problem::Problem;
 use crate::tui::widget::Edit;
 
@@ -39,7 +39,7 @@ pub(in crate::tui) enum Rows {
         query: Query,
     },
     Signatures {
-        all: Arc<Vec<SignatureView>>,
+        all: Arc<ReviewList>,
         picks: Vec<u32>,
     },
 }
@@ -57,7 +57,7 @@ impl List {
         self.rows.entry(self.at)
     }
 
-    pub(in crate::tui) fn signature(&self) -> Option<&SignatureView> {
+    pub(in crate::tui) fn signature(&self) -> Option<ReviewRow<'_>> {
         self.rows.signature(self.at)
     }
 
@@ -86,16 +86,24 @@ impl List {
             1 => self.rows.every_entry().iter().find(is_target),
             _ => None,
         };
-        only.map_or_else(|| format!("{} entries", self.marks.len()).into(), |row| row.label.cut(60))
+        only.map_or_else(
+            || format!("{} entries", self.marks.len()).into(),
+            |row| row.label().cut(60),
+        )
     }
 
     /// The selection stays on its entry, or in its place if that entry is gone.
     pub(super) fn show(&mut self, rows: Rows) {
-        let keep = self.wanted.take().or(self.chosen());
+        let wanted = self.wanted.take();
+        // Among the same entries the selected one is known by its pick, without reading any row.
+        let pick = self.rows.picks().get(self.at).copied();
+        let pick = pick.filter(|_| wanted.is_none() && rows.has_entries_of(&self.rows));
+        let keep = wanted.or(self.chosen());
         self.rows = rows;
-        let found = match keep {
-            None | Some(Chosen::First) => Some(0),
-            Some(_) => (0..self.rows.len()).find(|&at| self.rows.chosen(at) == keep),
+        let found = match (keep, pick) {
+            (None | Some(Chosen::First), _) => Some(0),
+            (_, Some(pick)) => self.rows.picks().iter().position(|&other| other == pick),
+            (_, None) => (0..self.rows.len()).find(|&at| self.rows.chosen(at) == keep),
         };
         self.at = found.unwrap_or(self.at).min(self.rows.len().saturating_sub(1));
         if !self.marks.is_empty() {
@@ -105,7 +113,8 @@ impl List {
 
     pub(super) fn drop_signatures(&mut self, ids: &HashSet<SignatureId>) {
         if let Rows::Signatures { all, picks } = &mut self.rows {
-            let stays = |&at: &u32| !ids.contains(&all[at as usize].id());
+            let stays =
+                |&at: &u32| all.get(at as usize).is_some_and(|row| !ids.contains(&row.id()));
             self.at = picks.iter().take(self.at).filter(|at| stays(at)).count();
             picks.retain(stays);
             self.at = self.at.min(picks.len().saturating_sub(1));
@@ -137,14 +146,14 @@ impl Rows {
         self.every_entry().get(*self.picks().get(at)? as usize)
     }
 
-    pub(in crate::tui) fn signature(&self, at: usize) -> Option<&SignatureView> {
+    pub(in crate::tui) fn signature(&self, at: usize) -> Option<ReviewRow<'_>> {
         match self {
             Self::Signatures { all, picks } => all.get(*picks.get(at)? as usize),
             _ => None,
         }
     }
 
-    pub(in crate::tui) fn signatures(&self) -> impl Iterator<Item = &SignatureView> {
+    pub(in crate::tui) fn signatures(&self) -> impl Iterator<Item = ReviewRow<'_>> {
         (0..self.len()).filter_map(|at| self.signature(at))
     }
 
@@ -159,6 +168,10 @@ impl Rows {
     fn chosen(&self, at: usize) -> Option<Chosen> {
         let entry = self.entry(at).map(|row| Chosen::Entry(row.id));
         entry.or_else(|| self.signature(at).map(|signature| Chosen::Signature(signature.id())))
+    }
+
+    fn has_entries_of(&self, other: &Self) -> bool {
+        !self.every_entry().is_empty() && std::ptr::eq(self.every_entry(), other.every_entry())
     }
 
     fn every_entry(&self) -> &[Row] {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{App, Chosen, Focus, Lane, Rows, sift};
-use crate::keyring::{EntryView, Keyring, State};
+use crate::keyring::{EntryView, Keyring};
 use crate::problem::Result;
 use crate::settings::View;
 use crate::tui::page;
@@ -17,10 +17,13 @@ impl App {
         }
         self.loaded_at = self.now;
         let label = (!self.is_loaded).then_some("Reading the keyring");
+        let earlier = Arc::clone(&self.listing);
         self.tasks.add(
             Lane::Listing,
             label,
-            |keyring| Ok((keyring.listing()?, keyring.dropped(), keyring.has_passphrase()?)),
+            move |keyring| {
+                Ok((keyring.listing_after(&earlier)?, keyring.dropped(), keyring.has_passphrase()?))
+            },
             |app, loaded| {
                 match loaded {
                     Ok((listing, dropped, has_passphrase)) => {
@@ -40,19 +43,24 @@ impl App {
     }
 
     pub(in crate::tui) fn switch_to(&mut self, view: View) {
+        self.enter(view);
+        self.search();
+    }
+
+    /// The first half of [`App::switch_to`], for a caller that sets the query before it searches.
+    pub(in crate::tui) fn enter(&mut self, view: View) {
         self.focus = Focus::List;
         if view != self.view {
             self.list_mut().put_away();
             self.tasks.forget(Lane::Reviews);
-            (self.view, self.reviews) = (view, None);
-            self.load_reviews();
+            (self.view, self.reviews, self.reviews_among) = (view, None, None);
         }
-        self.search();
     }
 
     /// Has the view's rows picked again, by its query.
     pub(in crate::tui) fn search(&mut self) {
         self.tasks.forget(Lane::Search);
+        self.load_reviews_if_lacking();
         let (view, text, order) =
             (self.view, self.list().query.text().to_owned(), self.list().order);
         let show = |app: &mut Self, rows: Result<Rows>| {
@@ -64,8 +72,9 @@ impl App {
             let list = app.list_mut();
             list.mistake = rows.map(|rows| list.show(rows)).err();
             list.wanted = list.wanted.or(wanted.filter(|_| list.chosen() != wanted));
-            if app.shows_signatures() {
-                app.describe();
+            // A new selection is followed anyway.
+            if app.detail.of == app.list().chosen() {
+                app.load_review();
             }
         };
         if let Some(all) = self.reviews.clone() {
@@ -84,9 +93,12 @@ impl App {
     /// Brings the detail pane to the selected row.
     pub(in crate::tui) fn follow_selection(&mut self) {
         if self.detail.of != self.list().chosen() {
-            self.detail = super::Detail { of: self.list().chosen(), ..Default::default() };
-            self.describe();
+            // What can be said of an entry without asking the keyring comes at once.
+            let doc = self.list().entry().map(page::row).unwrap_or_default();
+            self.detail = super::Detail { of: self.list().chosen(), doc, ..Default::default() };
+            self.tasks.forget(Lane::Detail);
             self.load_entry();
+            self.load_review();
         }
     }
 
@@ -106,36 +118,9 @@ impl App {
         }
     }
 
-    pub(in crate::tui) fn shows_signatures(&self) -> bool {
-        matches!(self.view, View::Inbox | View::Audit)
-    }
-
-    /// What can be said of the selected row without asking the keyring.
-    fn describe(&mut self) {
-        let list = self.list();
-        let review = list
-            .signature()
-            .map(|signature| page::review(signature, self.now, &self.settings.keymap));
-        self.detail.doc = review.or_else(|| list.entry().map(page::row)).unwrap_or_default();
-    }
-
-    fn load_reviews(&mut self) {
-        let load = match self.view {
-            View::Inbox => Keyring::inbox,
-            View::Audit => |keyring: &Keyring| keyring.signatures(State::Accepted, None),
-            _ => return,
-        };
-        let label = matches!(self.list().rows, Rows::Loading).then_some("Reviewing");
-        self.tasks.add(Lane::Reviews, label, load, |app, reviews| {
-            let reviews = reviews.map_err(|problem| app.complain(&problem)).unwrap_or_default();
-            app.reviews = Some(Arc::new(reviews));
-            app.search();
-        });
-    }
-
     fn load_entry(&mut self) {
-        self.tasks.forget(Lane::Detail);
         let Some(Chosen::Entry(id)) = self.detail.of else { return };
+        self.tasks.forget(Lane::Detail);
         let keymap = self.settings.keymap.clone();
         let load = move |keyring: &Keyring| {
             keyring.show(id).map(|entry| (page::entry(&entry, keyring.now(), &keymap), entry))

@@ -4,6 +4,7 @@ mod available;
 mod dialog;
 mod list;
 mod load;
+mod reviews;
 mod sift;
 mod status;
 mod tasks;
@@ -19,11 +20,13 @@ use zeroize::Zeroizing;
 
 pub(super) use dialog::{Dialog, DialogId, Dialogs, Next, Response, next};
 pub(super) use list::{Chosen, List, Rows};
+pub(super) use sift::ID_DIGITS;
 pub(super) use tasks::{Job, Lane, Reply};
 pub(super) use timers::SPIN;
+pub(super) use work::Access;
 
 use super::widget::{Doc, Geometry};
-use crate::keyring::{EntryView, Keyring, Listing, SignatureView, Unlocked};
+use crate::keyring::{Among, EntryView, Keyring, Listing, ReviewList, SignatureView, Unlocked};
 use crate::settings::{Settings, View};
 
 pub(super) struct App {
@@ -40,7 +43,9 @@ pub(super) struct App {
     /// The keyring may have changed, and is read again when the work in hand has ended.
     is_stale: bool,
     /// The signatures of the inbox or the audit, while that is the view.
-    reviews: Option<Arc<Vec<SignatureView>>>,
+    reviews: Option<Arc<ReviewList>>,
+    /// Whose signatures those are, or will be once they are read.
+    reviews_among: Option<Among>,
     pub(super) dropped: Vec<PathBuf>,
     pub(super) has_passphrase: bool,
     pub(super) vault: Option<Unlocked>,
@@ -92,6 +97,7 @@ pub(super) enum Leaving {
 pub(super) struct Detail {
     of: Option<Chosen>,
     pub(super) entry: Option<Arc<EntryView>>,
+    review: Option<Arc<SignatureView>>,
     pub(super) doc: Doc,
     pub(super) top: usize,
 }
@@ -124,6 +130,7 @@ impl App {
             is_loaded: false,
             is_stale: false,
             reviews: None,
+            reviews_among: None,
             dropped: Vec::new(),
             has_passphrase: keyring.has_passphrase().unwrap_or(true),
             vault: None,

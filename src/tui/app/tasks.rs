@@ -34,6 +34,8 @@ pub(in crate::tui) enum Lane {
 struct Task<S> {
     ticket: u64,
     lane: Lane,
+    /// It also waits for the older tasks of this lane.
+    behind: Option<Lane>,
     label: Option<&'static str>,
     since: Instant,
     progress: Progress,
@@ -77,12 +79,20 @@ impl<S: 'static> Tasks<S> {
         self.tasks.push(Task {
             ticket: self.tickets,
             lane,
+            behind: None,
             label,
             since: Instant::now(),
             progress: Progress::default(),
             work: Some(Box::new(|keyring| Ok(Box::new(work(keyring)?)))),
             then: Some(Box::new(move |state, value| then(state, typed(value)))),
         });
+    }
+
+    /// Has the newest task wait for the older ones of `lane` too.
+    pub(super) fn put_behind(&mut self, lane: Lane) {
+        if let Some(newest) = self.tasks.last_mut() {
+            newest.behind = Some(lane);
+        }
     }
 
     /// Makes every reply of a lane stale, so that it is dropped.
@@ -109,12 +119,13 @@ impl<S: 'static> Tasks<S> {
             .find_map(|task| Some((task.label?, task.since, &task.progress)))
     }
 
-    /// The first task of each lane, unless it has started.
+    /// The first task of each lane, unless it has started or must wait.
     pub(super) fn ready(&mut self) -> Vec<Job> {
         let (mut lanes, mut jobs) = (Vec::new(), Vec::new());
         for task in &mut self.tasks {
-            if !lanes.contains(&task.lane) {
-                lanes.push(task.lane);
+            let is_free = !lanes.iter().any(|&it| it == task.lane || Some(it) == task.behind);
+            lanes.push(task.lane);
+            if is_free {
                 jobs.extend(task.work.take().map(|work| Job {
                     lane: task.lane,
                     ticket: task.ticket,
@@ -171,6 +182,26 @@ mod tests {
             jobs.extend(tasks.ready());
         }
         seen
+    }
+
+    #[test]
+    fn a_task_behind_a_lane_waits_for_its_older_tasks_only() {
+        let mut tasks = Tasks::<Vec<u8>>::new();
+        let add = |tasks: &mut Tasks<Vec<u8>>, lane, number| {
+            tasks.add(lane, None, move |_| Ok(number), |seen, number| seen.push(number.unwrap()));
+        };
+        add(&mut tasks, Lane::Listing, 1);
+        add(&mut tasks, Lane::Reviews, 2);
+        tasks.put_behind(Lane::Listing);
+        let mut jobs = tasks.ready();
+        assert_eq!(jobs.len(), 1);
+
+        add(&mut tasks, Lane::Listing, 3);
+        let folder = tempfile::tempdir().unwrap();
+        let reply = jobs.remove(0).run(&Keyring::open(folder.path()).unwrap());
+        assert!(tasks.finish(reply).is_some());
+        let lanes: Vec<_> = tasks.ready().iter().map(|job| job.lane).collect();
+        assert_eq!(lanes, [Lane::Reviews, Lane::Listing]);
     }
 
     #[test]

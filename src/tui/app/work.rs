@@ -6,6 +6,14 @@ use crate::problem::{Problem, Result};
 use crate::settings::{Action, Tone};
 use crate::tui::widget::Doc;
 
+/// What work may do to the keyring's entries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::tui) enum Access {
+    Read,
+    /// The keyring is read again afterwards.
+    Write,
+}
+
 impl App {
     /// Runs `work` on a worker. A form that asked for it closes if it succeeds, and shows why if it fails.
     pub(in crate::tui) fn work<T: Send + 'static>(
@@ -14,7 +22,27 @@ impl App {
         work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, T) + 'static,
     ) {
-        self.start(label, work, |app, form, outcome| app.conclude(form, outcome, then));
+        self.run(Access::Write, label, work, then);
+    }
+
+    /// Like [`App::work`], for work that changes no entry.
+    pub(in crate::tui) fn read<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + 'static,
+    ) {
+        self.run(Access::Read, label, work, then);
+    }
+
+    pub(in crate::tui) fn run<T: Send + 'static>(
+        &mut self,
+        access: Access,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + 'static,
+    ) {
+        self.start(access, label, work, |app, form, outcome| app.conclude(form, outcome, then));
     }
 
     /// Work that changes nothing, and closes no form.
@@ -24,23 +52,33 @@ impl App {
         work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, T) + 'static,
     ) {
-        self.queue(label, work, |app, _, outcome| app.conclude(None, outcome, then));
+        self.start(Access::Read, label, work, |app, _, outcome| app.conclude(None, outcome, then));
     }
 
     /// The first half of [`App::work`]. `then` is told which form asked.
     pub(in crate::tui) fn start<T: Send + 'static>(
         &mut self,
+        access: Access,
         label: &'static str,
         work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, Option<DialogId>, Result<T>) + 'static,
     ) {
         // What is being read now may be from before this change.
-        if self.is_loaded {
+        if access == Access::Write && self.is_loaded {
             self.tasks.forget(Lane::Reviews);
         }
-        self.queue(label, work, |app, form, outcome| {
-            app.is_stale = true;
+        let form = self
+            .dialogs
+            .top_id()
+            .filter(|_| self.dialogs.top().is_some_and(|dialog| dialog.awaits_work()));
+        self.dialogs.waiting = form.or(self.dialogs.waiting);
+        self.tasks.add(Lane::Asked, Some(label), work, move |app, outcome| {
+            app.dialogs.waiting.take_if(|waiting| Some(*waiting) == form);
+            app.is_stale |= access == Access::Write;
             then(app, form, outcome);
+            if app.is_stale {
+                app.refresh();
+            }
         });
     }
 
@@ -61,26 +99,6 @@ impl App {
             (Err(problem), Some(form)) => form.refuse(&problem),
             (Err(problem), None) => self.complain(&problem),
         }
-    }
-
-    fn queue<T: Send + 'static>(
-        &mut self,
-        label: &'static str,
-        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
-        then: impl FnOnce(&mut Self, Option<DialogId>, Result<T>) + 'static,
-    ) {
-        let form = self
-            .dialogs
-            .top_id()
-            .filter(|_| self.dialogs.top().is_some_and(|dialog| dialog.awaits_work()));
-        self.dialogs.waiting = form.or(self.dialogs.waiting);
-        self.tasks.add(Lane::Asked, Some(label), work, move |app, outcome| {
-            app.dialogs.waiting.take_if(|waiting| Some(*waiting) == form);
-            then(app, form, outcome);
-            if app.is_stale {
-                app.refresh();
-            }
-        });
     }
 
     /// Work whose whole answer is a sentence.

@@ -11,7 +11,7 @@ use crate::keyring::{EntryView, ExportRequest, Keyring, Trim};
 use crate::problem::Result;
 use crate::settings::Tone;
 use crate::tui::app::{App, next};
-use crate::tui::dialog::{Ask, Bare, QrView};
+use crate::tui::dialog::{Ask, Bare, QrView, Show};
 use crate::tui::page::words;
 use crate::tui::widget::{Doc, Field, Form};
 
@@ -46,7 +46,10 @@ pub(super) fn show_text(app: &mut App) {
     app.look(
         "Reading",
         move |keyring| text(keyring, &ids, &ExportRequest::default()),
-        |app, text| Bare::new(&text).open(app),
+        |app, (text, remarks)| {
+            Bare::new(&text).open(app);
+            caution(app, &remarks);
+        },
     );
 }
 
@@ -59,22 +62,29 @@ pub(super) fn qr(app: &mut App) {
         return app.tell("A QR code needs block characters, which ASCII mode leaves out.");
     }
     let work = move |keyring: &Keyring| {
-        let entry = keyring.show(id)?;
-        let mut texts = vec![("certificate", text(keyring, &[id], &ExportRequest::default())?)];
+        let entry = keyring.show_unreviewed(id)?;
+        let (whole, remarks) = text(keyring, &[id], &ExportRequest::default())?;
+        let mut texts = vec![("certificate", whole)];
         if entry.subject.format().subject_stands_alone() && !entry.signatures.is_empty() {
-            texts.push((
-                "certificate without signatures",
-                text(
-                    keyring,
-                    &[id],
-                    &ExportRequest { trim: Trim::KeepNone, ..ExportRequest::default() },
-                )?,
-            ));
+            let bare = ExportRequest { trim: Trim::KeepNone, ..ExportRequest::default() };
+            texts.push(("certificate without signatures", text(keyring, &[id], &bare)?.0));
         }
         texts.push(("fingerprint", fingerprints(&entry, Part::Fingerprint)));
-        Ok(QrView::new(entry.label, &texts, room))
+        Ok((QrView::new(entry.label, &texts, room), remarks))
     };
-    app.look("Drawing", work, |app, view| view.open(app));
+    app.look("Drawing", work, |app, (view, remarks)| {
+        view.open(app);
+        caution(app, &remarks);
+    });
+}
+
+/// Shows remarks over a dialog that has no room for them.
+pub(super) fn caution(app: &mut App, remarks: &[SafeText]) {
+    if !remarks.is_empty() {
+        let mut doc = Doc::default();
+        remarks.iter().for_each(|remark| _ = doc.marked(Tone::Caution, '!', remark));
+        Show::new(Tone::Caution, "Something was left out", doc).open(app);
+    }
 }
 
 pub(super) fn copy_as(app: &mut App) {
@@ -176,8 +186,8 @@ fn to_clipboard(
 ) {
     let work = move |keyring: &Keyring| match part {
         Part::Certificate(_) => {
-            let (bytes, remarks) = export(keyring, &ids, &request)?;
-            Ok(Clip { remarks, ..Clip::public(name, String::from_utf8_lossy(&bytes).into_owned()) })
+            let (text, remarks) = text(keyring, &ids, &request)?;
+            Ok(Clip { remarks, ..Clip::public(name, text) })
         }
         _ => {
             let each: Vec<_> =
@@ -185,7 +195,7 @@ fn to_clipboard(
             Ok(Clip::public(format!("the fingerprint of {name}"), each.join("\n")))
         }
     };
-    app.work("Copying", work, copy::copy);
+    app.read("Copying", work, copy::copy);
 }
 
 fn export(
@@ -198,8 +208,14 @@ fn export(
     Ok((exported.bytes, exported.remarks.into_iter().chain(damage).collect()))
 }
 
-pub(super) fn text(keyring: &Keyring, ids: &[EntryId], request: &ExportRequest) -> Result<String> {
-    Ok(String::from_utf8_lossy(&keyring.export(ids, request)?.bytes).into_owned())
+/// The export, and what the user should know about it.
+pub(super) fn text(
+    keyring: &Keyring,
+    ids: &[EntryId],
+    request: &ExportRequest,
+) -> Result<(String, Vec<SafeText>)> {
+    let (bytes, remarks) = export(keyring, ids, request)?;
+    Ok((String::from_utf8_lossy(&bytes).into_owned(), remarks))
 }
 
 /// One line for each key.

@@ -63,7 +63,7 @@ pub(super) fn verify(app: &mut App) {
                 namespace.as_deref(),
             )
         };
-        Ok(next(|app| app.work("Verifying", work, show)))
+        Ok(next(|app| app.read("Verifying", work, show)))
     };
     Ask::new("Verify a file", form("verify", None), submit).open(app);
 }

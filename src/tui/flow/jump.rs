@@ -2,19 +2,16 @@
 
 use keyring_format::EntryId;
 
-use crate::keyring::Mention;
+use crate::keyring::{Mention, ReviewRow};
 use crate::settings::View;
-use crate::tui::app::{App, Chosen, Place, next};
+use crate::tui::app::{App, Chosen, ID_DIGITS, Place, next};
 use crate::tui::dialog::Choose;
 use crate::tui::page::words;
 use crate::tui::widget::{Doc, Item};
 
-/// Enough of an id to tell it from every other.
-const ID_DIGITS: usize = 12;
-
 pub(super) fn to_signer(app: &mut App) {
-    if let Some(signer) = app.list().signature().and_then(|review| review.signer_entry.as_ref()) {
-        return jump(app, place_of(signer.id));
+    if let Some((signer, _)) = app.list().signature().and_then(ReviewRow::signer_entry) {
+        return jump(app, place_of(signer));
     }
     app.with_entry(|app, entry| {
         let mut signers: Vec<&Mention> =
@@ -85,7 +82,7 @@ fn jump(app: &mut App, to: Place) {
 }
 
 fn go(app: &mut App, to: Place) {
-    app.switch_to(to.view);
+    app.enter(to.view);
     app.list_mut().query.set(&to.query);
     app.list_mut().wanted = to.chosen;
     app.search();

@@ -1,8 +1,10 @@
 //! Deciding on signatures.
 
+use std::sync::Arc;
+
 use keyring_format::{Advice, Policy};
 
-use crate::keyring::{Decision, Force, Keyring, SignatureRef, SignatureView, State};
+use crate::keyring::{Decision, Force, Keyring, ReviewRow, SignatureRef, SignatureView, State};
 use crate::problem::Cannot;
 use crate::settings::Tone;
 use crate::tui::app::{App, next};
@@ -12,18 +14,22 @@ use crate::tui::widget::{Doc, Item};
 
 pub(super) fn decide(app: &mut App, decision: Decision) {
     let Some(review) = app.list().signature() else { return };
-    let which = vec![SignatureRef::from(review)];
+    let which = vec![reference(review)];
     if decision == Decision::Reject || review.advice != Advice::Reject {
         return carry_out(app, which, decision, Force::No);
     }
-    let mut doc = Doc::of(
-        Tone::Text,
-        "What would stay in this signature could identify you wherever your certificate goes.",
-    );
-    doc.gap().append(page::findings(&review.findings, review.policy));
-    Show::new(Tone::Bad, "Accept against the advice?", doc)
-        .button("y", "accept all the same", move |app| carry_out(app, which, decision, Force::Yes))
-        .open(app);
+    app.with_review(move |app, review| {
+        let mut doc = Doc::of(
+            Tone::Text,
+            "What would stay in this signature could identify you wherever your certificate goes.",
+        );
+        doc.gap().append(page::findings(&review.findings, review.policy));
+        Show::new(Tone::Bad, "Accept against the advice?", doc)
+            .button("y", "accept all the same", move |app| {
+                carry_out(app, which, decision, Force::Yes)
+            })
+            .open(app);
+    });
 }
 
 /// Those that are advised against are left for one decision each.
@@ -32,7 +38,7 @@ pub(super) fn accept_signer(app: &mut App) {
     let which: Vec<_> = reviews
         .iter()
         .filter(|review| review.advice != Advice::Reject)
-        .map(|&review| review.into())
+        .map(|&review| reference(review))
         .collect();
     if which.is_empty() {
         return app.tell(
@@ -51,21 +57,21 @@ pub(super) fn accept_signer(app: &mut App) {
 
 pub(super) fn reject_signer(app: &mut App) {
     let Some((doc, reviews)) = by_same_signer(app) else { return };
-    let which: Vec<_> = reviews.into_iter().map(SignatureRef::from).collect();
+    let which: Vec<_> = reviews.into_iter().map(reference).collect();
     Show::new(Tone::Caution, format!("Reject {}?", words::signatures(which.len())), doc)
         .button("r", "reject", |app| carry_out(app, which, Decision::Reject, Force::No))
         .open(app);
 }
 
 /// The signatures in the list that the selected one's key made, and a page that sums them up.
-fn by_same_signer(app: &App) -> Option<(Doc, Vec<&SignatureView>)> {
+fn by_same_signer(app: &App) -> Option<(Doc, Vec<ReviewRow<'_>>)> {
     let selected = app.list().signature()?;
-    let key = selected.signer?;
+    let key = selected.signer()?;
     let reviews: Vec<_> =
-        app.list().rows.signatures().filter(|review| review.signer == Some(key)).collect();
+        app.list().rows.signatures().filter(|review| review.signer() == Some(key)).collect();
     let mut doc = Doc::default();
     doc.field("Signer", Tone::Text, "")
-        .run(words::signer(selected))
+        .run(words::signed_by(&selected.by))
         .fingerprint(0, "Its key", Tone::Text, key)
         .gap();
     for advice in [Advice::Accept, Advice::Scrub, Advice::Caution, Advice::Reject] {
@@ -81,31 +87,38 @@ fn by_same_signer(app: &App) -> Option<(Doc, Vec<&SignatureView>)> {
     Some((doc, reviews))
 }
 
+fn reference(review: ReviewRow<'_>) -> SignatureRef {
+    SignatureRef { entry: review.entry(), signature: review.id() }
+}
+
 fn carry_out(app: &mut App, which: Vec<SignatureRef>, decision: Decision, force: Force) {
     app.set_aside(&which.iter().map(|found| found.signature).collect());
     app.change("Deciding", move |keyring| Ok(keyring.decide(&which, decision, force)?.done));
 }
 
 pub(super) fn raw(app: &mut App) {
-    let Some(signature) = app.list().signature().map(|review| review.signature.clone()) else {
-        return;
-    };
-    let work =
-        move |_: &Keyring| Ok(page::raw(&signature.fields().cannot("take the signature apart")?));
-    app.look("Reading", work, |app, doc| {
-        Show::new(Tone::Strong, "The signature's bytes", doc).wide().open(app)
+    app.with_review(|app, review| {
+        let fields = move || review.signature.fields().cannot("take the signature apart");
+        app.look(
+            "Reading",
+            move |_| Ok(page::raw(&fields()?)),
+            |app, doc| Show::new(Tone::Strong, "The signature's bytes", doc).wide().open(app),
+        );
     });
 }
 
 pub(super) fn compare(app: &mut App) {
-    let Some(review) =
-        app.list().signature().filter(|review| review.state == State::Waiting).cloned()
-    else {
-        return;
-    };
+    app.with_review(|app, review| {
+        if review.state == State::Waiting {
+            compare_outcomes(app, review);
+        }
+    });
+}
+
+fn compare_outcomes(app: &mut App, review: Arc<SignatureView>) {
     let work = move |keyring: &Keyring| {
         let [accepted, scrubbed] = [Decision::Accept, Decision::Scrub]
-            .map(|decision| keyring.effect((&review).into(), decision));
+            .map(|decision| keyring.effect((&*review).into(), decision));
         let mut outcomes =
             vec![("After accepting", accepted?), ("After scrubbing and accepting", scrubbed?)];
         outcomes.dedup_by(|a, b| a.1 == b.1);
@@ -118,8 +131,8 @@ pub(super) fn compare(app: &mut App) {
 
 pub(super) fn policy(app: &mut App) {
     let list = app.list();
-    let of_review = list.signature().map(|review| (review.entry(), &review.entry_label));
-    let Some((id, label)) = list.entry().map(|row| (row.id, &row.label)).or(of_review) else {
+    let of_review = list.signature().map(|review| (review.entry(), review.label()));
+    let Some((id, label)) = list.entry().map(|row| (row.id, row.label())).or(of_review) else {
         return;
     };
     let choices = [

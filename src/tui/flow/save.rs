@@ -53,7 +53,7 @@ pub(super) fn write(
             let (bytes, remarks) = make(keyring, unlock)?;
             files::write(&path, bytes.expose(), readers, overwrite).map(|()| remarks)
         };
-        vault::work(app, "Writing", work, move |app, remarks| {
+        vault::read(app, "Writing", work, move |app, remarks| {
             let message = app.status.say(Tone::Good, format!("Wrote {name}."));
             for remark in &remarks {
                 message.put(Tone::Caution, format!(" {remark}"));

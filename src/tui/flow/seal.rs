@@ -25,7 +25,7 @@ struct Recipient {
 
 pub(super) fn seal(app: &mut App) {
     let Some(row) = app.list().entry() else { return };
-    let to = Recipient { id: row.id, label: row.label.clone(), format: row.format };
+    let to = Recipient { id: row.id, label: row.label(), format: row.format };
     app.look("Reading", Keyring::own_entries, move |app, mut senders| {
         senders.retain(|sender| sender.subject.format() == to.format);
         match senders.is_empty() {
@@ -52,8 +52,9 @@ fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
         let selector = form.text(CERTIFICATE).trim().to_owned();
         let note = move |keyring: &Keyring| {
             let mut doc = Doc::default();
-            if let Some(entry) =
-                enclosed(keyring, &selector, format)?.map(|id| keyring.show(id)).transpose()?
+            if let Some(entry) = enclosed(keyring, &selector, format)?
+                .map(|id| keyring.show_unreviewed(id))
+                .transpose()?
             {
                 doc.text(
                     Tone::Text,
@@ -81,17 +82,23 @@ fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
         let work = move |keyring: &Keyring, unlock: &dyn Unlock| match enclosed(
             keyring, &selector, format,
         )? {
-            Some(id) if format == Format::Zeromq => keyring.export_sealed(id, to.id, with, unlock),
+            Some(id) if format == Format::Zeromq => {
+                Ok((keyring.export_sealed(id, to.id, with, unlock)?, Vec::new()))
+            }
             id => {
-                let armor = id
+                let (armor, remarks) = id
                     .map(|id| export::text(keyring, &[id], &ExportRequest::default()))
-                    .transpose()?;
+                    .transpose()?
+                    .unzip();
                 let parts: Vec<_> = Some(message.clone())
                     .filter(|message| !message.is_empty())
                     .into_iter()
                     .chain(armor)
                     .collect();
-                keyring.seal(&parts.join("\n\n"), to.id, with, unlock)
+                Ok((
+                    keyring.seal(&parts.join("\n\n"), to.id, with, unlock)?,
+                    remarks.unwrap_or_default(),
+                ))
             }
         };
         let intro = Doc::of(
@@ -99,8 +106,9 @@ fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
             format!("Only {} can open this. Send it any way you like.", to.label),
         );
         Ok(next(|app| {
-            vault::work(app, "Sealing", work, |app, text| {
-                Letter { kind: "sealed message", intro, text }.open(app)
+            vault::read(app, "Sealing", work, |app, (text, remarks)| {
+                Letter { kind: "sealed message", intro, text }.open(app);
+                export::caution(app, &remarks);
             })
         }))
     };
@@ -117,7 +125,7 @@ fn enclosed(keyring: &Keyring, selector: &str, carrier: Format) -> Result<Option
 }
 
 pub(super) fn read(app: &mut App, sealed: Sealed) {
-    vault::work(
+    vault::read(
         app,
         "Opening",
         move |keyring, unlock| keyring.read_message(&sealed, unlock),

@@ -34,7 +34,7 @@ struct Wanted {
 }
 
 pub(super) fn export(app: &mut App) {
-    let Some(file) = app.list().entry().map(|row| save::field(&save::suggest(&row.label, "key")))
+    let Some(file) = app.list().entry().map(|row| save::field(&save::suggest(&row.label(), "key")))
     else {
         return;
     };
@@ -58,7 +58,7 @@ pub(super) fn copy(app: &mut App) {
             let text = String::from_utf8_lossy(wanted.read(keyring, unlock)?.expose()).into_owned();
             Ok(Clip { sensitivity: Sensitivity::Secret, ..Clip::public("the secret key", text) })
         };
-        next(|app| vault::work(app, "Decrypting", work, copy::copy))
+        next(|app| vault::read(app, "Decrypting", work, copy::copy))
     });
 }
 
@@ -71,7 +71,7 @@ fn ask(
 ) {
     let Some(row) = app.list().entry() else { return };
     let (id, title, shapes) =
-        (row.id, format!("The secret key of {}", row.label), Arc::new(shapes(row.format)));
+        (row.id, format!("The secret key of {}", row.label()), Arc::new(shapes(row.format)));
     let choice = Field::choice(FORM, shapes.iter().map(|shape| shape.name), 0);
     let fields = first.into_iter().chain([choice]).chain(vault::new_fields()).collect();
     let mut intro = Doc::of(Tone::Caution, "Whoever has this key can act as you. ");
@@ -99,17 +99,12 @@ fn ask(
 
 fn shapes(format: Format) -> Vec<Shape> {
     let encrypted = Shape { name: "encrypted", encoding: Encoding::Armor, is_encrypted: true };
-    let clear = Shape { name: "in the clear", is_encrypted: false, ..encrypted };
-    match format {
-        Format::Noise | Format::Ndn => vec![encrypted],
-        Format::Zeromq => vec![
-            encrypted,
-            clear,
-            Shape { name: "zpl, in the clear", encoding: Encoding::Zpl, ..clear },
-        ],
-        _ if Keyring::can_encrypt(format, Encoding::Armor) => vec![encrypted, clear],
-        _ => vec![clear],
-    }
+    let clear = Keyring::clear_encodings(format).iter().map(|&encoding| {
+        let name = if encoding == Encoding::Zpl { "zpl, in the clear" } else { "in the clear" };
+        Shape { name, encoding, is_encrypted: false }
+    });
+    let encrypted = Keyring::can_encrypt(format, Encoding::Armor).then_some(encrypted);
+    encrypted.into_iter().chain(clear).collect()
 }
 
 impl Wanted {

@@ -9,7 +9,7 @@ use keyring_format::Passphrase;
 use crate::keyring::{Keyring, Unlock};
 use crate::problem::{Code, Problem, Result};
 use crate::settings::Tone;
-use crate::tui::app::{App, next};
+use crate::tui::app::{Access, App, next};
 use crate::tui::dialog::Ask;
 use crate::tui::widget::{Doc, Field, Form};
 
@@ -24,9 +24,30 @@ pub(super) fn work<T: Send + 'static>(
     work: impl Fn(&Keyring, &dyn Unlock) -> Result<T> + Send + Sync + 'static,
     then: impl FnOnce(&mut App, T) + 'static,
 ) {
+    run(app, Access::Write, label, work, then);
+}
+
+/// The same for work that changes no entry.
+pub(super) fn read<T: Send + 'static>(
+    app: &mut App,
+    label: &'static str,
+    work: impl Fn(&Keyring, &dyn Unlock) -> Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut App, T) + 'static,
+) {
+    run(app, Access::Read, label, work, then);
+}
+
+fn run<T: Send + 'static>(
+    app: &mut App,
+    access: Access,
+    label: &'static str,
+    work: impl Fn(&Keyring, &dyn Unlock) -> Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut App, T) + 'static,
+) {
     let (work, vault) = (Arc::new(work), app.vault.clone());
     let again = work.clone();
     app.start(
+        access,
         label,
         move |keyring| work(keyring, &vault),
         move |app, form, outcome| match outcome {
@@ -34,7 +55,7 @@ pub(super) fn work<T: Send + 'static>(
                 app.vault = None;
                 unlock(app, move |app| {
                     let vault = app.vault.clone();
-                    app.work(label, move |keyring| again(keyring, &vault), then);
+                    app.run(access, label, move |keyring| again(keyring, &vault), then);
                 });
             }
             outcome => app.conclude(form, outcome, then),
@@ -66,6 +87,7 @@ pub(super) fn unlock(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
         Ok(next(move |app| {
             let asked = app.dialogs.top_id();
             app.start(
+                Access::Read,
                 "Unlocking",
                 move |keyring| keyring.unlock(&passphrase),
                 move |app, form, outcome| {

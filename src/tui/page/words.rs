@@ -1,8 +1,8 @@
 //! Each state as a word with its tone, so that colour is never the only sign.
 
-use keyring_format::{Advice, Check, Encoding, SafeText, Signer, Time, Window, WindowState};
+use keyring_format::{Advice, Check, Encoding, SafeText, Time, Window, WindowState};
 
-use crate::keyring::{EntryView, Mention, SignatureView, Trust, Validity};
+use crate::keyring::{EntryView, Mention, SignatureView, SignedBy, Trust, Validity};
 use crate::problem::counted;
 use crate::settings::Tone;
 use crate::tui::widget::Run;
@@ -65,18 +65,21 @@ pub(in crate::tui) fn validity(validity: Validity, now: Time) -> Run {
     }
 }
 
-/// The signer by what the keyring knows of its key, never by what the signature claims.
 pub(in crate::tui) fn signer(review: &SignatureView) -> Run {
-    match (&review.signer_entry, review.signer, review.signature.signer()) {
-        (Some(signer), ..) if signer.id == review.entry() => Run::new(Tone::Text, "itself"),
-        (Some(signer), ..) => Run::new(Tone::Text, &signer.label),
-        (None, Some(key), _) => {
+    signed_by(&review.signed_by())
+}
+
+pub(in crate::tui) fn signed_by(by: &SignedBy) -> Run {
+    match by {
+        SignedBy::Itself => Run::new(Tone::Text, "itself"),
+        SignedBy::Entry(_, label) => Run::new(Tone::Text, label),
+        SignedBy::UnknownKey(key) => {
             Run::new(Tone::Caution, format!("unknown key {}", &key.to_string()[..11]))
         }
-        (None, None, Signer::Named(_, name)) => {
+        SignedBy::UnknownName(name) => {
             Run::new(Tone::Caution, format!("unknown key {}", short(name)))
         }
-        (None, None, _) => Run::new(Tone::Caution, "an unstated key"),
+        SignedBy::Unstated => Run::new(Tone::Caution, "an unstated key"),
     }
 }
 

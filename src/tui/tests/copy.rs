@@ -137,3 +137,23 @@ fn zbarimg_reads_our_codes() {
     let parts: String = (0..20).map(|_| scan(screen.wait(1))).collect();
     assert_eq!(certificates(&parts)[0], certificates(&corpus("bcr/kyber512-public.ur"))[0]);
 }
+
+#[test]
+fn text_and_qr_codes_say_that_a_damaged_file_was_left_out() {
+    let mut screen = Driver::empty();
+    screen.paste(&corpus("noise/signed.txt")).press("enter");
+    let id = screen.entry("Ada Okafor").id().to_string();
+    let name = format!("certs/{}/{id}.{}.20270101T000000.noise", &id[..2], "0".repeat(32));
+    fs::write(screen.keyring.folder().join(name), "?").unwrap();
+    screen.resize(160, 50).press("w").sees("Something was left out").sees("is damaged");
+    screen.press("esc").sees("BEGIN NOISE CERTIFICATE").press("esc");
+    screen.press("Q").sees("Something was left out").press("esc").sees(": certificate");
+}
+
+#[test]
+fn copying_does_not_read_the_keyring_again() {
+    let mut screen = Driver::demo();
+    let before = screen.app.listing.clone();
+    screen.press("y");
+    assert!(screen.copied.is_some() && std::sync::Arc::ptr_eq(&before, &screen.app.listing));
+}

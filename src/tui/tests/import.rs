@@ -34,7 +34,7 @@ fn an_unticked_item_stays_out() {
             .unwrap()
             .rows
             .iter()
-            .all(|row| !row.label.as_str().contains("Ada Okafor"))
+            .all(|row| !row.label().as_str().contains("Ada Okafor"))
     );
 }
 
@@ -126,6 +126,19 @@ fn dropped_files_are_offered_and_deleted_only_on_request() {
     assert!(file.exists() && screen.count() == 12);
     screen.press("D enter y j").lacks("drop folder");
     assert!(!file.exists());
+}
+
+#[test]
+fn a_dropped_file_that_changed_after_the_preview_is_kept() {
+    let mut screen = Driver::demo();
+    let [changed, same] = ["a.pub", "b.pub"].map(|name| screen.keyring.drop_folder().join(name));
+    fs::write(&changed, corpus("ssh/ed25519.pub")).unwrap();
+    fs::write(&same, corpus("ssh/ed25519.pub")).unwrap();
+    screen.send(Event::KeyringChanged).press("D");
+    fs::write(&changed, corpus("ssh/ca.pub")).unwrap();
+    screen.press("enter y").sees("Kept 1 file that has changed since the preview.");
+    assert_eq!(fs::read_to_string(changed).unwrap(), corpus("ssh/ca.pub"));
+    assert!(!same.exists());
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::driver::{Driver, corpus_path};
 use crate::keyring::State;
 use crate::settings::Key;
+use crate::tui::app::Rows;
 use crate::tui::input::Input;
 use crate::tui::update::Event;
 
@@ -101,4 +102,26 @@ fn keys_that_outrun_the_workers_each_meet_the_next_signature() {
     }
     screen.send(Event::Tick).sees("Nothing waits");
     assert_eq!((count(&screen, State::Accepted), count(&screen, State::Rejected)), (1, 2));
+}
+
+#[test]
+fn one_entrys_audit_widens_to_every_signature_with_its_query() {
+    let mut screen = Driver::demo();
+    let (own, all) = (screen.entry("Ada Okafor").signatures.len(), count(&screen, State::Accepted));
+    assert!(own < all);
+    screen.select("Ada Okafor").press("a").sees("entry:").sees(&format!(" 1 of {own} "));
+    assert!(matches!(&screen.app.list().rows, Rows::Signatures { all, .. } if all.len() == own));
+    screen.press("/ ctrl-u enter").sees(&format!(" of {all} "));
+}
+
+#[test]
+fn a_long_list_reads_a_review_when_it_is_needed() {
+    let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
+    screen.press("P a");
+    assert!(screen.app.list().signature().unwrap().whole().is_none());
+    for name in ["G", "a"] {
+        screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
+    }
+    screen.lacks("Accept against").send(Event::Tick).sees("Accept against the advice?").press("y");
+    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Waiting)), (1, 2));
 }

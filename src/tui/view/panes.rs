@@ -87,11 +87,11 @@ fn detail(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
     let list = app.list();
     canvas.geometry.targets.push((frame, Target::Detail));
     let title = match (list.entry(), list.signature()) {
-        (Some(row), _) => vec![Run::new(Tone::Strong, &row.label)],
+        (Some(row), _) => vec![Run::new(Tone::Strong, row.label())],
         (_, Some(review)) => vec![
-            Run::new(Tone::Strong, &review.entry_label),
+            Run::new(Tone::Strong, review.label()),
             Run::new(Tone::Dim, " signed by "),
-            words::signer(review),
+            words::signed_by(&review.by),
         ],
         _ => Vec::new(),
     };

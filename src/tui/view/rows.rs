@@ -1,10 +1,10 @@
 //! One row of a list.
 
-use keyring_format::{Level, SafeText};
+use keyring_format::SafeText;
 use ratatui::layout::Rect;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::keyring::{Row, SignatureView, Trust, Validity};
+use crate::keyring::{ReviewRow, Row, Trust, Validity};
 use crate::settings::{Tone, View};
 use crate::tui::app::App;
 use crate::tui::page::words;
@@ -66,9 +66,9 @@ fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
     let mut flags = Vec::new();
     flags.extend((row.waiting > 0).then(|| Run::new(Tone::Caution, format!(" +{}", row.waiting))));
     flags.extend((!row.warnings.is_empty()).then(|| Run::new(Tone::Bad, " !")));
-    let label = row.label.cut(usize::from(area.width).saturating_sub(Run::width(&flags)));
+    let label = row.label().cut(usize::from(area.width).saturating_sub(Run::width(&flags)));
     let matched =
-        app.list().rows.query().map(|query| query.highlights(&row.label)).unwrap_or_default();
+        app.list().rows.query().map(|query| query.highlights(&row.label())).unwrap_or_default();
     canvas.write(area, &[highlighted(&label, &matched), flags].concat());
 }
 
@@ -91,19 +91,19 @@ fn highlighted(label: &SafeText, matched: &[usize]) -> Vec<Run> {
     graphemes.chunk_by(|a, b| a.0 == b.0).map(run).collect()
 }
 
-fn signature(canvas: &mut Canvas<'_>, area: Rect, review: &SignatureView) {
+fn signature(canvas: &mut Canvas<'_>, area: Rect, review: ReviewRow<'_>) {
     let advice = words::advice(review.advice);
     let rest = canvas.write_right(
         Canvas::row(area, 0),
         &[Run::padded(advice.tone, format!(" {}", advice.text), 8)],
     );
-    canvas.write(rest, &[Run::new(Tone::Text, &review.entry_label)]);
-    let unusual = review.findings.iter().filter(|finding| finding.level == Level::Unusual).count();
+    canvas.write(rest, &[Run::new(Tone::Text, review.label())]);
+    let unusual = review.unusual;
     let mut rest = Canvas::row(area, 1);
     if unusual > 0 && area.width > 40 {
         rest = canvas.write_right(rest, &[Run::new(Tone::Dim, format!(" {unusual} unusual"))]);
     }
-    canvas.write(rest, &[Run::new(Tone::Dim, format!("by {}", words::signer(review).text))]);
+    canvas.write(rest, &[Run::new(Tone::Dim, format!("by {}", words::signed_by(&review.by).text))]);
 }
 
 /// Every row of the ending view shares one scale, with today in its middle.

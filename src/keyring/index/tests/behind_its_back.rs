@@ -21,7 +21,7 @@ fn pair() -> (World, Secret, Secret) {
 }
 
 fn outline(listing: &Listing) -> Vec<(&str, Trust)> {
-    listing.rows.iter().map(|row| (row.label.as_str(), row.trust)).collect()
+    listing.rows.iter().map(|row| (row.label_text(), row.trust)).collect()
 }
 
 fn file_of(world: &World, area: &str, secret: &Secret) -> std::path::PathBuf {
@@ -170,4 +170,23 @@ fn a_preview_writes_no_index() {
     intake.add_bytes("test", &new.export(keyring_format::Encoding::Armor, *NOW).unwrap());
     assert_eq!(world.keyring.plan(&intake).unwrap().items.len(), 1);
     assert!(!world.cache("").exists());
+}
+
+#[test]
+fn a_listing_shares_only_unchanged_text_with_the_one_before() {
+    let mut world = World::new();
+    let keys: Vec<_> = (0..140).map(|at| world.key(Format::Ssh, &format!("key {at:03}"))).collect();
+    world.import(&keys.iter().map(World::public).collect::<Vec<_>>());
+    let earlier = world.keyring.listing().unwrap();
+    world.keyring.rename(World::id(&keys[135]), "key 135 renamed").unwrap();
+    let is_shared = || {
+        let listing = world.check_listing();
+        let later = world.keyring.listing_after(&earlier).unwrap();
+        assert_eq!(later, listing);
+        std::ptr::eq(later.rows[139].label_text(), earlier.rows[139].label_text())
+    };
+    assert!(is_shared());
+    // The new snapshot has that row in its last page.
+    fs::remove_file(world.cache("index")).unwrap();
+    assert!(!is_shared());
 }

@@ -8,7 +8,8 @@ pub(in crate::keyring) mod world;
 use keyring_format::EntryId;
 
 use self::world::World;
-use crate::keyring::{EntryView, Keyring, Listing, SignatureView, Want};
+use crate::keyring::review_list::Gist;
+use crate::keyring::{Among, EntryView, Keyring, Listing, SignatureView, State, Want};
 use crate::problem::Result;
 
 /// What a user can ask that goes by the index's postings.
@@ -35,7 +36,24 @@ impl World {
         let ask = |keyring: &Keyring| Lookups::of(keyring, selectors, ids);
         let answers = ask(&self.keyring);
         assert_eq!(answers, self.without_index(ask));
+        self.check_review_lists();
         answers
+    }
+
+    /// Reviews that are made in groups must be those made all together and without the index.
+    #[track_caller]
+    fn check_review_lists(&self) {
+        for state in [State::Waiting, State::Accepted] {
+            let list = self.keyring.review_list(state, Among::All).unwrap();
+            let rows = (0..list.len()).filter_map(|at| list.get(at));
+            let rows =
+                rows.map(|it| (it.entry(), it.id(), it.label(), it.signer(), Gist::clone(&it)));
+            let whole = self.without_index(|keyring| keyring.signatures(state, None).unwrap());
+            let whole = whole
+                .iter()
+                .map(|it| (it.entry(), it.id(), it.entry_label.clone(), it.signer, Gist::of(it)));
+            assert_eq!(rows.collect::<Vec<_>>(), whole.collect::<Vec<_>>());
+        }
     }
 
     /// Compares the listing, and the front page after it, with one catalog of every file.

@@ -1,6 +1,5 @@
 //! What an input holds, planned and put into words on a worker.
 
-use keyring_format::Item;
 use rayon::prelude::*;
 
 use crate::keyring::{Incoming, Intake, Keyring, Outcome, Plan, Planned, Warning};
@@ -81,13 +80,6 @@ impl Found {
         match (self.intake.items.as_slice(), self.intake.problems.as_slice()) {
             ([], [only]) if only.code != Code::Damaged => Err(only.clone()),
             _ => Ok(self),
-        }
-    }
-
-    pub(super) fn only_item(&self) -> Option<&Item> {
-        match self.intake.items.as_slice() {
-            [only] => only.item(),
-            _ => None,
         }
     }
 }

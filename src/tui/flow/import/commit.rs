@@ -1,10 +1,7 @@
 //! Carrying out a preview's plan.
 
-use std::fs;
-use std::path::PathBuf;
-
-use crate::keyring::{Imported, Incoming, Keyring, Outcome, Plan};
-use crate::problem::{Problem, counted};
+use super::dropped::{Dropped, offer_to_delete};
+use crate::keyring::{Imported, Incoming, Outcome, Plan};
 use crate::settings::{Action, Tone};
 use crate::tui::app::App;
 use crate::tui::dialog::Show;
@@ -29,7 +26,7 @@ pub(super) fn commit(
     app: &mut App,
     plan: Plan,
     warning: Option<&'static str>,
-    dropped: Vec<PathBuf>,
+    dropped: Vec<Dropped>,
 ) {
     let import = move |app: &mut App| {
         vault::work(
@@ -47,7 +44,7 @@ pub(super) fn commit(
     }
 }
 
-fn report(app: &mut App, Imported { plan, done }: &Imported, mut dropped: Vec<PathBuf>) {
+fn report(app: &mut App, Imported { plan, done }: &Imported, dropped: Vec<Dropped>) {
     let (new, known) =
         (plan.entries(&[Outcome::Added, Outcome::Restored]), plan.entries(&[Outcome::Known]));
     if let Some(&first) = new.first().or(known.first()) {
@@ -58,27 +55,5 @@ fn report(app: &mut App, Imported { plan, done }: &Imported, mut dropped: Vec<Pa
     if plan.items.iter().any(|item| !item.waiting.is_empty()) {
         message.put(Tone::Accent, format!(" {inbox}")).put(Tone::Dim, " opens the inbox.");
     }
-    // A folder may hold other files too, which importing passes over.
-    dropped.retain(|path| path.is_file());
-    if !dropped.is_empty() {
-        let files = counted(dropped.len(), "file", "files");
-        let doc = Doc::of(
-            Tone::Text,
-            format!(
-                "The keys and certificates of {files} in the drop folder are in the keyring now. Any other text in them is not."
-            ),
-        );
-        Show::new(Tone::Strong, "Delete the dropped files?", doc)
-            .button("y", "delete", |app| delete(app, dropped))
-            .open(app);
-    }
-}
-
-fn delete(app: &mut App, paths: Vec<PathBuf>) {
-    let work = move |_: &Keyring| {
-        paths.iter().try_for_each(|path| {
-            fs::remove_file(path).map_err(|error| Problem::io("delete", path, &error))
-        })
-    };
-    app.work("Deleting", work, |app, ()| app.tell("Deleted the dropped files."));
+    offer_to_delete(app, dropped);
 }

@@ -2,6 +2,7 @@
 
 mod cards;
 mod commit;
+mod dropped;
 mod open;
 mod paste_box;
 mod preview;
@@ -12,6 +13,7 @@ use keyring_format::Item;
 use zeroize::Zeroizing;
 
 use self::cards::Found;
+use self::dropped::Dropped;
 pub(super) use self::paste_box::paste_box;
 use self::preview::Preview;
 use super::possession;
@@ -37,7 +39,7 @@ pub(super) fn from_file(app: &mut App) {
     let submit = |form: &Form| {
         let paths = Vec::from_iter(form.path(PATH));
         Ok(next(|app| {
-            app.work(
+            app.read(
                 "Reading",
                 move |keyring| found_at(keyring, &paths),
                 |app, found| show(app, found, Vec::new()),
@@ -53,12 +55,14 @@ pub(super) fn from_file(app: &mut App) {
 }
 
 pub(super) fn from_drop(app: &mut App) {
-    let (paths, dropped) = (app.dropped.clone(), app.dropped.clone());
-    app.look(
-        "Reading",
-        move |keyring| found_at(keyring, &paths),
-        |app, found| show(app, found, dropped),
-    );
+    let paths = app.dropped.clone();
+    let work = move |keyring: &Keyring| {
+        let mut intake = Intake::default();
+        let read = |path: &PathBuf| Dropped::read(path, &mut intake, keyring.progress());
+        let dropped = paths.iter().filter_map(read).collect();
+        Ok((Found::of(keyring, intake)?.unless_empty()?, dropped))
+    };
+    app.look("Reading", work, |app, (found, dropped)| show(app, found, dropped));
 }
 
 fn found_in(keyring: &Keyring, text: &str) -> Result<Found> {
@@ -74,8 +78,8 @@ fn found_at(keyring: &Keyring, paths: &[PathBuf]) -> Result<Found> {
 }
 
 /// A challenge or a proof goes where it belongs, and anything else to the preview.
-fn show(app: &mut App, found: Found, dropped: Vec<PathBuf>) {
-    match found.only_item() {
+fn show(app: &mut App, found: Found, dropped: Vec<Dropped>) {
+    match found.intake.only_item() {
         Some(Item::Challenge(bytes)) => possession::prove(app, bytes.clone()),
         Some(Item::Proof(bytes)) => possession::confirm(app, bytes.clone()),
         _ => Preview::open(app, found, dropped),

@@ -39,7 +39,7 @@ pub(super) fn next_item(
                         Found::of(keyring, intake)
                     }
                 };
-                Ok(next(|app| app.work("Decrypting", work, then)))
+                Ok(next(|app| app.read("Decrypting", work, then)))
             };
             Ask::new("Open it", Form::new("open", intro, vec![Field::masked(PASSPHRASE)]), submit)
                 .open(app);
@@ -50,16 +50,13 @@ pub(super) fn next_item(
 
 /// A lone message with no key in it is shown as text instead.
 fn unseal(app: &mut App, intake: Intake, then: impl FnOnce(&mut App, Found) + 'static) {
-    let only = match intake.items.as_slice() {
-        [only] => only.item().cloned(),
-        _ => None,
-    };
+    let only = intake.only_item().cloned();
     let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
         let mut intake = intake.clone();
         intake.unseal(keyring, unlock)?;
         Found::of(keyring, intake)
     };
-    vault::work(app, "Opening", work, move |app, found| {
+    vault::read(app, "Opening", work, move |app, found| {
         match (only, found.intake.problems.last()) {
             (Some(Item::Sealed(sealed)), Some(problem))
                 if found.intake.items.is_empty() && problem.code == Code::NothingFound =>

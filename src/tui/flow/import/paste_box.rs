@@ -77,7 +77,7 @@ fn follow(app: &mut App, id: DialogId) {
 }
 
 fn in_brief(found: &Found) -> Doc {
-    match found.only_item() {
+    match found.intake.only_item() {
         Some(Item::Challenge(_)) => {
             return Doc::of(Tone::Good, "A challenge to prove that you hold a key.");
         }
@@ -136,7 +136,7 @@ impl Dialog for PasteBox {
         if key == Key::plain(KeyCode::Enter) {
             let text = self.lines.text();
             return Response::Then(next(|app| {
-                app.work(
+                app.read(
                     "Reading",
                     move |keyring| found_in(keyring, &text),
                     |app, found| show(app, found, Vec::new()),

@@ -1,12 +1,12 @@
 //! What an import would do, with a tick for each item. Enter commits the very plan that is shown.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
 use crossterm::event::KeyCode;
 use ratatui::layout::{Rect, Size};
 
 use super::cards::{About, Card, Found};
+use super::dropped::Dropped;
 use super::{commit, open};
 use crate::keyring::{Intake, Outcome, Plan};
 use crate::problem::{Problem, counted};
@@ -27,12 +27,12 @@ pub(super) struct Preview {
     summary: Doc,
     refusal: Option<Problem>,
     /// The files of the drop folder that it came from.
-    dropped: Vec<PathBuf>,
+    dropped: Vec<Dropped>,
 }
 
 impl Preview {
     /// Asks for a passphrase at once only if nothing can be imported without one.
-    pub(super) fn open(app: &mut App, found: Found, dropped: Vec<PathBuf>) {
+    pub(super) fn open(app: &mut App, found: Found, dropped: Vec<Dropped>) {
         let has_nothing_else = found.plan.items.is_empty();
         let preview = Self::new(found, dropped);
         let open_next = preview.open_next();
@@ -42,7 +42,7 @@ impl Preview {
         }
     }
 
-    fn new(found: Found, dropped: Vec<PathBuf>) -> Self {
+    fn new(found: Found, dropped: Vec<Dropped>) -> Self {
         let (cards, unticked, deck, summary) = Default::default();
         let mut preview = Self {
             intake: found.intake.clone(),
