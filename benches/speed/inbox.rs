@@ -7,7 +7,7 @@ use keyloft::keyring::Keyring;
 use crate::lab::{Lab, failure};
 use crate::measure::{self, Times};
 use crate::report::{Report, count, memory, spread, time};
-use crate::screen::FRAME;
+use crate::screen::{FRAME, MOST_MEMORY};
 use crate::terminal::{Terminal, position};
 use crate::{Result, samples};
 
@@ -49,12 +49,15 @@ pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
         moves.p99().max(decisions.p99()),
     );
     report.goal(&work, "under 16 ms at the 99th percentile", time(p99), p99 < FRAME);
+    let (work, peak) =
+        (format!("Memory with those and {} entries", count(size)), terminal.peak_memory()?);
+    report.goal(&work, "under 100 MiB", memory(peak), peak < MOST_MEMORY);
     let figures = vec![
         ("Opening the inbox", time(opening)),
         ("Key to frame, moving", spread(&moves)),
         ("Key to frame, accepting and rejecting in turn", spread(&decisions)),
         ("Writing each decision, in the background", time(written / DECISIONS as u32)),
-        ("Peak memory", memory(terminal.peak_memory()?)),
+        ("Peak memory", memory(peak)),
     ];
     let title = format!("{} signatures waiting for one entry", count(WAITING));
     report.columns(&title, "Entries", &[(count(size), figures)]);

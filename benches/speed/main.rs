@@ -2,6 +2,7 @@
 
 #![allow(clippy::print_stdout, clippy::print_stderr)]
 
+mod audit;
 mod commands;
 mod crowds;
 mod floor;
@@ -26,9 +27,10 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 type Part = fn(&mut Lab, &mut Report) -> Result;
 
 /// In the order of running. `inbox` changes the largest keyring, so it follows its other users.
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("commands", commands::measure),
     ("screen", screen::measure),
+    ("audit", audit::measure),
     ("inbox", inbox::measure),
     ("crowds", crowds::measure),
     ("mail", mail::measure),
@@ -37,9 +39,9 @@ const PARTS: [(&str, Part); 5] = [
 const USAGE: &str = "\
 cargo bench --bench speed -- [PART...] [SIZE...] [--no-gpg] [--keep FOLDER]
 
-  PART           commands, screen, inbox, crowds or mail; all by default
+  PART           commands, screen, audit, inbox, crowds or mail; all by default
   SIZE           entries in a keyring, at least 100; 1000 10000 100000 by default.
-                 screen, inbox and crowds go by the largest
+                 screen, audit, inbox and crowds go by the largest
   --no-gpg       leave GnuPG out
   --keep FOLDER  work in this new folder and leave it, for profiling";
 

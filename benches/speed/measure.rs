@@ -1,5 +1,6 @@
 //! Clocks, and what Linux tells about a process.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::io::Read;
 use std::path::Path;
@@ -7,6 +8,9 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::Result;
+
+/// How often [`usage`] looks at the memory. It misses the peak of a command not much longer.
+pub const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
 
 /// Times in order of length. There is at least one.
 pub struct Times(Vec<Duration>);
@@ -59,7 +63,7 @@ pub fn usage(command: &mut Command) -> Result<Usage> {
         let mut peak = 0;
         while let Some(so_far) = peak_memory(id) {
             peak = so_far;
-            std::thread::sleep(Duration::from_millis(5));
+            std::thread::sleep(BETWEEN_LOOKS);
         }
         peak
     };
@@ -91,6 +95,17 @@ pub fn flush(folder: &Path) -> Result {
 
 #[cfg(not(target_os = "linux"))]
 pub fn flush(_folder: &Path) -> Result {
+    Err("it runs only on Linux".into())
+}
+
+/// The least call that gives a file's size and times.
+#[cfg(target_os = "linux")]
+pub fn stat(folder: &fs::File, name: &OsStr) -> Result {
+    Ok(rustix::fs::statat(folder, name, rustix::fs::AtFlags::empty()).map(drop)?)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn stat(_folder: &fs::File, _name: &OsStr) -> Result {
     Err("it runs only on Linux".into())
 }
 

@@ -14,7 +14,7 @@ use crate::{Result, samples};
 
 const SMALL: usize = 100;
 pub const FRAME: Duration = Duration::from_millis(16);
-const MOST_MEMORY: u64 = 100 << 20;
+pub const MOST_MEMORY: u64 = 100 << 20;
 
 /// Long enough to include one of the screen's looks at a folder that may have changed unseen.
 const IDLE: Duration = Duration::from_secs(12);
@@ -138,6 +138,7 @@ impl Figures {
     }
 
     fn column(&self) -> Vec<(&'static str, String)> {
+        let is_watched = self.next_day.time > 10 * measure::BETWEEN_LOOKS;
         vec![
             ("First frame with rows", time(self.first_frame.median())),
             ("Key to frame, searching", spread(&self.search)),
@@ -148,7 +149,10 @@ impl Figures {
             ("Bytes written in 12 idle seconds", count(self.idle_bytes)),
             ("CPU time in 12 idle seconds", time(self.idle_cpu)),
             ("`keyloft list` on the next day, with a new snapshot", time(self.next_day.time)),
-            ("Peak memory of that", memory(self.next_day.peak)),
+            (
+                "Peak memory of that",
+                if is_watched { memory(self.next_day.peak) } else { "–".into() },
+            ),
             ("Peak memory, after a new snapshot on screen", memory(self.peak_after_renewal)),
         ]
     }
