@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::Keyring;
 use super::catalog::{Kind, Link};
 use super::entry::{Place, State};
+use super::index::Index;
 use super::loader::Loader;
-use super::scope::Scope;
 use super::view::{EntryView, SignatureView};
 use crate::problem::{Code, Problem, Result};
 
@@ -69,20 +69,27 @@ impl Keyring {
             });
             holders.map(|summary| summary.id).collect()
         };
-        let loader = Loader::new(&self.store);
-        let mut entries = loader.entries(&ids)?;
-        entries.retain(|entry| entry.place() != Place::Trash);
-        let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
-        let scope = self.scope(&index, &loader, entries)?;
-        let mut views = reviews(&scope, &ids, state);
+        let mut views = self.reviews_of(&index, &Loader::new(&self.store), &ids, state)?;
         views.retain(|view| wanted(view.signer));
         views.sort_by_cached_key(|view| (view.entry_label.as_str().to_lowercase(), view.entry()));
         Ok(views)
     }
-}
 
-pub(super) fn reviews(scope: &Scope, ids: &[EntryId], state: State) -> Vec<SignatureView> {
-    ids.par_iter().flat_map_iter(|&id| scope.reviews(id, |_, held| held.state == state)).collect()
+    /// The signatures in `state` of those of `ids` that exist and are not in the trash.
+    pub(super) fn reviews_of(
+        &self,
+        index: &Index<'_>,
+        loader: &Loader<'_>,
+        ids: &[EntryId],
+        state: State,
+    ) -> Result<Vec<SignatureView>> {
+        let mut entries = loader.entries(ids)?;
+        entries.retain(|entry| entry.place() != Place::Trash);
+        let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
+        let scope = self.scope(index, loader, entries)?;
+        let reviews = |&id| scope.reviews(id, |_, held| held.state == state);
+        Ok(ids.par_iter().flat_map_iter(reviews).collect())
+    }
 }
 
 pub(super) fn no_signature(selector: impl std::fmt::Display) -> Problem {

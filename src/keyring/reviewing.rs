@@ -4,8 +4,7 @@ use keyring_format::EntryId;
 
 use super::Keyring;
 use super::catalog::{Kind, Link, Summary};
-use super::entry::{Place, State};
-use super::listing::reviews;
+use super::entry::State;
 use super::loader::Loader;
 use super::review_list::{ReviewList, Unsorted};
 use crate::problem::Result;
@@ -43,11 +42,8 @@ impl Keyring {
         self.progress.start(Stage::Verifying, ids.len());
         for ids in ids.chunks(GROUP) {
             ids.iter().try_for_each(|_| self.progress.step())?;
-            let mut entries = loader.entries(ids)?;
-            entries.retain(|entry| entry.place() != Place::Trash);
-            let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
-            let scope = self.scope(&quiet.index()?, &loader, entries)?;
-            reviews(&scope, &ids, state).into_iter().for_each(|review| list.add(review));
+            let reviews = self.reviews_of(&quiet.index()?, &loader, ids, state)?;
+            reviews.into_iter().for_each(|review| list.add(review));
         }
         Ok(list.sorted())
     }
