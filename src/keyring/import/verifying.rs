@@ -4,6 +4,7 @@ use keyring_format::{Signature, Verdict};
 use rayon::prelude::*;
 
 use super::{Incoming, Intake};
+use crate::parallel;
 use crate::problem::Result;
 use crate::progress::{Progress, Stage};
 
@@ -55,8 +56,5 @@ fn verify(incoming: &Incoming, progress: &Progress) -> Result<Vec<Verdict>> {
     let Some((certificate, _)) = incoming.keys() else { return Ok(Vec::new()) };
     let verify =
         |signature: &Signature| progress.step().map(|()| signature.verify(&certificate.subject));
-    match certificate.signatures.as_slice() {
-        [only] => Ok(vec![verify(only)?]),
-        many => many.par_iter().map(verify).collect(),
-    }
+    parallel::map(&certificate.signatures, 2, verify)
 }
