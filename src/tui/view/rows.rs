@@ -66,9 +66,9 @@ fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
     let mut flags = Vec::new();
     flags.extend((row.waiting > 0).then(|| Run::new(Tone::Caution, format!(" +{}", row.waiting))));
     flags.extend((!row.warnings.is_empty()).then(|| Run::new(Tone::Bad, " !")));
-    let label = row.label().cut(usize::from(area.width).saturating_sub(Run::width(&flags)));
-    let matched =
-        app.list().rows.query().map(|query| query.highlights(&row.label())).unwrap_or_default();
+    let whole = row.label();
+    let label = whole.cut(usize::from(area.width).saturating_sub(Run::width(&flags)));
+    let matched = app.list().rows.query().map(|query| query.highlights(&whole)).unwrap_or_default();
     canvas.write(area, &[highlighted(&label, &matched), flags].concat());
 }
 
