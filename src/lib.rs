@@ -7,17 +7,20 @@
 pub mod cli;
 mod clipboard;
 #[doc(hidden)]
-pub mod files;
+pub mod error;
+mod index;
 #[doc(hidden)]
 pub mod keyring;
-mod parallel;
 #[doc(hidden)]
-pub mod problem;
+pub mod model;
+mod present;
 #[doc(hidden)]
-pub mod progress;
-mod qr;
+pub mod query;
 mod room;
+mod rules;
 mod settings;
-mod store;
-mod system;
+#[doc(hidden)]
+pub mod store;
+#[doc(hidden)]
+pub mod sys;
 mod tui;

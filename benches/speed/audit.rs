@@ -1,12 +1,12 @@
 //! Reviewing every accepted signature of the largest keyring on the screen.
 
-use keyloft::keyring::{Keyring, Validity};
-
 use crate::Result;
 use crate::lab::{Lab, failure};
 use crate::report::{Report, count, memory, time};
 use crate::screen::MOST_MEMORY;
 use crate::terminal::{Terminal, position};
+use keyloft::keyring::Keyring;
+use keyloft::model::Validity;
 
 pub fn measure(lab: &mut Lab, report: &mut Report) -> Result {
     let size = lab.largest();

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use keyloft::keyring::{Keyring, Row, Trust, Validity, Warning};
-
 use crate::lab::{Lab, failure};
 use crate::measure::{self, Times};
 use crate::report::{Report, count, spread, time};
 use crate::samples::{self, Shared};
 use crate::{Result, commands};
+use keyloft::keyring::Keyring;
+use keyloft::model::{Trust, Validity, Warning};
+use keyloft::query::Row;
 
 /// What must be true of all the entries of a crowd but the first.
 type Holds = fn(&Row) -> bool;

@@ -2,14 +2,13 @@
 
 use std::time::Instant;
 
-use keyloft::keyring::Keyring;
-
 use crate::lab::{Lab, failure};
 use crate::measure::{self, Times};
 use crate::report::{Report, count, memory, spread, time};
 use crate::screen::{FRAME, MOST_MEMORY};
 use crate::terminal::{Terminal, position};
 use crate::{Result, samples};
+use keyloft::keyring::Keyring;
 
 /// The most that may wait for one entry. All on one entry is the hard case, since each decision
 /// reads that entry again.

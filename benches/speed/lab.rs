@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use crate::measure::{self, Usage};
+use crate::samples::{self, Sample};
+use crate::{Options, Result, gpg};
 use keyloft::keyring::Keyring;
 use keyring_format::{Encoding, Time};
 use rayon::prelude::*;
 use tempfile::TempDir;
-
-use crate::measure::{self, Usage};
-use crate::samples::{self, Sample};
-use crate::{Options, Result, gpg};
 
 pub const KEYLOFT: &str = env!("CARGO_BIN_EXE_keyloft");
 
@@ -145,6 +144,6 @@ impl Lab {
     }
 }
 
-pub fn failure(problem: keyloft::problem::Problem) -> String {
+pub fn failure(problem: keyloft::error::Problem) -> String {
     problem.to_string()
 }

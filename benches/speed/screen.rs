@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use keyloft::keyring::{Keyring, Order, Query};
-
 use crate::commands::LARGE;
 use crate::lab::{Lab, failure};
 use crate::measure::{self, Times};
 use crate::report::{Report, count, memory, spread, time};
 use crate::terminal::{Terminal, position};
 use crate::{Result, samples};
+use keyloft::keyring::Keyring;
+use keyloft::query::{Order, Query};
 
 const SMALL: usize = 100;
 pub const FRAME: Duration = Duration::from_millis(16);

@@ -9,7 +9,8 @@ use keyring_format::{
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
 
-use crate::keyring::{EntryView, Mark, Mention, SignatureView, State, Trust, Warning};
+use crate::model::{EntryRef, EntryView, SignatureState, SignatureView, Trust, Warning};
+use crate::store::OwnerTrust;
 
 #[derive(Serialize)]
 pub struct Entry<'a> {
@@ -50,7 +51,7 @@ struct Pair<'a> {
 pub struct Signature<'a> {
     id: SignatureId,
     entry: EntryId,
-    state: State,
+    state: SignatureState,
     signer: Option<Fingerprint>,
     signer_entry: Option<EntryId>,
     check: Check,
@@ -99,7 +100,7 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
         role: subject.role().map(ForeignText::raw),
         meta: pairs(subject.meta()),
         trust: view.trust,
-        introducer_depth: if let Mark::Introducer(depth) = view.mark {
+        introducer_depth: if let OwnerTrust::Introducer(depth) = view.owner_trust {
             Some(depth.hops())
         } else {
             None
@@ -136,7 +137,7 @@ pub fn signature(view: &SignatureView) -> Signature<'_> {
     }
 }
 
-pub fn id_of(mention: Option<&Mention>) -> Option<EntryId> {
+pub fn id_of(mention: Option<&EntryRef>) -> Option<EntryId> {
     mention.map(|mention| mention.id)
 }
 

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crate::progress::Progress;
+use crate::sys::progress::Progress;
 
 const INTERVAL: Duration = Duration::from_millis(200);
 

@@ -20,7 +20,7 @@ use self::commands::{
 };
 use self::reply::{Reply, Style};
 use self::session::Session;
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
@@ -102,8 +102,10 @@ fn usage(error: &clap::Error, json: bool) -> ExitCode {
     let text = text.strip_prefix("error: ").unwrap_or(&text);
     let (cause, advice) = text.split_once("\n\n").unwrap_or((text, ""));
     let mut reply = Reply::new(if json { Style::Json } else { Style::Plain });
-    reply
-        .problem(Problem::new(Code::Usage, cause.split_whitespace().collect::<Vec<_>>().join(" ")));
+    reply.problem(Problem::new(
+        ProblemKind::Usage,
+        cause.split_whitespace().collect::<Vec<_>>().join(" "),
+    ));
     let status = reply.finish();
     if !json {
         advice.lines().for_each(reply::to_standard_error);

@@ -7,8 +7,8 @@ use keyring_format::{Passphrase, decode_text};
 use zeroize::Zeroizing;
 
 use super::reply::to_standard_error;
-use crate::problem::{Code, Problem, Result};
-use crate::{files, system};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::sys::{files, os};
 
 /// What to ask for, and the option that gives it without a terminal.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub struct Question<'a> {
 impl Question<'_> {
     /// For a passphrase that exists.
     pub fn ask(self) -> Result<Passphrase> {
-        system::forbid_core_dumps();
+        os::forbid_core_dumps();
         self.file.map_or_else(|| self.typed(self.prompt), from_file)
     }
 
@@ -30,7 +30,7 @@ impl Question<'_> {
         let first = self.ask()?;
         if self.file.is_none() && !first.same_as(&self.typed("Once more")?) {
             return Err(Problem::new(
-                Code::WrongPassphrase,
+                ProblemKind::WrongPassphrase,
                 "The two passphrases differ. Nothing was changed; try again.",
             ));
         }
@@ -43,7 +43,7 @@ impl Question<'_> {
     fn typed(self, prompt: &str) -> Result<Passphrase> {
         rpassword::prompt_password(format!("{prompt}: ")).map(Passphrase::from).map_err(|_| {
             Problem::new(
-                Code::NeedsPassphrase,
+                ProblemKind::NeedsPassphrase,
                 format!(
                     "{} is needed, and none was typed on a terminal. Give it with {}.",
                     self.prompt, self.option

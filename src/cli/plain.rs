@@ -5,8 +5,10 @@ use std::fmt::{Display, Write};
 
 use keyring_format::{Advice, Field, Finding, Fingerprint, Level, Meta, Signer, Time, WindowState};
 
-use crate::keyring::{EntryView, Mark, Mention, Row, SignatureView, Trust, Validity, Warning};
-use crate::problem::counted;
+use crate::error::counted;
+use crate::model::{EntryRef, EntryView, SignatureView, Trust, Validity, Warning};
+use crate::query::Row;
+use crate::store::OwnerTrust;
 
 /// Values are cut here; JSON and exports have them whole.
 const LONGEST_VALUE: usize = 400;
@@ -146,12 +148,12 @@ pub fn fields(fields: &[Field]) -> String {
     text
 }
 
-pub fn mention(entry: &Mention) -> String {
+pub fn mention(entry: &EntryRef) -> String {
     format!("{} ({}, {})", entry.label.cut(60), entry.format, entry.trust.name())
 }
 
 /// Whoever sealed something, by what the keyring knows of their key.
-pub fn sender(key: Fingerprint, holder: Option<&Mention>) -> String {
+pub fn sender(key: Fingerprint, holder: Option<&EntryRef>) -> String {
     format!("{}: {key}", holder.map_or("a key that is not in the keyring".into(), mention))
 }
 
@@ -200,9 +202,9 @@ fn heading(finding: &Finding) -> String {
 }
 
 fn trust(view: &EntryView) -> String {
-    let mut text = match (view.trust, view.mark) {
-        (Trust::Own, Mark::Introducer(_)) => format!("own, {}", view.mark),
-        (Trust::Introducer, _) => view.mark.to_string(),
+    let mut text = match (view.trust, view.owner_trust) {
+        (Trust::Own, OwnerTrust::Introducer(_)) => format!("own, {}", view.owner_trust),
+        (Trust::Introducer, _) => view.owner_trust.to_string(),
         (trust, _) => trust.name().to_owned(),
     };
     if !view.path.is_empty() {

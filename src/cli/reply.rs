@@ -12,9 +12,9 @@ use zeroize::Zeroizing;
 
 use super::args::Output;
 use super::json;
-use crate::files::{self, Overwrite, Readers};
-use crate::keyring::Done;
-use crate::problem::{Code, Problem, Result, counted};
+use crate::error::{Problem, ProblemKind, Result, counted};
+use crate::keyring::ChangeReport;
+use crate::sys::files::{self, Overwrite, Readers};
 
 /// After this many, only the first problem of each further code is shown.
 const MOST_PROBLEMS: usize = 50;
@@ -75,7 +75,7 @@ impl Reply {
         self.messages.push(message.into());
     }
 
-    pub fn done(&mut self, done: &Done) {
+    pub fn done(&mut self, done: &ChangeReport) {
         self.say(format!(
             "{}.{}",
             done.what,
@@ -154,7 +154,9 @@ impl Reply {
             .for_each(|problem| to_standard_error(&format!("keyloft: {problem}")));
         match problems.as_slice() {
             [] => ExitCode::SUCCESS,
-            all if all.iter().any(|problem| problem.code == Code::Usage) => ExitCode::from(2),
+            all if all.iter().any(|problem| problem.kind == ProblemKind::Usage) => {
+                ExitCode::from(2)
+            }
             _ => ExitCode::FAILURE,
         }
     }
@@ -182,7 +184,7 @@ pub fn to_standard_error(line: &str) {
 
 fn would_garble() -> Problem {
     Problem::new(
-        Code::Refused,
+        ProblemKind::Refused,
         "This is binary, and would garble the terminal. Write it to a file with -o.",
     )
 }
@@ -191,10 +193,10 @@ fn summed_up(problems: Vec<Problem>) -> Vec<Problem> {
     let (mut messages, mut codes) = (HashSet::new(), HashSet::new());
     let (mut shown, mut left_out) = (Vec::new(), Vec::new());
     for problem in problems.into_iter().filter(|problem| messages.insert(problem.message.clone())) {
-        if codes.insert(problem.code as u8) || shown.len() < MOST_PROBLEMS {
+        if codes.insert(problem.kind as u8) || shown.len() < MOST_PROBLEMS {
             shown.push(problem)
         } else {
-            left_out.push(problem.code)
+            left_out.push(problem.kind)
         }
     }
     shown.extend(left_out.first().map(|&code| {

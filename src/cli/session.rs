@@ -9,11 +9,11 @@ use super::args::Global;
 use super::meter::Meter;
 use super::passphrase::Question;
 use super::reply::{Reply, to_standard_error};
-use crate::files;
-use crate::keyring::{Keyring, Unlock, Unlocked, Want};
-use crate::problem::{Code, Result};
-use crate::progress::Progress;
+use crate::error::{ProblemKind, Result};
+use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
+use crate::sys::files;
+use crate::sys::progress::Progress;
 
 /// How often the keyring's passphrase may be typed.
 const TRIES: usize = 3;
@@ -81,7 +81,7 @@ impl Unlock for Session {
             let question = self.keyring_passphrase("The keyring's passphrase");
             for _ in 1..if question.file.is_none() { TRIES } else { 1 } {
                 match keyring.unlock(&question.ask()?) {
-                    Err(problem) if problem.code == Code::WrongPassphrase => {
+                    Err(problem) if problem.kind == ProblemKind::WrongPassphrase => {
                         to_standard_error("That is not it.");
                     }
                     outcome => return outcome,
@@ -110,7 +110,7 @@ pub fn read_input(path: Option<&Path>) -> Result<SecretBytes> {
 pub fn find_each(
     keyring: &Keyring,
     selectors: &[String],
-    want: Want,
+    want: Preference,
     reply: &mut Reply,
 ) -> Vec<EntryId> {
     let mut ids = Vec::new();
@@ -126,7 +126,7 @@ pub fn find_each(
 
 /// A signer need not be in the keyring, so a whole fingerprint stands for itself.
 pub fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
-    match (keyring.find(signer, Want::Any), signer.parse()) {
+    match (keyring.find(signer, Preference::Any), signer.parse()) {
         (Ok(id), _) => Ok(keyring
             .show_unreviewed(id)?
             .subject

@@ -20,8 +20,8 @@ use arboard::SetExtWindows;
 use zeroize::Zeroizing;
 
 use super::{SECRET_LIFETIME, Sensitivity};
-use crate::problem::{Code, Problem};
-use crate::system;
+use crate::error::{Problem, ProblemKind};
+use crate::sys::os;
 
 /// Set for the holder, to one of the two words below. It is no command, since nobody else runs it.
 const ROLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
@@ -48,7 +48,7 @@ pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem>
     });
     let outcome = match (written, answered.recv_timeout(PATIENCE)) {
         (Some(Ok(())), Ok(Some(line))) if line == READY => Ok(()),
-        (_, Ok(Some(cause))) => Err(Problem::new(Code::Io, cause)),
+        (_, Ok(Some(cause))) => Err(Problem::new(ProblemKind::Io, cause)),
         _ => Err(refused("it did not answer")),
     };
     if outcome.is_err() {
@@ -68,7 +68,7 @@ pub fn hold() -> Result<(), Problem> {
     // A session of its own keeps it alive when the terminal closes.
     #[cfg(unix)]
     let _ = rustix::process::setsid();
-    system::forbid_core_dumps();
+    os::forbid_core_dumps();
     // Room for any secret, so that growing leaves no copy behind.
     let mut text = Zeroizing::new(String::with_capacity(1 << 16));
     io::stdin().read_to_string(&mut text).map_err(refused)?;
@@ -109,5 +109,5 @@ fn take(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Erro
 }
 
 pub(super) fn refused(cause: impl std::fmt::Display) -> Problem {
-    Problem::new(Code::Io, format!("the desktop's clipboard cannot be used ({cause})"))
+    Problem::new(ProblemKind::Io, format!("the desktop's clipboard cannot be used ({cause})"))
 }

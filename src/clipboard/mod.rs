@@ -9,7 +9,7 @@ use std::time::Duration;
 pub use holder::{hold, is_holder};
 pub(crate) use osc52::sequence;
 
-use crate::problem::{Code, Problem};
+use crate::error::{Problem, ProblemKind};
 
 /// How long a secret stays on the clipboard.
 pub(crate) const SECRET_LIFETIME: Duration = Duration::from_secs(45);
@@ -38,7 +38,7 @@ pub fn copy_and_leave(text: &str) -> Result<Copied, Problem> {
     };
     osc52::send(text).map(|()| Copied::Terminal).map_err(|_| {
         Problem::new(
-            Code::Io,
+            ProblemKind::Io,
             format!(
                 "Cannot copy: {}, and there is no terminal. Use `keyloft export`.",
                 refusal.message
@@ -64,13 +64,16 @@ fn require_desktop() -> Result<(), Problem> {
         names.iter().any(|name| env::var_os(name).is_some_and(|value| !value.is_empty()))
     };
     if any(&["SSH_CONNECTION", "SSH_TTY"]) {
-        return Err(Problem::new(Code::Io, "the desktop is at the other end of an SSH connection"));
+        return Err(Problem::new(
+            ProblemKind::Io,
+            "the desktop is at the other end of an SSH connection",
+        ));
     }
     let has_display =
         !cfg!(all(unix, not(target_os = "macos"))) || any(&["DISPLAY", "WAYLAND_DISPLAY"]);
     // A unit test must leave the clipboard of whoever runs it alone.
     if !has_display || cfg!(test) {
-        return Err(Problem::new(Code::Io, "there is no display"));
+        return Err(Problem::new(ProblemKind::Io, "there is no display"));
     }
     Ok(())
 }

@@ -9,13 +9,12 @@ use std::collections::hash_map;
 use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 
 use super::Keyring;
-use super::entry::Record;
-use super::loader::Loader;
 use super::unlock::{Unlock, Unlocked};
-use crate::problem::{Cannot, Code, Problem, Result};
-use crate::progress::Stage;
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Loader, Record};
 use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard, Store};
-use crate::system;
+use crate::sys::os;
+use crate::sys::progress::Stage;
 
 const FIRST_LINE: &[u8] = b"keyloft backup 1\n";
 const ANY_VERSION: &[u8] = b"keyloft backup ";
@@ -46,7 +45,7 @@ impl Keyring {
         let unlocked = has_secrets.then(|| unlock.unlocked(self)).transpose()?;
         // The lock makes it a picture of one moment. A keyring that cannot be locked is still worth saving.
         let _writer = self.folder().exists().then(|| self.store.lock().ok());
-        let vault = Vault::new(&[], &mut system::random());
+        let vault = Vault::new(&[], &mut os::random());
         let (mut archive, mut failures, names) = (Vec::new(), Vec::new(), names()?);
         let mut saved_secrets = BTreeSet::new();
         self.progress.start(Stage::Reading, names.len());
@@ -67,10 +66,10 @@ impl Keyring {
         failures.retain(|(secret_of, _)| secret_of.is_none_or(|id| !saved_secrets.contains(&id)));
         let action = "write the backup";
         let mut file = FIRST_LINE.to_vec();
-        push(&mut file, &vault.lock(passphrase, &mut system::random()).cannot(action)?);
-        file.extend(vault.encrypt(&archive, &file, &mut system::random()).cannot(action)?);
+        push(&mut file, &vault.lock(passphrase, &mut os::random()).cannot(action)?);
+        file.extend(vault.encrypt(&archive, &file, &mut os::random()).cannot(action)?);
         Limit::Input.check(file.len()).map_err(|_| {
-            Problem::new(Code::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
+            Problem::new(ProblemKind::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
         })?;
         Ok((file, failures.into_iter().map(|(_, problem)| problem).collect()))
     }
@@ -88,13 +87,10 @@ impl Keyring {
         let file = SecretFile::parse(&bytes)
             .ok_or_else(|| self.store.damaged(&name, "it has no header"))?;
         let from = unlocked.and_then(|unlocked| unlocked.holding(file.header.vault)).ok_or_else(|| {
-            Problem::new(Code::WrongPassphrase, format!("The secret of {} is under another passphrase, and is not in the backup. Make one with that passphrase too.", file.header.entry))
+            Problem::new(ProblemKind::WrongPassphrase, format!("The secret of {} is under another passphrase, and is not in the backup. Make one with that passphrase too.", file.header.entry))
         })?;
         let secret = file.decrypt(from).map_err(|error| self.store.damaged(&name, error))?;
-        file.header
-            .encrypt(&secret, vault, &mut system::random())
-            .cannot("encrypt a secret")
-            .map(Some)
+        file.header.encrypt(&secret, vault, &mut os::random()).cannot("encrypt a secret").map(Some)
     }
 }
 
@@ -108,13 +104,13 @@ impl Backup {
         let bytes = bytes.expose();
         let damaged = || {
             Problem::new(
-                Code::Damaged,
+                ProblemKind::Damaged,
                 format!("{what}: the backup is cut short or changed. Use another copy of it."),
             )
         };
         let newer = || {
             Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 format!("{what}: the backup is from a newer keyloft. Upgrade keyloft."),
             )
         };
@@ -180,10 +176,10 @@ impl Backup {
             let mut held = files.iter().filter(|name| name.area() == Area::Secrets);
             if !held.any(has_its_vault) {
                 // A preview has no vault at hand, and is never written.
-                let throwaway = Vault::new(&[], &mut system::random());
+                let throwaway = Vault::new(&[], &mut os::random());
                 added.push(
                     header
-                        .encrypt(secret, vault.unwrap_or(&throwaway), &mut system::random())
+                        .encrypt(secret, vault.unwrap_or(&throwaway), &mut os::random())
                         .cannot("encrypt a secret")?,
                 );
             }

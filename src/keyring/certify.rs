@@ -7,14 +7,12 @@ use keyring_format::{
     KeySpec, Meta, Profile, SecretKey, Signature, Subject, Terms, Time, Usage, Window, review,
 };
 
-use super::decide::SignatureRef;
-use super::loader::Loader;
 use super::unlock::Unlock;
-use super::view::SignatureView;
-use super::{Done, Keyring};
-use crate::problem::{Cannot, Code, Problem, Result};
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Loader, SignatureRef, SignatureView};
 use crate::store::{Batch, FileName};
-use crate::system;
+use crate::sys::os;
 
 impl Keyring {
     /// The signature is accepted at once.
@@ -24,9 +22,9 @@ impl Keyring {
         with: EntryId,
         terms: &Terms,
         unlock: &dyn Unlock,
-    ) -> Result<(SignatureView, Done)> {
-        let scope = self.scope_of(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
-        let (entry, signer) = (scope.entry(id), scope.entry(with));
+    ) -> Result<(SignatureView, ChangeReport)> {
+        let set = self.working_set(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
+        let (entry, signer) = (set.entry(id), set.entry(with));
         let action = format!("certify {}", entry.label());
         let key =
             signer.subject.signing_key().filter(|_| signer.format() == entry.format()).ok_or_else(
@@ -43,13 +41,13 @@ impl Keyring {
                             entry.format()
                         )
                     };
-                    Problem::new(Code::Unsupported, format!("Cannot {action}: {cause}."))
+                    Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: {cause}."))
                 },
             )?;
-        let key = self.secret_key(&scope, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
         let signature = entry
             .subject
-            .certify(&signer.subject, &key, terms, &mut system::random())
+            .certify(&signer.subject, &key, terms, &mut os::random())
             .cannot(&action)?;
         let bytes = entry.subject.to_stored(Some(&signature)).cannot(&action)?;
 
@@ -61,7 +59,7 @@ impl Keyring {
         if held.is_none_or(|held| held.accepted_len.is_none()) {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
-        if held.is_some_and(|held| held.state == super::State::Rejected) {
+        if held.is_some_and(|held| held.state == crate::model::SignatureState::Rejected) {
             batch.delete(FileName::Rejection { entry: id, signature: signature.id() });
         }
         let done = self.change(
@@ -74,17 +72,22 @@ impl Keyring {
     }
 
     /// What the subject's review will find in such a signature. Needs no passphrase.
-    pub fn foresee(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Vec<Finding>> {
+    pub fn preview_findings(
+        &self,
+        id: EntryId,
+        with: EntryId,
+        terms: &Terms,
+    ) -> Result<Vec<Finding>> {
         let subject = Loader::new(&self.store).existing(id)?.subject;
-        Ok(review(&subject, &self.rehearse(id, with, terms)?, &Context::new(Check::Good)))
+        Ok(review(&subject, &self.dry_run(id, with, terms)?, &Context::new(Check::Good)))
     }
 
     /// A throwaway key under the signer's name signs exactly the same fields.
-    fn rehearse(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
+    fn dry_run(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
         let loader = Loader::new(&self.store);
         let (subject, signer) = (loader.existing(id)?.subject, loader.existing(with)?.subject);
         let sign = || {
-            let key = SecretKey::generate(&KeySpec::Of(Algorithm::Ed25519), &mut system::random())?;
+            let key = SecretKey::generate(&KeySpec::Of(Algorithm::Ed25519), &mut os::random())?;
             let signer_id = signer.subject_id().cloned().unwrap_or_default();
             let name =
                 Some(signer.name()).filter(|&name| *name != signer_id).cloned().unwrap_or_default();
@@ -93,21 +96,25 @@ impl Keyring {
                 &Profile::new(name, signer_id, ""),
                 key.public().cloned().as_slice(),
             )?;
-            subject.certify(&stand_in, &key, terms, &mut system::random())
+            subject.certify(&stand_in, &key, terms, &mut os::random())
         };
         sign().cannot("certify")
     }
 
     /// Signs again what a signature of ours says, from today and for as long as it ran.
-    pub fn renew(&self, old: SignatureRef, unlock: &dyn Unlock) -> Result<(SignatureView, Done)> {
+    pub fn renew(
+        &self,
+        old: SignatureRef,
+        unlock: &dyn Unlock,
+    ) -> Result<(SignatureView, ChangeReport)> {
         let view = self.review(old.entry, old.signature)?;
         let signer = view.signer_entry.as_ref().filter(|_| view.is_ours() && view.check == Check::Good).ok_or_else(|| {
-            Problem::new(Code::NoKey, format!("The signature {} was not made with a key of yours. Ask its signer for a new one.", old.signature))
+            Problem::new(ProblemKind::NoKey, format!("The signature {} was not made with a key of yours. Ask its signer for a new one.", old.signature))
         })?;
         let terms = renewed_terms(&view, self.now());
         // One that another tool made may carry restrictions, which a renewal must not drop.
         if self
-            .rehearse(old.entry, signer.id, &terms)
+            .dry_run(old.entry, signer.id, &terms)
             .ok()
             .is_none_or(|new| grants(&new) != grants(&view.signature))
         {
@@ -115,7 +122,7 @@ impl Keyring {
                 "The signature {} has fields that a renewal would not keep. Certify the entry anew instead.",
                 old.signature
             );
-            return Err(Problem::new(Code::Unsupported, message));
+            return Err(Problem::new(ProblemKind::Unsupported, message));
         }
         self.certify(old.entry, signer.id, &terms, unlock)
     }

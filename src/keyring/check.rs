@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 
 use super::Keyring;
-use super::entry::Record;
-use super::loader::read_record;
-use crate::problem::{Code, Problem, Result};
-use crate::progress::Stage;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::model::{Record, read_record};
 use crate::store::{FileName, Shard};
+use crate::sys::progress::Stage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Repairs {
@@ -36,8 +35,9 @@ impl Keyring {
         let writer = repairing.then(|| self.store.lock()).transpose()?;
         let vaults = self.store.vaults()?;
         // A vault that only could not be opened may be whole.
-        let is_lost =
-            |vault| self.store.read(vault).is_err_and(|problem| problem.code == Code::Damaged);
+        let is_lost = |vault| {
+            self.store.read(vault).is_err_and(|problem| problem.kind == ProblemKind::Damaged)
+        };
         let has_vault = !vaults.iter().all(is_lost);
         let mut names = vaults.clone();
         for shard in Shard::all() {
@@ -54,14 +54,14 @@ impl Keyring {
         let mut bad: Vec<_> = checked.filter_map(Result::transpose).collect::<Result<_>>()?;
         bad.extend(self.store.strays()?.into_iter().map(|path| {
             let message = format!("{} is no file of this keyring. If it is a key, import it; `keyloft check --repair` sets it aside.", path.display());
-            (path, Problem::new(Code::Damaged, message))
+            (path, Problem::new(ProblemKind::Damaged, message))
         }));
         bad.sort_by(|a, b| a.0.cmp(&b.0));
         let mut report = CheckReport { files: names.len(), ..CheckReport::default() };
         for (path, problem) in bad {
             match &writer {
                 // A file that could not be opened may be whole.
-                Some(writer) if problem.code == Code::Damaged => {
+                Some(writer) if problem.kind == ProblemKind::Damaged => {
                     report.set_aside.push(writer.set_aside(&path)?)
                 }
                 _ => report.problems.push(problem),
@@ -76,7 +76,7 @@ impl Keyring {
         }
         match read_record(&self.store, name)? {
             Some(Record::Secret(_)) if !has_vault => Err(Problem::new(
-                Code::Damaged,
+                ProblemKind::Damaged,
                 format!(
                     "{} cannot be decrypted, because vaults/ has no key for it. Copy vaults/ back, or set it aside with `keyloft check --repair` and import a backup.",
                     self.store.path(name).display()

@@ -5,17 +5,17 @@ use keyring_format::{
     Subject,
 };
 
-use super::import::Intake;
+use super::import::ImportInput;
 use super::unlock::Unlock;
-use super::view::EntryView;
-use super::{Done, Keyring};
-use crate::problem::{Cannot, Code, Problem, Result};
-use crate::store::{Change, Depth, Mark};
-use crate::system;
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::EntryView;
+use crate::store::{Change, Depth, OwnerTrust};
+use crate::sys::os;
 
 pub struct Converted {
     pub entry: EntryView,
-    pub done: Done,
+    pub done: ChangeReport,
     /// The keys and fields that could not come along.
     pub left_behind: Vec<SafeText>,
 }
@@ -28,11 +28,11 @@ impl Keyring {
         profile: &Profile,
         specs: &[KeySpec],
         unlock: &dyn Unlock,
-    ) -> Result<(EntryView, Done)> {
-        system::forbid_core_dumps();
-        let secret = Secret::generate(format, profile, specs, self.now(), &mut system::random())
+    ) -> Result<(EntryView, ChangeReport)> {
+        os::forbid_core_dumps();
+        let secret = Secret::generate(format, profile, specs, self.now(), &mut os::random())
             .cannot("generate the key")?;
-        let mut notes = vec![Change::Trust(Mark::Introducer(Depth::ONE))];
+        let mut notes = vec![Change::Trust(OwnerTrust::Introducer(Depth::ONE))];
         notes.extend(name_note(&secret.certificate().subject, &profile.name.safe()));
         self.add_own(Item::Secret(secret), notes, "Generated", unlock)
     }
@@ -48,8 +48,8 @@ impl Keyring {
         name: Option<&str>,
         unlock: &dyn Unlock,
     ) -> Result<Converted> {
-        let scope = self.scope_of(&[id])?;
-        let (entry, label) = (scope.entry(id), scope.entry(id).label());
+        let set = self.working_set(&[id])?;
+        let (entry, label) = (set.entry(id), set.entry(id).label());
         let source = &entry.subject;
         let offered: Vec<_> = source
             .keys()
@@ -65,7 +65,7 @@ impl Keyring {
                 "has no key that this format can hold"
             };
             return Err(Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 format!("Cannot convert to {format}: {label} {cause}. Choose another format."),
             ));
         }
@@ -90,21 +90,21 @@ impl Keyring {
         .into_iter()
         .collect();
         notes.extend(
-            (entry.notes.mark() == Mark::Distrusted).then_some(Change::Trust(Mark::Distrusted)),
+            (entry.notes.owner_trust() == OwnerTrust::Distrusted)
+                .then_some(Change::Trust(OwnerTrust::Distrusted)),
         );
-        let item = if !scope.catalog.is_own(scope.summary(id)) {
+        let item = if !set.catalog.is_own(set.summary(id)) {
             Item::Certificate(subject.into())
-        } else if self.is_restricted(&scope, id, unlock)? {
+        } else if self.is_restricted(&set, id, unlock)? {
             left_behind.push("the secret, because only bcr can keep its permissions".into());
             Item::Certificate(subject.into())
         } else {
             let secrets = keys
                 .iter()
-                .map(|key| self.secret_key(&scope, id, key.fingerprint(), None, unlock))
+                .map(|key| self.secret_key(&set, id, key.fingerprint(), None, unlock))
                 .collect::<Result<Vec<_>>>()?;
             Item::Secret(
-                Secret::of(&subject, &secrets, self.now(), &mut system::random())
-                    .cannot(&action)?,
+                Secret::of(&subject, &secrets, self.now(), &mut os::random()).cannot(&action)?,
             )
         };
         let (entry, done) =
@@ -114,17 +114,17 @@ impl Keyring {
 
     fn is_restricted(
         &self,
-        scope: &super::scope::Scope,
+        set: &crate::rules::WorkingSet,
         id: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<bool> {
-        let summary = scope.summary(id);
+        let summary = set.summary(id);
         for holder in [summary]
             .into_iter()
-            .chain(scope.catalog.sharing(summary))
+            .chain(set.catalog.sharing(summary))
             .filter(|holder| holder.has_secret && holder.format == Format::Bcr)
         {
-            let secret = self.secret_of(scope.entry(holder.id), &unlock.unlocked(self)?)?;
+            let secret = self.secret_of(set.entry(holder.id), &unlock.unlocked(self)?)?;
             let subject = &secret.certificate().subject;
             let unrestricted = Subject::new(Format::Bcr, &Profile::default(), subject.keys())
                 .map_or(Permissions::ANY, |plain| plain.permissions());
@@ -141,18 +141,16 @@ impl Keyring {
         notes: Vec<Change>,
         verb: &str,
         unlock: &dyn Unlock,
-    ) -> Result<(EntryView, Done)> {
-        let imported = self.import_as(&Intake::of_own(item, notes), unlock, |plan| {
+    ) -> Result<(EntryView, ChangeReport)> {
+        let imported = self.import_as(&ImportInput::of_own(item, notes), unlock, |plan| {
             format!(
                 "{verb} {}",
                 plan.items.first().map(|item| item.label.cut(60)).unwrap_or_default()
             )
         })?;
-        let planned = imported
-            .plan
-            .items
-            .first()
-            .ok_or_else(|| Problem::new(Code::Damaged, "The new entry could not be added."))?;
+        let planned = imported.plan.items.first().ok_or_else(|| {
+            Problem::new(ProblemKind::Damaged, "The new entry could not be added.")
+        })?;
         Ok((imported.plan.entry(planned.entry), imported.done))
     }
 }

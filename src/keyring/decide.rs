@@ -2,20 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature, SignatureId};
+use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature};
 
-use super::entry::{Entry, Place, State};
-use super::listing::no_signature;
-use super::view::SignatureView;
-use super::{Done, Keyring};
-use crate::problem::{Cannot, Code, Problem, Result, counted};
+use super::show::no_signature;
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result, counted};
+use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
 use crate::store::{Batch, FileName};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct SignatureRef {
-    pub entry: EntryId,
-    pub signature: SignatureId,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
@@ -33,7 +26,7 @@ pub enum Force {
 }
 
 pub struct Decided {
-    pub done: Done,
+    pub done: ChangeReport,
     /// As they stand now.
     pub signatures: Vec<SignatureView>,
 }
@@ -43,12 +36,6 @@ pub struct Decided {
 pub struct Effect {
     pub before: String,
     pub after: String,
-}
-
-impl From<&SignatureView> for SignatureRef {
-    fn from(view: &SignatureView) -> Self {
-        Self { entry: view.entry(), signature: view.id() }
-    }
 }
 
 impl Keyring {
@@ -61,19 +48,19 @@ impl Keyring {
     ) -> Result<Decided> {
         let writer = self.store.lock()?;
         let ids = entries_of(signatures);
-        let scope = self.scope_of(&ids)?;
+        let set = self.working_set(&ids)?;
         let mut batch = Batch::default();
         let mut labels = BTreeSet::new();
         for &SignatureRef { entry, signature } in signatures {
-            let view = scope.review(entry, signature).ok_or_else(|| no_signature(signature))?;
+            let view = set.review(entry, signature).ok_or_else(|| no_signature(signature))?;
             let rejection = FileName::Rejection { entry, signature };
             match decision {
-                Decision::Reject if view.state == State::Rejected => {}
+                Decision::Reject if view.state == SignatureState::Rejected => {}
                 Decision::Reject => batch.add(rejection, Vec::new()),
                 Decision::Accept | Decision::Scrub => {
                     may_accept(&view, force)?;
-                    self.accept(scope.entry(entry), &view, decision, &mut batch)?;
-                    if view.state == State::Rejected {
+                    self.accept(set.entry(entry), &view, decision, &mut batch)?;
+                    if view.state == SignatureState::Rejected {
                         batch.delete(rejection);
                     }
                 }
@@ -93,12 +80,12 @@ impl Keyring {
             format!("{verb} {} on {on}", counted(signatures.len(), "signature", "signatures"));
         let done = self.change(&writer, &batch, what)?;
         drop(writer);
-        let scope = self.scope_of(&ids)?;
+        let set = self.working_set(&ids)?;
         Ok(Decided {
             done,
             signatures: signatures
                 .iter()
-                .filter_map(|found| scope.review(found.entry, found.signature))
+                .filter_map(|found| set.review(found.entry, found.signature))
                 .collect(),
         })
     }
@@ -109,10 +96,10 @@ impl Keyring {
         signatures: &[SignatureRef],
         force: Force,
     ) -> Result<(Vec<SignatureRef>, Vec<Problem>)> {
-        let scope = self.scope_of(&entries_of(signatures))?;
+        let set = self.working_set(&entries_of(signatures))?;
         let (mut acceptable, mut problems) = (Vec::new(), Vec::new());
         for &found in signatures {
-            let view = scope.review(found.entry, found.signature);
+            let view = set.review(found.entry, found.signature);
             match view
                 .ok_or_else(|| no_signature(found.signature))
                 .and_then(|view| may_accept(&view, force))
@@ -126,15 +113,14 @@ impl Keyring {
 
     /// The armored certificate as it is, and as it would be after `decision`.
     pub fn effect(&self, of: SignatureRef, decision: Decision) -> Result<Effect> {
-        let scope = self.scope_of(&[of.entry])?;
-        let view =
-            scope.review(of.entry, of.signature).ok_or_else(|| no_signature(of.signature))?;
-        let mut certificate = scope.exportable(of.entry);
+        let set = self.working_set(&[of.entry])?;
+        let view = set.review(of.entry, of.signature).ok_or_else(|| no_signature(of.signature))?;
+        let mut certificate = set.exportable(of.entry);
         let armor = |certificate: &Certificate| {
             let bytes = certificate.export(Encoding::Armor, self.now()).unwrap_or_default();
             String::from_utf8(bytes).unwrap_or_default()
         };
-        let before = if scope.entry(of.entry).place() == Place::Outside {
+        let before = if set.entry(of.entry).location() == Location::Outside {
             String::new()
         } else {
             armor(&certificate)
@@ -184,11 +170,12 @@ fn may_accept(view: &SignatureView, force: Force) -> Result<()> {
     let which = format!("The signature {} on {}", view.id(), view.entry_label.cut(60));
     if view.check == Check::Bad {
         return Err(Problem::new(
-            Code::BadSignature,
+            ProblemKind::BadSignature,
             format!("{which} does not verify, so it cannot be accepted. Reject it."),
         ));
     }
-    if view.advice == Advice::Reject && view.state != State::Accepted && force == Force::No {
+    if view.advice == Advice::Reject && view.state != SignatureState::Accepted && force == Force::No
+    {
         let codes: Vec<_> = view
             .findings
             .iter()
@@ -196,7 +183,7 @@ fn may_accept(view: &SignatureView, force: Force) -> Result<()> {
             .map(|finding| finding.code.name())
             .collect();
         return Err(Problem::new(
-            Code::Refused,
+            ProblemKind::Refused,
             format!(
                 "{which} should be rejected under the {} policy ({}). Add --force to accept it all the same.",
                 view.policy.name(),

@@ -8,10 +8,10 @@ use keyring_format::{
 use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 
-use super::import::Intake;
+use super::import::ImportInput;
 use super::{Keyring, Unlocked};
-use crate::problem::{Cannot, Result};
-use crate::store::{Change, Depth, Mark};
+use crate::error::{Cannot, Result};
+use crate::store::{Change, Depth, OwnerTrust};
 
 /// The demo's keys come from a fixed seed, so they are no secret anyway.
 pub const DEMO_PASSPHRASE: &str = "demo";
@@ -27,17 +27,17 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
     let samples =
         samples(keyring.now(), &mut ChaCha20Rng::seed_from_u64(1)).cannot("make the samples")?;
     let unlocked: Unlocked = keyring.unlock(&Passphrase::from(DEMO_PASSPHRASE.to_owned()))?;
-    let mut intake = Intake::default();
+    let mut input = ImportInput::default();
     for (item, notes) in samples.held {
-        intake.items.extend(Intake::of_own(item, notes).items);
+        input.items.extend(ImportInput::of_own(item, notes).items);
     }
     for certificate in samples.arriving {
         let armor = certificate
             .export(keyring_format::Encoding::Armor, keyring.now())
             .cannot("make the samples")?;
-        intake.add_bytes("sample", &armor);
+        input.add_bytes("sample", &armor);
     }
-    keyring.import(&intake, &unlocked)?;
+    keyring.import(&input, &unlocked)?;
     keyring.store.lock()?.forget_every_undo();
     Ok(keyring)
 }
@@ -78,16 +78,19 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
         Ok(Certificate::new(subject.clone(), vec![subject.certify(by, key, &terms, random)?]))
     };
     let public = |secret: &Secret| Item::Certificate(secret.certificate().clone());
-    let introducer = || vec![Change::Trust(Mark::Introducer(Depth::ONE))];
+    let introducer = || vec![Change::Trust(OwnerTrust::Introducer(Depth::ONE))];
     let held = vec![
         (Item::Secret(me.clone()), introducer()),
         (public(&ca), introducer()),
-        (Item::Certificate(signed(&ada, &ca, -306, 212)?), vec![Change::Trust(Mark::Verified)]),
+        (
+            Item::Certificate(signed(&ada, &ca, -306, 212)?),
+            vec![Change::Trust(OwnerTrust::Verified)],
+        ),
         (Item::Certificate(signed(&taro, &me, -350, 14)?), Vec::new()),
         (public(&root), introducer()),
         (Item::Certificate(signed(&sensor, &root, -400, -35)?), Vec::new()),
         (public(&broker), Vec::new()),
-        (public(&release), vec![Change::Trust(Mark::Verified)]),
+        (public(&release), vec![Change::Trust(OwnerTrust::Verified)]),
         (public(&ssh_ca), introducer()),
         (Item::Certificate(signed(&laptop, &ssh_ca, -30, 335)?), Vec::new()),
         (Item::Secret(nostr), vec![Change::Name(Some("Sam on Nostr".into()))]),

@@ -8,24 +8,23 @@ use keyring_format::{
 };
 
 use super::Keyring;
-use super::catalog::Link;
-use super::entry::State;
-use super::scope::Scope;
 use super::unlock::Unlock;
-use crate::problem::{Cannot, Code, Problem, Result};
-use crate::system;
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{IndexKey, SignatureState};
+use crate::rules::WorkingSet;
+use crate::sys::os;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExportRequest {
     pub encoding: Encoding,
-    pub trim: Trim,
+    pub trim: SignatureFilter,
     /// Whether the certificates of its signers follow, and of theirs.
     pub chain: bool,
 }
 
 /// Which of the accepted signatures go along.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Trim {
+pub enum SignatureFilter {
     KeepAll,
     KeepNone,
     OnlySigners(Vec<Fingerprint>),
@@ -44,7 +43,7 @@ pub struct Exported {
 
 impl Default for ExportRequest {
     fn default() -> Self {
-        Self { encoding: Encoding::Armor, trim: Trim::KeepAll, chain: false }
+        Self { encoding: Encoding::Armor, trim: SignatureFilter::KeepAll, chain: false }
     }
 }
 
@@ -54,25 +53,27 @@ impl Keyring {
         let focus: Vec<_> = ids.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
         if ids.len() > 1 && matches!(request.encoding, Encoding::Binary | Encoding::Base64) {
             return Err(Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 "Several entries cannot share one binary file. Export them as armor, or one at a time.",
             ));
         }
-        let scope = self.unreviewed_scope_of(&focus)?;
+        let set = self.unreviewed_working_set(&focus)?;
         let mut exported = Exported { bytes: Vec::new(), remarks: Vec::new(), damage: Vec::new() };
         for &id in ids {
-            let entry = scope.entry(id);
-            let mut certificate = scope.exportable(id);
+            let entry = set.entry(id);
+            let mut certificate = set.exportable(id);
             let signer = |signature: &Signature| {
-                scope.check(id, signature.id()).and_then(|checked| checked.signer)
+                set.check(id, signature.id()).and_then(|checked| checked.signer)
             };
             certificate.signatures.retain(|signature| match &request.trim {
-                Trim::KeepAll => true,
-                Trim::KeepNone => false,
-                Trim::OnlySigners(keys) => signer(signature).is_some_and(|key| keys.contains(&key)),
-                Trim::Only(kept) => kept.contains(&signature.id()),
+                SignatureFilter::KeepAll => true,
+                SignatureFilter::KeepNone => false,
+                SignatureFilter::OnlySigners(keys) => {
+                    signer(signature).is_some_and(|key| keys.contains(&key))
+                }
+                SignatureFilter::Only(kept) => kept.contains(&signature.id()),
             });
-            let signers = if request.chain { scope.signers_of(&certificate) } else { Vec::new() };
+            let signers = if request.chain { set.signers_of(&certificate) } else { Vec::new() };
             let bytes = certificate.export_with(&signers, request.encoding, self.now());
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
             exported.remarks.extend(lost_in(request.encoding, &certificate));
@@ -89,24 +90,24 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let scope =
-            self.scope_of(&BTreeSet::from([id, to, with]).into_iter().collect::<Vec<_>>())?;
+        let set =
+            self.working_set(&BTreeSet::from([id, to, with]).into_iter().collect::<Vec<_>>())?;
         let (recipient, sender) =
-            (scope.key_for(to, Format::Zeromq)?, scope.key_for(with, Format::Zeromq)?);
+            (set.key_for(to, Format::Zeromq)?, set.key_for(with, Format::Zeromq)?);
         let key =
-            self.secret_key(&scope, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
-        let entry = scope.entry(id);
-        keyring_format::seal_certificate(&entry.subject, &key, recipient, &mut system::random())
+            self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
+        let entry = set.entry(id);
+        keyring_format::seal_certificate(&entry.subject, &key, recipient, &mut os::random())
             .cannot(format_args!("seal {}", entry.label()))
     }
 
     /// Fails unless [`Keyring::export_secret`] has a secret to give. For asking before any passphrase.
     pub fn require_secret(&self, id: EntryId) -> Result<()> {
-        let scope = self.scope_of(&[id])?;
-        if scope.catalog.is_own(scope.summary(id)) {
+        let set = self.working_set(&[id])?;
+        if set.catalog.is_own(set.summary(id)) {
             Ok(())
         } else {
-            Err(super::secrets::no_secret(scope.entry(id)))
+            Err(super::secrets::no_secret(set.entry(id)))
         }
     }
 
@@ -132,8 +133,8 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
         self.require_secret(id)?;
-        let scope = self.scope_of(&[id])?;
-        let entry = scope.entry(id);
+        let set = self.working_set(&[id])?;
+        let entry = set.entry(id);
         let action = format!("export the secret of {}", entry.label());
         let secret = if entry.has_secret {
             self.secret_of(entry, &unlock.unlocked(self)?)?
@@ -142,32 +143,31 @@ impl Keyring {
                 .subject
                 .keys()
                 .iter()
-                .map(|key| self.secret_key(&scope, id, key.fingerprint(), None, unlock));
+                .map(|key| self.secret_key(&set, id, key.fingerprint(), None, unlock));
             Secret::of(
                 &entry.subject,
                 &keys.collect::<Result<Vec<_>>>()?,
                 self.now(),
-                &mut system::random(),
+                &mut os::random(),
             )
             .cannot(&action)?
         };
         secret
-            .export(&scope.exportable(id), encoding, protection, self.now(), &mut system::random())
+            .export(&set.exportable(id), encoding, protection, self.now(), &mut os::random())
             .cannot(&action)
     }
 }
 
-impl Scope {
+impl WorkingSet {
     /// The subject with the signatures that are accepted and not known to be bad.
     pub(super) fn exportable(&self, id: EntryId) -> Certificate {
         let entry = self.entry(id);
         let stands = |signature| {
             self.check(id, signature).is_some_and(|checked| checked.check != Check::Bad)
         };
-        let signatures = entry
-            .signatures
-            .iter()
-            .filter(|&(&signature, held)| held.state == State::Accepted && stands(signature));
+        let signatures = entry.signatures.iter().filter(|&(&signature, held)| {
+            held.state == SignatureState::Accepted && stands(signature)
+        });
         Certificate::new(
             keyring_format::Subject::clone(&entry.subject),
             signatures.map(|(_, held)| Signature::clone(&held.signature)).collect(),
@@ -184,7 +184,7 @@ impl Scope {
         let key = format.fitting(entry.subject.keys()).first().copied();
         let key = key.ok_or_else(|| {
             Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 format!(
                     "{} has no key that {format} can use. Choose a {format} entry.",
                     entry.label()
@@ -193,7 +193,7 @@ impl Scope {
         })?;
         if key.is_weak() {
             return Err(Problem::new(
-                Code::NotPermitted,
+                ProblemKind::NotPermitted,
                 format!(
                     "The key of {} is too weak to protect anything. Ask for a new one.",
                     entry.label()
@@ -215,7 +215,7 @@ impl Scope {
                 .collect();
             let holder = |key| {
                 self.catalog
-                    .behind(Link::key(key))
+                    .lookup(IndexKey::key(key))
                     .filter(|holder| holder.format == subject.format())
                     .min_by_key(|holder| self.catalog.trust(holder))
             };

@@ -5,14 +5,11 @@ use keyring_format::{
 };
 
 use super::Keyring;
-use super::catalog::{Link, Trust};
-use super::entry::{Entry, Place};
 use super::import::only_item;
-use super::loader::Loader;
 use super::unlock::Unlock;
-use super::view::Mention;
-use crate::problem::{Cannot, Code, Problem, Result};
-use crate::system;
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, Trust};
+use crate::sys::os;
 
 /// What a signature is for unless it says otherwise, as with ssh-keygen.
 pub const DEFAULT_NAMESPACE: &str = "file";
@@ -21,7 +18,7 @@ pub const DEFAULT_NAMESPACE: &str = "file";
 pub struct Verification {
     pub check: Check,
     pub signer: Option<Fingerprint>,
-    pub signer_entry: Option<Mention>,
+    pub signer_entry: Option<EntryRef>,
     /// Why it is not good.
     pub problem: Option<Problem>,
 }
@@ -34,16 +31,16 @@ impl Keyring {
         namespace: &str,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let scope = self.scope_of(&[with])?;
-        let entry = scope.entry(with);
+        let set = self.working_set(&[with])?;
+        let entry = set.entry(with);
         let action = format!("sign with {}", entry.label());
         let key = entry.subject.keys().iter().find(|key| key.algorithm().signs()).ok_or_else(|| {
             // A BCR type without the capability is forbidden; one that has it is not implemented.
             let forbidden = entry.subject.permissions().require(Usage::Sign).cannot(&action).err();
-            forbidden.unwrap_or_else(|| Problem::new(Code::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
+            forbidden.unwrap_or_else(|| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
         })?;
-        let key = self.secret_key(&scope, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
-        entry.format().sign_file(&key, namespace, file, &mut system::random()).cannot(&action)
+        let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        entry.format().sign_file(&key, namespace, file, &mut os::random()).cannot(&action)
     }
 
     /// Good only if an entry of the keyring made it, which is not distrusted and may sign.
@@ -71,7 +68,7 @@ impl Keyring {
                 "keyloft cannot check this {} signature. Use the tool that made it.",
                 signature.algorithm()
             );
-            return Ok(failed(Check::Unsupported, Code::Unsupported, message));
+            return Ok(failed(Check::Unsupported, ProblemKind::Unsupported, message));
         }
         let made_for = signature.namespace().map(|made_for| made_for.raw());
         if made_for.or(namespace.is_none().then_some(DEFAULT_NAMESPACE))
@@ -84,7 +81,7 @@ impl Keyring {
                 "The signature was made for {made_for}, not \"{}\". If you expect that, say so with --namespace.",
                 namespace.unwrap_or(DEFAULT_NAMESPACE)
             );
-            return Ok(failed(Check::Bad, Code::BadSignature, message));
+            return Ok(failed(Check::Bad, ProblemKind::BadSignature, message));
         }
         let candidates = self.candidates(&signature, signer)?;
         let fits = |key: &&PublicKey| {
@@ -99,17 +96,17 @@ impl Keyring {
                 signature.signer().is_none_or(|key| signature.verify(file, key) == Check::Good);
             return Ok(if signer.is_none() && self_consistent {
                 let message = "No key in the keyring made this signature over this file. Import the signer's key and try again.";
-                failed(Check::UnknownSigner, Code::NotFound, message.into())
+                failed(Check::UnknownSigner, ProblemKind::NotFound, message.into())
             } else {
                 let message =
                     "The signature does not match this file and signer. Do not rely on the file.";
-                failed(Check::Bad, Code::BadSignature, message.into())
+                failed(Check::Bad, ProblemKind::BadSignature, message.into())
             });
         };
-        let scope = self.scope_of(&[entry.id()])?;
-        let holders: Vec<_> = scope.catalog.behind(Link::key(key.fingerprint())).collect();
-        let distrusted = holders.iter().find(|holder| scope.catalog.trust(holder) == Trust::Distrusted).map(|holder| {
-            Problem::new(Code::NotPermitted, format!("The signature is by {}, which you have marked as distrusted. Do not rely on the file.", holder.label))
+        let set = self.working_set(&[entry.id()])?;
+        let holders: Vec<_> = set.catalog.lookup(IndexKey::key(key.fingerprint())).collect();
+        let distrusted = holders.iter().find(|holder| set.catalog.trust(holder) == Trust::Distrusted).map(|holder| {
+            Problem::new(ProblemKind::NotPermitted, format!("The signature is by {}, which you have marked as distrusted. Do not rely on the file.", holder.label))
         });
         let problem = distrusted.or_else(|| {
             entry
@@ -122,11 +119,11 @@ impl Keyring {
         let best = holders
             .iter()
             .filter(|holder| signer.is_none_or(|signer| holder.id == signer))
-            .min_by_key(|holder| scope.catalog.trust(holder));
+            .min_by_key(|holder| set.catalog.trust(holder));
         Ok(Verification {
             check: if problem.is_some() { Check::Bad } else { Check::Good },
             signer: Some(key.fingerprint()),
-            signer_entry: best.map(|holder| scope.mention(holder)),
+            signer_entry: best.map(|holder| set.mention(holder)),
             problem,
         })
     }
@@ -134,7 +131,7 @@ impl Keyring {
     fn candidates(&self, signature: &FileSignature, signer: Option<EntryId>) -> Result<Vec<Entry>> {
         let ids = match (signer, signature.signer()) {
             (Some(id), _) => vec![id],
-            (None, Some(key)) => self.index()?.find(Link::key(key.fingerprint()))?,
+            (None, Some(key)) => self.index()?.find(IndexKey::key(key.fingerprint()))?,
             (None, None) => {
                 let catalog = self.catalog()?;
                 let of_that_kind = catalog.summaries().iter().filter(|summary| {
@@ -144,7 +141,7 @@ impl Keyring {
             }
         };
         let mut entries = Loader::new(&self.store).entries(&ids)?;
-        entries.retain(|entry| entry.place() == Place::Keyring);
+        entries.retain(|entry| entry.location() == Location::Keyring);
         entries.sort_by_key(|entry| entry.format() != keyring_format::Format::Bcr);
         Ok(entries)
     }

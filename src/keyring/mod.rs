@@ -1,35 +1,27 @@
 //! What a user can do with a keyring. The commands and the screen both go through here.
 //!
 //! Every method blocks. Reading runs `entry` (one subject's files) → `catalog` (how entries
-//! relate) → `scope` (the entries that one answer depends on) → `view`. `index` only helps to
+//! relate) → `set` (the entries that one answer depends on) → `view`. `index` only helps to
 //! find things; each use case has a file of its own.
 
 mod backup;
-mod catalog;
 mod certify;
 mod check;
 mod create;
 mod decide;
 mod demo;
-mod entry;
 mod export;
 mod file_signature;
 mod import;
-mod index;
-mod listing;
-mod loader;
-mod notes;
 mod possession;
-mod query;
 mod review_list;
-mod reviewing;
-mod scope;
 mod seal;
 mod secrets;
 mod select;
+mod show;
 mod unlock;
 mod upkeep;
-mod view;
+mod working_set;
 
 #[cfg(test)]
 mod tests;
@@ -38,46 +30,36 @@ use std::path::{Path, PathBuf};
 
 use keyring_format::{Policy, SafeText, Time};
 
-pub use catalog::{Counts, EXPIRING_DAYS, Listing, Row, Trust, Validity, Warning, Warnings};
 pub use check::{CheckReport, Repairs};
 pub use create::Converted;
-pub use decide::{Decided, Decision, Effect, Force, SignatureRef};
+pub use decide::{Decided, Decision, Effect, Force};
 pub use demo::{DEMO_PASSPHRASE, demo};
-pub use entry::State;
-pub use export::{ExportRequest, Exported, Trim};
+pub use export::{ExportRequest, Exported, SignatureFilter};
 pub use file_signature::{DEFAULT_NAMESPACE, Verification};
-pub use import::{Imported, Incoming, Intake, Outcome, Plan, Planned};
+pub use import::{ImportInput, Imported, InputItem, Outcome, Plan, PlannedItem};
 pub use possession::DAYS_TO_ANSWER;
-pub(crate) use query::HexPrefix;
-pub use query::{Match, Order, Query};
-pub(crate) use review_list::{ReviewList, ReviewRow};
-pub(crate) use reviewing::Among;
+pub(crate) use review_list::ReviewFilter;
 pub use seal::Message;
-pub use select::Want;
+pub use select::Preference;
 pub use unlock::{Unlock, Unlocked};
-pub(crate) use view::SignedBy;
-pub use view::{EntryView, Mention, SignatureView};
 
-use crate::problem::{Code, Problem, Result};
-use crate::progress::Progress;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::rules::Policies;
 use crate::store::{Batch, Staged, Store, Undo, Writer};
-pub use crate::store::{Depth, Mark};
+use crate::sys::progress::Progress;
 
 /// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
 #[derive(Clone)]
 pub struct Keyring {
-    store: Store,
+    pub(crate) store: Store,
     clock: Option<Time>,
-    /// For entries that neither have a policy of their own nor are anonymous.
-    default_policy: Policy,
-    /// Overrules every other policy.
-    forced_policy: Option<Policy>,
-    progress: Progress,
+    policies: Policies,
+    pub(crate) progress: Progress,
 }
 
 /// What a change did, in a sentence for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Done {
+pub struct ChangeReport {
     pub what: SafeText,
     /// Whether [`Keyring::undo`] now takes it back.
     pub undoable: bool,
@@ -90,8 +72,7 @@ impl Keyring {
         Ok(Self {
             store,
             clock: None,
-            default_policy: Policy::Standard,
-            forced_policy: None,
+            policies: Policies { default: Policy::Standard, forced: None },
             progress: Progress::default(),
         })
     }
@@ -101,7 +82,7 @@ impl Keyring {
         let folders = directories::ProjectDirs::from("", "", "keyloft");
         folders.map(|folders| folders.data_dir().to_owned()).ok_or_else(|| {
             Problem::new(
-                Code::Io,
+                ProblemKind::Io,
                 "There is no home folder to keep the keyring in. Name a folder with --keyring.",
             )
         })
@@ -113,11 +94,11 @@ impl Keyring {
     }
 
     pub fn with_default_policy(self, policy: Policy) -> Self {
-        Self { default_policy: policy, ..self }
+        Self { policies: Policies { default: policy, ..self.policies }, ..self }
     }
 
     pub fn with_forced_policy(self, policy: Option<Policy>) -> Self {
-        Self { forced_policy: policy, ..self }
+        Self { policies: Policies { forced: policy, ..self.policies }, ..self }
     }
 
     /// Reports to `progress`, and stops when that is cancelled.
@@ -162,14 +143,14 @@ impl Keyring {
     }
 
     /// Commits `batch`, so that undo takes it back file by file.
-    fn change(&self, writer: &Writer<'_>, batch: &Batch, what: String) -> Result<Done> {
+    fn change(&self, writer: &Writer<'_>, batch: &Batch, what: String) -> Result<ChangeReport> {
         commit(writer.stage(batch, &self.progress)?, batch.inverse(), what)
     }
 }
 
 /// `inverse` is what undo then does.
-fn commit(staged: Staged<'_>, inverse: Batch, what: String) -> Result<Done> {
-    let done = Done { what: what.into(), undoable: !inverse.is_empty() };
+fn commit(staged: Staged<'_>, inverse: Batch, what: String) -> Result<ChangeReport> {
+    let done = ChangeReport { what: what.into(), undoable: !inverse.is_empty() };
     let undo = done.undoable.then(|| Undo { what: done.what.clone(), batch: inverse });
     staged.commit(undo.as_ref())?;
     Ok(done)

@@ -2,15 +2,14 @@
 
 use keyring_format::{Challenge, EntryId, Item, Proof, Signatures, Time};
 
-use super::entry::Place;
 use super::import::only_item;
-use super::loader::Loader;
 use super::secrets::no_secret;
 use super::unlock::Unlock;
-use super::{Done, Keyring};
-use crate::problem::{Cannot, Code, Problem, Result};
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Loader, Location};
 use crate::store::{Batch, Change, Note, Writer};
-use crate::system;
+use crate::sys::os;
 
 /// How long the answer to a challenge may take, unless the user says otherwise.
 pub const DAYS_TO_ANSWER: u32 = 7;
@@ -20,7 +19,7 @@ impl Keyring {
     pub fn challenge(&self, id: EntryId, expires: Time) -> Result<String> {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
-        let (challenge, expected) = Challenge::new(&entry.subject, expires, &mut system::random())
+        let (challenge, expected) = Challenge::new(&entry.subject, expires, &mut os::random())
             .cannot(format_args!("challenge {}", entry.label()))?;
         self.record(&writer, id, Change::Challenge(hex::encode(expected.to_bytes())))?;
         Ok(challenge.armor())
@@ -39,8 +38,8 @@ impl Keyring {
     /// The armored proof.
     pub fn answer(&self, challenge: &Challenge, unlock: &dyn Unlock) -> Result<String> {
         self.require_unexpired(challenge.expires())?;
-        let entry = Loader::new(&self.store).entry(challenge.entry())?.filter(|entry| entry.place() == Place::Keyring).ok_or_else(|| {
-            Problem::new(Code::NoKey, "The challenge is for an entry that this keyring does not hold. Check that the sender has your certificate, unchanged.")
+        let entry = Loader::new(&self.store).entry(challenge.entry())?.filter(|entry| entry.location() == Location::Keyring).ok_or_else(|| {
+            Problem::new(ProblemKind::NoKey, "The challenge is for an entry that this keyring does not hold. Check that the sender has your certificate, unchanged.")
         })?;
         // Answering for another subject with our keys would prove them to be an impostor's.
         if !entry.has_secret {
@@ -48,13 +47,13 @@ impl Keyring {
         }
         let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
         let proof = challenge
-            .prove(&secret, &mut system::random())
+            .prove(&secret, &mut os::random())
             .cannot(format_args!("prove possession of {}", entry.label()))?;
         Ok(proof.armor())
     }
 
     /// Checks the proof in `text`. Each challenge can be confirmed once.
-    pub fn confirm(&self, text: &[u8]) -> Result<(EntryId, Done)> {
+    pub fn confirm(&self, text: &[u8]) -> Result<(EntryId, ChangeReport)> {
         let bytes = only_item(text, Signatures::Keep, "proof", |item| {
             if let Item::Proof(bytes) = item { Some(bytes) } else { None }
         })?;
@@ -62,11 +61,11 @@ impl Keyring {
     }
 
     /// The same for the bytes of an [`Item::Proof`].
-    pub fn confirm_found(&self, bytes: &[u8]) -> Result<(EntryId, Done)> {
+    pub fn confirm_found(&self, bytes: &[u8]) -> Result<(EntryId, ChangeReport)> {
         let proof = Proof::decode(bytes).map_err(|error| Problem::of_input("The proof", &error))?;
         let unknown = || {
             Problem::new(
-                Code::NotFound,
+                ProblemKind::NotFound,
                 "The proof answers no challenge of this keyring. Send a new one with `keyloft challenge`.",
             )
         };
@@ -76,7 +75,7 @@ impl Keyring {
         let expected = entry.notes.challenge(proof.challenge()).ok_or_else(unknown)?;
         if entry.notes.proofs().any(|(id, _)| id == expected.id()) {
             return Err(Problem::new(
-                Code::Refused,
+                ProblemKind::Refused,
                 "This challenge was confirmed before, and each counts once. Send a new one if you need another proof.",
             ));
         }
@@ -87,7 +86,7 @@ impl Keyring {
         self.record(&writer, entry.id(), Change::Proved(expected.id()))?;
         let what =
             format!("Confirmed: whoever answered holds every key of {}", entry.label().cut(60));
-        Ok((entry.id(), Done { what: what.into(), undoable: false }))
+        Ok((entry.id(), ChangeReport { what: what.into(), undoable: false }))
     }
 
     /// Not in the undo history, which would let one proof count twice.
@@ -101,7 +100,7 @@ impl Keyring {
     fn require_unexpired(&self, expires: Time) -> Result<()> {
         if self.now() > expires {
             return Err(Problem::new(
-                Code::Refused,
+                ProblemKind::Refused,
                 format!("The challenge expired at {expires}. A new one is needed."),
             ));
         }

@@ -6,20 +6,17 @@ use keyring_format::{EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatu
 use zeroize::Zeroizing;
 
 use super::Keyring;
-use super::catalog::{Kind, Link};
-use super::entry::Place;
 use super::import::only_item;
-use super::loader::Loader;
 use super::unlock::Unlock;
-use super::view::Mention;
-use crate::problem::{Cannot, Code, Problem, Result};
-use crate::system;
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{EntryRef, IndexKey, IndexKeyKind, Loader, Location};
+use crate::sys::os;
 
 /// An opened message. Its text is foreign: it goes through `SafeText` line by line.
 pub struct Message {
     pub from: Fingerprint,
     /// What the keyring knows of the sender's key.
-    pub sender: Option<Mention>,
+    pub sender: Option<EntryRef>,
     pub text: Zeroizing<String>,
 }
 
@@ -32,17 +29,17 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let scope = self.scope_of(&BTreeSet::from([to, with]).into_iter().collect::<Vec<_>>())?;
+        let set = self.working_set(&BTreeSet::from([to, with]).into_iter().collect::<Vec<_>>())?;
         let (recipient, sender) =
-            (scope.key_for(to, Format::Nostr)?, scope.key_for(with, Format::Nostr)?);
+            (set.key_for(to, Format::Nostr)?, set.key_for(with, Format::Nostr)?);
         let key = self.secret_key(
-            &scope,
+            &set,
             with,
             sender.fingerprint(),
             Some(keyring_format::Usage::Sign),
             unlock,
         )?;
-        keyring_format::seal_message(text, &key, recipient, self.now(), &mut system::random())
+        keyring_format::seal_message(text, &key, recipient, self.now(), &mut os::random())
             .cannot("seal the message")
     }
 
@@ -58,7 +55,7 @@ impl Keyring {
         let opened = self.unseal(sealed, "The message", unlock)?;
         let text = opened.text().ok_or_else(|| {
             Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 "This is a sealed certificate, not a message. Use `keyloft import`.",
             )
         })?;
@@ -67,12 +64,17 @@ impl Keyring {
     }
 
     /// The most trusted entry with this key, or a distrusted one if there is any.
-    pub fn holder_of(&self, key: Fingerprint) -> Result<Option<Mention>> {
+    pub fn holder_of(&self, key: Fingerprint) -> Result<Option<EntryRef>> {
         let (index, loader) =
-            (self.index_with(super::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
-        let scope = self.scope(&index, &loader, loader.entries(&index.find(Link::key(key))?)?)?;
-        let holders = scope.catalog.behind(Link::key(key)).map(|holder| scope.mention(holder));
-        Ok(holders.min_by_key(|holder| (holder.trust != super::Trust::Distrusted, holder.trust)))
+            (self.index_with(crate::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
+        let set = self.working_set_around(
+            &index,
+            &loader,
+            loader.entries(&index.find(IndexKey::key(key))?)?,
+        )?;
+        let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.mention(holder));
+        Ok(holders
+            .min_by_key(|holder| (holder.trust != crate::model::Trust::Distrusted, holder.trust)))
     }
 
     /// `what` names the item in a problem.
@@ -83,16 +85,16 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<Opened> {
         let (index, loader) =
-            (self.index_with(super::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
-        let links = sealed.recipients().iter().map(|&key| Link::key(key));
+            (self.index_with(crate::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
+        let links = sealed.recipients().iter().map(|&key| IndexKey::key(key));
         let ids: Vec<_> = index.find_all(links)?.into_iter().collect();
         let mut holders = loader.entries(&ids)?;
-        holders.retain(|entry| entry.has_secret && entry.place() == Place::Keyring);
+        holders.retain(|entry| entry.has_secret && entry.location() == Location::Keyring);
         // An event need not name its recipient, so then every key of ours is tried.
         let addressed = !holders.is_empty();
         if !addressed && sealed.format() == Format::Nostr && sealed.recipients().len() <= 1 {
-            holders = loader.entries(&index.find(Link::flag(Kind::Secret))?)?;
-            holders.retain(|entry| entry.has_secret && entry.place() == Place::Keyring);
+            holders = loader.entries(&index.find(IndexKey::flag(IndexKeyKind::Secret))?)?;
+            holders.retain(|entry| entry.has_secret && entry.location() == Location::Keyring);
         }
         let keys: Vec<_> = sealed.recipients().iter().take(1).map(Fingerprint::to_string).collect();
         let to = if sealed.format() == Format::Nostr {
@@ -101,7 +103,7 @@ impl Keyring {
             format!(" ({})", keys.concat())
         };
         let mut failure = Problem::new(
-            Code::NoKey,
+            ProblemKind::NoKey,
             format!(
                 "{what} is sealed to a key{to} whose secret is not in the keyring. Import that secret first."
             ),

@@ -3,11 +3,10 @@
 use keyring_format::{EntryId, Fingerprint, Secret, SecretKey, Usage};
 
 use super::Keyring;
-use super::catalog::Link;
-use super::entry::Entry;
-use super::scope::Scope;
 use super::unlock::{Unlock, Unlocked};
-use crate::problem::{Cannot, Code, Problem, Result};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Entry, IndexKey};
+use crate::rules::WorkingSet;
 use crate::store::SecretFile;
 
 impl Keyring {
@@ -30,7 +29,7 @@ impl Keyring {
                         entry.label(),
                         file.header.vault
                     );
-                    failure = Problem::new(Code::WrongPassphrase, message);
+                    failure = Problem::new(ProblemKind::WrongPassphrase, message);
                 }
             }
         }
@@ -43,19 +42,18 @@ impl Keyring {
     /// anyone is asked for a passphrase.
     pub(super) fn secret_key(
         &self,
-        scope: &Scope,
+        set: &WorkingSet,
         id: EntryId,
         key: Fingerprint,
         usage: Option<Usage>,
         unlock: &dyn Unlock,
     ) -> Result<SecretKey> {
-        let entry = scope.entry(id);
+        let entry = set.entry(id);
         let other = || {
-            scope
-                .catalog
-                .behind(Link::key(key))
+            set.catalog
+                .lookup(IndexKey::key(key))
                 .find(|holder| holder.has_secret)
-                .map(|holder| scope.entry(holder.id))
+                .map(|holder| set.entry(holder.id))
         };
         let holder = Some(entry).filter(|entry| entry.has_secret).or_else(other);
         let holder = holder
@@ -75,7 +73,7 @@ impl Keyring {
 
 pub(super) fn no_secret(entry: &Entry) -> Problem {
     Problem::new(
-        Code::NoKey,
+        ProblemKind::NoKey,
         format!(
             "The keyring holds no secret for {}. Import its secret key, or choose an entry of your own.",
             entry.label()

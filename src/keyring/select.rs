@@ -3,13 +3,9 @@
 use keyring_format::{EntryId, Format, SafeText};
 
 use super::Keyring;
-use super::catalog::{Kind, Link, Summary};
-use super::decide::SignatureRef;
-use super::entry::Place;
-use super::listing::no_signature;
-use super::loader::Loader;
-use super::query::HexPrefix;
-use crate::problem::{Code, Problem, Result};
+use super::show::no_signature;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::model::{HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary};
 
 /// How many matches an `ambiguous` problem lists.
 const MOST_LISTED: usize = 10;
@@ -23,7 +19,7 @@ const DELIBERATE_DIGITS: usize = 8;
 
 /// Which entries a selector chooses among.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Want {
+pub enum Preference {
     Any,
     InTrash,
     /// Of several forms of the same keys, the one of this format.
@@ -34,33 +30,33 @@ pub enum Want {
 
 impl Keyring {
     /// Takes an id, a fingerprint, a prefix of either, the format's own name for a key, or a name.
-    pub fn find(&self, selector: &str, want: Want) -> Result<EntryId> {
-        let (place, elsewhere) = match want {
-            Want::InTrash => (Place::Trash, Place::Keyring),
-            _ => (Place::Keyring, Place::Trash),
+    pub fn find(&self, selector: &str, want: Preference) -> Result<EntryId> {
+        let (location, elsewhere) = match want {
+            Preference::InTrash => (Location::Trash, Location::Keyring),
+            _ => (Location::Keyring, Location::Trash),
         };
-        let matches = self.matching(selector, place)?;
+        let matches = self.matching(selector, location)?;
         if !matches.is_empty() {
             return the_one(selector, matches, want);
         }
-        let next = match (place, self.matching(selector, elsewhere)?.is_empty()) {
-            (Place::Trash, true) => "`keyloft list --trash` shows what is there",
-            (Place::Trash, false) => {
+        let next = match (location, self.matching(selector, elsewhere)?.is_empty()) {
+            (Location::Trash, true) => "`keyloft list --trash` shows what is there",
+            (Location::Trash, false) => {
                 "One in the keyring does; `keyloft remove` moves it to the trash"
             }
             (_, true) => "`keyloft list` shows what is there",
             (_, false) => "One in the trash does; `keyloft restore` brings it back",
         };
-        let place = if place == Place::Trash { "trash" } else { "keyring" };
+        let location = if location == Location::Trash { "trash" } else { "keyring" };
         let selector = SafeText::revealing(selector).cut(LONGEST_QUOTE);
         Err(Problem::new(
-            Code::NotFound,
-            format!("No entry in the {place} matches \"{selector}\". {next}."),
+            ProblemKind::NotFound,
+            format!("No entry in the {location} matches \"{selector}\". {next}."),
         ))
     }
 
     /// The entries that fit best, as many as a problem would list.
-    fn matching(&self, selector: &str, place: Place) -> Result<Vec<Summary>> {
+    fn matching(&self, selector: &str, location: Location) -> Result<Vec<Summary>> {
         let (index, loader) = (self.index()?, Loader::new(&self.store));
         let exact = SafeText::new(selector.trim());
         let name = exact.as_str().to_lowercase();
@@ -73,8 +69,8 @@ impl Keyring {
         let prefixed = |least: usize| -> Result<Vec<EntryId>> {
             let mut ids = Vec::new();
             for prefix in prefixes.iter().filter(|prefix| prefix.digits >= least) {
-                ids.extend(index.find_prefix(Kind::Id, &prefix.digest, prefix.digits)?);
-                ids.extend(index.find_prefix(Kind::Key, &prefix.digest, prefix.digits)?);
+                ids.extend(index.find_prefix(IndexKeyKind::Id, &prefix.digest, prefix.digits)?);
+                ids.extend(index.find_prefix(IndexKeyKind::Key, &prefix.digest, prefix.digits)?);
             }
             Ok(ids)
         };
@@ -86,14 +82,14 @@ impl Keyring {
         type Tier<'a> = (&'a dyn Fn() -> Result<Vec<EntryId>>, &'a dyn Fn(&Summary) -> bool);
         let tiers: [Tier<'_>; 5] = [
             (&|| prefixed(32), &is_prefixed),
-            (&|| index.find(Link::called(exact.as_str())), &|summary| {
+            (&|| index.find(IndexKey::name(exact.as_str())), &|summary| {
                 *summary.native == *exact.as_str()
             }),
             (
-                &|| Ok([index.find(Link::called(&name))?, prefixed(DELIBERATE_DIGITS)?].concat()),
+                &|| Ok([index.find(IndexKey::name(&name))?, prefixed(DELIBERATE_DIGITS)?].concat()),
                 &|summary| summary.label == exact || is_deliberate(summary),
             ),
-            (&|| index.find(Link::called(&name)), &is_named),
+            (&|| index.find(IndexKey::name(&name)), &is_named),
             (&|| Ok([index.find_in_names(&name)?, prefixed(2)?].concat()), &|summary| {
                 summary.names.contains(&name) || is_prefixed(summary)
             }),
@@ -108,7 +104,7 @@ impl Keyring {
                     loader
                         .entry(id)?
                         .map(|entry| Summary::of(&entry))
-                        .filter(|summary| summary.place == place && fits(summary)),
+                        .filter(|summary| summary.location == location && fits(summary)),
                 );
                 if matches.len() > MOST_LISTED {
                     break;
@@ -126,11 +122,12 @@ impl Keyring {
         let (index, loader) = (self.index()?, Loader::new(&self.store));
         let mut found = Vec::new();
         for prefix in prefixes(selector) {
-            for id in index.find_prefix(Kind::Signature, &prefix.digest, prefix.digits)? {
+            for id in index.find_prefix(IndexKeyKind::Signature, &prefix.digest, prefix.digits)? {
                 if found.len() > MOST_LISTED {
                     break;
                 }
-                let Some(entry) = loader.entry(id)?.filter(|entry| entry.place() != Place::Trash)
+                let Some(entry) =
+                    loader.entry(id)?.filter(|entry| entry.location() != Location::Trash)
                 else {
                     continue;
                 };
@@ -163,12 +160,12 @@ fn prefixes(selector: &str) -> Vec<HexPrefix> {
     (0..16).filter_map(|digit| HexPrefix::parse(&format!("{selector}{digit:x}"))).collect()
 }
 
-fn the_one(selector: &str, mut matches: Vec<Summary>, want: Want) -> Result<EntryId> {
+fn the_one(selector: &str, mut matches: Vec<Summary>, want: Preference) -> Result<EntryId> {
     let (secret, format) = match want {
-        Want::Any | Want::InTrash => (false, None),
+        Preference::Any | Preference::InTrash => (false, None),
         // Anyone can send a key of the right format under a friend's name.
-        Want::Format(format) => (false, Some(format).filter(|_| are_one_owner(&matches))),
-        Want::Secret(format) => (true, format),
+        Preference::Format(format) => (false, Some(format).filter(|_| are_one_owner(&matches))),
+        Preference::Secret(format) => (true, format),
     };
     let preferences: [&dyn Fn(&Summary) -> bool; 2] =
         [&|summary| format.is_none_or(|format| summary.format == format), &|summary| {
@@ -200,7 +197,7 @@ fn ambiguous(selector: &str, what: &str, matches: impl Iterator<Item = String>) 
         *last = "and more".into();
     }
     Problem::new(
-        Code::Ambiguous,
+        ProblemKind::Ambiguous,
         format!(
             "\"{selector}\" matches several {what}: {}. Give the id of one.",
             listed.join("; ")

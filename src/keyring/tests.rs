@@ -9,10 +9,11 @@ use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 use tempfile::TempDir;
 
-use super::{Decision, Force, Intake, Keyring, Mark, Repairs, SignatureRef, Unlocked, Want};
-use crate::problem::{Code, Result};
-use crate::progress::Progress;
-use crate::store::{FileName, SecretFile};
+use super::{Decision, Force, ImportInput, Keyring, Preference, Repairs, Unlocked};
+use crate::error::{ProblemKind, Result};
+use crate::model::SignatureRef;
+use crate::store::{FileName, OwnerTrust, SecretFile};
+use crate::sys::progress::Progress;
 
 /// A keyring with something of everything, to be copied for each trial.
 struct Sample {
@@ -32,8 +33,8 @@ type Picture = BTreeSet<String>;
 fn imports_survive_a_fault_at_every_step() {
     let sample = Sample::new();
     let import = |files: &[&str]| {
-        let intake = intake(files);
-        sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
+        let input = input(files);
+        sample.survives(|keyring| keyring.import(&input, &sample.unlocked));
     };
     import(&["noise/ca.cert", "ndn/root.ndncert", "review/meta.cert"]);
     import(&["zeromq/czmq.cert_secret", "secrets/aes256.cbor"]);
@@ -50,14 +51,14 @@ fn a_large_import_survives_a_fault_at_every_step() {
         let profile = Profile::new(format!("key {number}"), "", "");
         Secret::generate(Format::Zeromq, &profile, &[], now(), &mut random).unwrap()
     });
-    let mut intake = intake(&["review/meta.cert"]);
+    let mut input = input(&["review/meta.cert"]);
     for key in
         keys.filter(|key| shards.contains(&key.certificate().subject.id().bytes()[0])).take(33)
     {
-        intake.add_bytes("key", &key.certificate().export(Encoding::Armor, now()).unwrap());
+        input.add_bytes("key", &key.certificate().export(Encoding::Armor, now()).unwrap());
     }
-    assert_eq!(intake.items.len(), 34);
-    sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
+    assert_eq!(input.items.len(), 34);
+    sample.survives(|keyring| keyring.import(&input, &sample.unlocked));
 }
 
 #[test]
@@ -77,7 +78,7 @@ fn decisions_survive_a_fault_at_every_step() {
 fn upkeep_survives_a_fault_at_every_step() {
     let sample = Sample::new();
     let policy = Some(keyring_format::Policy::Anonymous);
-    sample.survives(|keyring| keyring.set_trust(sample.ada, Mark::Verified));
+    sample.survives(|keyring| keyring.set_trust(sample.ada, OwnerTrust::Verified));
     sample.survives(|keyring| keyring.rename(sample.ada, "Ada at work"));
     sample.survives(|keyring| keyring.set_policy(sample.ada, policy));
     sample.survives(|keyring| keyring.remove(&[sample.ada, sample.me]));
@@ -104,13 +105,15 @@ fn restoring_a_backup_survives_a_fault_at_every_step() {
     let (sample, other) = (Sample::new(), TempDir::new().unwrap());
     let other = open(other.path());
     let unlocked = other.unlock(&passphrase("other")).unwrap();
-    other.import(&intake(&["noise/ca.cert", "nostr/me.nsec"]), &unlocked).unwrap();
-    other.set_trust(other.find("Example CA", Want::Any).unwrap(), Mark::Verified).unwrap();
+    other.import(&input(&["noise/ca.cert", "nostr/me.nsec"]), &unlocked).unwrap();
+    other
+        .set_trust(other.find("Example CA", Preference::Any).unwrap(), OwnerTrust::Verified)
+        .unwrap();
     let (backup, _) = other.backup(&passphrase("backup"), &unlocked).unwrap();
-    let mut intake = Intake::default();
-    intake.add_bytes("backup", &backup);
-    assert_eq!(intake.unlock(&passphrase("backup"), &Progress::default()), []);
-    sample.survives(|keyring| keyring.import(&intake, &sample.unlocked));
+    let mut input = ImportInput::default();
+    input.add_bytes("backup", &backup);
+    assert_eq!(input.unlock(&passphrase("backup"), &Progress::default()), []);
+    sample.survives(|keyring| keyring.import(&input, &sample.unlocked));
 }
 
 /// Half a purge shows, as long as nobody can finish it, but never brings the entry back.
@@ -177,7 +180,7 @@ fn a_cancelled_import_changes_nothing() {
     let before = sample.picture(&keyring);
     progress.cancel();
     let cancelled = keyring.clone().with_progress(progress);
-    let problem = cancelled.import(&intake(&["noise/ca.cert"]), &sample.unlocked).err().unwrap();
+    let problem = cancelled.import(&input(&["noise/ca.cert"]), &sample.unlocked).err().unwrap();
     assert_eq!(problem.message.as_str(), "Cancelled. Nothing was changed.");
     assert_eq!(sample.picture(&keyring), before);
 }
@@ -186,11 +189,11 @@ fn a_cancelled_import_changes_nothing() {
 fn a_plan_is_refused_once_it_would_do_something_else() {
     let sample = Sample::new();
     let keyring = open(sample.folder.path());
-    let plan = keyring.plan(&intake(&["ndn/lab-issued.ndncert"])).unwrap();
+    let plan = keyring.plan(&input(&["ndn/lab-issued.ndncert"])).unwrap();
     // With the key known, the signature that the preview showed as coming in would wait.
-    keyring.import(&intake(&["ndn/lab.ndncert"]), &sample.unlocked).unwrap();
+    keyring.import(&input(&["ndn/lab.ndncert"]), &sample.unlocked).unwrap();
     let before = sample.picture(&keyring);
-    assert_eq!(keyring.commit(&plan, &sample.unlocked).err().unwrap().code, Code::Refused);
+    assert_eq!(keyring.commit(&plan, &sample.unlocked).err().unwrap().kind, ProblemKind::Refused);
     assert_eq!(sample.picture(&keyring), before);
 }
 
@@ -199,7 +202,7 @@ impl Sample {
         let folder = TempDir::new().unwrap();
         let keyring = open(folder.path());
         let unlocked = keyring.unlock(&passphrase("old")).unwrap();
-        let import = |file| keyring.import(&intake(&[file]), &unlocked).unwrap().plan;
+        let import = |file| keyring.import(&input(&[file]), &unlocked).unwrap().plan;
         let ada = import("noise/subject.cert").items[0].entry;
         let trashed = import("zeromq/pyzmq.key_secret").items[0].entry;
         let [waiting, rejected] = ["review/ordinary.cert", "review/long-nonce.cert"]
@@ -280,9 +283,9 @@ fn picture(keyring: &Keyring, unlocked: &Unlocked) -> Picture {
     let listing = keyring.listing().unwrap();
     assert_eq!(listing.damage, []);
     let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
-    let scope = keyring.scope_of(&ids).unwrap();
+    let set = keyring.working_set(&ids).unwrap();
     let line = |&id: &EntryId| {
-        let (entry, view) = (scope.entry(id), scope.view(id));
+        let (entry, view) = (set.entry(id), set.view(id));
         if entry.has_secret {
             keyring.secret_of(entry, unlocked).unwrap();
         }
@@ -292,12 +295,12 @@ fn picture(keyring: &Keyring, unlocked: &Unlocked) -> Picture {
             .map(|held| format!("{:?}", (held.state, held.accepted_len)))
             .collect();
         signatures.sort();
-        let notes = (view.mark, view.policy, view.proved);
+        let notes = (view.owner_trust, view.policy, view.proved);
         format!(
             "{} {} {:?}",
             entry.format(),
             view.label,
-            (entry.place(), entry.has_secret, notes, signatures)
+            (entry.location(), entry.has_secret, notes, signatures)
         )
     };
     ids.iter().map(line).collect()
@@ -337,10 +340,10 @@ fn passphrase(text: &str) -> Passphrase {
     text.to_owned().into()
 }
 
-fn intake(files: &[&str]) -> Intake {
-    let (mut intake, corpus) =
-        (Intake::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus"));
-    files.iter().for_each(|file| intake.add_path(&corpus.join(file), &Progress::default()));
-    assert_eq!(intake.problems, []);
-    intake
+fn input(files: &[&str]) -> ImportInput {
+    let (mut input, corpus) =
+        (ImportInput::default(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus"));
+    files.iter().for_each(|file| input.add_path(&corpus.join(file), &Progress::default()));
+    assert_eq!(input.problems, []);
+    input
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use keyring_format::{Error, Passphrase, Vault, VaultId};
 
-use super::{Done, Keyring};
-use crate::problem::{Cannot, Code, Problem, Result};
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::store::{Batch, ContentHash, FileName, SecretFile};
-use crate::system;
+use crate::sys::os;
 
 /// The master keys that a passphrase opened. They are wiped when the last clone is dropped.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl Unlock for Option<Unlocked> {
     fn unlocked(&self, _: &Keyring) -> Result<Unlocked> {
         self.clone().ok_or_else(|| {
             Problem::new(
-                Code::NeedsPassphrase,
+                ProblemKind::NeedsPassphrase,
                 "The keyring is locked. Unlock it with its passphrase.",
             )
         })
@@ -43,7 +43,7 @@ impl Keyring {
 
     /// Slow by design.
     pub fn unlock(&self, passphrase: &Passphrase) -> Result<Unlocked> {
-        system::forbid_core_dumps();
+        os::forbid_core_dumps();
         if !self.has_passphrase()? {
             let writer = self.store.lock()?;
             // Another process may have got there while we waited.
@@ -59,8 +59,8 @@ impl Keyring {
     }
 
     /// Makes a new master key, moves each secret to it, and only then removes the old vault.
-    pub fn change_passphrase(&self, old: &Passphrase, new: &Passphrase) -> Result<Done> {
-        system::forbid_core_dumps();
+    pub fn change_passphrase(&self, old: &Passphrase, new: &Passphrase) -> Result<ChangeReport> {
+        os::forbid_core_dumps();
         let writer = self.store.lock()?;
         let what =
             if self.has_passphrase()? { "Changed the passphrase" } else { "Set the passphrase" };
@@ -92,7 +92,7 @@ impl Keyring {
             };
             let (moved, bytes) = file
                 .header
-                .encrypt(&secret, &vault, &mut system::random())
+                .encrypt(&secret, &vault, &mut os::random())
                 .cannot("encrypt a secret")?;
             batch.add(moved, bytes);
             batch.delete(name);
@@ -110,7 +110,7 @@ impl Keyring {
             "{} has secrets, but vaults/ has no key for them. Copy vaults/ back, or set them aside with `keyloft check --repair` and import a backup.",
             self.folder().display()
         );
-        Err(Problem::new(Code::Damaged, message))
+        Err(Problem::new(ProblemKind::Damaged, message))
     }
 
     /// Merged copies may have brought several vaults, under different passphrases.
@@ -131,7 +131,7 @@ impl Keyring {
         if opened.is_empty() {
             let wrong = || {
                 Problem::new(
-                    Code::WrongPassphrase,
+                    ProblemKind::WrongPassphrase,
                     "That is not the keyring's passphrase. Nothing was changed; try again.",
                 )
             };
@@ -152,7 +152,7 @@ impl Unlocked {
             self.0.iter().find(|(name, _)| keyring.store.has(name)).map(|(_, vault)| vault);
         standing.ok_or_else(|| {
             Problem::new(
-                Code::NeedsPassphrase,
+                ProblemKind::NeedsPassphrase,
                 "The passphrase was changed in the meantime. Unlock the keyring with the new one.",
             )
         })
@@ -164,8 +164,8 @@ fn new_vault(
     passphrase: &Passphrase,
     batch: &mut Batch,
 ) -> Result<(FileName, Vault)> {
-    let vault = Vault::new(former, &mut system::random());
-    let bytes = vault.lock(passphrase, &mut system::random()).cannot("set the passphrase")?;
+    let vault = Vault::new(former, &mut os::random());
+    let bytes = vault.lock(passphrase, &mut os::random()).cannot("set the passphrase")?;
     let name = FileName::Vault { id: vault.id(), hash: ContentHash::of(&bytes) };
     batch.add(name, bytes);
     Ok((name, vault))

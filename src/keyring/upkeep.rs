@@ -2,22 +2,23 @@
 
 use keyring_format::{EntryId, Policy, SafeText};
 
-use super::entry::{Entry, Place};
-use super::loader::Loader;
-use super::{Done, Keyring};
-use crate::problem::{Code, Problem, Result, counted};
-use crate::store::{Batch, Change, FileName, Mark};
+use super::{ChangeReport, Keyring};
+use crate::error::{Problem, ProblemKind, Result, counted};
+use crate::model::{Entry, Loader, Location};
+use crate::store::{Batch, Change, FileName, OwnerTrust};
 
 /// Far more than a label shows.
 const LONGEST_NAME: usize = 1000;
 
 impl Keyring {
-    pub fn set_trust(&self, id: EntryId, mark: Mark) -> Result<Done> {
-        self.note(id, Change::Trust(mark), |label| format!("Marked {label} as {mark}"))
+    pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
+        self.note(id, Change::Trust(owner_trust), |label| {
+            format!("Marked {label} as {owner_trust}")
+        })
     }
 
     /// Gives an entry the user's own name for it. An empty name brings its own back.
-    pub fn rename(&self, id: EntryId, name: &str) -> Result<Done> {
+    pub fn rename(&self, id: EntryId, name: &str) -> Result<ChangeReport> {
         let name =
             Some(SafeText::new(name.trim()).cut(LONGEST_NAME)).filter(|name| !name.is_empty());
         self.note(id, Change::Name(name.as_ref().map(SafeText::to_string)), |label| match &name {
@@ -27,22 +28,22 @@ impl Keyring {
     }
 
     /// Sets the policy for signatures on one entry. `None` brings the default back.
-    pub fn set_policy(&self, id: EntryId, policy: Option<Policy>) -> Result<Done> {
+    pub fn set_policy(&self, id: EntryId, policy: Option<Policy>) -> Result<ChangeReport> {
         self.note(id, Change::Policy(policy), |label| {
             format!("Set the policy of {label} to {}", policy.map_or("the default", Policy::name))
         })
     }
 
     /// Moves entries to the trash, with their signatures, notes and secrets.
-    pub fn remove(&self, ids: &[EntryId]) -> Result<Done> {
+    pub fn remove(&self, ids: &[EntryId]) -> Result<ChangeReport> {
         self.each(ids, "Moved to the trash:", |entry, batch| {
-            if entry.place() == Place::Keyring {
+            if entry.location() == Location::Keyring {
                 batch.add(FileName::Trash { entry: entry.id() }, Vec::new());
             }
         })
     }
 
-    pub fn restore(&self, ids: &[EntryId]) -> Result<Done> {
+    pub fn restore(&self, ids: &[EntryId]) -> Result<ChangeReport> {
         self.each(ids, "Restored", |entry, batch| {
             if entry.in_trash {
                 batch.delete(FileName::Trash { entry: entry.id() });
@@ -51,15 +52,15 @@ impl Keyring {
     }
 
     /// Deletes entries in the trash for good, secrets included.
-    pub fn purge(&self, ids: &[EntryId]) -> Result<Done> {
+    pub fn purge(&self, ids: &[EntryId]) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let loader = Loader::new(&self.store);
         let entries = ids.iter().map(|&id| loader.existing(id)).collect::<Result<Vec<_>>>()?;
         let mut batch = Batch::default();
         for entry in &entries {
-            if entry.place() != Place::Trash {
+            if entry.location() != Location::Trash {
                 return Err(Problem::new(
-                    Code::Refused,
+                    ProblemKind::Refused,
                     format!("{} is not in the trash. Remove it first.", entry.label()),
                 ));
             }
@@ -75,8 +76,8 @@ impl Keyring {
     }
 
     /// Takes back the last change that was made on this machine.
-    pub fn undo(&self) -> Result<Done> {
-        let nothing = || Problem::new(Code::NotFound, "There is nothing to undo.");
+    pub fn undo(&self) -> Result<ChangeReport> {
+        let nothing = || Problem::new(ProblemKind::NotFound, "There is nothing to undo.");
         if !self.folder().exists() {
             return Err(nothing());
         }
@@ -84,7 +85,7 @@ impl Keyring {
         let undo = writer.last_undo().ok_or_else(nothing)?;
         writer.commit(&undo.batch, &self.progress)?;
         writer.forget_last_undo();
-        Ok(Done { what: format!("Undone: {}", undo.what).into(), undoable: false })
+        Ok(ChangeReport { what: format!("Undone: {}", undo.what).into(), undoable: false })
     }
 
     fn note(
@@ -92,7 +93,7 @@ impl Keyring {
         id: EntryId,
         change: Change,
         what: impl FnOnce(SafeText) -> String,
-    ) -> Result<Done> {
+    ) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
         let (name, bytes) = entry.notes.overruling(id, self.now(), change).to_file();
@@ -106,7 +107,7 @@ impl Keyring {
         ids: &[EntryId],
         verb: &str,
         change: impl Fn(&Entry, &mut Batch),
-    ) -> Result<Done> {
+    ) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let loader = Loader::new(&self.store);
         let entries = ids.iter().map(|&id| loader.existing(id)).collect::<Result<Vec<_>>>()?;

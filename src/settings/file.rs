@@ -7,7 +7,7 @@ use keyring_format::decode_text;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::problem::{Code, Problem};
+use crate::error::{Problem, ProblemKind};
 
 /// Far more than any settings need, and little enough to read before the first frame.
 const MOST_BYTES: u64 = 1 << 20;
@@ -37,11 +37,11 @@ impl TomlFile {
             .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
         {
             Ok(len) if len as u64 > MOST_BYTES => {
-                Err(Problem::new(Code::TooLarge, format!("{name}: it is larger than 1 MiB")))
+                Err(Problem::new(ProblemKind::TooLarge, format!("{name}: it is larger than 1 MiB")))
             }
             Ok(_) => Ok(Some(Self { name, text: decode_text(&bytes) })),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(Problem::new(Code::Io, format!("{name}: {error}"))),
+            Err(error) => Err(Problem::new(ProblemKind::Io, format!("{name}: {error}"))),
         }
     }
 
@@ -75,7 +75,7 @@ impl TomlFile {
 
     fn mistake(&self, at: usize, cause: &str) -> Problem {
         let line = 1 + self.text.bytes().take(at).filter(|&byte| byte == b'\n').count();
-        Problem::new(Code::Damaged, format!("{}:{line}: {cause}", self.name))
+        Problem::new(ProblemKind::Damaged, format!("{}:{line}: {cause}", self.name))
     }
 }
 

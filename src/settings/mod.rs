@@ -20,7 +20,7 @@ pub(crate) use key::Key;
 pub(crate) use keymap::Keymap;
 pub(crate) use theme::{Theme, Tone};
 
-use crate::problem::Problem;
+use crate::error::Problem;
 
 /// What the settings file says, and the default wherever it is silent or mistaken.
 #[derive(Clone, Debug, PartialEq)]

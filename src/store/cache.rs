@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Store, layout};
-use crate::system;
+use crate::sys::os;
 
 /// Another version may summarise the same files differently, so it starts its own index.
 const WRITTEN_BY: &str = concat!("keyloft index 4, ", env!("CARGO_PKG_VERSION"));
@@ -66,7 +66,7 @@ impl Store {
             return Err(io::ErrorKind::NotFound.into());
         }
         let folder = self.root.join(layout::CACHE);
-        system::make_private_folder(&folder)?;
+        os::make_private_folder(&folder)?;
         for entry in super::list(&folder).unwrap_or_default() {
             let age = entry
                 .metadata()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use keyring_format::EntryId;
 
 use super::{Area, FileName, Shard, Store, list};
-use crate::problem::{Problem, Result};
+use crate::error::{Problem, Result};
 use crate::room;
 
 /// In order, so that an entry's names lie together: each starts with its id. Only those of the

@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use super::Area;
-use crate::problem::{Code, Problem, Result};
-use crate::system;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::sys::os;
 
 const VERSION: u32 = 1;
 const FORMAT: &str = "format";
@@ -25,21 +25,21 @@ pub(super) fn check(root: &Path) -> Result<()> {
         Err(error) if error.kind() == ErrorKind::NotADirectory => {
             let message =
                 format!("{} is no folder. Give --keyring the keyring's folder.", root.display());
-            return Err(Problem::new(Code::Io, message));
+            return Err(Problem::new(ProblemKind::Io, message));
         }
         other => other.map_err(|error| Problem::io("read", &path, &error))?,
     };
     match keyring_format::decode_text(&bytes).trim().parse::<u64>() {
         Ok(version) if version == u64::from(VERSION) => Ok(()),
         Ok(version) if version > u64::from(VERSION) => Err(Problem::new(
-            Code::Unsupported,
+            ProblemKind::Unsupported,
             format!(
                 "{} has the newer keyring format {version}, and this keyloft reads up to {VERSION}. Upgrade keyloft; nothing was changed.",
                 root.display()
             ),
         )),
         _ => Err(Problem::new(
-            Code::Damaged,
+            ProblemKind::Damaged,
             format!(
                 "{} holds no version number. Restore it from a backup; if this keyloft wrote the keyring, it held \"{VERSION}\".",
                 path.display()
@@ -75,7 +75,7 @@ pub(super) fn check_unused(root: &Path) -> Result<()> {
         return Ok(());
     }
     Err(Problem::new(
-        Code::Refused,
+        ProblemKind::Refused,
         format!(
             "{} holds other files and is no keyring. Give --keyring a new or empty folder.",
             root.display()
@@ -89,7 +89,7 @@ pub(super) fn complete(root: &Path) -> io::Result<()> {
         // Some disks have no modes. Every secret is encrypted whatever the mode.
         #[cfg(unix)]
         let _ = fs::set_permissions(root, std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        system::make_private_folder(&root.join(DROP))?;
+        os::make_private_folder(&root.join(DROP))?;
     }
     if exists(root) { Ok(()) } else { create(root) }
 }
@@ -111,12 +111,12 @@ fn create(root: &Path) -> io::Result<()> {
             continue;
         }
         let staged = root.join(".keyloft-new");
-        let mut file = system::private_file().create(true).truncate(true).open(&staged)?;
+        let mut file = os::private_file().create(true).truncate(true).open(&staged)?;
         let separator = if before.is_empty() || before.ends_with('\n') { "" } else { "\n" };
         file.write_all([&before, separator, &text].concat().as_bytes())?;
         file.sync_all()?;
         fs::rename(staged, path)?;
     }
-    system::sync_folder(root)?;
-    root.parent().filter(|parent| parent.is_dir()).map_or(Ok(()), system::sync_folder)
+    os::sync_folder(root)?;
+    root.parent().filter(|parent| parent.is_dir()).map_or(Ok(()), os::sync_folder)
 }

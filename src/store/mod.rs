@@ -26,7 +26,7 @@ pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
 pub use folder::{AllNames, ShardNames};
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
-pub use note::{Change, Depth, Mark, Note};
+pub use note::{Change, Depth, Note, OwnerTrust};
 pub use secret::{SecretFile, SecretHeader};
 pub use staging::Staged;
 pub use stamp::{FolderStamp, Listed};
@@ -34,7 +34,7 @@ pub use undo::Undo;
 pub use verdicts::Verified;
 pub use writer::Writer;
 
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 
 /// Room for the largest certificate with the largest signature, in text.
 const LARGEST_FILE: u64 = 8 << 20;
@@ -131,7 +131,7 @@ impl Store {
     pub fn damaged(&self, name: &FileName, cause: impl std::fmt::Display) -> Problem {
         let path = self.path(name);
         Problem::new(
-            Code::Damaged,
+            ProblemKind::Damaged,
             format!(
                 "{} is damaged: {cause}. Set it aside with `keyloft check --repair`, and import it or a backup again.",
                 path.display()

@@ -20,7 +20,7 @@ pub struct Note {
 #[serde(rename_all = "kebab-case")]
 pub enum Change {
     Name(Option<String>),
-    Trust(Mark),
+    Trust(OwnerTrust),
     Policy(Option<Policy>),
     /// What a proof must match, in hexadecimal.
     Challenge(String),
@@ -30,7 +30,7 @@ pub enum Change {
 /// The trust that the user has set, from least to most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Mark {
+pub enum OwnerTrust {
     Distrusted,
     #[default]
     Seen,
@@ -88,7 +88,7 @@ impl fmt::Display for Depth {
     }
 }
 
-impl fmt::Display for Mark {
+impl fmt::Display for OwnerTrust {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Distrusted => f.write_str("distrusted"),

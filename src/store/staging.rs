@@ -8,9 +8,9 @@ use std::thread;
 use super::step::{Layout, Step};
 use super::writer::{COMMITTED, STAGING, UNDO, syncs_one_by_one};
 use super::{Batch, Undo, Writer};
-use crate::problem::{Problem, Result};
-use crate::progress::{Progress, Stage};
-use crate::{parallel, system};
+use crate::error::{Problem, Result};
+use crate::sys::progress::{Progress, Stage};
+use crate::sys::{os, parallel};
 
 /// A batch whose files are in `tmp/staging`. Unless it is committed, they are removed again.
 pub struct Staged<'a> {
@@ -74,19 +74,19 @@ impl Staged<'_> {
 
     fn write(&self, files: &[(Step, &[u8])], progress: &Progress) -> Result<()> {
         let (writer, root, staging) = (self.writer, self.root(), self.staging());
-        writer.step(root, || system::make_private_folder(&staging))?;
+        writer.step(root, || os::make_private_folder(&staging))?;
         self.check_targets()?;
         progress.start(Stage::Writing, files.len());
         let fill = |files: &&[(Step, &[u8])]| {
             let folder = staging.join(files[0].0.staged_folder(self.layout));
             if self.layout == Layout::Mirrored {
-                writer.step(root, || system::make_private_folder(&folder))?;
+                writer.step(root, || os::make_private_folder(&folder))?;
             }
             files.iter().try_for_each(|(step, bytes)| {
                 progress.step()?;
                 let path = folder.join(step.staged_name(self.layout));
                 writer.step(root, || {
-                    let mut file = system::private_file().create_new(true).open(path)?;
+                    let mut file = os::private_file().create_new(true).open(path)?;
                     file.write_all(bytes)?;
                     if self.is_synced { file.sync_all() } else { Ok(()) }
                 })
@@ -110,14 +110,14 @@ impl Staged<'_> {
         folders.dedup();
         folders.iter().try_for_each(|folder| {
             writer.step(folder, || {
-                system::make_private_folder(folder)?;
-                system::check_can_move(&staging, folder)
+                os::make_private_folder(folder)?;
+                os::check_can_move(&staging, folder)
             })
         })
     }
 
     fn sync(&self) -> Result<()> {
-        self.writer.step(self.root(), || system::sync_filesystem(&self.staging()))
+        self.writer.step(self.root(), || os::sync_filesystem(&self.staging()))
     }
 
     fn reach_commit_point(&self, undo: Option<&Undo>) -> Result<()> {
@@ -126,7 +126,7 @@ impl Staged<'_> {
             writer.step(root, || fs::write(staging.join(UNDO), undo.to_bytes()?))?;
         }
         if self.is_synced {
-            writer.step(root, || system::sync_folder(&staging))?;
+            writer.step(root, || os::sync_folder(&staging))?;
         } else {
             self.sync()?;
         }

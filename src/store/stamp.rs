@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{Area, FileName, Shard, Store, list, shard_of};
-use crate::problem::Result;
-use crate::system;
+use crate::error::Result;
+use crate::sys::os;
 
 const SECOND: i128 = 1_000_000_000;
 
@@ -55,7 +55,7 @@ impl Store {
                 else {
                     continue;
                 };
-                let changed = system::identity(&metadata).1;
+                let changed = os::identity(&metadata).1;
                 // Kernel clocks tick at least every 10 ms; FAT counts in steps of two seconds.
                 let tick = if changed % SECOND == 0 { 3 * SECOND } else { SECOND / 50 };
                 let stamp = &mut stamps[shard.number()];
@@ -101,7 +101,7 @@ impl Listed {
 }
 
 fn digest(metadata: &std::fs::Metadata, seed: u64) -> u64 {
-    let (inode, changed) = system::identity(metadata);
+    let (inode, changed) = os::identity(metadata);
     let numbers = [inode, metadata.len(), changed as u64].map(u64::to_le_bytes);
     xxh3_64_with_seed(numbers.as_flattened(), seed)
 }

@@ -7,7 +7,7 @@ use keyring_format::SafeText;
 use serde::{Deserialize, Serialize};
 
 use super::{Batch, ContentHash, Writer, layout};
-use crate::system;
+use crate::sys::os;
 
 const MOST_KEPT: usize = 100;
 
@@ -36,7 +36,7 @@ impl Writer<'_> {
         }
         let numbers = self.undo_numbers();
         let next = numbers.last().map_or(0, |last| last.saturating_add(1));
-        let moved = system::make_private_folder(&self.undo_folder())
+        let moved = os::make_private_folder(&self.undo_folder())
             .and_then(|()| fs::rename(staged, self.undo_path(next)));
         // With a gap in the history, undo would take back something other than the last change.
         let kept = if moved.is_ok() { MOST_KEPT - 1 } else { 0 };

@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 
 use super::step::{Layout, Step};
 use super::{Batch, Shard, Store, layout};
-use crate::problem::{Problem, Result};
-use crate::progress::Progress;
-use crate::system;
+use crate::error::{Problem, Result};
+use crate::sys::os;
+use crate::sys::progress::Progress;
 
 pub(super) const STAGING: &str = "staging";
 pub(super) const COMMITTED: &str = "committed";
@@ -35,7 +35,7 @@ impl Store {
     pub fn lock(&self) -> Result<Writer<'_>> {
         self.require_keyring()?;
         let failed = |error| Problem::io("write to", &self.root, &error);
-        system::make_private_folder(&self.root).map_err(failed)?;
+        os::make_private_folder(&self.root).map_err(failed)?;
         let lock = self.lock_file().map_err(failed)?;
         lock.lock().map_err(failed)?;
         layout::check(&self.root)?;
@@ -63,7 +63,7 @@ impl Store {
     }
 
     fn lock_file(&self) -> io::Result<File> {
-        system::private_file().create(true).truncate(false).open(self.root.join(layout::LOCK))
+        os::private_file().create(true).truncate(false).open(self.root.join(layout::LOCK))
     }
 }
 
@@ -81,7 +81,7 @@ impl Writer<'_> {
             target.as_mut_os_string().push("~");
         }
         self.step(path, || {
-            target.parent().map_or(Ok(()), system::make_private_folder)?;
+            target.parent().map_or(Ok(()), os::make_private_folder)?;
             fs::rename(path, &target)
         })?;
         Ok(target)
@@ -91,7 +91,7 @@ impl Writer<'_> {
     pub(super) fn finish(&self, steps: &[Step], layout: Layout) -> Result<()> {
         let committed = self.tmp(COMMITTED);
         let tmp = self.store.root.join(layout::TMP);
-        self.step(&tmp, || system::sync_folder(&tmp))?;
+        self.step(&tmp, || os::sync_folder(&tmp))?;
         let (additions, deletions) = steps.split_at(steps.partition_point(Step::adds));
         for steps in additions.chunk_by(Step::shares_a_folder_with) {
             self.move_in(steps, layout)?;
@@ -119,7 +119,7 @@ impl Writer<'_> {
         {
             return Ok(());
         }
-        self.step(&to, || system::make_private_folder(&to))?;
+        self.step(&to, || os::make_private_folder(&to))?;
         steps.iter().try_for_each(|step| {
             let (file, target) =
                 (from.join(step.staged_name(layout)), to.join(step.name().to_string()));
@@ -172,16 +172,16 @@ impl Writer<'_> {
     fn sync(&self, steps: &[Step]) -> Result<()> {
         let root = &self.store.root;
         if !syncs_one_by_one(steps.len()) {
-            return self.step(root, || system::sync_filesystem(root));
+            return self.step(root, || os::sync_filesystem(root));
         }
         let folders = self.folders(steps.iter().copied());
         let with_parents: BTreeSet<_> = folders
             .iter()
             .flat_map(|folder| folder.ancestors().take_while(|up| up.starts_with(root)))
             .collect();
-        with_parents.into_iter().try_for_each(|folder| {
-            self.step(folder, || unless_missing(system::sync_folder(folder)))
-        })
+        with_parents
+            .into_iter()
+            .try_for_each(|folder| self.step(folder, || unless_missing(os::sync_folder(folder))))
     }
 
     pub(super) fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
@@ -204,7 +204,7 @@ impl Writer<'_> {
 }
 
 pub(super) fn syncs_one_by_one(files: usize) -> bool {
-    files <= FEW_FILES || !system::SYNCS_FILESYSTEM
+    files <= FEW_FILES || !os::SYNCS_FILESYSTEM
 }
 
 fn unless_missing(result: io::Result<()>) -> io::Result<()> {

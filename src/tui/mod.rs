@@ -19,8 +19,8 @@ mod widget;
 
 use keyring_format::EntryId;
 
+use crate::error::Problem;
 use crate::keyring::{DEMO_PASSPHRASE, Keyring};
-use crate::problem::Problem;
 use crate::settings::Settings;
 use app::{App, Purpose};
 

@@ -6,7 +6,9 @@ use clap::{Args, ValueEnum};
 use keyring_format::{Algorithm, Format, KeySpec, Time};
 
 use super::values::{days, depth, format, one_of};
-use crate::keyring::{DAYS_TO_ANSWER, DEFAULT_NAMESPACE, Depth, Order};
+use crate::keyring::{DAYS_TO_ANSWER, DEFAULT_NAMESPACE};
+use crate::query::Order;
+use crate::store::Depth;
 
 #[derive(Args)]
 pub struct Inputs {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use keyring_format::{Format, Time};
 
-use crate::keyring::Depth;
+use crate::store::Depth;
 
 pub(super) fn format() -> impl TypedValueParser<Value = Format> {
     one_of(Format::ALL.to_vec(), Format::name)

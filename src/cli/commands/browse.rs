@@ -6,9 +6,11 @@ use crate::cli::args::List;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
-use crate::keyring::{EntryView, Match, Query, Want};
-use crate::parallel;
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::Preference;
+use crate::model::EntryView;
+use crate::query::{Match, Query};
+use crate::sys::parallel;
 
 /// Fewer rows are written sooner than another thread wakes.
 const ROWS_PER_TASK: usize = 2048;
@@ -18,7 +20,7 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let now = keyring.now();
     let mut query = Query::parse(&query_text(&args.query))
-        .map_err(|problem| Problem { code: Code::Usage, ..problem })?;
+        .map_err(|problem| Problem { kind: ProblemKind::Usage, ..problem })?;
     if let Some(days) = args.expiring {
         query = query.ending_by(now.plus_days(days.into()));
     }
@@ -60,7 +62,7 @@ pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> 
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let keyring = keyring.for_one_answer();
-    let id = keyring.find(selector, Want::Any)?;
+    let id = keyring.find(selector, Preference::Any)?;
     let view = if reply.is_json() { keyring.show(id) } else { keyring.show_unreviewed(id) }?;
     reply.plain(|| plain::entry(&view, keyring.now()));
     entry_field(&view, reply);
@@ -69,7 +71,7 @@ pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> 
 
 pub fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?.for_one_answer();
-    let view = keyring.show(keyring.find(selector, Want::Any)?)?;
+    let view = keyring.show(keyring.find(selector, Preference::Any)?)?;
     let words: Vec<_> =
         view.subject.keys().iter().map(|key| bytewords(&key.fingerprint().bytes())).collect();
     for (key, words) in view.subject.keys().iter().zip(&words) {

@@ -6,18 +6,19 @@ use super::browse::entry_field;
 use crate::cli::args::{Entries, PolicyChoice, SetPolicy, Trust, TrustState};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each};
-use crate::keyring::{Depth, Done, Keyring, Mark, Want};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring, Preference};
+use crate::store::{Depth, OwnerTrust};
 
 pub fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
     let mark = match (args.state, args.depth) {
-        (TrustState::Introducer, depth) => Mark::Introducer(depth.unwrap_or(Depth::ONE)),
+        (TrustState::Introducer, depth) => OwnerTrust::Introducer(depth.unwrap_or(Depth::ONE)),
         (_, Some(_)) => {
-            return Err(Problem::new(Code::Usage, "--depth goes only with introducer."));
+            return Err(Problem::new(ProblemKind::Usage, "--depth goes only with introducer."));
         }
-        (TrustState::Seen, None) => Mark::Seen,
-        (TrustState::Verified, None) => Mark::Verified,
-        (TrustState::Distrusted, None) => Mark::Distrusted,
+        (TrustState::Seen, None) => OwnerTrust::Seen,
+        (TrustState::Verified, None) => OwnerTrust::Verified,
+        (TrustState::Distrusted, None) => OwnerTrust::Distrusted,
     };
     one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, mark))
 }
@@ -41,25 +42,25 @@ pub fn rename(
 }
 
 pub fn remove(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Want::Any, "removed", session, reply, Keyring::remove)
+    several(args, Preference::Any, "removed", session, reply, Keyring::remove)
 }
 
 pub fn restore(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Want::InTrash, "restored", session, reply, Keyring::restore)
+    several(args, Preference::InTrash, "restored", session, reply, Keyring::restore)
 }
 
 pub fn purge(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Want::InTrash, "purged", session, reply, Keyring::purge)
+    several(args, Preference::InTrash, "purged", session, reply, Keyring::purge)
 }
 
 fn one(
     selector: &str,
     session: &Session,
     reply: &mut Reply,
-    change: impl FnOnce(&Keyring, EntryId) -> Result<Done>,
+    change: impl FnOnce(&Keyring, EntryId) -> Result<ChangeReport>,
 ) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let id = keyring.find(selector, Want::Any)?;
+    let id = keyring.find(selector, Preference::Any)?;
     reply.done(&change(&keyring, id)?);
     entry_field(&keyring.show(id)?, reply);
     Ok(())
@@ -67,11 +68,11 @@ fn one(
 
 fn several(
     args: &Entries,
-    want: Want,
+    want: Preference,
     field: &str,
     session: &Session,
     reply: &mut Reply,
-    change: fn(&Keyring, &[EntryId]) -> Result<Done>,
+    change: fn(&Keyring, &[EntryId]) -> Result<ChangeReport>,
 ) -> Result<()> {
     let keyring = session.keyring()?;
     let ids = find_each(&keyring, &args.entries, want, reply);

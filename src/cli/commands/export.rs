@@ -6,10 +6,10 @@ use crate::cli::args::{Export, Form, Public};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each, keys_of};
 use crate::clipboard::{self, Copied};
-use crate::files::Readers;
-use crate::keyring::{ExportRequest, Keyring, Trim, Unlock, Want};
-use crate::problem::{Code, Problem, Result};
-use crate::qr::Qr;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ExportRequest, Keyring, Preference, SignatureFilter, Unlock};
+use crate::present::qr::Qr;
+use crate::sys::files::Readers;
 
 const QR_MARGIN: usize = 4;
 /// With its margins, a code of this many modules fits 80 columns.
@@ -24,10 +24,10 @@ pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()>
     }
     let bytes = match args.to.as_ref().zip(args.with.as_ref()) {
         Some((to, with)) => {
-            let id = the_only(args, &keyring, Want::Format(Format::Zeromq))?;
+            let id = the_only(args, &keyring, Preference::Format(Format::Zeromq))?;
             let (to, with) = (
-                keyring.find(to, Want::Format(Format::Zeromq))?,
-                keyring.find(with, Want::Secret(Some(Format::Zeromq)))?,
+                keyring.find(to, Preference::Format(Format::Zeromq))?,
+                keyring.find(with, Preference::Secret(Some(Format::Zeromq)))?,
             );
             Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
         }
@@ -43,7 +43,7 @@ pub fn copy(args: &Public, session: &Session, reply: &mut Reply) -> Result<()> {
     let text =
         String::from_utf8(bytes).ok().filter(|_| args.form != Form::Binary).ok_or_else(|| {
             Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 "The clipboard takes only text. Use --as base64, or `keyloft export -o FILE`.",
             )
         })?;
@@ -63,7 +63,7 @@ fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<
     let ids = find_each(
         keyring,
         &args.entries,
-        if args.form == Form::Zpl { Want::Format(Format::Zeromq) } else { Want::Any },
+        if args.form == Form::Zpl { Preference::Format(Format::Zeromq) } else { Preference::Any },
         reply,
     );
     if ids.is_empty() {
@@ -75,9 +75,9 @@ fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<
         .map(|signer| keys_of(keyring, signer))
         .collect::<Result<Vec<_>>>()?;
     let trim = match (args.no_signatures, signers.is_empty()) {
-        (true, _) => Trim::KeepNone,
-        (false, true) => Trim::KeepAll,
-        (false, false) => Trim::OnlySigners(signers.concat()),
+        (true, _) => SignatureFilter::KeepNone,
+        (false, true) => SignatureFilter::KeepAll,
+        (false, false) => SignatureFilter::OnlySigners(signers.concat()),
     };
     let exported = keyring
         .export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain: args.chain })?;
@@ -96,11 +96,12 @@ fn qr(armor: &[u8]) -> Result<Vec<u8>> {
 fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretBytes> {
     if args.public.form == Form::Qr {
         return Err(Problem::new(
-            Code::Usage,
+            ProblemKind::Usage,
             "Secrets are not shown as QR codes. Leave out --as qr.",
         ));
     }
-    let (id, encoding) = (the_only(args, keyring, Want::Secret(None))?, encoding(args.public.form));
+    let (id, encoding) =
+        (the_only(args, keyring, Preference::Secret(None))?, encoding(args.public.form));
     keyring.require_secret(id)?;
     if args.unencrypted {
         return keyring.export_secret(id, encoding, Protection::Unencrypted, session);
@@ -116,10 +117,10 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
     keyring.export_secret(id, encoding, Protection::Passphrase(&passphrase), &unlocked)
 }
 
-fn the_only(args: &Export, keyring: &Keyring, want: Want) -> Result<EntryId> {
+fn the_only(args: &Export, keyring: &Keyring, want: Preference) -> Result<EntryId> {
     match args.public.entries.as_slice() {
         [only] => keyring.find(only, want),
-        _ => Err(Problem::new(Code::Usage, "--secret and --to take one entry at a time.")),
+        _ => Err(Problem::new(ProblemKind::Usage, "--secret and --to take one entry at a time.")),
     }
 }
 

@@ -10,8 +10,8 @@ use crate::cli::args::Inputs;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
-use crate::keyring::{Incoming, Intake, Keyring, Outcome, Plan, Planned, Unlock};
-use crate::problem::{Problem, Result};
+use crate::error::{Problem, Result};
+use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Unlock};
 
 /// A larger import is summed up.
 const MOST_LISTED: usize = 20;
@@ -32,7 +32,7 @@ pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()
     let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id].0)).collect();
     reply.field("entries", || json::entries(&views));
     reply.plain(|| {
-        let describe = |view: &crate::keyring::EntryView| {
+        let describe = |view: &crate::model::EntryView| {
             let places: String = found[&view.id()]
                 .1
                 .iter()
@@ -45,7 +45,7 @@ pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()
                     )
                 })
                 .collect();
-            let view = crate::keyring::EntryView { first_seen: None, waiting: 0, ..view.clone() };
+            let view = crate::model::EntryView { first_seen: None, waiting: 0, ..view.clone() };
             places + &plain::entry(&view, keyring.now())
         };
         views.iter().map(describe).collect::<Vec<_>>().join("\n")
@@ -57,10 +57,10 @@ pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()
 pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let mut intake = gather(args, &keyring, session);
-    if intake.items.iter().any(Incoming::needs_vault)
+    if intake.items.iter().any(InputItem::needs_vault)
         && let Err(problem) = session.unlocked(&keyring)
     {
-        drop_items(&mut intake, Incoming::needs_vault, problem);
+        drop_items(&mut intake, InputItem::needs_vault, problem);
     }
     let imported = keyring
         .import(&intake, session)
@@ -78,7 +78,7 @@ pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()>
     } else if !plan.items.is_empty() {
         report(plan, &keyring, reply);
         reply.done(&imported.done);
-        if intake.items.iter().any(Incoming::is_backup) {
+        if intake.items.iter().any(InputItem::is_backup) {
             reply.say("This was a backup, so its trust marks and decisions are now yours too.");
         }
         if plan.items.iter().any(|item| !item.waiting.is_empty()) {
@@ -94,9 +94,9 @@ pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()>
 }
 
 /// Reads the inputs, and opens whatever in them is locked or sealed.
-fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> Intake {
+fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
     let mut intake =
-        Intake::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
+        ImportInput::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
     let standard_input = [PathBuf::from("-")];
     for path in if args.files.is_empty() { &standard_input[..] } else { &args.files } {
         if path.as_os_str() != "-" {
@@ -109,26 +109,26 @@ fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> Intake {
         }
     }
     if let Err(problem) = intake.unseal(keyring, session) {
-        drop_items(&mut intake, Incoming::is_sealed, problem);
+        drop_items(&mut intake, InputItem::is_sealed, problem);
     }
     unlock(&mut intake, session);
     intake
 }
 
 /// A passphrase file serves every item. On a terminal, each item still locked gets its own question.
-fn unlock(intake: &mut Intake, session: &Session) {
+fn unlock(intake: &mut ImportInput, session: &Session) {
     while let Some(first) = intake.items.iter().find(|incoming| incoming.is_locked()) {
         let origin = first.origin.clone();
         let prompt = format!("The passphrase of {origin}");
         let question = session.key_passphrase(&prompt);
         let wrong = match question.ask() {
             Ok(passphrase) => intake.unlock(&passphrase, &session.progress),
-            Err(problem) => return drop_items(intake, Incoming::is_locked, problem),
+            Err(problem) => return drop_items(intake, InputItem::is_locked, problem),
         };
         let still_first = intake
             .items
             .iter()
-            .position(Incoming::is_locked)
+            .position(InputItem::is_locked)
             .filter(|&at| intake.items[at].origin == origin);
         if question.file.is_some() {
             intake.items.retain(|incoming| !incoming.is_locked());
@@ -140,14 +140,14 @@ fn unlock(intake: &mut Intake, session: &Session) {
     }
 }
 
-fn drop_items(intake: &mut Intake, which: fn(&Incoming) -> bool, problem: Problem) {
+fn drop_items(intake: &mut ImportInput, which: fn(&InputItem) -> bool, problem: Problem) {
     intake.items.retain(|incoming| !which(incoming));
     intake.problems.push(problem);
 }
 
 fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
-    let is_new = |item: &Planned| matches!(item.outcome, Outcome::Added | Outcome::Restored);
-    let is_warned = |item: &Planned| is_new(item) && !plan.warnings(item.entry).is_empty();
+    let is_new = |item: &PlannedItem| matches!(item.outcome, Outcome::Added | Outcome::Restored);
+    let is_warned = |item: &PlannedItem| is_new(item) && !plan.warnings(item.entry).is_empty();
     let listed: Vec<_> = match plan.items.len() {
         ..=MOST_LISTED => plan.items.iter().collect(),
         _ => plan.items.par_iter().filter(|item| is_warned(item)).collect(),
@@ -181,7 +181,7 @@ fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     }
 }
 
-fn place(item: &Planned) -> String {
+fn place(item: &PlannedItem) -> String {
     let repairs: Vec<_> = item.repairs.iter().map(Repair::to_string).collect();
     let repairs =
         if repairs.is_empty() { String::new() } else { format!(" ({})", repairs.join(", ")) };
@@ -189,7 +189,7 @@ fn place(item: &Planned) -> String {
 }
 
 /// A line on who sealed it, if anyone did.
-fn sender(item: &Planned, keyring: &Keyring) -> String {
+fn sender(item: &PlannedItem, keyring: &Keyring) -> String {
     item.sender.map_or(String::new(), |key| {
         format!(
             "  sealed by {}\n",
@@ -198,7 +198,7 @@ fn sender(item: &Planned, keyring: &Keyring) -> String {
     })
 }
 
-fn outcome(item: &Planned) -> String {
+fn outcome(item: &PlannedItem) -> String {
     let mut parts = vec![
         match item.outcome {
             Outcome::Added => "new",
@@ -213,7 +213,7 @@ fn outcome(item: &Planned) -> String {
     parts.extend((!item.waiting.is_empty()).then(|| {
         format!(
             "{} for the inbox",
-            crate::problem::counted(item.waiting.len(), "signature", "signatures")
+            crate::error::counted(item.waiting.len(), "signature", "signatures")
         )
     }));
     parts.join(", ")

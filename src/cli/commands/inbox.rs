@@ -4,8 +4,9 @@ use crate::cli::args::{Accept, Inbox, Review, Which};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
-use crate::keyring::{Decision, Force, SignatureRef, State};
-use crate::problem::{Cannot, Code, Problem, Result};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::keyring::{Decision, Force};
+use crate::model::{SignatureRef, SignatureState};
 
 const LIMITS: &str =
     "No review can see a mark in a signature's own randomness or in the choice of dates.";
@@ -13,9 +14,9 @@ const LIMITS: &str =
 pub fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let (state, field, nothing) = match (args.accepted, args.rejected) {
-        (true, _) => (State::Accepted, "accepted", "No such signature has been accepted."),
-        (_, true) => (State::Rejected, "rejected", "No such signature has been rejected."),
-        _ => (State::Waiting, "pending", "Nothing waits in the inbox."),
+        (true, _) => (SignatureState::Accepted, "accepted", "No such signature has been accepted."),
+        (_, true) => (SignatureState::Rejected, "rejected", "No such signature has been rejected."),
+        _ => (SignatureState::Waiting, "pending", "Nothing waits in the inbox."),
     };
     let keys = args.signer.as_deref().map(|signer| keys_of(&keyring, signer)).transpose()?;
     let views = keyring.signatures(state, keys.as_deref())?;
@@ -24,7 +25,7 @@ pub fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
         views.iter().map(|view| plain::review(view, keyring.now())).collect::<Vec<_>>().join("\n")
     });
     reply.say(if views.is_empty() { nothing } else { LIMITS });
-    if !views.is_empty() && state == State::Waiting {
+    if !views.is_empty() && state == SignatureState::Waiting {
         reply.say("Decide with `keyloft accept SIG` or `keyloft reject SIG`.");
     }
     Ok(())
@@ -41,7 +42,7 @@ pub fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()>
         let described = |field: &keyring_format::Field| serde_json::json!({"depth": field.depth, "name": field.name, "signed": field.signed, "hex": hex::encode(&field.bytes)});
         reply.field("fields", || fields.iter().map(described).collect::<Vec<_>>());
         reply.plain(|| format!("\n{}", plain::fields(&fields)));
-    } else if view.state != State::Accepted {
+    } else if view.state != SignatureState::Accepted {
         let effect = keyring.effect(found, Decision::Accept)?;
         reply.plain(|| {
             format!(
@@ -82,17 +83,17 @@ fn decide(
     }
     if let Some(signer) = &which.signer {
         let keys = keys_of(&keyring, signer)?;
-        let states: &[State] = if decision == Decision::Reject {
-            &[State::Waiting, State::Accepted]
+        let states: &[SignatureState] = if decision == Decision::Reject {
+            &[SignatureState::Waiting, SignatureState::Accepted]
         } else {
-            &[State::Waiting]
+            &[SignatureState::Waiting]
         };
         for &state in states {
             chosen.extend(keyring.signatures(state, Some(&keys))?.iter().map(SignatureRef::from));
         }
         if chosen.is_empty() {
             return Err(Problem::new(
-                Code::NotFound,
+                ProblemKind::NotFound,
                 "That signer has no signature to decide on. `keyloft inbox` shows what waits.",
             ));
         }

@@ -7,8 +7,9 @@ use crate::cli::args::{Convert, Generate, Sign};
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
-use crate::keyring::{Done, Keyring, SignatureView, Want};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring, Preference};
+use crate::model::SignatureView;
 
 pub fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
@@ -44,7 +45,7 @@ pub fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result
 
 pub fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let id = keyring.find(&args.entry, Want::Any)?;
+    let id = keyring.find(&args.entry, Preference::Any)?;
     let converted =
         keyring.convert(id, args.format, args.algorithm.as_ref(), args.name.as_deref(), session)?;
     reply.plain(|| plain::entry(&converted.entry, keyring.now()));
@@ -67,7 +68,7 @@ pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
         } else {
             "--principal goes only with SSH entries."
         };
-        return Err(Problem::new(Code::Usage, message));
+        return Err(Problem::new(ProblemKind::Usage, message));
     }
     let mut terms = Terms::starting(args.from.unwrap_or(keyring.now()), keyring.now());
     terms.until = args.until.unwrap_or(terms.until);
@@ -76,7 +77,7 @@ pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
         let message = format!(
             "The window would start on {from} and end on {until}. Give a later --until, or an earlier --from."
         );
-        return Err(Problem::new(Code::NotPermitted, message));
+        return Err(Problem::new(ProblemKind::NotPermitted, message));
     }
     terms.disclosure = if args.anonymous { Disclosure::Anonymous } else { Disclosure::Usual };
     terms.audience = if args.host { Audience::Host } else { Audience::User };
@@ -100,19 +101,19 @@ fn subject_and_signer(
     keyring: &Keyring,
 ) -> Result<(keyring_format::EntryId, keyring_format::EntryId, Format)> {
     let format_of = |id| keyring.show_unreviewed(id).map(|view| view.subject.format());
-    let id = keyring.find(&args.entry, Want::Any).or_else(|problem| {
-        match keyring.find(&args.with, Want::Secret(None)) {
-            Ok(with) if problem.code == Code::Ambiguous => {
-                keyring.find(&args.entry, Want::Format(format_of(with)?))
+    let id = keyring.find(&args.entry, Preference::Any).or_else(|problem| {
+        match keyring.find(&args.with, Preference::Secret(None)) {
+            Ok(with) if problem.kind == ProblemKind::Ambiguous => {
+                keyring.find(&args.entry, Preference::Format(format_of(with)?))
             }
             _ => Err(problem),
         }
     })?;
     let format = format_of(id)?;
-    Ok((id, keyring.find(&args.with, Want::Secret(Some(format)))?, format))
+    Ok((id, keyring.find(&args.with, Preference::Secret(Some(format)))?, format))
 }
 
-fn signed((view, done): &(SignatureView, Done), keyring: &Keyring, reply: &mut Reply) {
+fn signed((view, done): &(SignatureView, ChangeReport), keyring: &Keyring, reply: &mut Reply) {
     reply.field("signature", || json::signature(view));
     reply.plain(|| plain::review(view, keyring.now()));
     reply.done(done);

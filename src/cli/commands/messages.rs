@@ -8,14 +8,14 @@ use crate::cli::args::{Challenge, Filter, OneInput, Seal, SignFile, Verify};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
-use crate::files::Readers;
-use crate::keyring::Want;
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::Preference;
+use crate::sys::files::Readers;
 
 pub fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?;
     args.output.check()?;
-    let with = keyring.find(&args.with, Want::Secret(None))?;
+    let with = keyring.find(&args.with, Preference::Secret(None))?;
     let signature = keyring.sign_file(
         read_input(Some(&args.file))?.expose(),
         with,
@@ -28,11 +28,11 @@ pub fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Resul
 pub fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
     if args.file.as_os_str() == "-" && args.signature.as_os_str() == "-" {
         let message = "The file and its signature cannot both come from standard input.";
-        return Err(Problem::new(Code::Usage, message));
+        return Err(Problem::new(ProblemKind::Usage, message));
     }
     let keyring = session.keyring()?;
     let signer =
-        args.signer.as_deref().map(|signer| keyring.find(signer, Want::Any)).transpose()?;
+        args.signer.as_deref().map(|signer| keyring.find(signer, Preference::Any)).transpose()?;
     let (file, signature) = (read_input(Some(&args.file))?, read_input(Some(&args.signature))?);
     let found = keyring.verify_file(
         file.expose(),
@@ -61,7 +61,7 @@ pub fn challenge(args: &Challenge, session: &Session, reply: &mut Reply) -> Resu
     let keyring = session.keyring()?;
     args.output.check()?;
     let expires = keyring.now().plus_days(args.expires.into());
-    let text = keyring.challenge(keyring.find(&args.entry, Want::Any)?, expires)?;
+    let text = keyring.challenge(keyring.find(&args.entry, Preference::Any)?, expires)?;
     reply.data(text.as_bytes(), &args.output, Readers::Anyone)?;
     reply.say(format!("Send it to the owner, who answers with `keyloft prove`. Run `keyloft confirm` on the answer by {expires}."));
     Ok(())
@@ -90,13 +90,13 @@ pub fn confirm(args: &OneInput, session: &Session, reply: &mut Reply) -> Result<
 pub fn seal(args: &Seal, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?;
     args.files.output.check()?;
-    let to = keyring.find(&args.to, Want::Format(Format::Nostr))?;
-    let with = keyring.find(&args.with, Want::Secret(Some(Format::Nostr)))?;
+    let to = keyring.find(&args.to, Preference::Format(Format::Nostr))?;
+    let with = keyring.find(&args.with, Preference::Secret(Some(Format::Nostr)))?;
     let text = Zeroizing::new(decode_text(read_input(args.files.input.file.as_deref())?.expose()));
     let is_binary = |c: char| c.is_ascii_control() && !c.is_whitespace() && c != '\u{1b}';
     if text.contains(is_binary) {
         return Err(Problem::new(
-            Code::Unsupported,
+            ProblemKind::Unsupported,
             "Only text can be sealed, and this is binary. Export the certificate as armor.",
         ));
     }

@@ -3,10 +3,9 @@
 use super::browse::{entry_field, query_text};
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
-use crate::keyring;
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::settings::Settings;
-use crate::tui;
+use crate::{keyring, tui};
 
 pub fn open(session: &Session, reply: &mut Reply) -> Result<()> {
     refuse_json(reply)?;
@@ -27,7 +26,7 @@ pub fn pick(query: &[String], session: &Session, reply: &mut Reply) -> Result<()
     let (settings, keyring) = (Settings::load(), session.quiet_keyring()?);
     let keyring = keyring.with_default_policy(settings.policy());
     let picked = tui::pick(keyring.clone(), settings, &query_text(query))?;
-    let id = picked.ok_or_else(|| Problem::new(Code::NotFound, "Nothing was picked."))?;
+    let id = picked.ok_or_else(|| Problem::new(ProblemKind::NotFound, "Nothing was picked."))?;
     entry_field(&keyring.show(id)?, reply);
     reply.plain(|| format!("{id}\n"));
     Ok(())
@@ -36,7 +35,7 @@ pub fn pick(query: &[String], session: &Session, reply: &mut Reply) -> Result<()
 fn refuse_json(reply: &Reply) -> Result<()> {
     match reply.is_json() {
         true => Err(Problem::new(
-            Code::Usage,
+            ProblemKind::Usage,
             "The screen gives no JSON. Name a command, such as `list`.",
         )),
         false => Ok(()),

@@ -7,7 +7,7 @@ use clap_complete::Shell;
 
 use crate::cli::args::Cli;
 use crate::cli::reply::Reply;
-use crate::problem::{Problem, Result};
+use crate::error::{Problem, Result};
 
 pub fn completions(shell: Shell, reply: &mut Reply) -> Result<()> {
     let mut script = Vec::new();

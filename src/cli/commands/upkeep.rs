@@ -8,9 +8,9 @@ use crate::cli::args::{Backup, Output};
 use crate::cli::passphrase::Question;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
-use crate::files::Readers;
+use crate::error::{Result, counted};
 use crate::keyring::Repairs;
-use crate::problem::{Result, counted};
+use crate::sys::files::Readers;
 
 pub fn undo(session: &Session, reply: &mut Reply) -> Result<()> {
     let done = session.keyring()?.undo()?;

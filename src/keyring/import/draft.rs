@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use keyring_format::{Certificate, Secret, Signature, SignatureId, Subject, Time, Vault, Verdict};
 
-use crate::keyring::entry::{Entry, Held, Place, Record, State, certificate_file};
-use crate::problem::{Cannot, Code, Problem, Result};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Entry, Location, Record, SignatureState, StoredSignature, certificate_file};
 use crate::store::{Batch, Change, FileName, SecretHeader, Tray};
-use crate::system;
+use crate::sys::os;
 
 pub(super) struct Draft<'a> {
     /// As the keyring has it before the import.
@@ -44,10 +44,14 @@ pub(super) enum Spelling {
 impl<'a> Draft<'a> {
     pub(super) fn of(entry: Entry) -> Self {
         Self {
-            since: entry.since.filter(|_| entry.place() == Place::Keyring),
+            since: entry.since.filter(|_| entry.location() == Location::Keyring),
             has_secret: entry.has_secret,
             known: entry.signatures.keys().copied().collect(),
-            waiting: entry.signatures.values().filter(|held| held.state == State::Waiting).count(),
+            waiting: entry
+                .signatures
+                .values()
+                .filter(|held| held.state == SignatureState::Waiting)
+                .count(),
             steps: Vec::new(),
             entry,
         }
@@ -95,10 +99,10 @@ impl<'a> Draft<'a> {
                     )
                 }
                 Step::Refuse(signature, verdict) => {
-                    let held = Held {
+                    let held = StoredSignature {
                         signature: signature.clone().into(),
                         verdict,
-                        state: State::Refused,
+                        state: SignatureState::Refused,
                         since: now,
                         accepted_len: None,
                     };
@@ -112,7 +116,7 @@ impl<'a> Draft<'a> {
                         continue;
                     };
                     let (name, bytes) = header
-                        .encrypt(secret, vault, &mut system::random())
+                        .encrypt(secret, vault, &mut os::random())
                         .cannot("encrypt the secret")?;
                     (name, bytes, None)
                 }
@@ -131,7 +135,7 @@ impl<'a> Draft<'a> {
             };
             let unreadable = |cause| {
                 Problem::new(
-                    Code::Damaged,
+                    ProblemKind::Damaged,
                     format!(
                         "{} would not read back once stored: {cause}. Nothing was imported; leave it out.",
                         entry.label()

@@ -10,26 +10,24 @@ use keyring_format::{
 use rayon::prelude::*;
 
 use super::walk::files_under;
-use crate::files;
+use crate::error::{Problem, ProblemKind, Result, counted};
 use crate::keyring::Keyring;
 use crate::keyring::backup::Backup;
 use crate::keyring::unlock::Unlock;
-use crate::parallel;
-use crate::problem::{Code, Problem, Result, counted};
-use crate::progress::{Progress, Stage};
 use crate::store::Change;
-use crate::system;
+use crate::sys::progress::{Progress, Stage};
+use crate::sys::{files, os, parallel};
 
 /// Items in the order they were found, and a problem for each thing that could not be read.
 #[derive(Clone, Default)]
-pub struct Intake {
-    pub items: Vec<Incoming>,
+pub struct ImportInput {
+    pub items: Vec<InputItem>,
     pub problems: Vec<Problem>,
     signatures: Signatures,
 }
 
 #[derive(Clone)]
-pub struct Incoming {
+pub struct InputItem {
     /// The input and the place in it, as "mail.eml, line 12".
     pub origin: SafeText,
     pub repairs: Vec<Repair>,
@@ -47,16 +45,16 @@ pub(super) enum Content {
     Backup(Backup),
 }
 
-impl Intake {
+impl ImportInput {
     pub fn new(signatures: Signatures) -> Self {
         Self { signatures, ..Self::default() }
     }
 
     pub(in crate::keyring) fn of_own(item: Item, notes: Vec<Change>) -> Self {
         Self {
-            items: vec![Incoming {
+            items: vec![InputItem {
                 own: Some(notes),
-                ..Incoming::new("new".into(), Content::Item(item))
+                ..InputItem::new("new".into(), Content::Item(item))
             }],
             ..Self::default()
         }
@@ -112,7 +110,7 @@ impl Intake {
         for at in locked.into_iter().rev() {
             match progress.step().and_then(|()| self.items[at].unlocked(passphrase)) {
                 Ok(content) => self.items[at].content = Arc::new(content),
-                Err(problem) if problem.code == Code::WrongPassphrase => {
+                Err(problem) if problem.kind == ProblemKind::WrongPassphrase => {
                     wrong.insert(0, problem.given(passphrase))
                 }
                 Err(problem) => {
@@ -128,7 +126,7 @@ impl Intake {
     ///
     /// If the keyring cannot be unlocked, that is the error, and nothing is changed.
     pub fn unseal(&mut self, keyring: &Keyring, unlock: &dyn Unlock) -> Result<()> {
-        if !self.items.iter().any(Incoming::is_sealed) {
+        if !self.items.iter().any(InputItem::is_sealed) {
             return Ok(());
         }
         let mut opened = Self { problems: self.problems.clone(), ..Self::new(self.signatures) };
@@ -146,14 +144,17 @@ impl Intake {
                             "{}: the sealed message holds no key or certificate. Read it with `keyloft open`.",
                             incoming.origin
                         );
-                        opened.problems.push(Problem::new(Code::NothingFound, text));
+                        opened.problems.push(Problem::new(ProblemKind::NothingFound, text));
                     }
                     opened.items[first..]
                         .iter_mut()
                         .for_each(|inner| inner.sender = Some(message.from().fingerprint()));
                 }
                 Err(problem)
-                    if matches!(problem.code, Code::NeedsPassphrase | Code::WrongPassphrase) =>
+                    if matches!(
+                        problem.kind,
+                        ProblemKind::NeedsPassphrase | ProblemKind::WrongPassphrase
+                    ) =>
                 {
                     return Err(problem);
                 }
@@ -176,7 +177,7 @@ impl Intake {
     fn search(&mut self, source: &str, bytes: &[u8]) -> bool {
         if Backup::is_one(bytes) {
             self.items
-                .push(Incoming::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
+                .push(InputItem::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
             return true;
         }
         self.take(source, find_on_threads(bytes, self.signatures, parallel::cores()))
@@ -187,28 +188,28 @@ impl Intake {
         self.problems.extend(problems(source, &finds));
         for found in finds.found {
             if matches!(found.item, Item::Secret(_) | Item::Locked(_)) {
-                system::forbid_core_dumps();
+                os::forbid_core_dumps();
             }
-            self.items.push(Incoming {
+            self.items.push(InputItem {
                 repairs: found.repairs,
-                ..Incoming::new(origin(source, &found.place).into(), Content::Item(found.item))
+                ..InputItem::new(origin(source, &found.place).into(), Content::Item(found.item))
             });
         }
         anything
     }
 }
 
-impl Incoming {
+impl InputItem {
     fn new(origin: SafeText, content: Content) -> Self {
         Self { origin, repairs: Vec::new(), sender: None, content: Arc::new(content), own: None }
     }
 
-    /// Whether it waits for [`Intake::unlock`].
+    /// Whether it waits for [`ImportInput::unlock`].
     pub fn is_locked(&self) -> bool {
         matches!(*self.content, Content::Item(Item::Locked(_)) | Content::LockedBackup(_))
     }
 
-    /// Whether it waits for [`Intake::unseal`].
+    /// Whether it waits for [`ImportInput::unseal`].
     pub fn is_sealed(&self) -> bool {
         matches!(*self.content, Content::Item(Item::Sealed(_)))
     }
@@ -249,21 +250,23 @@ impl Incoming {
     pub(super) fn obstacle(&self) -> Option<Problem> {
         let (code, cause) = match self.item() {
             _ if self.is_locked() => (
-                Code::NeedsPassphrase,
+                ProblemKind::NeedsPassphrase,
                 "it is encrypted. Give its passphrase with --key-passphrase-file",
             ),
             None | Some(Item::Certificate(_) | Item::Secret(_)) => return None,
             Some(Item::Sealed(_)) => {
-                (Code::NeedsPassphrase, "it is sealed. Unlock the keyring to open it")
+                (ProblemKind::NeedsPassphrase, "it is sealed. Unlock the keyring to open it")
             }
-            Some(Item::Challenge(_)) => {
-                (Code::Unsupported, "it is a challenge, not a key. Answer it with `keyloft prove`")
-            }
-            Some(Item::Proof(_)) => {
-                (Code::Unsupported, "it is a proof, not a key. Check it with `keyloft confirm`")
-            }
+            Some(Item::Challenge(_)) => (
+                ProblemKind::Unsupported,
+                "it is a challenge, not a key. Answer it with `keyloft prove`",
+            ),
+            Some(Item::Proof(_)) => (
+                ProblemKind::Unsupported,
+                "it is a proof, not a key. Check it with `keyloft confirm`",
+            ),
             Some(_) => (
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 "it is a signature over a file, not a key. Check it with `keyloft verify`",
             ),
         };
@@ -280,7 +283,7 @@ impl Incoming {
                 Backup::open(bytes, passphrase, self.origin.as_str()).map(Content::Backup)
             }
             _ => Err(Problem::new(
-                Code::Unsupported,
+                ProblemKind::Unsupported,
                 format!("{}: it is not encrypted.", self.origin),
             )),
         }
@@ -299,7 +302,7 @@ pub(in crate::keyring) fn only_item<T>(
     let mut picked: Vec<_> = finds.found.into_iter().filter_map(|found| pick(found.item)).collect();
     if picked.len() > 1 {
         return Err(Problem::new(
-            Code::Ambiguous,
+            ProblemKind::Ambiguous,
             format!("The input holds more than one {kind}. Give one at a time."),
         ));
     }
@@ -315,7 +318,7 @@ fn problems(source: &str, finds: &Finds) -> Vec<Problem> {
     });
     let more = (finds.more_failures > 0).then(|| {
         Problem::new(
-            Code::Damaged,
+            ProblemKind::Damaged,
             format!(
                 "{source}: {} could not be read either.",
                 counted(finds.more_failures, "more block", "more blocks")
@@ -335,7 +338,7 @@ fn origin(source: &str, place: &keyring_format::Place) -> String {
 
 fn nothing_found(source: &str, kind: &str) -> Problem {
     Problem::new(
-        Code::NothingFound,
+        ProblemKind::NothingFound,
         format!(
             "{source}: no {kind} was found. Check that it is all there, from its BEGIN line to its END line."
         ),

@@ -1,4 +1,4 @@
-//! Importing: an [`Intake`] of found items becomes a [`Plan`], which is shown and then committed.
+//! Importing: an [`ImportInput`] of found items becomes a [`Plan`], which is shown and then committed.
 
 mod draft;
 mod intake;
@@ -11,25 +11,25 @@ mod walk;
 use std::collections::HashSet;
 
 pub(super) use self::intake::only_item;
-pub use self::intake::{Incoming, Intake};
-pub use self::plan::{Outcome, Plan, Planned};
+pub use self::intake::{ImportInput, InputItem};
+pub use self::plan::{Outcome, Plan, PlannedItem};
 use self::planning::Planning;
-use super::entry::State;
-use super::index::Upkeep;
 use super::unlock::Unlock;
-use super::{Done, Keyring, commit};
-use crate::problem::{Code, Problem, Result};
+use super::{ChangeReport, Keyring, commit};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::index::Upkeep;
+use crate::model::SignatureState;
 use crate::store::FileName;
 
 pub struct Imported {
     pub plan: Plan,
-    pub done: Done,
+    pub done: ChangeReport,
 }
 
 impl Keyring {
-    /// For a preview. To leave items out, take them from `intake.items` and plan again.
-    pub fn plan(&self, intake: &Intake) -> Result<Plan> {
-        let mut planning = Planning::new(self, intake, None, Upkeep::WriteNothing)?;
+    /// For a preview. To leave items out, take them from `input.items` and plan again.
+    pub fn plan(&self, input: &ImportInput) -> Result<Plan> {
+        let mut planning = Planning::new(self, input, None, Upkeep::WriteNothing)?;
         loop {
             let (drafted, _) = planning.draft()?;
             if let Some(plan) = planning.settle(drafted)? {
@@ -40,42 +40,45 @@ impl Keyring {
 
     /// Carries out a plan that the user has seen, or refuses if it would now do something else.
     pub fn commit(&self, seen: &Plan, unlock: &dyn Unlock) -> Result<Imported> {
-        self.carry_out(&seen.intake, Some(seen), unlock, Plan::summary)
+        self.carry_out(&seen.input, Some(seen), unlock, Plan::summary)
     }
 
     /// Plans and commits under one lock.
-    pub fn import(&self, intake: &Intake, unlock: &dyn Unlock) -> Result<Imported> {
-        self.carry_out(intake, None, unlock, Plan::summary)
+    pub fn import(&self, input: &ImportInput, unlock: &dyn Unlock) -> Result<Imported> {
+        self.carry_out(input, None, unlock, Plan::summary)
     }
 
     pub(super) fn import_as(
         &self,
-        intake: &Intake,
+        input: &ImportInput,
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
     ) -> Result<Imported> {
-        self.carry_out(intake, None, unlock, what)
+        self.carry_out(input, None, unlock, what)
     }
 
     fn carry_out(
         &self,
-        intake: &Intake,
+        input: &ImportInput,
         seen: Option<&Plan>,
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
     ) -> Result<Imported> {
-        if intake.items.iter().all(|incoming| incoming.obstacle().is_some()) {
-            let plan = self.plan(intake)?;
-            return Ok(Imported { done: Done { what: what(&plan).into(), undoable: false }, plan });
+        if input.items.iter().all(|incoming| incoming.obstacle().is_some()) {
+            let plan = self.plan(input)?;
+            return Ok(Imported {
+                done: ChangeReport { what: what(&plan).into(), undoable: false },
+                plan,
+            });
         }
-        let unlocked = intake
+        let unlocked = input
             .items
             .iter()
-            .any(Incoming::needs_vault)
+            .any(InputItem::needs_vault)
             .then(|| unlock.unlocked(self))
             .transpose()?;
         let writer = self.store.lock()?;
-        let mut planning = Planning::new(self, intake, unlocked.as_ref(), Upkeep::Save)?;
+        let mut planning = Planning::new(self, input, unlocked.as_ref(), Upkeep::Save)?;
         let (plan, batch, staged) = loop {
             let (drafted, batch) = planning.draft()?;
             let mut staged = writer.stage(&batch, &self.progress)?;
@@ -85,18 +88,18 @@ impl Keyring {
         };
         if seen.is_some_and(|seen| !seen.does_the_same_as(&plan)) {
             return Err(Problem::new(
-                Code::Refused,
+                ProblemKind::Refused,
                 "The keyring changed after the preview, so nothing was imported. Look at it again.",
             ));
         }
         let done = commit(staged, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
-        let whole = touched.into_iter().map(|id| (plan.scope.entry(id), plan.scope.summary(id)));
+        let whole = touched.into_iter().map(|id| (plan.set.entry(id), plan.set.summary(id)));
         // A refused signature is in the preview's entry, but in none of its files.
         let whole = whole.filter(|(entry, _)| {
             entry.damage.is_empty()
-                && entry.signatures.values().all(|held| held.state != State::Refused)
+                && entry.signatures.values().all(|held| held.state != SignatureState::Refused)
         });
         self.index_written(
             &whole

@@ -6,27 +6,26 @@ use std::sync::Arc;
 use keyring_format::{EntryId, Fingerprint, Repair, SafeText, SignatureId};
 use rayon::prelude::*;
 
-use super::{Incoming, Intake};
-use crate::keyring::entry::{Place, State};
-use crate::keyring::scope::Scope;
-use crate::keyring::{EntryView, SignatureView, Warnings};
-use crate::problem::{Problem, counted};
+use super::{ImportInput, InputItem};
+use crate::error::{Problem, counted};
+use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
+use crate::rules::WorkingSet;
 use crate::store::{Area, Batch, FileName};
 
 /// What an import would do. Making one writes nothing.
 #[derive(Clone)]
 pub struct Plan {
     /// One for each key, certificate or secret; one for each entry of a backup.
-    pub items: Vec<Planned>,
+    pub items: Vec<PlannedItem>,
     /// Those of the intake, and those that checking has found.
     pub problems: Vec<Problem>,
-    pub(super) intake: Intake,
+    pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
-    pub(super) scope: Arc<Scope>,
+    pub(super) set: Arc<WorkingSet>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Planned {
+pub struct PlannedItem {
     /// Its position in the intake's items.
     pub item: usize,
     pub entry: EntryId,
@@ -58,18 +57,18 @@ pub enum Outcome {
 
 impl Plan {
     /// The entry as it would stand, with the signatures that the item came with.
-    pub fn view(&self, item: &Planned) -> EntryView {
+    pub fn view(&self, item: &PlannedItem) -> EntryView {
         self.found(item.entry, &item.signatures.iter().copied().collect())
     }
 
     /// The entry as it would stand, with the given signatures in whatever state.
     pub fn found(&self, entry: EntryId, signatures: &HashSet<SignatureId>) -> EntryView {
-        self.scope.view_with(entry, |id, _| signatures.contains(&id))
+        self.set.view_with(entry, |id, _| signatures.contains(&id))
     }
 
     /// The entry as it would stand, with its accepted signatures.
     pub fn entry(&self, entry: EntryId) -> EntryView {
-        self.scope.view(entry)
+        self.set.view(entry)
     }
 
     /// The signatures that go to the inbox, with their reviews.
@@ -81,7 +80,7 @@ impl Plan {
             .collect();
         waiting
             .into_par_iter()
-            .filter_map(|(entry, signature)| self.scope.review(entry, signature))
+            .filter_map(|(entry, signature)| self.set.review(entry, signature))
             .collect()
     }
 
@@ -97,7 +96,7 @@ impl Plan {
 
     /// The warnings that an entry would carry.
     pub fn warnings(&self, entry: EntryId) -> Warnings {
-        self.scope.catalog.warnings(self.scope.summary(entry))
+        self.set.catalog.warnings(self.set.summary(entry))
     }
 
     /// Whether committing would change anything.
@@ -106,7 +105,7 @@ impl Plan {
             matches!(item.outcome, Outcome::Added | Outcome::Restored)
                 || item.adds_secret
                 || !item.waiting.is_empty()
-                || self.intake.items[item.item].is_backup()
+                || self.input.items[item.item].is_backup()
         })
     }
 
@@ -114,10 +113,10 @@ impl Plan {
     pub fn summary(&self) -> String {
         let added = self.entries(&[Outcome::Added, Outcome::Restored]);
         let named = match added.as_slice() {
-            [only] => self.scope.summary(*only).label.cut(60).to_string(),
+            [only] => self.set.summary(*only).label.cut(60).to_string(),
             _ => counted(added.len(), "entry", "entries"),
         };
-        let count = |of: fn(&Planned) -> usize| self.items.iter().map(of).sum::<usize>();
+        let count = |of: fn(&PlannedItem) -> usize| self.items.iter().map(of).sum::<usize>();
         let (secrets, waiting, known) = (
             count(|item| item.adds_secret.into()),
             count(|item| item.waiting.len()),
@@ -144,7 +143,7 @@ impl Plan {
             let keyed = plan
                 .items
                 .iter()
-                .filter(|item| !plan.scope.entry(item.entry).subject.keys().is_empty());
+                .filter(|item| !plan.set.entry(item.entry).subject.keys().is_empty());
             keyed.map(|item| (item.clone(), plan.warnings(item.entry))).collect()
         };
         outline(self) == outline(other)
@@ -153,7 +152,7 @@ impl Plan {
     /// Undoing moves new entries to the trash rather than deleting them, so that no secret is lost.
     pub(super) fn inverse(&self, batch: &Batch) -> Batch {
         let mut inverse = Batch::default();
-        if self.intake.items.iter().any(Incoming::is_backup) {
+        if self.input.items.iter().any(InputItem::is_backup) {
             return inverse;
         }
         for entry in self.entries(&[Outcome::Added, Outcome::Restored]) {
@@ -167,8 +166,8 @@ impl Plan {
     }
 }
 
-impl Planned {
-    pub(super) fn new(item: usize, entry: EntryId, incoming: &Incoming) -> Self {
+impl PlannedItem {
+    pub(super) fn new(item: usize, entry: EntryId, incoming: &InputItem) -> Self {
         Self {
             item,
             entry,
@@ -185,20 +184,20 @@ impl Planned {
     }
 
     /// Fills in what is known only once every item has been planned.
-    pub(super) fn settle(&mut self, scope: &Scope, incoming: &Incoming) {
-        let entry = scope.entry(self.entry);
-        self.label = scope.summary(self.entry).label.clone();
+    pub(super) fn settle(&mut self, set: &WorkingSet, incoming: &InputItem) {
+        let entry = set.entry(self.entry);
+        self.label = set.summary(self.entry).label.clone();
         if incoming.is_backup() {
             self.signatures = entry.signatures.keys().copied().collect();
             if self.outcome == Outcome::Added {
                 self.waiting = entry
                     .signatures
                     .iter()
-                    .filter(|(_, held)| held.state == State::Waiting)
+                    .filter(|(_, held)| held.state == SignatureState::Waiting)
                     .map(|(&id, _)| id)
                     .collect();
             }
-            if entry.place() == Place::Outside {
+            if entry.location() == Location::Outside {
                 self.outcome = Outcome::SubjectChanged;
             }
         }

@@ -9,17 +9,15 @@ use keyring_format::{
 use rand_core::Rng;
 
 use super::draft::{Draft, Step};
-use super::intake::Incoming;
-use super::{Outcome, Planned};
+use super::intake::InputItem;
+use super::{Outcome, PlannedItem};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::index::Index;
 use crate::keyring::Keyring;
-use crate::keyring::catalog::{Kind, Link, TextDigest};
-use crate::keyring::entry::{Entry, Place, State};
-use crate::keyring::index::Index;
-use crate::keyring::loader::Loader;
 use crate::keyring::unlock::Unlocked;
-use crate::problem::{Code, Problem, Result};
-use crate::store::{Change, FileName, Mark};
-use crate::system;
+use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, SignatureState, TextDigest};
+use crate::store::{Change, FileName, OwnerTrust};
+use crate::sys::os;
 
 pub(super) struct Planner<'a, 'k> {
     keyring: &'a Keyring,
@@ -71,15 +69,16 @@ impl<'a, 'k> Planner<'a, 'k> {
     pub(super) fn place(
         &mut self,
         at: usize,
-        incoming: &'a Incoming,
+        incoming: &'a InputItem,
         certificate: &'a Certificate,
         secret: Option<&'a Secret>,
         verdicts: &[Verdict],
-    ) -> Result<Planned> {
+    ) -> Result<PlannedItem> {
         let subject = &certificate.subject;
         let id = self.entry_for(certificate, secret)?;
         if !self.drafts.contains_key(&id) {
-            let stored = if self.index.find(Link::new(Kind::Id, id.bytes()))?.is_empty() {
+            let stored = if self.index.find(IndexKey::new(IndexKeyKind::Id, id.bytes()))?.is_empty()
+            {
                 None
             } else {
                 self.loader.entry(id)?
@@ -91,11 +90,11 @@ impl<'a, 'k> Planner<'a, 'k> {
         }
         let is_held = self.drafts[&id].since.is_some();
         let is_new = !is_held
-            && self.drafts[&id].entry.place() == Place::Outside
+            && self.drafts[&id].entry.location() == Location::Outside
             && (incoming.own.is_some() || !self.holds_a_key_of(subject)?);
         let since = if is_held { self.now } else { self.arrival(subject)? };
         let Some(draft) = self.drafts.get_mut(&id) else { unreachable!("it was inserted above") };
-        let mut planned = Planned::new(at, id, incoming);
+        let mut planned = PlannedItem::new(at, id, incoming);
 
         let (mut fresh, mut standing) = (Vec::new(), 0);
         for (signature, &verdict) in certificate.signatures.iter().zip(verdicts) {
@@ -115,7 +114,7 @@ impl<'a, 'k> Planner<'a, 'k> {
                     .entry
                     .signatures
                     .get(&signature.id())
-                    .is_some_and(|held| held.state == State::Waiting);
+                    .is_some_and(|held| held.state == SignatureState::Waiting);
             if draft.known.insert(signature.id()) || was_waiting {
                 fresh.push((signature, verdict));
             }
@@ -131,7 +130,7 @@ impl<'a, 'k> Planner<'a, 'k> {
                 incoming.origin,
                 draft.entry.label().cut(60)
             );
-            self.problems.push(Problem::new(Code::BadSignature, message));
+            self.problems.push(Problem::new(ProblemKind::BadSignature, message));
             if standing == 0 && secret.is_none() && !subject.format().subject_stands_alone() {
                 return Ok(planned);
             }
@@ -145,7 +144,7 @@ impl<'a, 'k> Planner<'a, 'k> {
             return Ok(planned);
         }
 
-        let from_trash = !is_held && draft.entry.place() == Place::Trash;
+        let from_trash = !is_held && draft.entry.location() == Location::Trash;
         let comes_in = !is_held && (is_new || from_trash || standing == 0 || secret.is_some());
         if comes_in {
             draft.since = Some(draft.entry.since.unwrap_or(since));
@@ -153,8 +152,8 @@ impl<'a, 'k> Planner<'a, 'k> {
                 draft.steps.push(Step::LeaveTrash);
             }
             // Whoever sends a removed entry again must not bring its trust back with it.
-            if from_trash && draft.entry.notes.mark() > Mark::Seen {
-                draft.steps.push(Step::Note(Change::Trust(Mark::Seen)));
+            if from_trash && draft.entry.notes.owner_trust() > OwnerTrust::Seen {
+                draft.steps.push(Step::Note(Change::Trust(OwnerTrust::Seen)));
             }
             if !from_trash && !subject.keys().is_empty() && (!unreviewed || fresh.is_empty()) {
                 draft.steps.push(Step::Accept(subject, None, since));
@@ -213,10 +212,10 @@ impl<'a, 'k> Planner<'a, 'k> {
     pub(super) fn restore(
         &mut self,
         at: usize,
-        incoming: &Incoming,
+        incoming: &InputItem,
         ids: Vec<EntryId>,
         files: Vec<(FileName, Vec<u8>)>,
-    ) -> Result<Vec<Planned>> {
+    ) -> Result<Vec<PlannedItem>> {
         let mut by_entry: HashMap<EntryId, Vec<_>> = HashMap::new();
         for (name, bytes) in files {
             by_entry.entry(name.entry().unwrap_or([0; 16].into())).or_default().push((name, bytes));
@@ -225,11 +224,8 @@ impl<'a, 'k> Planner<'a, 'k> {
         for id in ids {
             let mut files = by_entry.remove(&id).unwrap_or_default();
             files.sort_by_key(|&(name, _)| name);
-            let subject = || {
-                files
-                    .iter()
-                    .find_map(|(name, bytes)| crate::keyring::entry::subject_in(name, bytes))
-            };
+            let subject =
+                || files.iter().find_map(|(name, bytes)| crate::model::subject_in(name, bytes));
             let draft = match self.drafts.remove(&id) {
                 Some(draft) => Some(draft),
                 None => {
@@ -245,7 +241,11 @@ impl<'a, 'k> Planner<'a, 'k> {
             let adds_secret = files.iter().any(|(name, _)| matches!(name, FileName::Secret { .. }));
             draft.steps.extend(files.into_iter().map(|(name, bytes)| Step::Restore(name, bytes)));
             self.drafts.insert(id, draft);
-            planned.push(Planned { outcome, adds_secret, ..Planned::new(at, id, incoming) });
+            planned.push(PlannedItem {
+                outcome,
+                adds_secret,
+                ..PlannedItem::new(at, id, incoming)
+            });
         }
         Ok(planned)
     }
@@ -272,7 +272,7 @@ impl<'a, 'k> Planner<'a, 'k> {
             (Some(secret), _) if subject.keys().is_empty() => self.keyless_entry(secret),
             // A bare NDN secret fits its key's entry however that spells the public key.
             (Some(_), Some(locator)) if certificate.signatures.is_empty() => {
-                let same = self.stored(Link::locator(locator))?.into_iter().find(|entry| {
+                let same = self.stored(IndexKey::locator(locator))?.into_iter().find(|entry| {
                     entry.subject.keys() == subject.keys()
                         && entry.subject.locator() == Some(locator)
                 });
@@ -288,12 +288,12 @@ impl<'a, 'k> Planner<'a, 'k> {
             return Ok(id);
         }
         let mut id = [0; 16];
-        system::random().fill_bytes(&mut id);
+        os::random().fill_bytes(&mut id);
         let mut id = EntryId::from(id);
         if let Some(unlocked) = self.unlocked {
             let alike = self
                 .loader
-                .entries(&self.index.find(Link::flag(Kind::Secret))?)?
+                .entries(&self.index.find(IndexKey::flag(IndexKeyKind::Secret))?)?
                 .into_iter()
                 .filter(|entry| {
                     entry.subject.secret_only() == secret.certificate().subject.secret_only()
@@ -315,7 +315,7 @@ impl<'a, 'k> Planner<'a, 'k> {
                 return Ok(true);
             }
             if !self.held.contains_key(&(key, format)) {
-                let is_held = self.stored(Link::key(key))?.iter().any(|entry| {
+                let is_held = self.stored(IndexKey::key(key))?.iter().any(|entry| {
                     (entry.format() == format || entry.has_secret)
                         && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
                 });
@@ -334,13 +334,16 @@ impl<'a, 'k> Planner<'a, 'k> {
         let looks: Vec<_> = [subject.name()]
             .into_iter()
             .chain(subject.subject_id())
-            .filter_map(|name| TextDigest::of_look(subject.format(), name))
+            .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
             .collect();
         let mut since = self.now;
         for &look in &looks {
             if !self.names.contains_key(&look) {
-                let first =
-                    self.stored(Link::look(look))?.iter().filter_map(|entry| entry.since).min();
+                let first = self
+                    .stored(IndexKey::skeleton(look))?
+                    .iter()
+                    .filter_map(|entry| entry.since)
+                    .min();
                 self.names.insert(look, first);
             }
             since = self.names[&look].map_or(since, |first| since.max(first.plus_seconds(1)));
@@ -351,15 +354,15 @@ impl<'a, 'k> Planner<'a, 'k> {
         Ok(since)
     }
 
-    fn stored(&self, link: Link) -> Result<Vec<Entry>> {
+    fn stored(&self, link: IndexKey) -> Result<Vec<Entry>> {
         let ids = self.index.find(link)?;
         let mut entries = if ids.is_empty() { Vec::new() } else { self.loader.entries(&ids)? };
-        entries.retain(|entry| entry.place() == Place::Keyring);
+        entries.retain(|entry| entry.location() == Location::Keyring);
         Ok(entries)
     }
 }
 
-fn too_many_waiting(incoming: &Incoming, error: &Error) -> Problem {
+fn too_many_waiting(incoming: &InputItem, error: &Error) -> Problem {
     let next = "Decide on those in the inbox first, or use --no-signatures to take only its keys.";
-    Problem::new(Code::TooLarge, format!("{}: {error}. {next}", incoming.origin))
+    Problem::new(ProblemKind::TooLarge, format!("{}: {error}. {next}", incoming.origin))
 }

@@ -13,19 +13,18 @@ use super::draft::Spelling;
 use super::intake::Content;
 use super::planner::Planner;
 use super::verifying::Verifying;
-use super::{Intake, Plan, Planned};
+use super::{ImportInput, Plan, PlannedItem};
+use crate::error::{Problem, Result};
+use crate::index::{Index, Upkeep};
 use crate::keyring::Keyring;
-use crate::keyring::entry::{Entry, State};
-use crate::keyring::index::{Index, Upkeep};
-use crate::keyring::loader::Loader;
-use crate::keyring::scope::Scope;
 use crate::keyring::unlock::Unlocked;
-use crate::problem::{Problem, Result};
+use crate::model::{Entry, Loader, SignatureState};
+use crate::rules::WorkingSet;
 use crate::store::Batch;
 
 pub(super) struct Planning<'a> {
     keyring: &'a Keyring,
-    intake: &'a Intake,
+    input: &'a ImportInput,
     unlocked: Option<&'a Unlocked>,
     vault: Option<&'a Vault>,
     spelling: Spelling,
@@ -38,7 +37,7 @@ pub(super) struct Planning<'a> {
 
 /// A plan whose signatures have not met their issuers yet.
 pub(super) struct Drafted {
-    items: Vec<Planned>,
+    items: Vec<PlannedItem>,
     problems: Vec<Problem>,
     entries: Vec<Entry>,
 }
@@ -46,13 +45,13 @@ pub(super) struct Drafted {
 impl<'a> Planning<'a> {
     pub(super) fn new(
         keyring: &'a Keyring,
-        intake: &'a Intake,
+        input: &'a ImportInput,
         unlocked: Option<&'a Unlocked>,
         upkeep: Upkeep,
     ) -> Result<Self> {
         Ok(Self {
             keyring,
-            intake,
+            input,
             unlocked,
             vault: unlocked.map(|unlocked| unlocked.current(keyring)).transpose()?,
             // A preview reports on the input, with whatever its spelling could carry.
@@ -60,7 +59,7 @@ impl<'a> Planning<'a> {
                 Upkeep::WriteNothing => Spelling::AsReceived,
                 Upkeep::Save => Spelling::AsStored,
             },
-            verifying: Verifying::new(intake, &keyring.progress),
+            verifying: Verifying::new(input, &keyring.progress),
             index: keyring.index_with(upkeep)?,
             loader: Loader::new(&keyring.store),
             bad: HashSet::new(),
@@ -69,10 +68,10 @@ impl<'a> Planning<'a> {
 
     /// The first half of a round, and the files that would carry it out.
     pub(super) fn draft(&mut self) -> Result<(Drafted, Batch)> {
-        let Self { keyring, intake, vault, spelling, ref index, ref loader, .. } = *self;
+        let Self { keyring, input, vault, spelling, ref index, ref loader, .. } = *self;
         let mut planner =
-            Planner::new(keyring, index, loader, self.unlocked, &self.bad, intake.items.len());
-        let mut items = Vec::with_capacity(intake.items.len());
+            Planner::new(keyring, index, loader, self.unlocked, &self.bad, input.items.len());
+        let mut items = Vec::with_capacity(input.items.len());
         self.verifying.for_each(|at, incoming, verdicts| {
             if let Some((certificate, secret)) = incoming.keys() {
                 items.push(planner.place(at, incoming, certificate, secret, verdicts)?);
@@ -99,24 +98,24 @@ impl<'a> Planning<'a> {
 
     /// The second half. `None` if another round is needed.
     pub(super) fn settle(&mut self, drafted: Drafted) -> Result<Option<Plan>> {
-        let (Drafted { mut items, problems, entries }, intake) = (drafted, self.intake);
-        let scope = self.keyring.scope(&self.index, &self.loader, entries)?;
+        let (Drafted { mut items, problems, entries }, input) = (drafted, self.input);
+        let set = self.keyring.working_set_around(&self.index, &self.loader, entries)?;
         let before = self.bad.len();
-        self.bad.extend(items.iter().flat_map(|item| failed(&scope, item)));
+        self.bad.extend(items.iter().flat_map(|item| failed(&set, item)));
         if self.bad.len() > before {
             return Ok(None);
         }
-        items.iter_mut().for_each(|item| item.settle(&scope, &intake.items[item.item]));
-        let problems = [intake.problems.clone(), problems].concat();
-        Ok(Some(Plan { items, problems, intake: intake.clone(), scope: Arc::new(scope) }))
+        items.iter_mut().for_each(|item| item.settle(&set, &input.items[item.item]));
+        let problems = [input.problems.clone(), problems].concat();
+        Ok(Some(Plan { items, problems, input: input.clone(), set: Arc::new(set) }))
     }
 }
 
 /// The item's signatures that are bad and were not refused.
-fn failed(scope: &Scope, item: &Planned) -> impl Iterator<Item = SignatureId> {
+fn failed(set: &WorkingSet, item: &PlannedItem) -> impl Iterator<Item = SignatureId> {
     item.signatures.iter().copied().filter(|signature| {
-        let held = || scope.entry(item.entry).signatures.get(signature);
-        scope.check(item.entry, *signature).is_some_and(|checked| checked.check == Check::Bad)
-            && held().is_none_or(|held| held.state != State::Refused)
+        let held = || set.entry(item.entry).signatures.get(signature);
+        set.check(item.entry, *signature).is_some_and(|checked| checked.check == Check::Bad)
+            && held().is_none_or(|held| held.state != SignatureState::Refused)
     })
 }

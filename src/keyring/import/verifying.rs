@@ -3,10 +3,10 @@
 use keyring_format::{Signature, Verdict};
 use rayon::prelude::*;
 
-use super::{Incoming, Intake};
-use crate::parallel;
-use crate::problem::Result;
-use crate::progress::{Progress, Stage};
+use super::{ImportInput, InputItem};
+use crate::error::Result;
+use crate::sys::parallel;
+use crate::sys::progress::{Progress, Stage};
 
 /// So many items are verified while the ones before them are planned.
 #[cfg(not(test))]
@@ -16,25 +16,25 @@ const AHEAD: usize = 1024;
 const AHEAD: usize = 2;
 
 pub(super) struct Verifying<'a> {
-    items: &'a [Incoming],
+    items: &'a [InputItem],
     progress: &'a Progress,
     /// Those of each item's signatures, as far as they are known.
     verdicts: Vec<Vec<Verdict>>,
 }
 
 impl<'a> Verifying<'a> {
-    pub(super) fn new(intake: &'a Intake, progress: &'a Progress) -> Self {
-        Self { items: &intake.items, progress, verdicts: Vec::with_capacity(intake.items.len()) }
+    pub(super) fn new(input: &'a ImportInput, progress: &'a Progress) -> Self {
+        Self { items: &input.items, progress, verdicts: Vec::with_capacity(input.items.len()) }
     }
 
     /// Hands `work` each item in order, with its position and its verdicts. Nothing is verified twice.
     pub(super) fn for_each(
         &mut self,
-        mut work: impl FnMut(usize, &'a Incoming, &[Verdict]) -> Result<()>,
+        mut work: impl FnMut(usize, &'a InputItem, &[Verdict]) -> Result<()>,
     ) -> Result<()> {
         let (items, progress) = (self.items, self.progress);
         if self.verdicts.is_empty() {
-            let certificates = items.iter().filter_map(Incoming::keys);
+            let certificates = items.iter().filter_map(InputItem::keys);
             progress.start(Stage::Verifying, certificates.map(|it| it.0.signatures.len()).sum());
         }
         let mut done = 0;
@@ -52,7 +52,7 @@ impl<'a> Verifying<'a> {
     }
 }
 
-fn verify(incoming: &Incoming, progress: &Progress) -> Result<Vec<Verdict>> {
+fn verify(incoming: &InputItem, progress: &Progress) -> Result<Vec<Verdict>> {
     let Some((certificate, _)) = incoming.keys() else { return Ok(Vec::new()) };
     let verify =
         |signature: &Signature| progress.step().map(|()| signature.verify(&certificate.subject));

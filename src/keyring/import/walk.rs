@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use crate::problem::{Code, Problem};
+use crate::error::{Problem, ProblemKind};
 use crate::store::Store;
 
 /// In order of name, without hidden files. What cannot be walked is added to `problems`.
@@ -26,7 +26,7 @@ pub(super) fn files_under(folder: &Path, problems: &mut Vec<Problem>) -> Vec<Pat
                     "{} is a keyring, and was passed over. Run `keyloft backup` on it, and import that.",
                     found.path().display()
                 );
-                problems.push(Problem::new(Code::Unsupported, message));
+                problems.push(Problem::new(ProblemKind::Unsupported, message));
             }
             // Sockets and pipes, as in ~/.ssh, are passed over.
             Ok(found) => paths.extend(Some(found.into_path()).filter(|path| path.is_file())),

@@ -3,7 +3,7 @@
 use keyring_format::{Advice, Format};
 
 use super::{App, Focus, Lane, Purpose};
-use crate::keyring::{SignatureView, Trust};
+use crate::model::{SignatureView, Trust};
 use crate::settings::{Action, View};
 
 impl App {

@@ -5,7 +5,7 @@ use std::any::Any;
 use ratatui::layout::{Rect, Size};
 
 use super::App;
-use crate::problem::Problem;
+use crate::error::Problem;
 use crate::settings::Key;
 use crate::tui::input::Step;
 use crate::tui::widget::{Canvas, Hint, Run};

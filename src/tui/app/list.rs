@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use keyring_format::{EntryId, SafeText, SignatureId};
 
-use crate::keyring::{Listing, Order, Query, ReviewList, ReviewRow, Row};
-use crate::problem::Problem;
+use crate::error::Problem;
+use crate::query::{Listing, Order, Query, ReviewList, ReviewRow, Row};
 use crate::tui::widget::Edit;
 
 #[derive(Default)]

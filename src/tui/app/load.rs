@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{App, Chosen, Focus, Lane, Rows, sift};
-use crate::keyring::{EntryView, Keyring};
-use crate::problem::Result;
+use crate::error::Result;
+use crate::keyring::Keyring;
+use crate::model::EntryView;
 use crate::settings::View;
 use crate::tui::page;
 

@@ -26,7 +26,9 @@ pub(super) use timers::SPIN;
 pub(super) use work::Access;
 
 use super::widget::{Doc, Geometry};
-use crate::keyring::{Among, EntryView, Keyring, Listing, ReviewList, SignatureView, Unlocked};
+use crate::keyring::{Keyring, ReviewFilter, Unlocked};
+use crate::model::{EntryView, SignatureView};
+use crate::query::{Listing, ReviewList};
 use crate::settings::{Settings, View};
 
 pub(super) struct App {
@@ -45,7 +47,7 @@ pub(super) struct App {
     /// The signatures of the inbox or the audit, while that is the view.
     reviews: Option<Arc<ReviewList>>,
     /// Whose signatures those are, or will be once they are read.
-    reviews_among: Option<Among>,
+    reviews_among: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
     pub(super) has_passphrase: bool,
     pub(super) vault: Option<Unlocked>,

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{App, Lane, Rows, sift};
-use crate::keyring::{Among, Keyring, SignatureView, State};
+use crate::keyring::{Keyring, ReviewFilter};
+use crate::model::{SignatureState, SignatureView};
 use crate::settings::View;
 use crate::tui::page;
 
@@ -27,8 +28,8 @@ impl App {
 
     pub(super) fn load_reviews(&mut self) {
         let state = match self.view {
-            View::Inbox => State::Waiting,
-            View::Audit => State::Accepted,
+            View::Inbox => SignatureState::Waiting,
+            View::Audit => SignatureState::Accepted,
             _ => return,
         };
         let among = self.among_wanted();
@@ -41,7 +42,7 @@ impl App {
             app.search();
         });
         // Each holds an old list and a new one for a while, and all four take too much memory.
-        if (state, among) == (State::Accepted, Among::All) {
+        if (state, among) == (SignatureState::Accepted, ReviewFilter::All) {
             self.tasks.put_behind(Lane::Listing);
         }
     }
@@ -79,9 +80,9 @@ impl App {
     }
 
     /// Reviewing every signature takes seconds in a large keyring. Once that is done, they stay.
-    fn among_wanted(&self) -> Among {
+    fn among_wanted(&self) -> ReviewFilter {
         match (self.reviews_among, &self.list().rows) {
-            (Some(Among::All), Rows::Signatures { .. }) => Among::All,
+            (Some(ReviewFilter::All), Rows::Signatures { .. }) => ReviewFilter::All,
             _ => sift::among(&self.listing, self.list().query.text()),
         }
     }

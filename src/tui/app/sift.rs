@@ -6,8 +6,10 @@ use keyring_format::{Fingerprint, Time};
 use rayon::prelude::*;
 
 use super::Rows;
-use crate::keyring::{Among, HexPrefix, Listing, Order, Query, ReviewList, ReviewRow};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::ReviewFilter;
+use crate::model::HexPrefix;
+use crate::query::{Listing, Order, Query, ReviewList, ReviewRow};
 use crate::settings::View;
 
 /// Enough of an id to tell it from every other.
@@ -49,14 +51,14 @@ pub(super) fn signatures(all: Arc<ReviewList>, text: &str) -> Result<Rows> {
 }
 
 /// The signatures that `text` can match: one entry's, if it names that by its id.
-pub(super) fn among(listing: &Listing, text: &str) -> Among {
+pub(super) fn among(listing: &Listing, text: &str) -> ReviewFilter {
     let named = |term: &String| {
         let prefix =
             HexPrefix::parse(term.strip_prefix("entry:")?).filter(|it| it.digits >= ID_DIGITS)?;
         let mut rows = listing.rows.iter().filter(|row| prefix.starts(row.id.bytes()));
-        rows.next().filter(|_| rows.next().is_none()).map(|row| Among::Entry(row.id))
+        rows.next().filter(|_| rows.next().is_none()).map(|row| ReviewFilter::Entry(row.id))
     };
-    Query::terms(&text.to_lowercase()).iter().find_map(named).unwrap_or(Among::All)
+    Query::terms(&text.to_lowercase()).iter().find_map(named).unwrap_or(ReviewFilter::All)
 }
 
 struct Term<'a> {
@@ -94,7 +96,7 @@ impl<'a> Term<'a> {
         };
         let (_, part) = PARTS.into_iter().find(|(known, _)| *known == name).ok_or_else(|| {
             let known = PARTS.map(|(name, _)| format!("{name}:")).join(" ");
-            Problem::new(Code::NotFound, format!("The filters for signatures are {known}"))
+            Problem::new(ProblemKind::NotFound, format!("The filters for signatures are {known}"))
         })?;
         Ok(Self::new(Some(part), text))
     }

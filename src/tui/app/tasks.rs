@@ -4,9 +4,9 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
+use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::Keyring;
-use crate::problem::{Code, Problem, Result};
-use crate::progress::Progress;
+use crate::sys::progress::Progress;
 
 type Value = Result<Box<dyn Any + Send>>;
 type Work = Box<dyn FnOnce(&Keyring) -> Value + Send>;
@@ -163,7 +163,7 @@ impl Job {
 
 fn fault(cause: &str) -> Problem {
     Problem::new(
-        Code::Io,
+        ProblemKind::Io,
         format!("keyloft has a fault ({cause}). Run `keyloft check`, and please report it."),
     )
 }

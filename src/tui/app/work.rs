@@ -1,8 +1,8 @@
 //! Doing what the user asked for, and answering with what happened.
 
 use super::{App, DialogId, Lane};
-use crate::keyring::{Done, Keyring};
-use crate::problem::{Problem, Result};
+use crate::error::{Problem, Result};
+use crate::keyring::{ChangeReport, Keyring};
 use crate::settings::{Action, Tone};
 use crate::tui::widget::Doc;
 
@@ -105,12 +105,12 @@ impl App {
     pub(in crate::tui) fn change(
         &mut self,
         label: &'static str,
-        work: impl FnOnce(&Keyring) -> Result<Done> + Send + 'static,
+        work: impl FnOnce(&Keyring) -> Result<ChangeReport> + Send + 'static,
     ) {
         self.work(label, work, |app, done| _ = app.report(&done));
     }
 
-    pub(in crate::tui) fn report(&mut self, done: &Done) -> &mut Doc {
+    pub(in crate::tui) fn report(&mut self, done: &ChangeReport) -> &mut Doc {
         let undo = self.settings.keymap.hint(Action::Undo);
         let message = self.status.say(Tone::Good, format!("{}.", done.what));
         if done.undoable {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use ratatui::layout::{Rect, Size};
 
 use super::{WIDTH, is_one_line};
-use crate::problem::{Problem, Result};
+use crate::error::{Problem, Result};
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Lane, Next, Response, next};
 use crate::tui::input::Step;

@@ -5,8 +5,8 @@ use keyring_format::SafeText;
 use ratatui::layout::{Margin, Rect, Size};
 use ratatui::style::{Color, Style};
 
-use crate::problem::Result;
-use crate::qr::Qr;
+use crate::error::Result;
+use crate::present::qr::Qr;
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Response};
 use crate::tui::widget::{Canvas, Doc, Hint, Run};

@@ -8,7 +8,7 @@ use ratatui::layout::{Rect, Size};
 
 use super::heard::{Heard, compare};
 use super::{Show, WIDTH};
-use crate::keyring::EntryView;
+use crate::model::EntryView;
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Response, next};
 use crate::tui::widget::{Canvas, Doc, Edit, Hint, Outcome, Run, large, picture};

@@ -1,6 +1,6 @@
 //! Moving, marking and sorting.
 
-use crate::keyring::Order;
+use crate::query::Order;
 use crate::settings::View;
 use crate::tui::app::{App, Chosen, Focus, Lane, Leaving, SPIN, next};
 use crate::tui::dialog::Choose;

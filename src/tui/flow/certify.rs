@@ -5,8 +5,9 @@ use std::rc::Rc;
 use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time, advise};
 
 use super::vault;
-use crate::keyring::{Done, EntryView, Keyring, SignatureRef, SignatureView, Trust, Unlock};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring, Unlock};
+use crate::model::{EntryView, SignatureRef, SignatureView, Trust};
 use crate::settings::{Action, Tone};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Choose};
@@ -58,7 +59,9 @@ fn ask(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
     let offered = signers.clone();
     let change = move |form: &mut Form| {
         let (with, terms) = (offered[form.choice(WITH)], terms(form, now));
-        Some(next(move |app| Ask::note(app, move |keyring| foresee(keyring, id, with, &terms?))))
+        Some(next(move |app| {
+            Ask::note(app, move |keyring| preview_findings(keyring, id, with, &terms?))
+        }))
     };
     let submit = move |form: &Form| {
         let (with, terms) = (signers[form.choice(WITH)], terms(form, now)?);
@@ -95,7 +98,10 @@ fn standing(app: &App, entry: &EntryView) -> Doc {
 fn terms(form: &Form, now: Time) -> Result<Terms> {
     let date = |label| {
         Time::from_date(form.text(label).trim()).map_err(|_| {
-            Problem::new(Code::Usage, format!("{label} takes a date such as {}.", now.date()))
+            Problem::new(
+                ProblemKind::Usage,
+                format!("{label} takes a date such as {}.", now.date()),
+            )
         })
     };
     let mut terms = Terms::starting(date(FROM)?, now);
@@ -112,8 +118,8 @@ fn terms(form: &Form, now: Time) -> Result<Terms> {
     Ok(terms)
 }
 
-fn foresee(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms) -> Result<Doc> {
-    let findings = keyring.foresee(id, with, terms)?;
+fn preview_findings(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms) -> Result<Doc> {
+    let findings = keyring.preview_findings(id, with, terms)?;
     let mut doc = Doc::of(Tone::Text, "Its review will advise: ");
     doc.run(words::advice(advise(&findings, Policy::Standard)))
         .put(Tone::Dim, " (standard policy), ");
@@ -153,7 +159,7 @@ fn renew_one(app: &mut App, old: SignatureRef) {
     vault::work(app, "Signing", move |keyring, unlock| keyring.renew(old, unlock), signed);
 }
 
-fn signed(app: &mut App, (_, done): (SignatureView, Done)) {
+fn signed(app: &mut App, (_, done): (SignatureView, ChangeReport)) {
     let copy = app.settings.keymap.hint(Action::Copy);
     app.report(&done)
         .put(Tone::Accent, format!(" {copy}"))

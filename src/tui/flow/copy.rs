@@ -5,9 +5,9 @@ use zeroize::Zeroizing;
 
 use super::save;
 use crate::clipboard::{self, SECRET_LIFETIME, Sensitivity};
-use crate::files::Readers;
 use crate::keyring::Keyring;
 use crate::settings::{Action, Tone};
+use crate::sys::files::Readers;
 use crate::tui::app::{App, Effect, next};
 use crate::tui::dialog::{Ask, Bare, Show};
 use crate::tui::widget::{Doc, Form};

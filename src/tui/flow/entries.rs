@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use keyring_format::EntryId;
 
-use crate::keyring::{Depth, Done, EntryView, Keyring, Mark};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring};
+use crate::model::EntryView;
 use crate::settings::Tone;
+use crate::store::{Depth, OwnerTrust};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Choose, Show, Verify};
 use crate::tui::page::{self, words};
@@ -21,8 +23,8 @@ pub(super) fn verify(app: &mut App) {
 
 /// Comparing fingerprints neither lowers an introducer nor lifts distrust.
 fn verified(app: &mut App, entry: Arc<EntryView>) {
-    match entry.mark {
-        Mark::Seen => set_trust(app, entry.id(), Mark::Verified),
+    match entry.owner_trust {
+        OwnerTrust::Seen => set_trust(app, entry.id(), OwnerTrust::Verified),
         mark => {
             _ = app.status.say(
                 Tone::Good,
@@ -36,17 +38,22 @@ pub(super) fn trust(app: &mut App) {
     app.with_entry(|app, entry| {
         let id = entry.id();
         let marks = [
-            ('s', Mark::Seen, "seen", "you have not checked whose it is"),
-            ('v', Mark::Verified, "verified", "you have compared every fingerprint"),
+            ('s', OwnerTrust::Seen, "seen", "you have not checked whose it is"),
+            ('v', OwnerTrust::Verified, "verified", "you have compared every fingerprint"),
             (
                 'i',
-                Mark::Introducer(Depth::ONE),
+                OwnerTrust::Introducer(Depth::ONE),
                 "introducer",
                 "verified, and its signatures vouch for others",
             ),
-            ('d', Mark::Distrusted, "distrusted", "never vouched for, and vouches for nobody"),
+            (
+                'd',
+                OwnerTrust::Distrusted,
+                "distrusted",
+                "never vouched for, and vouches for nobody",
+            ),
         ];
-        let current = marks.iter().position(|(_, mark, ..)| *mark == entry.mark);
+        let current = marks.iter().position(|(_, mark, ..)| *mark == entry.owner_trust);
         let items = marks.map(|(key, mark, name, about)| {
             (Item::new(key, name, about), next(move |app| set_trust(app, id, mark)))
         });
@@ -70,8 +77,8 @@ fn ask_depth(app: &mut App, id: EntryId) {
     );
     let submit = move |form: &Form| {
         let depth = Depth::try_from(form.text(DEPTH).trim().parse().unwrap_or(0))
-            .map_err(|cause| Problem::new(Code::Usage, cause))?;
-        Ok(next(move |app| set_trust(app, id, Mark::Introducer(depth))))
+            .map_err(|cause| Problem::new(ProblemKind::Usage, cause))?;
+        Ok(next(move |app| set_trust(app, id, OwnerTrust::Introducer(depth))))
     };
     Ask::new(
         "How far does it vouch?",
@@ -81,7 +88,7 @@ fn ask_depth(app: &mut App, id: EntryId) {
     .open(app);
 }
 
-fn set_trust(app: &mut App, id: EntryId, mark: Mark) {
+fn set_trust(app: &mut App, id: EntryId, mark: OwnerTrust) {
     app.change("Saving", move |keyring| keyring.set_trust(id, mark));
 }
 
@@ -131,7 +138,11 @@ pub(super) fn purge(app: &mut App) {
         .open(app);
 }
 
-fn on_targets(app: &mut App, ids: Vec<EntryId>, change: fn(&Keyring, &[EntryId]) -> Result<Done>) {
+fn on_targets(
+    app: &mut App,
+    ids: Vec<EntryId>,
+    change: fn(&Keyring, &[EntryId]) -> Result<ChangeReport>,
+) {
     app.list_mut().marks.clear();
     app.change("Saving", move |keyring| change(keyring, &ids));
 }

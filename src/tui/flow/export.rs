@@ -6,10 +6,11 @@ use keyring_format::{Encoding, EntryId, Format, SafeText, SignatureId, bytewords
 
 use super::copy::{self, Clip};
 use super::save;
-use crate::files::Readers;
-use crate::keyring::{EntryView, ExportRequest, Keyring, Trim};
-use crate::problem::Result;
+use crate::error::Result;
+use crate::keyring::{ExportRequest, Keyring, SignatureFilter};
+use crate::model::EntryView;
 use crate::settings::Tone;
+use crate::sys::files::Readers;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Bare, QrView, Show};
 use crate::tui::page::words;
@@ -66,7 +67,8 @@ pub(super) fn qr(app: &mut App) {
         let (whole, remarks) = text(keyring, &[id], &ExportRequest::default())?;
         let mut texts = vec![("certificate", whole)];
         if entry.subject.format().subject_stands_alone() && !entry.signatures.is_empty() {
-            let bare = ExportRequest { trim: Trim::KeepNone, ..ExportRequest::default() };
+            let bare =
+                ExportRequest { trim: SignatureFilter::KeepNone, ..ExportRequest::default() };
             texts.push(("certificate without signatures", text(keyring, &[id], &bare)?.0));
         }
         texts.push(("fingerprint", fingerprints(&entry, Part::Fingerprint)));
@@ -159,9 +161,9 @@ fn ask(
     let submit = move |form: &Form| {
         let part = parts[form.choice(WHAT)];
         let trim = match form.choice(SIGNATURES) {
-            0 => Trim::KeepAll,
-            1 => Trim::KeepNone,
-            _ => Trim::Only(
+            0 => SignatureFilter::KeepAll,
+            1 => SignatureFilter::KeepNone,
+            _ => SignatureFilter::Only(
                 switches.iter().filter(|(label, _)| form.is_on(label)).map(|(_, id)| *id).collect(),
             ),
         };

@@ -3,9 +3,10 @@
 use keyring_format::Format;
 
 use super::save;
-use crate::files::{self, Readers};
-use crate::keyring::{DEFAULT_NAMESPACE, EntryView, Keyring, Verification};
+use crate::keyring::{DEFAULT_NAMESPACE, Keyring, Verification};
+use crate::model::EntryView;
 use crate::settings::{Action, Tone};
+use crate::sys::files::{self, Readers};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Show};
 use crate::tui::page::words;

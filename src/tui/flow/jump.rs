@@ -2,7 +2,8 @@
 
 use keyring_format::EntryId;
 
-use crate::keyring::{Mention, ReviewRow};
+use crate::model::EntryRef;
+use crate::query::ReviewRow;
 use crate::settings::View;
 use crate::tui::app::{App, Chosen, ID_DIGITS, Place, next};
 use crate::tui::dialog::Choose;
@@ -14,12 +15,12 @@ pub(super) fn to_signer(app: &mut App) {
         return jump(app, place_of(signer));
     }
     app.with_entry(|app, entry| {
-        let mut signers: Vec<&Mention> =
+        let mut signers: Vec<&EntryRef> =
             entry.signatures.iter().filter_map(|review| review.signer_entry.as_ref()).collect();
         signers.retain(|signer| signer.id != entry.id());
         signers.sort_by_key(|signer| (signer.trust, signer.id));
         signers.dedup_by_key(|signer| signer.id);
-        let item = |signer: &&Mention| {
+        let item = |signer: &&EntryRef| {
             let place = place_of(signer.id);
             (
                 Item::new("", &signer.label, words::trust(signer.trust).text),

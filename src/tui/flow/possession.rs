@@ -4,8 +4,9 @@ use keyring_format::Challenge;
 
 use super::copy::Letter;
 use super::{jump, vault};
-use crate::keyring::{DAYS_TO_ANSWER, EntryView, Keyring, Unlock};
-use crate::problem::Problem;
+use crate::error::Problem;
+use crate::keyring::{DAYS_TO_ANSWER, Keyring, Unlock};
+use crate::model::EntryView;
 use crate::settings::Tone;
 use crate::tui::app::App;
 use crate::tui::dialog::Show;

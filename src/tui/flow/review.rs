@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use keyring_format::{Advice, Policy};
 
-use crate::keyring::{Decision, Force, Keyring, ReviewRow, SignatureRef, SignatureView, State};
-use crate::problem::Cannot;
+use crate::error::Cannot;
+use crate::keyring::{Decision, Force, Keyring};
+use crate::model::{SignatureRef, SignatureState, SignatureView};
+use crate::query::ReviewRow;
 use crate::settings::Tone;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Choose, Show};
@@ -109,7 +111,7 @@ pub(super) fn raw(app: &mut App) {
 
 pub(super) fn compare(app: &mut App) {
     app.with_review(|app, review| {
-        if review.state == State::Waiting {
+        if review.state == SignatureState::Waiting {
             compare_outcomes(app, review);
         }
     });

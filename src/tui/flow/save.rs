@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use keyring_format::{SafeText, SecretBytes};
 
 use super::vault;
-use crate::files::{self, Overwrite, Readers};
+use crate::error::Result;
 use crate::keyring::{Keyring, Unlock};
-use crate::problem::Result;
 use crate::settings::Tone;
+use crate::sys::files::{self, Overwrite, Readers};
 use crate::tui::app::App;
 use crate::tui::dialog::Show;
 use crate::tui::widget::{Doc, Field, Form};

@@ -4,8 +4,9 @@ use keyring_format::{EntryId, Format, SafeText, Sealed};
 
 use super::copy::Letter;
 use super::{export, vault};
-use crate::keyring::{EntryView, ExportRequest, Keyring, Message, Unlock, Want};
-use crate::problem::{Code, Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ExportRequest, Keyring, Message, Preference, Unlock};
+use crate::model::EntryView;
 use crate::settings::{Action, Tone};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Show};
@@ -77,7 +78,7 @@ fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
             senders[form.choice(FROM)].id(),
         );
         if selector.is_empty() && message.is_empty() {
-            return Err(Problem::new(Code::Usage, "Name a certificate or write a message."));
+            return Err(Problem::new(ProblemKind::Usage, "Name a certificate or write a message."));
         }
         let work = move |keyring: &Keyring, unlock: &dyn Unlock| match enclosed(
             keyring, &selector, format,
@@ -117,7 +118,8 @@ fn ask(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
 
 /// A Nostr event carries any certificate, and a ZeroMQ envelope only its own kind.
 fn enclosed(keyring: &Keyring, selector: &str, carrier: Format) -> Result<Option<EntryId>> {
-    let want = if carrier == Format::Zeromq { Want::Format(carrier) } else { Want::Any };
+    let want =
+        if carrier == Format::Zeromq { Preference::Format(carrier) } else { Preference::Any };
     Some(selector)
         .filter(|selector| !selector.is_empty())
         .map(|selector| keyring.find(selector, want))

@@ -7,10 +7,10 @@ use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBy
 use super::copy::{self, Clip};
 use super::{save, vault};
 use crate::clipboard::{SECRET_LIFETIME, Sensitivity};
-use crate::files::Readers;
+use crate::error::Result;
 use crate::keyring::{Keyring, Unlock};
-use crate::problem::Result;
 use crate::settings::Tone;
+use crate::sys::files::Readers;
 use crate::tui::app::{App, Next, next};
 use crate::tui::dialog::{Ask, Show};
 use crate::tui::widget::{Doc, Field, Form};

@@ -1,10 +1,10 @@
 //! Checking the keyring's files, and backing them up.
 
 use super::{save, vault};
-use crate::files::Readers;
+use crate::error::{ProblemKind, counted};
 use crate::keyring::{CheckReport, Repairs};
-use crate::problem::{Code, counted};
 use crate::settings::Tone;
+use crate::sys::files::Readers;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Show};
 use crate::tui::page;
@@ -27,7 +27,7 @@ pub(in crate::tui) fn report(app: &mut App, report: CheckReport) {
         doc.marked(Tone::Good, '✓', format!("Set aside as {}", path.display()));
     }
     let mut show = Show::new(Tone::Caution, "The keyring's files", doc).wide();
-    if report.problems.iter().any(|problem| problem.code == Code::Damaged) {
+    if report.problems.iter().any(|problem| problem.kind == ProblemKind::Damaged) {
         show = show.button("r", "set them aside", |app| {
             app.work("Repairing", |keyring| keyring.check(Repairs::SetAside), self::report)
         });

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use keyring_format::Passphrase;
 
+use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{Keyring, Unlock};
-use crate::problem::{Code, Problem, Result};
 use crate::settings::Tone;
 use crate::tui::app::{Access, App, next};
 use crate::tui::dialog::Ask;
@@ -51,7 +51,7 @@ fn run<T: Send + 'static>(
         label,
         move |keyring| work(keyring, &vault),
         move |app, form, outcome| match outcome {
-            Err(problem) if problem.code == Code::NeedsPassphrase => {
+            Err(problem) if problem.kind == ProblemKind::NeedsPassphrase => {
                 app.vault = None;
                 unlock(app, move |app| {
                     let vault = app.vault.clone();
@@ -151,6 +151,7 @@ pub(super) fn show_new_fields(form: &mut Form, shown: bool) {
 pub(super) fn new_passphrase(form: &Form) -> Result<Passphrase> {
     let passphrase =
         Some(form.passphrase(NEW)).filter(|first| first.same_as(&form.passphrase(AGAIN)));
-    passphrase
-        .ok_or_else(|| Problem::new(Code::Refused, "The two passphrases differ. Type them again."))
+    passphrase.ok_or_else(|| {
+        Problem::new(ProblemKind::Refused, "The two passphrases differ. Type them again.")
+    })
 }

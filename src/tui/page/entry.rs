@@ -5,9 +5,11 @@ use std::collections::HashSet;
 use keyring_format::{Level, Meta, Time};
 
 use super::{problems, words};
-use crate::keyring::{EntryView, Mark, Mention, Row, SignatureView, Trust, Warning};
-use crate::problem::counted;
+use crate::error::counted;
+use crate::model::{EntryRef, EntryView, SignatureView, Trust, Warning};
+use crate::query::Row;
 use crate::settings::{Action, Keymap, Tone};
+use crate::store::OwnerTrust;
 use crate::tui::widget::Doc;
 
 /// Commands take a prefix of an id, and this much of one fits a narrow pane.
@@ -121,11 +123,11 @@ pub(super) fn warnings(doc: &mut Doc, entry: &EntryView) {
 
 fn standing(doc: &mut Doc, entry: &EntryView, keymap: &Keymap) {
     doc.field("Trust", Tone::Text, "").run(words::trust(entry.trust));
-    let more = match (entry.trust, entry.mark) {
+    let more = match (entry.trust, entry.owner_trust) {
         _ if entry.in_trash => "in the trash".to_owned(),
-        (Trust::Own, Mark::Introducer(_)) => "and an introducer".to_owned(),
+        (Trust::Own, OwnerTrust::Introducer(_)) => "and an introducer".to_owned(),
         (Trust::Own, _) => "its secret is here".to_owned(),
-        (_, Mark::Introducer(depth)) => {
+        (_, OwnerTrust::Introducer(depth)) => {
             format!("vouches {}", counted(depth.hops().into(), "hop", "hops"))
         }
         (Trust::Seen, _) if !entry.subject.keys().is_empty() => {
@@ -185,7 +187,7 @@ fn signature(doc: &mut Doc, review: &SignatureView, now: Time) {
     }
 }
 
-fn mentions(mentions: &[Mention]) -> String {
+fn mentions(mentions: &[EntryRef]) -> String {
     let each: Vec<_> =
         mentions.iter().map(|other| format!("{} ({})", other.label, other.format)).collect();
     each.join(", ")

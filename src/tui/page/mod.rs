@@ -12,7 +12,7 @@ pub(super) use raw::{comparison, raw};
 pub(super) use review::{about_review, findings, findings_in_brief, review};
 
 use super::widget::Doc;
-use crate::problem::Problem;
+use crate::error::Problem;
 use crate::settings::Tone;
 
 /// More than anyone reads; the rest are counted.

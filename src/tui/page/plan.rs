@@ -3,7 +3,8 @@
 use keyring_format::{Repair, Time};
 
 use super::{entry, words};
-use crate::keyring::{EntryView, Mention, Outcome, Planned};
+use crate::keyring::{Outcome, PlannedItem};
+use crate::model::{EntryRef, EntryView};
 use crate::settings::Tone;
 use crate::tui::widget::{Doc, Run};
 
@@ -11,9 +12,9 @@ use crate::tui::widget::{Doc, Run};
 const MOST_SIGNATURES: usize = 8;
 
 pub(in crate::tui) fn planned(
-    item: &Planned,
+    item: &PlannedItem,
     view: &EntryView,
-    sender: Option<&Mention>,
+    sender: Option<&EntryRef>,
     now: Time,
 ) -> Doc {
     let mut doc = headline(item, view);
@@ -59,7 +60,7 @@ pub(in crate::tui) fn planned(
 }
 
 /// Its name and what importing would do, in one paragraph.
-pub(in crate::tui) fn headline(item: &Planned, view: &EntryView) -> Doc {
+pub(in crate::tui) fn headline(item: &PlannedItem, view: &EntryView) -> Doc {
     let outcome = match item.outcome {
         Outcome::Added => Run::new(Tone::Good, "new"),
         Outcome::Restored => Run::new(Tone::Good, "back from the trash"),

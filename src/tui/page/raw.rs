@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use keyring_format::{Field, SafeText};
 
 use super::words;
-use crate::keyring::{Effect, SignatureView};
+use crate::keyring::Effect;
+use crate::model::SignatureView;
 use crate::settings::Tone;
 use crate::tui::widget::{Doc, Run};
 

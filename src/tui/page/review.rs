@@ -3,7 +3,7 @@
 use keyring_format::{Advice, Finding, Level, Policy, Time};
 
 use super::{entry, words};
-use crate::keyring::{SignatureView, State};
+use crate::model::{SignatureState, SignatureView};
 use crate::settings::{Action, Keymap, Tone};
 use crate::tui::widget::{Doc, Run, bar};
 
@@ -28,7 +28,7 @@ pub(in crate::tui) fn review(review: &SignatureView, now: Time, keymap: &Keymap)
     }
     review.signature.details().iter().for_each(|pair| entry::meta(&mut doc, pair));
     doc.field("Arrived", Tone::Text, review.arrived.date());
-    if review.state == State::Waiting {
+    if review.state == SignatureState::Waiting {
         let keys = [Action::Compare, Action::Raw].map(|action| keymap.hint(action));
         let adds = format!(
             "Accepting adds it to every copy that you hand out. {} shows that copy before and after, and {} the bytes.",
@@ -115,7 +115,7 @@ fn reason(review: &SignatureView, keymap: &Keymap) -> String {
     match review.advice {
         Advice::Accept if review.findings.is_empty() => "No visible channel.".to_owned(),
         Advice::Accept => "Only what honest signers do too.".to_owned(),
-        Advice::Scrub if review.state == State::Waiting => {
+        Advice::Scrub if review.state == SignatureState::Waiting => {
             format!("Press {} to drop its unsigned parts.", keymap.hint(Action::Scrub))
         }
         Advice::Scrub => "It was accepted with unsigned parts.".to_owned(),

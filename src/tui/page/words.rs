@@ -2,13 +2,13 @@
 
 use keyring_format::{Advice, Check, Encoding, SafeText, Time, Window, WindowState};
 
-use crate::keyring::{EntryView, Mention, SignatureView, SignedBy, Trust, Validity};
-use crate::problem::counted;
+use crate::error::counted;
+use crate::model::{EntryRef, EntryView, SignatureView, SignedBy, Trust, Validity};
 use crate::settings::Tone;
 use crate::tui::widget::Run;
 
 /// A signature that ends within this many days is shown with caution.
-const SOON: i64 = crate::keyring::EXPIRING_DAYS;
+const SOON: i64 = crate::model::EXPIRING_DAYS;
 
 pub(in crate::tui) fn trust(trust: Trust) -> Run {
     match trust {
@@ -84,7 +84,7 @@ pub(in crate::tui) fn signed_by(by: &SignedBy) -> Run {
 }
 
 /// Whose a key is, by what the keyring knows of it.
-pub(in crate::tui) fn holder(holder: Option<&Mention>) -> Vec<Run> {
+pub(in crate::tui) fn holder(holder: Option<&EntryRef>) -> Vec<Run> {
     match holder {
         Some(holder) => vec![
             Run::new(Tone::Text, holder.label.cut(40)),

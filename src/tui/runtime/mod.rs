@@ -20,8 +20,8 @@ use super::app::{App, Effect, Focus, Lane};
 use super::update::{Event, update};
 use super::view;
 use crate::clipboard;
+use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::Keyring;
-use crate::problem::{Code, Problem, Result};
 
 /// A frame waits for these workers until so long after its cause, so that a quick reply needs no frame of its own.
 const GRACE: [(Lane, Duration); 2] =
@@ -43,7 +43,7 @@ pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
     let (sender, events) = mpsc::channel();
     sources::signals(sender.clone()).map_err(failed)?;
     let screen = Screen::take().map_err(|error| {
-        Problem::new(Code::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
+        Problem::new(ProblemKind::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
     })?;
     let workers = Workers::new(sender.clone());
     Runtime { screen, keyring, sender, events, workers, is_searching: Arc::default() }
@@ -121,5 +121,5 @@ impl Runtime {
 }
 
 fn failed(error: io::Error) -> Problem {
-    Problem::new(Code::Io, format!("The terminal failed: {error}."))
+    Problem::new(ProblemKind::Io, format!("The terminal failed: {error}."))
 }

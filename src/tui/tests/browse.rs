@@ -3,9 +3,11 @@
 use keyring_format::bytewords;
 
 use super::driver::{Driver, corpus};
-use crate::keyring::{CheckReport, Intake, Mark, Trust};
-use crate::problem::{Code, Problem};
+use crate::error::{Problem, ProblemKind};
+use crate::keyring::{CheckReport, ImportInput};
+use crate::model::Trust;
 use crate::settings::{Settings, Tone};
+use crate::store::OwnerTrust;
 use crate::tui::app::Purpose;
 use crate::tui::flow::report_check;
 use crate::tui::update::Event;
@@ -98,7 +100,7 @@ fn only_a_full_match_of_every_key_verifies() {
         .press("ctrl-u")
         .paste(&keys[0].to_string())
         .sees("Key 2 of 2");
-    assert_eq!(screen.entry("山田").mark, Mark::Seen);
+    assert_eq!(screen.entry("山田").owner_trust, OwnerTrust::Seen);
     screen.write(" ").write(&bytewords(&keys[1].bytes()).join(" ")).sees("as verified");
     assert_eq!(screen.entry("山田").trust, Trust::Verified);
 }
@@ -136,7 +138,7 @@ fn trusting_and_renaming() {
 fn the_selection_stays_on_its_entry_when_another_process_adds_one() {
     let mut screen = Driver::demo();
     screen.select("release");
-    let mut intake = Intake::default();
+    let mut intake = ImportInput::default();
     intake.add_bytes("file", corpus("noise/signed.txt").as_bytes());
     screen.keyring.import(&intake, &None).unwrap();
     screen.send(Event::KeyringChanged).sees("(12)").sees("▸ release signing");
@@ -165,7 +167,8 @@ fn a_damaged_file_is_named_and_set_aside() {
 #[test]
 fn the_report_of_a_check() {
     let mut screen = Driver::demo();
-    let problems = vec![Problem::new(Code::Damaged, "certs/stray.txt is no file of this keyring.")];
+    let problems =
+        vec![Problem::new(ProblemKind::Damaged, "certs/stray.txt is no file of this keyring.")];
     report_check(&mut screen.app, CheckReport { files: 1, problems, set_aside: Vec::new() });
     screen.resize(80, 24).snapshot("check");
 }

@@ -10,7 +10,8 @@ use ratatui::layout::{Position, Rect};
 use tempfile::TempDir;
 use unicode_width::UnicodeWidthStr;
 
-use crate::keyring::{self, DEMO_PASSPHRASE, EntryView, Keyring, Want};
+use crate::keyring::{self, DEMO_PASSPHRASE, Keyring, Preference};
+use crate::model::EntryView;
 use crate::settings::{Key, Settings};
 use crate::tui::app::{App, Effect, Job, Purpose};
 use crate::tui::input::Input;
@@ -161,7 +162,7 @@ impl Driver {
     }
 
     pub(super) fn entry(&self, selector: &str) -> EntryView {
-        self.keyring.show(self.keyring.find(selector, Want::Any).unwrap()).unwrap()
+        self.keyring.show(self.keyring.find(selector, Preference::Any).unwrap()).unwrap()
     }
 
     pub(super) fn count(&self) -> usize {

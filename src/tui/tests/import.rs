@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::driver::{Driver, corpus, corpus_path};
-use crate::keyring::Intake;
+use crate::keyring::ImportInput;
 use crate::tui::update::Event;
 
 #[test]
@@ -73,7 +73,7 @@ fn a_known_name_with_a_new_key_is_shown_with_both_fingerprints() {
 fn a_plan_that_went_stale_is_shown_again_before_it_is_carried_out() {
     let mut screen = Driver::empty();
     screen.paste(&corpus("ssh/ed25519.pub"));
-    let mut intake = Intake::default();
+    let mut intake = ImportInput::default();
     intake.add_bytes("file", corpus("ssh/ed25519.pub").as_bytes());
     screen.keyring.import(&intake, &None).unwrap();
     screen.press("enter").sees("The keyring changed").press("enter").sees("Nothing new to import");

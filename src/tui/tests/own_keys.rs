@@ -5,7 +5,7 @@ use std::fs;
 use keyring_format::{Algorithm, Format};
 
 use super::driver::{Driver, corpus};
-use crate::keyring::{State, Trust};
+use crate::model::{SignatureState, Trust};
 use crate::settings::Tone;
 use crate::tui::flow::Letter;
 use crate::tui::widget::Doc;
@@ -211,7 +211,7 @@ fn a_sealed_signature_goes_through_the_inbox() {
         .sees("sealed by npub")
         .sees("1 signature for the inbox")
         .press("enter");
-    assert_eq!(subject.keyring.signatures(State::Waiting, None).unwrap().len(), 1);
+    assert_eq!(subject.keyring.signatures(SignatureState::Waiting, None).unwrap().len(), 1);
     assert!(subject.app.dialogs.top().is_none());
 }
 

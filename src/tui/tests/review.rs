@@ -1,7 +1,7 @@
 //! The inbox and the audit.
 
 use super::driver::{Driver, corpus_path};
-use crate::keyring::State;
+use crate::model::SignatureState;
 use crate::settings::Key;
 use crate::tui::app::Rows;
 use crate::tui::input::Input;
@@ -17,7 +17,7 @@ fn waiting(names: &[&str]) -> Driver {
     screen
 }
 
-fn count(screen: &Driver, state: State) -> usize {
+fn count(screen: &Driver, state: SignatureState) -> usize {
     screen.keyring.signatures(state, None).unwrap().len()
 }
 
@@ -61,9 +61,13 @@ fn a_marked_signature_shows_its_findings() {
 #[test]
 fn each_decision_can_be_undone() {
     let mut screen = waiting(&["review/zero-width-in-signer.cert"]);
-    for (key, state) in [("a", State::Accepted), ("s", State::Accepted), ("r", State::Rejected)] {
+    for (key, state) in [
+        ("a", SignatureState::Accepted),
+        ("s", SignatureState::Accepted),
+        ("r", SignatureState::Rejected),
+    ] {
         screen.press(key).sees("Nothing waits").sees("u undoes it");
-        assert_eq!((count(&screen, state), count(&screen, State::Waiting)), (1, 0));
+        assert_eq!((count(&screen, state), count(&screen, SignatureState::Waiting)), (1, 0));
         let is_marked =
             screen.keyring.signatures(state, None).unwrap()[0].signature.claims().name.has_hidden();
         assert_eq!(is_marked, key != "s");
@@ -75,9 +79,9 @@ fn each_decision_can_be_undone() {
 fn accepting_against_the_advice_takes_a_second_key() {
     let mut screen = waiting(&["review/meta.cert"]);
     screen.press("P a").sees("reject").press("a").snapshot("against-advice").press("a enter esc");
-    assert_eq!(count(&screen, State::Accepted), 0);
+    assert_eq!(count(&screen, SignatureState::Accepted), 0);
     screen.press("A").sees("reject each of them").press("a y");
-    assert_eq!(count(&screen, State::Accepted), 1);
+    assert_eq!(count(&screen, SignatureState::Accepted), 1);
 }
 
 #[test]
@@ -89,9 +93,15 @@ fn all_of_one_signer_are_decided_at_once_and_removed_in_the_audit() {
         .press("enter esc A")
         .snapshot("accept-signer")
         .press("a");
-    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Waiting)), (2, 1));
+    assert_eq!(
+        (count(&screen, SignatureState::Accepted), count(&screen, SignatureState::Waiting)),
+        (2, 1)
+    );
     screen.press("3 R").snapshot("reject-signer").press("r");
-    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Rejected)), (0, 2));
+    assert_eq!(
+        (count(&screen, SignatureState::Accepted), count(&screen, SignatureState::Rejected)),
+        (0, 2)
+    );
 }
 
 #[test]
@@ -101,13 +111,17 @@ fn keys_that_outrun_the_workers_each_meet_the_next_signature() {
         screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
     }
     screen.send(Event::Tick).sees("Nothing waits");
-    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Rejected)), (1, 2));
+    assert_eq!(
+        (count(&screen, SignatureState::Accepted), count(&screen, SignatureState::Rejected)),
+        (1, 2)
+    );
 }
 
 #[test]
 fn one_entrys_audit_widens_to_every_signature_with_its_query() {
     let mut screen = Driver::demo();
-    let (own, all) = (screen.entry("Ada Okafor").signatures.len(), count(&screen, State::Accepted));
+    let (own, all) =
+        (screen.entry("Ada Okafor").signatures.len(), count(&screen, SignatureState::Accepted));
     assert!(own < all);
     screen.select("Ada Okafor").press("a").sees("entry:").sees(&format!(" 1 of {own} "));
     assert!(matches!(&screen.app.list().rows, Rows::Signatures { all, .. } if all.len() == own));
@@ -123,5 +137,8 @@ fn a_long_list_reads_a_review_when_it_is_needed() {
         screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
     }
     screen.lacks("Accept against").send(Event::Tick).sees("Accept against the advice?").press("y");
-    assert_eq!((count(&screen, State::Accepted), count(&screen, State::Waiting)), (1, 2));
+    assert_eq!(
+        (count(&screen, SignatureState::Accepted), count(&screen, SignatureState::Waiting)),
+        (1, 2)
+    );
 }

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Rect};
 
-use crate::problem::counted;
+use crate::error::counted;
 use crate::settings::{ACTIONS, Action, Tone, View};
 use crate::tui::app::{App, Focus, Lane, Purpose, SPIN};
 use crate::tui::widget::{Canvas, Doc, Geometry, Hint, Run, Target};

@@ -4,7 +4,8 @@ use keyring_format::SafeText;
 use ratatui::layout::Rect;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::keyring::{ReviewRow, Row, Trust, Validity};
+use crate::model::{Trust, Validity};
+use crate::query::{ReviewRow, Row};
 use crate::settings::{Tone, View};
 use crate::tui::app::App;
 use crate::tui::page::words;

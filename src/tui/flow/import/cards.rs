@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
-use crate::keyring::{Incoming, Intake, Keyring, Outcome, Plan, Planned, Warning};
-use crate::problem::{Code, Result};
+use crate::error::{ProblemKind, Result};
+use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem};
+use crate::model::Warning;
 use crate::settings::Tone;
 use crate::tui::page;
 use crate::tui::widget::Doc;
 
 pub(super) struct Found {
-    pub(super) intake: Intake,
+    pub(super) intake: ImportInput,
     /// Of the ticked items that are not locked or sealed.
     pub(super) plan: Plan,
     pub(super) cards: Vec<Card>,
@@ -33,13 +34,13 @@ pub(super) enum About {
 }
 
 impl Found {
-    pub(super) fn of(keyring: &Keyring, intake: Intake) -> Result<Self> {
+    pub(super) fn of(keyring: &Keyring, intake: ImportInput) -> Result<Self> {
         Self::of_ticked(keyring, intake, |_| true)
     }
 
     pub(super) fn of_ticked(
         keyring: &Keyring,
-        intake: Intake,
+        intake: ImportInput,
         is_ticked: impl Fn(usize) -> bool,
     ) -> Result<Self> {
         let (closed, open): (Vec<_>, Vec<_>) = (0..intake.items.len())
@@ -48,7 +49,7 @@ impl Found {
         let mut chosen = intake.clone();
         chosen.items = open.iter().map(|&at| intake.items[at].clone()).collect();
         let plan = keyring.plan(&chosen)?;
-        let card = |item: &Planned| {
+        let card = |item: &PlannedItem| {
             let (view, sender) = (
                 plan.view(item),
                 item.sender.map(|key| keyring.holder_of(key)).transpose()?.flatten(),
@@ -78,7 +79,7 @@ impl Found {
     /// An input with nothing in it needs no preview.
     pub(super) fn unless_empty(self) -> Result<Self> {
         match (self.intake.items.as_slice(), self.intake.problems.as_slice()) {
-            ([], [only]) if only.code != Code::Damaged => Err(only.clone()),
+            ([], [only]) if only.kind != ProblemKind::Damaged => Err(only.clone()),
             _ => Ok(self),
         }
     }
@@ -90,11 +91,11 @@ impl Card {
     }
 }
 
-pub(super) fn is_closed(incoming: &Incoming) -> bool {
+pub(super) fn is_closed(incoming: &InputItem) -> bool {
     incoming.is_locked() || incoming.is_sealed()
 }
 
-fn closed_doc(incoming: &Incoming) -> Doc {
+fn closed_doc(incoming: &InputItem) -> Doc {
     let what = match () {
         () if incoming.is_backup() => "An encrypted backup",
         () if incoming.is_sealed() => "Something sealed",

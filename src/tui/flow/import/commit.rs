@@ -1,7 +1,7 @@
 //! Carrying out a preview's plan.
 
 use super::dropped::{Dropped, offer_to_delete};
-use crate::keyring::{Imported, Incoming, Outcome, Plan};
+use crate::keyring::{Imported, InputItem, Outcome, Plan};
 use crate::settings::{Action, Tone};
 use crate::tui::app::App;
 use crate::tui::dialog::Show;
@@ -9,8 +9,9 @@ use crate::tui::flow::{jump, vault};
 use crate::tui::widget::Doc;
 
 /// What the user must confirm on its own about these items, if anything.
-pub(super) fn secrets<'a>(items: impl Iterator<Item = &'a Incoming>) -> Option<&'static str> {
-    let is_backup = items.filter(|incoming| incoming.is_secret()).map(Incoming::is_backup).max()?;
+pub(super) fn secrets<'a>(items: impl Iterator<Item = &'a InputItem>) -> Option<&'static str> {
+    let is_backup =
+        items.filter(|incoming| incoming.is_secret()).map(InputItem::is_backup).max()?;
     Some(match is_backup {
         true => {
             "A backup brings its secrets, its trust and its decisions into this keyring. Restore it only if it is your own."

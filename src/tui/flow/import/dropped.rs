@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::files;
-use crate::keyring::{Intake, Keyring};
-use crate::problem::{Problem, Result, counted};
-use crate::progress::Progress;
+use crate::error::{Problem, Result, counted};
+use crate::keyring::{ImportInput, Keyring};
 use crate::settings::Tone;
 use crate::store::ContentHash;
+use crate::sys::files;
+use crate::sys::progress::Progress;
 use crate::tui::app::App;
 use crate::tui::dialog::Show;
 use crate::tui::widget::Doc;
@@ -23,7 +23,7 @@ pub(super) struct Dropped {
 impl Dropped {
     /// Adds what is at `path` to `intake`. A folder gives `None`: it may hold other files too,
     /// which importing passes over, so it is never deleted.
-    pub(super) fn read(path: &Path, intake: &mut Intake, progress: &Progress) -> Option<Self> {
+    pub(super) fn read(path: &Path, intake: &mut ImportInput, progress: &Progress) -> Option<Self> {
         if !path.is_file() {
             intake.add_path(path, progress);
             return None;

@@ -17,8 +17,8 @@ use self::dropped::Dropped;
 pub(super) use self::paste_box::paste_box;
 use self::preview::Preview;
 use super::possession;
-use crate::keyring::{Intake, Keyring};
-use crate::problem::Result;
+use crate::error::Result;
+use crate::keyring::{ImportInput, Keyring};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::Ask;
 use crate::tui::widget::{Doc, Field, Form};
@@ -57,7 +57,7 @@ pub(super) fn from_file(app: &mut App) {
 pub(super) fn from_drop(app: &mut App) {
     let paths = app.dropped.clone();
     let work = move |keyring: &Keyring| {
-        let mut intake = Intake::default();
+        let mut intake = ImportInput::default();
         let read = |path: &PathBuf| Dropped::read(path, &mut intake, keyring.progress());
         let dropped = paths.iter().filter_map(read).collect();
         Ok((Found::of(keyring, intake)?.unless_empty()?, dropped))
@@ -66,13 +66,13 @@ pub(super) fn from_drop(app: &mut App) {
 }
 
 fn found_in(keyring: &Keyring, text: &str) -> Result<Found> {
-    let mut intake = Intake::default();
+    let mut intake = ImportInput::default();
     intake.add_bytes("Pasted text", text.as_bytes());
     Found::of(keyring, intake)?.unless_empty()
 }
 
 fn found_at(keyring: &Keyring, paths: &[PathBuf]) -> Result<Found> {
-    let mut intake = Intake::default();
+    let mut intake = ImportInput::default();
     paths.iter().for_each(|path| intake.add_path(path, keyring.progress()));
     Found::of(keyring, intake)?.unless_empty()
 }

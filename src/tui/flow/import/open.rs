@@ -3,8 +3,8 @@
 use keyring_format::Item;
 
 use super::cards::{Found, is_closed};
-use crate::keyring::{Intake, Keyring, Unlock};
-use crate::problem::Code;
+use crate::error::ProblemKind;
+use crate::keyring::{ImportInput, Keyring, Unlock};
 use crate::settings::Tone;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::Ask;
@@ -16,7 +16,7 @@ const PASSPHRASE: &str = "Its passphrase";
 /// Opens the first such item and every other that the same key opens, and goes on with what is then found.
 pub(super) fn next_item(
     app: &mut App,
-    intake: Intake,
+    intake: ImportInput,
     then: impl FnOnce(&mut App, Found) + Clone + 'static,
 ) {
     match intake.items.iter().find(|incoming| is_closed(incoming)) {
@@ -49,7 +49,7 @@ pub(super) fn next_item(
 }
 
 /// A lone message with no key in it is shown as text instead.
-fn unseal(app: &mut App, intake: Intake, then: impl FnOnce(&mut App, Found) + 'static) {
+fn unseal(app: &mut App, intake: ImportInput, then: impl FnOnce(&mut App, Found) + 'static) {
     let only = intake.only_item().cloned();
     let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
         let mut intake = intake.clone();
@@ -59,7 +59,7 @@ fn unseal(app: &mut App, intake: Intake, then: impl FnOnce(&mut App, Found) + 's
     vault::read(app, "Opening", work, move |app, found| {
         match (only, found.intake.problems.last()) {
             (Some(Item::Sealed(sealed)), Some(problem))
-                if found.intake.items.is_empty() && problem.code == Code::NothingFound =>
+                if found.intake.items.is_empty() && problem.kind == ProblemKind::NothingFound =>
             {
                 seal::read(app, sealed)
             }

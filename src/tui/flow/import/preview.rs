@@ -8,8 +8,8 @@ use ratatui::layout::{Rect, Size};
 use super::cards::{About, Card, Found};
 use super::dropped::Dropped;
 use super::{commit, open};
-use crate::keyring::{Intake, Outcome, Plan};
-use crate::problem::{Problem, counted};
+use crate::error::{Problem, counted};
+use crate::keyring::{ImportInput, Outcome, Plan};
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Lane, Next, Response, next};
 use crate::tui::input::Step;
@@ -18,7 +18,7 @@ use crate::tui::widget::{Canvas, Deck, Doc, Hint, Run};
 const WIDTH: u16 = 100;
 
 pub(super) struct Preview {
-    intake: Intake,
+    intake: ImportInput,
     /// `None` while a changed tick is being planned.
     plan: Option<Plan>,
     cards: Vec<Card>,

@@ -1,0 +1,300 @@
+//! One subject, put together from its files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use keyring_format::{
+    Certificate, Check, EntryId, Format, SafeText, Signature, SignatureId, Subject, Time, Verdict,
+};
+use serde::{Deserialize, Serialize};
+
+use super::Notes;
+use crate::error::Problem;
+use crate::store::{ContentHash, FileName, Note, SecretFile, SecretHeader, Tray};
+
+/// Longer names are cut for display; the certificate keeps its own.
+const LONGEST_LABEL: usize = 200;
+
+#[derive(Clone)]
+pub struct Entry {
+    pub subject: Arc<Subject>,
+    /// When it was first seen; `None` while nothing of it has been accepted.
+    pub since: Option<Time>,
+    pub in_trash: bool,
+    pub signatures: BTreeMap<SignatureId, StoredSignature>,
+    pub notes: Notes,
+    pub has_secret: bool,
+    pub files: Vec<FileName>,
+    /// Its files that could not be read.
+    pub damage: Vec<Problem>,
+    rejected: BTreeSet<SignatureId>,
+}
+
+/// A signature of an entry.
+#[derive(Clone)]
+pub struct StoredSignature {
+    /// The accepted copy if there is one, else the one that arrived.
+    pub signature: Arc<Signature>,
+    /// As far as the certificate alone can tell.
+    pub verdict: Verdict,
+    pub state: SignatureState,
+    pub since: Time,
+    /// The size of the accepted copy, if there is one.
+    pub accepted_len: Option<usize>,
+}
+
+/// What the user has decided about a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SignatureState {
+    Accepted,
+    Waiting,
+    Rejected,
+    /// It failed its check on arrival: a preview shows it, and it is never stored.
+    Refused,
+}
+
+/// Where an entry is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Location {
+    Keyring,
+    Trash,
+    /// Only signatures of it have arrived. Accepting one adds it to the keyring.
+    Outside,
+}
+
+/// The content of one file.
+pub enum Record {
+    Certificate {
+        tray: Tray,
+        since: Time,
+        len: usize,
+        subject: Arc<Subject>,
+        signature: Option<(Arc<Signature>, Verdict)>,
+    },
+    Rejection(SignatureId),
+    Trash,
+    Note(ContentHash, Note),
+    Secret(SecretHeader),
+}
+
+impl Record {
+    /// `known` spares verifying again what has just been verified.
+    pub fn decode(name: &FileName, bytes: &[u8], known: Option<Verdict>) -> Result<Self, String> {
+        let (record, owner) = match *name {
+            FileName::Certificate { tray, since, format, .. } => {
+                let Certificate { subject, mut signatures, .. } =
+                    Certificate::from_stored(format, bytes).map_err(|error| error.to_string())?;
+                if signatures.len() > 1 {
+                    return Err("it holds more than one signature".into());
+                }
+                let signature = signatures.pop().map(|signature| {
+                    let verdict = known.unwrap_or_else(|| signature.verify(&subject));
+                    (Arc::new(signature), verdict)
+                });
+                let owner = subject.id();
+                (
+                    Self::Certificate {
+                        tray,
+                        since,
+                        len: bytes.len(),
+                        subject: Arc::new(subject),
+                        signature,
+                    },
+                    owner,
+                )
+            }
+            FileName::Rejection { entry, signature } => (Self::Rejection(signature), entry),
+            FileName::Trash { entry } => (Self::Trash, entry),
+            FileName::Note { hash, .. } => {
+                let note = Note::from_bytes(bytes).ok_or("it is no note")?;
+                let owner = note.entry;
+                (Self::Note(hash, note), owner)
+            }
+            FileName::Secret { .. } => {
+                let header = SecretFile::parse(bytes).ok_or("it has no header")?.header;
+                let owner = header.entry;
+                (Self::Secret(header), owner)
+            }
+            FileName::Vault { .. } => return Err("it belongs to no entry".into()),
+        };
+        if name.entry() == Some(owner) {
+            Ok(record)
+        } else {
+            Err("it belongs to another entry than its name says".into())
+        }
+    }
+
+    fn subject(&self) -> Option<Subject> {
+        match self {
+            Self::Certificate { subject, .. } => Some(Subject::clone(subject)),
+            Self::Secret(header) => header.subject(),
+            _ => None,
+        }
+    }
+}
+
+impl Entry {
+    /// An entry of which the keyring has no file.
+    pub fn outside(subject: Subject) -> Self {
+        Self {
+            subject: Arc::new(subject),
+            since: None,
+            in_trash: false,
+            signatures: BTreeMap::new(),
+            notes: Notes::default(),
+            has_secret: false,
+            files: Vec::new(),
+            damage: Vec::new(),
+            rejected: BTreeSet::new(),
+        }
+    }
+
+    /// `None` if no file says what the subject is.
+    pub fn of(mut records: Vec<(FileName, Record)>) -> Option<Self> {
+        // Accepted before waiting, then oldest first: the text that came first stands.
+        records.sort_by_key(|&(name, _)| name);
+        let mut entry = Self::outside(records.iter().find_map(|(_, record)| record.subject())?);
+        for (name, record) in records {
+            entry.files.push(name);
+            entry.apply(record);
+        }
+        Some(entry)
+    }
+
+    pub fn apply(&mut self, record: Record) {
+        match record {
+            Record::Certificate { tray, since, len, subject, signature } => {
+                if tray == Tray::Accepted {
+                    self.hold(subject, since);
+                }
+                if let Some((signature, verdict)) = signature {
+                    self.add(signature, verdict, since, (tray == Tray::Accepted).then_some(len));
+                }
+            }
+            Record::Rejection(id) => {
+                self.rejected.insert(id);
+                self.signatures.entry(id).and_modify(|held| held.state = SignatureState::Rejected);
+            }
+            Record::Trash => self.in_trash = true,
+            Record::Note(hash, note) => self.notes.add(hash, note),
+            Record::Secret(header) => {
+                self.has_secret = true;
+                if let Some(subject) = header.subject() {
+                    self.hold(Arc::new(subject), header.since);
+                }
+            }
+        }
+    }
+
+    pub fn id(&self) -> EntryId {
+        self.subject.id()
+    }
+
+    pub fn format(&self) -> Format {
+        self.subject.format()
+    }
+
+    pub fn location(&self) -> Location {
+        match self.since {
+            None => Location::Outside,
+            Some(_) if self.in_trash => Location::Trash,
+            Some(_) => Location::Keyring,
+        }
+    }
+
+    /// The user's name for it, else its own, else something that tells it from others.
+    pub fn label(&self) -> SafeText {
+        let subject = &self.subject;
+        let is_blank = |name: &SafeText| name.as_str().trim().is_empty();
+        let name = self
+            .notes
+            .name()
+            .filter(|name| !is_blank(name))
+            .unwrap_or_else(|| subject.name().safe());
+        if !is_blank(&name) {
+            return name.cut(LONGEST_LABEL);
+        }
+        match (subject.keys().first(), subject.native()) {
+            (_, Some(npub)) if subject.format() == Format::Nostr => npub.into(),
+            (Some(key), _) => format!("(unnamed {})", &key.fingerprint().to_string()[..11]).into(),
+            (None, _) => format!(
+                "(unnamed {})",
+                subject.secret_only().first().map(ToString::to_string).unwrap_or_default()
+            )
+            .into(),
+        }
+    }
+
+    /// The name for an accepted signature's file. It keeps the first file first, whatever the clock says.
+    pub fn accepted_file(&self, now: Time, bytes: &[u8]) -> FileName {
+        certificate_file(
+            Tray::Accepted,
+            &self.subject,
+            self.since.map_or(now, |since| now.max(since)),
+            bytes,
+        )
+    }
+
+    pub fn secret_files(&self) -> impl Iterator<Item = &FileName> {
+        self.files.iter().filter(|name| matches!(name, FileName::Secret { .. }))
+    }
+
+    fn hold(&mut self, subject: Arc<Subject>, since: Time) {
+        if self.since.is_none() {
+            self.subject = subject;
+        } else if let Some(filled) = self.subject.filled_from(&subject) {
+            self.subject = Arc::new(filled);
+        }
+        self.since = Some(self.since.map_or(since, |first| first.min(since)));
+    }
+
+    fn add(
+        &mut self,
+        signature: Arc<Signature>,
+        verdict: Verdict,
+        since: Time,
+        accepted_len: Option<usize>,
+    ) {
+        let id = signature.id();
+        // Of two accepted copies the smaller, scrubbed one wins.
+        let rank = |len: Option<usize>, verdict: Verdict| {
+            (verdict.check() == Check::Bad, len.unwrap_or(usize::MAX))
+        };
+        let earlier = self.signatures.get(&id);
+        if earlier.is_some_and(|held| {
+            rank(held.accepted_len, held.verdict) <= rank(accepted_len, verdict)
+        }) {
+            return;
+        }
+        let state = match accepted_len {
+            _ if self.rejected.contains(&id) => SignatureState::Rejected,
+            Some(_) => SignatureState::Accepted,
+            None => SignatureState::Waiting,
+        };
+        let since = earlier.map_or(since, |held| held.since.min(since));
+        self.signatures
+            .insert(id, StoredSignature { signature, verdict, state, since, accepted_len });
+    }
+}
+
+/// The file for a certificate's bytes.
+pub fn certificate_file(tray: Tray, subject: &Subject, since: Time, bytes: &[u8]) -> FileName {
+    FileName::Certificate {
+        tray,
+        since,
+        entry: subject.id(),
+        hash: ContentHash::of(bytes),
+        format: subject.format(),
+    }
+}
+
+/// The subject that a file describes, if it describes one.
+pub fn subject_in(name: &FileName, bytes: &[u8]) -> Option<Subject> {
+    match name {
+        FileName::Certificate { format, .. } => {
+            Certificate::from_stored(*format, bytes).ok().map(|certificate| certificate.subject)
+        }
+        _ => Record::decode(name, bytes, None).ok()?.subject(),
+    }
+}

@@ -1,0 +1,117 @@
+//! Reads entries from their files, verifying as it goes.
+
+use std::sync::OnceLock;
+
+use keyring_format::EntryId;
+
+use super::{Entry, Record};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::store::{AllNames, FileName, Shard, ShardNames, Store, Verified};
+use crate::sys::parallel;
+
+/// Up to so many entries or files are read sooner than other threads start.
+const FEW_ENTRIES: usize = 3;
+const FEW_FILES: usize = 8;
+
+/// Lists each shard's folders at most once, so it serves one operation and no longer.
+pub struct Loader<'a> {
+    store: &'a Store,
+    names: Names,
+}
+
+enum Names {
+    AsNeeded(Vec<OnceLock<Result<ShardNames>>>),
+    All(AllNames),
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(store: &'a Store) -> Self {
+        let shards = (0..Shard::COUNT).map(|_| OnceLock::new()).collect();
+        Self { store, names: Names::AsNeeded(shards) }
+    }
+
+    /// For reading so many entries, a part at a time, that every shard will be needed.
+    pub fn for_many(store: &'a Store, entries: usize) -> Self {
+        Self { store, names: Names::All(store.all_names(entries)) }
+    }
+
+    pub fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
+        match &self.names {
+            Names::All(names) => names.of(id),
+            Names::AsNeeded(shards) => {
+                let shard = Shard::of(id);
+                let names = shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
+                Ok(names.as_ref().map_err(Problem::clone)?.of(id))
+            }
+        }
+    }
+
+    pub fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
+        Ok(read_entry(self.store, &self.files(id)?).0)
+    }
+
+    /// Fails if the entry is gone, as when another process purged it.
+    pub fn existing(&self, id: EntryId) -> Result<Entry> {
+        let (entry, damage) = read_entry(self.store, &self.files(id)?);
+        entry.ok_or_else(|| {
+            let gone = || {
+                Problem::new(
+                    ProblemKind::NotFound,
+                    format!("The entry {id} is not in the keyring. `keyloft list` shows what is."),
+                )
+            };
+            damage.into_iter().next().unwrap_or_else(gone)
+        })
+    }
+
+    pub fn all_existing(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
+        parallel::map(ids, FEW_ENTRIES + 1, |&id| self.existing(id))
+    }
+
+    /// Those of `ids` that exist.
+    pub fn entries(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
+        let found: Result<Vec<_>> = parallel::map(ids, FEW_ENTRIES + 1, |&id| self.entry(id));
+        Ok(found?.into_iter().flatten().collect())
+    }
+}
+
+/// The entry that `files` make, and the problems with those that could not be read.
+pub fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Problem>) {
+    let read = if files.len() > FEW_FILES { read_among_many } else { read_record };
+    let mut results: Vec<_> =
+        parallel::map(files, FEW_FILES + 1, |name| (*name, read(store, name)));
+    results.sort_by_key(|&(name, _)| name);
+    let (mut records, mut damage) = (Vec::new(), Vec::new());
+    for (name, result) in results {
+        match result {
+            Ok(record) => records.extend(record.map(|record| (name, record))),
+            Err(problem) => damage.push(problem),
+        }
+    }
+    let mut entry = Entry::of(records);
+    if let Some(entry) = &mut entry {
+        entry.damage.clone_from(&damage);
+    }
+    (entry, damage)
+}
+
+pub fn read_record(store: &Store, name: &FileName) -> Result<Option<Record>> {
+    // A rejection must hold even if its file cannot be opened.
+    let bytes = if name.hash().is_some() { store.read(name)? } else { Some(Vec::new()) };
+    bytes
+        .map(|bytes| Record::decode(name, &bytes, None).map_err(|cause| store.damaged(name, cause)))
+        .transpose()
+}
+
+/// Deciding on an entry's signatures one by one reads them all each time, but verifies each once.
+fn read_among_many(store: &Store, name: &FileName) -> Result<Option<Record>> {
+    let FileName::Certificate { format, .. } = *name else { return read_record(store, name) };
+    let Some(bytes) = store.read(name)? else { return Ok(None) };
+    let what = Verified::of(format, &bytes);
+    let known = store.verdicts.get(what);
+    let record = Record::decode(name, &bytes, known).map_err(|cause| store.damaged(name, cause))?;
+    if let (None, Record::Certificate { signature: Some((_, verdict)), .. }) = (known, &record) {
+        store.verdicts.keep(what, *verdict);
+    }
+    Ok(Some(record))
+}

@@ -1,0 +1,77 @@
+//! What an entry's notes add up to.
+
+use std::collections::HashSet;
+use std::mem::discriminant;
+
+use keyring_format::{ChallengeId, EntryId, Expected, Policy, SafeText, Time};
+
+use crate::store::{Change, ContentHash, Note, OwnerTrust};
+
+/// Two copies of a keyring may each have changed the same thing. Then neither note replaces
+/// the other, and the more careful one wins.
+#[derive(Clone, Default)]
+pub struct Notes(Vec<(ContentHash, Note)>);
+
+impl Notes {
+    pub fn add(&mut self, hash: ContentHash, note: Note) {
+        self.0.push((hash, note));
+    }
+
+    pub fn name(&self) -> Option<SafeText> {
+        let names = self.standing().into_iter().filter_map(|(hash, note)| match &note.change {
+            Change::Name(name) => Some((note.at, hash, name)),
+            _ => None,
+        });
+        names.max()?.2.as_deref().map(SafeText::new)
+    }
+
+    pub fn owner_trust(&self) -> OwnerTrust {
+        let marks = self.standing().into_iter().filter_map(|(_, note)| match note.change {
+            Change::Trust(owner_trust) => Some(owner_trust),
+            _ => None,
+        });
+        marks.min().unwrap_or_default()
+    }
+
+    pub fn policy(&self) -> Option<Policy> {
+        let policies = self.standing().into_iter().filter_map(|(_, note)| match note.change {
+            Change::Policy(policy) => policy,
+            _ => None,
+        });
+        policies.max_by_key(|&policy| policy == Policy::Anonymous)
+    }
+
+    pub fn challenge(&self, id: ChallengeId) -> Option<Expected> {
+        self.0.iter().find_map(|(_, note)| match &note.change {
+            Change::Challenge(text) => Expected::from_bytes(&hex::decode(text).ok()?)
+                .ok()
+                .filter(|expected| expected.id() == id),
+            _ => None,
+        })
+    }
+
+    /// The challenges that were answered, and when.
+    pub fn proofs(&self) -> impl Iterator<Item = (ChallengeId, Time)> {
+        self.0.iter().filter_map(|(_, note)| match note.change {
+            Change::Proved(id) => Some((id, note.at)),
+            _ => None,
+        })
+    }
+
+    /// A note that overrules every earlier one about the same thing.
+    pub fn overruling(&self, entry: EntryId, at: Time, change: Change) -> Note {
+        let same_kind =
+            |(_, note): &&(ContentHash, Note)| discriminant(&note.change) == discriminant(&change);
+        let replaces: Vec<_> =
+            self.standing().into_iter().filter(same_kind).map(|&(hash, _)| hash).collect();
+        Note::new(entry, at, &replaces, change)
+    }
+
+    fn standing(&self) -> Vec<&(ContentHash, Note)> {
+        if self.0.is_empty() {
+            return Vec::new();
+        }
+        let replaced: HashSet<_> = self.0.iter().flat_map(|(_, note)| note.replaces()).collect();
+        self.0.iter().filter(|(hash, _)| !replaced.contains(hash)).collect()
+    }
+}

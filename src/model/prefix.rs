@@ -1,0 +1,46 @@
+//! The start of an id or a fingerprint, however it is spelled.
+
+use std::sync::LazyLock;
+
+/// Shorter hexadecimal words would match some fingerprint by chance.
+pub const LEAST_DIGITS: usize = 4;
+
+static BYTEWORDS: LazyLock<Vec<String>> =
+    LazyLock::new(|| keyring_format::bytewords(&(0..=u8::MAX).collect::<Vec<_>>()));
+
+/// The first hex digits of an id or a fingerprint.
+#[derive(Clone, Copy)]
+pub struct HexPrefix {
+    pub digest: [u8; 16],
+    pub digits: usize,
+}
+
+impl HexPrefix {
+    /// At least two digits in either case, with or without colons or spaces.
+    pub fn parse(text: &str) -> Option<Self> {
+        let digits: String = text.chars().filter(|&c| c != ':' && !c.is_whitespace()).collect();
+        let mut digest = [0; 16];
+        hex::decode_to_slice(format!("{digits:0<32}"), &mut digest).ok()?;
+        (digits.len() >= 2).then_some(Self { digest, digits: digits.len() })
+    }
+
+    /// Also with dashes, after `0x`, or as bytewords; and long enough to be meant.
+    pub fn spelled(text: &str) -> Option<Self> {
+        let digits = text.strip_prefix("0x").unwrap_or(text).replace('-', "");
+        let prefix = Self::parse(&digits).or_else(|| Self::of_bytewords(text));
+        prefix.filter(|prefix| prefix.digits >= LEAST_DIGITS)
+    }
+
+    pub fn starts(self, digest: [u8; 16]) -> bool {
+        let differences = u128::from_be_bytes(digest) ^ u128::from_be_bytes(self.digest);
+        differences.leading_zeros() as usize >= 4 * self.digits
+    }
+
+    fn of_bytewords(text: &str) -> Option<Self> {
+        let byte = |word: &str| {
+            let byte = BYTEWORDS.iter().position(|known| word.eq_ignore_ascii_case(known))?;
+            Some(format!("{byte:02x}"))
+        };
+        Self::parse(&text.split([' ', '-']).map(byte).collect::<Option<String>>()?)
+    }
+}

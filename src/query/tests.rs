@@ -1,0 +1,267 @@
+use std::sync::LazyLock;
+
+use keyring_format::{Format, bytewords};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{Found, Order, Query, Row, Word};
+use crate::index::tests::world::{NOW, World};
+use crate::store::{Depth, OwnerTrust};
+
+static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
+    let mut world = World::new();
+    let ca = world.key(Format::Noise, "Example CA");
+    let ada = world.profile(Format::Noise, "Ada Okafor", "ada@example.org", "chat-user");
+    let (jose, sensor) =
+        (world.key(Format::Noise, "José Núñez"), world.key(Format::Ndn, "/lab/sensor"));
+    let root = world.key(Format::Ndn, "/lab");
+    let broker = world.profile(Format::Zeromq, "broker", "ops@zmq.example", "");
+    let (canada, nadia) = (world.key(Format::Ssh, "canada"), world.key(Format::Ssh, "Nadia Damon"));
+    let mut first = [&ca, &root, &broker, &canada].map(World::public).to_vec();
+    first.extend([world.signed(&ada, &ca, -100, 200), world.signed(&jose, &ca, -100, 10)]);
+    first.push(world.signed(&sensor, &root, -100, -5));
+    world.import(&first);
+    world.keyring.set_trust(World::id(&ca), OwnerTrust::Introducer(Depth::ONE)).unwrap();
+    world.keyring = world.keyring.clone().at(Some(NOW.plus_days(1)));
+    let (impostor, again) = (world.key(Format::Ssh, "canada"), world.signed(&ada, &ca, 0, 900));
+    world.import(&[World::public(&nadia), World::public(&impostor), again]);
+    world.give_secret(&broker);
+    world.keyring.listing().unwrap().rows
+});
+
+fn ordered(query: &Query, order: Order) -> Vec<&'static str> {
+    query.run(&ROWS, order, *NOW).iter().map(|found| ROWS[found.row].label_text()).collect()
+}
+
+fn found(text: &str) -> Vec<&'static str> {
+    ordered(&Query::parse(text).unwrap(), Order::Name)
+}
+
+fn exact(text: &str) -> Vec<&'static str> {
+    let matches = Query::parse(text).unwrap().run(&ROWS, Order::Name, *NOW);
+    matches.iter().filter(|it| it.exact).map(|it| ROWS[it.row].label_text()).collect()
+}
+
+fn row(label: &str) -> &'static Row {
+    ROWS.iter().find(|row| row.label_text() == label).unwrap()
+}
+
+fn marked(text: &str, label: &str) -> String {
+    let positions = Query::parse(text).unwrap().highlights(&label.into());
+    label.chars().enumerate().map(|(at, c)| if positions.contains(&at) { c } else { '_' }).collect()
+}
+
+#[test]
+fn an_empty_query_keeps_every_row_in_order() {
+    for text in ["", "  ", "\"\""] {
+        assert!(Query::parse(text).unwrap().is_empty());
+        assert_eq!(found(text), ROWS.iter().map(|row| row.label_text()).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn the_start_of_a_name_beats_its_middle_and_that_beats_a_loose_match() {
+    assert_eq!(found("ada"), ["Ada Okafor", "canada", "canada", "Nadia Damon"]);
+    assert_eq!(exact("ADA"), ["Ada Okafor", "canada", "canada"]);
+}
+
+#[test]
+fn initials_beat_letters_from_anywhere() {
+    assert_eq!(found("nd format:ssh"), ["Nadia Damon", "canada", "canada"]);
+}
+
+#[test]
+fn every_word_must_match_in_any_order() {
+    for text in ["okafor ada", "okafor\tada", "okafor\nada", "\"ada oka\""] {
+        assert_eq!(exact(text), ["Ada Okafor"], "{text}");
+    }
+    assert_eq!(found("okafor broker"), [""; 0]);
+    assert_eq!(found("\"okafor ada\""), [""; 0]);
+}
+
+#[test]
+fn a_loose_match_stays_within_one_field() {
+    assert_eq!(found("okfr"), ["Ada Okafor"]);
+    assert_eq!(found("chtusr"), ["Ada Okafor"]);
+    assert_eq!(found("okfrchat"), [""; 0]);
+    assert_eq!(found("jzed"), [""; 0]);
+}
+
+#[test]
+fn plain_letters_find_accented_ones() {
+    assert_eq!(found("jose nunez"), ["José Núñez"]);
+    assert_eq!(exact("NÚÑEZ"), ["José Núñez"]);
+    assert_eq!(found("ádá"), [""; 0]);
+}
+
+#[test]
+fn ids_roles_metadata_and_algorithms_are_searched() {
+    assert_eq!(exact("ada@example.org"), ["Ada Okafor"]);
+    assert_eq!(exact("chat-user"), ["Ada Okafor"]);
+    assert_eq!(exact("ops@zmq"), ["broker"]);
+    assert_eq!(exact("x25519 format:zeromq"), ["broker"]);
+    assert_eq!(exact(&row("broker").id.to_string()[..12]), ["broker"]);
+}
+
+#[test]
+fn every_spelling_of_a_fingerprint_finds_its_entry() {
+    let key = *row("Ada Okafor").keys().last().unwrap();
+    let (colons, words) = (key.to_string(), bytewords(&key.bytes()));
+    let bare = colons.replace(':', "");
+    let groups: Vec<_> = (0..8).map(|at| &bare[4 * at..][..4]).collect();
+    for text in [
+        colons.to_uppercase(),
+        colons[..11].to_owned(),
+        colons.replace(':', " "),
+        colons.replace(':', "-"),
+        format!("0x{bare}"),
+        bare[..7].to_owned(),
+        groups.join(" "),
+        words.join(" "),
+        words[..3].join("-").to_uppercase(),
+    ] {
+        assert_eq!(exact(&text), ["Ada Okafor"], "{text}");
+    }
+    assert_eq!(exact(&bare[8..16]), [""; 0]);
+}
+
+#[test]
+fn a_formats_own_name_for_a_key_finds_it() {
+    let native = row("Nadia Damon").native();
+    assert!(native.starts_with("SHA256:"));
+    assert_eq!(exact(native), ["Nadia Damon"]);
+    assert_eq!(exact(&native[7..20]), ["Nadia Damon"]);
+}
+
+#[test]
+fn each_filter_keeps_its_rows() {
+    let ca = row("Example CA").keys().last().unwrap();
+    let by_words = format!("signer:\"{}\"", bytewords(&ca.bytes()).join(" "));
+    let cases: &[(&str, &[&str])] = &[
+        ("format:ndn", &["/lab", "/lab/sensor"]),
+        ("FORMAT:Z", &["broker"]),
+        ("format:nostr", &[]),
+        ("trust:own", &["broker"]),
+        ("trust:introducer", &["Example CA"]),
+        ("trust:vouched", &["Ada Okafor", "José Núñez"]),
+        ("is:expiring", &["José Núñez"]),
+        ("is:expired", &["/lab/sensor"]),
+        ("is:current", &["/lab", "Ada Okafor", "José Núñez"]),
+        ("is:unsigned format:noise", &["Example CA"]),
+        ("is:secret", &["broker"]),
+        ("is:waiting", &["Ada Okafor"]),
+        ("is:warned", &["canada"]),
+        ("warning:name-clash", &["canada"]),
+        ("warning:weak-key", &[]),
+        ("signer:\"example ca\"", &["Ada Okafor", "José Núñez"]),
+        ("signer:example jos", &["José Núñez"]),
+        ("signer:/lab is:expired", &["/lab/sensor"]),
+        ("signer:broker", &[]),
+        (&format!("signer:{ca}"), &["Ada Okafor", "José Núñez"]),
+        (&by_words, &["Ada Okafor", "José Núñez"]),
+    ];
+    for (text, labels) in cases {
+        assert_eq!(found(text), *labels, "{text}");
+    }
+}
+
+#[test]
+fn ending_by_keeps_what_has_ended_or_will_have() {
+    let by = |days| ordered(&Query::default().ending_by(NOW.plus_days(days)), Order::End);
+    assert_eq!(by(0), ["/lab/sensor"]);
+    assert_eq!(by(201), ["/lab/sensor", "José Núñez", "Ada Okafor"]);
+}
+
+#[test]
+fn a_bad_filter_says_what_would_work() {
+    for (text, message) in [
+        ("format:pgp", "After format: comes one of noise, ndn, bcr, ssh, zeromq, nostr."),
+        ("format:n", "After format: comes one of noise,"),
+        ("ada trust:", "After trust: comes one of own,"),
+        ("is:expir", "After is: comes one of expiring, expired,"),
+        ("warning:loud", "After warning: comes one of hidden-text,"),
+        ("signer:", "After signer: comes a name or a fingerprint."),
+        ("type:ndn", "There is no filter type:. Write format:ndn,"),
+    ] {
+        let problem = Query::parse(text).err().unwrap();
+        assert!(problem.message.as_str().starts_with(message), "{text}: {}", problem.message);
+    }
+    for word in ["\"format:pgp\"", "mailto:ada", "https://example.org"] {
+        assert_eq!(found(word), [""; 0], "{word}");
+    }
+}
+
+#[test]
+fn each_order_sorts_by_its_own_key_and_then_by_label() {
+    let first = |order| ordered(&Query::default(), order)[..4].to_vec();
+    assert_eq!(first(Order::Name), ["/lab", "/lab/sensor", "Ada Okafor", "broker"]);
+    assert_eq!(first(Order::Format), ["Ada Okafor", "Example CA", "José Núñez", "/lab"]);
+    assert_eq!(first(Order::Trust), ["broker", "Example CA", "Ada Okafor", "José Núñez"]);
+    assert_eq!(first(Order::End), ["/lab/sensor", "José Núñez", "Ada Okafor", "/lab"]);
+    assert_eq!(first(Order::Newest), ["canada", "Nadia Damon", "/lab", "/lab/sensor"]);
+}
+
+#[test]
+fn many_rows_give_the_matches_of_few() {
+    let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
+    let matches = Query::parse("ada").unwrap().run(&many, Order::Name, *NOW);
+    let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label_text()).collect();
+    assert_eq!(labels.len(), 8000);
+    labels.dedup();
+    assert_eq!(labels, ["Ada Okafor", "canada", "Nadia Damon"]);
+}
+
+#[test]
+fn many_rows_of_equal_rank_stay_in_order_and_exact_ones_come_first() {
+    let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
+    for order in Order::ALL {
+        let matches = Query::parse("ada").unwrap().run(&many, order, *NOW);
+        let few = Query::parse("ada").unwrap().run(&ROWS, order, *NOW);
+        for found in few {
+            let copies = matches.iter().filter(|it| it.row % ROWS.len() == found.row);
+            let copies: Vec<_> = copies.map(|it| (it.row, it.exact)).collect();
+            let expected = (0..2000).map(|copy| (copy * ROWS.len() + found.row, found.exact));
+            assert_eq!(copies, expected.collect::<Vec<_>>(), "{order:?}");
+        }
+        assert!(matches.is_sorted_by_key(|it| (!it.exact, order.rank(&many[it.row], 0))));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 4000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// "ã©" has the two bytes of "é" in order, and is no match for it.
+    #[test]
+    fn a_word_is_found_alike_whatever_follows_the_text(
+        word in "[abeé£]{1,5}",
+        text in "[abcde éã©£\t]{0,110}",
+        more in "[abeé\t]{128}",
+    ) {
+        let found = |and_more: &str| Word::new(&word).find_in_text(&text, and_more.as_bytes());
+        let alone = found("");
+        prop_assert_eq!(found(&format!("{text}{more}")), alone);
+        prop_assert_eq!(matches!(alone, Some(Found::Exact(_))), text.contains(&word));
+        let is_in = |field: &str| {
+            let mut letters = field.chars();
+            let stands_for = |wanted, c| c == wanted || [('e', 'é'), ('a', 'ã')].contains(&(wanted, c));
+            word.chars().all(|wanted| letters.any(|c| stands_for(wanted, c)))
+        };
+        prop_assert_eq!(alone.is_some(), text.split('\t').any(is_in));
+    }
+}
+
+#[test]
+fn highlights_count_characters() {
+    assert_eq!(marked("oka ADA", "Ada Okafor"), "Ada_Oka___");
+    assert_eq!(marked("okfr", "Ada Okafor"), "____Ok_f_r");
+    assert_eq!(marked("nunez", "José Núñez"), "_____Núñez");
+    assert_eq!(marked("太郎", "山田 太郎"), "___太郎");
+    assert_eq!(marked("bul", "İstanbul"), "_____bul");
+    assert_eq!(marked("ΟΔΥΣ", "Οδυσσεύς"), "Οδυσ____");
+    assert_eq!(marked("zz format:ssh", "ssh"), "___");
+}

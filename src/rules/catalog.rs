@@ -1,0 +1,119 @@
+//! How entries relate: shared keys, clashing names, who signed whom, and trust.
+//!
+//! A catalog of the whole keyring and one of only the entries around a question give the
+//! same answer to that question, which is why the index cannot change one.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use keyring_format::{EntryId, Time};
+
+use super::relations::Relations;
+use super::{IssuerKeys, trust};
+use crate::model::{Entry, IndexKey, Summary, Warning, Warnings};
+
+pub struct Catalog {
+    /// In order of id.
+    pub(super) summaries: Vec<Summary>,
+    shared: Relations,
+    /// Only a review needs these.
+    endorsed: OnceLock<Relations>,
+    pub(super) vouches: HashMap<EntryId, trust::Vouch>,
+    pub(super) now: Time,
+}
+
+impl Catalog {
+    /// `load` gives an entry in full, for the signatures that no one has checked with their issuer yet.
+    pub fn new<E: AsRef<Entry> + Send + Sync>(
+        summaries: Vec<Summary>,
+        now: Time,
+        load: impl Fn(EntryId) -> Option<E> + Sync,
+    ) -> Self {
+        Self::with_keys(summaries, now, &mut IssuerKeys::new(), load)
+    }
+
+    /// For one of several catalogs that have the same issuers.
+    pub fn with_keys<E: AsRef<Entry> + Send + Sync>(
+        mut summaries: Vec<Summary>,
+        now: Time,
+        keys: &mut IssuerKeys,
+        load: impl Fn(EntryId) -> Option<E> + Sync,
+    ) -> Self {
+        summaries.sort_unstable_by_key(|summary| summary.id);
+        let (shared, endorsed) = (Relations::shared(&summaries), OnceLock::new());
+        let mut catalog = Self { summaries, shared, endorsed, vouches: HashMap::new(), now };
+        catalog.try_issuers(keys, load);
+        catalog.vouches = catalog.spread_trust();
+        catalog
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    pub fn summaries(&self) -> &[Summary] {
+        &self.summaries
+    }
+
+    pub fn into_summaries(self) -> Vec<Summary> {
+        self.summaries
+    }
+
+    pub fn get(&self, id: EntryId) -> Option<&Summary> {
+        self.summaries
+            .binary_search_by_key(&id, |summary| summary.id)
+            .ok()
+            .map(|at| &self.summaries[at])
+    }
+
+    /// The entries in the keyring that `link` leads to. Of a crowd, those that stand for it.
+    pub fn lookup(&self, link: IndexKey) -> impl Iterator<Item = &Summary> {
+        let relations = if link.is_sampled() {
+            self.endorsed.get_or_init(|| Relations::endorsed(&self.summaries))
+        } else {
+            &self.shared
+        };
+        relations.lookup(link).map(|at| &self.summaries[at])
+    }
+
+    /// Other entries, of any format, that have one of its keys. One may come more than once.
+    pub fn sharing<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
+        summary
+            .keys
+            .iter()
+            .flat_map(|&key| self.lookup(IndexKey::key(key)))
+            .filter(|other| other.id != summary.id)
+    }
+
+    /// Entries that had its name or id, or a look-alike, before it came with another key.
+    pub fn clashing<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
+        let earlier = |&skeleton| {
+            self.lookup(IndexKey::skeleton(skeleton))
+                .take_while(|other| other.since <= summary.since)
+        };
+        summary.skeletons.iter().flat_map(earlier).filter(|other| {
+            other.id != summary.id && summary.keys.iter().any(|key| !other.keys.contains(key))
+        })
+    }
+
+    pub fn warnings(&self, summary: &Summary) -> Warnings {
+        let shared = self
+            .sharing(summary)
+            .any(|other| other.format == summary.format)
+            .then_some(Warning::SharedKey);
+        let clash = self.clashing(summary).next().map(|_| Warning::NameClash);
+        summary.warnings.iter().chain(shared).chain(clash).collect()
+    }
+
+    /// Whether the keyring holds the secret of every key in it, under this entry or another.
+    pub fn is_own(&self, summary: &Summary) -> bool {
+        let held = |&key| self.lookup(IndexKey::key(key)).any(|holder| holder.has_secret);
+        summary.has_secret || (!summary.keys.is_empty() && summary.keys.iter().all(held))
+    }
+}
+
+impl AsRef<Self> for Entry {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}

@@ -1,0 +1,15 @@
+//! The rules that keep the user safe, as pure functions of entries. Nothing here reads or writes a file.
+
+mod catalog;
+mod issuer;
+mod limits;
+mod relations;
+mod trust;
+mod validity;
+mod working_set;
+
+pub use catalog::Catalog;
+pub use issuer::{CheckResult, IssuerKeys};
+pub use limits::{MAX_RELATED, Rank};
+pub use validity::TimeRange;
+pub use working_set::{Policies, WorkingSet};

@@ -1,0 +1,86 @@
+//! What an entry's accepted signatures say about now, and for how long they will say it.
+
+use keyring_format::{Check, Time, WindowState};
+use serde::{Deserialize, Serialize};
+
+use super::Catalog;
+use crate::model::{EXPIRING_DAYS, SignatureState, SignatureSummary, Summary, Validity};
+
+/// The times at which a listing would come out the same.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct TimeRange {
+    first: Time,
+    last: Time,
+}
+
+impl Catalog {
+    pub fn span(&self) -> TimeRange {
+        let windows = self
+            .summaries
+            .iter()
+            .flat_map(|summary| &summary.signatures)
+            .map(|signed| signed.window);
+        let turns = windows.flat_map(|window| {
+            [
+                window.from,
+                window.to.map(|to| to.plus_seconds(1)),
+                window.to.map(|to| to.plus_days(-EXPIRING_DAYS)),
+            ]
+        });
+        turns.flatten().fold(TimeRange::ALWAYS, |span, turn| {
+            if turn <= self.now {
+                TimeRange { first: span.first.max(turn), ..span }
+            } else {
+                TimeRange { last: span.last.min(turn.plus_seconds(-1)), ..span }
+            }
+        })
+    }
+
+    pub fn validity(&self, summary: &Summary) -> Validity {
+        let accepted =
+            summary.signatures.iter().filter(|signed| signed.state == SignatureState::Accepted);
+        let mut standing: Vec<_> =
+            accepted.filter(|signed| self.check(signed).check != Check::Bad).collect();
+        // An NDN key signs itself for decades; what matters is when its issuer's word ends.
+        let by_another = |signed: &&SignatureSummary| {
+            signed.verdict.signer().is_none_or(|key| !summary.keys.contains(&key))
+        };
+        if standing.iter().any(by_another) {
+            standing.retain(by_another);
+        }
+        let in_state =
+            |state| standing.iter().filter(move |signed| signed.window.at(self.now) == state);
+        if in_state(WindowState::Current).next().is_some() {
+            let live = in_state(WindowState::Current).chain(in_state(WindowState::NotYet));
+            let mut ends: Vec<_> = live
+                .map(|signed| {
+                    ((signed.named, signed.verdict.signer()), signed.window.to.unwrap_or(Time::MAX))
+                })
+                .collect();
+            ends.sort_unstable();
+            let last_of_each = ends
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter_map(|ends| ends.last())
+                .map(|&(_, end)| end);
+            return Validity::Current { until: last_of_each.min().filter(|&end| end < Time::MAX) };
+        }
+        let from = in_state(WindowState::NotYet).filter_map(|signed| signed.window.from).min();
+        let at = in_state(WindowState::Expired).filter_map(|signed| signed.window.to).max();
+        from.map(|from| Validity::NotYet { from })
+            .or(at.map(|at| Validity::Expired { at }))
+            .unwrap_or(Validity::Unsigned)
+    }
+}
+
+impl TimeRange {
+    pub const ALWAYS: Self = Self { first: Time::MIN, last: Time::MAX };
+
+    pub fn contains(self, time: Time) -> bool {
+        (self.first..=self.last).contains(&time)
+    }
+
+    /// The times that are in both.
+    pub fn within(self, other: Self) -> Self {
+        Self { first: self.first.max(other.first), last: self.last.min(other.last) }
+    }
+}

@@ -1,0 +1,117 @@
+//! Reading the user's files and writing ours, outside the keyring.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
+
+use keyring_format::{Limit, SecretBytes};
+use zeroize::Zeroizing;
+
+use super::os;
+use crate::error::{Problem, ProblemKind, Result};
+
+/// Whether an existing file may be replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overwrite {
+    Refuse,
+    Allow,
+}
+
+/// Who may read a file that is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Readers {
+    Anyone,
+    OwnerOnly,
+}
+
+/// Reads a file within the input limit. Any input may hold a secret, so it is wiped on drop.
+pub fn read(path: &Path) -> Result<SecretBytes> {
+    let failed = |error| Problem::io("read", path, &error);
+    let file = File::open(path).map_err(failed)?;
+    let len = file.metadata().map_err(failed)?.len();
+    Limit::Input.check(len).map_err(|error| Problem::of_input(path.display(), &error))?;
+    read_from(file, len as usize, path)
+}
+
+pub fn read_standard_input() -> Result<SecretBytes> {
+    read_from(io::stdin().lock(), 0, Path::new("standard input"))
+}
+
+fn read_from(source: impl Read, expected: usize, name: &Path) -> Result<SecretBytes> {
+    // Room for any key file, so that growing leaves no copy of one behind.
+    let room = if expected == 0 { 1 << 16 } else { expected + 1 };
+    let mut bytes = Zeroizing::new(Vec::with_capacity(room));
+    let mut source = source.take(Limit::Input.most() + 1);
+    source.read_to_end(&mut bytes).map_err(|error| Problem::io("read", name, &error))?;
+    Limit::Input.check(bytes.len()).map_err(|error| Problem::of_input(name.display(), &error))?;
+    Ok(std::mem::take(&mut *bytes).into())
+}
+
+/// Fails if `path` may not be replaced, or has no folder. For asking before slow work.
+pub fn check_free(path: &Path, overwrite: Overwrite) -> Result<()> {
+    if path.is_dir() {
+        return Err(Problem::io("write", path, &ErrorKind::IsADirectory.into()));
+    }
+    let folder = folder_of(path);
+    folder.metadata().map_err(|error| Problem::io("write to", folder, &error))?;
+    if overwrite == Overwrite::Refuse && !is_device(path) && path.symlink_metadata().is_ok() {
+        return Err(exists(path));
+    }
+    Ok(())
+}
+
+/// Writes a whole file or none of it.
+pub fn write(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> Result<()> {
+    check_free(path, overwrite)?;
+    let written = if is_device(path) {
+        fs::write(path, bytes)
+    } else {
+        replace(path, bytes, readers, overwrite)
+    };
+    written.map_err(|error| match error.kind() {
+        ErrorKind::AlreadyExists => exists(path),
+        _ => Problem::io("write", path, &error),
+    })
+}
+
+fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> io::Result<()> {
+    // A link stays a link: the file behind it is the one to replace.
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = folder_of(path);
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    if readers == Readers::Anyone {
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    }
+    #[cfg(not(unix))]
+    let _ = readers;
+    let mut file = builder.prefix(".keyloft-").tempfile_in(folder)?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    match overwrite {
+        Overwrite::Allow => file.persist(path),
+        Overwrite::Refuse => file.persist_noclobber(path),
+    }?;
+    // The file is whole; a folder that may be written but not read cannot be synced.
+    let _ = os::sync_folder(folder);
+    Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A pipe or a terminal is written to, never replaced.
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+fn exists(path: &Path) -> Problem {
+    Problem::new(
+        ProblemKind::Refused,
+        format!(
+            "{} exists already. Choose another name, or add --force to replace it.",
+            path.display()
+        ),
+    )
+}

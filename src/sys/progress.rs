@@ -1,0 +1,71 @@
+//! How far long work has come, and the wish to stop it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use crate::error::{Problem, ProblemKind, Result};
+
+/// Shared between the worker, which reports, and a front end, which watches and may cancel.
+#[derive(Clone, Default)]
+pub struct Progress(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    stage: Mutex<Option<(Stage, usize)>>,
+    done: AtomicUsize,
+    cancelled: AtomicBool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Reading,
+    Decrypting,
+    Verifying,
+    Writing,
+    Indexing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub stage: Stage,
+    pub done: usize,
+    pub total: usize,
+}
+
+impl Progress {
+    pub fn position(&self) -> Option<Position> {
+        let (stage, total) = (*self.0.stage.lock().unwrap_or_else(PoisonError::into_inner))?;
+        Some(Position { stage, done: self.0.done.load(Relaxed).min(total), total })
+    }
+
+    /// Stops the work at its next step, unless it is already past its commit point.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    pub(crate) fn start(&self, stage: Stage, total: usize) {
+        self.0.done.store(0, Relaxed);
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = Some((stage, total));
+    }
+
+    pub(crate) fn step(&self) -> Result<()> {
+        self.0.done.fetch_add(1, Relaxed);
+        if self.0.cancelled.load(Relaxed) {
+            return Err(Problem::new(ProblemKind::Refused, "Cancelled. Nothing was changed."));
+        }
+        Ok(())
+    }
+}
+
+impl Stage {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reading => "Reading",
+            Self::Decrypting => "Decrypting",
+            Self::Verifying => "Verifying",
+            Self::Writing => "Writing",
+            Self::Indexing => "Indexing",
+        }
+    }
+}
