@@ -9,6 +9,8 @@ use keyring_format::{
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
 
+use super::hint::with_hint;
+use crate::error::{self, ProblemKind};
 use crate::model::{EntryRef, EntryView, SignatureState, SignatureView, Trust, Warning};
 use crate::store::OwnerTrust;
 
@@ -72,6 +74,16 @@ struct Found<'a> {
     bits: u64,
     value: &'a SafeText,
     message: &'a SafeText,
+}
+
+#[derive(Serialize)]
+pub struct Problem {
+    code: ProblemKind,
+    message: SafeText,
+}
+
+pub fn problem(problem: &error::Problem) -> Problem {
+    Problem { code: problem.kind, message: with_hint(problem) }
 }
 
 pub fn entries(views: &[EntryView]) -> Vec<Entry<'_>> {

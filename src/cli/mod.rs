@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod hint;
 mod json;
 mod meter;
 mod passphrase;

@@ -11,6 +11,7 @@ use serde::Serialize;
 use zeroize::Zeroizing;
 
 use super::args::Output;
+use super::hint::with_hint;
 use super::json;
 use crate::error::{Problem, ProblemKind, Result, counted};
 use crate::keyring::ChangeReport;
@@ -137,7 +138,7 @@ impl Reply {
     pub fn finish(mut self) -> ExitCode {
         let mut problems = summed_up(std::mem::take(&mut self.problems));
         if self.is_json() {
-            self.field("problems", || &problems);
+            self.field("problems", || problems.iter().map(json::problem).collect::<Vec<_>>());
             self.out.insert(0, b'{');
             self.out.pop();
             self.out.extend(b"}\n");
@@ -151,7 +152,7 @@ impl Reply {
         self.messages.iter().for_each(|message| to_standard_error(message));
         problems[shown..]
             .iter()
-            .for_each(|problem| to_standard_error(&format!("keyloft: {problem}")));
+            .for_each(|problem| to_standard_error(&format!("keyloft: {}", with_hint(problem))));
         match problems.as_slice() {
             [] => ExitCode::SUCCESS,
             all if all.iter().any(|problem| problem.kind == ProblemKind::Usage) => {

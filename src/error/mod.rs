@@ -1,22 +1,31 @@
-//! What went wrong, in words for the user and a code for scripts.
+//! Errors: a kind for scripts, a cause for the user, a hint at the next step, and a source.
 
-use std::fmt;
+mod hint;
+
 use std::io::{self, ErrorKind};
 use std::path::Path;
+use std::sync::Arc;
+use std::{error, fmt};
 
 use keyring_format::{Error, Limit, Passphrase, SafeText};
 use serde::{Deserialize, Serialize};
 
+pub use self::hint::Hint;
+
 pub type Result<T, E = Problem> = std::result::Result<T, E>;
 
-/// A failure that names the item, the cause and the next step.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// An error as the user and scripts see it. JSON output lists these under `problems`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Problem {
-    #[serde(rename = "code")]
     pub kind: ProblemKind,
+    /// What failed and why. It names no flag and no key, so every front end can show it.
     pub message: SafeText,
+    pub hint: Option<Hint>,
+    #[serde(skip)]
+    source: Option<Arc<dyn error::Error + Send + Sync>>,
 }
 
+/// The class of a problem. Its name is the `code` of JSON output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ProblemKind {
@@ -40,18 +49,26 @@ pub enum ProblemKind {
 
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl AsRef<str>) -> Self {
-        Self { kind, message: SafeText::revealing(message.as_ref()) }
+        Self { kind, message: SafeText::revealing(message.as_ref()), hint: None, source: None }
     }
 
-    /// The same problem with one more sentence, unless it says that already.
+    pub fn with_hint(self, hint: impl Into<Hint>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub fn with_kind(self, kind: ProblemKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Adds a sentence to the message, unless the message already ends with it.
     pub fn and(self, sentence: &str) -> Self {
         if self.message.as_str().ends_with(sentence) {
             return self;
         }
-        Self::new(self.kind, format!("{} {sentence}", self.message))
+        Self { message: SafeText::revealing(&format!("{} {sentence}", self.message)), ..self }
     }
 
-    /// Adds what is odd about a passphrase that turned out to be wrong.
+    /// Adds what is unusual about a passphrase that turned out to be wrong.
     pub fn given(self, passphrase: &Passphrase) -> Self {
         match self.kind {
             ProblemKind::WrongPassphrase if passphrase.is_empty() => {
@@ -64,59 +81,73 @@ impl Problem {
         }
     }
 
-    /// An input that the library refused, with what the user can do about it.
+    /// The message followed by the hint, as a front end words it with `sentence`.
+    pub fn describe(&self, sentence: impl Fn(&Hint) -> &str) -> SafeText {
+        match &self.hint {
+            Some(hint) => SafeText::revealing(&format!("{} {}", self.message, sentence(hint))),
+            None => self.message.clone(),
+        }
+    }
+
+    /// An input that the library refused.
     pub fn of_input(item: impl fmt::Display, error: &Error) -> Self {
-        let next = match error {
-            Error::Damaged(_) => "Get a fresh copy, best as an attachment.",
-            Error::TooLarge(Limit::Signatures | Limit::SignedBytes) => {
-                "Use --no-signatures to take only its keys."
+        let hint = match error {
+            Error::Damaged(_) => "Get a fresh copy, best as an attachment.".into(),
+            Error::TooLarge(Limit::Signatures | Limit::SignedBytes) => Hint::SkipSignatures,
+            Error::TooLarge(Limit::Input | Limit::EncryptedItems) => {
+                "Split it into smaller files.".into()
             }
-            Error::TooLarge(Limit::Input | Limit::EncryptedItems) => "Split it into smaller files.",
-            Error::TooLarge(_) => "Ask for a copy within that limit.",
-            Error::BadSignature(_) => "Do not rely on it; ask the sender for a fresh copy.",
-            Error::KeyMismatch => "Get a fresh copy from the tool that made it.",
-            Error::WrongPassphrase => "Check the passphrase of that file and try again.",
-            _ => "Leave it out, or ask for it in a form that `keyloft import --help` lists.",
+            Error::TooLarge(_) => "Ask for a copy within that limit.".into(),
+            Error::BadSignature(_) => "Do not rely on it; ask the sender for a fresh copy.".into(),
+            Error::KeyMismatch => "Get a fresh copy from the tool that made it.".into(),
+            Error::WrongPassphrase => "Check the passphrase of that file and try again.".into(),
+            _ => Hint::ListFormats,
         };
-        Self::new(kind_of(error), format!("{item}: {error}. {next}"))
+        Self::new(kind_of(error), format!("{item}: {error}."))
+            .with_hint(hint)
+            .caused_by(error.clone())
     }
 
     /// An operation on an entry that the library refused.
     pub fn of_action(action: impl fmt::Display, error: &Error) -> Self {
-        let next = match error {
-            Error::NoEncryptedForm => " Add --unencrypted to write the secret in the clear.",
-            _ => "",
-        };
-        Self::new(kind_of(error), format!("Cannot {action}: {error}.{next}"))
+        let problem = Self::new(kind_of(error), format!("Cannot {action}: {error}."));
+        let hint = matches!(error, Error::NoEncryptedForm).then_some(Hint::AllowUnencrypted);
+        Self { hint, ..problem }.caused_by(error.clone())
     }
 
-    /// `action` is a verb, such as "read".
+    /// A failed system call. `action` is a verb, such as "read".
     pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
-        let (cause, next) = match error.kind() {
-            ErrorKind::NotFound => ("it does not exist".into(), "Check the path."),
+        let other = error.to_string();
+        let (cause, hint): (&str, Hint) = match error.kind() {
+            ErrorKind::NotFound => ("it does not exist", "Check the path.".into()),
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
-                ("the disk is full".into(), "Free some space and run the command again.")
+                ("the disk is full", "Free some space and try again.".into())
             }
             ErrorKind::ReadOnlyFilesystem => {
-                ("the disk is read-only".into(), "Make it writable, or use another folder.")
+                ("the disk is read-only", "Make it writable, or use another folder.".into())
             }
             ErrorKind::PermissionDenied => {
-                ("permission is denied".into(), "Check its owner and mode.")
+                ("permission is denied", "Check its owner and mode.".into())
             }
             ErrorKind::FileTooLarge => {
-                ("a file would be larger than the system allows".into(), "Check `ulimit -f`.")
+                ("a file would be larger than the system allows", "Check `ulimit -f`.".into())
             }
-            ErrorKind::IsADirectory => ("it is a folder".into(), "Name a file."),
-            ErrorKind::NotADirectory | ErrorKind::AlreadyExists => (
-                "a file lies where a folder should be".into(),
-                "Check the path; inside the keyring, `keyloft check` names the file.",
-            ),
+            ErrorKind::IsADirectory => ("it is a folder", "Name a file.".into()),
+            ErrorKind::NotADirectory | ErrorKind::AlreadyExists => {
+                ("there is a file where a folder should be", Hint::CheckKeyring)
+            }
             ErrorKind::CrossesDevices => {
-                ("it is on another disk".into(), "Keep all the keyring's folders on one.")
+                ("it is on another disk", "Keep all the keyring's folders on one.".into())
             }
-            _ => (error.to_string(), "Check the path and try again."),
+            _ => (&other, "Check the path and try again.".into()),
         };
-        Self::new(ProblemKind::Io, format!("Cannot {action} {}: {cause}. {next}", path.display()))
+        Self::new(ProblemKind::Io, format!("Cannot {action} {}: {cause}.", path.display()))
+            .with_hint(hint)
+            .caused_by(io::Error::new(error.kind(), other))
+    }
+
+    fn caused_by(self, source: impl error::Error + Send + Sync + 'static) -> Self {
+        Self { source: Some(Arc::new(source)), ..self }
     }
 }
 
@@ -133,13 +164,26 @@ fn kind_of(error: &Error) -> ProblemKind {
     }
 }
 
+/// Sources cannot be compared, and the message already describes the source.
+impl PartialEq for Problem {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.message, &self.hint) == (other.kind, &other.message, &other.hint)
+    }
+}
+
+impl Eq for Problem {}
+
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.message.fmt(f)
     }
 }
 
-impl std::error::Error for Problem {}
+impl error::Error for Problem {
+    fn source(&self) -> Option<&(dyn error::Error + 'static)> {
+        self.source.as_deref().map(|source| source as _)
+    }
+}
 
 /// Shorthand for [`Problem::of_action`] on a library result.
 pub trait Cannot<T> {

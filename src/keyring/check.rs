@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 
 use super::Keyring;
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{Record, read_record};
 use crate::store::{FileName, Shard};
 use crate::sys::progress::Stage;
@@ -53,8 +53,8 @@ impl Keyring {
         });
         let mut bad: Vec<_> = checked.filter_map(Result::transpose).collect::<Result<_>>()?;
         bad.extend(self.store.strays()?.into_iter().map(|path| {
-            let message = format!("{} is no file of this keyring. If it is a key, import it; `keyloft check --repair` sets it aside.", path.display());
-            (path, Problem::new(ProblemKind::Damaged, message))
+            let message = format!("{} is no file of this keyring.", path.display());
+            (path, Problem::new(ProblemKind::Damaged, message).with_hint(Hint::SetAsideForeignFile))
         }));
         bad.sort_by(|a, b| a.0.cmp(&b.0));
         let mut report = CheckReport { files: names.len(), ..CheckReport::default() };
@@ -78,10 +78,11 @@ impl Keyring {
             Some(Record::Secret(_)) if !has_vault => Err(Problem::new(
                 ProblemKind::Damaged,
                 format!(
-                    "{} cannot be decrypted, because vaults/ has no key for it. Copy vaults/ back, or set it aside with `keyloft check --repair` and import a backup.",
+                    "{} cannot be decrypted, because vaults/ has no key for it.",
                     self.store.path(name).display()
                 ),
-            )),
+            )
+            .with_hint(Hint::RestoreVaults)),
             _ => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature};
 
 use super::show::no_signature;
 use super::{ChangeReport, Keyring};
-use crate::error::{Cannot, Problem, ProblemKind, Result, counted};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
 use crate::store::{Batch, FileName};
 
@@ -185,11 +185,12 @@ fn may_accept(view: &SignatureView, force: Force) -> Result<()> {
         return Err(Problem::new(
             ProblemKind::Refused,
             format!(
-                "{which} should be rejected under the {} policy ({}). Add --force to accept it all the same.",
+                "{which} should be rejected under the {} policy ({}).",
                 view.policy.name(),
                 codes.join(", ")
             ),
-        ));
+        )
+        .with_hint(Hint::AcceptAgainstAdvice));
     }
     Ok(())
 }

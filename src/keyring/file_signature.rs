@@ -7,7 +7,7 @@ use keyring_format::{
 use super::Keyring;
 use super::import::only_item;
 use super::unlock::Unlock;
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, Trust};
 use crate::sys::os;
 
@@ -78,10 +78,12 @@ impl Keyring {
                 format!("the namespace \"{}\"", name.revealed().cut(60))
             });
             let message = format!(
-                "The signature was made for {made_for}, not \"{}\". If you expect that, say so with --namespace.",
+                "The signature was made for {made_for}, not \"{}\".",
                 namespace.unwrap_or(DEFAULT_NAMESPACE)
             );
-            return Ok(failed(Check::Bad, ProblemKind::BadSignature, message));
+            let failed = failed(Check::Bad, ProblemKind::BadSignature, message);
+            let problem = failed.problem.map(|problem| problem.with_hint(Hint::GiveNamespace));
+            return Ok(Verification { problem, ..failed });
         }
         let candidates = self.candidates(&signature, signer)?;
         let fits = |key: &&PublicKey| {

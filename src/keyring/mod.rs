@@ -43,7 +43,7 @@ pub use seal::Message;
 pub use select::Preference;
 pub use unlock::{Unlock, Unlocked};
 
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::rules::Policies;
 use crate::store::{Batch, Staged, Store, Undo, Writer};
 use crate::sys::progress::Progress;
@@ -81,10 +81,8 @@ impl Keyring {
     pub fn default_folder() -> Result<PathBuf> {
         let folders = directories::ProjectDirs::from("", "", "keyloft");
         folders.map(|folders| folders.data_dir().to_owned()).ok_or_else(|| {
-            Problem::new(
-                ProblemKind::Io,
-                "There is no home folder to keep the keyring in. Name a folder with --keyring.",
-            )
+            Problem::new(ProblemKind::Io, "There is no home folder to keep the keyring in.")
+                .with_hint(Hint::ChooseKeyringFolder)
         })
     }
 

@@ -6,7 +6,7 @@ use super::import::only_item;
 use super::secrets::no_secret;
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Loader, Location};
 use crate::store::{Batch, Change, Note, Writer};
 use crate::sys::os;
@@ -64,10 +64,8 @@ impl Keyring {
     pub fn confirm_found(&self, bytes: &[u8]) -> Result<(EntryId, ChangeReport)> {
         let proof = Proof::decode(bytes).map_err(|error| Problem::of_input("The proof", &error))?;
         let unknown = || {
-            Problem::new(
-                ProblemKind::NotFound,
-                "The proof answers no challenge of this keyring. Send a new one with `keyloft challenge`.",
-            )
+            Problem::new(ProblemKind::NotFound, "The proof answers no challenge of this keyring.")
+                .with_hint(Hint::SendChallenge)
         };
         Loader::new(&self.store).entry(proof.entry())?.ok_or_else(unknown)?;
         let writer = self.store.lock()?;

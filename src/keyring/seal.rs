@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 use super::Keyring;
 use super::import::only_item;
 use super::unlock::Unlock;
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{EntryRef, IndexKey, IndexKeyKind, Loader, Location};
 use crate::sys::os;
 
@@ -54,10 +54,8 @@ impl Keyring {
     pub fn read_message(&self, sealed: &Sealed, unlock: &dyn Unlock) -> Result<Message> {
         let opened = self.unseal(sealed, "The message", unlock)?;
         let text = opened.text().ok_or_else(|| {
-            Problem::new(
-                ProblemKind::Unsupported,
-                "This is a sealed certificate, not a message. Use `keyloft import`.",
-            )
+            Problem::new(ProblemKind::Unsupported, "This is a sealed certificate, not a message.")
+                .with_hint(Hint::ImportSealed)
         })?;
         let from = opened.from().fingerprint();
         Ok(Message { from, sender: self.holder_of(from)?, text: Zeroizing::new(text.to_owned()) })

@@ -4,7 +4,7 @@ use keyring_format::{EntryId, Format, SafeText};
 
 use super::Keyring;
 use super::show::no_signature;
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary};
 
 /// How many matches an `ambiguous` problem lists.
@@ -39,20 +39,16 @@ impl Keyring {
         if !matches.is_empty() {
             return the_one(selector, matches, want);
         }
-        let next = match (location, self.matching(selector, elsewhere)?.is_empty()) {
-            (Location::Trash, true) => "`keyloft list --trash` shows what is there",
-            (Location::Trash, false) => {
-                "One in the keyring does; `keyloft remove` moves it to the trash"
-            }
-            (_, true) => "`keyloft list` shows what is there",
-            (_, false) => "One in the trash does; `keyloft restore` brings it back",
+        let (also, hint) = match (location, self.matching(selector, elsewhere)?.is_empty()) {
+            (Location::Trash, true) => ("", Hint::ListTrash),
+            (Location::Trash, false) => (" One in the keyring does.", Hint::RemoveFirst),
+            (_, true) => ("", Hint::ListEntries),
+            (_, false) => (" One in the trash does.", Hint::RestoreFirst),
         };
         let location = if location == Location::Trash { "trash" } else { "keyring" };
         let selector = SafeText::revealing(selector).cut(LONGEST_QUOTE);
-        Err(Problem::new(
-            ProblemKind::NotFound,
-            format!("No entry in the {location} matches \"{selector}\". {next}."),
-        ))
+        let message = format!("No entry in the {location} matches \"{selector}\".{also}");
+        Err(Problem::new(ProblemKind::NotFound, message).with_hint(hint))
     }
 
     /// The entries that fit best, as many as a problem would list.

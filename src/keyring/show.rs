@@ -4,7 +4,7 @@ use keyring_format::{EntryId, Fingerprint, SignatureId};
 use rayon::prelude::*;
 
 use super::Keyring;
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::Index;
 use crate::model::{
     EntryView, IndexKey, IndexKeyKind, Loader, Location, SignatureState, SignatureView,
@@ -93,10 +93,6 @@ impl Keyring {
 }
 
 pub(super) fn no_signature(selector: impl std::fmt::Display) -> Problem {
-    Problem::new(
-        ProblemKind::NotFound,
-        format!(
-            "No signature has the id {selector}. `keyloft inbox` and `keyloft show` give the ids."
-        ),
-    )
+    Problem::new(ProblemKind::NotFound, format!("No signature has the id {selector}."))
+        .with_hint(Hint::ListSignatures)
 }

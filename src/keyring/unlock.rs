@@ -5,7 +5,7 @@ use std::sync::Arc;
 use keyring_format::{Error, Passphrase, Vault, VaultId};
 
 use super::{ChangeReport, Keyring};
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::store::{Batch, ContentHash, FileName, SecretFile};
 use crate::sys::os;
 
@@ -106,11 +106,9 @@ impl Keyring {
         if self.store.secrets()?.is_empty() {
             return Ok(());
         }
-        let message = format!(
-            "{} has secrets, but vaults/ has no key for them. Copy vaults/ back, or set them aside with `keyloft check --repair` and import a backup.",
-            self.folder().display()
-        );
-        Err(Problem::new(ProblemKind::Damaged, message))
+        let message =
+            format!("{} has secrets, but vaults/ has no key for them.", self.folder().display());
+        Err(Problem::new(ProblemKind::Damaged, message).with_hint(Hint::RestoreVaults))
     }
 
     /// Merged copies may have brought several vaults, under different passphrases.

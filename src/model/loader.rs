@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use keyring_format::EntryId;
 
 use super::{Entry, Record};
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::store::{AllNames, FileName, Shard, ShardNames, Store, Verified};
 use crate::sys::parallel;
 
@@ -57,8 +57,9 @@ impl<'a> Loader<'a> {
             let gone = || {
                 Problem::new(
                     ProblemKind::NotFound,
-                    format!("The entry {id} is not in the keyring. `keyloft list` shows what is."),
+                    format!("The entry {id} is not in the keyring."),
                 )
+                .with_hint(Hint::ListEntries)
             };
             damage.into_iter().next().unwrap_or_else(gone)
         })

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use super::Area;
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::sys::os;
 
 const VERSION: u32 = 1;
@@ -23,9 +23,8 @@ pub(super) fn check(root: &Path) -> Result<()> {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         Err(error) if error.kind() == ErrorKind::InvalidInput => Vec::new(),
         Err(error) if error.kind() == ErrorKind::NotADirectory => {
-            let message =
-                format!("{} is no folder. Give --keyring the keyring's folder.", root.display());
-            return Err(Problem::new(ProblemKind::Io, message));
+            let message = format!("{} is no folder.", root.display());
+            return Err(Problem::new(ProblemKind::Io, message).with_hint(Hint::ChooseKeyringFolder));
         }
         other => other.map_err(|error| Problem::io("read", &path, &error))?,
     };
@@ -76,11 +75,9 @@ pub(super) fn check_unused(root: &Path) -> Result<()> {
     }
     Err(Problem::new(
         ProblemKind::Refused,
-        format!(
-            "{} holds other files and is no keyring. Give --keyring a new or empty folder.",
-            root.display()
-        ),
-    ))
+        format!("{} holds other files and is no keyring.", root.display()),
+    )
+    .with_hint(Hint::ChooseKeyringFolder))
 }
 
 /// Sets up a new keyring, or gives a fresh clone what git does not carry.

@@ -34,7 +34,7 @@ pub use undo::Undo;
 pub use verdicts::Verified;
 pub use writer::Writer;
 
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 
 /// Room for the largest certificate with the largest signature, in text.
 const LARGEST_FILE: u64 = 8 << 20;
@@ -130,13 +130,8 @@ impl Store {
 
     pub fn damaged(&self, name: &FileName, cause: impl std::fmt::Display) -> Problem {
         let path = self.path(name);
-        Problem::new(
-            ProblemKind::Damaged,
-            format!(
-                "{} is damaged: {cause}. Set it aside with `keyloft check --repair`, and import it or a backup again.",
-                path.display()
-            ),
-        )
+        Problem::new(ProblemKind::Damaged, format!("{} is damaged: {cause}.", path.display()))
+            .with_hint(Hint::RepairKeyring)
     }
 
     /// Whatever lies among the keyring's files without being one. Hidden files are let be.

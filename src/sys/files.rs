@@ -8,7 +8,7 @@ use keyring_format::{Limit, SecretBytes};
 use zeroize::Zeroizing;
 
 use super::os;
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 
 /// Whether an existing file may be replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,11 +107,6 @@ fn is_device(path: &Path) -> bool {
 }
 
 fn exists(path: &Path) -> Problem {
-    Problem::new(
-        ProblemKind::Refused,
-        format!(
-            "{} exists already. Choose another name, or add --force to replace it.",
-            path.display()
-        ),
-    )
+    Problem::new(ProblemKind::Refused, format!("{} exists already.", path.display()))
+        .with_hint(Hint::ReplaceFile)
 }

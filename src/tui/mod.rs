@@ -8,6 +8,7 @@
 mod app;
 mod dialog;
 mod flow;
+mod hint;
 mod input;
 mod page;
 mod runtime;

@@ -25,7 +25,7 @@ fn caught(original: &User, line: &str, sign: &str, signal: Signal) -> User {
             }
             thread::yield_now();
         }
-        if child.wait().unwrap().kind().is_none() && sign.exists() {
+        if child.wait().unwrap().code().is_none() && sign.exists() {
             return user;
         }
     }

@@ -6,7 +6,7 @@ use crate::cli::args::List;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{ProblemKind, Result};
 use crate::keyring::Preference;
 use crate::model::EntryView;
 use crate::query::{Match, Query};
@@ -20,7 +20,7 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let now = keyring.now();
     let mut query = Query::parse(&query_text(&args.query))
-        .map_err(|problem| Problem { kind: ProblemKind::Usage, ..problem })?;
+        .map_err(|problem| problem.with_kind(ProblemKind::Usage))?;
     if let Some(days) = args.expiring {
         query = query.ending_by(now.plus_days(days.into()));
     }

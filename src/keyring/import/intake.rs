@@ -10,7 +10,7 @@ use keyring_format::{
 use rayon::prelude::*;
 
 use super::walk::files_under;
-use crate::error::{Problem, ProblemKind, Result, counted};
+use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 use crate::keyring::Keyring;
 use crate::keyring::backup::Backup;
 use crate::keyring::unlock::Unlock;
@@ -141,10 +141,13 @@ impl ImportInput {
                     let source = format!("{}, sealed", incoming.origin);
                     if !opened.take(&source, message.find(self.signatures)) {
                         let text = format!(
-                            "{}: the sealed message holds no key or certificate. Read it with `keyloft open`.",
+                            "{}: the sealed message holds no key or certificate.",
                             incoming.origin
                         );
-                        opened.problems.push(Problem::new(ProblemKind::NothingFound, text));
+                        opened.problems.push(
+                            Problem::new(ProblemKind::NothingFound, text)
+                                .with_hint(Hint::OpenMessage),
+                        );
                     }
                     opened.items[first..]
                         .iter_mut()
@@ -248,29 +251,20 @@ impl InputItem {
 
     /// Why it cannot be imported as it is.
     pub(super) fn obstacle(&self) -> Option<Problem> {
-        let (code, cause) = match self.item() {
-            _ if self.is_locked() => (
-                ProblemKind::NeedsPassphrase,
-                "it is encrypted. Give its passphrase with --key-passphrase-file",
-            ),
+        use ProblemKind::{NeedsPassphrase, Unsupported};
+        let (kind, what, hint) = match self.item() {
+            _ if self.is_locked() => (NeedsPassphrase, "encrypted", Hint::GiveKeyPassphrase),
             None | Some(Item::Certificate(_) | Item::Secret(_)) => return None,
             Some(Item::Sealed(_)) => {
-                (ProblemKind::NeedsPassphrase, "it is sealed. Unlock the keyring to open it")
+                (NeedsPassphrase, "sealed", "Unlock the keyring to open it.".into())
             }
-            Some(Item::Challenge(_)) => (
-                ProblemKind::Unsupported,
-                "it is a challenge, not a key. Answer it with `keyloft prove`",
-            ),
-            Some(Item::Proof(_)) => (
-                ProblemKind::Unsupported,
-                "it is a proof, not a key. Check it with `keyloft confirm`",
-            ),
-            Some(_) => (
-                ProblemKind::Unsupported,
-                "it is a signature over a file, not a key. Check it with `keyloft verify`",
-            ),
+            Some(Item::Challenge(_)) => {
+                (Unsupported, "a challenge, not a key", Hint::AnswerChallenge)
+            }
+            Some(Item::Proof(_)) => (Unsupported, "a proof, not a key", Hint::ConfirmProof),
+            Some(_) => (Unsupported, "a signature over a file, not a key", Hint::VerifyFile),
         };
-        Some(Problem::new(code, format!("{}: {cause}.", self.origin)))
+        Some(Problem::new(kind, format!("{}: it is {what}.", self.origin)).with_hint(hint))
     }
 
     fn unlocked(&self, passphrase: &Passphrase) -> Result<Content> {

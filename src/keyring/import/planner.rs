@@ -11,7 +11,7 @@ use rand_core::Rng;
 use super::draft::{Draft, Step};
 use super::intake::InputItem;
 use super::{Outcome, PlannedItem};
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::Index;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
@@ -363,6 +363,6 @@ impl<'a, 'k> Planner<'a, 'k> {
 }
 
 fn too_many_waiting(incoming: &InputItem, error: &Error) -> Problem {
-    let next = "Decide on those in the inbox first, or use --no-signatures to take only its keys.";
-    Problem::new(ProblemKind::TooLarge, format!("{}: {error}. {next}", incoming.origin))
+    let message = format!("{}: {error}. Decide on those in the inbox first.", incoming.origin);
+    Problem::new(ProblemKind::TooLarge, message).with_hint(Hint::SkipSignatures)
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use crate::error::{Problem, ProblemKind};
+use crate::error::{Hint, Problem, ProblemKind};
 use crate::store::Store;
 
 /// In order of name, without hidden files. What cannot be walked is added to `problems`.
@@ -22,11 +22,12 @@ pub(super) fn files_under(folder: &Path, problems: &mut Vec<Problem>) -> Vec<Pat
                     && Store::is_one(found.path()) =>
             {
                 walk.skip_current_dir();
-                let message = format!(
-                    "{} is a keyring, and was passed over. Run `keyloft backup` on it, and import that.",
-                    found.path().display()
+                let message =
+                    format!("{} is a keyring, and was passed over.", found.path().display());
+                problems.push(
+                    Problem::new(ProblemKind::Unsupported, message)
+                        .with_hint(Hint::ImportBackupInstead),
                 );
-                problems.push(Problem::new(ProblemKind::Unsupported, message));
             }
             // Sockets and pipes, as in ~/.ssh, are passed over.
             Ok(found) => paths.extend(Some(found.into_path()).filter(|path| path.is_file())),

@@ -4,6 +4,7 @@ use super::{App, DialogId, Lane};
 use crate::error::{Problem, Result};
 use crate::keyring::{ChangeReport, Keyring};
 use crate::settings::{Action, Tone};
+use crate::tui::hint::with_hint;
 use crate::tui::widget::Doc;
 
 /// What work may do to the keyring's entries.
@@ -121,7 +122,7 @@ impl App {
     }
 
     pub(in crate::tui) fn complain(&mut self, problem: &Problem) {
-        self.status.say(Tone::Bad, problem);
+        self.status.say(Tone::Bad, with_hint(problem));
         // Leaving now would hide that the last thing asked for was not done.
         self.leaving.take_if(|leaving| *leaving == super::Leaving::WhenWorkIsDone);
     }

@@ -8,6 +8,7 @@ use super::{WIDTH, is_one_line};
 use crate::error::{Problem, Result};
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Lane, Next, Response, next};
+use crate::tui::hint::with_hint;
 use crate::tui::input::Step;
 use crate::tui::widget::{Canvas, Doc, Form, Hint, Outcome, Run, names_in};
 
@@ -58,7 +59,8 @@ impl Ask {
         app.tasks.forget(Lane::Preview);
         app.tasks.add(Lane::Preview, None, work, move |app, note| {
             if let Some(ask) = app.dialogs.get::<Self>(id) {
-                ask.form.note = note.unwrap_or_else(|problem| Doc::of(Tone::Caution, problem));
+                ask.form.note =
+                    note.unwrap_or_else(|problem| Doc::of(Tone::Caution, with_hint(&problem)));
             }
         });
     }
@@ -146,6 +148,6 @@ impl Dialog for Ask {
     }
 
     fn refuse(&mut self, problem: &Problem) {
-        self.form.refuse(problem.message.clone());
+        self.form.refuse(with_hint(problem));
     }
 }

@@ -13,6 +13,7 @@ use crate::settings::Tone;
 use crate::sys::files::Readers;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Bare, QrView, Show};
+use crate::tui::hint::with_hint;
 use crate::tui::page::words;
 use crate::tui::widget::{Doc, Field, Form};
 
@@ -206,7 +207,7 @@ fn export(
     request: &ExportRequest,
 ) -> Result<(Vec<u8>, Vec<SafeText>)> {
     let exported = keyring.export(ids, request)?;
-    let damage = exported.damage.into_iter().map(|problem| problem.message);
+    let damage = exported.damage.into_iter().map(|problem| with_hint(&problem));
     Ok((exported.bytes, exported.remarks.into_iter().chain(damage).collect()))
 }
 

@@ -9,6 +9,7 @@ use crate::settings::{Action, Tone};
 use crate::sys::files::{self, Readers};
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Show};
+use crate::tui::hint::with_hint;
 use crate::tui::page::words;
 use crate::tui::widget::{Doc, Field, Form};
 
@@ -99,7 +100,7 @@ fn show(app: &mut App, Verification { check, signer, signer_entry, problem }: Ve
             .fingerprint(0, "Its key", Tone::Text, key);
     }
     if let Some(problem) = problem {
-        doc.gap().text(Tone::Bad, problem);
+        doc.gap().text(Tone::Bad, with_hint(&problem));
     }
     Show::new(tone, "The file's signature", doc).open(app);
 }

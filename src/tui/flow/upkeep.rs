@@ -7,6 +7,7 @@ use crate::settings::Tone;
 use crate::sys::files::Readers;
 use crate::tui::app::{App, next};
 use crate::tui::dialog::{Ask, Show};
+use crate::tui::hint::with_hint;
 use crate::tui::page;
 use crate::tui::widget::{Doc, Form};
 
@@ -48,7 +49,10 @@ pub(super) fn backup(app: &mut App) {
         Ok(next(|app| {
             save::write(app, path, Readers::OwnerOnly, move |keyring, unlock| {
                 let (bytes, problems) = keyring.backup(&passphrase, unlock)?;
-                Ok((bytes.into(), problems.into_iter().map(|problem| problem.message).collect()))
+                Ok((
+                    bytes.into(),
+                    problems.into_iter().map(|problem| with_hint(&problem)).collect(),
+                ))
             });
         }))
     };

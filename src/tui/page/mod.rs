@@ -14,6 +14,7 @@ pub(super) use review::{about_review, findings, findings_in_brief, review};
 use super::widget::Doc;
 use crate::error::Problem;
 use crate::settings::Tone;
+use crate::tui::hint::with_hint;
 
 /// More than anyone reads; the rest are counted.
 const MOST_PROBLEMS: usize = 200;
@@ -21,7 +22,7 @@ const MOST_PROBLEMS: usize = 200;
 pub(super) fn problems(problems: &[Problem]) -> Doc {
     let mut doc = Doc::default();
     for problem in problems.iter().take(MOST_PROBLEMS) {
-        doc.marked(Tone::Bad, '✗', problem);
+        doc.marked(Tone::Bad, '✗', with_hint(problem));
     }
     if problems.len() > MOST_PROBLEMS {
         doc.indented(Tone::Dim, format!("and {} more", problems.len() - MOST_PROBLEMS));

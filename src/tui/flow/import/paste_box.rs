@@ -12,6 +12,7 @@ use crate::error::{Problem, counted};
 use crate::keyring::Keyring;
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, DialogId, Lane, Response, next};
+use crate::tui::hint::with_hint;
 use crate::tui::input::Step;
 use crate::tui::page;
 use crate::tui::widget::{Canvas, Doc, Hint, Lines, Outcome, Run};
@@ -71,7 +72,7 @@ fn follow(app: &mut App, id: DialogId) {
     };
     app.tasks.add(Lane::Preview, None, work, move |app, result| {
         if let Some(open) = app.dialogs.get::<PasteBox>(id) {
-            open.result = result.unwrap_or_else(|problem| Doc::of(Tone::Dim, problem));
+            open.result = result.unwrap_or_else(|problem| Doc::of(Tone::Dim, with_hint(&problem)));
         }
     });
 }

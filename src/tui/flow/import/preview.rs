@@ -12,6 +12,7 @@ use crate::error::{Problem, counted};
 use crate::keyring::{ImportInput, Outcome, Plan};
 use crate::settings::{Key, Tone};
 use crate::tui::app::{App, Dialog, Lane, Next, Response, next};
+use crate::tui::hint::with_hint;
 use crate::tui::input::Step;
 use crate::tui::widget::{Canvas, Deck, Doc, Hint, Run};
 
@@ -161,7 +162,7 @@ impl Preview {
     fn head(&self) -> Doc {
         let mut doc = self.summary.clone();
         if let Some(problem) = &self.refusal {
-            doc.marked(Tone::Bad, '✗', problem);
+            doc.marked(Tone::Bad, '✗', with_hint(problem));
         }
         doc
     }

@@ -1,0 +1,48 @@
+//! Hints in the terms of the command line: flags and commands.
+
+use keyring_format::SafeText;
+
+use crate::error::{Hint, Problem};
+
+/// The cause of a problem, followed by the next step.
+pub(super) fn with_hint(problem: &Problem) -> SafeText {
+    problem.describe(sentence)
+}
+
+fn sentence(hint: &Hint) -> &str {
+    match hint {
+        Hint::Text(text) => text,
+        Hint::AcceptAgainstAdvice => "Add --force to accept it all the same.",
+        Hint::AllowUnencrypted => "Add --unencrypted to write the secret in the clear.",
+        Hint::AnswerChallenge => "Answer it with `keyloft prove`.",
+        Hint::CheckKeyring => "Check the path; inside the keyring, `keyloft check` names the file.",
+        Hint::ChooseKeyringFolder => "Give --keyring the keyring's folder, or a new or empty one.",
+        Hint::ConfirmProof => "Check it with `keyloft confirm`.",
+        Hint::GiveKeyPassphrase => "Give its passphrase with --key-passphrase-file.",
+        Hint::GiveNamespace => "If you expect that, say so with --namespace.",
+        Hint::ImportBackupInstead => "Run `keyloft backup` on it, and import that.",
+        Hint::ImportSealed => "Use `keyloft import`.",
+        Hint::ListEntries => "`keyloft list` shows what is there.",
+        Hint::ListFormats => {
+            "Leave it out, or ask for it in a form that `keyloft import --help` lists."
+        }
+        Hint::ListSignatures => "`keyloft inbox` and `keyloft show` give the ids.",
+        Hint::ListTrash => "`keyloft list --trash` shows what is there.",
+        Hint::OpenMessage => "Read it with `keyloft open`.",
+        Hint::RemoveFirst => "`keyloft remove` moves it to the trash.",
+        Hint::RepairKeyring => {
+            "Set it aside with `keyloft check --repair`, and import it or a backup again."
+        }
+        Hint::ReplaceFile => "Choose another name, or add --force to replace it.",
+        Hint::RestoreFirst => "`keyloft restore` brings it back.",
+        Hint::RestoreVaults => {
+            "Copy vaults/ back, or set the secrets aside with `keyloft check --repair` and import a backup."
+        }
+        Hint::SendChallenge => "Send a new one with `keyloft challenge`.",
+        Hint::SetAsideForeignFile => {
+            "If it is a key, import it; `keyloft check --repair` sets it aside."
+        }
+        Hint::SkipSignatures => "Use --no-signatures to take only its keys.",
+        Hint::VerifyFile => "Check it with `keyloft verify`.",
+    }
+}

@@ -1,0 +1,41 @@
+//! What the user can do about a problem.
+
+use serde::{Deserialize, Serialize};
+
+/// The next step after a problem. Each front end words it in its own terms: the command line
+/// names a flag or a command, and the screen names an action.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Hint {
+    /// A sentence that is right for every front end.
+    Text(String),
+    AcceptAgainstAdvice,
+    AllowUnencrypted,
+    AnswerChallenge,
+    CheckKeyring,
+    ChooseKeyringFolder,
+    ConfirmProof,
+    GiveKeyPassphrase,
+    GiveNamespace,
+    ImportBackupInstead,
+    ImportSealed,
+    ListEntries,
+    ListFormats,
+    ListSignatures,
+    ListTrash,
+    OpenMessage,
+    RemoveFirst,
+    RepairKeyring,
+    ReplaceFile,
+    RestoreFirst,
+    RestoreVaults,
+    SendChallenge,
+    SetAsideForeignFile,
+    SkipSignatures,
+    VerifyFile,
+}
+
+impl From<&str> for Hint {
+    fn from(sentence: &str) -> Self {
+        Self::Text(sentence.to_owned())
+    }
+}
