@@ -61,13 +61,13 @@ pub struct Signature<'a> {
     valid_to: Option<String>,
     window: WindowState,
     details: Vec<Pair<'a>>,
-    findings: Vec<Found<'a>>,
+    findings: Vec<JsonFinding<'a>>,
     policy: Policy,
     advice: Advice,
 }
 
 #[derive(Serialize)]
-struct Found<'a> {
+struct JsonFinding<'a> {
     code: FindingCode,
     level: Level,
     removable: bool,
@@ -143,14 +143,14 @@ pub fn signature(view: &SignatureView) -> Signature<'_> {
         valid_to: time(view.signature.window().to),
         window: view.window,
         details: pairs(view.signature.details()),
-        findings: view.findings.iter().map(found).collect(),
+        findings: view.findings.iter().map(finding).collect(),
         policy: view.policy,
         advice: view.advice,
     }
 }
 
-pub fn id_of(mention: Option<&EntryRef>) -> Option<EntryId> {
-    mention.map(|mention| mention.id)
+pub fn id_of(entry: Option<&EntryRef>) -> Option<EntryId> {
+    entry.map(|entry| entry.id)
 }
 
 /// Appends `value` with every control, bidi and invisible character as `\uXXXX`.
@@ -159,9 +159,9 @@ pub fn write(out: &mut Vec<u8>, value: &impl Serialize) {
     written.expect("these types have string keys, and memory takes every write");
 }
 
-fn found(finding: &Finding) -> Found<'_> {
+fn finding(finding: &Finding) -> JsonFinding<'_> {
     let Finding { code, level, removable, bits, ref value, ref message, .. } = *finding;
-    Found { code, level, removable, bits, value, message }
+    JsonFinding { code, level, removable, bits, value, message }
 }
 
 fn pairs(meta: &[Meta]) -> Vec<Pair<'_>> {

@@ -19,13 +19,13 @@ pub struct Question<'a> {
 }
 
 impl Question<'_> {
-    /// For a passphrase that exists.
+    /// Asks for an existing passphrase.
     pub fn ask(self) -> Result<Passphrase> {
         os::forbid_core_dumps();
         self.file.map_or_else(|| self.typed(self.prompt), from_file)
     }
 
-    /// For one that is being set, where a slip of the finger would lock the user out.
+    /// Asks for a new passphrase twice, because a typing mistake would lock the user out.
     pub fn ask_twice(self) -> Result<Passphrase> {
         let first = self.ask()?;
         if self.file.is_none() && !first.same_as(&self.typed("Once more")?) {
@@ -53,7 +53,7 @@ impl Question<'_> {
     }
 }
 
-/// The first line, however an editor saved it.
+/// Reads the first line of the file, in any text encoding and with any line ending.
 fn from_file(path: &Path) -> Result<Passphrase> {
     let text = Zeroizing::new(decode_text(files::read(path)?.expose()));
     Ok(text.split(['\n', '\r']).next().unwrap_or_default().to_owned().into())

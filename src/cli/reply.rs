@@ -1,4 +1,4 @@
-//! What a command has to say: data for standard output, messages for standard error.
+//! Collects a command's output: data for standard output and messages for standard error.
 
 use std::collections::HashSet;
 use std::io::{self, ErrorKind, IsTerminal, Write};
@@ -17,8 +17,8 @@ use crate::error::{Problem, ProblemKind, Result, counted};
 use crate::keyring::ChangeReport;
 use crate::sys::files::{self, Overwrite, Readers};
 
-/// After this many, only the first problem of each further code is shown.
-const MOST_PROBLEMS: usize = 50;
+/// After this many problems, only the first of each further kind is shown.
+const MAX_PROBLEMS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -48,7 +48,7 @@ impl Reply {
         self.style == Style::Json
     }
 
-    /// A field of the JSON object. `value` is not worked out for plain output.
+    /// Adds a field to the JSON object. `value` is not called for plain output.
     pub fn field<T: Serialize>(&mut self, name: &str, value: impl FnOnce() -> T) {
         if self.is_json() {
             self.out.extend(format!("\"{name}\":").bytes());
@@ -57,21 +57,21 @@ impl Reply {
         }
     }
 
-    /// Plain output, whose foreign text has been through `SafeText`.
+    /// Adds plain output. Text from a certificate must have passed through `SafeText`.
     pub fn plain(&mut self, text: impl FnOnce() -> String) {
         if !self.is_json() {
             self.out.extend(text().as_bytes());
         }
     }
 
-    /// A message for a person. JSON output has none.
+    /// Adds a message for a person, which is left out with `--json`.
     pub fn say(&mut self, message: impl Into<String>) {
         if !self.is_json() {
             self.messages.push(message.into());
         }
     }
 
-    /// A message that a script's log should hold too.
+    /// Adds a message that is also printed with `--json`.
     pub fn warn(&mut self, message: impl Into<String>) {
         self.messages.push(message.into());
     }
@@ -92,7 +92,7 @@ impl Reply {
         self.problems.extend(problems);
     }
 
-    /// A certificate, a signature or the like: to the file of `-o`, else to standard output.
+    /// Writes data such as a certificate to the file of `-o`, or else to standard output.
     pub fn data(&mut self, bytes: &[u8], to: &Output, readers: Readers) -> Result<()> {
         if let Some(path) = to.file() {
             files::write(path, bytes, readers, to.overwrite())?;
@@ -126,7 +126,7 @@ impl Reply {
         if is_shown { Err(would_garble()) } else { Ok(()) }
     }
 
-    /// Someone else's text as plain output, with whatever is hidden in it spelled out.
+    /// Adds someone else's text as plain output, with invisible characters shown as code points.
     pub fn foreign_lines(&mut self, text: &str) {
         for line in text.lines() {
             let cells: Vec<_> =
@@ -136,7 +136,7 @@ impl Reply {
     }
 
     pub fn finish(mut self) -> ExitCode {
-        let mut problems = summed_up(std::mem::take(&mut self.problems));
+        let mut problems = limit_problems(std::mem::take(&mut self.problems));
         if self.is_json() {
             self.field("problems", || problems.iter().map(json::problem).collect::<Vec<_>>());
             self.out.insert(0, b'{');
@@ -190,11 +190,11 @@ fn would_garble() -> Problem {
     )
 }
 
-fn summed_up(problems: Vec<Problem>) -> Vec<Problem> {
+fn limit_problems(problems: Vec<Problem>) -> Vec<Problem> {
     let (mut messages, mut codes) = (HashSet::new(), HashSet::new());
     let (mut shown, mut left_out) = (Vec::new(), Vec::new());
     for problem in problems.into_iter().filter(|problem| messages.insert(problem.message.clone())) {
-        if codes.insert(problem.kind as u8) || shown.len() < MOST_PROBLEMS {
+        if codes.insert(problem.kind as u8) || shown.len() < MAX_PROBLEMS {
             shown.push(problem)
         } else {
             left_out.push(problem.kind)

@@ -1,4 +1,4 @@
-//! What the global options come to: the keyring, and the way to its passphrases.
+//! Opens the keyring that the global options name, and asks for its passphrases.
 
 use std::cell::OnceCell;
 use std::path::Path;
@@ -6,8 +6,8 @@ use std::path::Path;
 use keyring_format::{EntryId, Fingerprint, SecretBytes};
 
 use super::args::Global;
-use super::meter::Meter;
 use super::passphrase::Question;
+use super::progress_line::ProgressLine;
 use super::reply::{Reply, to_standard_error};
 use crate::error::{ProblemKind, Result};
 use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
@@ -15,14 +15,14 @@ use crate::settings::Settings;
 use crate::sys::files;
 use crate::sys::progress::Progress;
 
-/// How often the keyring's passphrase may be typed.
-const TRIES: usize = 3;
+/// How many times the keyring's passphrase may be typed.
+const MAX_ATTEMPTS: usize = 3;
 
 pub struct Session {
     pub global: Global,
     pub progress: Progress,
     unlocked: OnceCell<Result<Unlocked>>,
-    meter: OnceCell<Meter>,
+    progress_line: OnceCell<ProgressLine>,
 }
 
 impl Session {
@@ -31,17 +31,17 @@ impl Session {
             global,
             progress: Progress::default(),
             unlocked: OnceCell::new(),
-            meter: OnceCell::new(),
+            progress_line: OnceCell::new(),
         }
     }
 
-    /// The keyring for a command, whose long work shows on the terminal.
+    /// Opens the keyring, and shows the progress of long operations on the terminal.
     pub fn keyring(&self) -> Result<Keyring> {
-        self.meter.get_or_init(|| Meter::start(self.progress.clone()));
+        self.progress_line.get_or_init(|| ProgressLine::start(self.progress.clone()));
         Ok(self.quiet_keyring()?.with_progress(self.progress.clone()))
     }
 
-    /// The keyring for a command that gives advice, which depends on the settings.
+    /// Opens the keyring with the review policy of the settings, for a command that gives advice.
     pub fn reviewing_keyring(&self, reply: &mut Reply) -> Result<Keyring> {
         let settings = Settings::load();
         settings.mistakes().iter().for_each(|mistake| reply.warn(format!("Settings: {mistake}")));
@@ -71,7 +71,7 @@ impl Session {
 }
 
 impl Unlock for Session {
-    /// Unlocks at most once. A slip of the finger on the terminal gets another try.
+    /// Unlocks the keyring at most once. A mistyped passphrase may be typed again.
     fn unlocked(&self, keyring: &Keyring) -> Result<Unlocked> {
         let unlock = || {
             if !keyring.has_passphrase()? {
@@ -79,10 +79,10 @@ impl Unlock for Session {
                 return keyring.unlock(&question.ask_twice()?);
             }
             let question = self.keyring_passphrase("The keyring's passphrase");
-            for _ in 1..if question.file.is_none() { TRIES } else { 1 } {
+            for _ in 1..if question.file.is_none() { MAX_ATTEMPTS } else { 1 } {
                 match keyring.unlock(&question.ask()?) {
                     Err(problem) if problem.kind == ProblemKind::WrongPassphrase => {
-                        to_standard_error("That is not it.");
+                        to_standard_error("That passphrase is wrong.");
                     }
                     outcome => return outcome,
                 }
@@ -93,7 +93,7 @@ impl Unlock for Session {
     }
 }
 
-/// A file, or standard input for none or `-`.
+/// Reads a file, or standard input if there is no path or the path is `-`.
 pub fn read_input(path: Option<&Path>) -> Result<SecretBytes> {
     match path.filter(|&path| path != "-") {
         Some(path) => files::read(path),
@@ -106,7 +106,8 @@ pub fn read_input(path: Option<&Path>) -> Result<SecretBytes> {
     }
 }
 
-/// The entries that `selectors` name, each once. One that names none is a problem, and the rest go on.
+/// Finds the entries that `selectors` name, each once. A selector that matches nothing is reported
+/// as a problem, and the others are still used.
 pub fn find_each(
     keyring: &Keyring,
     selectors: &[String],
@@ -124,7 +125,8 @@ pub fn find_each(
     ids
 }
 
-/// A signer need not be in the keyring, so a whole fingerprint stands for itself.
+/// The keys of the entry that `signer` names. A signer need not be in the keyring, so a whole
+/// fingerprint is also accepted.
 pub fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
     match (keyring.find(signer, Preference::Any), signer.parse()) {
         (Ok(id), _) => Ok(keyring

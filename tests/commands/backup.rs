@@ -43,7 +43,7 @@ fn a_backup_comes_back_whole_under_another_passphrase() {
 }
 
 #[test]
-fn restoring_mends_damage_and_keeps_what_came_since() {
+fn restoring_repairs_damage_and_keeps_what_came_since() {
     let user = saved();
     user.json("restore ada-laptop");
     user.json("import @ssh/ca.pub");

@@ -24,7 +24,7 @@ fn each_kind_of_damage_to_each_kind_of_file_is_named_and_set_aside() {
     ];
     for folder in ["certs", "inbox", "notes", "secrets"] {
         for spoil in spoilers {
-            let user = whole.twin();
+            let user = whole.duplicate();
             user.json("list");
             let file = user.file_in(folder);
             let spoiled = spoil(user.read(&file));
@@ -73,7 +73,7 @@ fn foreign_files_are_named_by_check_and_bother_nothing_else() {
 }
 
 #[test]
-fn a_file_under_another_entrys_name_is_not_believed() {
+fn a_file_under_another_entrys_name_is_not_used() {
     let user = User::with("@noise/subject.cert @noise/ca.cert");
     user.json(&format!("trust {CA} introducer"));
     let [ada, ca] = [ADA, CA].map(|key| text(&user.entry(key)["id"]));
@@ -97,7 +97,7 @@ fn a_folder_in_place_of_a_file_blocks_nothing() {
 }
 
 #[test]
-fn a_lost_vault_is_never_papered_over() {
+fn a_lost_vault_is_never_replaced_silently() {
     let user = User::with("@zeromq/pyzmq.key_secret");
     let vault = user.file_in("vaults");
     user.write(&vault, "");
@@ -134,7 +134,7 @@ fn a_newer_or_unreadable_version_is_refused_untouched() {
     for (version, code, advice) in
         [("2\n", "unsupported", "Upgrade keyloft"), ("", "damaged", "held \"1\"")]
     {
-        let user = User::with("@noise/subject.cert").twin();
+        let user = User::with("@noise/subject.cert").duplicate();
         user.write("ring/format", version);
         let before = crate::support::files_under(&user.path("ring"));
         for line in

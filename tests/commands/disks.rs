@@ -6,7 +6,9 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-use crate::support::{BINARY, Run, User, assert_has, corpus, crowd, each, files_under, text};
+use crate::support::{
+    BINARY, Run, User, assert_has, corpus, each, files_under, many_certificates, text,
+};
 
 const NOBODY: u32 = 65534;
 
@@ -69,8 +71,8 @@ fn a_full_or_read_only_disk_destroys_nothing() {
     user.json("import @noise/subject.cert @zeromq/pyzmq.key_secret");
     let before = user.files();
 
-    user.write("crowd.txt", crowd(1, 400));
-    let message = user.fails("import crowd.txt", "io");
+    user.write("many.txt", many_certificates(1, 400));
+    let message = user.fails("import many.txt", "io");
     assert_has(
         &message,
         "the disk is full. Free some space and run the command again. Nothing was changed.",
@@ -86,13 +88,13 @@ fn a_full_or_read_only_disk_destroys_nothing() {
     assert_eq!(user.files(), before);
 
     disk.remount("ro");
-    assert_has(&user.fails("import crowd.txt", "io"), "the disk is read-only");
+    assert_has(&user.fails("import many.txt", "io"), "the disk is read-only");
     assert_eq!(user.labels("").len(), 2);
     user.json("backup -o saved");
     assert_eq!(user.files(), before);
 
     disk.remount("rw,size=16m");
-    assert_eq!(each(&user.json("import crowd.txt")["added"], "id").len(), 400);
+    assert_eq!(each(&user.json("import many.txt")["added"], "id").len(), 400);
     user.json("check");
 }
 

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 
-use crate::support::{ADA, Run, User, assert_has, corpus, crowd, each, files_under};
+use crate::support::{ADA, Run, User, assert_has, corpus, each, files_under, many_certificates};
 
 #[test]
 fn a_folder_is_walked_past_hidden_files_sockets_and_loops() {
@@ -62,7 +62,7 @@ fn standard_input_is_read_for_no_file_or_a_dash() {
 
 #[test]
 fn inspecting_writes_nothing_at_all() {
-    let user = User::with("@noise/subject.cert").twin();
+    let user = User::with("@noise/subject.cert").duplicate();
     let before = files_under(&user.path("ring"));
     let run = user.ok("inspect @review/ordinary.cert @secrets/ca.key");
     assert_has(&run.out, "known, 1 signature for the inbox");
@@ -71,10 +71,10 @@ fn inspecting_writes_nothing_at_all() {
 }
 
 #[test]
-fn a_known_name_with_a_new_key_is_loud_even_in_a_crowd() {
+fn a_known_name_with_a_new_key_is_warned_of_even_in_a_large_import() {
     let user = User::with("@noise/subject.cert");
-    user.write("crowd.txt", crowd(1, 30));
-    let run = user.ok("import crowd.txt @trust/same-id.cert");
+    user.write("many.txt", many_certificates(1, 30));
+    let run = user.ok("import many.txt @trust/same-id.cert");
     assert_has(&run.out, "WARNING name-clash");
     assert_has(&run.out, &format!("known:    {ADA}"));
     assert_has(&run.out, "this one: ");

@@ -115,8 +115,10 @@ fn an_ssh_certificate_needs_principals_and_keeps_them_when_renewed() {
     let old =
         user.json(&format!("sign {key} --with authority --principal a.example,b.example --host"));
     let new = user.json(&format!("renew {} --at 2028-01-01", text(&old["signature"]["id"])));
-    let details = new["signature"]["details"].to_string();
-    ["a.example", "b.example", "host"].iter().for_each(|part| assert_has(&details, part));
+    let details = &new["signature"]["details"];
+    assert_eq!(each(details, "name"), ["type", "serial", "key id", "principal", "principal"]);
+    assert_eq!(each(details, "value"), ["host", "0", "a.example", "a.example", "b.example"]);
+    assert_eq!(new["signature"]["valid_from"], "2028-01-01T00:00:00Z");
 }
 
 #[test]

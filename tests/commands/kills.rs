@@ -6,15 +6,15 @@ use std::thread;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{User, crowd, each};
+use crate::support::{User, each, many_certificates};
 
-const CROWD: usize = 300;
+const COUNT: usize = 300;
 
 /// Sends `signal` to the command as soon as `sign` exists in the keyring. Tries on fresh
 /// copies of the keyring until the command is caught with that still there.
 fn caught(original: &User, line: &str, sign: &str, signal: Signal) -> User {
     for _ in 0..300 {
-        let user = original.twin();
+        let user = original.duplicate();
         let sign = user.path(&format!("ring/{sign}"));
         let mut child =
             user.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
@@ -35,20 +35,20 @@ fn caught(original: &User, line: &str, sign: &str, signal: Signal) -> User {
 #[test]
 fn a_killed_import_is_whole_or_absent_and_a_rerun_finishes_it() {
     let original = User::with("@noise/subject.cert");
-    original.write("crowd.txt", crowd(1, CROWD));
-    let line = format!("import '{}'", original.path("crowd.txt").display());
+    original.write("many.txt", many_certificates(1, COUNT));
+    let line = format!("import '{}'", original.path("many.txt").display());
     // Not SIGINT: a job that a script starts in the background ignores it.
     for (sign, signal, imported) in [
         ("tmp/staging", Signal::KILL, 0),
         ("tmp/staging/certs", Signal::TERM, 0),
-        ("tmp/committed", Signal::KILL, CROWD),
-        ("tmp/committed", Signal::TERM, CROWD),
+        ("tmp/committed", Signal::KILL, COUNT),
+        ("tmp/committed", Signal::TERM, COUNT),
     ] {
         let user = caught(&original, &line, sign, signal);
         assert_eq!(user.labels("").len(), 1 + imported, "{sign}");
         user.json("check");
         assert_eq!(each(&user.json(&line)["known"], "id").len(), imported);
-        assert_eq!(user.json("check")["files"], 1 + CROWD);
+        assert_eq!(user.json("check")["files"], 1 + COUNT);
         user.json("undo");
         assert_eq!(user.labels(""), ["Ada Okafor"]);
     }
@@ -82,7 +82,7 @@ fn eight_writers_at_once_lose_nothing() {
             let user = &user;
             threads.spawn(move || {
                 // All eight race to make the folder, and then to set the passphrase.
-                user.write(&format!("{writer}.txt"), crowd(writer, 10));
+                user.write(&format!("{writer}.txt"), many_certificates(writer, 10));
                 user.json(&format!("import {writer}.txt @noise/subject.cert"));
                 user.generate("ssh", &format!("own {writer}"));
                 user.json(&format!("trust 'peer {writer}-3' verified"));

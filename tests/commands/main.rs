@@ -1,4 +1,4 @@
-//! The commands, run as a user runs them. Every output is held to `docs/schema.json` and
+//! The commands, run as a user runs them. Every output is validated against `docs/schema.json` and
 //! searched for control characters.
 #![cfg(unix)]
 #![allow(clippy::unwrap_used)]

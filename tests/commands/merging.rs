@@ -13,7 +13,7 @@ struct Disputes {
     scrubbed: String,
 }
 
-fn common_past() -> (User, Disputes) {
+fn common_ancestor() -> (User, Disputes) {
     let user =
         User::with("@noise/subject.cert @noise/ca.cert @zeromq/czmq.cert_secret @ssh/ca.pub");
     let rejected = user.receive("@review/ordinary.cert");
@@ -58,8 +58,8 @@ fn assert_has_both(user: &User, disputes: &Disputes) {
 
 #[test]
 fn copying_each_into_the_other_keeps_everything() {
-    let (left, disputes) = common_past();
-    let right = left.twin();
+    let (left, disputes) = common_ancestor();
+    let right = left.duplicate();
     change_apart(&left, &right, &disputes);
     right.copy_files_to(&left);
     left.copy_files_to(&right);
@@ -81,7 +81,7 @@ fn keyrings_with_different_passphrases_can_be_brought_under_one() {
 #[test]
 #[ignore = "needs git"]
 fn git_merges_without_a_conflict() {
-    let ((left, disputes), right) = (common_past(), User::new());
+    let ((left, disputes), right) = (common_ancestor(), User::new());
     git(&left, "-C ring init -q -b main");
     commit(&left);
     git(&right, &format!("clone -q '{}' ring", left.path("ring").display()));

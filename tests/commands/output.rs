@@ -16,7 +16,10 @@ fn hostile_text_stays_text_in_every_command() {
     assert!(ids.len() > 12);
     for id in ids {
         for line in ["show", "fingerprint", "export", "challenge", "remove", "restore"] {
-            user.run(&format!("{line} {id}"));
+            // Some of these keys cannot be challenged, which is an error but no crash.
+            let allowed: &[_] = if line == "challenge" { &[0, 1] } else { &[0] };
+            let run = user.run(&format!("{line} {id}"));
+            assert!(allowed.contains(&run.status.unwrap()), "{line} {id}: {}", run.err);
         }
         for (format, form) in [("zeromq", "zpl"), ("ssh", "armor")] {
             if let Some(new) =
@@ -152,6 +155,7 @@ fn a_secret_is_never_repeated_unasked() {
     ] {
         for style in ["", "--json"] {
             let run = user.run(&format!("{line} {style}"));
+            assert!(matches!(run.status, Some(0 | 1)), "{line} did not run: {}", run.err);
             said.extend([run.out, run.err]);
         }
     }

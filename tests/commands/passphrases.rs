@@ -96,7 +96,7 @@ fn on_a_terminal_it_is_typed_unseen_and_twice_when_it_is_set() {
     let (status, screen) = converse(
         &user,
         UNLOCK,
-        &[("passphrase: ", "sesamy\r"), ("is not it.\r\nThe keyring's passphrase: ", "sesame\r")],
+        &[("passphrase: ", "sesamy\r"), ("is wrong.\r\nThe keyring's passphrase: ", "sesame\r")],
         |_| {},
     );
     assert_eq!(status, 0);

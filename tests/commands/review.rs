@@ -57,16 +57,16 @@ fn the_policy_comes_from_the_option_then_the_entry() {
 #[test]
 fn what_can_be_accepted_is_accepted_beside_what_cannot() {
     let user = User::with("@noise/subject.cert @noise/ca.cert");
-    let [plain, marked] =
+    let [plain, watermarked] =
         ["@review/no-visible-channel.cert", "@review/meta.cert"].map(|file| user.receive(file));
     for (which, codes) in [
-        (format!("{plain} {marked} ffffffff"), &["not-found", "refused"][..]),
+        (format!("{plain} {watermarked} ffffffff"), &["not-found", "refused"][..]),
         ("--signer 'Example CA'".into(), &["refused"]),
     ] {
         let answer = user.answer(&format!("accept {which} --policy anonymous"));
         assert_eq!(each(&answer["problems"], "code"), codes);
         assert_eq!(each(&answer["signatures"], "id"), [plain.as_str()]);
-        assert_eq!(ids(&user, "inbox", "pending"), [marked.as_str()]);
+        assert_eq!(ids(&user, "inbox", "pending"), [watermarked.as_str()]);
         user.json("undo");
     }
 }
@@ -93,23 +93,28 @@ fn all_of_one_signers_signatures_go_in_one_step_and_stay_gone() {
 #[test]
 fn a_review_shows_values_bytes_and_the_effect_and_promises_nothing() {
     let user = User::with("@noise/subject.cert");
-    let marked = user.receive("@review/zero-width-in-signer.cert");
-    let review = user.json(&format!("review {}", &marked[..1]));
+    let watermarked = user.receive("@review/zero-width-in-signer.cert");
+    let review = user.json(&format!("review {}", &watermarked[..1]));
     assert_eq!(review["before"], user.json("export Ada")["text"]);
-    let fields = user.json(&format!("review {marked} --raw"))["fields"].take();
+    let fields = user.json(&format!("review {watermarked} --raw"))["fields"].take();
     for signed in [true, false] {
         assert!(fields.as_array().unwrap().iter().any(|field| field["signed"] == signed));
     }
     user.receive("@review/no-visible-channel.cert");
-    let said: String = ["inbox", "inbox --help", &format!("review {marked} --raw")]
-        .map(|line| user.ok(line))
-        .map(|run| run.out + &run.err)
-        .concat();
-    for part in ["U+200B", "no visible channel", "No review can see", "unsigned"] {
-        assert_has(&said, part);
+    for (line, parts) in [
+        ("inbox", &["U+200B", "no visible channel", "No review can see"][..]),
+        ("inbox --help", &["No review can see"]),
+        (
+            &format!("review {watermarked} --raw"),
+            &["\nsigned ", "\nunsigned ", "No review can see"],
+        ),
+    ] {
+        let run = user.ok(line);
+        let said = run.out + &run.err;
+        parts.iter().for_each(|part| assert_has(&said, part));
+        assert!(!said.contains("clean") && !said.contains("safe"), "{said}");
     }
-    assert!(!said.contains("clean") && !said.contains("safe"));
-    user.json(&format!("accept {marked}"));
+    user.json(&format!("accept {watermarked}"));
     assert_eq!(review["after"], user.json("export Ada")["text"]);
 }
 

@@ -167,10 +167,10 @@ impl User {
     }
 
     /// Another user with a copy of the keyring.
-    pub fn twin(&self) -> Self {
-        let twin = Self::new();
-        self.copy_files_to(&twin);
-        twin
+    pub fn duplicate(&self) -> Self {
+        let copy = Self::new();
+        self.copy_files_to(&copy);
+        copy
     }
 
     pub fn copy_files_to(&self, other: &Self) {
@@ -224,7 +224,7 @@ pub fn files_under(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 }
 
 /// `count` different certificates in one text, the same for the same `seed`.
-pub fn crowd(seed: u64, count: usize) -> Vec<u8> {
+pub fn many_certificates(seed: u64, count: usize) -> Vec<u8> {
     let (mut random, now) = (ChaCha20Rng::seed_from_u64(seed), NOW.parse().unwrap());
     let one = |number| {
         let profile = Profile::new(format!("peer {seed}-{number}"), "", "");

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use crate::support::{CA, User, assert_has, each, text};
 
-/// Someone who holds the public halves of `names`, each certified as `signatures` say.
-fn onlooker(format: &str, names: &[&str], signatures: &[(&str, &str)]) -> User {
+/// A user who holds the public halves of `names`, each certified as `signatures` say.
+fn user_with_chain(format: &str, names: &[&str], signatures: &[(&str, &str)]) -> User {
     let (maker, user) = (User::new(), User::new());
     let ids: Vec<_> = names.iter().map(|name| maker.generate(format, name)).collect();
     for (signer, subject) in signatures {
@@ -19,7 +19,7 @@ fn onlooker(format: &str, names: &[&str], signatures: &[(&str, &str)]) -> User {
 #[test]
 fn vouching_goes_as_deep_as_it_was_told_and_ends_in_a_cycle() {
     let ring = [("Ann", "Ben"), ("Ben", "Cy"), ("Cy", "Dee"), ("Dee", "Ann")];
-    let user = onlooker("noise", &["Ann", "Ben", "Cy", "Dee"], &ring);
+    let user = user_with_chain("noise", &["Ann", "Ben", "Cy", "Dee"], &ring);
     let states =
         |rest: &str| each(&user.json(&format!("list {rest}"))["entries"], "trust").join(" ");
     assert_eq!(states(""), "seen seen seen seen");
@@ -55,7 +55,7 @@ fn vouching_goes_as_deep_as_it_was_told_and_ends_in_a_cycle() {
 fn an_ndn_key_vouches_down_its_own_names_only() {
     let names = ["/org", "/org/lab", "/org/lab/probe", "/organ"];
     let signatures = [("/org", "/org/lab"), ("/org/lab", "/org/lab/probe"), ("/org", "/organ")];
-    let user = onlooker("ndn", &names, &signatures);
+    let user = user_with_chain("ndn", &names, &signatures);
     user.json("trust /org introducer");
     assert_eq!(
         names.map(|name| text(&user.entry(name)["trust"])),
@@ -64,7 +64,7 @@ fn an_ndn_key_vouches_down_its_own_names_only() {
 }
 
 #[test]
-fn a_clash_marks_the_newcomer_and_a_shared_key_marks_both() {
+fn a_name_clash_warns_on_the_new_entry_and_a_shared_key_on_both() {
     let user = User::with("@noise/subject.cert @noise/ca.cert");
     let ada = text(&user.entry("Ada")["id"]);
     let added = |file: &str| user.json(&format!("import {file}"))["added"][0].take();

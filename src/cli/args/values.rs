@@ -7,12 +7,12 @@ use keyring_format::{Format, Time};
 
 use crate::store::Depth;
 
-pub(super) fn format() -> impl TypedValueParser<Value = Format> {
+pub fn format() -> impl TypedValueParser<Value = Format> {
     one_of(Format::ALL.to_vec(), Format::name)
 }
 
-/// Takes one of `values` by its name, and tells help and completions the names.
-pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+/// Parses one of `values` by its name. Help and completions list the names.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
     values: impl Into<Vec<T>>,
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
@@ -26,7 +26,8 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-/// A script's unset variable must not stand for the user's own keyring.
+/// An empty value is refused. It usually comes from an unset variable in a script, which must not
+/// fall back to the user's own keyring.
 pub(super) fn keyring_folder() -> impl TypedValueParser<Value = PathBuf> {
     OsStringValueParser::new().try_map(|folder| match folder.is_empty() {
         true => Err("it is empty; name a folder, or unset KEYLOFT_KEYRING"),
@@ -38,7 +39,7 @@ pub(super) fn time(text: &str) -> keyring_format::Result<Time> {
     Time::from_date(text).or_else(|_| text.parse())
 }
 
-pub(super) fn days(text: &str) -> Result<u32, &'static str> {
+pub fn days(text: &str) -> Result<u32, &'static str> {
     let (number, unit) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let days_each = match unit {
@@ -55,6 +56,6 @@ pub(super) fn days(text: &str) -> Result<u32, &'static str> {
         .ok_or("give days, weeks or years, as 30d, 2w or 1y")
 }
 
-pub(super) fn depth(text: &str) -> Result<Depth, String> {
+pub fn depth(text: &str) -> Result<Depth, String> {
     Depth::try_from(text.parse().unwrap_or(0))
 }

@@ -1,21 +1,62 @@
 //! `list`, `show` and `fingerprint`.
 
+use clap::{Args, Subcommand};
 use keyring_format::bytewords;
 
-use crate::cli::args::List;
+use crate::cli::args::{OneEntry, days, one_of};
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
 use crate::error::{ProblemKind, Result};
 use crate::keyring::Preference;
 use crate::model::EntryView;
-use crate::query::{Match, Query};
+use crate::query::{Match, Order, Query};
 use crate::sys::parallel;
 
 /// Fewer rows are written sooner than another thread wakes.
 const ROWS_PER_TASK: usize = 2048;
 
-pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// List or search the entries
+    #[command(
+        after_help = "Examples:\n  keyloft list ada format:noise\n  keyloft list --expiring 30d"
+    )]
+    List(List),
+    /// Show one entry in full
+    #[command(after_help = "Example:\n  keyloft show \"Ada Okafor\"")]
+    Show(OneEntry),
+    /// Show an entry's fingerprints, also as words to read aloud
+    #[command(after_help = "Example:\n  keyloft fingerprint \"Ada Okafor\"")]
+    Fingerprint(OneEntry),
+}
+
+#[derive(Args)]
+pub struct List {
+    /// Words, a fingerprint, and the filters format:, trust:, signer:, warning: and is:
+    pub query: Vec<String>,
+    /// Only entries that have expired, or expire within this time, such as 30d or 2w
+    #[arg(long, value_name = "DAYS", value_parser = days)]
+    pub expiring: Option<u32>,
+    /// The order of the list
+    #[arg(long, default_value = "name", value_parser = one_of(Order::ALL, Order::name))]
+    pub sort: Order,
+    /// List the trash
+    #[arg(long)]
+    pub trash: bool,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::List(args) => list(&args, session, reply),
+            Self::Show(args) => show(&args.entry, session, reply),
+            Self::Fingerprint(args) => fingerprint(&args.entry, session, reply),
+        }
+    }
+}
+
+fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let now = keyring.now();
@@ -58,7 +99,7 @@ pub fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let keyring = keyring.for_one_answer();
@@ -69,7 +110,7 @@ pub fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> 
     Ok(())
 }
 
-pub fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?.for_one_answer();
     let view = keyring.show(keyring.find(selector, Preference::Any)?)?;
     let words: Vec<_> =
@@ -95,13 +136,14 @@ pub fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Resu
     Ok(())
 }
 
-/// The `entry` of JSON output, and the problems with its files.
+/// Adds the `entry` field to JSON output, and reports the entry's damaged files.
 pub fn entry_field(view: &EntryView, reply: &mut Reply) {
     reply.field("entry", || json::entry(view));
     reply.problems(view.damage.iter().cloned());
 }
 
-/// The shell has taken the quotes off `signer:"Example CA"`, so they are put back.
+/// Joins the arguments into a query. The shell has removed the quotes from
+/// `signer:"Example CA"`, so they are put back.
 pub fn query_text(words: &[String]) -> String {
     let quoted = |word: &String| match word.strip_prefix("signer:") {
         Some(signer) if !signer.contains(['"', ':']) => format!("signer:\"{signer}\""),

@@ -1,17 +1,100 @@
-//! What the user says about entries: `trust`, `policy`, `rename`, `remove`, `restore` and `purge`.
+//! Commands that change entries: `trust`, `policy`, `rename`, `remove`, `restore` and `purge`.
 
+use clap::{Args, Subcommand, ValueEnum};
 use keyring_format::{EntryId, Policy};
 
 use super::browse::entry_field;
-use crate::cli::args::{Entries, PolicyChoice, SetPolicy, Trust, TrustState};
+use crate::cli::args::{Entries, depth};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring, Preference};
 use crate::store::{Depth, OwnerTrust};
 
-pub fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
-    let mark = match (args.state, args.depth) {
+#[derive(Subcommand)]
+pub enum Command {
+    /// Set how far you trust an entry
+    #[command(after_help = "Example:\n  keyloft trust \"Example CA\" introducer --depth 2")]
+    Trust(Trust),
+    /// Set the policy for reviewing an entry's signatures
+    #[command(after_help = "Example:\n  keyloft policy Myself anonymous")]
+    Policy(SetPolicy),
+    /// Give an entry a local name, or remove that name
+    #[command(after_help = "Example:\n  keyloft rename 66:a3:d1 \"Ada (work)\"")]
+    Rename {
+        /// An id, a fingerprint, a prefix of either, or a name
+        entry: String,
+        /// The name to show in this keyring, which is never exported [default: the entry's own]
+        name: Option<String>,
+    },
+    /// Move entries to the trash
+    #[command(after_help = "Example:\n  keyloft remove ada-laptop")]
+    Remove(Entries),
+    /// Bring entries back from the trash
+    #[command(after_help = "Example:\n  keyloft restore ada-laptop")]
+    Restore(Entries),
+    /// Permanently delete entries in the trash, with their secrets
+    #[command(after_help = "Example:\n  keyloft purge ada-laptop")]
+    Purge(Entries),
+}
+
+#[derive(Args)]
+pub struct Trust {
+    /// An id, a fingerprint, a prefix of either, or a name
+    pub entry: String,
+    /// How far you trust it
+    pub state: TrustState,
+    /// The longest chain of signatures through which an introducer vouches [default: 1]
+    #[arg(long, value_name = "N", value_parser = depth)]
+    pub depth: Option<Depth>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TrustState {
+    /// Trust on first use
+    Seen,
+    /// You compared the fingerprint of every key in it
+    Verified,
+    /// Verified, and its signatures vouch for others
+    Introducer,
+    /// Never vouched for, and vouches for nobody
+    Distrusted,
+}
+
+#[derive(Args)]
+pub struct SetPolicy {
+    /// An id, a fingerprint, a prefix of either, or a name
+    pub entry: String,
+    /// The policy for signatures on it
+    #[arg(value_name = "POLICY")]
+    pub choice: PolicyChoice,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PolicyChoice {
+    /// Only unusual findings affect the advice
+    Standard,
+    /// Every finding affects the advice
+    Anonymous,
+    /// Anonymous for a Noise subject with neither id nor name, else as the settings say
+    Default,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Trust(args) => trust(&args, session, reply),
+            Self::Policy(args) => policy(&args, session, reply),
+            Self::Rename { entry, name } => rename(&entry, name.as_deref(), session, reply),
+            Self::Remove(args) => remove(&args, session, reply),
+            Self::Restore(args) => restore(&args, session, reply),
+            Self::Purge(args) => purge(&args, session, reply),
+        }
+    }
+}
+
+fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
+    let owner_trust = match (args.state, args.depth) {
         (TrustState::Introducer, depth) => OwnerTrust::Introducer(depth.unwrap_or(Depth::ONE)),
         (_, Some(_)) => {
             return Err(Problem::new(ProblemKind::Usage, "--depth goes only with introducer."));
@@ -20,40 +103,35 @@ pub fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
         (TrustState::Verified, None) => OwnerTrust::Verified,
         (TrustState::Distrusted, None) => OwnerTrust::Distrusted,
     };
-    one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, mark))
+    change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))
 }
 
-pub fn policy(args: &SetPolicy, session: &Session, reply: &mut Reply) -> Result<()> {
+fn policy(args: &SetPolicy, session: &Session, reply: &mut Reply) -> Result<()> {
     let policy = match args.choice {
         PolicyChoice::Standard => Some(Policy::Standard),
         PolicyChoice::Anonymous => Some(Policy::Anonymous),
         PolicyChoice::Default => None,
     };
-    one(&args.entry, session, reply, |keyring, id| keyring.set_policy(id, policy))
+    change_one(&args.entry, session, reply, |keyring, id| keyring.set_policy(id, policy))
 }
 
-pub fn rename(
-    selector: &str,
-    name: Option<&str>,
-    session: &Session,
-    reply: &mut Reply,
-) -> Result<()> {
-    one(selector, session, reply, |keyring, id| keyring.rename(id, name.unwrap_or_default()))
+fn rename(selector: &str, name: Option<&str>, session: &Session, reply: &mut Reply) -> Result<()> {
+    change_one(selector, session, reply, |keyring, id| keyring.rename(id, name.unwrap_or_default()))
 }
 
-pub fn remove(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Preference::Any, "removed", session, reply, Keyring::remove)
+fn remove(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
+    change_several(args, Preference::Any, "removed", session, reply, Keyring::remove)
 }
 
-pub fn restore(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Preference::InTrash, "restored", session, reply, Keyring::restore)
+fn restore(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
+    change_several(args, Preference::InTrash, "restored", session, reply, Keyring::restore)
 }
 
-pub fn purge(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    several(args, Preference::InTrash, "purged", session, reply, Keyring::purge)
+fn purge(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
+    change_several(args, Preference::InTrash, "purged", session, reply, Keyring::purge)
 }
 
-fn one(
+fn change_one(
     selector: &str,
     session: &Session,
     reply: &mut Reply,
@@ -66,7 +144,7 @@ fn one(
     Ok(())
 }
 
-fn several(
+fn change_several(
     args: &Entries,
     want: Preference,
     field: &str,

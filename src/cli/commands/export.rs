@@ -1,8 +1,9 @@
 //! `export` and `copy`.
 
+use clap::{Args, Subcommand, ValueEnum};
 use keyring_format::{Encoding, EntryId, Format, Protection, SecretBytes};
 
-use crate::cli::args::{Export, Form, Public};
+use crate::cli::args::Output;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each, keys_of};
 use crate::clipboard::{self, Copied};
@@ -15,7 +16,79 @@ const QR_MARGIN: usize = 4;
 /// With its margins, a code of this many modules fits 80 columns.
 const QR_MODULES: usize = 80 - 2 * QR_MARGIN;
 
-pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// Put an entry's certificate on the clipboard
+    ///
+    /// Without a display, or over SSH, the terminal is asked to set its clipboard.
+    #[command(after_help = "Example:\n  keyloft copy \"Ada Okafor\"")]
+    Copy(PublicExport),
+    /// Write an entry's certificate, or with --secret its secret
+    #[command(
+        after_help = "Examples:\n  keyloft export \"Ada Okafor\" --chain -o ada.txt\n  keyloft export Myself --secret -o myself.key"
+    )]
+    Export(Export),
+}
+
+#[derive(Args)]
+pub struct PublicExport {
+    /// Ids, fingerprints, prefixes of either, or names
+    #[arg(required = true, value_name = "ENTRY")]
+    pub entries: Vec<String>,
+    /// The encoding
+    #[arg(long = "as", value_name = "FORM", default_value = "armor")]
+    pub form: Form,
+    /// Keep only the signatures by this entry, or by the key with this fingerprint; may be repeated
+    #[arg(long, value_name = "ENTRY")]
+    pub only_signer: Vec<String>,
+    /// Leave out every signature
+    #[arg(long, conflicts_with = "only_signer")]
+    pub no_signatures: bool,
+    /// Add the certificates of its known signers
+    #[arg(long)]
+    pub chain: bool,
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub public: PublicExport,
+    /// Write the secret, in the format's encrypted form
+    #[arg(long, conflicts_with_all = ["only_signer", "no_signatures", "chain", "to"])]
+    pub secret: bool,
+    /// Write the secret without encryption; BCR and ZPL have no encrypted form
+    #[arg(long, requires = "secret")]
+    pub unencrypted: bool,
+    /// Make a signed ZeroMQ certificate that only this entry can read
+    #[arg(long, value_name = "ENTRY", requires = "with", conflicts_with_all = ["form", "chain"])]
+    pub to: Option<String>,
+    /// Your own entry to send it from
+    #[arg(long, value_name = "ENTRY", requires = "to")]
+    pub with: Option<String>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Form {
+    Armor,
+    Binary,
+    Base64,
+    Zpl,
+    Ur,
+    Qr,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Copy(args) => copy(&args, session, reply),
+            Self::Export(args) => export(&args, session, reply),
+        }
+    }
+}
+
+fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.keyring()?;
     args.output.check()?;
     if args.secret {
@@ -24,7 +97,7 @@ pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()>
     }
     let bytes = match args.to.as_ref().zip(args.with.as_ref()) {
         Some((to, with)) => {
-            let id = the_only(args, &keyring, Preference::Format(Format::Zeromq))?;
+            let id = single_entry(args, &keyring, Preference::Format(Format::Zeromq))?;
             let (to, with) = (
                 keyring.find(to, Preference::Format(Format::Zeromq))?,
                 keyring.find(with, Preference::Secret(Some(Format::Zeromq)))?,
@@ -36,7 +109,7 @@ pub fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()>
     bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
 }
 
-pub fn copy(args: &Public, session: &Session, reply: &mut Reply) -> Result<()> {
+fn copy(args: &PublicExport, session: &Session, reply: &mut Reply) -> Result<()> {
     let Some(bytes) = public(args, &session.keyring()?.for_one_answer(), reply)? else {
         return Ok(());
     };
@@ -58,8 +131,8 @@ pub fn copy(args: &Public, session: &Session, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-/// `None` if no entry was found, which has been reported.
-fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<Vec<u8>>> {
+/// Exports the public certificates. Gives `None`, after reporting it, if no entry was found.
+fn public(args: &PublicExport, keyring: &Keyring, reply: &mut Reply) -> Result<Option<Vec<u8>>> {
     let ids = find_each(
         keyring,
         &args.entries,
@@ -86,7 +159,7 @@ fn public(args: &Public, keyring: &Keyring, reply: &mut Reply) -> Result<Option<
     Ok(Some(if args.form == Form::Qr { qr(&exported.bytes)? } else { exported.bytes }))
 }
 
-/// The codes one under the other, as light blocks for a dark terminal.
+/// Draws the QR codes one under the other, as light blocks for a dark terminal.
 fn qr(armor: &[u8]) -> Result<Vec<u8>> {
     let codes = Qr::series(&String::from_utf8_lossy(armor), QR_MODULES)?;
     let drawn: Vec<_> = codes.iter().map(|code| code.lines(QR_MARGIN).join("\n") + "\n").collect();
@@ -101,7 +174,7 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
         ));
     }
     let (id, encoding) =
-        (the_only(args, keyring, Preference::Secret(None))?, encoding(args.public.form));
+        (single_entry(args, keyring, Preference::Secret(None))?, encoding(args.public.form));
     keyring.require_secret(id)?;
     if args.unencrypted {
         return keyring.export_secret(id, encoding, Protection::Unencrypted, session);
@@ -117,7 +190,7 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
     keyring.export_secret(id, encoding, Protection::Passphrase(&passphrase), &unlocked)
 }
 
-fn the_only(args: &Export, keyring: &Keyring, want: Preference) -> Result<EntryId> {
+fn single_entry(args: &Export, keyring: &Keyring, want: Preference) -> Result<EntryId> {
     match args.public.entries.as_slice() {
         [only] => keyring.find(only, want),
         _ => Err(Problem::new(ProblemKind::Usage, "--secret and --to take one entry at a time.")),

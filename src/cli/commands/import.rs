@@ -3,20 +3,53 @@
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
+use clap::{Args, Subcommand};
 use keyring_format::{Repair, Signatures};
 use rayon::prelude::*;
 
-use crate::cli::args::Inputs;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, Result};
 use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Unlock};
 
-/// A larger import is summed up.
+/// An import with more items than this lists only those that have warnings.
 const MOST_LISTED: usize = 20;
 
-pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add keys and certificates from files, mail or a backup
+    ///
+    /// Reads Noise certificates and private keys; NDN certificates, SafeBags and ndnd keys; BCR
+    /// keys as CBOR or URs; OpenSSH keys and certificates; ZeroMQ certificates and ZPL files; and
+    /// Nostr keys and sealed events. Signatures on an entry that is already here wait in the inbox.
+    #[command(after_help = "Example:\n  keyloft import mail.eml ~/.ssh/id_ed25519.pub")]
+    Import(Inputs),
+    /// Show what an input holds, without changing the keyring
+    #[command(after_help = "Example:\n  keyloft inspect mail.eml")]
+    Inspect(Inputs),
+}
+
+#[derive(Args)]
+pub struct Inputs {
+    /// Files or folders; none, or -, is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Take only the keys, and skip their signatures
+    #[arg(long)]
+    pub no_signatures: bool,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Import(args) => import(&args, session, reply),
+            Self::Inspect(args) => inspect(&args, session, reply),
+        }
+    }
+}
+
+fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let plan = keyring.plan(&gather(args, &keyring, session))?;
     let mut order = Vec::new();
@@ -54,7 +87,7 @@ pub fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()
     Ok(())
 }
 
-pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
+fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let mut intake = gather(args, &keyring, session);
     if intake.items.iter().any(InputItem::needs_vault)
@@ -79,7 +112,7 @@ pub fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()>
         report(plan, &keyring, reply);
         reply.done(&imported.done);
         if intake.items.iter().any(InputItem::is_backup) {
-            reply.say("This was a backup, so its trust marks and decisions are now yours too.");
+            reply.say("This was a backup, so its trust settings and decisions are now yours too.");
         }
         if plan.items.iter().any(|item| !item.waiting.is_empty()) {
             reply.say("Review what waits with `keyloft inbox`.");
@@ -115,7 +148,8 @@ fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
     intake
 }
 
-/// A passphrase file serves every item. On a terminal, each item still locked gets its own question.
+/// Decrypts the locked items. A passphrase file is tried on all of them; on a terminal, the user is
+/// asked once for each item that is still locked.
 fn unlock(intake: &mut ImportInput, session: &Session) {
     while let Some(first) = intake.items.iter().find(|incoming| incoming.is_locked()) {
         let origin = first.origin.clone();

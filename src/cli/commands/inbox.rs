@@ -1,6 +1,7 @@
 //! `inbox`, `review`, `accept` and `reject`.
 
-use crate::cli::args::{Accept, Inbox, Review, Which};
+use clap::{Args, Subcommand};
+
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
@@ -11,7 +12,89 @@ use crate::model::{SignatureRef, SignatureState};
 const LIMITS: &str =
     "No review can see a mark in a signature's own randomness or in the choice of dates.";
 
-pub fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the signatures that wait, with what each could hide
+    ///
+    /// No review can see a watermark in a signature's own randomness or in the choice of dates,
+    /// and a signer always recognises its own signature.
+    #[command(
+        after_help = "Examples:\n  keyloft inbox\n  keyloft inbox --accepted --signer \"Example CA\""
+    )]
+    Inbox(Inbox),
+    /// Show a signature's review and the effect of accepting it
+    #[command(after_help = "Example:\n  keyloft review 3f9c --raw")]
+    Review(Review),
+    /// Accept signatures, so that they are exported with the entry
+    #[command(after_help = "Example:\n  keyloft accept 3f9c --scrub")]
+    Accept(Accept),
+    /// Reject signatures, whether they wait or were accepted
+    ///
+    /// Importing a rejected signature again changes nothing.
+    #[command(
+        after_help = "Examples:\n  keyloft reject 3f9c\n  keyloft reject --signer \"Open Notary\""
+    )]
+    Reject(SignatureSelection),
+}
+
+#[derive(Args)]
+pub struct Inbox {
+    /// Review the accepted signatures instead
+    #[arg(long)]
+    pub accepted: bool,
+    /// Review the rejected signatures instead
+    #[arg(long, conflicts_with = "accepted")]
+    pub rejected: bool,
+    /// Only signatures by this entry, or by the key with this fingerprint
+    #[arg(long, value_name = "ENTRY")]
+    pub signer: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Review {
+    /// A signature's id, or a prefix of it
+    #[arg(value_name = "SIG")]
+    pub signature: String,
+    /// Show its bytes field by field, each labelled signed or unsigned
+    #[arg(long)]
+    pub raw: bool,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct SignatureSelection {
+    /// Signatures' ids, or prefixes of them
+    #[arg(value_name = "SIG")]
+    pub signatures: Vec<String>,
+    /// Every waiting signature by this entry or by the key with this fingerprint; reject also takes the accepted ones
+    #[arg(long, value_name = "ENTRY")]
+    pub signer: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Accept {
+    #[command(flatten)]
+    pub which: SignatureSelection,
+    /// Remove the unsigned parts of the signature first
+    #[arg(long)]
+    pub scrub: bool,
+    /// Accept it even if the advice is to reject it
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Inbox(args) => inbox(&args, session, reply),
+            Self::Review(args) => review(&args, session, reply),
+            Self::Accept(args) => accept(&args, session, reply),
+            Self::Reject(args) => reject(&args, session, reply),
+        }
+    }
+}
+
+fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let (state, field, nothing) = match (args.accepted, args.rejected) {
         (true, _) => (SignatureState::Accepted, "accepted", "No such signature has been accepted."),
@@ -31,7 +114,7 @@ pub fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
+fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let found = keyring.find_signature(&args.signature)?;
     let view = keyring.review(found.entry, found.signature)?;
@@ -57,17 +140,17 @@ pub fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()>
     Ok(())
 }
 
-pub fn accept(args: &Accept, session: &Session, reply: &mut Reply) -> Result<()> {
+fn accept(args: &Accept, session: &Session, reply: &mut Reply) -> Result<()> {
     let decision = if args.scrub { Decision::Scrub } else { Decision::Accept };
     decide(&args.which, decision, if args.force { Force::Yes } else { Force::No }, session, reply)
 }
 
-pub fn reject(args: &Which, session: &Session, reply: &mut Reply) -> Result<()> {
+fn reject(args: &SignatureSelection, session: &Session, reply: &mut Reply) -> Result<()> {
     decide(args, Decision::Reject, Force::No, session, reply)
 }
 
 fn decide(
-    which: &Which,
+    which: &SignatureSelection,
     decision: Decision,
     force: Force,
     session: &Session,

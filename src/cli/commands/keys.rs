@@ -1,9 +1,10 @@
 //! `generate`, `convert`, `sign` and `renew`.
 
-use keyring_format::{Audience, Disclosure, Format, Profile, Terms};
+use clap::{Args, Subcommand};
+use keyring_format::{Algorithm, Audience, Disclosure, Format, KeySpec, Profile, Terms, Time};
 
 use super::browse::entry_field;
-use crate::cli::args::{Convert, Generate, Sign};
+use crate::cli::args::format;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
@@ -11,7 +12,100 @@ use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring, Preference};
 use crate::model::SignatureView;
 
-pub fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Command {
+    /// Generate a new key
+    #[command(
+        after_help = "Example:\n  keyloft generate --format noise --name Myself --id me@example.org"
+    )]
+    Generate(Generate),
+    /// Add the same key as a new entry in another format
+    #[command(after_help = "Example:\n  keyloft convert Myself --format ssh")]
+    Convert(Convert),
+    /// Certify an entry with a key of your own
+    #[command(
+        after_help = "Example:\n  keyloft sign \"Ada Okafor\" --with Myself --until 2028-12-31"
+    )]
+    Sign(Sign),
+    /// Renew a signature of yours, starting today
+    #[command(after_help = "Example:\n  keyloft renew 3f9c")]
+    Renew {
+        /// A signature's id, or a prefix of it
+        #[arg(value_name = "SIG")]
+        signature: String,
+    },
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The format of the key
+    #[arg(long, value_parser = format())]
+    pub format: Format,
+    /// The name; for NDN the identity, such as /example/ada
+    #[arg(long)]
+    pub name: String,
+    /// An address such as ada@example.org (Noise and ZeroMQ)
+    #[arg(long)]
+    pub id: Option<String>,
+    /// What the keys are for (Noise)
+    #[arg(long)]
+    pub role: Option<String>,
+    /// The algorithm, such as ed25519, x448, p256 or rsa4096; Noise takes several
+    #[arg(long, num_args = 1.., value_delimiter = ',')]
+    pub algorithm: Vec<KeySpec>,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// An id, a fingerprint, a prefix of either, or a name
+    pub entry: String,
+    /// The format of the new entry
+    #[arg(long, value_parser = format())]
+    pub format: Format,
+    /// Take only the key of this algorithm
+    #[arg(long)]
+    pub algorithm: Option<Algorithm>,
+    /// The new entry's name [default: the same]
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Sign {
+    /// An id, a fingerprint, a prefix of either, or a name
+    pub entry: String,
+    /// Your own entry that signs
+    #[arg(long, value_name = "ENTRY")]
+    pub with: String,
+    /// The first day, in UTC [default: today]
+    #[arg(long, value_name = "DATE", value_parser = Time::from_date)]
+    pub from: Option<Time>,
+    /// The last day, in UTC [default: two years after the first]
+    #[arg(long, value_name = "DATE", value_parser = Time::from_date)]
+    pub until: Option<Time>,
+    /// Leave out the nonce and your id and name (Noise)
+    #[arg(long)]
+    pub anonymous: bool,
+    /// A user or host name that it is for; required for SSH, and may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub principal: Vec<String>,
+    /// Make a host certificate, not a user certificate (SSH)
+    #[arg(long, requires = "principal")]
+    pub host: bool,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Generate(args) => generate(&args, session, reply),
+            Self::Convert(args) => convert(&args, session, reply),
+            Self::Sign(args) => sign(&args, session, reply),
+            Self::Renew { signature } => renew(&signature, session, reply),
+        }
+    }
+}
+
+fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let (id, role) =
         (args.id.as_deref().unwrap_or_default(), args.role.as_deref().unwrap_or_default());
@@ -43,7 +137,7 @@ pub fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result
     Ok(())
 }
 
-pub fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
+fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let id = keyring.find(&args.entry, Preference::Any)?;
     let converted =
@@ -51,15 +145,12 @@ pub fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<(
     reply.plain(|| plain::entry(&converted.entry, keyring.now()));
     entry_field(&converted.entry, reply);
     reply.field("left_behind", || &converted.left_behind);
-    converted
-        .left_behind
-        .iter()
-        .for_each(|what| reply.say(format!("Could not come along: {what}.")));
+    converted.left_behind.iter().for_each(|what| reply.say(format!("Not converted: {what}.")));
     reply.done(&converted.done);
     Ok(())
 }
 
-pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
+fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let (id, with, format) = subject_and_signer(args, &keyring)?;
     if (format == Format::Ssh) == args.principal.is_empty() {
@@ -89,13 +180,14 @@ pub fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub fn renew(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
+fn renew(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     signed(&keyring.renew(keyring.find_signature(selector)?, session)?, &keyring, reply);
     Ok(())
 }
 
-/// Both must be of one format, so whichever is clear settles the other.
+/// Finds the subject and the signer. They must have the same format, so if one selector is
+/// ambiguous, the format of the other decides.
 fn subject_and_signer(
     args: &Sign,
     keyring: &Keyring,

@@ -1,12 +1,54 @@
-//! One function a command, grouped by what they work on.
+//! The commands. Each module has the arguments and the code of a few related commands.
+//!
+//! To add a command, give a module's `Command` a variant and put its name in a group of
+//! `cli::help`. A new module also needs a line in each of the two lists below.
 
-pub mod browse;
-pub mod entries;
-pub mod export;
-pub mod import;
-pub mod inbox;
-pub mod keys;
-pub mod messages;
+mod browse;
+mod entries;
+mod export;
+mod file_signature;
+mod import;
+mod inbox;
+mod keys;
+mod maintenance;
+mod possession;
 pub mod screen;
-pub mod shell;
-pub mod upkeep;
+mod seal;
+mod shell;
+
+use super::reply::Reply;
+use super::session::Session;
+use crate::error::Result;
+
+/// Joins the modules' `Command` enums into one, which runs whichever command was given.
+macro_rules! join_commands {
+    ($($variant:ident($command:ty),)*) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $(#[command(flatten)] $variant($command),)*
+        }
+
+        impl Command {
+            pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+                match self {
+                    $(Self::$variant(command) => command.run(session, reply),)*
+                }
+            }
+        }
+    };
+}
+
+join_commands! {
+    Browse(browse::Command),
+    Entries(entries::Command),
+    Export(export::Command),
+    FileSignature(file_signature::Command),
+    Import(import::Command),
+    Inbox(inbox::Command),
+    Keys(keys::Command),
+    Maintenance(maintenance::Command),
+    Possession(possession::Command),
+    Screen(screen::Command),
+    Seal(seal::Command),
+    Shell(shell::Command),
+}

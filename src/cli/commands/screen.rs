@@ -1,5 +1,7 @@
 //! The commands that open the screen.
 
+use clap::Subcommand;
+
 use super::browse::{entry_field, query_text};
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
@@ -7,13 +9,37 @@ use crate::error::{Problem, ProblemKind, Result};
 use crate::settings::Settings;
 use crate::{keyring, tui};
 
+#[derive(Subcommand)]
+pub enum Command {
+    /// Choose an entry on the screen, and print its id
+    #[command(after_help = "Example:\n  keyloft export \"$(keyloft pick format:ssh)\"")]
+    Pick {
+        /// The search to start from
+        query: Vec<String>,
+    },
+    /// Open the screen on a temporary keyring of samples
+    ///
+    /// Its passphrase is "demo". Your own keyring is not touched.
+    #[command(after_help = "Example:\n  keyloft demo")]
+    Demo,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::Pick { query } => pick(&query, session, reply),
+            Self::Demo => demo(session, reply),
+        }
+    }
+}
+
 pub fn open(session: &Session, reply: &mut Reply) -> Result<()> {
     refuse_json(reply)?;
     tui::run(session.quiet_keyring()?, Settings::load())
 }
 
-/// It never touches the user's keyring, whatever `--keyring` says.
-pub fn demo(session: &Session, reply: &mut Reply) -> Result<()> {
+/// The demo never touches the user's keyring, whatever `--keyring` says.
+fn demo(session: &Session, reply: &mut Reply) -> Result<()> {
     refuse_json(reply)?;
     let folder = tempfile::Builder::new().prefix("keyloft-demo-").tempdir();
     let folder = folder.map_err(|error| Problem::io("write in", &std::env::temp_dir(), &error))?;
@@ -22,7 +48,7 @@ pub fn demo(session: &Session, reply: &mut Reply) -> Result<()> {
     tui::demo(keyring, Settings::load())
 }
 
-pub fn pick(query: &[String], session: &Session, reply: &mut Reply) -> Result<()> {
+fn pick(query: &[String], session: &Session, reply: &mut Reply) -> Result<()> {
     let (settings, keyring) = (Settings::load(), session.quiet_keyring()?);
     let keyring = keyring.with_default_policy(settings.policy());
     let picked = tui::pick(keyring.clone(), settings, &query_text(query))?;

@@ -1,4 +1,4 @@
-//! A line on the terminal that shows how far long work has come. Ctrl-C stops it safely.
+//! A line on the terminal that shows the progress of a long operation.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -9,10 +9,10 @@ use crate::sys::progress::Progress;
 
 const INTERVAL: Duration = Duration::from_millis(200);
 
-/// Draws until it is dropped.
-pub struct Meter(Option<(Sender<()>, JoinHandle<()>)>);
+/// Redraws the line from a thread of its own until it is dropped.
+pub struct ProgressLine(Option<(Sender<()>, JoinHandle<()>)>);
 
-impl Meter {
+impl ProgressLine {
     pub fn start(progress: Progress) -> Self {
         if !io::stderr().is_terminal() {
             return Self(None);
@@ -41,7 +41,7 @@ impl Meter {
     }
 }
 
-impl Drop for Meter {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.0.take() {
             drop(stop);

@@ -1,0 +1,108 @@
+//! `sign-file` and `verify`: detached signatures over files.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+
+use crate::cli::args::Output;
+use crate::cli::reply::Reply;
+use crate::cli::session::{Session, read_input};
+use crate::cli::{json, plain};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{DEFAULT_NAMESPACE, Preference};
+use crate::sys::files::Readers;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a detached signature over a file
+    #[command(
+        after_help = "Example:\n  keyloft sign-file release.tar --with \"release signing\" -o release.sig"
+    )]
+    SignFile(SignFile),
+    /// Check a detached signature over a file
+    #[command(after_help = "Example:\n  keyloft verify release.tar --signature release.sig")]
+    Verify(Verify),
+}
+
+#[derive(Args)]
+pub struct SignFile {
+    /// The file, or - for standard input
+    pub file: PathBuf,
+    /// Your own BCR or SSH entry that signs
+    #[arg(long, value_name = "ENTRY")]
+    pub with: String,
+    /// What the signature is for
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_NAMESPACE)]
+    pub namespace: String,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The file, or - for standard input
+    pub file: PathBuf,
+    /// The detached signature
+    #[arg(long, value_name = "FILE")]
+    pub signature: PathBuf,
+    /// The entry that must have made it [default: any in the keyring]
+    #[arg(long, value_name = "ENTRY")]
+    pub signer: Option<String>,
+    /// What it must have been made for [default: "file", or no namespace]
+    #[arg(long, value_name = "NAME")]
+    pub namespace: Option<String>,
+}
+
+impl Command {
+    pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
+        match self {
+            Self::SignFile(args) => sign_file(&args, session, reply),
+            Self::Verify(args) => verify(&args, session, reply),
+        }
+    }
+}
+
+fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.keyring()?;
+    args.output.check()?;
+    let with = keyring.find(&args.with, Preference::Secret(None))?;
+    let signature = keyring.sign_file(
+        read_input(Some(&args.file))?.expose(),
+        with,
+        &args.namespace,
+        session,
+    )?;
+    reply.data(signature.as_bytes(), &args.output, Readers::Anyone)
+}
+
+fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
+    if args.file.as_os_str() == "-" && args.signature.as_os_str() == "-" {
+        let message = "The file and its signature cannot both come from standard input.";
+        return Err(Problem::new(ProblemKind::Usage, message));
+    }
+    let keyring = session.keyring()?;
+    let signer =
+        args.signer.as_deref().map(|signer| keyring.find(signer, Preference::Any)).transpose()?;
+    let (file, signature) = (read_input(Some(&args.file))?, read_input(Some(&args.signature))?);
+    let found = keyring.verify_file(
+        file.expose(),
+        signature.expose(),
+        signer,
+        args.namespace.as_deref(),
+    )?;
+    reply.field("check", || found.check);
+    reply.field("signer", || found.signer);
+    reply.field("signer_entry", || json::id_of(found.signer_entry.as_ref()));
+    reply.plain(|| {
+        let by = found
+            .signer_entry
+            .as_ref()
+            .map_or(String::new(), |entry| format!(": signed by {}", plain::mention(entry)));
+        format!(
+            "{}{by}\n{}",
+            found.check.name(),
+            found.signer.map_or(String::new(), |key| format!("  {key}\n"))
+        )
+    });
+    found.problem.map_or(Ok(()), Err)
+}
