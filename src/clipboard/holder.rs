@@ -24,32 +24,32 @@ use crate::error::{Problem, ProblemKind};
 use crate::sys::os;
 
 /// Set for the holder, to one of the two words below. It is no command, since nobody else runs it.
-const ROLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
+const HOLDER_VARIABLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
 const PUBLIC: &str = "public";
 const SECRET: &str = "secret";
 const READY: &str = "held";
 /// A display that takes longer than this to answer is taken to be gone.
-const PATIENCE: Duration = Duration::from_secs(5);
-const LOOK_EVERY: Duration = Duration::from_secs(5);
+const START_TIMEOUT: Duration = Duration::from_secs(5);
+const POLL_INTERVAL: Duration = Duration::from_secs(5);
 /// macOS and Windows keep the text themselves.
 const MUST_SERVE: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Starts a holder, and returns once the text can be pasted.
 pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
-    let mut command = Command::new(env::current_exe().map_err(refused)?);
+    let mut command = Command::new(env::current_exe().map_err(clipboard_error)?);
     command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-    command.env(ROLE, if sensitivity == Sensitivity::Secret { SECRET } else { PUBLIC });
-    let mut child = command.spawn().map_err(refused)?;
+    command.env(HOLDER_VARIABLE, if sensitivity == Sensitivity::Secret { SECRET } else { PUBLIC });
+    let mut child = command.spawn().map_err(clipboard_error)?;
     let written = child.stdin.take().map(|mut input| input.write_all(text.as_bytes()));
-    let (answer, answered) = mpsc::channel();
+    let (answer, answers) = mpsc::channel();
     let output = child.stdout.take();
     thread::spawn(move || {
         answer.send(output.and_then(|output| BufReader::new(output).lines().next()?.ok()))
     });
-    let outcome = match (written, answered.recv_timeout(PATIENCE)) {
+    let outcome = match (written, answers.recv_timeout(START_TIMEOUT)) {
         (Some(Ok(())), Ok(Some(line))) if line == READY => Ok(()),
         (_, Ok(Some(cause))) => Err(Problem::new(ProblemKind::Io, cause)),
-        _ => Err(refused("it did not answer")),
+        _ => Err(clipboard_error("it did not answer")),
     };
     if outcome.is_err() {
         let _ = child.kill();
@@ -60,7 +60,7 @@ pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem>
 
 /// Whether this process was started to be a holder.
 pub fn is_holder() -> bool {
-    env::var_os(ROLE).is_some()
+    env::var_os(HOLDER_VARIABLE).is_some()
 }
 
 /// Puts standard input on the clipboard, and stays for as long as that needs.
@@ -71,35 +71,35 @@ pub fn hold() -> Result<(), Problem> {
     os::forbid_core_dumps();
     // Room for any secret, so that growing leaves no copy behind.
     let mut text = Zeroizing::new(String::with_capacity(1 << 16));
-    io::stdin().read_to_string(&mut text).map_err(refused)?;
-    let sensitivity = if env::var_os(ROLE).is_some_and(|role| role == SECRET) {
+    io::stdin().read_to_string(&mut text).map_err(clipboard_error)?;
+    let sensitivity = if env::var_os(HOLDER_VARIABLE).is_some_and(|role| role == SECRET) {
         Sensitivity::Secret
     } else {
         Sensitivity::Public
     };
-    let taken = take(&text, sensitivity).map_err(refused);
-    let answer = taken.as_ref().map_or_else(|problem| problem.message.as_str(), |_| READY);
-    writeln!(io::stdout(), "{answer}").map_err(refused)?;
-    let mut clipboard = taken?;
-    let still_there = |clipboard: &mut Clipboard| {
+    let result = set_text(&text, sensitivity).map_err(clipboard_error);
+    let answer = result.as_ref().map_or_else(|problem| problem.message.as_str(), |_| READY);
+    writeln!(io::stdout(), "{answer}").map_err(clipboard_error)?;
+    let mut clipboard = result?;
+    let is_unchanged = |clipboard: &mut Clipboard| {
         clipboard.get_text().is_ok_and(|now| Zeroizing::new(now) == text)
     };
     if sensitivity == Sensitivity::Secret {
         thread::sleep(SECRET_LIFETIME);
-        return if still_there(&mut clipboard) {
-            clipboard.clear().map_err(refused)
+        return if is_unchanged(&mut clipboard) {
+            clipboard.clear().map_err(clipboard_error)
         } else {
             Ok(())
         };
     }
     // arboard's own `wait` never returns if the display goes away, so ask instead.
-    while MUST_SERVE && still_there(&mut clipboard) {
-        thread::sleep(LOOK_EVERY);
+    while MUST_SERVE && is_unchanged(&mut clipboard) {
+        thread::sleep(POLL_INTERVAL);
     }
     Ok(())
 }
 
-fn take(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Error> {
+fn set_text(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Error> {
     let mut clipboard = Clipboard::new()?;
     match sensitivity {
         Sensitivity::Public => clipboard.set().text(text)?,
@@ -108,6 +108,6 @@ fn take(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::Erro
     Ok(clipboard)
 }
 
-pub(super) fn refused(cause: impl std::fmt::Display) -> Problem {
+pub(super) fn clipboard_error(cause: impl std::fmt::Display) -> Problem {
     Problem::new(ProblemKind::Io, format!("the desktop's clipboard cannot be used ({cause})"))
 }

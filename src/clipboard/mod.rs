@@ -32,7 +32,7 @@ pub(crate) enum Sensitivity {
 
 /// Copies public text so that it is still there after this process has ended.
 pub fn copy_and_leave(text: &str) -> Result<Copied, Problem> {
-    let refusal = match copy_to_desktop(text, Sensitivity::Public) {
+    let desktop_error = match copy_to_desktop(text, Sensitivity::Public) {
         Ok(()) => return Ok(Copied::Desktop),
         Err(problem) => problem,
     };
@@ -41,7 +41,7 @@ pub fn copy_and_leave(text: &str) -> Result<Copied, Problem> {
             ProblemKind::Io,
             format!(
                 "Cannot copy: {}, and there is no terminal. Use `keyloft export`.",
-                refusal.message
+                desktop_error.message
             ),
         )
     })
@@ -56,7 +56,7 @@ pub(crate) fn read_desktop() -> Result<String, Problem> {
     require_desktop()?;
     arboard::Clipboard::new()
         .and_then(|mut clipboard| clipboard.get_text())
-        .map_err(holder::refused)
+        .map_err(holder::clipboard_error)
 }
 
 fn require_desktop() -> Result<(), Problem> {

@@ -37,7 +37,7 @@ impl View {
 }
 
 /// A row of the table.
-pub(crate) struct Spec {
+pub(crate) struct ActionSpec {
     pub(crate) action: Action,
     /// The name in the settings file and in the palette.
     pub(crate) name: &'static str,
@@ -48,37 +48,37 @@ pub(crate) struct Spec {
     /// Its place and word in the footer. Low places are the last to go on a narrow terminal.
     pub(crate) footer: Option<(u8, &'static str)>,
     pub(crate) group: &'static str,
-    pub(crate) about: &'static str,
+    pub(crate) description: &'static str,
 }
 
 const ANY: &[View] = &View::ALL;
 const KEYRING: &[View] = &[View::Keyring];
 const ENTRIES: &[View] = &[View::Keyring, View::Ending];
-const MARKS: &[View] = &[View::Keyring, View::Ending, View::Trash];
+const SELECTABLE: &[View] = &[View::Keyring, View::Ending, View::Trash];
 const INBOX: &[View] = &[View::Inbox];
 const REVIEWS: &[View] = &[View::Inbox, View::Audit];
 const SIGNED: &[View] = &[View::Keyring, View::Ending, View::Inbox, View::Audit];
 const TRASH: &[View] = &[View::Trash];
 
 macro_rules! actions {
-    ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $([$place:literal $word:literal])? $about:literal;)* })*) => {
+    ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $([$priority:literal $label:literal])? $description:literal;)* })*) => {
         /// Something that the user can ask for.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Action { $($($action,)*)* }
 
         /// Every action, in the order of [`Action`] and of help.
-        pub(crate) const ACTIONS: &[Spec] = &[$($(Spec {
+        pub(crate) const ACTIONS: &[ActionSpec] = &[$($(ActionSpec {
             action: Action::$action,
             name: $name,
             keys: $keys,
             views: $views,
-            footer: actions!(@footer $($place $word)?),
+            footer: actions!(@footer $($priority $label)?),
             group: $group,
-            about: $about,
+            description: $description,
         },)*)*];
     };
     (@footer) => { None };
-    (@footer $place:literal $word:literal) => { Some(($place, $word)) };
+    (@footer $priority:literal $label:literal) => { Some(($priority, $label)) };
 }
 
 actions! {
@@ -139,8 +139,8 @@ actions! {
     "Find" {
         Search "search" "/" ANY [22 "search"] "Search and filter this list";
         Sort "sort" "s" KEYRING [63 "sort"] "Sort the list";
-        Mark "mark" "space" MARKS [64 "mark"] "Mark the entry, to act on several at once";
-        MarkAll "mark-all" "ctrl-a" MARKS "Mark every entry in the list, or none";
+        Select "mark" "space" SELECTABLE [64 "mark"] "Mark the entry, to act on several at once";
+        SelectAll "mark-all" "ctrl-a" SELECTABLE "Mark every entry in the list, or none";
         Signer "signer" "o" SIGNED [52 "signer"] "Jump to the signer";
         Signed "signed" "O" ENTRIES "List what this entry has signed";
         Return "return" "backspace ctrl-o" ANY [6 "jump back"] "Go back to where you jumped from";
@@ -181,7 +181,7 @@ actions! {
 }
 
 impl Action {
-    pub(crate) fn spec(self) -> &'static Spec {
+    pub(crate) fn spec(self) -> &'static ActionSpec {
         &ACTIONS[self as usize]
     }
 

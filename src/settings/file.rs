@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Problem, ProblemKind};
 
 /// Far more than any settings need, and little enough to read before the first frame.
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 pub(super) struct TomlFile {
     name: String,
@@ -34,9 +34,9 @@ impl TomlFile {
     pub(super) fn read(path: &Path) -> Result<Option<Self>, Problem> {
         let (name, mut bytes) = (path.display().to_string(), Vec::new());
         match std::fs::File::open(path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         {
-            Ok(len) if len as u64 > MOST_BYTES => {
+            Ok(len) if len as u64 > MAX_BYTES => {
                 Err(Problem::new(ProblemKind::TooLarge, format!("{name}: it is larger than 1 MiB")))
             }
             Ok(_) => Ok(Some(Self { name, text: decode_text(&bytes) })),
@@ -46,7 +46,7 @@ impl TomlFile {
     }
 
     /// Offers each setting to `apply` in the file's order, and returns what was refused.
-    pub(super) fn each(
+    pub(super) fn apply_each(
         &self,
         mut apply: impl FnMut(Setting<'_>) -> Result<(), String>,
     ) -> Vec<Problem> {
@@ -54,7 +54,7 @@ impl TomlFile {
             Ok(top) => top.into_inner(),
             Err(error) => {
                 return vec![
-                    self.mistake(error.span().map_or(0, |span| span.start), error.message()),
+                    self.problem_at(error.span().map_or(0, |span| span.start), error.message()),
                 ];
             }
         };
@@ -67,14 +67,15 @@ impl TomlFile {
                 _ => settings.push(located("", name, value)),
             }
         }
-        settings.sort_by_key(|(at, _)| *at);
-        let refused =
-            settings.into_iter().filter_map(|(at, setting)| Some((at, apply(setting).err()?)));
-        refused.map(|(at, cause)| self.mistake(at, &cause)).collect()
+        settings.sort_by_key(|(offset, _)| *offset);
+        let errors = settings
+            .into_iter()
+            .filter_map(|(offset, setting)| Some((offset, apply(setting).err()?)));
+        errors.map(|(offset, cause)| self.problem_at(offset, &cause)).collect()
     }
 
-    fn mistake(&self, at: usize, cause: &str) -> Problem {
-        let line = 1 + self.text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    fn problem_at(&self, offset: usize, cause: &str) -> Problem {
+        let line = 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         Problem::new(ProblemKind::Damaged, format!("{}:{line}: {cause}", self.name))
     }
 }
@@ -89,20 +90,20 @@ fn located<'a>(
 
 impl Setting<'_> {
     pub(super) fn text(&self) -> Result<&str, String> {
-        self.value.as_str().ok_or_else(|| self.wants("text in quotes"))
+        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
     }
 
     /// One text or a list of them.
-    pub(super) fn texts(&self) -> Result<Vec<&str>, String> {
-        let texts = match self.value {
+    pub(super) fn strings(&self) -> Result<Vec<&str>, String> {
+        let strings = match self.value {
             DeValue::Array(list) => list.iter().map(|item| item.get_ref().as_str()).collect(),
             one => one.as_str().map(|text| vec![text]),
         };
-        texts.ok_or_else(|| self.wants("text in quotes, or a list of such"))
+        strings.ok_or_else(|| self.expected("text in quotes, or a list of such"))
     }
 
     pub(super) fn flag(&self) -> Result<bool, String> {
-        self.value.as_bool().ok_or_else(|| self.wants("true or false"))
+        self.value.as_bool().ok_or_else(|| self.expected("true or false"))
     }
 
     pub(super) fn number(&self) -> Result<u16, String> {
@@ -110,10 +111,10 @@ impl Setting<'_> {
             .value
             .as_integer()
             .and_then(|digits| u16::from_str_radix(digits.as_str(), digits.radix()).ok());
-        number.filter(|&number| number > 0).ok_or_else(|| self.wants("a number from 1 to 65535"))
+        number.filter(|&number| number > 0).ok_or_else(|| self.expected("a number from 1 to 65535"))
     }
 
-    pub(super) fn wants(&self, what: &str) -> String {
+    pub(super) fn expected(&self, what: &str) -> String {
         format!("{} takes {what}", self.name)
     }
 }

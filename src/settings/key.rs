@@ -29,7 +29,7 @@ const PREFIXES: [(&str, KeyModifiers); 2] =
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Key {
     pub(crate) code: KeyCode,
-    pub(crate) held: KeyModifiers,
+    pub(crate) modifiers: KeyModifiers,
 }
 
 impl Key {
@@ -37,30 +37,30 @@ impl Key {
     pub(crate) const INTERRUPT: Self = Self::ctrl('c');
 
     pub(crate) const fn plain(code: KeyCode) -> Self {
-        Self { code, held: KeyModifiers::NONE }
+        Self { code, modifiers: KeyModifiers::NONE }
     }
 
     pub(crate) const fn ctrl(letter: char) -> Self {
-        Self { code: KeyCode::Char(letter), held: KeyModifiers::CONTROL }
+        Self { code: KeyCode::Char(letter), modifiers: KeyModifiers::CONTROL }
     }
 
     /// Reads a name such as `y`, `ctrl-d`, `pagedown` or `f2`.
     pub(crate) fn parse(mut name: &str) -> Option<Self> {
-        let mut held = KeyModifiers::NONE;
+        let mut modifiers = KeyModifiers::NONE;
         for (prefix, modifier) in PREFIXES {
             if let Some((_, rest)) = name
                 .split_at_checked(prefix.len())
                 .filter(|(head, _)| head.eq_ignore_ascii_case(prefix))
             {
                 name = rest;
-                held |= modifier;
+                modifiers |= modifier;
             }
         }
         let mut chars = name.chars();
         let code = match (chars.next()?, chars.as_str()) {
             (c, "") if c.is_control() => return None,
             // A terminal sends the same byte for Ctrl with either case.
-            (c, "") if held.contains(KeyModifiers::CONTROL) => {
+            (c, "") if modifiers.contains(KeyModifiers::CONTROL) => {
                 KeyCode::Char(c.to_ascii_lowercase())
             }
             (c, "") => KeyCode::Char(c),
@@ -69,17 +69,17 @@ impl Key {
             }
             _ => NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?.1,
         };
-        Some(Self { code, held })
+        Some(Self { code, modifiers })
     }
 
     /// The character that it types, if it types one.
     pub(crate) fn typed(self) -> Option<char> {
-        self.code.as_char().filter(|c| self.held.is_empty() && !c.is_control())
+        self.code.as_char().filter(|c| self.modifiers.is_empty() && !c.is_control())
     }
 
     /// The letter, if Ctrl alone is held with one.
     pub(crate) fn control(self) -> Option<char> {
-        self.code.as_char().filter(|_| self.held == KeyModifiers::CONTROL)
+        self.code.as_char().filter(|_| self.modifiers == KeyModifiers::CONTROL)
     }
 }
 
@@ -90,14 +90,16 @@ impl From<KeyEvent> for Key {
         let alt_gr = cfg!(windows) && event.modifiers.contains(both);
         Self {
             code: event.code,
-            held: if alt_gr { KeyModifiers::NONE } else { event.modifiers & both },
+            modifiers: if alt_gr { KeyModifiers::NONE } else { event.modifiers & both },
         }
     }
 }
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (prefix, _) in PREFIXES.iter().filter(|(_, modifier)| self.held.contains(*modifier)) {
+        for (prefix, _) in
+            PREFIXES.iter().filter(|(_, modifier)| self.modifiers.contains(*modifier))
+        {
             f.write_str(prefix)?;
         }
         match (NAMES.iter().find(|(_, code)| *code == self.code), self.code) {
@@ -113,7 +115,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_are_read_and_written_alike() {
+    fn key_names_round_trip() {
         for name in ["y", "Y", "f", "-", "ctrl-d", "alt-x", "ctrl-alt-left", "space", "f12", "é"] {
             assert_eq!(Key::parse(name).unwrap().to_string(), name);
         }

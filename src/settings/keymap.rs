@@ -7,7 +7,7 @@ use super::key::Key;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Keymap {
     defaults: Vec<(Key, Action)>,
-    chosen: Vec<(Key, Action)>,
+    custom: Vec<(Key, Action)>,
 }
 
 impl Default for Keymap {
@@ -15,7 +15,7 @@ impl Default for Keymap {
         let rows = ACTIONS.iter().flat_map(|spec| {
             spec.keys.split_whitespace().filter_map(Key::parse).map(|key| (key, spec.action))
         });
-        Self { defaults: rows.collect(), chosen: Vec::new() }
+        Self { defaults: rows.collect(), custom: Vec::new() }
     }
 }
 
@@ -46,16 +46,16 @@ impl Keymap {
         }
         let clashes =
             |(key, other): &(Key, Action)| keys.contains(key) && action.shares_a_view_with(*other);
-        if let Some((key, other)) = self.chosen.iter().find(|row| clashes(row)) {
+        if let Some((key, other)) = self.custom.iter().find(|row| clashes(row)) {
             return Err(format!("\"{key}\" is already bound to {}", other.spec().name));
         }
         self.defaults.retain(|row| row.1 != action && !clashes(row));
-        self.chosen.extend(keys.iter().map(|&key| (key, action)));
+        self.custom.extend(keys.iter().map(|&key| (key, action)));
         Ok(())
     }
 
     fn all(&self) -> impl Iterator<Item = (Key, Action)> {
-        self.chosen.iter().chain(&self.defaults).copied()
+        self.custom.iter().chain(&self.defaults).copied()
     }
 }
 
@@ -64,7 +64,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_default_key_reaches_its_own_action() {
+    fn every_default_key_maps_to_its_action() {
         let keymap = Keymap::default();
         for spec in ACTIONS {
             assert_eq!(Action::named(spec.name), Some(spec.action));
@@ -88,7 +88,7 @@ mod tests {
         for spec in ACTIONS {
             let keys: Vec<_> =
                 spec.keys.split_whitespace().map(|key| format!("`{key}` ")).collect();
-            let row = format!("| {}| `{}` | {} |", keys.concat(), spec.name, spec.about);
+            let row = format!("| {}| `{}` | {} |", keys.concat(), spec.name, spec.description);
             assert!(manual.contains(&row), "docs/screen.md lacks {row}");
         }
     }

@@ -14,11 +14,11 @@ use std::time::Duration;
 
 use keyring_format::Policy;
 
-pub(crate) use actions::{ACTIONS, Action, Spec, View};
+pub(crate) use actions::{ACTIONS, Action, ActionSpec, View};
 use file::{Setting, TomlFile};
 pub(crate) use key::Key;
 pub(crate) use keymap::Keymap;
-pub(crate) use theme::{Theme, Tone};
+pub(crate) use theme::{StyleRole, Theme};
 
 use crate::error::Problem;
 
@@ -42,7 +42,7 @@ impl Default for Settings {
     fn default() -> Self {
         let mut theme = Theme::default();
         let (name, text) = theme::BUILT_IN[0];
-        let mistakes = lay_over(&mut theme, &TomlFile::new(name, text));
+        let mistakes = apply_theme_file(&mut theme, &TomlFile::new(name, text));
         Self {
             theme,
             keymap: Keymap::default(),
@@ -127,7 +127,7 @@ impl Settings {
         let mut settings = Self { path: Some(path.to_owned()), ..Self::default() };
         match TomlFile::read(path) {
             Ok(Some(file)) => {
-                let mistakes = file.each(|setting| settings.apply(&setting));
+                let mistakes = file.apply_each(|setting| settings.apply(&setting));
                 settings.mistakes.extend(mistakes);
             }
             Ok(None) => {}
@@ -147,7 +147,7 @@ impl Settings {
                 self.policy = match setting.text()? {
                     "standard" => Policy::Standard,
                     "anonymous" => Policy::Anonymous,
-                    _ => return Err(setting.wants("\"standard\" or \"anonymous\"")),
+                    _ => return Err(setting.expected("\"standard\" or \"anonymous\"")),
                 }
             }
             ("", "ascii") => self.ascii = setting.flag()?,
@@ -161,7 +161,7 @@ impl Settings {
                     "\"{other}\" is none of theme, policy, ascii, mouse, lock-after-seconds, ending-days"
                 ));
             }
-            ("colors", tone) => self.theme.set(tone, setting.text()?)?,
+            ("colors", role) => self.theme.set(role, setting.text()?)?,
             ("keys", name) => {
                 let action = Action::named(name)
                     .ok_or_else(|| format!("\"{name}\" is no action; help lists their names"))?;
@@ -169,7 +169,7 @@ impl Settings {
                     Key::parse(name)
                         .ok_or_else(|| format!("\"{name}\" is no key like y, ctrl-d or pagedown"))
                 };
-                let keys: Result<Vec<_>, _> = setting.texts()?.into_iter().map(key).collect();
+                let keys: Result<Vec<_>, _> = setting.strings()?.into_iter().map(key).collect();
                 self.keymap.bind(action, &keys?)?;
             }
             (other, _) => return Err(format!("[{other}] is neither [colors] nor [keys]")),
@@ -193,8 +193,11 @@ impl Settings {
             ));
         }
         let mut theme = Self::default().theme;
-        let mistakes =
-            built_in.iter().chain(&own).flat_map(|file| lay_over(&mut theme, file)).collect();
+        let mistakes = built_in
+            .iter()
+            .chain(&own)
+            .flat_map(|file| apply_theme_file(&mut theme, file))
+            .collect();
         Ok((theme, mistakes))
     }
 
@@ -203,6 +206,6 @@ impl Settings {
     }
 }
 
-fn lay_over(theme: &mut Theme, file: &TomlFile) -> Vec<Problem> {
-    file.each(|setting| theme.set(setting.name, setting.text()?))
+fn apply_theme_file(theme: &mut Theme, file: &TomlFile) -> Vec<Problem> {
+    file.apply_each(|setting| theme.set(setting.name, setting.text()?))
 }

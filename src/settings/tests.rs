@@ -24,13 +24,13 @@ fn action(settings: &Settings, key: &str) -> Option<Action> {
 }
 
 #[test]
-fn the_file_is_laid_over_the_defaults() {
+fn the_file_overrides_the_defaults() {
     let config = "theme = 'mine'\npolicy = 'anonymous'\n[colors]\nbad = '#010203'\n[keys]\ncopy = ['c', 'f2']\nquit = []";
     let (settings, mistakes) = read(config, "good = 'blue'");
     assert_eq!(mistakes, [""; 0]);
     assert_eq!(settings.policy(), Policy::Anonymous);
-    let colors =
-        [Tone::Good, Tone::Bad, Tone::Caution].map(|tone| settings.theme.style(tone).fg.unwrap());
+    let colors = [StyleRole::Good, StyleRole::Bad, StyleRole::Caution]
+        .map(|role| settings.theme.style(role).fg.unwrap());
     assert_eq!(colors, [Color::Blue, Color::Rgb(1, 2, 3), Color::Yellow]);
     let actions = ["c", "f2", "y", "q", "p"].map(|key| action(&settings, key));
     assert_eq!(actions, [Some(Action::Copy), Some(Action::Copy), None, None, Some(Action::Paste)]);
@@ -38,7 +38,7 @@ fn the_file_is_laid_over_the_defaults() {
 }
 
 #[test]
-fn a_mistake_names_its_file_and_line_and_leaves_the_default() {
+fn an_invalid_setting_is_reported_with_its_line_and_keeps_the_default() {
     let config = "theme = 'mine'\nmouse = 1\nascii = true\n[keys]\ncopy = 'hyper-y'\npaste = 'z'\nverify = 'z'\nfly = 'f'";
     let (settings, mistakes) = read(config, "\ngood = 'greenish'");
     assert_eq!(
@@ -67,7 +67,7 @@ fn broken_toml_leaves_every_default() {
 }
 
 #[test]
-fn a_file_as_windows_saves_it_reads_the_same() {
+fn a_bom_crlf_and_utf16_are_accepted() {
     let text = "\u{feff}# é\r\nascii = true\r\n";
     for bytes in
         [text.as_bytes().to_vec(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
@@ -94,29 +94,28 @@ fn contrast(a: Option<Color>, b: Option<Color>) -> f64 {
 
 #[test]
 fn every_theme_with_its_own_background_has_enough_contrast() {
-    for (name, least) in
-        [("dark", 4.5), ("light", 4.5), ("color-blind", 4.5), ("high-contrast", 7.0)]
+    for (name, min) in [("dark", 4.5), ("light", 4.5), ("color-blind", 4.5), ("high-contrast", 7.0)]
     {
         let (theme, mistakes) = Settings::default().find_theme(name).unwrap();
         assert_eq!(mistakes, []);
-        let base = theme.style(Tone::Text);
-        for tone in [
-            Tone::Text,
-            Tone::Dim,
-            Tone::Strong,
-            Tone::Accent,
-            Tone::Good,
-            Tone::Caution,
-            Tone::Bad,
-            Tone::Match,
+        let base = theme.style(StyleRole::Text);
+        for role in [
+            StyleRole::Text,
+            StyleRole::Dim,
+            StyleRole::Strong,
+            StyleRole::Accent,
+            StyleRole::Good,
+            StyleRole::Caution,
+            StyleRole::Bad,
+            StyleRole::Match,
         ] {
-            let plain = base.patch(theme.style(tone));
-            for style in [plain, plain.patch(theme.style(Tone::Selected))] {
+            let plain = base.patch(theme.style(role));
+            for style in [plain, plain.patch(theme.style(StyleRole::Selected))] {
                 let ratio = contrast(style.fg, style.bg);
-                assert!(ratio >= least, "{name}: {tone:?} on {:?} is {ratio:.2}", style.bg);
+                assert!(ratio >= min, "{name}: {role:?} on {:?} is {ratio:.2}", style.bg);
             }
         }
-        assert!(contrast(theme.style(Tone::Border).fg, base.bg) >= 3.0, "{name}: border");
+        assert!(contrast(theme.style(StyleRole::Border).fg, base.bg) >= 3.0, "{name}: border");
     }
 }
 
@@ -124,12 +123,15 @@ fn every_theme_with_its_own_background_has_enough_contrast() {
 fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
     let (theme, _) = Settings::default().find_theme("color-blind").unwrap();
     // Without one of the two cones, red and green fall together and blue is what remains.
-    let seen = |tone| {
-        let [r, g, b] = linear(theme.style(tone).fg);
+    let seen = |role| {
+        let [r, g, b] = linear(theme.style(role).fg);
         (0.3 * r + 0.7 * g, b)
     };
-    for (a, b) in [(Tone::Good, Tone::Caution), (Tone::Good, Tone::Bad), (Tone::Caution, Tone::Bad)]
-    {
+    for (a, b) in [
+        (StyleRole::Good, StyleRole::Caution),
+        (StyleRole::Good, StyleRole::Bad),
+        (StyleRole::Caution, StyleRole::Bad),
+    ] {
         let (first, second) = (seen(a), seen(b));
         assert!((first.0 - second.0).hypot(first.1 - second.1) > 0.35, "{a:?} and {b:?}");
     }
@@ -139,6 +141,9 @@ fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
 fn the_default_theme_leaves_the_background_to_the_terminal() {
     let settings = Settings::default();
     assert_eq!(settings.mistakes(), []);
-    let text = settings.theme.style(Tone::Text);
-    assert_eq!((text.fg, text.bg, settings.theme.style(Tone::Selected).bg), (None, None, None));
+    let text = settings.theme.style(StyleRole::Text);
+    assert_eq!(
+        (text.fg, text.bg, settings.theme.style(StyleRole::Selected).bg),
+        (None, None, None)
+    );
 }

@@ -13,7 +13,7 @@ pub(super) const BUILT_IN: [(&str, &str); 5] = [
 
 /// What a piece of text is for. A theme gives each a style.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tone {
+pub(crate) enum StyleRole {
     /// Ordinary text and the background. Every other tone is laid over it.
     Text,
     Dim,
@@ -27,35 +27,35 @@ pub(crate) enum Tone {
     Selected,
 }
 
-impl Tone {
+impl StyleRole {
     /// The names in a theme's file, in the order of the variants.
     pub(super) const NAMES: [&str; 10] = [
         "text", "dim", "strong", "accent", "good", "caution", "bad", "match", "border", "selected",
     ];
 }
 
-/// A style for each [`Tone`].
+/// A style for each [`StyleRole`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Theme([Style; Tone::NAMES.len()]);
+pub(crate) struct Theme([Style; StyleRole::NAMES.len()]);
 
 impl Theme {
-    pub(crate) fn style(&self, tone: Tone) -> Style {
-        self.0[tone as usize]
+    pub(crate) fn style(&self, role: StyleRole) -> Style {
+        self.0[role as usize]
     }
 
     /// Sets one tone from words such as `bold #ffcc00 on black`.
-    pub(super) fn set(&mut self, tone: &str, words: &str) -> Result<(), String> {
-        let place = Tone::NAMES.iter().position(|name| *name == tone);
-        let place =
-            place.ok_or_else(|| format!("\"{tone}\" is none of {}", Tone::NAMES.join(", ")))?;
-        self.0[place] = parse_style(words)?;
+    pub(super) fn set(&mut self, role: &str, words: &str) -> Result<(), String> {
+        let index = StyleRole::NAMES.iter().position(|name| *name == role);
+        let index = index
+            .ok_or_else(|| format!("\"{role}\" is none of {}", StyleRole::NAMES.join(", ")))?;
+        self.0[index] = parse_style(words)?;
         Ok(())
     }
 
     /// The same emphasis with no colour, as `NO_COLOR` asks.
     pub(super) fn without_color(&self) -> Self {
         let mut styles = self.0.map(|style| Style::new().add_modifier(style.add_modifier));
-        styles[Tone::Selected as usize] = Style::new().add_modifier(Modifier::REVERSED);
+        styles[StyleRole::Selected as usize] = Style::new().add_modifier(Modifier::REVERSED);
         Self(styles)
     }
 }

@@ -13,13 +13,13 @@ pub(super) enum Input {
     /// Keys that came too fast for a hand.
     Burst(Zeroizing<String>),
     Click(Position),
-    Wheel(Position, Step),
+    Wheel(Position, Motion),
     Resize,
 }
 
 /// A move through a list or a page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum Motion {
     Up,
     Down,
     PageUp,
@@ -28,9 +28,9 @@ pub(super) enum Step {
     Bottom,
 }
 
-impl Step {
+impl Motion {
     /// The move that a key means in a dialog where letters may be text.
-    pub(super) fn of_arrow(key: Key) -> Option<Self> {
+    pub(super) fn from_arrow_key(key: Key) -> Option<Self> {
         match (key.code, key.control()) {
             (KeyCode::Up, _) | (_, Some('p')) => Some(Self::Up),
             (KeyCode::Down, _) | (_, Some('n')) => Some(Self::Down),
@@ -41,25 +41,25 @@ impl Step {
     }
 
     /// The move that a key means in a dialog that takes no text.
-    pub(super) fn of_reader(key: Key) -> Option<Self> {
+    pub(super) fn from_pager_key(key: Key) -> Option<Self> {
         match (key.code, key.typed()) {
             (_, Some('j')) => Some(Self::Down),
             (_, Some('k')) => Some(Self::Up),
             (_, Some(' ')) => Some(Self::PageDown),
             (KeyCode::Home, _) | (_, Some('g')) => Some(Self::Top),
             (KeyCode::End, _) | (_, Some('G')) => Some(Self::Bottom),
-            _ => Self::of_arrow(key),
+            _ => Self::from_arrow_key(key),
         }
     }
 
-    /// Where it leads from `at`, never past `last`.
-    pub(super) fn from(self, at: usize, last: usize, page: usize) -> usize {
-        let at = at.min(last);
+    /// Where it leads from `index`, never past `last`.
+    pub(super) fn apply(self, index: usize, last: usize, page: usize) -> usize {
+        let index = index.min(last);
         let to = match self {
-            Self::Up => at.saturating_sub(1),
-            Self::Down => at.saturating_add(1),
-            Self::PageUp => at.saturating_sub(page.max(1)),
-            Self::PageDown => at.saturating_add(page.max(1)),
+            Self::Up => index.saturating_sub(1),
+            Self::Down => index.saturating_add(1),
+            Self::PageUp => index.saturating_sub(page.max(1)),
+            Self::PageDown => index.saturating_add(page.max(1)),
             Self::Top => 0,
             Self::Bottom => last,
         };

@@ -4,16 +4,16 @@ use crossterm::event::KeyCode;
 use ratatui::layout::Position;
 use zeroize::Zeroizing;
 
-use super::app::{App, Chosen, Effect, Focus, Lane, Leaving, Purpose, Reply, Response};
+use super::actions;
+use super::app::{App, Effect, ExitRequest, Focus, Mode, Queue, Reply, Response, RowRef};
 use super::dialog::is_one_line;
-use super::flow;
-use super::input::{Input, Step};
-use super::widget::{Outcome, Target};
-use crate::settings::{Action, Key, Settings, Tone};
+use super::input::{Input, Motion};
+use super::widget::{ClickTarget, KeyOutcome};
+use crate::settings::{Action, Key, Settings, StyleRole};
 
 /// Keys that came at once are taken for typing ahead only if there are this few.
 /// Every key and certificate is longer.
-const MOST_TYPED_AHEAD: usize = 48;
+const MAX_TYPED_AHEAD: usize = 48;
 
 pub(super) enum Event {
     Start,
@@ -34,7 +34,7 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
         Event::Start | Event::KeyringChanged => app.refresh(),
         Event::Input(Input::Resize) | Event::Tick => {}
         Event::Input(given) => {
-            app.note_input();
+            app.record_input();
             app.status.dismiss();
             input(app, given);
         }
@@ -42,32 +42,36 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
         Event::Settings(settings) => {
             app.settings = *settings;
             if app.settings.mistakes().is_empty() {
-                app.status.say(Tone::Good, "Read the changed settings.");
+                app.status.show(StyleRole::Good, "Read the changed settings.");
             } else {
                 app.status.dismiss();
             }
             app.refresh();
         }
         Event::Suspend => app.effect(Effect::Suspend),
-        Event::Terminate => app.leaving = Some(Leaving::Now),
+        Event::Terminate => app.exit_request = Some(ExitRequest::Now),
     }
-    app.follow_selection();
-    flow::finish_picking(app);
+    app.sync_detail_pane();
+    actions::finish_picking(app);
     app.take_effects()
 }
 
 fn input(app: &mut App, input: Input) {
     match input {
-        Input::Key(Key::INTERRUPT) => app.leaving = Some(Leaving::Now),
+        Input::Key(Key::INTERRUPT) => app.exit_request = Some(ExitRequest::Now),
         Input::Key(pressed) => key(app, pressed),
         Input::Paste(text) => paste(app, text),
         Input::Burst(text) => burst(app, text),
-        Input::Click(at) => click(app, at),
-        Input::Wheel(at, step) => match (app.dialogs.top_mut(), app.geometry.target(at)) {
-            (Some(dialog), _) => dialog.scroll(step),
-            (None, Some(Target::Detail)) => (0..3).for_each(|_| flow::scroll_detail(app, step)),
-            (None, _) => flow::move_in_list(app, step),
-        },
+        Input::Click(position) => click(app, position),
+        Input::Wheel(position, motion) => {
+            match (app.dialogs.top_mut(), app.geometry.target(position)) {
+                (Some(dialog), _) => dialog.scroll(motion),
+                (None, Some(ClickTarget::Detail)) => {
+                    (0..3).for_each(|_| actions::scroll_detail(app, motion))
+                }
+                (None, _) => actions::move_in_list(app, motion),
+            }
+        }
         Input::Resize => {}
     }
 }
@@ -84,7 +88,7 @@ fn key(app: &mut App, key: Key) {
         return search_key(app, key);
     }
     if let Some(action) = action {
-        flow::act(app, action);
+        actions::dispatch(app, action);
     }
 }
 
@@ -92,9 +96,9 @@ fn dialog_key(app: &mut App, key: Key) {
     match (key.code, app.dialogs.is_waiting()) {
         (KeyCode::Esc, waiting) => {
             if waiting {
-                app.tasks.cancel(Lane::Asked);
+                app.tasks.cancel(Queue::User);
             }
-            app.tasks.forget(Lane::Preview);
+            app.tasks.discard(Queue::Preview);
             app.dialogs.close_top();
         }
         (_, true) => {}
@@ -108,14 +112,14 @@ fn dialog_key(app: &mut App, key: Key) {
 }
 
 fn search_key(app: &mut App, key: Key) {
-    match (key.code, Step::of_arrow(key), app.purpose) {
-        (_, Some(step), _) => flow::move_in_list(app, step),
-        (KeyCode::Esc, _, Purpose::Pick) => app.leaving = Some(Leaving::Now),
-        (KeyCode::Enter, _, Purpose::Pick) => app.is_picking = true,
-        (KeyCode::Esc, ..) => flow::clear_search(app),
-        (KeyCode::Enter | KeyCode::Tab, _, Purpose::Manage) => app.focus = Focus::List,
+    match (key.code, Motion::from_arrow_key(key), app.mode) {
+        (_, Some(motion), _) => actions::move_in_list(app, motion),
+        (KeyCode::Esc, _, Mode::Pick) => app.exit_request = Some(ExitRequest::Now),
+        (KeyCode::Enter, _, Mode::Pick) => app.is_picking = true,
+        (KeyCode::Esc, ..) => actions::clear_search(app),
+        (KeyCode::Enter | KeyCode::Tab, _, Mode::Manage) => app.focus = Focus::List,
         _ => {
-            if app.list_mut().query.key(key) == Outcome::Changed {
+            if app.list_mut().query.key(key) == KeyOutcome::Changed {
                 search_again(app);
             }
         }
@@ -123,7 +127,7 @@ fn search_key(app: &mut App, key: Key) {
 }
 
 fn search_again(app: &mut App) {
-    app.list_mut().wanted = Some(Chosen::First);
+    app.list_mut().wanted = Some(RowRef::First);
     app.search();
 }
 
@@ -133,13 +137,13 @@ fn paste(app: &mut App, text: Zeroizing<String>) {
     }
     if let Some(response) = app.dialogs.top_mut().and_then(|dialog| dialog.paste(&text)) {
         respond(app, response);
-    } else if app.purpose == Purpose::Pick
+    } else if app.mode == Mode::Pick
         || (app.dialogs.top().is_none() && app.focus == Focus::Search && is_one_line(&text))
     {
         app.list_mut().query.insert(&text);
         search_again(app);
     } else {
-        flow::preview_paste(app, &text);
+        actions::preview_paste(app, &text);
     }
 }
 
@@ -150,8 +154,7 @@ fn burst(app: &mut App, text: Zeroizing<String>) {
         return paste(app, text);
     }
     if app.focus == Focus::Search {
-        let is_finished =
-            app.purpose == Purpose::Manage && is_one_line(&text) && text.ends_with('\r');
+        let is_finished = app.mode == Mode::Manage && is_one_line(&text) && text.ends_with('\r');
         paste(app, text);
         if is_finished {
             app.focus = Focus::List;
@@ -165,39 +168,39 @@ fn burst(app: &mut App, text: Zeroizing<String>) {
         .collect();
     let mut rest = text.chars();
     match (moves, rest.next().and_then(action)) {
-        (Some(moves), _) => moves.into_iter().for_each(|action| flow::act(app, action)),
-        _ if text.len() > MOST_TYPED_AHEAD => paste(app, text),
+        (Some(moves), _) => moves.into_iter().for_each(|action| actions::dispatch(app, action)),
+        _ if text.len() > MAX_TYPED_AHEAD => paste(app, text),
         (None, Some(action @ (Action::Search | Action::Palette | Action::Help)))
-            if is_one_line(&text) && app.obstacle(action).is_none() =>
+            if is_one_line(&text) && app.unavailable_reason(action).is_none() =>
         {
-            flow::act(app, action);
+            actions::dispatch(app, action);
             burst(app, rest.as_str().to_owned().into());
         }
-        _ => app.tell("Those keys came all at once, like a paste, so they did nothing."),
+        _ => app.show_message("Those keys came all at once, like a paste, so they did nothing."),
     }
 }
 
-fn click(app: &mut App, at: Position) {
-    let browsing = app.purpose == Purpose::Manage;
-    match (app.geometry.target(at), app.dialogs.top().is_some()) {
-        (Some(Target::Key(pressed)), _) => key(app, pressed),
-        (Some(Target::Row(row)), true) if !app.dialogs.is_waiting() => {
+fn click(app: &mut App, position: Position) {
+    let browsing = app.mode == Mode::Manage;
+    match (app.geometry.target(position), app.dialogs.top().is_some()) {
+        (Some(ClickTarget::Key(pressed)), _) => key(app, pressed),
+        (Some(ClickTarget::Row(row)), true) if !app.dialogs.is_waiting() => {
             let response = app.dialogs.top_mut().map(|dialog| dialog.click(row));
             if let Some(response) = response {
                 respond(app, response);
             }
         }
-        (Some(Target::Action(action)), false) => flow::act(app, action),
-        (Some(Target::Row(row)), false) if row < app.list().rows.len() => {
-            let again = std::mem::replace(&mut app.list_mut().at, row) == row;
+        (Some(ClickTarget::Action(action)), false) => actions::dispatch(app, action),
+        (Some(ClickTarget::Row(row)), false) if row < app.list().rows.len() => {
+            let again = std::mem::replace(&mut app.list_mut().cursor, row) == row;
             match (browsing, again && app.geometry.detail_top.is_none()) {
                 (false, _) => app.is_picking = again,
                 (true, true) => app.focus = Focus::Detail,
                 (true, false) => app.focus = Focus::List,
             }
         }
-        (Some(Target::List), false) if browsing => app.focus = Focus::List,
-        (Some(Target::Detail), false) if browsing => app.focus = Focus::Detail,
+        (Some(ClickTarget::List), false) if browsing => app.focus = Focus::List,
+        (Some(ClickTarget::Detail), false) if browsing => app.focus = Focus::Detail,
         _ => {}
     }
 }
@@ -206,7 +209,7 @@ fn respond(app: &mut App, response: Response) {
     if matches!(response, Response::Close | Response::CloseThen(_)) {
         app.dialogs.close_top();
     }
-    if let Response::Then(step) | Response::CloseThen(step) = response {
-        step(app);
+    if let Response::Then(then) | Response::CloseThen(then) = response {
+        then(app);
     }
 }

@@ -61,7 +61,7 @@ fn a_copy_outlives_the_process() {
 
 #[test]
 #[ignore = "needs Xvfb and xclip"]
-fn the_box_is_filled_from_the_clipboard() {
+fn the_paste_box_is_filled_from_the_clipboard() {
     let mut home = Home::new();
     let _display = Display::for_home(&mut home);
     let mut xclip = home.command("xclip");

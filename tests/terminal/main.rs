@@ -4,8 +4,8 @@
 
 #[cfg(target_os = "linux")]
 mod desktop;
-mod picture;
 mod pty;
+mod screenshots;
 
 use std::fs;
 use std::time::Duration;
@@ -60,7 +60,7 @@ fn the_terminal_is_restored_after_a_signal_or_ctrl_c() {
 }
 
 #[test]
-fn ctrl_z_gives_the_terminal_back_until_it_is_continued() {
+fn ctrl_z_restores_the_terminal_until_the_process_continues() {
     let home = Home::new();
     let mut terminal = home.open(&[]);
     terminal.sees("Your keyring is empty").send("\x1a").is_restored();
@@ -71,7 +71,7 @@ fn ctrl_z_gives_the_terminal_back_until_it_is_continued() {
 }
 
 #[test]
-fn it_follows_other_processes_and_is_otherwise_silent() {
+fn the_screen_shows_external_changes_and_is_otherwise_idle() {
     let home = Home::new();
     let mut terminal = home.open(&[]);
     terminal.sees("Your keyring is empty");
@@ -82,16 +82,16 @@ fn it_follows_other_processes_and_is_otherwise_silent() {
         .sees("Ada Okafor")
         .sees("▸ ada@ed25519")
         .sees("2 of 2")
-        .falls_silent(Duration::from_millis(2500));
+        .wait_for_silence(Duration::from_millis(2500));
     terminal
         .resize(1, 1)
-        .falls_silent(Duration::from_millis(100))
+        .wait_for_silence(Duration::from_millis(100))
         .resize(120, 30)
         .sees("14:d4:95:03:f4:15:2a:63:29:e3:d0:fb:4a:d3:92:78");
 }
 
 #[test]
-fn an_unmarked_paste_acts_on_nothing() {
+fn an_unbracketed_paste_triggers_no_action() {
     let home = Home::new();
     home.run(&["import", &corpus("ssh/ed25519.pub")]);
     let mail = fs::read_to_string(corpus("mail/plain.txt")).unwrap().replace('\n', "\r");
@@ -102,7 +102,7 @@ fn an_unmarked_paste_acts_on_nothing() {
 }
 
 #[test]
-fn settings_are_reloaded_and_a_mistake_names_its_line() {
+fn settings_are_reloaded_and_an_error_names_its_line() {
     let home = Home::new();
     let mut terminal = home.start(&[KEYLOFT], 160, 24);
     terminal.sees("q quit");

@@ -14,7 +14,7 @@ use tempfile::TempDir;
 
 pub const KEYLOFT: &str = env!("CARGO_BIN_EXE_keyloft");
 /// Only a broken program takes this long, however busy the machine.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A home folder, and the only variables that programs in it see.
 pub struct Home {
@@ -130,11 +130,11 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn until(&mut self, what: &str, mut holds: impl FnMut(&mut Self) -> bool) -> &mut Self {
+    pub fn until(&mut self, what: &str, mut condition: impl FnMut(&mut Self) -> bool) -> &mut Self {
         let start = Instant::now();
-        while !holds(self) {
-            assert!(start.elapsed() < PATIENCE, "never {what}:\n{}", self.screen().contents());
-            self.listen(Duration::from_millis(20));
+        while !condition(self) {
+            assert!(start.elapsed() < TIMEOUT, "never {what}:\n{}", self.screen().contents());
+            self.read_output(Duration::from_millis(20));
         }
         self
     }
@@ -146,8 +146,8 @@ impl Terminal {
 
     /// Waits until nothing at all has been written for `quiet`.
     #[track_caller]
-    pub fn falls_silent(&mut self, quiet: Duration) -> &mut Self {
-        self.until("silent", |terminal| !terminal.listen(quiet))
+    pub fn wait_for_silence(&mut self, quiet: Duration) -> &mut Self {
+        self.until("silent", |terminal| !terminal.read_output(quiet))
     }
 
     /// Waits until the terminal is as it was found.
@@ -179,8 +179,8 @@ impl Terminal {
         String::from_utf8(base64::engine::general_purpose::STANDARD.decode(encoded).ok()?).ok()
     }
 
-    fn listen(&mut self, most: Duration) -> bool {
-        let Ok(chunk) = self.output.recv_timeout(most) else { return false };
+    fn read_output(&mut self, timeout: Duration) -> bool {
+        let Ok(chunk) = self.output.recv_timeout(timeout) else { return false };
         self.model.process(&chunk);
         self.written.extend(chunk);
         true

@@ -7,23 +7,23 @@ use ratatui::layout::{Rect, Size};
 use super::App;
 use crate::error::Problem;
 use crate::settings::Key;
-use crate::tui::input::Step;
-use crate::tui::widget::{Canvas, Hint, Run};
+use crate::tui::input::Motion;
+use crate::tui::widget::{Canvas, Hint, StyledSpan};
 
 /// Something to do to the app once the dialog is no longer borrowed from it.
-pub(in crate::tui) type Next = Box<dyn FnOnce(&mut App)>;
+pub(in crate::tui) type Callback = Box<dyn FnOnce(&mut App)>;
 
 /// Esc closes any dialog, so none of them handles it.
 pub(in crate::tui) trait Dialog: Any {
-    fn title(&self) -> Run;
+    fn title(&self) -> StyledSpan;
 
     /// The room that it wants inside its border.
-    fn size(&self, most: Size) -> Size {
-        most
+    fn size(&self, max: Size) -> Size {
+        max
     }
 
     /// Whether it takes the whole screen, with no border.
-    fn is_bare(&self) -> bool {
+    fn is_full_screen(&self) -> bool {
         false
     }
 
@@ -38,7 +38,7 @@ pub(in crate::tui) trait Dialog: Any {
         None
     }
 
-    fn scroll(&mut self, _step: Step) {}
+    fn scroll(&mut self, _motion: Motion) {}
 
     fn click(&mut self, _row: usize) -> Response {
         Response::Stay
@@ -48,26 +48,26 @@ pub(in crate::tui) trait Dialog: Any {
     fn scrolled_to(&mut self, _top: usize) {}
 
     /// Whether it stays open until work that it started has succeeded.
-    fn awaits_work(&self) -> bool {
+    fn stays_open_during_task(&self) -> bool {
         false
     }
 
     /// That work failed.
-    fn refuse(&mut self, _problem: &Problem) {}
+    fn show_error(&mut self, _problem: &Problem) {}
 
     /// Whether it changes with time.
     fn is_animated(&self) -> bool {
         false
     }
 
-    fn advance(&mut self) {}
+    fn next_frame(&mut self) {}
 }
 
 pub(in crate::tui) enum Response {
     Stay,
     Close,
-    Then(Next),
-    CloseThen(Next),
+    Then(Callback),
+    CloseThen(Callback),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,16 +77,16 @@ pub(in crate::tui) struct DialogId(u64);
 #[derive(Default)]
 pub(in crate::tui) struct Dialogs {
     open: Vec<(DialogId, Box<dyn Dialog>)>,
-    opened: u64,
+    last_id: u64,
     /// The one whose work is running, and which takes no input until that ends.
     pub(super) waiting: Option<DialogId>,
 }
 
 impl Dialogs {
     pub(in crate::tui) fn open(&mut self, dialog: impl Dialog) -> DialogId {
-        self.opened += 1;
-        self.open.push((DialogId(self.opened), Box::new(dialog)));
-        DialogId(self.opened)
+        self.last_id += 1;
+        self.open.push((DialogId(self.last_id), Box::new(dialog)));
+        DialogId(self.last_id)
     }
 
     pub(in crate::tui) fn close_top(&mut self) {
@@ -106,7 +106,7 @@ impl Dialogs {
     }
 
     pub(in crate::tui) fn top_mut(&mut self) -> Option<&mut dyn Dialog> {
-        self.top_id().and_then(|id| self.any(id))
+        self.top_id().and_then(|id| self.by_id(id))
     }
 
     pub(in crate::tui) fn top_id(&self) -> Option<DialogId> {
@@ -119,16 +119,16 @@ impl Dialogs {
 
     /// The dialog, if it is still open.
     pub(in crate::tui) fn get<D: Dialog>(&mut self, id: DialogId) -> Option<&mut D> {
-        (self.any(id)? as &mut dyn Any).downcast_mut()
+        (self.by_id(id)? as &mut dyn Any).downcast_mut()
     }
 
-    pub(super) fn any(&mut self, id: DialogId) -> Option<&mut dyn Dialog> {
+    pub(super) fn by_id(&mut self, id: DialogId) -> Option<&mut dyn Dialog> {
         let (_, dialog) = self.open.iter_mut().find(|(open, _)| *open == id)?;
         Some(&mut **dialog)
     }
 }
 
 /// Boxes a step for a [`Response`].
-pub(in crate::tui) fn next(step: impl FnOnce(&mut App) + 'static) -> Next {
-    Box::new(step)
+pub(in crate::tui) fn callback(then: impl FnOnce(&mut App) + 'static) -> Callback {
+    Box::new(then)
 }

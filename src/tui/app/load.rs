@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::{App, Chosen, Focus, Lane, Rows, sift};
+use super::{App, Focus, Queue, RowRef, Rows, filter};
 use crate::error::Result;
 use crate::keyring::Keyring;
 use crate::model::EntryView;
 use crate::settings::View;
-use crate::tui::page;
+use crate::tui::content;
 
 impl App {
     /// Reads the keyring again. While a change of ours runs, its end will do so instead.
     pub(in crate::tui) fn refresh(&mut self) {
-        self.is_stale = self.tasks.is_busy(Lane::Asked) && self.is_loaded;
+        self.is_stale = self.tasks.is_busy(Queue::User) && self.is_loaded;
         if self.is_stale {
             return;
         }
@@ -20,7 +20,7 @@ impl App {
         let label = (!self.is_loaded).then_some("Reading the keyring");
         let earlier = Arc::clone(&self.listing);
         self.tasks.add(
-            Lane::Listing,
+            Queue::Listing,
             label,
             move |keyring| {
                 Ok((keyring.listing_after(&earlier)?, keyring.dropped(), keyring.has_passphrase()?))
@@ -31,7 +31,7 @@ impl App {
                         (app.listing, app.dropped, app.has_passphrase) =
                             (Arc::new(listing), dropped, has_passphrase)
                     }
-                    Err(problem) => app.complain(&problem),
+                    Err(problem) => app.show_error(&problem),
                 }
                 app.is_loaded = true;
                 if !app.shows_signatures() {
@@ -52,15 +52,15 @@ impl App {
     pub(in crate::tui) fn enter(&mut self, view: View) {
         self.focus = Focus::List;
         if view != self.view {
-            self.list_mut().put_away();
-            self.tasks.forget(Lane::Reviews);
+            self.list_mut().unload();
+            self.tasks.discard(Queue::Reviews);
             (self.view, self.reviews, self.reviews_among) = (view, None, None);
         }
     }
 
     /// Has the view's rows picked again, by its query.
     pub(in crate::tui) fn search(&mut self) {
-        self.tasks.forget(Lane::Search);
+        self.tasks.discard(Queue::Search);
         self.load_reviews_if_lacking();
         let (view, text, order) =
             (self.view, self.list().query.text().to_owned(), self.list().order);
@@ -69,35 +69,35 @@ impl App {
             let wanted = app
                 .list()
                 .wanted
-                .filter(|wanted| *wanted != Chosen::First && app.tasks.is_busy(Lane::Listing));
+                .filter(|wanted| *wanted != RowRef::First && app.tasks.is_busy(Queue::Listing));
             let list = app.list_mut();
-            list.mistake = rows.map(|rows| list.show(rows)).err();
-            list.wanted = list.wanted.or(wanted.filter(|_| list.chosen() != wanted));
+            list.query_error = rows.map(|rows| list.show(rows)).err();
+            list.wanted = list.wanted.or(wanted.filter(|_| list.current() != wanted));
             // A new selection is followed anyway.
-            if app.detail.of == app.list().chosen() {
+            if app.detail.of == app.list().current() {
                 app.load_review();
             }
         };
         if let Some(all) = self.reviews.clone() {
-            self.tasks.add(Lane::Search, None, move |_| sift::signatures(all, &text), show);
+            self.tasks.add(Queue::Search, None, move |_| filter::signatures(all, &text), show);
         } else if self.is_loaded && !self.shows_signatures() {
             let (listing, days) = (self.listing.clone(), self.settings.ending_days);
             self.tasks.add(
-                Lane::Search,
+                Queue::Search,
                 None,
-                move |keyring| sift::entries(listing, view, &text, order, keyring.now(), days),
+                move |keyring| filter::entries(listing, view, &text, order, keyring.now(), days),
                 show,
             );
         }
     }
 
     /// Brings the detail pane to the selected row.
-    pub(in crate::tui) fn follow_selection(&mut self) {
-        if self.detail.of != self.list().chosen() {
+    pub(in crate::tui) fn sync_detail_pane(&mut self) {
+        if self.detail.of != self.list().current() {
             // What can be said of an entry without asking the keyring comes at once.
-            let doc = self.list().entry().map(page::row).unwrap_or_default();
-            self.detail = super::Detail { of: self.list().chosen(), doc, ..Default::default() };
-            self.tasks.forget(Lane::Detail);
+            let doc = self.list().entry().map(content::row).unwrap_or_default();
+            self.detail = super::Detail { of: self.list().current(), doc, ..Default::default() };
+            self.tasks.discard(Queue::Detail);
             self.load_entry();
             self.load_review();
         }
@@ -111,24 +111,28 @@ impl App {
         let Some(id) = self.list().entry().map(|row| row.id) else { return };
         match self.detail.entry.clone().filter(|entry| {
             entry.id() == id
-                && !self.tasks.is_busy(Lane::Detail)
-                && !self.tasks.is_busy(Lane::Asked)
+                && !self.tasks.is_busy(Queue::Detail)
+                && !self.tasks.is_busy(Queue::User)
         }) {
             Some(entry) => then(self, entry),
-            None => self.look("Reading", move |keyring| keyring.show(id).map(Arc::new), then),
+            None => {
+                self.spawn_query("Reading", move |keyring| keyring.show(id).map(Arc::new), then)
+            }
         }
     }
 
     fn load_entry(&mut self) {
-        let Some(Chosen::Entry(id)) = self.detail.of else { return };
-        self.tasks.forget(Lane::Detail);
+        let Some(RowRef::Entry(id)) = self.detail.of else { return };
+        self.tasks.discard(Queue::Detail);
         let keymap = self.settings.keymap.clone();
         let load = move |keyring: &Keyring| {
-            keyring.show(id).map(|entry| (page::entry(&entry, keyring.now(), &keymap), entry))
+            keyring.show(id).map(|entry| (content::entry(&entry, keyring.now(), &keymap), entry))
         };
-        self.tasks.add(Lane::Detail, None, load, |app, loaded| match loaded {
+        self.tasks.add(Queue::Detail, None, load, |app, loaded| match loaded {
             Ok((doc, entry)) => (app.detail.doc, app.detail.entry) = (doc, Some(Arc::new(entry))),
-            Err(problem) => (app.detail.doc, app.detail.entry) = (page::problems(&[problem]), None),
+            Err(problem) => {
+                (app.detail.doc, app.detail.entry) = (content::problems(&[problem]), None)
+            }
         });
     }
 }

@@ -1,15 +1,15 @@
 //! Everything that the screen knows.
 
-mod available;
+mod availability;
 mod dialog;
+mod filter;
 mod list;
 mod load;
 mod reviews;
-mod sift;
+mod spawn;
 mod status;
 mod tasks;
 mod timers;
-mod work;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,12 +18,12 @@ use std::time::Instant;
 use keyring_format::{EntryId, SignatureId, Time};
 use zeroize::Zeroizing;
 
-pub(super) use dialog::{Dialog, DialogId, Dialogs, Next, Response, next};
-pub(super) use list::{Chosen, List, Rows};
-pub(super) use sift::ID_DIGITS;
-pub(super) use tasks::{Job, Lane, Reply};
-pub(super) use timers::SPIN;
-pub(super) use work::Access;
+pub(super) use dialog::{Callback, Dialog, DialogId, Dialogs, Response, callback};
+pub(super) use filter::ID_DIGITS;
+pub(super) use list::{List, RowRef, Rows};
+pub(super) use spawn::Access;
+pub(super) use tasks::{Job, Queue, Reply};
+pub(super) use timers::SPINNER_INTERVAL;
 
 use super::widget::{Doc, Geometry};
 use crate::keyring::{Keyring, ReviewFilter, Unlocked};
@@ -33,8 +33,8 @@ use crate::settings::{Settings, View};
 
 pub(super) struct App {
     pub(super) settings: Settings,
-    pub(super) purpose: Purpose,
-    /// The keyring's time, which `--at` may fix.
+    pub(super) mode: Mode,
+    /// The keyring's time, which `--index` may fix.
     pub(super) now: Time,
     /// The time of the event in hand, for timers.
     pub(super) clock: Instant,
@@ -56,7 +56,7 @@ pub(super) struct App {
     pub(super) focus: Focus,
     lists: [List; View::ALL.len()],
     pub(super) detail: Detail,
-    pub(super) jumps: Vec<Place>,
+    pub(super) jumps: Vec<Location>,
     pub(super) dialogs: Dialogs,
     pub(super) status: status::Status,
     pub(super) can_undo: bool,
@@ -65,18 +65,18 @@ pub(super) struct App {
     pub(super) tasks: tasks::Tasks<Self>,
     effects: Vec<Effect>,
     pub(super) last_input: Instant,
-    last_step: Instant,
+    last_animation_frame: Instant,
     loaded_at: Time,
     /// When to take back a secret that was sent to the terminal's clipboard.
     pub(super) clear_terminal_clipboard: Option<Instant>,
-    pub(super) leaving: Option<Leaving>,
+    pub(super) exit_request: Option<ExitRequest>,
     /// Enter was pressed to pick, and the search for what was typed may still be running.
     pub(super) is_picking: bool,
     pub(super) picked: Option<EntryId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(super) enum Mode {
     Manage,
     Pick,
 }
@@ -89,7 +89,7 @@ pub(super) enum Focus {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Leaving {
+pub(super) enum ExitRequest {
     WhenWorkIsDone,
     Now,
 }
@@ -97,7 +97,7 @@ pub(super) enum Leaving {
 /// The pane beside the list.
 #[derive(Default)]
 pub(super) struct Detail {
-    of: Option<Chosen>,
+    of: Option<RowRef>,
     pub(super) entry: Option<Arc<EntryView>>,
     review: Option<Arc<SignatureView>>,
     pub(super) doc: Doc,
@@ -105,10 +105,10 @@ pub(super) struct Detail {
 }
 
 /// Where a jump started.
-pub(super) struct Place {
+pub(super) struct Location {
     pub(super) view: View,
     pub(super) query: String,
-    pub(super) chosen: Option<Chosen>,
+    pub(super) row: Option<RowRef>,
 }
 
 /// What `update` asks of the world.
@@ -121,11 +121,11 @@ pub(super) enum Effect {
 
 impl App {
     /// Takes the same short time whatever the keyring's size.
-    pub(super) fn new(keyring: &Keyring, settings: Settings, purpose: Purpose) -> Self {
+    pub(super) fn new(keyring: &Keyring, settings: Settings, mode: Mode) -> Self {
         let (now, clock) = (keyring.now(), Instant::now());
         let mut app = Self {
             settings,
-            purpose,
+            mode,
             now,
             clock,
             listing: Arc::new(keyring.front_page().unwrap_or_default()),
@@ -137,7 +137,7 @@ impl App {
             has_passphrase: keyring.has_passphrase().unwrap_or(true),
             vault: None,
             view: View::Keyring,
-            focus: if purpose == Purpose::Pick { Focus::Search } else { Focus::List },
+            focus: if mode == Mode::Pick { Focus::Search } else { Focus::List },
             lists: Default::default(),
             detail: Detail::default(),
             jumps: Vec::new(),
@@ -148,16 +148,16 @@ impl App {
             tasks: tasks::Tasks::new(),
             effects: Vec::new(),
             last_input: clock,
-            last_step: clock,
+            last_animation_frame: clock,
             loaded_at: now,
             clear_terminal_clipboard: None,
-            leaving: None,
+            exit_request: None,
             is_picking: false,
             picked: None,
         };
         let front = Rows::front_page(app.listing.clone());
         app.list_mut().show(front);
-        app.follow_selection();
+        app.sync_detail_pane();
         app
     }
 
@@ -178,7 +178,7 @@ impl App {
     }
 
     /// Keeps what a frame measured, so that scrolling goes on from what was really shown.
-    pub(super) fn measured(&mut self, geometry: Geometry) {
+    pub(super) fn store_geometry(&mut self, geometry: Geometry) {
         self.list_mut().top = geometry.list_top.unwrap_or(self.list().top);
         self.detail.top = geometry.detail_top.unwrap_or(self.detail.top);
         if let (Some(top), Some(dialog)) = (geometry.dialog_top, self.dialogs.top_mut()) {
@@ -189,17 +189,18 @@ impl App {
 
     /// A dialog without a border is there to be selected from.
     pub(super) fn wants_mouse(&self) -> bool {
-        self.settings.mouse && self.dialogs.top().is_none_or(|dialog| !dialog.is_bare())
+        self.settings.mouse && self.dialogs.top().is_none_or(|dialog| !dialog.is_full_screen())
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.leaving
-            .is_some_and(|leaving| leaving == Leaving::Now || !self.tasks.is_busy(Lane::Asked))
+        self.exit_request.is_some_and(|exit_request| {
+            exit_request == ExitRequest::Now || !self.tasks.is_busy(Queue::User)
+        })
     }
 
     /// Takes signatures off the list at once, so that the next key meets the next one.
-    pub(super) fn set_aside(&mut self, decided: &std::collections::HashSet<SignatureId>) {
-        self.tasks.forget(Lane::Search);
+    pub(super) fn remove_decided(&mut self, decided: &std::collections::HashSet<SignatureId>) {
+        self.tasks.discard(Queue::Search);
         self.reviews = None;
         self.list_mut().drop_signatures(decided);
     }

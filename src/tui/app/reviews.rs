@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{App, Lane, Rows, sift};
+use super::{App, Queue, Rows, filter};
 use crate::keyring::{Keyring, ReviewFilter};
 use crate::model::{SignatureState, SignatureView};
 use crate::settings::View;
-use crate::tui::page;
+use crate::tui::content;
 
 impl App {
     pub(in crate::tui) fn shows_signatures(&self) -> bool {
@@ -22,7 +22,7 @@ impl App {
         let (entry, id) = (row.entry(), row.id());
         match self.detail.review.clone().filter(|it| (it.entry(), it.id()) == (entry, id)) {
             Some(review) => then(self, review),
-            None => self.look("Reading", move |it| it.review(entry, id).map(Arc::new), then),
+            None => self.spawn_query("Reading", move |it| it.review(entry, id).map(Arc::new), then),
         }
     }
 
@@ -36,23 +36,23 @@ impl App {
         self.reviews_among = Some(among);
         let label = matches!(self.list().rows, Rows::Loading).then_some("Reviewing");
         let load = move |keyring: &Keyring| keyring.review_list(state, among);
-        self.tasks.add(Lane::Reviews, label, load, |app, reviews| {
-            let reviews = reviews.map_err(|problem| app.complain(&problem)).unwrap_or_default();
+        self.tasks.add(Queue::Reviews, label, load, |app, reviews| {
+            let reviews = reviews.map_err(|problem| app.show_error(&problem)).unwrap_or_default();
             app.reviews = Some(Arc::new(reviews));
             app.search();
         });
         // Each holds an old list and a new one for a while, and all four take too much memory.
         if (state, among) == (SignatureState::Accepted, ReviewFilter::All) {
-            self.tasks.put_behind(Lane::Listing);
+            self.tasks.run_after(Queue::Listing);
         }
     }
 
     /// Reads others if the query can match signatures that are not among those at hand.
     pub(super) fn load_reviews_if_lacking(&mut self) {
         if self.shows_signatures() && self.reviews_among != Some(self.among_wanted()) {
-            self.tasks.forget(Lane::Reviews);
+            self.tasks.discard(Queue::Reviews);
             self.reviews = None;
-            self.list_mut().put_away();
+            self.list_mut().unload();
             self.load_reviews();
         }
     }
@@ -61,21 +61,21 @@ impl App {
     pub(super) fn load_review(&mut self) {
         let Some(row) = self.list().signature() else { return };
         let (entry, id, whole) = (row.entry(), row.id(), row.whole());
-        self.tasks.forget(Lane::Detail);
+        self.tasks.discard(Queue::Detail);
         if let Some(review) = whole {
             return self.show_review(review);
         }
         let load = move |keyring: &Keyring| keyring.review(entry, id);
-        self.tasks.add(Lane::Detail, None, load, |app, loaded| match loaded {
+        self.tasks.add(Queue::Detail, None, load, |app, loaded| match loaded {
             Ok(review) => app.show_review(Arc::new(review)),
             Err(problem) => {
-                (app.detail.doc, app.detail.review) = (page::problems(&[problem]), None)
+                (app.detail.doc, app.detail.review) = (content::problems(&[problem]), None)
             }
         });
     }
 
     fn show_review(&mut self, review: Arc<SignatureView>) {
-        self.detail.doc = page::review(&review, self.now, &self.settings.keymap);
+        self.detail.doc = content::review(&review, self.now, &self.settings.keymap);
         self.detail.review = Some(review);
     }
 
@@ -83,7 +83,7 @@ impl App {
     fn among_wanted(&self) -> ReviewFilter {
         match (self.reviews_among, &self.list().rows) {
             (Some(ReviewFilter::All), Rows::Signatures { .. }) => ReviewFilter::All,
-            _ => sift::among(&self.listing, self.list().query.text()),
+            _ => filter::among(&self.listing, self.list().query.text()),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use crate::settings::Tone;
+use crate::settings::StyleRole;
 use crate::tui::widget::Doc;
 
-const MOST_KEPT: usize = 100;
+const MAX_KEPT: usize = 100;
 
 /// A message stays until the next key, so that no timer has to wake the screen.
 #[derive(Default)]
@@ -16,16 +16,20 @@ pub(in crate::tui) struct Status {
 }
 
 impl Status {
-    pub(in crate::tui) fn say(&mut self, tone: Tone, text: impl std::fmt::Display) -> &mut Doc {
-        let mark = match tone {
-            Tone::Good => '✓',
-            Tone::Bad => '✗',
-            Tone::Caution => '!',
+    pub(in crate::tui) fn show(
+        &mut self,
+        role: StyleRole,
+        text: impl std::fmt::Display,
+    ) -> &mut Doc {
+        let symbol = match role {
+            StyleRole::Good => '✓',
+            StyleRole::Bad => '✗',
+            StyleRole::Caution => '!',
             _ => '·',
         };
         let mut doc = Doc::default();
-        doc.marked(tone, mark, text);
-        self.history.truncate(MOST_KEPT - 1);
+        doc.bullet(role, symbol, text);
+        self.history.truncate(MAX_KEPT - 1);
         self.history.push_front(doc);
         self.is_fresh = true;
         &mut self.history[0]

@@ -15,13 +15,13 @@ type Then<S> = Box<dyn FnOnce(&mut S, Value)>;
 /// The tasks of a state `S`, oldest first. Each lane runs one at a time.
 pub(in crate::tui) struct Tasks<S> {
     tasks: Vec<Task<S>>,
-    tickets: u64,
+    last_task_id: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::tui) enum Lane {
+pub(in crate::tui) enum Queue {
     /// What the user asked for. All of it is done, in order.
-    Asked,
+    User,
     Listing,
     Reviews,
     Search,
@@ -32,10 +32,10 @@ pub(in crate::tui) enum Lane {
 }
 
 struct Task<S> {
-    ticket: u64,
-    lane: Lane,
+    task_id: u64,
+    queue: Queue,
     /// It also waits for the older tasks of this lane.
-    behind: Option<Lane>,
+    after: Option<Queue>,
     label: Option<&'static str>,
     since: Instant,
     progress: Progress,
@@ -47,39 +47,43 @@ struct Task<S> {
 
 /// Work that is ready for a worker.
 pub(in crate::tui) struct Job {
-    pub(in crate::tui) lane: Lane,
-    ticket: u64,
+    pub(in crate::tui) queue: Queue,
+    task_id: u64,
     progress: Progress,
     work: Work,
 }
 
 pub(in crate::tui) struct Reply {
-    ticket: u64,
+    task_id: u64,
     value: Value,
 }
 
 impl<S: 'static> Tasks<S> {
     pub(super) fn new() -> Self {
-        Self { tasks: Vec::new(), tickets: 0 }
+        Self { tasks: Vec::new(), last_task_id: 0 }
     }
 
-    /// A task with a label is shown while it runs. Outside [`Lane::Asked`] it replaces any that has not started.
+    /// A task with a label is shown while it runs. Outside [`Queue::User`] it replaces any that has not started.
     pub(in crate::tui) fn add<T: Send + 'static>(
         &mut self,
-        lane: Lane,
+        queue: Queue,
         label: Option<&'static str>,
         work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut S, Result<T>) + 'static,
     ) {
-        self.tasks.retain(|task| lane == Lane::Asked || task.lane != lane || task.work.is_none());
-        self.tickets += 1;
+        self.tasks
+            .retain(|task| queue == Queue::User || task.queue != queue || task.work.is_none());
+        self.last_task_id += 1;
         let typed = |value: Value| {
-            value?.downcast().map(|value| *value).map_err(|_| fault("a reply had the wrong type"))
+            value?
+                .downcast()
+                .map(|value| *value)
+                .map_err(|_| internal_error("a reply had the wrong type"))
         };
         self.tasks.push(Task {
-            ticket: self.tickets,
-            lane,
-            behind: None,
+            task_id: self.last_task_id,
+            queue,
+            after: None,
             label,
             since: Instant::now(),
             progress: Progress::default(),
@@ -88,31 +92,34 @@ impl<S: 'static> Tasks<S> {
         });
     }
 
-    /// Has the newest task wait for the older ones of `lane` too.
-    pub(super) fn put_behind(&mut self, lane: Lane) {
+    /// Has the newest task wait for the older ones of `queue` too.
+    pub(super) fn run_after(&mut self, queue: Queue) {
         if let Some(newest) = self.tasks.last_mut() {
-            newest.behind = Some(lane);
+            newest.after = Some(queue);
         }
     }
 
     /// Makes every reply of a lane stale, so that it is dropped.
-    pub(in crate::tui) fn forget(&mut self, lane: Lane) {
-        self.cancel(lane);
-        self.tasks.iter_mut().filter(|task| task.lane == lane).for_each(|task| task.then = None);
+    pub(in crate::tui) fn discard(&mut self, queue: Queue) {
+        self.cancel(queue);
+        self.tasks.iter_mut().filter(|task| task.queue == queue).for_each(|task| task.then = None);
     }
 
     /// Asks the work of a lane to stop. What has started still reports how it ended.
-    pub(in crate::tui) fn cancel(&mut self, lane: Lane) {
-        self.tasks.retain(|task| task.lane != lane || task.work.is_none());
-        self.tasks.iter().filter(|task| task.lane == lane).for_each(|task| task.progress.cancel());
+    pub(in crate::tui) fn cancel(&mut self, queue: Queue) {
+        self.tasks.retain(|task| task.queue != queue || task.work.is_none());
+        self.tasks
+            .iter()
+            .filter(|task| task.queue == queue)
+            .for_each(|task| task.progress.cancel());
     }
 
-    pub(in crate::tui) fn is_busy(&self, lane: Lane) -> bool {
-        self.tasks.iter().any(|task| task.lane == lane)
+    pub(in crate::tui) fn is_busy(&self, queue: Queue) -> bool {
+        self.tasks.iter().any(|task| task.queue == queue)
     }
 
     /// The oldest task with a label: that label, its start and its progress.
-    pub(in crate::tui) fn shown(&self) -> Option<(&'static str, Instant, &Progress)> {
+    pub(in crate::tui) fn labelled(&self) -> Option<(&'static str, Instant, &Progress)> {
         self.tasks
             .iter()
             .filter(|task| task.then.is_some())
@@ -121,14 +128,14 @@ impl<S: 'static> Tasks<S> {
 
     /// The first task of each lane, unless it has started or must wait.
     pub(super) fn ready(&mut self) -> Vec<Job> {
-        let (mut lanes, mut jobs) = (Vec::new(), Vec::new());
+        let (mut queues, mut jobs) = (Vec::new(), Vec::new());
         for task in &mut self.tasks {
-            let is_free = !lanes.iter().any(|&it| it == task.lane || Some(it) == task.behind);
-            lanes.push(task.lane);
-            if is_free {
+            let can_start = !queues.iter().any(|&it| it == task.queue || Some(it) == task.after);
+            queues.push(task.queue);
+            if can_start {
                 jobs.extend(task.work.take().map(|work| Job {
-                    lane: task.lane,
-                    ticket: task.ticket,
+                    queue: task.queue,
+                    task_id: task.task_id,
                     progress: task.progress.clone(),
                     work,
                 }));
@@ -139,8 +146,8 @@ impl<S: 'static> Tasks<S> {
 
     /// What is to be done with a reply, unless it is stale.
     pub(in crate::tui) fn finish(&mut self, reply: Reply) -> Option<impl FnOnce(&mut S) + use<S>> {
-        let at = self.tasks.iter().position(|task| task.ticket == reply.ticket)?;
-        let then = self.tasks.remove(at).then?;
+        let index = self.tasks.iter().position(|task| task.task_id == reply.task_id)?;
+        let then = self.tasks.remove(index).then?;
         Some(move |state: &mut S| then(state, reply.value))
     }
 }
@@ -155,13 +162,15 @@ impl Job {
                 if cfg!(test) {
                     std::panic::resume_unwind(panic);
                 }
-                Err(fault(panic.downcast_ref::<&str>().copied().unwrap_or("a worker stopped")))
+                Err(internal_error(
+                    panic.downcast_ref::<&str>().copied().unwrap_or("a worker stopped"),
+                ))
             });
-        Reply { ticket: self.ticket, value }
+        Reply { task_id: self.task_id, value }
     }
 }
 
-fn fault(cause: &str) -> Problem {
+fn internal_error(cause: &str) -> Problem {
     Problem::new(
         ProblemKind::Io,
         format!("keyloft has a fault ({cause}). Run `keyloft check`, and please report it."),
@@ -185,34 +194,34 @@ mod tests {
     }
 
     #[test]
-    fn a_task_behind_a_lane_waits_for_its_older_tasks_only() {
+    fn run_after_waits_only_for_older_tasks_of_the_other_queue() {
         let mut tasks = Tasks::<Vec<u8>>::new();
-        let add = |tasks: &mut Tasks<Vec<u8>>, lane, number| {
-            tasks.add(lane, None, move |_| Ok(number), |seen, number| seen.push(number.unwrap()));
+        let add = |tasks: &mut Tasks<Vec<u8>>, queue, number| {
+            tasks.add(queue, None, move |_| Ok(number), |seen, number| seen.push(number.unwrap()));
         };
-        add(&mut tasks, Lane::Listing, 1);
-        add(&mut tasks, Lane::Reviews, 2);
-        tasks.put_behind(Lane::Listing);
+        add(&mut tasks, Queue::Listing, 1);
+        add(&mut tasks, Queue::Reviews, 2);
+        tasks.run_after(Queue::Listing);
         let mut jobs = tasks.ready();
         assert_eq!(jobs.len(), 1);
 
-        add(&mut tasks, Lane::Listing, 3);
+        add(&mut tasks, Queue::Listing, 3);
         let folder = tempfile::tempdir().unwrap();
         let reply = jobs.remove(0).run(&Keyring::open(folder.path()).unwrap());
         assert!(tasks.finish(reply).is_some());
-        let lanes: Vec<_> = tasks.ready().iter().map(|job| job.lane).collect();
-        assert_eq!(lanes, [Lane::Reviews, Lane::Listing]);
+        let queues: Vec<_> = tasks.ready().iter().map(|job| job.queue).collect();
+        assert_eq!(queues, [Queue::Reviews, Queue::Listing]);
     }
 
     #[test]
-    fn stale_replies_are_dropped_and_asked_work_never_is() {
-        for (lane, expected) in [(Lane::Search, vec![3]), (Lane::Asked, vec![1, 2, 3])] {
+    fn stale_replies_are_dropped_but_user_tasks_all_finish() {
+        for (queue, expected) in [(Queue::Search, vec![3]), (Queue::User, vec![1, 2, 3])] {
             let mut tasks = Tasks::<Vec<u8>>::new();
             let mut jobs = Vec::new();
             for number in 1..=3 {
-                tasks.forget(Lane::Search);
+                tasks.discard(Queue::Search);
                 tasks.add(
-                    lane,
+                    queue,
                     None,
                     move |_| Ok(number),
                     |seen, number| seen.push(number.unwrap()),

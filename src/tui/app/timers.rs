@@ -5,16 +5,16 @@ use std::time::{Duration, Instant};
 use super::{App, Effect};
 
 /// How often progress is redrawn, and how long work runs before it is shown at all.
-pub(in crate::tui) const SPIN: Duration = Duration::from_millis(120);
+pub(in crate::tui) const SPINNER_INTERVAL: Duration = Duration::from_millis(120);
 /// One part of an animated QR code.
-const FRAME: Duration = Duration::from_millis(300);
+const ANIMATION_INTERVAL: Duration = Duration::from_millis(300);
 /// Trust and windows depend on the time, so a key after this many seconds reads them again.
 const STALE_SECONDS: i64 = 600;
 
 impl App {
     pub(in crate::tui) fn deadline(&self) -> Option<Instant> {
-        let spin = self.tasks.shown().map(|_| self.clock + SPIN);
-        [spin, self.next_frame(), self.lock_time(), self.clear_terminal_clipboard]
+        let spinner = self.tasks.labelled().map(|_| self.clock + SPINNER_INTERVAL);
+        [spinner, self.next_frame_time(), self.lock_time(), self.clear_terminal_clipboard]
             .into_iter()
             .flatten()
             .min()
@@ -22,33 +22,36 @@ impl App {
 
     pub(in crate::tui) fn run_timers(&mut self) {
         let clock = self.clock;
-        if self.next_frame().is_some_and(|due| due <= clock) {
-            self.last_step = clock;
+        if self.next_frame_time().is_some_and(|due| due <= clock) {
+            self.last_animation_frame = clock;
             if let Some(dialog) = self.dialogs.top_mut() {
-                dialog.advance();
+                dialog.next_frame();
             }
         }
         if self.lock_time().is_some_and(|due| due <= clock) {
             self.vault = None;
             // A dialog may hold the key, a passphrase or an opened message.
             self.dialogs.close_all();
-            self.tell("Locked the vault, since nothing was pressed for a while.");
+            self.show_message("Locked the vault, since nothing was pressed for a while.");
         }
         if self.clear_terminal_clipboard.take_if(|due| *due <= clock).is_some() {
             self.effect(Effect::CopyByTerminal(String::new().into()));
-            self.tell("Asked the terminal to clear its clipboard.");
+            self.show_message("Asked the terminal to clear its clipboard.");
         }
     }
 
-    pub(in crate::tui) fn note_input(&mut self) {
+    pub(in crate::tui) fn record_input(&mut self) {
         self.last_input = self.clock;
         if (self.now.unix() - self.loaded_at.unix()).abs() > STALE_SECONDS {
             self.refresh();
         }
     }
 
-    fn next_frame(&self) -> Option<Instant> {
-        self.dialogs.top().filter(|dialog| dialog.is_animated()).map(|_| self.last_step + FRAME)
+    fn next_frame_time(&self) -> Option<Instant> {
+        self.dialogs
+            .top()
+            .filter(|dialog| dialog.is_animated())
+            .map(|_| self.last_animation_frame + ANIMATION_INTERVAL)
     }
 
     fn lock_time(&self) -> Option<Instant> {

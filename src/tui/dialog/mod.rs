@@ -1,19 +1,19 @@
 //! Dialogs. Most actions need only a form, a menu or a page.
 
-mod ask;
-mod bare;
-mod choose;
-mod heard;
+mod fingerprint_match;
+mod form;
+mod full_screen_text;
+mod menu;
 mod qr;
-mod show;
+mod text;
 mod verify;
 
-pub(super) use ask::Ask;
-pub(super) use bare::Bare;
-pub(super) use choose::Choose;
-pub(super) use qr::QrView;
-pub(super) use show::Show;
-pub(super) use verify::Verify;
+pub(super) use form::FormDialog;
+pub(super) use full_screen_text::FullScreenText;
+pub(super) use menu::MenuDialog;
+pub(super) use qr::QrDialog;
+pub(super) use text::TextDialog;
+pub(super) use verify::VerifyDialog;
 
 /// Inside the border of a dialog that does not fill the screen.
 const WIDTH: u16 = 72;

@@ -7,33 +7,33 @@ use ratatui::style::{Color, Style};
 
 use crate::error::Result;
 use crate::present::qr::Qr;
-use crate::settings::{Key, Tone};
+use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response};
-use crate::tui::widget::{Canvas, Doc, Hint, Run};
+use crate::tui::widget::{Canvas, Doc, Hint, StyledSpan};
 
 /// The standard asks for a margin of four modules. Scanners manage with two.
-const MARGINS: [usize; 2] = [4, 2];
+const QUIET_ZONES: [usize; 2] = [4, 2];
 
-pub(in crate::tui) struct QrView {
+pub(in crate::tui) struct QrDialog {
     label: SafeText,
     /// What each shows, and its codes.
     choices: Vec<(&'static str, Result<Vec<Qr>>)>,
-    at: usize,
+    index: usize,
     frame: usize,
 }
 
-impl QrView {
+impl QrDialog {
     /// Slow. A UR is split into parts that fit `room`.
     pub(in crate::tui) fn new(
         label: SafeText,
         texts: &[(&'static str, String)],
         room: Size,
     ) -> Self {
-        let most = modules(room).saturating_sub(2 * MARGINS[1]);
+        let max = modules(room).saturating_sub(2 * QUIET_ZONES[1]);
         Self {
             label,
-            choices: texts.iter().map(|(name, text)| (*name, Qr::series(text, most))).collect(),
-            at: 0,
+            choices: texts.iter().map(|(name, text)| (*name, Qr::series(text, max))).collect(),
+            index: 0,
             frame: 0,
         }
     }
@@ -43,7 +43,7 @@ impl QrView {
     }
 
     fn codes(&self) -> &[Qr] {
-        self.choices[self.at].1.as_deref().unwrap_or_default()
+        self.choices[self.index].1.as_deref().unwrap_or_default()
     }
 }
 
@@ -54,52 +54,56 @@ fn modules(room: Size) -> usize {
 
 fn draw_code(canvas: &mut Canvas<'_>, area: Rect, code: &Qr) {
     let Some(margin) =
-        MARGINS.into_iter().find(|margin| code.side() + 2 * margin <= modules(area.as_size()))
+        QUIET_ZONES.into_iter().find(|margin| code.side() + 2 * margin <= modules(area.as_size()))
     else {
-        let side = code.side() + 2 * MARGINS[1];
-        let needs = format!(
+        let side = code.side() + 2 * QUIET_ZONES[1];
+        let message = format!(
             "This code needs {side} columns and {} rows, and the terminal has {} and {}.",
             side.div_ceil(2) + 1,
             area.width,
             area.height
         );
-        let mut doc = Doc::of(Tone::Caution, needs);
-        doc.gap().text(
-            Tone::Text,
+        let mut doc = Doc::of(StyleRole::Caution, message);
+        doc.blank_line().text(
+            StyleRole::Text,
             "Make the window larger or its font smaller, or press tab for a smaller code.",
         );
         doc.draw(canvas, area.inner(Margin::new(2, 1)), 0);
         return;
     };
     let (lines, side) = (code.lines(margin), code.side() + 2 * margin);
-    let place = Canvas::after(
+    let origin = Canvas::after(
         Canvas::below(area, (usize::from(area.height) - 1 - lines.len()) / 2),
         (usize::from(area.width) - side) / 2,
     );
-    for (row, line) in (Rect { width: side as u16, ..place }).rows().zip(lines) {
-        canvas.write(row, &[Run::new(Tone::Text, line)]);
+    for (row, line) in (Rect { width: side as u16, ..origin }).rows().zip(lines) {
+        canvas.write(row, &[StyledSpan::new(StyleRole::Text, line)]);
         // A scanner needs black on white, whatever the theme.
         canvas.buffer.set_style(row, Style::reset().fg(Color::Indexed(231)).bg(Color::Indexed(16)));
     }
 }
 
-impl Dialog for QrView {
-    fn title(&self) -> Run {
-        Run::new(Tone::Strong, self.label.cut(24))
+impl Dialog for QrDialog {
+    fn title(&self) -> StyledSpan {
+        StyledSpan::new(StyleRole::Strong, self.label.cut(24))
     }
 
-    fn is_bare(&self) -> bool {
+    fn is_full_screen(&self) -> bool {
         true
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, _: Rect, area: Rect) {
-        let (name, codes) = &self.choices[self.at];
+        let (name, codes) = &self.choices[self.index];
         match codes {
             Ok(codes) => {
                 codes.get(self.frame).into_iter().for_each(|code| draw_code(canvas, area, code))
             }
             Err(problem) => {
-                _ = Doc::of(Tone::Caution, problem).draw(canvas, area.inner(Margin::new(2, 1)), 0)
+                _ = Doc::of(StyleRole::Caution, problem).draw(
+                    canvas,
+                    area.inner(Margin::new(2, 1)),
+                    0,
+                )
             }
         }
         let part = if self.is_animated() {
@@ -109,18 +113,18 @@ impl Dialog for QrView {
         };
         let row = Canvas::row(area, usize::from(area.height).saturating_sub(1));
         let keys = [
-            Run::new(Tone::Accent, " tab"),
-            Run::new(Tone::Text, " other  "),
-            Run::new(Tone::Accent, "esc"),
-            Run::new(Tone::Text, " close "),
+            StyledSpan::new(StyleRole::Accent, " tab"),
+            StyledSpan::new(StyleRole::Text, " other  "),
+            StyledSpan::new(StyleRole::Accent, "esc"),
+            StyledSpan::new(StyleRole::Text, " close "),
         ];
         let rest = canvas.write_right(row, &keys);
         canvas.write(
             rest,
             &[
-                Run::new(Tone::Text, " "),
+                StyledSpan::new(StyleRole::Text, " "),
                 self.title(),
-                Run::new(Tone::Text, format!(": {name}{part}")),
+                StyledSpan::new(StyleRole::Text, format!(": {name}{part}")),
             ],
         );
     }
@@ -132,7 +136,7 @@ impl Dialog for QrView {
     fn key(&mut self, key: Key) -> Response {
         match key.code {
             KeyCode::Tab | KeyCode::Char(' ') => {
-                (self.at, self.frame) = ((self.at + 1) % self.choices.len(), 0)
+                (self.index, self.frame) = ((self.index + 1) % self.choices.len(), 0)
             }
             KeyCode::Enter | KeyCode::Char('q') => return Response::Close,
             _ => {}
@@ -144,7 +148,7 @@ impl Dialog for QrView {
         self.codes().len() > 1
     }
 
-    fn advance(&mut self) {
+    fn next_frame(&mut self) {
         self.frame = (self.frame + 1) % self.codes().len().max(1);
     }
 }

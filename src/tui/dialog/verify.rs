@@ -6,43 +6,49 @@ use crossterm::event::KeyCode;
 use keyring_format::{PublicKey, bytewords};
 use ratatui::layout::{Rect, Size};
 
-use super::heard::{Heard, compare};
-use super::{Show, WIDTH};
+use super::fingerprint_match::{FingerprintMatch, compare};
+use super::{TextDialog, WIDTH};
 use crate::model::EntryView;
-use crate::settings::{Key, Tone};
-use crate::tui::app::{App, Dialog, Response, next};
-use crate::tui::widget::{Canvas, Doc, Edit, Hint, Outcome, Run, large, picture};
+use crate::settings::{Key, StyleRole};
+use crate::tui::app::{App, Dialog, Response, callback};
+use crate::tui::widget::{
+    Canvas, Doc, Hint, KeyOutcome, LineInput, StyledSpan, large_digits, randomart,
+};
 
-const BYTES: usize = 16;
-const ACROSS: usize = 4;
-const COLUMN: usize = 11;
+const FINGERPRINT_BYTES: usize = 16;
+const BYTES_PER_ROW: usize = 4;
+const COLUMN_WIDTH: usize = 11;
 /// Rows for the heading, the line to type in and the verdict, with the gaps between.
 const OTHER_ROWS: usize = 7;
 const SMALL_ROWS: usize = 11;
 const LARGE_ROWS: usize = 19;
 
-type Verified = fn(&mut App, Arc<EntryView>);
+type OnVerified = fn(&mut App, Arc<EntryView>);
 
-pub(in crate::tui) struct Verify {
+pub(in crate::tui) struct VerifyDialog {
     entry: Arc<EntryView>,
     /// The key in sight.
-    shown: usize,
-    typed: Edit,
-    heard: Heard,
+    key_index: usize,
+    typed: LineInput,
+    comparison: FingerprintMatch,
     is_ascii: bool,
-    verified: Verified,
+    on_verified: OnVerified,
 }
 
-impl Verify {
-    /// `verified` runs once every key has matched.
-    pub(in crate::tui) fn new(entry: Arc<EntryView>, is_ascii: bool, verified: Verified) -> Self {
+impl VerifyDialog {
+    /// `on_verified` runs once every key has matched.
+    pub(in crate::tui) fn new(
+        entry: Arc<EntryView>,
+        is_ascii: bool,
+        on_verified: OnVerified,
+    ) -> Self {
         Self {
             entry,
-            shown: 0,
-            typed: Edit::default(),
-            heard: Heard { agreed: 0, difference: None },
+            key_index: 0,
+            typed: LineInput::default(),
+            comparison: FingerprintMatch { matched_bytes: 0, difference: None },
             is_ascii,
-            verified,
+            on_verified,
         }
     }
 
@@ -61,36 +67,40 @@ impl Verify {
         let labels: Vec<_> = self.keys().iter().map(|key| key.algorithm().name()).collect();
         let is_native =
             self.keys().len() == 1 && self.entry.subject.native() == Some(self.typed.text().trim());
-        self.heard = compare(self.typed.text(), &expected, &labels);
-        self.shown = (self.heard.agreed / BYTES).min(self.keys().len().saturating_sub(1));
-        let (entry, verified) = (self.entry.clone(), self.verified);
-        match is_native || self.heard == (Heard { agreed: expected.len(), difference: None }) {
-            true => Response::CloseThen(next(move |app| verified(app, entry))),
+        self.comparison = compare(self.typed.text(), &expected, &labels);
+        self.key_index = (self.comparison.matched_bytes / FINGERPRINT_BYTES)
+            .min(self.keys().len().saturating_sub(1));
+        let (entry, on_verified) = (self.entry.clone(), self.on_verified);
+        match is_native
+            || self.comparison
+                == (FingerprintMatch { matched_bytes: expected.len(), difference: None })
+        {
+            true => Response::CloseThen(callback(move |app| on_verified(app, entry))),
             false => Response::Stay,
         }
     }
 
     /// For someone who compared by ear or by eye, and typed nothing.
-    fn ask(&self) -> Response {
-        let (entry, verified, count) = (self.entry.clone(), self.verified, self.keys().len());
+    fn confirm(&self) -> Response {
+        let (entry, on_verified, count) = (self.entry.clone(), self.on_verified, self.keys().len());
         let which = if count == 1 {
             "the whole fingerprint".to_owned()
         } else {
             format!("all {count} fingerprints, whole,")
         };
         let doc = Doc::of(
-            Tone::Text,
+            StyleRole::Text,
             format!(
                 "Say yes only if you compared {which} with {} in person or by a voice that you know.",
                 entry.label
             ),
         );
-        Response::Then(next(move |app| {
+        Response::Then(callback(move |app| {
             let yes = move |app: &mut App| {
                 app.dialogs.close_top();
-                verified(app, entry);
+                on_verified(app, entry);
             };
-            Show::new(Tone::Strong, "Did it all match?", doc)
+            TextDialog::new(StyleRole::Strong, "Did it all match?", doc)
                 .button("y", "it all matched", yes)
                 .open(app);
         }))
@@ -100,36 +110,53 @@ impl Verify {
         !self.is_ascii && usize::from(height) >= OTHER_ROWS + LARGE_ROWS
     }
 
-    fn groups(&self, key: &PublicKey, is_large: bool) -> Vec<Vec<Run>> {
+    fn groups(&self, key: &PublicKey, is_large: bool) -> Vec<Vec<StyledSpan>> {
         let bytes = key.fingerprint().bytes();
         let words = bytewords(&bytes);
-        let cell = |at: usize, text: &str, otherwise| {
-            let tone = match (self.shown * BYTES + at).cmp(&self.heard.agreed) {
-                std::cmp::Ordering::Less => Tone::Good,
-                std::cmp::Ordering::Equal if self.heard.difference.is_some() => Tone::Bad,
+        let cell = |index: usize, text: &str, otherwise| {
+            let role = match (self.key_index * FINGERPRINT_BYTES + index)
+                .cmp(&self.comparison.matched_bytes)
+            {
+                std::cmp::Ordering::Less => StyleRole::Good,
+                std::cmp::Ordering::Equal if self.comparison.difference.is_some() => StyleRole::Bad,
                 _ => otherwise,
             };
-            Run::padded(tone, text, COLUMN)
+            StyledSpan::padded(role, text, COLUMN_WIDTH)
         };
         let mut rows = Vec::new();
-        for group in (0..BYTES).step_by(ACROSS).map(|first| first..first + ACROSS) {
+        for group in
+            (0..FINGERPRINT_BYTES).step_by(BYTES_PER_ROW).map(|first| first..first + BYTES_PER_ROW)
+        {
             if is_large {
                 rows.extend((0..3).map(|row| {
-                    group.clone().map(|at| cell(at, &large(bytes[at])[row], Tone::Strong)).collect()
+                    group
+                        .clone()
+                        .map(|index| {
+                            cell(index, &large_digits(bytes[index])[row], StyleRole::Strong)
+                        })
+                        .collect()
                 }));
                 rows.push(
                     group
-                        .map(|at| cell(at, &format!("{:02x} {}", bytes[at], words[at]), Tone::Text))
+                        .map(|index| {
+                            cell(
+                                index,
+                                &format!("{:02x} {}", bytes[index], words[index]),
+                                StyleRole::Text,
+                            )
+                        })
                         .collect(),
                 );
             } else {
                 rows.push(
                     group
                         .clone()
-                        .map(|at| cell(at, &format!(" {:02X}", bytes[at]), Tone::Strong))
+                        .map(|index| {
+                            cell(index, &format!(" {:02X}", bytes[index]), StyleRole::Strong)
+                        })
                         .collect(),
                 );
-                rows.push(group.map(|at| cell(at, &words[at], Tone::Text)).collect());
+                rows.push(group.map(|index| cell(index, &words[index], StyleRole::Text)).collect());
             }
             rows.push(Vec::new());
         }
@@ -138,51 +165,58 @@ impl Verify {
     }
 
     fn verdict(&self) -> Doc {
-        let (Heard { agreed, difference }, mut doc) = (&self.heard, Doc::default());
-        let ours =
-            self.keys().get(agreed / BYTES).map(|key| key.fingerprint().bytes()[agreed % BYTES]);
+        let (FingerprintMatch { matched_bytes, difference }, mut doc) =
+            (&self.comparison, Doc::default());
+        let ours = self
+            .keys()
+            .get(matched_bytes / FINGERPRINT_BYTES)
+            .map(|key| key.fingerprint().bytes()[matched_bytes % FINGERPRINT_BYTES]);
         match (difference, ours) {
             (Some(theirs), Some(byte)) => {
-                let (place, word) = (agreed % BYTES + 1, bytewords(&[byte]).concat());
-                doc.marked(Tone::Bad, '✗', format!("Byte {place} differs: they say \"{theirs}\", and this key has {byte:02x} ({word})."))
+                let (position, word) =
+                    (matched_bytes % FINGERPRINT_BYTES + 1, bytewords(&[byte]).concat());
+                doc.bullet(StyleRole::Bad, '✗', format!("Byte {position} differs: they say \"{theirs}\", and this key has {byte:02x} ({word})."))
             }
-            (Some(theirs), None) => doc.marked(
-                Tone::Bad,
+            (Some(theirs), None) => doc.bullet(
+                StyleRole::Bad,
                 '✗',
                 format!("They go on with \"{theirs}\", and this entry has no more keys."),
             ),
-            (None, _) if *agreed > 0 => doc.marked(
-                Tone::Good,
+            (None, _) if *matched_bytes > 0 => doc.bullet(
+                StyleRole::Good,
                 '✓',
-                format!("{agreed} of {} bytes match so far.", BYTES * self.keys().len()),
+                format!(
+                    "{matched_bytes} of {} bytes match so far.",
+                    FINGERPRINT_BYTES * self.keys().len()
+                ),
             ),
             (None, _) => {
-                doc.text(Tone::Dim, "A full match of every key marks the entry as verified.")
+                doc.text(StyleRole::Dim, "A full match of every key marks the entry as verified.")
             }
         };
         doc
     }
 }
 
-impl Dialog for Verify {
-    fn title(&self) -> Run {
-        Run::new(Tone::Strong, format!("Verify {}", self.entry.label))
+impl Dialog for VerifyDialog {
+    fn title(&self) -> StyledSpan {
+        StyledSpan::new(StyleRole::Strong, format!("Verify {}", self.entry.label))
     }
 
-    fn size(&self, most: Size) -> Size {
-        let rows = if self.is_large(most.height) { LARGE_ROWS } else { SMALL_ROWS };
-        Size::new(most.width.min(WIDTH), (OTHER_ROWS + rows) as u16)
+    fn size(&self, max: Size) -> Size {
+        let rows = if self.is_large(max.height) { LARGE_ROWS } else { SMALL_ROWS };
+        Size::new(max.width.min(WIDTH), (OTHER_ROWS + rows) as u16)
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>, _: Rect, area: Rect) {
-        let Some(key) = self.keys().get(self.shown) else { return };
-        let heading = format!("Key {} of {}", self.shown + 1, self.keys().len());
+        let Some(key) = self.keys().get(self.key_index) else { return };
+        let heading = format!("Key {} of {}", self.key_index + 1, self.keys().len());
         canvas.write(
             area,
             &[
-                Run::new(Tone::Accent, heading),
-                Run::new(
-                    Tone::Dim,
+                StyledSpan::new(StyleRole::Accent, heading),
+                StyledSpan::new(
+                    StyleRole::Dim,
                     format!(" · {} · read each row from left to right", key.algorithm()),
                 ),
             ],
@@ -193,21 +227,23 @@ impl Dialog for Verify {
             groups.retain(|row| !row.is_empty());
         }
         let body = Rect { height: body.height.saturating_sub(2).min(groups.len() as u16), ..body };
-        for (row, runs) in body.rows().zip(&groups) {
-            canvas.write(Canvas::after(row, 1), runs);
+        for (row, spans) in body.rows().zip(&groups) {
+            canvas.write(Canvas::after(row, 1), spans);
         }
-        let picture = picture(key.fingerprint());
-        if usize::from(body.width) > ACROSS * COLUMN + Run::width(&picture[0])
-            && usize::from(body.height) >= picture.len()
+        let randomart = randomart(key.fingerprint());
+        if usize::from(body.width) > BYTES_PER_ROW * COLUMN_WIDTH + StyledSpan::width(&randomart[0])
+            && usize::from(body.height) >= randomart.len()
         {
-            for (row, runs) in body.rows().zip(&picture) {
-                canvas.write_right(row, runs);
+            for (row, spans) in body.rows().zip(&randomart) {
+                canvas.write_right(row, spans);
             }
         }
         let under = Canvas::below(area, 2 + usize::from(body.height));
         let gap = usize::from(under.height >= 5);
-        let rest =
-            canvas.write(Canvas::below(under, gap), &[Run::new(Tone::Accent, "They read › ")]);
+        let rest = canvas.write(
+            Canvas::below(under, gap),
+            &[StyledSpan::new(StyleRole::Accent, "They read › ")],
+        );
         self.typed.draw_focused(canvas, rest, "type or paste their words or digits");
         self.verdict().draw(canvas, Canvas::below(under, 2 * gap + 1), 0);
     }
@@ -216,7 +252,10 @@ impl Dialog for Verify {
         let mut hints =
             Vec::from_iter((self.keys().len() > 1).then(|| Hint::new("tab", "next key")));
         hints.extend(
-            self.heard.difference.is_none().then(|| Hint::new("enter", "I compared it by ear")),
+            self.comparison
+                .difference
+                .is_none()
+                .then(|| Hint::new("enter", "I compared it by ear")),
         );
         hints.extend([Hint::new("ctrl-u", "clear"), Hint::new("esc", "close")]);
         hints
@@ -225,10 +264,12 @@ impl Dialog for Verify {
     fn key(&mut self, key: Key) -> Response {
         match (key.code, self.typed.key(key)) {
             (KeyCode::Tab | KeyCode::BackTab, _) => {
-                self.shown = (self.shown + 1) % self.keys().len().max(1)
+                self.key_index = (self.key_index + 1) % self.keys().len().max(1)
             }
-            (_, Outcome::Changed) => return self.compare(),
-            (_, Outcome::Submitted) if self.heard.difference.is_none() => return self.ask(),
+            (_, KeyOutcome::Changed) => return self.compare(),
+            (_, KeyOutcome::Submitted) if self.comparison.difference.is_none() => {
+                return self.confirm();
+            }
             _ => {}
         }
         Response::Stay

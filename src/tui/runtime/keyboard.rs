@@ -10,11 +10,11 @@ use ratatui::layout::Position;
 use zeroize::Zeroizing;
 
 use crate::settings::Key;
-use crate::tui::input::{Input, Step};
+use crate::tui::input::{Input, Motion};
 
 /// No hand presses keys this close together. A key waits this long before it acts.
 const TYPING_GAP: Duration = Duration::from_millis(3);
-const LAST_LOOK: Duration = Duration::from_micros(200);
+const FINAL_POLL: Duration = Duration::from_micros(200);
 /// Two keys can meet in a slow connection's packet; this many are a paste.
 const BURST_KEYS: usize = 3;
 /// A long paste comes in chunks, and the pauses between them do not end it.
@@ -37,27 +37,28 @@ impl Keyboard {
     /// Waits for the next inputs.
     pub(super) fn read(&mut self) -> io::Result<Vec<Input>> {
         // If this thread is held up past the gap, a poll gives up without a last look.
-        let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(LAST_LOOK)?);
-        self.follow(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
+        let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(FINAL_POLL)?);
+        self.read_from(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
     }
 
-    fn follow(
+    fn read_from(
         &mut self,
         first: Event,
         next: impl FnMut(Duration) -> io::Result<Option<Event>>,
     ) -> io::Result<Vec<Input>> {
         let is_letter = |key: Key| key.typed().is_some() || key.code == KeyCode::Backspace;
-        let is_harmless = self.last_was_letter
+        let needs_no_delay = self.last_was_letter
             && self.is_searching.load(Ordering::SeqCst)
             && matches!(first, Event::Key(key) if is_letter(key.into()));
-        let inputs = gather(first, if is_harmless { Duration::ZERO } else { TYPING_GAP }, next)?;
+        let inputs =
+            collect_inputs(first, if needs_no_delay { Duration::ZERO } else { TYPING_GAP }, next)?;
         self.last_was_letter = matches!(inputs.as_slice(), [Input::Key(key)] if is_letter(*key));
         Ok(inputs)
     }
 }
 
 /// `first_gap` is how long to wait for a second key.
-fn gather(
+fn collect_inputs(
     first: Event,
     first_gap: Duration,
     mut next: impl FnMut(Duration) -> io::Result<Option<Event>>,
@@ -108,11 +109,11 @@ fn translate(event: Event) -> Option<Input> {
         Event::Paste(text) => Some(Input::Paste(text.into())),
         Event::Resize(..) => Some(Input::Resize),
         Event::Mouse(mouse) => {
-            let at = Position::new(mouse.column, mouse.row);
+            let position = Position::new(mouse.column, mouse.row);
             match mouse.kind {
-                MouseEventKind::Down(MouseButton::Left) => Some(Input::Click(at)),
-                MouseEventKind::ScrollUp => Some(Input::Wheel(at, Step::Up)),
-                MouseEventKind::ScrollDown => Some(Input::Wheel(at, Step::Down)),
+                MouseEventKind::Down(MouseButton::Left) => Some(Input::Click(position)),
+                MouseEventKind::ScrollUp => Some(Input::Wheel(position, Motion::Up)),
+                MouseEventKind::ScrollDown => Some(Input::Wheel(position, Motion::Down)),
                 _ => None,
             }
         }
@@ -133,7 +134,7 @@ mod tests {
 
     fn outcome_on(mut keyboard: Keyboard, keys: &[(u64, &str)]) -> Vec<String> {
         let event = |name| {
-            Key::parse(name).map(|key| Event::Key(KeyEvent::new(key.code, key.held))).unwrap()
+            Key::parse(name).map(|key| Event::Key(KeyEvent::new(key.code, key.modifiers))).unwrap()
         };
         let mut keys = keys
             .iter()
@@ -143,7 +144,7 @@ mod tests {
         while let Some((_, first)) = keys.next() {
             inputs.extend(
                 keyboard
-                    .follow(first, |gap| {
+                    .read_from(first, |gap| {
                         Ok(keys.next_if(|(after, _)| *after <= gap).map(|(_, event)| event))
                     })
                     .unwrap(),
@@ -158,7 +159,7 @@ mod tests {
     }
 
     #[test]
-    fn typing_and_held_arrows_stay_keys() {
+    fn typing_and_repeated_arrows_are_not_a_burst() {
         assert_eq!(
             outcome(&[(0, "a"), (20, "d"), (20, "a"), (1, "enter")]),
             ["a", "d", "a", "enter"]
@@ -167,7 +168,7 @@ mod tests {
     }
 
     #[test]
-    fn no_key_of_a_burst_acts() {
+    fn a_burst_produces_no_key_input() {
         let keys = [
             (0, "ctrl-c"),
             (0, "d"),
@@ -181,7 +182,7 @@ mod tests {
     }
 
     #[test]
-    fn only_letters_of_a_search_go_on_without_waiting() {
+    fn only_letters_in_the_search_field_skip_the_delay() {
         let searching = || Keyboard::new(Arc::new(true.into()));
         let keys = [(0, "a"), (50, "b"), (1, "c"), (1, "enter"), (1, "d"), (1, "y")];
         assert_eq!(outcome_on(searching(), &keys), ["a", "b", "c", "burst \rdy"]);

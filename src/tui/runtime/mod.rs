@@ -16,7 +16,7 @@ use keyboard::Keyboard;
 use terminal::Screen;
 use workers::Workers;
 
-use super::app::{App, Effect, Focus, Lane};
+use super::app::{App, Effect, Focus, Queue};
 use super::update::{Event, update};
 use super::view;
 use crate::clipboard;
@@ -24,10 +24,10 @@ use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::Keyring;
 
 /// A frame waits for these workers until so long after its cause, so that a quick reply needs no frame of its own.
-const GRACE: [(Lane, Duration); 2] =
-    [(Lane::Search, Duration::from_millis(14)), (Lane::Detail, Duration::from_millis(4))];
+const GRACE_PERIODS: [(Queue, Duration); 2] =
+    [(Queue::Search, Duration::from_millis(14)), (Queue::Detail, Duration::from_millis(4))];
 /// However many events there are, a frame is drawn this often.
-const LONGEST_FRAME: Duration = Duration::from_millis(30);
+const MAX_FRAME_INTERVAL: Duration = Duration::from_millis(30);
 
 struct Runtime {
     screen: Screen,
@@ -41,14 +41,14 @@ struct Runtime {
 /// Shows `app` until it is done.
 pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
     let (sender, events) = mpsc::channel();
-    sources::signals(sender.clone()).map_err(failed)?;
-    let screen = Screen::take().map_err(|error| {
+    sources::signals(sender.clone()).map_err(terminal_error)?;
+    let screen = Screen::open().map_err(|error| {
         Problem::new(ProblemKind::Io, format!("The screen needs a terminal ({error}). `keyloft --help` lists the commands for scripts."))
     })?;
     let workers = Workers::new(sender.clone());
     Runtime { screen, keyring, sender, events, workers, is_searching: Arc::default() }
         .run(app)
-        .map_err(failed)
+        .map_err(terminal_error)
 }
 
 impl Runtime {
@@ -58,7 +58,7 @@ impl Runtime {
         sources::keyring(self.keyring.clone(), self.sender.clone());
         sources::settings(app.settings.clone(), self.sender.clone());
         self.handle(app, Event::Start)?;
-        let mut caused = Instant::now();
+        let mut last_cause = Instant::now();
         while !app.is_done() {
             let first = match app.deadline() {
                 Some(deadline) => self
@@ -69,15 +69,16 @@ impl Runtime {
             };
             // A reply that has missed one frame is late already, and waits for no other.
             if !matches!(first, Some(Event::Reply(_))) {
-                caused = Instant::now();
+                last_cause = Instant::now();
             }
             let (mut event, start) = (Some(first.unwrap_or(Event::Tick)), Instant::now());
             while let Some(current) = event.take() {
                 self.handle(app, current)?;
-                if !app.is_done() && start.elapsed() < LONGEST_FRAME {
-                    let awaited = GRACE.into_iter().find(|(lane, _)| app.tasks.is_busy(*lane));
+                if !app.is_done() && start.elapsed() < MAX_FRAME_INTERVAL {
+                    let awaited =
+                        GRACE_PERIODS.into_iter().find(|(queue, _)| app.tasks.is_busy(*queue));
                     let grace = awaited.map_or(Duration::ZERO, |(_, grace)| {
-                        grace.saturating_sub(caused.elapsed())
+                        grace.saturating_sub(last_cause.elapsed())
                     });
                     event = self.events.recv_timeout(grace).ok();
                 }
@@ -99,7 +100,7 @@ impl Runtime {
                     self.workers.run(job, keyring)?;
                 }
                 Effect::CopyByTerminal(text) => self.screen.send(&clipboard::sequence(&text))?,
-                Effect::Redraw => self.screen.forget()?,
+                Effect::Redraw => self.screen.invalidate()?,
                 Effect::Suspend => self.screen.suspend()?,
             }
         }
@@ -115,11 +116,11 @@ impl Runtime {
             if let Some(cursor) = geometry.cursor {
                 frame.set_cursor_position(cursor);
             }
-            app.measured(geometry);
+            app.store_geometry(geometry);
         })
     }
 }
 
-fn failed(error: io::Error) -> Problem {
+fn terminal_error(error: io::Error) -> Problem {
     Problem::new(ProblemKind::Io, format!("The terminal failed: {error}."))
 }

@@ -49,10 +49,10 @@ pub(super) fn keyring(keyring: Keyring, events: Sender<Event>) {
     let folders = vec![root.clone()];
     // Reading refreshes the cache, so following that would never end.
     let unwatched = ["cache", "tmp", "lock", ".git"].map(|name| root.join(name));
-    let matters =
+    let is_relevant =
         Box::new(move |path: &Path| unwatched.iter().all(|folder| !path.starts_with(folder)));
     let mut last = None;
-    Watch { folders, mode: RecursiveMode::Recursive, matters }.start(move |cause| {
+    Watch { folders, mode: RecursiveMode::Recursive, is_relevant }.start(move |cause| {
         let stamp = Some((keyring.change_stamp().ok(), keyring.dropped()));
         // The first look reports too: something may have changed while the watch was being set up.
         let changed = stamp != last || cause == Cause::Events;
@@ -65,7 +65,7 @@ pub(super) fn settings(mut last: Settings, events: Sender<Event>) {
     Watch {
         folders: last.folders(),
         mode: RecursiveMode::NonRecursive,
-        matters: Box::new(|_| true),
+        is_relevant: Box::new(|_| true),
     }
     .start(move |_| {
         let settings = Settings::load();

@@ -15,7 +15,7 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::{Frame, Terminal};
 
 /// Whether the terminal is in our modes. The panic hook has no other way to know.
-static TAKEN: AtomicBool = AtomicBool::new(false);
+static NEEDS_RESTORE: AtomicBool = AtomicBool::new(false);
 
 type Output = BufWriter<Box<dyn Write>>;
 
@@ -26,7 +26,7 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub(super) fn take() -> io::Result<Self> {
+    pub(super) fn open() -> io::Result<Self> {
         let terminal = Terminal::new(CrosstermBackend::new(output()?))?;
         restore_on_panic();
         let mut screen = Self { terminal, mouse: false };
@@ -59,7 +59,7 @@ impl Screen {
     }
 
     /// Makes the next frame draw every cell.
-    pub(super) fn forget(&mut self) -> io::Result<()> {
+    pub(super) fn invalidate(&mut self) -> io::Result<()> {
         // `Terminal::clear` would ask for the cursor's place, and the input thread would eat the answer.
         let size = self.terminal.size()?;
         self.terminal.resize(size.into())
@@ -73,13 +73,13 @@ impl Screen {
             signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
             self.enter()?;
         }
-        self.forget()
+        self.invalidate()
     }
 
     fn enter(&mut self) -> io::Result<()> {
         self.mouse = false;
         terminal::enable_raw_mode()?;
-        TAKEN.store(true, Ordering::SeqCst);
+        NEEDS_RESTORE.store(true, Ordering::SeqCst);
         execute!(self.terminal.backend_mut(), EnterAlternateScreen, EnableBracketedPaste)
     }
 }
@@ -103,7 +103,7 @@ fn output() -> io::Result<Output> {
 }
 
 fn restore() {
-    if TAKEN.swap(false, Ordering::SeqCst) {
+    if NEEDS_RESTORE.swap(false, Ordering::SeqCst) {
         // After a hangup there is no terminal left to restore, so failures are expected.
         if let Ok(mut output) = output() {
             let _ = execute!(
@@ -124,7 +124,7 @@ fn restore_on_panic() {
         let (report, drawing) = (panic::take_hook(), thread::current().id());
         panic::set_hook(Box::new(move |panic| {
             // A worker's panic is caught and shown as a problem, and the screen goes on.
-            if thread::current().id() == drawing || !TAKEN.load(Ordering::SeqCst) {
+            if thread::current().id() == drawing || !NEEDS_RESTORE.load(Ordering::SeqCst) {
                 restore();
                 report(panic);
             }

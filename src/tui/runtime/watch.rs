@@ -8,20 +8,20 @@ use std::time::{Duration, Instant};
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 /// A change is reported once its events have paused for this long,
-const QUIET: Duration = Duration::from_millis(60);
+const DEBOUNCE: Duration = Duration::from_millis(60);
 /// or have gone on for this long.
-const LONGEST_WAIT: Duration = Duration::from_secs(1);
+const MAX_DEBOUNCE: Duration = Duration::from_secs(1);
 /// How often to look at a folder that cannot be watched, or is not there yet.
 const POLL: Duration = Duration::from_secs(1);
 /// How often to look even so: a network disk accepts a watch and then sends nothing.
-const SAFETY_POLL: Duration = Duration::from_secs(10);
+const FALLBACK_POLL: Duration = Duration::from_secs(10);
 
 pub(super) struct Watch {
     /// The first must exist for events to be relied on.
     pub(super) folders: Vec<PathBuf>,
     pub(super) mode: RecursiveMode,
     /// Whether an event at this path may matter.
-    pub(super) matters: Box<dyn Fn(&std::path::Path) -> bool + Send>,
+    pub(super) is_relevant: Box<dyn Fn(&std::path::Path) -> bool + Send>,
 }
 
 /// Why it is time to look.
@@ -32,15 +32,15 @@ pub(super) enum Cause {
 }
 
 impl Watch {
-    /// Calls `look` on a thread of its own until it returns false.
-    pub(super) fn start(self, mut look: impl FnMut(Cause) -> bool + Send + 'static) {
+    /// Calls `check` on a thread of its own until it returns false.
+    pub(super) fn start(self, mut check: impl FnMut(Cause) -> bool + Send + 'static) {
         thread::spawn(move || {
             let (sender, events) = mpsc::channel();
-            let (notifier, matters) = (sender.clone(), self.matters);
+            let (notifier, is_relevant) = (sender.clone(), self.is_relevant);
             let handler = move |event: notify::Result<Event>| {
                 // An error, or an event without a path, means that events were lost.
                 if event.map_or(true, |event| {
-                    event.paths.is_empty() || event.paths.iter().any(|path| matters(path))
+                    event.paths.is_empty() || event.paths.iter().any(|path| is_relevant(path))
                 }) {
                     let _ = notifier.send(());
                 }
@@ -59,11 +59,13 @@ impl Watch {
                                 .as_mut()
                                 .is_some_and(|watcher| watcher.watch(folder, self.mode).is_ok()));
                 }
-                if !look(cause) {
+                if !check(cause) {
                     return;
                 }
-                cause =
-                    wait(&events, if watched.first() == Some(&true) { SAFETY_POLL } else { POLL });
+                cause = wait(
+                    &events,
+                    if watched.first() == Some(&true) { FALLBACK_POLL } else { POLL },
+                );
             }
         });
     }
@@ -74,6 +76,6 @@ fn wait(events: &Receiver<()>, poll: Duration) -> Cause {
         return Cause::Timer;
     }
     let first = Instant::now();
-    while events.recv_timeout(QUIET).is_ok() && first.elapsed() < LONGEST_WAIT {}
+    while events.recv_timeout(DEBOUNCE).is_ok() && first.elapsed() < MAX_DEBOUNCE {}
     Cause::Events
 }

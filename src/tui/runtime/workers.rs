@@ -8,33 +8,36 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 
 use crate::keyring::Keyring;
-use crate::tui::app::{Job, Lane};
+use crate::tui::app::{Job, Queue};
 use crate::tui::update::Event;
 
 pub(super) struct Workers {
     replies: Sender<Event>,
-    lanes: Vec<(Lane, Sender<(Job, Keyring)>)>,
+    queues: Vec<(Queue, Sender<(Job, Keyring)>)>,
 }
 
 impl Workers {
     pub(super) fn new(replies: Sender<Event>) -> Self {
-        Self { replies, lanes: Vec::new() }
+        Self { replies, queues: Vec::new() }
     }
 
     pub(super) fn run(&mut self, job: Job, keyring: Keyring) -> io::Result<()> {
-        let at = match self.lanes.iter().position(|(lane, _)| *lane == job.lane) {
-            Some(at) => at,
-            None => self.start(job.lane)?,
+        let index = match self.queues.iter().position(|(queue, _)| *queue == job.queue) {
+            Some(index) => index,
+            None => self.start(job.queue)?,
         };
-        self.lanes[at].1.send((job, keyring)).map_err(|_| io::Error::other("a worker has stopped"))
+        self.queues[index]
+            .1
+            .send((job, keyring))
+            .map_err(|_| io::Error::other("a worker has stopped"))
     }
 
-    fn start(&mut self, lane: Lane) -> io::Result<usize> {
+    fn start(&mut self, queue: Queue) -> io::Result<usize> {
         let ((sender, jobs), replies) = (mpsc::channel::<(Job, Keyring)>(), self.replies.clone());
         thread::Builder::new().spawn(move || {
             jobs.iter().all(|(job, keyring)| replies.send(Event::Reply(job.run(&keyring))).is_ok())
         })?;
-        self.lanes.push((lane, sender));
-        Ok(self.lanes.len() - 1)
+        self.queues.push((queue, sender));
+        Ok(self.queues.len() - 1)
     }
 }

@@ -6,10 +6,10 @@ use super::driver::{Driver, corpus};
 use crate::error::{Problem, ProblemKind};
 use crate::keyring::{CheckReport, ImportInput};
 use crate::model::Trust;
-use crate::settings::{Settings, Tone};
+use crate::settings::{Settings, StyleRole};
 use crate::store::OwnerTrust;
-use crate::tui::app::Purpose;
-use crate::tui::flow::report_check;
+use crate::tui::actions::report_check;
+use crate::tui::app::Mode;
 use crate::tui::update::Event;
 
 #[test]
@@ -25,7 +25,7 @@ fn an_empty_keyring_says_how_to_begin() {
 }
 
 #[test]
-fn every_view() {
+fn every_view_matches_its_snapshot() {
     let mut screen = Driver::demo();
     screen.select("Ada Okafor").snapshots("keyring");
     screen.select("sensor").snapshot("keyring-ndn").press("4").snapshots("ending");
@@ -34,7 +34,7 @@ fn every_view() {
 }
 
 #[test]
-fn help_and_the_palette() {
+fn help_and_the_palette_find_and_run_actions() {
     let mut screen = Driver::demo();
     screen.press("?").snapshots("help").write("hide a mark").sees("Nothing matches");
     screen.press("esc :").snapshot("palette").write("inb").press("enter").sees("Waiting");
@@ -48,17 +48,20 @@ fn help_and_the_palette() {
 fn a_search_highlights_its_match() {
     let mut screen = Driver::demo();
     screen.press("/").write("okf").snapshot("search");
-    let lit = screen.app.settings.theme.style(Tone::Match).add_modifier;
+    let highlight = screen.app.settings.theme.style(StyleRole::Match).add_modifier;
     let row = &screen.buffer.content[3 * 80..3 * 80 + 16];
-    let letters: String =
-        row.iter().filter(|cell| cell.modifier.contains(lit)).map(|cell| cell.symbol()).collect();
+    let letters: String = row
+        .iter()
+        .filter(|cell| cell.modifier.contains(highlight))
+        .map(|cell| cell.symbol())
+        .collect();
     assert_eq!(letters, "Okf");
     screen.press("ctrl-u").write("format:ndn is:expired").sees("sensor").sees("1 of 1");
     screen.press("ctrl-u").write("trust:x").sees("After trust: comes one of");
 }
 
 #[test]
-fn sorting_and_marking() {
+fn the_list_sorts_and_actions_apply_to_the_selection() {
     let mut screen = Driver::demo();
     screen.press("s").snapshot("sort").press("t").sees("▸ Sam");
     screen.press("/").write("format:ssh").press("enter ctrl-a").sees("2 marked").press("y");
@@ -106,7 +109,7 @@ fn only_a_full_match_of_every_key_verifies() {
 }
 
 #[test]
-fn comparing_by_ear_takes_a_confirmation_and_lowers_no_introducer() {
+fn verifying_without_typing_needs_confirmation_and_keeps_an_introducer() {
     let mut screen = Driver::demo();
     screen
         .select("broker")
@@ -119,7 +122,7 @@ fn comparing_by_ear_takes_a_confirmation_and_lowers_no_introducer() {
 }
 
 #[test]
-fn trusting_and_renaming() {
+fn owner_trust_and_the_name_can_be_changed() {
     let mut screen = Driver::demo();
     screen.select("Example CA").press("t").snapshot("trust").press("I").snapshot("trust-depth");
     screen.press("ctrl-u 0 enter").sees("✗").press("ctrl-u 3 enter").sees("vouches 3 hops");
@@ -135,19 +138,19 @@ fn trusting_and_renaming() {
 }
 
 #[test]
-fn the_selection_stays_on_its_entry_when_another_process_adds_one() {
+fn the_cursor_stays_on_its_entry_when_another_process_adds_one() {
     let mut screen = Driver::demo();
     screen.select("release");
-    let mut intake = ImportInput::default();
-    intake.add_bytes("file", corpus("noise/signed.txt").as_bytes());
-    screen.keyring.import(&intake, &None).unwrap();
+    let mut input = ImportInput::default();
+    input.add_bytes("file", corpus("noise/signed.txt").as_bytes());
+    screen.keyring.import(&input, &None).unwrap();
     screen.send(Event::KeyringChanged).sees("(12)").sees("▸ release signing");
 }
 
 #[test]
 fn picking_gives_the_best_match() {
     let mut screen = Driver::demo();
-    screen.restart(Settings::default(), Purpose::Pick).write("ada").snapshot("pick");
+    screen.restart(Settings::default(), Mode::Pick).write("ada").snapshot("pick");
     screen.write("zzz").press("enter");
     assert!(!screen.app.is_done());
     screen.press("ctrl-u").write("broker").press("enter");
@@ -165,7 +168,7 @@ fn a_damaged_file_is_named_and_set_aside() {
 }
 
 #[test]
-fn the_report_of_a_check() {
+fn a_check_report_lists_its_problems() {
     let mut screen = Driver::demo();
     let problems =
         vec![Problem::new(ProblemKind::Damaged, "certs/stray.txt is no file of this keyring.")];

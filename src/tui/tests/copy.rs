@@ -89,7 +89,7 @@ fn a_qr_code_fits_or_says_what_it_needs() {
 }
 
 #[test]
-fn a_large_key_is_shown_part_by_part() {
+fn a_large_key_is_shown_as_an_animated_qr_code() {
     let mut screen = Driver::empty();
     screen
         .paste(&corpus("bcr/kyber512-public.ur"))

@@ -13,7 +13,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::keyring::{self, DEMO_PASSPHRASE, Keyring, Preference};
 use crate::model::EntryView;
 use crate::settings::{Key, Settings};
-use crate::tui::app::{App, Effect, Job, Purpose};
+use crate::tui::app::{App, Effect, Job, Mode};
 use crate::tui::input::Input;
 use crate::tui::update::{Event, update};
 use crate::tui::view;
@@ -53,7 +53,7 @@ impl Driver {
     }
 
     fn of(keyring: Keyring, folder: TempDir) -> Self {
-        let app = App::new(&keyring, Settings::default(), Purpose::Manage);
+        let app = App::new(&keyring, Settings::default(), Mode::Manage);
         let buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
         let mut driver = Self { app, keyring, buffer, copied: None, jobs: VecDeque::new(), folder };
         driver.send(Event::Start);
@@ -61,8 +61,8 @@ impl Driver {
     }
 
     /// Starts the screen again on the same keyring.
-    pub(super) fn restart(&mut self, settings: Settings, purpose: Purpose) -> &mut Self {
-        self.app = App::new(&self.keyring, settings, purpose);
+    pub(super) fn restart(&mut self, settings: Settings, mode: Mode) -> &mut Self {
+        self.app = App::new(&self.keyring, settings, mode);
         self.jobs.clear();
         self.send(Event::Start)
     }
@@ -78,11 +78,11 @@ impl Driver {
         }
         self.buffer.reset();
         let geometry = view::draw(&self.app, &mut self.buffer);
-        self.app.measured(geometry);
+        self.app.store_geometry(geometry);
     }
 
-    pub(super) fn run_job(&mut self, at: usize) {
-        if let Some(job) = self.jobs.remove(at) {
+    pub(super) fn run_job(&mut self, index: usize) {
+        if let Some(job) = self.jobs.remove(index) {
             self.send_only(Event::Reply(job.run(&self.keyring)));
         }
     }

@@ -17,7 +17,7 @@ fn a_pasted_email_is_previewed_and_then_imported() {
 }
 
 #[test]
-fn an_unticked_item_stays_out() {
+fn an_unticked_item_is_not_imported() {
     let mut screen = Driver::empty();
     screen
         .paste(&corpus("mail/plain.txt"))
@@ -39,7 +39,7 @@ fn an_unticked_item_stays_out() {
 }
 
 #[test]
-fn a_damaged_block_is_named_and_the_good_one_beside_it_is_taken() {
+fn a_damaged_block_is_reported_and_the_intact_one_is_imported() {
     let mut screen = Driver::empty();
     screen
         .paste(&(corpus("mail/lost-a-line.txt") + &corpus("ssh/ed25519.pub")))
@@ -70,17 +70,17 @@ fn a_known_name_with_a_new_key_is_shown_with_both_fingerprints() {
 }
 
 #[test]
-fn a_plan_that_went_stale_is_shown_again_before_it_is_carried_out() {
+fn an_outdated_plan_is_previewed_again_before_it_is_committed() {
     let mut screen = Driver::empty();
     screen.paste(&corpus("ssh/ed25519.pub"));
-    let mut intake = ImportInput::default();
-    intake.add_bytes("file", corpus("ssh/ed25519.pub").as_bytes());
-    screen.keyring.import(&intake, &None).unwrap();
+    let mut input = ImportInput::default();
+    input.add_bytes("file", corpus("ssh/ed25519.pub").as_bytes());
+    screen.keyring.import(&input, &None).unwrap();
     screen.press("enter").sees("The keyring changed").press("enter").sees("Nothing new to import");
 }
 
 #[test]
-fn the_result_follows_the_text_in_the_box() {
+fn the_paste_box_updates_its_summary_after_each_edit() {
     let mut screen = Driver::empty();
     screen
         .press("p")
@@ -142,7 +142,7 @@ fn a_dropped_file_that_changed_after_the_preview_is_kept() {
 }
 
 #[test]
-fn a_secret_takes_its_passphrase_a_confirmation_and_the_vault() {
+fn importing_a_secret_needs_its_passphrase_a_confirmation_and_the_vault() {
     let mut screen = Driver::empty();
     screen.paste(&corpus("secrets/ndnsec-ca.safebag")).snapshot("open-locked");
     screen
@@ -171,7 +171,7 @@ fn public_keys_beside_an_encrypted_one_need_no_passphrase() {
 }
 
 #[test]
-fn hidden_text_is_stripped_and_warned_of() {
+fn hidden_text_is_stripped_with_a_warning() {
     let mut screen = Driver::empty();
     screen
         .press("f")

@@ -4,7 +4,7 @@ mod browse;
 mod copy;
 mod driver;
 mod import;
-mod manners;
+mod interaction;
 mod own_keys;
 mod random;
 mod review;

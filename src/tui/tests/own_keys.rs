@@ -6,8 +6,8 @@ use keyring_format::{Algorithm, Format};
 
 use super::driver::{Driver, corpus};
 use crate::model::{SignatureState, Trust};
-use crate::settings::Tone;
-use crate::tui::flow::Letter;
+use crate::settings::StyleRole;
+use crate::tui::actions::OutgoingText;
 use crate::tui::widget::Doc;
 
 fn algorithms(screen: &Driver, name: &str) -> Vec<Algorithm> {
@@ -15,7 +15,7 @@ fn algorithms(screen: &Driver, name: &str) -> Vec<Algorithm> {
 }
 
 /// Copies the selected entry of one keyring into another.
-fn hand_over(from: &mut Driver, to: &mut Driver) {
+fn copy_entry(from: &mut Driver, to: &mut Driver) {
     to.paste(from.press("y").copied.as_ref().unwrap()).press("enter");
 }
 
@@ -34,7 +34,7 @@ fn owner(name: &str, format: Format) -> Driver {
 }
 
 #[test]
-fn generating() {
+fn keys_are_generated_with_the_chosen_format_and_algorithms() {
     let mut screen = Driver::demo();
     screen.press("n").write("Work").snapshot("generate").press("enter").unlock().sees("▸ Work");
     assert_eq!(
@@ -54,7 +54,7 @@ fn generating() {
 }
 
 #[test]
-fn certifying_shows_the_review_to_come() {
+fn certifying_previews_the_findings() {
     let mut screen = Driver::demo();
     screen
         .select("Ada Okafor")
@@ -78,7 +78,7 @@ fn certifying_shows_the_review_to_come() {
 #[test]
 fn an_ssh_certificate_needs_principals() {
     let (mut ca, mut user) = (owner("ca", Format::Ssh), owner("ada", Format::Ssh));
-    hand_over(&mut user, &mut ca);
+    copy_entry(&mut user, &mut ca);
     ca.press("c enter enter")
         .sees("Principals must be filled in")
         .write("ada, root")
@@ -94,14 +94,14 @@ fn an_ssh_certificate_needs_principals() {
 }
 
 #[test]
-fn renewing_is_one_key() {
+fn renewing_needs_one_key_press() {
     let mut screen = Driver::demo();
     screen.press("4 G").sees("R renew").press("R").unlock().sees("Certified").lacks("▸ 山田");
     assert_eq!(screen.entry("山田").signatures.len(), 2);
 }
 
 #[test]
-fn converting_says_what_stayed_behind() {
+fn converting_lists_what_could_not_be_converted() {
     let mut screen = Driver::demo();
     screen
         .select("Ada Okafor")
@@ -116,7 +116,7 @@ fn converting_says_what_stayed_behind() {
 fn possession_is_proved_by_pasting_back_and_forth() {
     let (mut signer, mut subject) =
         (owner("Signer", Format::Noise), owner("Subject", Format::Noise));
-    hand_over(&mut subject, &mut signer);
+    copy_entry(&mut subject, &mut signer);
     let challenge = signer
         .command("challenge")
         .sees("Your challenge")
@@ -138,7 +138,7 @@ fn possession_is_proved_by_pasting_back_and_forth() {
 }
 
 #[test]
-fn the_question_before_a_proof() {
+fn answering_a_challenge_needs_confirmation() {
     let mut screen = Driver::demo();
     let challenge = screen
         .select("Sam Rivera")
@@ -169,7 +169,7 @@ fn a_file_is_signed_and_verified() {
 }
 
 #[test]
-fn the_forms_for_files_and_sealing() {
+fn the_file_signature_and_seal_dialogs_match_their_snapshots() {
     let mut screen = Driver::demo();
     screen.select("Sam Rivera").command("convert").press("G up enter").unlock().press("esc");
     screen.command("sign-file").sees("Sign a file").write("no/").snapshot("sign-file").press("esc");
@@ -197,11 +197,11 @@ fn the_forms_for_files_and_sealing() {
 fn a_sealed_signature_goes_through_the_inbox() {
     let (mut signer, mut subject) =
         (owner("Signer", Format::Noise), owner("Subject", Format::Noise));
-    hand_over(&mut subject, &mut signer);
+    copy_entry(&mut subject, &mut signer);
     signer.press("c enter n").write("Postman").press("down left enter");
-    hand_over(&mut signer, &mut subject);
+    copy_entry(&mut signer, &mut subject);
     subject.press("n").write("Mailbox").press("down left enter");
-    hand_over(&mut subject, &mut signer);
+    copy_entry(&mut subject, &mut signer);
     let event = signer.command("seal").write("Subject").press("enter y").copied.take().unwrap();
     subject
         .press("L")
@@ -219,7 +219,7 @@ fn a_sealed_signature_goes_through_the_inbox() {
 fn a_zeromq_certificate_is_sealed_for_its_recipient() {
     let (mut client, mut server) =
         (owner("client", Format::Zeromq), owner("server", Format::Zeromq));
-    hand_over(&mut server, &mut client);
+    copy_entry(&mut server, &mut client);
     let envelope = client.command("seal").write("client").press("enter y").copied.take().unwrap();
     server.paste(&envelope).sees("sealed by a key that is not in the keyring").press("enter");
     assert_eq!(server.entry("client").subject.keys(), client.entry("client").subject.keys());
@@ -240,9 +240,9 @@ fn several_signers_are_offered_to_choose_from() {
 }
 
 #[test]
-fn text_to_send_is_shown_with_the_ways_to_take_it() {
+fn outgoing_text_offers_copy_save_and_show() {
     let mut screen = Driver::demo();
-    let (intro, text) = (Doc::of(Tone::Text, "Send this."), corpus("noise/signed.txt"));
-    Letter { kind: "challenge", intro, text }.open(&mut screen.app);
+    let (intro, text) = (Doc::of(StyleRole::Text, "Send this."), corpus("noise/signed.txt"));
+    OutgoingText { kind: "challenge", intro, text }.open(&mut screen.app);
     screen.resize(80, 24).snapshot("letter").press("w").lacks("Send this");
 }

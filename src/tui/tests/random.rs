@@ -8,8 +8,8 @@ use ratatui::layout::{Position, Rect};
 use super::driver::{Driver, corpus, corpus_path};
 use crate::keyring::Repairs;
 use crate::settings::{ACTIONS, Key};
-use crate::tui::flow;
-use crate::tui::input::{Input, Step};
+use crate::tui::actions;
+use crate::tui::input::{Input, Motion};
 use crate::tui::update::Event;
 
 const STEPS: usize = 700;
@@ -42,13 +42,13 @@ fn no_input_panics_or_puts_a_control_character_in_a_cell() {
         screen.press("f").paste(&corpus_path("display")).press("enter enter L").unlock();
         for _ in 0..STEPS {
             let area = screen.buffer.area;
-            let at =
+            let position =
                 Position::new(below(area.width.into()) as u16, below(area.height.into()) as u16);
             let input = match below(20) {
                 0 => Input::Paste(texts[below(texts.len())].clone().into()),
                 1 => Input::Burst(texts[below(texts.len())].clone().into()),
-                2 | 3 => Input::Click(at),
-                4 => Input::Wheel(at, [Step::Up, Step::Down][below(2)]),
+                2 | 3 => Input::Click(position),
+                4 => Input::Wheel(position, [Motion::Up, Motion::Down][below(2)]),
                 5 => {
                     screen.buffer.resize(Rect::new(
                         0,
@@ -60,7 +60,7 @@ fn no_input_panics_or_puts_a_control_character_in_a_cell() {
                 }
                 6 | 7 => {
                     screen.app.dialogs.close_all();
-                    flow::act(&mut screen.app, ACTIONS[below(ACTIONS.len())].action);
+                    actions::dispatch(&mut screen.app, ACTIONS[below(ACTIONS.len())].action);
                     Input::Resize
                 }
                 _ => Input::Key(keys[below(keys.len())]),
@@ -90,5 +90,5 @@ fn no_input_panics_or_puts_a_control_character_in_a_cell() {
 /// Such a form would write wherever the random keys lead.
 fn writes_a_file(screen: &Driver) -> bool {
     let hints = screen.app.dialogs.top().map(|dialog| dialog.hints()).unwrap_or_default();
-    hints.iter().any(|hint| ["export", "back up", "sign", "save"].contains(&hint.word))
+    hints.iter().any(|hint| ["export", "back up", "sign", "save"].contains(&hint.label))
 }

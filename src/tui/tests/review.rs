@@ -22,7 +22,7 @@ fn count(screen: &Driver, state: SignatureState) -> usize {
 }
 
 #[test]
-fn a_review_with_its_bytes_and_its_effect() {
+fn a_review_shows_the_raw_bytes_and_the_effect_of_accepting() {
     let mut screen = Driver::demo();
     screen
         .press("i /")
@@ -42,7 +42,7 @@ fn a_review_with_its_bytes_and_its_effect() {
 }
 
 #[test]
-fn a_marked_signature_shows_its_findings() {
+fn a_watermarked_signature_shows_its_findings() {
     let mut screen =
         waiting(&["review/meta.cert", "review/odd-time.cert", "review/zero-width-in-signer.cert"]);
     screen
@@ -68,15 +68,15 @@ fn each_decision_can_be_undone() {
     ] {
         screen.press(key).sees("Nothing waits").sees("u undoes it");
         assert_eq!((count(&screen, state), count(&screen, SignatureState::Waiting)), (1, 0));
-        let is_marked =
+        let has_hidden_text =
             screen.keyring.signatures(state, None).unwrap()[0].signature.claims().name.has_hidden();
-        assert_eq!(is_marked, key != "s");
+        assert_eq!(has_hidden_text, key != "s");
         screen.press("u").sees("1 of 1");
     }
 }
 
 #[test]
-fn accepting_against_the_advice_takes_a_second_key() {
+fn accepting_against_the_advice_needs_confirmation() {
     let mut screen = waiting(&["review/meta.cert"]);
     screen.press("P a").sees("reject").press("a").snapshot("against-advice").press("a enter esc");
     assert_eq!(count(&screen, SignatureState::Accepted), 0);
@@ -85,7 +85,7 @@ fn accepting_against_the_advice_takes_a_second_key() {
 }
 
 #[test]
-fn all_of_one_signer_are_decided_at_once_and_removed_in_the_audit() {
+fn one_signers_signatures_are_accepted_and_rejected_together() {
     let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
     screen
         .press("/")
@@ -105,7 +105,7 @@ fn all_of_one_signer_are_decided_at_once_and_removed_in_the_audit() {
 }
 
 #[test]
-fn keys_that_outrun_the_workers_each_meet_the_next_signature() {
+fn rapid_decisions_each_apply_to_the_next_signature() {
     let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
     for name in ["r", "a", "r", "a"] {
         screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
@@ -118,7 +118,7 @@ fn keys_that_outrun_the_workers_each_meet_the_next_signature() {
 }
 
 #[test]
-fn one_entrys_audit_widens_to_every_signature_with_its_query() {
+fn clearing_the_entry_filter_audits_every_signature() {
     let mut screen = Driver::demo();
     let (own, all) =
         (screen.entry("Ada Okafor").signatures.len(), count(&screen, SignatureState::Accepted));

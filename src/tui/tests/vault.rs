@@ -22,7 +22,7 @@ fn the_passphrase_is_masked_and_a_wrong_one_changes_nothing() {
 }
 
 #[test]
-fn it_locks_after_five_idle_minutes() {
+fn the_vault_locks_after_five_idle_minutes() {
     let mut screen = Driver::demo();
     screen
         .press("L")
@@ -37,7 +37,7 @@ fn it_locks_after_five_idle_minutes() {
 }
 
 #[test]
-fn cancelling_while_the_key_is_derived_leaves_it_locked() {
+fn cancelling_during_key_derivation_leaves_the_vault_locked() {
     let mut screen = Driver::demo();
     screen.press("n enter").write("demo");
     screen.send_only(Event::Input(Input::Key(Key::parse("enter").unwrap())));
@@ -46,7 +46,7 @@ fn cancelling_while_the_key_is_derived_leaves_it_locked() {
 }
 
 #[test]
-fn changing_the_passphrase() {
+fn only_the_new_passphrase_unlocks_after_a_change() {
     let mut screen = Driver::demo();
     screen
         .command("passphrase")
@@ -85,7 +85,7 @@ fn an_exported_secret_is_encrypted_and_private() {
 }
 
 #[test]
-fn a_secret_is_copied_after_a_confirmation_and_taken_back() {
+fn a_secret_is_copied_after_a_confirmation_and_later_cleared() {
     let mut screen = Driver::demo();
     screen
         .select("Sam on Nostr")
@@ -103,7 +103,7 @@ fn a_secret_is_copied_after_a_confirmation_and_taken_back() {
 }
 
 #[test]
-fn a_backup_is_restored_whole() {
+fn a_backup_restores_every_entry() {
     let mut screen = Driver::demo();
     screen
         .command("backup")

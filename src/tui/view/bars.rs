@@ -3,31 +3,32 @@
 use ratatui::layout::{Margin, Rect};
 
 use crate::error::counted;
-use crate::settings::{ACTIONS, Action, Tone, View};
-use crate::tui::app::{App, Focus, Lane, Purpose, SPIN};
-use crate::tui::widget::{Canvas, Doc, Geometry, Hint, Run, Target};
+use crate::settings::{ACTIONS, Action, StyleRole, View};
+use crate::tui::app::{App, Focus, Mode, Queue, SPINNER_INTERVAL};
+use crate::tui::widget::{Canvas, ClickTarget, Doc, Geometry, Hint, StyledSpan};
 
 /// A long message covers this many rows at most; the rest is under the messages key.
 const MESSAGE_ROWS: u16 = 4;
 
 pub(super) fn header(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
-    let name = Run::new(Tone::Strong, " keyloft ");
-    if app.purpose == Purpose::Pick {
-        canvas.write(area, &[name, Run::new(Tone::Dim, " pick an entry")]);
+    let name = StyledSpan::new(StyleRole::Strong, " keyloft ");
+    if app.mode == Mode::Pick {
+        canvas.write(area, &[name, StyledSpan::new(StyleRole::Dim, " pick an entry")]);
         return;
     }
     let vault = if app.vault.is_some() {
-        Run::new(Tone::Caution, "unlocked ")
+        StyledSpan::new(StyleRole::Caution, "unlocked ")
     } else {
-        Run::new(Tone::Dim, "locked ")
+        StyledSpan::new(StyleRole::Dim, "locked ")
     };
     let mut rest = canvas.write_right(area, &[vault]);
     canvas
         .geometry
         .targets
-        .push((Canvas::after(area, rest.width.into()), Target::Action(Action::Lock)));
+        .push((Canvas::after(area, rest.width.into()), ClickTarget::Action(Action::Lock)));
     let tabs = |full: bool| View::ALL.map(|view| tab(app, view, full || view == app.view));
-    let width = |tabs: &[Vec<Run>]| tabs.iter().map(|tab| Run::width(tab)).sum::<usize>();
+    let width =
+        |tabs: &[Vec<StyledSpan>]| tabs.iter().map(|tab| StyledSpan::width(tab)).sum::<usize>();
     let tabs = Some(tabs(true))
         .filter(|tabs| width(tabs) <= rest.width.into())
         .unwrap_or_else(|| tabs(false));
@@ -35,40 +36,40 @@ pub(super) fn header(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
         rest = canvas.write(rest, &[name]);
     }
     for (view, tab) in View::ALL.into_iter().zip(tabs) {
-        let after = canvas.button(rest, &tab, Some(Target::Action(view.action())));
+        let after = canvas.button(rest, &tab, Some(ClickTarget::Action(view.action())));
         if view == app.view {
-            canvas.select(Rect { width: rest.width - after.width, ..rest });
+            canvas.highlight(Rect { width: rest.width - after.width, ..rest });
         }
         rest = after;
     }
 }
 
-fn tab(app: &App, view: View, titled: bool) -> Vec<Run> {
+fn tab(app: &App, view: View, has_title: bool) -> Vec<StyledSpan> {
     let counts = app.listing.counts;
-    let (count, tone) = match view {
-        View::Keyring => (counts.entries, Tone::Dim),
-        View::Inbox => (counts.waiting, Tone::Caution),
-        View::Audit => (0, Tone::Dim),
-        View::Ending => (counts.ending, Tone::Caution),
-        View::Trash => (counts.trash, Tone::Dim),
+    let (count, role) = match view {
+        View::Keyring => (counts.entries, StyleRole::Dim),
+        View::Inbox => (counts.waiting, StyleRole::Caution),
+        View::Audit => (0, StyleRole::Dim),
+        View::Ending => (counts.ending, StyleRole::Caution),
+        View::Trash => (counts.trash, StyleRole::Dim),
     };
     let keys = || app.settings.keymap.keys(view.action());
     let key = keys()
         .find(|key| key.typed().is_some_and(|c| c.is_ascii_digit()))
         .or_else(|| keys().next());
-    let mut runs = vec![Run::new(Tone::Text, " ")];
-    runs.extend(key.map(|key| Run::new(Tone::Accent, format!("{key} "))));
-    runs.extend(titled.then(|| {
-        Run::new(
-            if view == app.view { Tone::Strong } else { Tone::Text },
+    let mut spans = vec![StyledSpan::new(StyleRole::Text, " ")];
+    spans.extend(key.map(|key| StyledSpan::new(StyleRole::Accent, format!("{key} "))));
+    spans.extend(has_title.then(|| {
+        StyledSpan::new(
+            if view == app.view { StyleRole::Strong } else { StyleRole::Text },
             format!("{} ", view.title()),
         )
     }));
-    runs.extend(
-        (count > 0 && (titled || tone == Tone::Caution))
-            .then(|| Run::new(tone, format!("({count}) "))),
+    spans.extend(
+        (count > 0 && (has_title || role == StyleRole::Caution))
+            .then(|| StyledSpan::new(role, format!("({count}) "))),
     );
-    runs
+    spans
 }
 
 /// Work in progress, else the last answer, else whatever stands waiting. It grows upwards.
@@ -83,8 +84,8 @@ pub(super) fn status(app: &App, canvas: &mut Canvas<'_>, row: Rect) {
     if doc.draw(canvas, area.inner(Margin::new(1, 0)), 0).1 {
         canvas.write_right(
             row,
-            &[Run::new(
-                Tone::Accent,
+            &[StyledSpan::new(
+                StyleRole::Accent,
                 format!(" … {} shows all ", app.settings.keymap.hint(Action::Messages)),
             )],
         );
@@ -92,17 +93,18 @@ pub(super) fn status(app: &App, canvas: &mut Canvas<'_>, row: Rect) {
 }
 
 fn progress(app: &App) -> Option<Doc> {
-    let (label, since, progress) = app.tasks.shown()?;
-    let turns = (app.clock.saturating_duration_since(since).as_millis() / SPIN.as_millis())
-        .checked_sub(1)?;
+    let (label, since, progress) = app.tasks.labelled()?;
+    let ticks = (app.clock.saturating_duration_since(since).as_millis()
+        / SPINNER_INTERVAL.as_millis())
+    .checked_sub(1)?;
     let mut doc = Doc::default();
-    doc.marked(Tone::Accent, ['|', '/', '-', '\\'][turns as usize % 4], label);
+    doc.bullet(StyleRole::Accent, ['|', '/', '-', '\\'][ticks as usize % 4], label);
     if let Some(position) = progress.position().filter(|position| position.total > 1) {
         let filled = position.done * 16 / position.total;
-        doc.put(Tone::Accent, format!("  {}", "█".repeat(filled)))
-            .put(Tone::Dim, "░".repeat(16 - filled));
+        doc.put(StyleRole::Accent, format!("  {}", "█".repeat(filled)))
+            .put(StyleRole::Dim, "░".repeat(16 - filled));
         doc.put(
-            Tone::Text,
+            StyleRole::Text,
             format!(
                 " {} {} of {}",
                 position.stage.name().to_lowercase(),
@@ -111,8 +113,8 @@ fn progress(app: &App) -> Option<Doc> {
             ),
         );
     }
-    if app.tasks.is_busy(Lane::Asked) || app.tasks.is_busy(Lane::Preview) {
-        doc.put(Tone::Dim, "  esc cancels");
+    if app.tasks.is_busy(Queue::User) || app.tasks.is_busy(Queue::Preview) {
+        doc.put(StyleRole::Dim, "  esc cancels");
     }
     Some(doc)
 }
@@ -122,28 +124,28 @@ fn notice(app: &App) -> Doc {
     if app.dialogs.top().is_some() {
         return doc;
     }
-    if let Some(mistake) = &app.list().mistake {
-        doc.marked(Tone::Caution, '!', mistake);
+    if let Some(query_error) = &app.list().query_error {
+        doc.bullet(StyleRole::Caution, '!', query_error);
     } else if app.focus == Focus::Search {
         let filters = if app.shows_signatures() {
             "signer:NAME  advice:caution  finding:meta  format:ndn"
         } else {
             "format:ndn  trust:own  is:expiring  signer:NAME"
         };
-        doc.text(Tone::Dim, format!("Any text or fingerprint, or  {filters}"));
-    } else if let Some(mistake) = app.settings.mistakes().first() {
-        doc.marked(Tone::Caution, '!', mistake);
+        doc.text(StyleRole::Dim, format!("Any text or fingerprint, or  {filters}"));
+    } else if let Some(problem) = app.settings.mistakes().first() {
+        doc.bullet(StyleRole::Caution, '!', problem);
     } else if !app.listing.damage.is_empty() {
         let files = counted(app.listing.damage.len(), "file", "files");
-        doc.marked(
-            Tone::Bad,
+        doc.bullet(
+            StyleRole::Bad,
             '✗',
             format!("{files} of the keyring cannot be read: {} for more.", hint(Action::Check)),
         );
-    } else if !app.dropped.is_empty() && app.purpose == Purpose::Manage {
+    } else if !app.dropped.is_empty() && app.mode == Mode::Manage {
         let files = counted(app.dropped.len(), "file is", "files are");
-        doc.marked(
-            Tone::Caution,
+        doc.bullet(
+            StyleRole::Caution,
             '!',
             format!(
                 "{files} in the drop folder: {} shows what is there.",
@@ -155,10 +157,10 @@ fn notice(app: &App) -> Doc {
 }
 
 pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
-    let hints = match (app.dialogs.top(), app.purpose, app.focus) {
+    let hints = match (app.dialogs.top(), app.mode, app.focus) {
         (Some(_), ..) if app.dialogs.is_waiting() => vec![Hint::new("esc", "cancel")],
         (Some(dialog), ..) => dialog.hints(),
-        (None, Purpose::Pick, _) => {
+        (None, Mode::Pick, _) => {
             vec![Hint::new("enter", "pick"), Hint::new("↑↓", "move"), Hint::new("esc", "cancel")]
         }
         (None, _, Focus::Search) => {
@@ -168,12 +170,12 @@ pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
     };
     let mut rest = area;
     for hint in hints.into_iter() {
-        if cost(&hint) <= usize::from(rest.width) + 1 {
+        if hint_width(&hint) <= usize::from(rest.width) + 1 {
             rest = canvas.button(
                 rest,
                 &[
-                    Run::new(Tone::Accent, format!(" {}", hint.key)),
-                    Run::new(Tone::Text, format!(" {}", hint.word)),
+                    StyledSpan::new(StyleRole::Accent, format!(" {}", hint.key)),
+                    StyledSpan::new(StyleRole::Text, format!(" {}", hint.label)),
                 ],
                 hint.target,
             );
@@ -184,30 +186,34 @@ pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
 
 /// As many of the actions that work now as fit, with those of the screen itself at the end.
 fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<Hint> {
-    let is_in_sight = |action| action == Action::Details && drawn.detail_top.is_some();
+    let is_visible = |action| action == Action::Details && drawn.detail_top.is_some();
     let offered = ACTIONS
         .iter()
-        .filter(|spec| app.suggests(spec.action) && !is_in_sight(spec.action))
+        .filter(|spec| app.is_suggested(spec.action) && !is_visible(spec.action))
         .filter_map(|spec| {
-            let ((place, word), key) =
+            let ((priority, label), key) =
                 (spec.footer?, app.settings.keymap.keys(spec.action).next()?);
             Some((
-                place,
-                Hint { key: key.to_string(), word, target: Some(Target::Action(spec.action)) },
+                priority,
+                Hint {
+                    key: key.to_string(),
+                    label,
+                    target: Some(ClickTarget::Action(spec.action)),
+                },
             ))
         });
     let (mut hints, mut used): (Vec<_>, _) = (offered.collect(), 0);
-    hints.sort_by_key(|(place, _)| *place);
+    hints.sort_by_key(|(priority, _)| *priority);
     hints.retain(|(_, hint)| {
-        used += cost(hint);
+        used += hint_width(hint);
         used <= width + 1
     });
-    let last =
-        [Action::Palette, Action::Help, Action::Quit].map(|action| Some(Target::Action(action)));
+    let last = [Action::Palette, Action::Help, Action::Quit]
+        .map(|action| Some(ClickTarget::Action(action)));
     hints.sort_by_key(|(_, hint)| last.iter().position(|target| *target == hint.target));
     hints.into_iter().map(|(_, hint)| hint).collect()
 }
 
-fn cost(hint: &Hint) -> usize {
-    hint.key.chars().count() + hint.word.len() + 3
+fn hint_width(hint: &Hint) -> usize {
+    hint.key.chars().count() + hint.label.len() + 3
 }

@@ -1,15 +1,15 @@
 //! What an empty list says.
 
-use crate::settings::{Action, Tone, View};
-use crate::tui::app::{App, Purpose, Rows};
-use crate::tui::widget::{Doc, Run};
+use crate::settings::{Action, StyleRole, View};
+use crate::tui::app::{App, Mode, Rows};
+use crate::tui::widget::{Doc, StyledSpan};
 
 pub(super) fn doc(app: &App) -> Doc {
     let list = app.list();
     let text = match app.view {
         _ if matches!(list.rows, Rows::Loading) => "",
         _ if !list.query.text().is_empty() => "Nothing matches.",
-        View::Keyring if app.purpose == Purpose::Manage => return welcome(app),
+        View::Keyring if app.mode == Mode::Manage => return welcome(app),
         View::Keyring => "The keyring is empty.",
         View::Inbox => {
             "Nothing waits. When a new signature arrives for an entry that you hold, it waits here until you have seen what it could give away."
@@ -18,18 +18,19 @@ pub(super) fn doc(app: &App) -> Doc {
         View::Ending => "No signature has ended, and none ends soon.",
         View::Trash => "The trash is empty. Removed entries wait here until you restore them.",
     };
-    Doc::of(Tone::Dim, text)
+    Doc::of(StyleRole::Dim, text)
 }
 
 fn welcome(app: &App) -> Doc {
-    let mut doc = Doc::of(Tone::Strong, "Your keyring is empty.");
-    doc.gap().text(Tone::Text, "Paste a certificate here, or a whole email that holds one. You will see what is in it before anything is imported.").gap();
+    let mut doc = Doc::of(StyleRole::Strong, "Your keyring is empty.");
+    doc.blank_line().text(StyleRole::Text, "Paste a certificate here, or a whole email that holds one. You will see what is in it before anything is imported.").blank_line();
     for action in [Action::Paste, Action::ImportFile, Action::Generate, Action::Help] {
-        let about = if action == Action::Help { "Show every key" } else { action.spec().about };
+        let description =
+            if action == Action::Help { "Show every key" } else { action.spec().description };
         doc.line(2, 6)
-            .put(Tone::Accent, format!("{:<3} ", app.settings.keymap.hint(action)))
-            .run(Run::new(Tone::Text, about));
+            .put(StyleRole::Accent, format!("{:<3} ", app.settings.keymap.hint(action)))
+            .span(StyledSpan::new(StyleRole::Text, description));
     }
-    doc.gap().text(Tone::Dim, "keyloft reads Noise, NDN, ZeroMQ, BCR, Nostr and SSH keys. To look around first, run `keyloft demo`.");
+    doc.blank_line().text(StyleRole::Dim, "keyloft reads Noise, NDN, ZeroMQ, BCR, Nostr and SSH keys. To look around first, run `keyloft demo`.");
     doc
 }

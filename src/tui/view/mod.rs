@@ -10,10 +10,10 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::app::App;
-use super::widget::{Canvas, Geometry, finish};
+use super::widget::{Canvas, Geometry, sanitize_frame};
 
 /// Below this many rows the list gets all of them.
-const SHORT: u16 = 6;
+const MIN_HEIGHT_FOR_BARS: u16 = 6;
 
 pub(super) fn draw(app: &App, buffer: &mut Buffer) -> Geometry {
     let area = buffer.area;
@@ -24,7 +24,7 @@ pub(super) fn draw(app: &App, buffer: &mut Buffer) -> Geometry {
     };
     canvas.clear(area);
     let rows = usize::from(area.height);
-    let (body, status, footer) = if area.height < SHORT {
+    let (body, status, footer) = if area.height < MIN_HEIGHT_FOR_BARS {
         (area, Rect::default(), Rect::default())
     } else {
         bars::header(app, &mut canvas, Canvas::row(area, 0));
@@ -36,15 +36,17 @@ pub(super) fn draw(app: &App, buffer: &mut Buffer) -> Geometry {
     };
     panes::draw(app, &mut canvas, body);
     match app.dialogs.top() {
-        Some(dialog) if dialog.is_bare() => overlay::bare(dialog, &mut canvas, area),
+        Some(dialog) if dialog.is_full_screen() => {
+            overlay::draw_full_screen(dialog, &mut canvas, area)
+        }
         dialog => {
             if let Some(dialog) = dialog {
-                overlay::boxed(dialog, &mut canvas, body);
+                overlay::draw_boxed(dialog, &mut canvas, body);
             }
             bars::status(app, &mut canvas, status);
             bars::footer(app, &mut canvas, footer);
         }
     }
-    finish(canvas.buffer, &app.settings);
+    sanitize_frame(canvas.buffer, &app.settings);
     canvas.geometry
 }

@@ -2,14 +2,14 @@
 
 use ratatui::layout::{Margin, Rect, Size};
 
-use crate::settings::Tone;
+use crate::settings::StyleRole;
 use crate::tui::app::Dialog;
 use crate::tui::widget::Canvas;
 
-pub(super) fn boxed(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, body: Rect) {
-    take_input(canvas);
-    let most = Size::new(body.width.saturating_sub(4), body.height.saturating_sub(2));
-    let wanted = dialog.size(most);
+pub(super) fn draw_boxed(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, body: Rect) {
+    clear_input_targets(canvas);
+    let max = Size::new(body.width.saturating_sub(4), body.height.saturating_sub(2));
+    let wanted = dialog.size(max);
     let (mut width, height) =
         ((wanted.width + 4).min(body.width), (wanted.height + 2).min(body.height));
     // A sliver of the panes beside it would only be noise.
@@ -25,22 +25,25 @@ pub(super) fn boxed(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, body: Rect) {
         width,
         height,
     );
-    canvas.fade(body);
+    canvas.dim(body);
     canvas.clear(frame);
     let title = dialog.title();
-    let border =
-        if matches!(title.tone, Tone::Bad | Tone::Caution) { title.tone } else { Tone::Accent };
+    let border = if matches!(title.role, StyleRole::Bad | StyleRole::Caution) {
+        title.role
+    } else {
+        StyleRole::Accent
+    };
     let inner = canvas.frame(frame, &[title], border).inner(Margin::new(1, 0));
     dialog.draw(canvas, frame, inner);
 }
 
-pub(super) fn bare(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, area: Rect) {
-    take_input(canvas);
+pub(super) fn draw_full_screen(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, area: Rect) {
+    clear_input_targets(canvas);
     canvas.clear(area);
     dialog.draw(canvas, area, area);
 }
 
-fn take_input(canvas: &mut Canvas<'_>) {
+fn clear_input_targets(canvas: &mut Canvas<'_>) {
     canvas.geometry.targets.clear();
     canvas.geometry.cursor = None;
 }

@@ -3,21 +3,21 @@
 use ratatui::layout::{Margin, Rect};
 
 use super::{empty, rows};
-use crate::settings::{Tone, View};
+use crate::settings::{StyleRole, View};
 use crate::tui::app::{App, Focus};
-use crate::tui::page::words;
-use crate::tui::widget::{Canvas, Run, Target};
+use crate::tui::content::words;
+use crate::tui::widget::{Canvas, ClickTarget, StyledSpan};
 
 pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, body: Rect) {
     // The least width for two panes, the list's share of it in percent, and the list's most.
-    let (least, share, most) = match app.view {
+    let (min_width, share, max_list_width) = match app.view {
         View::Keyring | View::Trash => (76, 47, 72),
         View::Inbox | View::Audit => (76, 37, 64),
         View::Ending => (140, 60, 110),
     };
-    let has_detail = app.list().chosen().is_some();
-    if body.width >= least && (has_detail || !app.list().query.text().is_empty()) {
-        let width = ((u32::from(body.width) * share / 100) as u16).min(most);
+    let has_detail = app.list().current().is_some();
+    if body.width >= min_width && (has_detail || !app.list().query.text().is_empty()) {
+        let width = ((u32::from(body.width) * share / 100) as u16).min(max_list_width);
         list(app, canvas, Rect { width, ..body });
         detail(app, canvas, Canvas::after(body, width.into()));
     } else if app.focus == Focus::Detail && has_detail {
@@ -29,16 +29,17 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, body: Rect) {
 
 fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
     let list = app.list();
-    canvas.geometry.targets.push((frame, Target::List));
-    let border = if app.focus == Focus::Detail { Tone::Border } else { Tone::Accent };
-    let mut title = vec![Run::new(Tone::Strong, heading(app))];
+    canvas.geometry.targets.push((frame, ClickTarget::List));
+    let border = if app.focus == Focus::Detail { StyleRole::Border } else { StyleRole::Accent };
+    let mut title = vec![StyledSpan::new(StyleRole::Strong, heading(app))];
     title.extend(
-        (!list.marks.is_empty())
-            .then(|| Run::new(Tone::Match, format!(" · {} marked", list.marks.len()))),
+        (!list.selection.is_empty()).then(|| {
+            StyledSpan::new(StyleRole::Match, format!(" · {} marked", list.selection.len()))
+        }),
     );
     let mut area = canvas.frame(frame, &title, border);
     if app.focus == Focus::Search || !list.query.text().is_empty() {
-        let rest = canvas.write(area, &[Run::new(Tone::Accent, "/ ")]);
+        let rest = canvas.write(area, &[StyledSpan::new(StyleRole::Accent, "/ ")]);
         if app.focus == Focus::Search {
             list.query.draw_focused(canvas, rest, "")
         } else {
@@ -56,21 +57,21 @@ fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
         rows::axis(app, canvas, area);
         area = Canvas::below(area, 1);
     }
-    let tall = if app.shows_signatures() { 2 } else { 1 };
-    let height = (usize::from(area.height) / tall).max(1);
-    let top = Canvas::follow(list.top, list.at, count, height);
+    let row_height = if app.shows_signatures() { 2 } else { 1 };
+    let height = (usize::from(area.height) / row_height).max(1);
+    let top = Canvas::scroll_to(list.top, list.cursor, count, height);
     (canvas.geometry.list_top, canvas.geometry.page) = (Some(top), height);
-    for at in top..count.min(top + height) {
-        let rest = Canvas::below(area, (at - top) * tall);
-        let row = Rect { height: rest.height.min(tall as u16), ..rest };
-        rows::draw(app, canvas, row, at);
-        canvas.geometry.targets.push((row, Target::Row(at)));
-        if at == list.at {
-            canvas.select(row);
+    for index in top..count.min(top + height) {
+        let rest = Canvas::below(area, (index - top) * row_height);
+        let row = Rect { height: rest.height.min(row_height as u16), ..rest };
+        rows::draw(app, canvas, row, index);
+        canvas.geometry.targets.push((row, ClickTarget::Row(index)));
+        if index == list.cursor {
+            canvas.highlight(row);
         }
     }
     let total = if app.is_loaded { count } else { app.listing.counts.entries.max(count) };
-    canvas.footnote(frame, &format!("{} of {total}", list.at + 1));
+    canvas.border_note(frame, &format!("{} of {total}", list.cursor + 1));
 }
 
 fn heading(app: &App) -> String {
@@ -85,17 +86,17 @@ fn heading(app: &App) -> String {
 
 fn detail(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
     let list = app.list();
-    canvas.geometry.targets.push((frame, Target::Detail));
+    canvas.geometry.targets.push((frame, ClickTarget::Detail));
     let title = match (list.entry(), list.signature()) {
-        (Some(row), _) => vec![Run::new(Tone::Strong, row.label())],
+        (Some(row), _) => vec![StyledSpan::new(StyleRole::Strong, row.label())],
         (_, Some(review)) => vec![
-            Run::new(Tone::Strong, review.label()),
-            Run::new(Tone::Dim, " signed by "),
+            StyledSpan::new(StyleRole::Strong, review.label()),
+            StyledSpan::new(StyleRole::Dim, " signed by "),
             words::signed_by(&review.by),
         ],
         _ => Vec::new(),
     };
-    let border = if app.focus == Focus::Detail { Tone::Accent } else { Tone::Border };
+    let border = if app.focus == Focus::Detail { StyleRole::Accent } else { StyleRole::Border };
     let area = canvas.frame(frame, &title, border).inner(Margin::new(1, 0));
     canvas.geometry.detail_top = Some(app.detail.doc.draw_in(canvas, frame, area, app.detail.top));
     if app.focus == Focus::Detail {

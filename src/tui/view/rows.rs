@@ -6,25 +6,28 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use crate::model::{Trust, Validity};
 use crate::query::{ReviewRow, Row};
-use crate::settings::{Tone, View};
+use crate::settings::{StyleRole, View};
 use crate::tui::app::App;
-use crate::tui::page::words;
-use crate::tui::widget::{Canvas, Run, Scale};
+use crate::tui::content::words;
+use crate::tui::widget::{Canvas, Scale, StyledSpan};
 
-const FORMAT: usize = 7;
-const TRUST: usize = 11;
-const VALIDITY: usize = 21;
+const FORMAT_WIDTH: usize = 7;
+const TRUST_WIDTH: usize = 11;
+const VALIDITY_WIDTH: usize = 21;
 /// Columns that a name keeps before the others are dropped.
-const LEAST_NAME: usize = 12;
+const MIN_NAME_WIDTH: usize = 12;
 
-pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, at: usize) {
+pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize) {
     let list = app.list();
-    let pointer = Run::new(Tone::Accent, if at == list.at { '▸' } else { ' ' });
+    let pointer = StyledSpan::new(StyleRole::Accent, if index == list.cursor { '▸' } else { ' ' });
     let rest = canvas.write(area, &[pointer]);
-    if let Some(row) = list.rows.entry(at) {
+    if let Some(row) = list.rows.entry(index) {
         let rest = canvas.write(
             rest,
-            &[Run::new(Tone::Accent, if list.marks.contains(&row.id) { '●' } else { ' ' })],
+            &[StyledSpan::new(
+                StyleRole::Accent,
+                if list.selection.contains(&row.id) { '●' } else { ' ' },
+            )],
         );
         let rest = if app.view == View::Ending {
             ending(app, canvas, rest, row)
@@ -32,7 +35,7 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, at: usize) {
             columns(app, canvas, rest, row)
         };
         name(app, canvas, rest, row);
-    } else if let Some(review) = list.rows.signature(at) {
+    } else if let Some(review) = list.rows.signature(index) {
         signature(canvas, Canvas::after(area, 2), review);
     }
 }
@@ -41,23 +44,27 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, at: usize) {
 fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rect {
     let (trust, validity) = (words::trust(row.trust), words::validity(row.validity, app.now));
     // The last column keeps off the border, unless the names need the room.
-    area.width -= u16::from(usize::from(area.width) > 2 * LEAST_NAME + FORMAT + TRUST);
-    let roomy = usize::from(area.width) >= 2 * LEAST_NAME + FORMAT + TRUST + VALIDITY;
+    area.width -=
+        u16::from(usize::from(area.width) > 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH);
+    let is_wide =
+        usize::from(area.width) >= 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH + VALIDITY_WIDTH;
     let state = match row.validity {
-        _ if roomy || row.trust == Trust::Distrusted => trust,
-        Validity::Expired { .. } => Run::new(validity.tone, "expired"),
-        Validity::NotYet { .. } => Run::new(validity.tone, "not yet"),
+        _ if is_wide || row.trust == Trust::Distrusted => trust,
+        Validity::Expired { .. } => StyledSpan::new(validity.role, "expired"),
+        Validity::NotYet { .. } => StyledSpan::new(validity.role, "not yet"),
         _ => trust,
     };
     let columns = [
-        (validity, if roomy { VALIDITY } else { 0 }),
-        (state, TRUST),
-        (Run::new(Tone::Dim, row.format), FORMAT),
+        (validity, if is_wide { VALIDITY_WIDTH } else { 0 }),
+        (state, TRUST_WIDTH),
+        (StyledSpan::new(StyleRole::Dim, row.format), FORMAT_WIDTH),
     ];
-    for (run, width) in columns {
-        if usize::from(area.width) >= LEAST_NAME + width {
-            area =
-                canvas.write_right(area, &[Run::padded(run.tone, format!(" {}", run.text), width)]);
+    for (span, width) in columns {
+        if usize::from(area.width) >= MIN_NAME_WIDTH + width {
+            area = canvas.write_right(
+                area,
+                &[StyledSpan::padded(span.role, format!(" {}", span.text), width)],
+            );
         }
     }
     area
@@ -65,53 +72,60 @@ fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rec
 
 fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
     let mut flags = Vec::new();
-    flags.extend((row.waiting > 0).then(|| Run::new(Tone::Caution, format!(" +{}", row.waiting))));
-    flags.extend((!row.warnings.is_empty()).then(|| Run::new(Tone::Bad, " !")));
+    flags.extend(
+        (row.waiting > 0)
+            .then(|| StyledSpan::new(StyleRole::Caution, format!(" +{}", row.waiting))),
+    );
+    flags.extend((!row.warnings.is_empty()).then(|| StyledSpan::new(StyleRole::Bad, " !")));
     let whole = row.label();
-    let label = whole.cut(usize::from(area.width).saturating_sub(Run::width(&flags)));
+    let label = whole.cut(usize::from(area.width).saturating_sub(StyledSpan::width(&flags)));
     let matched = app.list().rows.query().map(|query| query.highlights(&whole)).unwrap_or_default();
     canvas.write(area, &[highlighted(&label, &matched), flags].concat());
 }
 
 /// `matched` counts characters, and a grapheme is lit whole if any of its characters is.
-fn highlighted(label: &SafeText, matched: &[usize]) -> Vec<Run> {
-    let mut at = 0;
-    let lit = |text: &str| {
-        let characters = at..at + text.chars().count();
-        at = characters.end;
-        matched.iter().any(|at| characters.contains(at))
+fn highlighted(label: &SafeText, matched: &[usize]) -> Vec<StyledSpan> {
+    let mut index = 0;
+    let is_match = |text: &str| {
+        let characters = index..index + text.chars().count();
+        index = characters.end;
+        matched.iter().any(|index| characters.contains(index))
     };
     let graphemes: Vec<_> =
-        label.as_str().graphemes(true).map(lit).zip(label.as_str().graphemes(true)).collect();
-    let run = |same: &[(bool, &str)]| {
-        Run::new(
-            if same[0].0 { Tone::Match } else { Tone::Text },
+        label.as_str().graphemes(true).map(is_match).zip(label.as_str().graphemes(true)).collect();
+    let span = |same: &[(bool, &str)]| {
+        StyledSpan::new(
+            if same[0].0 { StyleRole::Match } else { StyleRole::Text },
             same.iter().map(|(_, text)| *text).collect::<String>(),
         )
     };
-    graphemes.chunk_by(|a, b| a.0 == b.0).map(run).collect()
+    graphemes.chunk_by(|a, b| a.0 == b.0).map(span).collect()
 }
 
 fn signature(canvas: &mut Canvas<'_>, area: Rect, review: ReviewRow<'_>) {
     let advice = words::advice(review.advice);
     let rest = canvas.write_right(
         Canvas::row(area, 0),
-        &[Run::padded(advice.tone, format!(" {}", advice.text), 8)],
+        &[StyledSpan::padded(advice.role, format!(" {}", advice.text), 8)],
     );
-    canvas.write(rest, &[Run::new(Tone::Text, review.label())]);
+    canvas.write(rest, &[StyledSpan::new(StyleRole::Text, review.label())]);
     let unusual = review.unusual;
     let mut rest = Canvas::row(area, 1);
     if unusual > 0 && area.width > 40 {
-        rest = canvas.write_right(rest, &[Run::new(Tone::Dim, format!(" {unusual} unusual"))]);
+        rest = canvas
+            .write_right(rest, &[StyledSpan::new(StyleRole::Dim, format!(" {unusual} unusual"))]);
     }
-    canvas.write(rest, &[Run::new(Tone::Dim, format!("by {}", words::signed_by(&review.by).text))]);
+    canvas.write(
+        rest,
+        &[StyledSpan::new(StyleRole::Dim, format!("by {}", words::signed_by(&review.by).text))],
+    );
 }
 
 /// Every row of the ending view shares one scale, with today in its middle.
 fn scale(app: &App, row: Rect) -> Option<Scale> {
     let (days, columns) = (
         i64::from(app.settings.ending_days),
-        (usize::from(row.width).checked_sub(VALIDITY + LEAST_NAME)? * 3 / 4) | 1,
+        (usize::from(row.width).checked_sub(VALIDITY_WIDTH + MIN_NAME_WIDTH)? * 3 / 4) | 1,
     );
     (columns >= 9).then(|| Scale {
         from: app.now.plus_days(-days),
@@ -122,11 +136,13 @@ fn scale(app: &App, row: Rect) -> Option<Scale> {
 
 fn ending(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) -> Rect {
     let validity = words::validity(row.validity, app.now);
-    let rest = canvas
-        .write_right(area, &[Run::padded(validity.tone, format!(" {}", validity.text), VALIDITY)]);
+    let rest = canvas.write_right(
+        area,
+        &[StyledSpan::padded(validity.role, format!(" {}", validity.text), VALIDITY_WIDTH)],
+    );
     let (Some(scale), Some(end)) = (scale(app, area), row.validity.end()) else { return rest };
-    let rest = canvas.write_right(rest, &scale.until(end, app.now, validity.tone));
-    canvas.write_right(rest, &[Run::new(Tone::Text, " ")])
+    let rest = canvas.write_right(rest, &scale.until(end, app.now, validity.role));
+    canvas.write_right(rest, &[StyledSpan::new(StyleRole::Text, " ")])
 }
 
 pub(super) fn axis(app: &App, canvas: &mut Canvas<'_>, list: Rect) {
@@ -136,9 +152,9 @@ pub(super) fn axis(app: &App, canvas: &mut Canvas<'_>, list: Rect) {
     let [from, to] =
         [scale.from, scale.to].map(|time| if side > 10 { time.date() } else { String::new() });
     let axis = [
-        Run::new(Tone::Dim, format!("{from:<side$}")),
-        Run::new(Tone::Strong, "today"),
-        Run::new(Tone::Dim, format!("{to:>side$}{:VALIDITY$}", "")),
+        StyledSpan::new(StyleRole::Dim, format!("{from:<side$}")),
+        StyledSpan::new(StyleRole::Strong, "today"),
+        StyledSpan::new(StyleRole::Dim, format!("{to:>side$}{:VALIDITY_WIDTH$}", "")),
     ];
     canvas.write_right(area, &axis);
 }

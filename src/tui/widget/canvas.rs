@@ -6,8 +6,8 @@ use ratatui::style::{Color, Modifier, Style};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
-use super::doc::Run;
-use crate::settings::{Action, Key, Theme, Tone};
+use super::doc::StyledSpan;
+use crate::settings::{Action, Key, StyleRole, Theme};
 
 pub(in crate::tui) struct Canvas<'a> {
     pub(in crate::tui) buffer: &'a mut Buffer,
@@ -20,7 +20,7 @@ pub(in crate::tui) struct Canvas<'a> {
 pub(in crate::tui) struct Geometry {
     pub(in crate::tui) area: Rect,
     /// Later ones lie on top.
-    pub(in crate::tui) targets: Vec<(Rect, Target)>,
+    pub(in crate::tui) targets: Vec<(Rect, ClickTarget)>,
     pub(in crate::tui) cursor: Option<Position>,
     /// Rows that a page key moves.
     pub(in crate::tui) page: usize,
@@ -32,7 +32,7 @@ pub(in crate::tui) struct Geometry {
 
 /// Something under the mouse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::tui) enum Target {
+pub(in crate::tui) enum ClickTarget {
     Action(Action),
     Key(Key),
     /// A row of the list, or an item or a field of a dialog.
@@ -44,38 +44,42 @@ pub(in crate::tui) enum Target {
 /// A key and what it does, for the footer.
 pub(in crate::tui) struct Hint {
     pub(in crate::tui) key: String,
-    pub(in crate::tui) word: &'static str,
-    pub(in crate::tui) target: Option<Target>,
+    pub(in crate::tui) label: &'static str,
+    pub(in crate::tui) target: Option<ClickTarget>,
 }
 
 impl Hint {
     /// One of a dialog's fixed keys.
-    pub(in crate::tui) fn new(key: &str, word: &'static str) -> Self {
-        Self { key: key.to_owned(), word, target: Key::parse(key).map(Target::Key) }
+    pub(in crate::tui) fn new(key: &str, label: &'static str) -> Self {
+        Self { key: key.to_owned(), label, target: Key::parse(key).map(ClickTarget::Key) }
     }
 }
 
 impl Geometry {
-    pub(in crate::tui) fn target(&self, at: Position) -> Option<Target> {
-        self.targets.iter().rev().find(|(area, _)| area.contains(at)).map(|(_, target)| *target)
+    pub(in crate::tui) fn target(&self, position: Position) -> Option<ClickTarget> {
+        self.targets
+            .iter()
+            .rev()
+            .find(|(area, _)| area.contains(position))
+            .map(|(_, target)| *target)
     }
 }
 
 impl Canvas<'_> {
     /// Writes on the first row of `area`, and returns what is left of that row.
-    pub(in crate::tui) fn write(&mut self, area: Rect, runs: &[Run]) -> Rect {
+    pub(in crate::tui) fn write(&mut self, area: Rect, spans: &[StyledSpan]) -> Rect {
         let mut rest = Rect { height: area.height.min(1), ..area }.intersection(self.buffer.area);
-        for run in runs {
+        for span in spans {
             if rest.is_empty() {
                 break;
             }
-            let text = run.text.cut(rest.width.into());
+            let text = span.text.cut(rest.width.into());
             let (x, _) = self.buffer.set_stringn(
                 rest.x,
                 rest.y,
                 text.as_str(),
                 rest.width.into(),
-                self.theme.style(run.tone),
+                self.theme.style(span.role),
             );
             rest = Rect { x, width: rest.right() - x, ..rest };
         }
@@ -83,13 +87,14 @@ impl Canvas<'_> {
     }
 
     /// Writes at the right end of the row if there is room, and returns what is left of it.
-    pub(in crate::tui) fn write_right(&mut self, area: Rect, runs: &[Run]) -> Rect {
-        let Some(left) =
-            u16::try_from(Run::width(runs)).ok().and_then(|width| area.width.checked_sub(width))
+    pub(in crate::tui) fn write_right(&mut self, area: Rect, spans: &[StyledSpan]) -> Rect {
+        let Some(left) = u16::try_from(StyledSpan::width(spans))
+            .ok()
+            .and_then(|width| area.width.checked_sub(width))
         else {
             return area;
         };
-        self.write(Rect { x: area.x + left, width: area.width - left, ..area }, runs);
+        self.write(Rect { x: area.x + left, width: area.width - left, ..area }, spans);
         Rect { width: left, ..area }
     }
 
@@ -97,10 +102,10 @@ impl Canvas<'_> {
     pub(in crate::tui) fn button(
         &mut self,
         area: Rect,
-        runs: &[Run],
-        target: Option<Target>,
+        spans: &[StyledSpan],
+        target: Option<ClickTarget>,
     ) -> Rect {
-        let rest = self.write(area, runs);
+        let rest = self.write(area, spans);
         self.geometry.targets.extend(
             target.map(|target| {
                 (Rect { width: area.width.saturating_sub(rest.width), ..area }, target)
@@ -119,31 +124,36 @@ impl Canvas<'_> {
             }
         }
         Clear.render(area, self.buffer);
-        self.buffer.set_style(area, self.theme.style(Tone::Text));
+        self.buffer.set_style(area, self.theme.style(StyleRole::Text));
     }
 
     /// Sets back what lies under a dialog.
-    pub(in crate::tui) fn fade(&mut self, area: Rect) {
+    pub(in crate::tui) fn dim(&mut self, area: Rect) {
         self.buffer.set_style(
             area,
             Style::reset()
-                .patch(self.theme.style(Tone::Text))
-                .patch(self.theme.style(Tone::Border)),
+                .patch(self.theme.style(StyleRole::Text))
+                .patch(self.theme.style(StyleRole::Border)),
         );
     }
 
-    pub(in crate::tui) fn select(&mut self, area: Rect) {
-        let mut style = self.theme.style(Tone::Selected);
+    pub(in crate::tui) fn highlight(&mut self, area: Rect) {
+        let mut style = self.theme.style(StyleRole::Selected);
         // Reversed, each colour of the row would become a patch of background.
         if style.add_modifier.contains(Modifier::REVERSED) {
-            let text = style.fg.or(self.theme.style(Tone::Text).fg).unwrap_or(Color::Reset);
+            let text = style.fg.or(self.theme.style(StyleRole::Text).fg).unwrap_or(Color::Reset);
             style = style.fg(text).remove_modifier(Modifier::DIM);
         }
         self.buffer.set_style(area, style);
     }
 
     /// Draws a border with a title, and returns the space inside it.
-    pub(in crate::tui) fn frame(&mut self, area: Rect, title: &[Run], border: Tone) -> Rect {
+    pub(in crate::tui) fn frame(
+        &mut self,
+        area: Rect,
+        title: &[StyledSpan],
+        border: StyleRole,
+    ) -> Rect {
         let style = self.theme.style(border).remove_modifier(Modifier::BOLD);
         Block::bordered()
             .border_type(BorderType::Rounded)
@@ -151,7 +161,8 @@ impl Canvas<'_> {
             .render(area, self.buffer);
         if !title.is_empty() {
             let edge = Self::edge(area, 0);
-            let width = edge.width.min(u16::try_from(Run::width(title) + 2).unwrap_or(u16::MAX));
+            let width =
+                edge.width.min(u16::try_from(StyledSpan::width(title) + 2).unwrap_or(u16::MAX));
             self.clear(Rect { width, ..edge });
             self.write(edge.inner(Margin::new(1, 0)), title);
         }
@@ -159,10 +170,10 @@ impl Canvas<'_> {
     }
 
     /// Writes at the right end of a frame's lower border.
-    pub(in crate::tui) fn footnote(&mut self, frame: Rect, text: &str) {
+    pub(in crate::tui) fn border_note(&mut self, frame: Rect, text: &str) {
         self.write_right(
             Self::edge(frame, frame.height.saturating_sub(1)),
-            &[Run::new(Tone::Dim, format!(" {text} "))],
+            &[StyledSpan::new(StyleRole::Dim, format!(" {text} "))],
         );
     }
 
@@ -184,7 +195,7 @@ impl Canvas<'_> {
     }
 
     /// The first row to show so that `selected` is in sight, moving from `top` as little as may be.
-    pub(in crate::tui) fn follow(
+    pub(in crate::tui) fn scroll_to(
         top: usize,
         selected: usize,
         count: usize,

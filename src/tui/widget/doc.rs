@@ -4,15 +4,15 @@ use std::fmt::Display;
 
 use keyring_format::{Fingerprint, SafeText, Time, Window};
 
-use crate::settings::Tone;
+use crate::settings::StyleRole;
 
 /// Columns for the label of a [`Doc::field`].
-pub(super) const LABEL: usize = 10;
+pub(super) const LABEL_WIDTH: usize = 10;
 
 /// Text in one tone. This is the only way for text to reach the screen.
 #[derive(Clone, Debug)]
-pub(in crate::tui) struct Run {
-    pub(in crate::tui) tone: Tone,
+pub(in crate::tui) struct StyledSpan {
+    pub(in crate::tui) role: StyleRole,
     pub(in crate::tui) text: SafeText,
 }
 
@@ -26,9 +26,9 @@ pub(super) enum Block {
     Paragraph(Paragraph),
     /// Whole on one line, or else in two halves.
     Fingerprint {
-        label: Run,
+        label: StyledSpan,
         indent: usize,
-        value: Run,
+        value: StyledSpan,
     },
     Timeline {
         indent: usize,
@@ -41,30 +41,30 @@ pub(super) enum Block {
 pub(super) struct Paragraph {
     pub(super) indent: usize,
     /// The indent of every line but the first.
-    pub(super) hang: usize,
-    pub(super) runs: Vec<Run>,
+    pub(super) hanging_indent: usize,
+    pub(super) spans: Vec<StyledSpan>,
 }
 
-impl Run {
-    pub(in crate::tui) fn new(tone: Tone, text: impl Display) -> Self {
-        Self { tone, text: text.to_string().into() }
+impl StyledSpan {
+    pub(in crate::tui) fn new(role: StyleRole, text: impl Display) -> Self {
+        Self { role, text: text.to_string().into() }
     }
 
     /// Exactly `columns` wide.
-    pub(in crate::tui) fn padded(tone: Tone, text: impl Display, columns: usize) -> Self {
+    pub(in crate::tui) fn padded(role: StyleRole, text: impl Display, columns: usize) -> Self {
         let text = SafeText::from(text.to_string()).cut(columns);
-        Self::new(tone, format!("{text}{}", " ".repeat(columns.saturating_sub(text.width()))))
+        Self::new(role, format!("{text}{}", " ".repeat(columns.saturating_sub(text.width()))))
     }
 
-    pub(in crate::tui) fn width(runs: &[Self]) -> usize {
-        runs.iter().map(|run| run.text.width()).sum()
+    pub(in crate::tui) fn width(spans: &[Self]) -> usize {
+        spans.iter().map(|span| span.text.width()).sum()
     }
 }
 
 impl Doc {
-    pub(in crate::tui) fn of(tone: Tone, text: impl Display) -> Self {
+    pub(in crate::tui) fn of(role: StyleRole, text: impl Display) -> Self {
         let mut doc = Self::default();
-        doc.text(tone, text);
+        doc.text(role, text);
         doc
     }
 
@@ -72,80 +72,80 @@ impl Doc {
         self.blocks.is_empty()
     }
 
-    /// Starts a paragraph whose first line is indented by `indent` and whose others by `hang`.
-    pub(in crate::tui) fn line(&mut self, indent: usize, hang: usize) -> &mut Self {
-        self.blocks.push(Block::Paragraph(Paragraph { indent, hang, runs: Vec::new() }));
+    /// Starts a paragraph whose first line is indented by `indent` and whose others by `hanging_indent`.
+    pub(in crate::tui) fn line(&mut self, indent: usize, hanging_indent: usize) -> &mut Self {
+        self.blocks.push(Block::Paragraph(Paragraph { indent, hanging_indent, spans: Vec::new() }));
         self
     }
 
     /// Adds to the last paragraph.
-    pub(in crate::tui) fn put(&mut self, tone: Tone, text: impl Display) -> &mut Self {
-        self.run(Run::new(tone, text))
+    pub(in crate::tui) fn put(&mut self, role: StyleRole, text: impl Display) -> &mut Self {
+        self.span(StyledSpan::new(role, text))
     }
 
-    pub(in crate::tui) fn run(&mut self, run: Run) -> &mut Self {
+    pub(in crate::tui) fn span(&mut self, span: StyledSpan) -> &mut Self {
         if let Some(Block::Paragraph(paragraph)) = self.blocks.last_mut() {
-            paragraph.runs.push(run);
+            paragraph.spans.push(span);
         }
         self
     }
 
-    pub(in crate::tui) fn append_runs(&mut self, runs: Vec<Run>) -> &mut Self {
-        runs.into_iter().fold(self, Self::run)
+    pub(in crate::tui) fn append_spans(&mut self, spans: Vec<StyledSpan>) -> &mut Self {
+        spans.into_iter().fold(self, Self::span)
     }
 
-    pub(in crate::tui) fn text(&mut self, tone: Tone, text: impl Display) -> &mut Self {
-        self.line(0, 0).put(tone, text)
+    pub(in crate::tui) fn text(&mut self, role: StyleRole, text: impl Display) -> &mut Self {
+        self.line(0, 0).put(role, text)
     }
 
-    pub(in crate::tui) fn indented(&mut self, tone: Tone, text: impl Display) -> &mut Self {
-        self.line(2, 2).put(tone, text)
+    pub(in crate::tui) fn indented(&mut self, role: StyleRole, text: impl Display) -> &mut Self {
+        self.line(2, 2).put(role, text)
     }
 
     /// A paragraph that hangs from a one-column mark.
-    pub(in crate::tui) fn marked(
+    pub(in crate::tui) fn bullet(
         &mut self,
-        tone: Tone,
-        mark: char,
+        role: StyleRole,
+        symbol: char,
         text: impl Display,
     ) -> &mut Self {
-        self.line(0, 2).put(tone, format!("{mark} {text}"))
+        self.line(0, 2).put(role, format!("{symbol} {text}"))
     }
 
     /// An empty line, unless the page is empty or ends in one.
-    pub(in crate::tui) fn gap(&mut self) -> &mut Self {
+    pub(in crate::tui) fn blank_line(&mut self) -> &mut Self {
         match self.blocks.last() {
             None => self,
-            Some(Block::Paragraph(paragraph)) if paragraph.runs.is_empty() => self,
+            Some(Block::Paragraph(paragraph)) if paragraph.spans.is_empty() => self,
             Some(_) => self.line(0, 0),
         }
     }
 
     pub(in crate::tui) fn heading(&mut self, text: impl Display) -> &mut Self {
-        self.gap().text(Tone::Accent, text)
+        self.blank_line().text(StyleRole::Accent, text)
     }
 
     /// A label, and beside it a value.
     pub(in crate::tui) fn field(
         &mut self,
         label: impl Display,
-        tone: Tone,
+        role: StyleRole,
         value: impl Display,
     ) -> &mut Self {
-        self.line(0, LABEL).run(label_run(label)).put(tone, value)
+        self.line(0, LABEL_WIDTH).span(label_span(label)).put(role, value)
     }
 
     pub(in crate::tui) fn fingerprint(
         &mut self,
         indent: usize,
         label: impl Display,
-        tone: Tone,
+        role: StyleRole,
         value: Fingerprint,
     ) -> &mut Self {
         self.blocks.push(Block::Fingerprint {
-            label: label_run(label),
+            label: label_span(label),
             indent,
-            value: Run::new(tone, value),
+            value: StyledSpan::new(role, value),
         });
         self
     }
@@ -167,7 +167,7 @@ impl Doc {
 }
 
 /// A long label pushes its value along, and is never cut.
-fn label_run(label: impl Display) -> Run {
+fn label_span(label: impl Display) -> StyledSpan {
     let label = SafeText::from(label.to_string());
-    Run::padded(Tone::Dim, &label, LABEL.max(label.width() + 1))
+    StyledSpan::padded(StyleRole::Dim, &label, LABEL_WIDTH.max(label.width() + 1))
 }

@@ -1,37 +1,37 @@
 //! Parts of the screen that know nothing of a keyring.
 
 mod canvas;
-mod deck;
+mod card_list;
 mod doc;
-mod edit;
-mod finish;
 mod form;
-mod large;
-mod lines;
+mod large_digits;
+mod line_input;
 mod menu;
-mod path;
-mod picture;
+mod multi_line_input;
+mod path_input;
+mod randomart;
+mod sanitize;
 mod timeline;
 mod wrap;
 
-pub(super) use canvas::{Canvas, Geometry, Hint, Target};
-pub(super) use deck::Deck;
-pub(super) use doc::{Doc, Run};
-pub(super) use edit::Edit;
-pub(super) use finish::finish;
+pub(super) use canvas::{Canvas, ClickTarget, Geometry, Hint};
+pub(super) use card_list::CardList;
+pub(super) use doc::{Doc, StyledSpan};
 pub(super) use form::{Field, Form};
-pub(super) use large::large;
-pub(super) use lines::Lines;
-pub(super) use menu::{Item, Menu};
-pub(super) use path::names_in;
-pub(super) use picture::picture;
+pub(super) use large_digits::large_digits;
+pub(super) use line_input::LineInput;
+pub(super) use menu::{Menu, MenuItem};
+pub(super) use multi_line_input::MultiLineInput;
+pub(super) use path_input::list_names;
+pub(super) use randomart::randomart;
+pub(super) use sanitize::sanitize_frame;
 pub(super) use timeline::{Scale, bar};
 
 /// What a key did to a widget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(super) enum KeyOutcome {
     /// Its value is as it was, though a cursor may have moved.
-    Same,
+    Unchanged,
     Changed,
     Submitted,
 }

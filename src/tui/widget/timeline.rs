@@ -2,11 +2,11 @@
 
 use keyring_format::{Time, Window, WindowState};
 
-use super::doc::Run;
-use crate::settings::Tone;
+use super::doc::StyledSpan;
+use crate::settings::StyleRole;
 
 /// The widest line between a window's dates.
-const LONGEST: usize = 48;
+const MAX_LINE_WIDTH: usize = 48;
 
 /// A stretch of time laid over some columns.
 #[derive(Clone, Copy)]
@@ -26,54 +26,64 @@ impl Scale {
     }
 
     /// A line that is heavy up to `end`, with a mark at `now`.
-    pub(in crate::tui) fn until(self, end: Time, now: Time, tone: Tone) -> Vec<Run> {
+    pub(in crate::tui) fn until(self, end: Time, now: Time, role: StyleRole) -> Vec<StyledSpan> {
         let (end, now) = (self.column(end), self.column(now));
-        let cell = |at| match at {
-            _ if at == end => Run::new(tone, '◆'),
-            _ if at == now => Run::new(Tone::Strong, '│'),
-            _ if at < end => Run::new(tone, '━'),
-            _ => Run::new(Tone::Dim, '·'),
+        let cell = |index| match index {
+            _ if index == end => StyledSpan::new(role, '◆'),
+            _ if index == now => StyledSpan::new(StyleRole::Strong, '│'),
+            _ if index < end => StyledSpan::new(role, '━'),
+            _ => StyledSpan::new(StyleRole::Dim, '·'),
         };
         (0..self.columns).map(cell).collect()
     }
 }
 
 /// Both dates of a window, and between or beside them where `now` lies.
-pub(super) fn window(window: Window, now: Time, width: usize) -> Vec<Run> {
+pub(super) fn window(window: Window, now: Time, width: usize) -> Vec<StyledSpan> {
     let date = |bound: Option<Time>, open: &str| bound.map_or_else(|| open.to_owned(), Time::date);
     let (from, to) = (date(window.from, "no start"), date(window.to, "no end"));
-    let columns = width.saturating_sub(from.len() + to.len() + 2).min(LONGEST);
+    let columns = width.saturating_sub(from.len() + to.len() + 2).min(MAX_LINE_WIDTH);
     if columns < 5 {
-        return vec![Run::new(Tone::Dim, format!("{from} to {to}"))];
+        return vec![StyledSpan::new(StyleRole::Dim, format!("{from} to {to}"))];
     }
-    let (from, to) =
-        (Run::new(Tone::Dim, format!("{from} ")), Run::new(Tone::Dim, format!(" {to}")));
+    let (from, to) = (
+        StyledSpan::new(StyleRole::Dim, format!("{from} ")),
+        StyledSpan::new(StyleRole::Dim, format!(" {to}")),
+    );
     match window.at(now) {
         WindowState::Expired => {
-            vec![from, Run::new(Tone::Dim, "━".repeat(columns - 2)), to, Run::new(Tone::Bad, " ●")]
+            vec![
+                from,
+                StyledSpan::new(StyleRole::Dim, "━".repeat(columns - 2)),
+                to,
+                StyledSpan::new(StyleRole::Bad, " ●"),
+            ]
         }
         WindowState::NotYet => vec![
-            Run::new(Tone::Caution, "● "),
+            StyledSpan::new(StyleRole::Caution, "● "),
             from,
-            Run::new(Tone::Dim, "─".repeat(columns - 2)),
+            StyledSpan::new(StyleRole::Dim, "─".repeat(columns - 2)),
             to,
         ],
         WindowState::Current => {
-            let at = window
+            let index = window
                 .from
                 .zip(window.to)
                 .map_or(columns / 2, |(from, to)| Scale { from, to, columns }.column(now));
-            let past = Run::new(Tone::Good, format!("{}●", "━".repeat(at)));
-            vec![from, past, Run::new(Tone::Dim, "─".repeat(columns - at - 1)), to]
+            let past = StyledSpan::new(StyleRole::Good, format!("{}●", "━".repeat(index)));
+            vec![from, past, StyledSpan::new(StyleRole::Dim, "─".repeat(columns - index - 1)), to]
         }
     }
 }
 
 /// Bits as a bar with one cell for each doubling, since 33 of them already tell all people apart.
-pub(in crate::tui) fn bar(bits: u64, tone: Tone) -> [Run; 2] {
+pub(in crate::tui) fn bar(bits: u64, role: StyleRole) -> [StyledSpan; 2] {
     const CELLS: usize = 10;
     let filled = bits.checked_ilog2().map_or(0, |log| (log as usize + 1).min(CELLS));
-    [Run::new(tone, "█".repeat(filled)), Run::new(Tone::Dim, "░".repeat(CELLS - filled))]
+    [
+        StyledSpan::new(role, "█".repeat(filled)),
+        StyledSpan::new(StyleRole::Dim, "░".repeat(CELLS - filled)),
+    ]
 }
 
 #[cfg(test)]
@@ -81,11 +91,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_mark_lies_where_now_does() {
+    fn the_dot_shows_the_current_time() {
         let day = |days| Time::from(0).plus_days(days);
         let drawn = |now| {
-            let runs = window(Window { from: Some(day(10)), to: Some(day(18)) }, day(now), 31);
-            runs.iter().map(|run| run.text.as_str()).collect::<String>()
+            let spans = window(Window { from: Some(day(10)), to: Some(day(18)) }, day(now), 31);
+            spans.iter().map(|span| span.text.as_str()).collect::<String>()
         };
         assert_eq!(drawn(9), "● 1970-01-11 ─────── 1970-01-19");
         assert_eq!(drawn(12), "1970-01-11 ━━●────── 1970-01-19");

@@ -5,11 +5,11 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use super::canvas::Canvas;
-use super::doc::{Block, Doc, LABEL, Paragraph, Run};
+use super::doc::{Block, Doc, LABEL_WIDTH, Paragraph, StyledSpan};
 use super::timeline;
-use crate::settings::Tone;
+use crate::settings::StyleRole;
 
-type Line = Vec<Run>;
+type Line = Vec<StyledSpan>;
 
 impl Doc {
     /// Draws from line `top`, or from less if that is past the end. Returns the top and whether more follows.
@@ -39,37 +39,37 @@ impl Doc {
         let (top, more) = self.draw(canvas, area, top);
         match (top > 0, more) {
             (false, false) => {}
-            (false, true) => canvas.footnote(frame, "↓ more"),
-            (true, true) => canvas.footnote(frame, "↑↓ more"),
-            (true, false) => canvas.footnote(frame, "↑ more"),
+            (false, true) => canvas.border_note(frame, "↓ more"),
+            (true, true) => canvas.border_note(frame, "↑↓ more"),
+            (true, false) => canvas.border_note(frame, "↑ more"),
         }
         top
     }
 
-    /// The lines that it takes at this width, counting no further than `most`.
-    pub(in crate::tui) fn height(&self, width: u16, most: u16) -> usize {
-        self.lines(width.into(), most.into()).len().min(most.into())
+    /// The lines that it takes at this width, counting no further than `max`.
+    pub(in crate::tui) fn height(&self, width: u16, max: u16) -> usize {
+        self.lines(width.into(), max.into()).len().min(max.into())
     }
 
-    fn lines(&self, width: usize, most: usize) -> Vec<Line> {
+    fn lines(&self, width: usize, max: usize) -> Vec<Line> {
         let mut lines = Vec::new();
         for block in &self.blocks {
-            if lines.len() >= most || width == 0 {
+            if lines.len() >= max || width == 0 {
                 break;
             }
             match block {
-                Block::Paragraph(paragraph) => wrap(paragraph, width, most, &mut lines),
+                Block::Paragraph(paragraph) => wrap(paragraph, width, max, &mut lines),
                 Block::Fingerprint { label, indent, value } => {
                     for paragraph in fingerprint(label, *indent, value, width) {
-                        wrap(&paragraph, width, most, &mut lines);
+                        wrap(&paragraph, width, max, &mut lines);
                     }
                 }
                 Block::Timeline { indent, window, now } => {
-                    let runs = timeline::window(*window, *now, width.saturating_sub(*indent));
+                    let spans = timeline::window(*window, *now, width.saturating_sub(*indent));
                     wrap(
-                        &Paragraph { indent: *indent, hang: *indent, runs },
+                        &Paragraph { indent: *indent, hanging_indent: *indent, spans },
                         width,
-                        most,
+                        max,
                         &mut lines,
                     );
                 }
@@ -79,21 +79,26 @@ impl Doc {
     }
 }
 
-fn fingerprint(label: &Run, indent: usize, value: &Run, width: usize) -> Vec<Paragraph> {
-    let paragraph = |indent, runs| Paragraph { indent, hang: indent, runs };
+fn fingerprint(
+    label: &StyledSpan,
+    indent: usize,
+    value: &StyledSpan,
+    width: usize,
+) -> Vec<Paragraph> {
+    let paragraph = |indent, spans| Paragraph { indent, hanging_indent: indent, spans };
     let (text, label_width) = (value.text.as_str(), label.text.width());
     if indent + label_width + text.len() <= width {
         return vec![paragraph(indent, vec![label.clone(), value.clone()])];
     }
     let [first, second] = [&text[..text.len() / 2], &text[text.len() / 2 + 1..]]
-        .map(|half| Run::new(value.tone, half));
+        .map(|half| StyledSpan::new(value.role, half));
     if indent + label_width + first.text.width() <= width {
         return vec![
             paragraph(indent, vec![label.clone(), first]),
             paragraph(indent + label_width, vec![second]),
         ];
     }
-    let under = (indent + LABEL).min(width.saturating_sub(first.text.width()));
+    let under = (indent + LABEL_WIDTH).min(width.saturating_sub(first.text.width()));
     vec![
         paragraph(indent, vec![label.clone()]),
         paragraph(under, vec![first]),
@@ -102,42 +107,44 @@ fn fingerprint(label: &Run, indent: usize, value: &Run, width: usize) -> Vec<Par
 }
 
 /// Breaks at a space, or inside a word that is too long for a line of its own.
-fn wrap(paragraph: &Paragraph, width: usize, most: usize, lines: &mut Vec<Line>) {
+fn wrap(paragraph: &Paragraph, width: usize, max: usize, lines: &mut Vec<Line>) {
     let mut indent = paragraph.indent.min(width / 2);
-    let hang = paragraph.hang.min(width / 2);
-    let mut line: Vec<(Tone, &str)> = Vec::new();
+    let hanging_indent = paragraph.hanging_indent.min(width / 2);
+    let mut line: Vec<(StyleRole, &str)> = Vec::new();
     let mut used = indent;
     for cell in paragraph
-        .runs
+        .spans
         .iter()
-        .flat_map(|run| run.text.as_str().graphemes(true).map(|text| (run.tone, text)))
+        .flat_map(|span| span.text.as_str().graphemes(true).map(|text| (span.role, text)))
     {
         line.push(cell);
         used += cell.1.width();
         while used > width && line.len() > 1 {
             // A space within the hanging label would leave the label alone on its line.
-            let space =
-                line.iter().rposition(|(_, text)| *text == " ").filter(|&at| indent + at > hang);
-            let rest = line.split_off(space.map_or(line.len() - 1, |at| at + 1));
+            let space = line
+                .iter()
+                .rposition(|(_, text)| *text == " ")
+                .filter(|&index| indent + index > hanging_indent);
+            let rest = line.split_off(space.map_or(line.len() - 1, |index| index + 1));
             line.truncate(space.unwrap_or(line.len()));
             lines.push(join(indent, &line));
-            if lines.len() >= most {
+            if lines.len() >= max {
                 return;
             }
-            (line, indent) = (rest, hang);
-            used = hang + line.iter().map(|(_, text)| text.width()).sum::<usize>();
+            (line, indent) = (rest, hanging_indent);
+            used = hanging_indent + line.iter().map(|(_, text)| text.width()).sum::<usize>();
         }
     }
-    if !line.is_empty() || paragraph.runs.iter().all(|run| run.text.is_empty()) {
+    if !line.is_empty() || paragraph.spans.iter().all(|span| span.text.is_empty()) {
         lines.push(join(indent, &line));
     }
 }
 
-fn join(indent: usize, cells: &[(Tone, &str)]) -> Line {
-    let runs = cells
+fn join(indent: usize, cells: &[(StyleRole, &str)]) -> Line {
+    let spans = cells
         .chunk_by(|a, b| a.0 == b.0)
-        .map(|same| Run::new(same[0].0, same.iter().map(|cell| cell.1).collect::<String>()));
-    [Run::new(Tone::Text, " ".repeat(indent))].into_iter().chain(runs).collect()
+        .map(|same| StyledSpan::new(same[0].0, same.iter().map(|cell| cell.1).collect::<String>()));
+    [StyledSpan::new(StyleRole::Text, " ".repeat(indent))].into_iter().chain(spans).collect()
 }
 
 #[cfg(test)]
@@ -147,24 +154,29 @@ mod tests {
     fn shown(doc: &Doc, width: usize) -> Vec<String> {
         doc.lines(width, usize::MAX)
             .iter()
-            .map(|line| line.iter().map(|run| run.text.as_str()).collect())
+            .map(|line| line.iter().map(|span| span.text.as_str()).collect())
             .collect()
     }
 
     #[test]
     fn wraps_by_words_and_by_display_width() {
-        assert_eq!(shown(&Doc::of(Tone::Text, "one two three"), 7), ["one two", "three"]);
-        assert_eq!(shown(&Doc::of(Tone::Text, "山田太郎です"), 5), ["山田", "太郎", "です"]);
+        assert_eq!(shown(&Doc::of(StyleRole::Text, "one two three"), 7), ["one two", "three"]);
+        assert_eq!(shown(&Doc::of(StyleRole::Text, "山田太郎です"), 5), ["山田", "太郎", "です"]);
         assert_eq!(
-            shown(Doc::default().marked(Tone::Text, '!', "abcdefgh"), 6),
+            shown(Doc::default().bullet(StyleRole::Text, '!', "abcdefgh"), 6),
             ["! abcd", "  efgh"]
         );
     }
 
     #[test]
-    fn a_fingerprint_is_whole_at_every_width() {
+    fn a_fingerprint_is_never_truncated() {
         let mut doc = Doc::default();
-        doc.fingerprint(2, "k", Tone::Text, std::array::from_fn(|at| at as u8 * 17).into());
+        doc.fingerprint(
+            2,
+            "k",
+            StyleRole::Text,
+            std::array::from_fn(|index| index as u8 * 17).into(),
+        );
         for width in 1..70 {
             let lines = shown(&doc, width);
             assert!(lines.iter().all(|line| line.len() <= width), "{width}: {lines:?}");

@@ -5,19 +5,19 @@ use ratatui::layout::Rect;
 
 use super::Form;
 use super::field::{Field, Value};
-use crate::settings::Tone;
-use crate::tui::widget::canvas::{Canvas, Target};
-use crate::tui::widget::doc::{Doc, Run};
+use crate::settings::StyleRole;
+use crate::tui::widget::canvas::{Canvas, ClickTarget};
+use crate::tui::widget::doc::{Doc, StyledSpan};
 
 /// Rows kept for a path's completions, so that the form does not jump as they come and go.
 const CANDIDATE_ROWS: usize = 6;
 
 impl Form {
-    pub(in crate::tui) fn height(&self, width: u16, most: u16) -> usize {
+    pub(in crate::tui) fn height(&self, width: u16, max: u16) -> usize {
         let has_path = self.fields.iter().any(|field| matches!(field.value, Value::Path(_)));
-        let note = self.note.height(width, most).max(if has_path { CANDIDATE_ROWS } else { 0 });
-        let under = self.complaint().height(width, most) + note;
-        self.intro_height(width, most) + self.shown().count() + under + usize::from(under > 0)
+        let note = self.note.height(width, max).max(if has_path { CANDIDATE_ROWS } else { 0 });
+        let under = self.error_doc().height(width, max) + note;
+        self.intro_height(width, max) + self.shown().count() + under + usize::from(under > 0)
     }
 
     /// Returns the first line of the note that is shown.
@@ -29,20 +29,28 @@ impl Form {
         self.intro.draw(canvas, Rect { height: intro as u16, ..area }, 0);
         let area = Canvas::below(area, intro);
         let labels = self.shown().map(|(_, field)| field.label.width()).max().unwrap_or(0) + 2;
-        let place = self.shown().position(|(at, _)| at == self.focus).unwrap_or(0);
-        for (row, (at, field)) in
-            area.rows().zip(self.shown().skip(Canvas::follow(0, place, count, area.height.into())))
-        {
-            canvas.geometry.targets.push((row, Target::Row(at)));
-            let (mark, tone) =
-                if at == self.focus { ("▸ ", Tone::Accent) } else { ("  ", Tone::Dim) };
-            let rest =
-                canvas.write(row, &[Run::new(tone, mark), Run::padded(tone, &field.label, labels)]);
+        let focus_row = self.shown().position(|(index, _)| index == self.focus).unwrap_or(0);
+        for (row, (index, field)) in area.rows().zip(self.shown().skip(Canvas::scroll_to(
+            0,
+            focus_row,
+            count,
+            area.height.into(),
+        ))) {
+            canvas.geometry.targets.push((row, ClickTarget::Row(index)));
+            let (symbol, role) = if index == self.focus {
+                ("▸ ", StyleRole::Accent)
+            } else {
+                ("  ", StyleRole::Dim)
+            };
+            let rest = canvas.write(
+                row,
+                &[StyledSpan::new(role, symbol), StyledSpan::padded(role, &field.label, labels)],
+            );
             match (&field.value, field.edit()) {
-                (Value::Choice { options, at }, _) => {
-                    _ = canvas.write(rest, &choice(options, *at, rest.width.into()))
+                (Value::Choice { options, index }, _) => {
+                    _ = canvas.write(rest, &choice(options, *index, rest.width.into()))
                 }
-                (_, Some(edit)) if at == self.focus => {
+                (_, Some(edit)) if index == self.focus => {
                     edit.draw_focused(canvas, rest, field.placeholder)
                 }
                 (_, edit) => {
@@ -50,16 +58,16 @@ impl Form {
                 }
             }
         }
-        let (area, complaint) = (Canvas::below(area, count + 1), self.complaint());
-        complaint.draw(canvas, area, 0);
-        let area = Canvas::below(area, complaint.height(area.width, area.height));
+        let (area, error_doc) = (Canvas::below(area, count + 1), self.error_doc());
+        error_doc.draw(canvas, area, 0);
+        let area = Canvas::below(area, error_doc.height(area.width, area.height));
         match self
             .focused_path()
             .map(|path| path.candidates())
             .filter(|(names, _)| !names.is_empty())
         {
-            Some((names, step)) => {
-                candidates(canvas, frame, Canvas::after(area, labels + 2), &names, step);
+            Some((names, current)) => {
+                candidates(canvas, frame, Canvas::after(area, labels + 2), &names, current);
                 self.top
             }
             None => self.note.draw_in(canvas, frame, area, self.top),
@@ -70,34 +78,34 @@ impl Form {
         self.fields.iter().enumerate().filter(|(_, field)| field.shown)
     }
 
-    fn intro_height(&self, width: u16, most: u16) -> usize {
-        self.intro.height(width, most) + usize::from(!self.intro.is_empty())
+    fn intro_height(&self, width: u16, max: u16) -> usize {
+        self.intro.height(width, max) + usize::from(!self.intro.is_empty())
     }
 
-    fn complaint(&self) -> Doc {
+    fn error_doc(&self) -> Doc {
         let mut doc = Doc::default();
         if let Some(error) = &self.error {
-            doc.marked(Tone::Bad, '✗', error);
+            doc.bullet(StyleRole::Bad, '✗', error);
         }
         doc
     }
 }
 
 /// Every option side by side if they fit, and else the chosen one between arrows.
-fn choice(options: &[SafeText], chosen: usize, width: usize) -> Vec<Run> {
-    let option = |(at, option)| {
-        if at == chosen {
-            Run::new(Tone::Strong, format!("● {option}  "))
+fn choice(options: &[SafeText], chosen: usize, width: usize) -> Vec<StyledSpan> {
+    let option = |(index, option)| {
+        if index == chosen {
+            StyledSpan::new(StyleRole::Strong, format!("● {option}  "))
         } else {
-            Run::new(Tone::Dim, format!("○ {option}  "))
+            StyledSpan::new(StyleRole::Dim, format!("○ {option}  "))
         }
     };
     let all: Vec<_> = options.iter().enumerate().take(width).map(option).collect();
     match options.get(chosen) {
-        Some(option) if Run::width(&all) > width => {
+        Some(option) if StyledSpan::width(&all) > width => {
             vec![
-                Run::new(Tone::Strong, format!("‹ {option} ›")),
-                Run::new(Tone::Dim, format!("  {} of {}", chosen + 1, options.len())),
+                StyledSpan::new(StyleRole::Strong, format!("‹ {option} ›")),
+                StyledSpan::new(StyleRole::Dim, format!("  {} of {}", chosen + 1, options.len())),
             ]
         }
         _ => all,
@@ -109,19 +117,22 @@ fn candidates(
     frame: Rect,
     area: Rect,
     names: &[&str],
-    step: Option<usize>,
+    current: Option<usize>,
 ) {
-    let top = Canvas::follow(0, step.unwrap_or(0), names.len(), area.height.into());
-    for (row, (at, name)) in area.rows().zip(names.iter().enumerate().skip(top)) {
+    let top = Canvas::scroll_to(0, current.unwrap_or(0), names.len(), area.height.into());
+    for (row, (index, name)) in area.rows().zip(names.iter().enumerate().skip(top)) {
         canvas.write(
             row,
-            &[Run::new(if name.ends_with('/') { Tone::Accent } else { Tone::Dim }, name)],
+            &[StyledSpan::new(
+                if name.ends_with('/') { StyleRole::Accent } else { StyleRole::Dim },
+                name,
+            )],
         );
-        if step == Some(at) {
-            canvas.select(row);
+        if current == Some(index) {
+            canvas.highlight(row);
         }
     }
     if names.len() > usize::from(area.height) {
-        canvas.footnote(frame, &format!("{} names", names.len()));
+        canvas.border_note(frame, &format!("{} names", names.len()));
     }
 }

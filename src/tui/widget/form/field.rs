@@ -6,9 +6,9 @@ use crossterm::event::KeyCode;
 use keyring_format::SafeText;
 
 use crate::settings::Key;
-use crate::tui::widget::Outcome;
-use crate::tui::widget::edit::Edit;
-use crate::tui::widget::path::PathEdit;
+use crate::tui::widget::KeyOutcome;
+use crate::tui::widget::line_input::LineInput;
+use crate::tui::widget::path_input::PathInput;
 
 pub(in crate::tui) struct Field {
     pub(super) label: SafeText,
@@ -19,32 +19,35 @@ pub(in crate::tui) struct Field {
 }
 
 pub(super) enum Value {
-    Text(Edit),
-    Path(PathEdit),
-    Choice { options: Vec<SafeText>, at: usize },
+    Text(LineInput),
+    Path(PathInput),
+    Choice { options: Vec<SafeText>, index: usize },
 }
 
 impl Field {
     pub(in crate::tui) fn text(label: &'static str, text: &str) -> Self {
-        Self::new(label, Value::Text(Edit::with(text)))
+        Self::new(label, Value::Text(LineInput::with(text)))
     }
 
     pub(in crate::tui) fn masked(label: &'static str) -> Self {
-        Self::new(label, Value::Text(Edit::masked()))
+        Self::new(label, Value::Text(LineInput::masked()))
     }
 
     pub(in crate::tui) fn path(label: &'static str, text: &str) -> Self {
-        Self::new(label, Value::Path(PathEdit::with(text)))
+        Self::new(label, Value::Path(PathInput::with(text)))
     }
 
     pub(in crate::tui) fn choice(
         label: impl Into<SafeText>,
         options: impl IntoIterator<Item = impl Display>,
-        at: usize,
+        index: usize,
     ) -> Self {
         let options: Vec<SafeText> =
             options.into_iter().map(|option| option.to_string().into()).collect();
-        Self::new(label, Value::Choice { at: at.min(options.len().saturating_sub(1)), options })
+        Self::new(
+            label,
+            Value::Choice { index: index.min(options.len().saturating_sub(1)), options },
+        )
     }
 
     /// A choice that starts at no.
@@ -61,7 +64,7 @@ impl Field {
         Self { placeholder, ..self }
     }
 
-    pub(super) fn edit(&self) -> Option<&Edit> {
+    pub(super) fn edit(&self) -> Option<&LineInput> {
         match &self.value {
             Value::Text(edit) => Some(edit),
             Value::Path(path) => Some(&path.edit),
@@ -77,36 +80,37 @@ impl Field {
         match &mut self.value {
             Value::Text(edit) => edit.insert(text),
             Value::Path(path) => {
-                path.settle();
+                path.accept_candidate();
                 path.edit.insert(text);
             }
             Value::Choice { .. } => {}
         }
     }
 
-    pub(super) fn key(&mut self, key: Key) -> Option<Outcome> {
+    pub(super) fn key(&mut self, key: Key) -> Option<KeyOutcome> {
         match &mut self.value {
             Value::Text(edit) => Some(edit.key(key)),
             Value::Path(path) if key.code == KeyCode::Tab => {
-                path.complete().then_some(Outcome::Changed)
+                path.complete().then_some(KeyOutcome::Changed)
             }
             Value::Path(path) => {
-                path.settle();
+                path.accept_candidate();
                 Some(path.edit.key(key))
             }
-            Value::Choice { options, at } => {
+            Value::Choice { options, index } => {
                 let count = options.len();
-                let mut ahead = (1..=count).map(|ahead| (*at + ahead) % count);
-                *at = match key.code {
+                let mut ahead = (1..=count).map(|ahead| (*index + ahead) % count);
+                *index = match key.code {
                     KeyCode::Right | KeyCode::Char(' ') => ahead.next()?,
                     KeyCode::Left => ahead.nth(count.checked_sub(2)?)?,
                     _ => {
                         let letter = key.typed()?.to_lowercase().to_string();
-                        ahead
-                            .find(|&at| options[at].as_str().to_lowercase().starts_with(&letter))?
+                        ahead.find(|&index| {
+                            options[index].as_str().to_lowercase().starts_with(&letter)
+                        })?
                     }
                 };
-                Some(Outcome::Changed)
+                Some(KeyOutcome::Changed)
             }
         }
     }

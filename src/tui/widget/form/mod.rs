@@ -11,12 +11,12 @@ use keyring_format::{Passphrase, SafeText};
 pub(in crate::tui) use field::Field;
 use field::Value;
 
-use super::Outcome;
+use super::KeyOutcome;
 use super::canvas::Hint;
 use super::doc::Doc;
-use super::path::{PathEdit, expand};
+use super::path_input::{PathInput, expand};
 use crate::settings::Key;
-use crate::tui::input::Step;
+use crate::tui::input::Motion;
 
 /// Fields are found by their labels.
 pub(in crate::tui) struct Form {
@@ -50,7 +50,7 @@ impl Form {
 
     pub(in crate::tui) fn choice(&self, label: &str) -> usize {
         match self.field(label).map(|field| &field.value) {
-            Some(Value::Choice { at, .. }) => *at,
+            Some(Value::Choice { index, .. }) => *index,
             _ => 0,
         }
     }
@@ -75,40 +75,40 @@ impl Form {
     }
 
     /// Shows why it was refused. A masked field cannot be corrected, so it starts again.
-    pub(in crate::tui) fn refuse(&mut self, cause: SafeText) {
+    pub(in crate::tui) fn show_error(&mut self, cause: SafeText) {
         self.error = Some(cause);
-        for (at, field) in self.fields.iter_mut().enumerate().rev() {
+        for (index, field) in self.fields.iter_mut().enumerate().rev() {
             if let (Value::Text(edit), true) = (&mut field.value, field.shown)
                 && edit.is_masked()
             {
                 edit.set("");
-                self.focus = at;
+                self.focus = index;
             }
         }
     }
 
     /// Moves the cursor to a field, and steps a choice that already has it.
-    pub(in crate::tui) fn click(&mut self, at: usize) -> Outcome {
-        match self.fields.get(at).filter(|field| field.shown) {
-            Some(field) if at == self.focus && field.edit().is_none() => {
+    pub(in crate::tui) fn click(&mut self, index: usize) -> KeyOutcome {
+        match self.fields.get(index).filter(|field| field.shown) {
+            Some(field) if index == self.focus && field.edit().is_none() => {
                 return self.key(Key::plain(KeyCode::Right));
             }
-            Some(_) => self.focus = at,
+            Some(_) => self.focus = index,
             None => {}
         }
-        Outcome::Same
+        KeyOutcome::Unchanged
     }
 
     /// The folder whose names the path under the cursor needs.
-    pub(in crate::tui) fn unlisted(&self) -> Option<&str> {
-        self.focused_path()?.unlisted()
+    pub(in crate::tui) fn folder_to_list(&self) -> Option<&str> {
+        self.focused_path()?.folder_to_list()
     }
 
-    pub(in crate::tui) fn offer(&mut self, folder: String, names: Vec<String>) {
+    pub(in crate::tui) fn set_folder_names(&mut self, folder: String, names: Vec<String>) {
         if let Some(Value::Path(path)) =
             self.fields.get_mut(self.focus).map(|field| &mut field.value)
         {
-            path.offer(folder, names);
+            path.set_folder_names(folder, names);
         }
     }
 
@@ -119,24 +119,24 @@ impl Form {
         }
     }
 
-    pub(in crate::tui) fn key(&mut self, key: Key) -> Outcome {
+    pub(in crate::tui) fn key(&mut self, key: Key) -> KeyOutcome {
         let outcome = self.fields.get_mut(self.focus).and_then(|field| field.key(key));
-        match (outcome, key.code, Step::of_arrow(key)) {
-            (Some(Outcome::Changed), ..) => {
+        match (outcome, key.code, Motion::from_arrow_key(key)) {
+            (Some(KeyOutcome::Changed), ..) => {
                 self.error = None;
-                return Outcome::Changed;
+                return KeyOutcome::Changed;
             }
             (_, KeyCode::Enter, _) => return self.enter(),
-            (_, KeyCode::Tab, _) | (.., Some(Step::Down)) => {
+            (_, KeyCode::Tab, _) | (.., Some(Motion::Down)) => {
                 self.focus = self.others().next().unwrap_or(self.focus)
             }
-            (_, KeyCode::BackTab, _) | (.., Some(Step::Up)) => {
+            (_, KeyCode::BackTab, _) | (.., Some(Motion::Up)) => {
                 self.focus = self.others().last().unwrap_or(self.focus)
             }
-            (.., Some(step)) => self.top = step.from(self.top, usize::MAX, 5),
+            (.., Some(motion)) => self.top = motion.apply(self.top, usize::MAX, 5),
             _ => {}
         }
-        Outcome::Same
+        KeyOutcome::Unchanged
     }
 
     pub(in crate::tui) fn hints(&self) -> Vec<Hint> {
@@ -152,35 +152,35 @@ impl Form {
     }
 
     /// Submits, unless a field still has to be filled in.
-    fn enter(&mut self) -> Outcome {
-        let unanswered = |&at: &usize| {
-            at > self.focus
-                && self.fields[at]
+    fn enter(&mut self) -> KeyOutcome {
+        let unanswered = |&index: &usize| {
+            index > self.focus
+                && self.fields[index]
                     .edit()
                     .is_some_and(|edit| edit.is_masked() && edit.text().is_empty())
         };
         let missing = self.fields.iter().position(Field::is_missing);
-        let Some(at) = missing.or_else(|| self.others().find(unanswered)) else {
-            return Outcome::Submitted;
+        let Some(index) = missing.or_else(|| self.others().find(unanswered)) else {
+            return KeyOutcome::Submitted;
         };
-        if at == self.focus {
-            self.error = Some(format!("{} must be filled in.", self.fields[at].label).into());
+        if index == self.focus {
+            self.error = Some(format!("{} must be filled in.", self.fields[index].label).into());
         }
-        self.focus = at;
-        Outcome::Same
+        self.focus = index;
+        KeyOutcome::Unchanged
     }
 
     /// The other fields that are shown, starting after the cursor's and wrapping round.
     fn others(&self) -> std::vec::IntoIter<usize> {
         let after = (self.focus + 1..self.fields.len()).chain(0..self.focus);
-        after.filter(|&at| self.fields[at].shown).collect::<Vec<_>>().into_iter()
+        after.filter(|&index| self.fields[index].shown).collect::<Vec<_>>().into_iter()
     }
 
     fn field(&self, label: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.label.as_str() == label && field.shown)
     }
 
-    fn focused_path(&self) -> Option<&PathEdit> {
+    fn focused_path(&self) -> Option<&PathInput> {
         match &self.fields.get(self.focus)?.value {
             Value::Path(path) => Some(path),
             _ => None,

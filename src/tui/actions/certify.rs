@@ -1,0 +1,178 @@
+//! Certifying an entry with one of the user's keys, and renewing that.
+
+use std::rc::Rc;
+
+use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time, advise};
+
+use super::vault;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring, Unlock};
+use crate::model::{EntryView, SignatureRef, SignatureView, Trust};
+use crate::settings::{Action, StyleRole};
+use crate::tui::app::{App, callback};
+use crate::tui::content::{self, words};
+use crate::tui::dialog::{FormDialog, MenuDialog};
+use crate::tui::widget::{Doc, Field, Form, MenuItem};
+
+const WITH: &str = "With";
+const FROM: &str = "From";
+const UNTIL: &str = "Until";
+const ANONYMOUS: &str = "Anonymous";
+const PRINCIPALS: &str = "Principals";
+const AUDIENCE: &str = "For a";
+
+pub(super) fn certify(app: &mut App) {
+    let Some((id, format)) = app.list().entry().map(|row| (row.id, row.format)) else { return };
+    let work = move |keyring: &Keyring| {
+        let mut signers = keyring.own_entries()?;
+        signers.retain(|signer| {
+            signer.subject.format() == format && signer.subject.signing_key().is_some()
+        });
+        signers.sort_by_key(|signer| signer.id() == id);
+        Ok((keyring.show(id)?, signers))
+    };
+    app.spawn_query("Reading", work, move |app, (entry, signers)| match signers.is_empty() {
+        true => app.show_message(format!(
+            "You have no {format} key that can sign. {} makes one.",
+            app.settings.keymap.hint(Action::Generate)
+        )),
+        false => open_form(app, &entry, signers),
+    });
+}
+
+fn open_form(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
+    let (id, now, defaults) = (entry.id(), app.now, Terms::starting(app.now, app.now));
+    let mut fields = vec![
+        Field::choice(WITH, signers.iter().map(words::with_key), 0),
+        Field::text(FROM, &defaults.from.date()).required(),
+        Field::text(UNTIL, &defaults.until.date()).required(),
+    ];
+    match entry.subject.format() {
+        Format::Noise => fields.push(Field::switch(ANONYMOUS)),
+        Format::Ssh => fields.extend([
+            Field::text(PRINCIPALS, "").hint("user or host names, with commas").required(),
+            Field::choice(AUDIENCE, ["user", "host"], 0),
+        ]),
+        _ => {}
+    }
+    let signers: Rc<[EntryId]> = signers.iter().map(EntryView::id).collect();
+    let offered = signers.clone();
+    let change = move |form: &mut Form| {
+        let (with, terms) = (offered[form.choice(WITH)], terms(form, now));
+        Some(callback(move |app| {
+            FormDialog::note(app, move |keyring| preview_findings(keyring, id, with, &terms?))
+        }))
+    };
+    let submit = move |form: &Form| {
+        let (with, terms) = (signers[form.choice(WITH)], terms(form, now)?);
+        let work =
+            move |keyring: &Keyring, unlock: &dyn Unlock| keyring.certify(id, with, &terms, unlock);
+        Ok(callback(|app| vault::spawn_write(app, "Signing", work, report_signed)))
+    };
+    let form = Form::new("certify", trust_summary(app, entry), fields);
+    FormDialog::new(format!("Certify {}", entry.label), form, submit).on_change(change).open(app);
+}
+
+/// What the user knows of whose keys these are.
+fn trust_summary(app: &App, entry: &EntryView) -> Doc {
+    let (mut doc, hint) = (Doc::default(), |action| app.settings.keymap.hint(action));
+    content::keys(&mut doc, entry, 0);
+    doc.field("Trust", StyleRole::Text, "").span(words::trust(entry.trust));
+    if entry.trust > Trust::Verified {
+        doc.put(
+            StyleRole::Caution,
+            format!(" · you have not verified it ({})", hint(Action::Verify)),
+        );
+    }
+    match entry.proved {
+        Some(time) => {
+            doc.field("Proof", StyleRole::Good, format!("possession was proved on {}", time.date()))
+        }
+        None if entry.secret => doc.field("Proof", StyleRole::Text, "its secret is here"),
+        None => doc.field(
+            "Proof",
+            StyleRole::Caution,
+            format!("possession was not proved ({})", hint(Action::Challenge)),
+        ),
+    };
+    doc
+}
+
+fn terms(form: &Form, now: Time) -> Result<Terms> {
+    let date = |label| {
+        Time::from_date(form.text(label).trim()).map_err(|_| {
+            Problem::new(
+                ProblemKind::Usage,
+                format!("{label} takes a date such as {}.", now.date()),
+            )
+        })
+    };
+    let mut terms = Terms::starting(date(FROM)?, now);
+    terms.until = date(UNTIL)?;
+    terms.disclosure =
+        if form.is_on(ANONYMOUS) { Disclosure::Anonymous } else { Disclosure::Usual };
+    terms.audience = if form.choice(AUDIENCE) == 1 { Audience::Host } else { Audience::User };
+    terms.principals = form
+        .text(PRINCIPALS)
+        .split([',', ' '])
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect();
+    Ok(terms)
+}
+
+fn preview_findings(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms) -> Result<Doc> {
+    let findings = keyring.preview_findings(id, with, terms)?;
+    let mut doc = Doc::of(StyleRole::Text, "Its review will advise: ");
+    doc.span(words::advice(advise(&findings, Policy::Standard)))
+        .put(StyleRole::Dim, " (standard policy), ");
+    doc.span(words::advice(advise(&findings, Policy::Anonymous)))
+        .put(StyleRole::Dim, " (anonymous)");
+    doc.append(content::findings_in_brief(&findings));
+    Ok(doc)
+}
+
+/// With several signers of the user's own, asks which. Of one signer, the signature that ends last is renewed.
+pub(super) fn renew(app: &mut App) {
+    app.with_entry(|app, entry| {
+        let mut ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();
+        ours.sort_by_key(|review| (review.signer, std::cmp::Reverse(review.signature.window().to)));
+        ours.dedup_by_key(|review| review.signer);
+        ours.sort_by_cached_key(|review| words::signer(review).text.to_string());
+        let item = |review: &&SignatureView| {
+            let old = SignatureRef::from(*review);
+            (
+                MenuItem::new(
+                    "",
+                    words::signer(review).text,
+                    words::window(review.signature.window(), app.now).text,
+                ),
+                callback(move |app| renew_one(app, old)),
+            )
+        };
+        match ours.as_slice() {
+            [] => {
+                app.show_message("None of its signatures is yours. Ask the signer for a new one.")
+            }
+            [only] => renew_one(app, (*only).into()),
+            _ => MenuDialog::new("Renew the signature by", Doc::default(), ours.iter().map(item))
+                .open(app),
+        }
+    });
+}
+
+fn renew_one(app: &mut App, old: SignatureRef) {
+    vault::spawn_write(
+        app,
+        "Signing",
+        move |keyring, unlock| keyring.renew(old, unlock),
+        report_signed,
+    );
+}
+
+fn report_signed(app: &mut App, (_, done): (SignatureView, ChangeReport)) {
+    let copy = app.settings.keymap.hint(Action::Copy);
+    app.show_report(&done)
+        .put(StyleRole::Accent, format!(" {copy}"))
+        .put(StyleRole::Dim, " copies it for its owner.");
+}

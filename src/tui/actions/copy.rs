@@ -1,0 +1,120 @@
+//! Handing text to the user: on the clipboard, in a file, or to select by hand.
+
+use keyring_format::SafeText;
+use zeroize::Zeroizing;
+
+use super::save;
+use crate::clipboard::{self, SECRET_LIFETIME, Sensitivity};
+use crate::keyring::Keyring;
+use crate::settings::{Action, StyleRole};
+use crate::sys::files::Readers;
+use crate::tui::app::{App, Effect, callback};
+use crate::tui::dialog::{FormDialog, FullScreenText, TextDialog};
+use crate::tui::widget::{Doc, Form};
+
+/// Text on its way to the clipboard.
+pub(super) struct ClipboardText {
+    /// What it is, as "the fingerprint of Ada".
+    pub(super) what: String,
+    pub(super) text: Zeroizing<String>,
+    pub(super) sensitivity: Sensitivity,
+    pub(super) remarks: Vec<SafeText>,
+}
+
+impl ClipboardText {
+    pub(super) fn public(what: impl ToString, text: String) -> Self {
+        Self {
+            what: what.to_string(),
+            text: text.into(),
+            sensitivity: Sensitivity::Public,
+            remarks: Vec::new(),
+        }
+    }
+}
+
+pub(super) fn copy(app: &mut App, clipboard_text: ClipboardText) {
+    let work = |_: &Keyring| {
+        Ok((
+            clipboard::copy_to_desktop(&clipboard_text.text, clipboard_text.sensitivity).is_ok(),
+            clipboard_text,
+        ))
+    };
+    app.spawn_query("Copying", work, |app, (on_desktop, ClipboardText { what, text, sensitivity, remarks })| {
+        let keys = [Action::Export, Action::ShowText].map(|action| app.settings.keymap.hint(action));
+        let seconds = SECRET_LIFETIME.as_secs();
+        if !on_desktop {
+            app.effect(Effect::CopyByTerminal(text));
+            app.clear_terminal_clipboard = (sensitivity == Sensitivity::Secret).then(|| app.clock + SECRET_LIFETIME);
+        }
+        let message = match (on_desktop, sensitivity) {
+            (true, Sensitivity::Public) => format!("Copied {what}."),
+            (true, Sensitivity::Secret) => format!("Copied {what}. It is cleared in {seconds} seconds."),
+            (false, Sensitivity::Public) => format!("Sent {what} to the terminal. If it does not paste, {} saves a file and {} shows it.", keys[0], keys[1]),
+            (false, Sensitivity::Secret) => format!("Sent {what} to the terminal, which is asked to clear it in {seconds} seconds."),
+        };
+        let message = app.status.show(StyleRole::Good, message);
+        for remark in &remarks { message.put(StyleRole::Caution, format!(" {remark}")); }
+    });
+}
+
+/// Text that the user is to send to someone.
+#[derive(Clone)]
+pub(in crate::tui) struct OutgoingText {
+    /// What it is, as "challenge".
+    pub(in crate::tui) kind: &'static str,
+    pub(in crate::tui) intro: Doc,
+    pub(in crate::tui) text: String,
+}
+
+impl OutgoingText {
+    /// It stays open until it is closed, since it is nowhere else.
+    pub(in crate::tui) fn open(self, app: &mut App) {
+        let mut doc = self.intro.clone();
+        doc.blank_line();
+        for line in self.text.lines() {
+            doc.text(StyleRole::Dim, line);
+        }
+        let then = |action: fn(&mut App, Self)| {
+            let outgoing = self.clone();
+            move |app: &mut App| {
+                outgoing.clone().open(app);
+                action(app, outgoing);
+            }
+        };
+        TextDialog::new(StyleRole::Strong, format!("Your {}", self.kind), doc)
+            .button(
+                "y",
+                "copy",
+                then(|app, outgoing| {
+                    copy(
+                        app,
+                        ClipboardText::public(format!("the {}", outgoing.kind), outgoing.text),
+                    )
+                }),
+            )
+            .button("e", "save", then(Self::save))
+            .button(
+                "w",
+                "show to select",
+                then(|app, outgoing| FullScreenText::new(&outgoing.text).open(app)),
+            )
+            .open(app);
+    }
+
+    fn save(app: &mut App, Self { kind, text, .. }: Self) {
+        let form = Form::new(
+            "save",
+            Doc::default(),
+            vec![save::field(&save::suggest(&kind.into(), "txt"))],
+        );
+        let submit = move |form: &Form| {
+            let (path, text) = (save::path(form), text.clone());
+            Ok(callback(|app| {
+                save::write(app, path, Readers::Anyone, move |_, _| {
+                    Ok((text.clone().into_bytes().into(), Vec::new()))
+                })
+            }))
+        };
+        FormDialog::new(format!("Save the {kind}"), form, submit).open(app);
+    }
+}

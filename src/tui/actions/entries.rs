@@ -1,0 +1,150 @@
+//! Trusting, naming and removing entries.
+
+use std::sync::Arc;
+
+use keyring_format::EntryId;
+
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{ChangeReport, Keyring};
+use crate::model::EntryView;
+use crate::settings::StyleRole;
+use crate::store::{Depth, OwnerTrust};
+use crate::tui::app::{App, callback};
+use crate::tui::content::{self, words};
+use crate::tui::dialog::{FormDialog, MenuDialog, TextDialog, VerifyDialog};
+use crate::tui::widget::{Doc, Field, Form, MenuItem};
+
+const NAME: &str = "Name";
+const DEPTH: &str = "Hops";
+
+pub(super) fn verify(app: &mut App) {
+    app.with_entry(|app, entry| VerifyDialog::new(entry, app.settings.ascii, verified).open(app));
+}
+
+/// Comparing fingerprints neither lowers an introducer nor lifts distrust.
+fn verified(app: &mut App, entry: Arc<EntryView>) {
+    match entry.owner_trust {
+        OwnerTrust::Seen => set_trust(app, entry.id(), OwnerTrust::Verified),
+        level => {
+            _ = app.status.show(
+                StyleRole::Good,
+                format!("Every fingerprint matches. {} stays {level}.", entry.label),
+            )
+        }
+    }
+}
+
+pub(super) fn trust(app: &mut App) {
+    app.with_entry(|app, entry| {
+        let id = entry.id();
+        let levels = [
+            ('s', OwnerTrust::Seen, "seen", "you have not checked whose it is"),
+            ('v', OwnerTrust::Verified, "verified", "you have compared every fingerprint"),
+            (
+                'i',
+                OwnerTrust::Introducer(Depth::ONE),
+                "introducer",
+                "verified, and its signatures vouch for others",
+            ),
+            (
+                'd',
+                OwnerTrust::Distrusted,
+                "distrusted",
+                "never vouched for, and vouches for nobody",
+            ),
+        ];
+        let current = levels.iter().position(|(_, level, ..)| *level == entry.owner_trust);
+        let items = levels.map(|(key, level, name, description)| {
+            (MenuItem::new(key, name, description), callback(move |app| set_trust(app, id, level)))
+        });
+        let deeper = (
+            MenuItem::new('I', "introducer…", "and so may those it signs, for some hops"),
+            callback(move |app| ask_depth(app, id)),
+        );
+        let mut intro = Doc::default();
+        content::keys(&mut intro, &entry, 0);
+        let count = items.len();
+        MenuDialog::new(format!("Trust {}", entry.label), intro, items.into_iter().chain([deeper]))
+            .starting_at(current.unwrap_or(count))
+            .open(app);
+    });
+}
+
+fn ask_depth(app: &mut App, id: EntryId) {
+    let intro = Doc::of(
+        StyleRole::Text,
+        "With 1 hop it vouches for those it signs. With 2, they vouch in turn.",
+    );
+    let submit = move |form: &Form| {
+        let depth = Depth::try_from(form.text(DEPTH).trim().parse().unwrap_or(0))
+            .map_err(|cause| Problem::new(ProblemKind::Usage, cause))?;
+        Ok(callback(move |app| set_trust(app, id, OwnerTrust::Introducer(depth))))
+    };
+    FormDialog::new(
+        "How far does it vouch?",
+        Form::new("set", intro, vec![Field::text(DEPTH, "2")]),
+        submit,
+    )
+    .open(app);
+}
+
+fn set_trust(app: &mut App, id: EntryId, level: OwnerTrust) {
+    app.spawn_change("Saving", move |keyring| keyring.set_trust(id, level));
+}
+
+pub(super) fn rename(app: &mut App) {
+    let Some(row) = app.list().entry() else { return };
+    let id = row.id;
+    let intro = Doc::of(StyleRole::Dim, "Only you see this name. The certificate keeps its own.");
+    let fields =
+        vec![Field::text(NAME, row.label().as_str()).hint("empty brings its own name back")];
+    let submit = move |form: &Form| {
+        let name = form.text(NAME).to_owned();
+        Ok(callback(move |app| {
+            app.spawn_change("Saving", move |keyring| keyring.rename(id, &name))
+        }))
+    };
+    FormDialog::new("Rename", Form::new("rename", intro, fields), submit).open(app);
+}
+
+/// Needs no confirmation, since it only moves them to the trash.
+pub(super) fn remove(app: &mut App) {
+    let ids = app.list().targets();
+    on_targets(app, ids, Keyring::remove);
+}
+
+pub(super) fn restore(app: &mut App) {
+    let ids = app.list().targets();
+    on_targets(app, ids, Keyring::restore);
+}
+
+pub(super) fn purge(app: &mut App) {
+    let (ids, name) = (app.list().targets(), app.list().targets_name());
+    let mut doc = Doc::of(
+        StyleRole::Text,
+        format!(
+            "This deletes {name} with all signatures and notes. It cannot be undone, and it clears the undo history."
+        ),
+    );
+    let secrets =
+        app.listing.trash.iter().filter(|row| row.secret && ids.contains(&row.id)).count();
+    if secrets > 0 {
+        doc.blank_line().bullet(
+            StyleRole::Bad,
+            '!',
+            format!("The secret keys of {} go too.", words::entries(secrets)),
+        );
+    }
+    TextDialog::new(StyleRole::Bad, "Delete for good?", doc)
+        .button("y", "delete", |app| on_targets(app, ids, Keyring::purge))
+        .open(app);
+}
+
+fn on_targets(
+    app: &mut App,
+    ids: Vec<EntryId>,
+    change: fn(&Keyring, &[EntryId]) -> Result<ChangeReport>,
+) {
+    app.list_mut().selection.clear();
+    app.spawn_change("Saving", move |keyring| change(keyring, &ids));
+}

@@ -1,0 +1,279 @@
+//! Giving out public material.
+
+use std::sync::Arc;
+
+use keyring_format::{Encoding, EntryId, Format, SafeText, SignatureId, bytewords};
+
+use super::copy::{self, ClipboardText};
+use super::save;
+use crate::error::Result;
+use crate::keyring::{ExportRequest, Keyring, SignatureFilter};
+use crate::model::EntryView;
+use crate::settings::StyleRole;
+use crate::sys::files::Readers;
+use crate::tui::app::{App, callback};
+use crate::tui::content::words;
+use crate::tui::dialog::{FormDialog, FullScreenText, QrDialog, TextDialog};
+use crate::tui::hint::with_hint;
+use crate::tui::widget::{Doc, Field, Form};
+
+const WHAT: &str = "What";
+const SIGNATURES: &str = "Signatures";
+const CHAIN: &str = "Add signers";
+
+/// The marked entries, or the selected one.
+#[derive(Clone)]
+struct Targets {
+    ids: Vec<EntryId>,
+    name: SafeText,
+    /// Set if there is just one.
+    only: Option<Arc<EntryView>>,
+}
+
+/// Something about an entry that can be given out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Certificate(Encoding),
+    Fingerprint,
+    Words,
+}
+
+pub(super) fn copy(app: &mut App) {
+    let targets = Targets::of(app);
+    to_clipboard(app, targets, Part::Certificate(Encoding::Armor), ExportRequest::default());
+}
+
+pub(super) fn show_text(app: &mut App) {
+    let ids = app.list().targets();
+    app.spawn_query(
+        "Reading",
+        move |keyring| text(keyring, &ids, &ExportRequest::default()),
+        |app, (text, remarks)| {
+            FullScreenText::new(&text).open(app);
+            show_remarks(app, &remarks);
+        },
+    );
+}
+
+pub(super) fn qr(app: &mut App) {
+    let (Some(id), room) = (app.list().entry().map(|row| row.id), app.geometry.area.as_size())
+    else {
+        return;
+    };
+    if app.settings.ascii {
+        return app.show_message("A QR code needs block characters, which ASCII mode leaves out.");
+    }
+    let work = move |keyring: &Keyring| {
+        let entry = keyring.show_unreviewed(id)?;
+        let (whole, remarks) = text(keyring, &[id], &ExportRequest::default())?;
+        let mut texts = vec![("certificate", whole)];
+        if entry.subject.format().subject_stands_alone() && !entry.signatures.is_empty() {
+            let bare =
+                ExportRequest { trim: SignatureFilter::KeepNone, ..ExportRequest::default() };
+            texts.push(("certificate without signatures", text(keyring, &[id], &bare)?.0));
+        }
+        texts.push(("fingerprint", fingerprints(&entry, Part::Fingerprint)));
+        Ok((QrDialog::new(entry.label, &texts, room), remarks))
+    };
+    app.spawn_query("Drawing", work, |app, (view, remarks)| {
+        view.open(app);
+        show_remarks(app, &remarks);
+    });
+}
+
+/// Shows remarks over a dialog that has no room for them.
+pub(super) fn show_remarks(app: &mut App, remarks: &[SafeText]) {
+    if !remarks.is_empty() {
+        let mut doc = Doc::default();
+        remarks.iter().for_each(|remark| _ = doc.bullet(StyleRole::Caution, '!', remark));
+        TextDialog::new(StyleRole::Caution, "Something was left out", doc).open(app);
+    }
+}
+
+pub(super) fn copy_as(app: &mut App) {
+    with_targets(app, |app, targets| {
+        let mut parts = targets.certificates();
+        parts.retain(|part| *part != Part::Certificate(Encoding::Binary));
+        parts.splice(1..1, [Part::Fingerprint, Part::Words]);
+        let title = format!("Copy {}", targets.name);
+        open_form(app, title, "copy", targets, parts, None, |_, targets, part, request| {
+            callback(move |app| to_clipboard(app, targets, part, request))
+        });
+    });
+}
+
+pub(super) fn to_file(app: &mut App) {
+    with_targets(app, |app, targets| {
+        let (title, parts) = (format!("Export {}", targets.name), targets.certificates());
+        let file = save::field(&save::suggest(&targets.name, "txt"));
+        open_form(app, title, "export", targets, parts, Some(file), |form, targets, _, request| {
+            let path = save::path(form);
+            callback(|app| {
+                save::write(app, path, Readers::Anyone, move |keyring, _| {
+                    let (bytes, remarks) = export(keyring, &targets.ids, &request)?;
+                    Ok((bytes.into(), remarks))
+                });
+            })
+        });
+    });
+}
+
+fn with_targets(app: &mut App, then: impl FnOnce(&mut App, Targets) + 'static) {
+    match Targets::of(app) {
+        targets if targets.ids.len() == 1 => {
+            let id = targets.ids[0];
+            app.spawn_query(
+                "Reading",
+                move |keyring| keyring.show(id),
+                |app, entry| then(app, Targets { only: Some(Arc::new(entry)), ..targets }),
+            );
+        }
+        targets => then(app, targets),
+    }
+}
+
+fn open_form(
+    app: &mut App,
+    title: String,
+    verb: &'static str,
+    targets: Targets,
+    parts: Vec<Part>,
+    first: Option<Field>,
+    submit: fn(&Form, Targets, Part, ExportRequest) -> crate::tui::app::Callback,
+) {
+    let signature_fields = Arc::new(targets.signature_fields(app));
+    let options =
+        if signature_fields.is_empty() { &["all", "none"][..] } else { &["all", "none", "choose"] };
+    let mut fields: Vec<_> = first.into_iter().collect();
+    fields.extend([
+        Field::choice(WHAT, parts.iter().map(|part| part.name()), 0),
+        Field::choice(SIGNATURES, options, 0),
+    ]);
+    fields.extend(
+        signature_fields.iter().map(|(label, _)| Field::choice(label.clone(), ["no", "yes"], 1)),
+    );
+    fields.push(Field::switch(CHAIN));
+    let is_signed = targets.only.as_ref().is_none_or(|entry| !entry.signatures.is_empty());
+    let (labels, offered) = (signature_fields.clone(), parts.clone());
+    let change = move |form: &mut Form| {
+        let has_signatures =
+            is_signed && matches!(offered[form.choice(WHAT)], Part::Certificate(_));
+        [SIGNATURES, CHAIN].into_iter().for_each(|label| form.show(label, has_signatures));
+        let is_custom = form.choice(SIGNATURES) == 2;
+        labels.iter().for_each(|(label, _)| form.show(label, is_custom));
+        None
+    };
+    let submit = move |form: &Form| {
+        let part = parts[form.choice(WHAT)];
+        let trim = match form.choice(SIGNATURES) {
+            0 => SignatureFilter::KeepAll,
+            1 => SignatureFilter::KeepNone,
+            _ => SignatureFilter::Only(
+                signature_fields
+                    .iter()
+                    .filter(|(label, _)| form.is_on(label))
+                    .map(|(_, id)| *id)
+                    .collect(),
+            ),
+        };
+        let encoding =
+            if let Part::Certificate(encoding) = part { encoding } else { Encoding::Armor };
+        Ok(submit(
+            form,
+            targets.clone(),
+            part,
+            ExportRequest { encoding, trim, chain: form.is_on(CHAIN) },
+        ))
+    };
+    let intro = Doc::of(StyleRole::Dim, "Only public material is given out.");
+    FormDialog::new(title, Form::new(verb, intro, fields), submit).on_change(change).open(app);
+}
+
+fn to_clipboard(
+    app: &mut App,
+    Targets { ids, name, .. }: Targets,
+    part: Part,
+    request: ExportRequest,
+) {
+    let work = move |keyring: &Keyring| match part {
+        Part::Certificate(_) => {
+            let (text, remarks) = text(keyring, &ids, &request)?;
+            Ok(ClipboardText { remarks, ..ClipboardText::public(name, text) })
+        }
+        _ => {
+            let each: Vec<_> =
+                keyring.show_all(&ids)?.iter().map(|entry| fingerprints(entry, part)).collect();
+            Ok(ClipboardText::public(format!("the fingerprint of {name}"), each.join("\n")))
+        }
+    };
+    app.spawn_read("Copying", work, copy::copy);
+}
+
+fn export(
+    keyring: &Keyring,
+    ids: &[EntryId],
+    request: &ExportRequest,
+) -> Result<(Vec<u8>, Vec<SafeText>)> {
+    let exported = keyring.export(ids, request)?;
+    let damage = exported.damage.into_iter().map(|problem| with_hint(&problem));
+    Ok((exported.bytes, exported.remarks.into_iter().chain(damage).collect()))
+}
+
+/// The export, and what the user should know about it.
+pub(super) fn text(
+    keyring: &Keyring,
+    ids: &[EntryId],
+    request: &ExportRequest,
+) -> Result<(String, Vec<SafeText>)> {
+    let (bytes, remarks) = export(keyring, ids, request)?;
+    Ok((String::from_utf8_lossy(&bytes).into_owned(), remarks))
+}
+
+/// One line for each key.
+fn fingerprints(entry: &EntryView, part: Part) -> String {
+    let each = entry.subject.keys().iter().map(|key| key.fingerprint());
+    let lines: Vec<_> =
+        each.map(|key| {
+            if part == Part::Words { bytewords(&key.bytes()).join(" ") } else { key.to_string() }
+        })
+        .collect();
+    lines.join("\n")
+}
+
+impl Targets {
+    fn of(app: &App) -> Self {
+        Self { ids: app.list().targets(), name: app.list().targets_name(), only: None }
+    }
+
+    fn certificates(&self) -> Vec<Part> {
+        let format = self.only.as_ref().map(|entry| entry.subject.format());
+        format
+            .map_or(vec![Encoding::Armor], Format::encodings)
+            .into_iter()
+            .map(Part::Certificate)
+            .collect()
+    }
+
+    /// A field's label for each signature.
+    fn signature_fields(&self, app: &App) -> Vec<(String, SignatureId)> {
+        let signatures = (1..).zip(self.only.iter().flat_map(|entry| &entry.signatures));
+        let label = |(number, review): (usize, _)| {
+            let (signer, window) = (
+                words::signer(review).text.cut(24),
+                words::window(review.signature.window(), app.now).text,
+            );
+            (format!(" {number}. {signer}, {window}"), review.id())
+        };
+        signatures.map(label).collect()
+    }
+}
+
+impl Part {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Certificate(encoding) => words::encoding(encoding),
+            Self::Fingerprint => "fingerprint",
+            Self::Words => "words",
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! What an input holds, planned and put into words on a worker.
+
+use rayon::prelude::*;
+
+use crate::error::{ProblemKind, Result};
+use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem};
+use crate::model::Warning;
+use crate::settings::StyleRole;
+use crate::tui::content;
+use crate::tui::widget::Doc;
+
+pub(super) struct PlannedImport {
+    pub(super) input: ImportInput,
+    /// Of the ticked items that are not locked or sealed.
+    pub(super) plan: Plan,
+    pub(super) cards: Vec<Card>,
+}
+
+/// One thing to show.
+pub(super) struct Card {
+    pub(super) kind: CardKind,
+    pub(super) doc: Doc,
+    /// Whether it would bring a known name with another key, or known keys with other text.
+    pub(super) has_warning: bool,
+}
+
+/// Items are counted as in the intake.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum CardKind {
+    Item(usize),
+    /// An item that takes a passphrase to look into.
+    Encrypted(usize),
+    Problems,
+}
+
+impl PlannedImport {
+    pub(super) fn new(keyring: &Keyring, input: ImportInput) -> Result<Self> {
+        Self::for_ticked(keyring, input, |_| true)
+    }
+
+    pub(super) fn for_ticked(
+        keyring: &Keyring,
+        input: ImportInput,
+        is_ticked: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        let (encrypted, readable): (Vec<_>, Vec<_>) = (0..input.items.len())
+            .filter(|&index| is_ticked(index))
+            .partition(|&index| is_encrypted(&input.items[index]));
+        let mut ticked = input.clone();
+        ticked.items = readable.iter().map(|&index| input.items[index].clone()).collect();
+        let plan = keyring.plan(&ticked)?;
+        let card = |item: &PlannedItem| {
+            let (view, sender) = (
+                plan.view(item),
+                item.sender.map(|key| keyring.holder_of(key)).transpose()?.flatten(),
+            );
+            let is_clash =
+                item.outcome != Outcome::Known && view.warnings.contains(Warning::NameClash);
+            let doc = content::planned(item, &view, sender.as_ref(), keyring.now());
+            Ok(Card {
+                kind: CardKind::Item(readable[item.item]),
+                doc,
+                has_warning: is_clash || item.outcome == Outcome::SubjectChanged,
+            })
+        };
+        let mut cards = plan.items.par_iter().map(card).collect::<Result<Vec<_>>>()?;
+        cards.extend(encrypted.into_iter().map(|index| {
+            Card::without_warning(CardKind::Encrypted(index), encrypted_doc(&input.items[index]))
+        }));
+        cards.extend(
+            (!plan.problems.is_empty()).then(|| {
+                Card::without_warning(CardKind::Problems, content::problems(&plan.problems))
+            }),
+        );
+        Ok(Self { input, plan, cards })
+    }
+
+    /// An input with nothing in it needs no preview.
+    pub(super) fn require_items(self) -> Result<Self> {
+        match (self.input.items.as_slice(), self.input.problems.as_slice()) {
+            ([], [only]) if only.kind != ProblemKind::Damaged => Err(only.clone()),
+            _ => Ok(self),
+        }
+    }
+}
+
+impl Card {
+    fn without_warning(kind: CardKind, doc: Doc) -> Self {
+        Self { kind, doc, has_warning: false }
+    }
+}
+
+pub(super) fn is_encrypted(item: &InputItem) -> bool {
+    item.is_locked() || item.is_sealed()
+}
+
+fn encrypted_doc(item: &InputItem) -> Doc {
+    let what = match () {
+        () if item.is_backup() => "An encrypted backup",
+        () if item.is_sealed() => "Something sealed",
+        () => "An encrypted secret key",
+    };
+    let mut doc = Doc::of(StyleRole::Strong, what);
+    doc.put(StyleRole::Caution, " · left out until you open it with o").field(
+        "from",
+        StyleRole::Dim,
+        &item.origin,
+    );
+    doc
+}

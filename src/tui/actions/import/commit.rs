@@ -1,0 +1,67 @@
+//! Carrying out a preview's plan.
+
+use super::drop_folder::{DroppedFile, offer_to_delete};
+use crate::keyring::{Imported, InputItem, Outcome, Plan};
+use crate::settings::{Action, StyleRole};
+use crate::tui::actions::{jump, vault};
+use crate::tui::app::App;
+use crate::tui::dialog::TextDialog;
+use crate::tui::widget::Doc;
+
+/// What the user must confirm on its own about these items, if anything.
+pub(super) fn secret_warning<'a>(
+    items: impl Iterator<Item = &'a InputItem>,
+) -> Option<&'static str> {
+    let is_backup = items.filter(|item| item.is_secret()).map(InputItem::is_backup).max()?;
+    Some(match is_backup {
+        true => {
+            "A backup brings its secrets, its trust and its decisions into this keyring. Restore it only if it is your own."
+        }
+        false => {
+            "This stores a secret key in your vault. Anyone can mail a secret, and whoever else has it can act as its owner, so import it only if it is your own."
+        }
+    })
+}
+
+/// `dropped` are files that hold nothing beyond this plan.
+pub(super) fn commit(
+    app: &mut App,
+    plan: Plan,
+    warning: Option<&'static str>,
+    dropped: Vec<DroppedFile>,
+) {
+    let import = move |app: &mut App| {
+        vault::spawn_write(
+            app,
+            "Importing",
+            move |keyring, unlock| keyring.commit(&plan, unlock),
+            |app, imported| report(app, &imported, dropped),
+        );
+    };
+    match warning {
+        Some(warning) => TextDialog::new(
+            StyleRole::Caution,
+            "Import a secret?",
+            Doc::of(StyleRole::Text, warning),
+        )
+        .button("y", "import", import)
+        .open(app),
+        None => import(app),
+    }
+}
+
+fn report(app: &mut App, Imported { plan, done }: &Imported, dropped: Vec<DroppedFile>) {
+    let (new, known) =
+        (plan.entries(&[Outcome::Added, Outcome::Restored]), plan.entries(&[Outcome::Known]));
+    if let Some(&first) = new.first().or(known.first()) {
+        jump::reveal(app, first);
+    }
+    let inbox = app.settings.keymap.hint(Action::Inbox);
+    let message = app.show_report(done);
+    if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+        message
+            .put(StyleRole::Accent, format!(" {inbox}"))
+            .put(StyleRole::Dim, " opens the inbox.");
+    }
+    offer_to_delete(app, dropped);
+}

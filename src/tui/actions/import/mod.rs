@@ -1,0 +1,87 @@
+//! From pasted text or files to the preview, and from there into the keyring.
+
+mod cards;
+mod commit;
+mod decrypt;
+mod drop_folder;
+mod paste_box;
+mod preview;
+
+use std::path::PathBuf;
+
+use keyring_format::Item;
+use zeroize::Zeroizing;
+
+use self::cards::PlannedImport;
+use self::drop_folder::DroppedFile;
+pub(super) use self::paste_box::paste_box;
+use self::preview::PreviewDialog;
+use super::possession;
+use crate::error::Result;
+use crate::keyring::{ImportInput, Keyring};
+use crate::tui::app::{App, callback};
+use crate::tui::dialog::FormDialog;
+use crate::tui::widget::{Doc, Field, Form};
+
+const PATH: &str = "File or folder";
+
+pub(in crate::tui) fn preview_paste(app: &mut App, text: &str) {
+    let text = Zeroizing::new(text.to_owned());
+    // A dialog that is open did not ask for this, so it stays.
+    app.spawn_query(
+        "Reading",
+        move |keyring| plan_text(keyring, &text),
+        |app, planned| show(app, planned, Vec::new()),
+    );
+}
+
+pub(super) fn from_file(app: &mut App) {
+    let submit = |form: &Form| {
+        let paths = Vec::from_iter(form.path(PATH));
+        Ok(callback(|app| {
+            app.spawn_read(
+                "Reading",
+                move |keyring| plan_paths(keyring, &paths),
+                |app, planned| show(app, planned, Vec::new()),
+            )
+        }))
+    };
+    FormDialog::new(
+        "Import",
+        Form::new("preview", Doc::default(), vec![Field::path(PATH, "").required()]),
+        submit,
+    )
+    .open(app);
+}
+
+pub(super) fn from_drop(app: &mut App) {
+    let paths = app.dropped.clone();
+    let work = move |keyring: &Keyring| {
+        let mut input = ImportInput::default();
+        let read = |path: &PathBuf| DroppedFile::read(path, &mut input, keyring.progress());
+        let dropped = paths.iter().filter_map(read).collect();
+        Ok((PlannedImport::new(keyring, input)?.require_items()?, dropped))
+    };
+    app.spawn_query("Reading", work, |app, (planned, dropped)| show(app, planned, dropped));
+}
+
+fn plan_text(keyring: &Keyring, text: &str) -> Result<PlannedImport> {
+    let mut input = ImportInput::default();
+    input.add_bytes("Pasted text", text.as_bytes());
+    PlannedImport::new(keyring, input)?.require_items()
+}
+
+fn plan_paths(keyring: &Keyring, paths: &[PathBuf]) -> Result<PlannedImport> {
+    let mut input = ImportInput::default();
+    paths.iter().for_each(|path| input.add_path(path, keyring.progress()));
+    PlannedImport::new(keyring, input)?.require_items()
+}
+
+/// A challenge or a proof goes where it belongs, and anything else to the preview.
+fn show(app: &mut App, planned: PlannedImport, dropped: Vec<DroppedFile>) {
+    match planned.input.only_item() {
+        Some(Item::Challenge(bytes)) => possession::prove(app, bytes.clone()),
+        Some(Item::Proof(bytes)) => possession::confirm(app, bytes.clone()),
+        _ => PreviewDialog::open(app, planned, dropped),
+    }
+}

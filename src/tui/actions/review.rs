@@ -1,0 +1,157 @@
+//! Deciding on signatures.
+
+use std::sync::Arc;
+
+use keyring_format::{Advice, Policy};
+
+use crate::error::Cannot;
+use crate::keyring::{Decision, Force, Keyring};
+use crate::model::{SignatureRef, SignatureState, SignatureView};
+use crate::query::ReviewRow;
+use crate::settings::StyleRole;
+use crate::tui::app::{App, callback};
+use crate::tui::content::{self, words};
+use crate::tui::dialog::{MenuDialog, TextDialog};
+use crate::tui::widget::{Doc, MenuItem};
+
+pub(super) fn decide(app: &mut App, decision: Decision) {
+    let Some(review) = app.list().signature() else { return };
+    let which = vec![reference(review)];
+    if decision == Decision::Reject || review.advice != Advice::Reject {
+        return apply_decision(app, which, decision, Force::No);
+    }
+    app.with_review(move |app, review| {
+        let mut doc = Doc::of(
+            StyleRole::Text,
+            "What would stay in this signature could identify you wherever your certificate goes.",
+        );
+        doc.blank_line().append(content::findings(&review.findings, review.policy));
+        TextDialog::new(StyleRole::Bad, "Accept against the advice?", doc)
+            .button("y", "accept all the same", move |app| {
+                apply_decision(app, which, decision, Force::Yes)
+            })
+            .open(app);
+    });
+}
+
+/// Those that are advised against are left for one decision each.
+pub(super) fn accept_signer(app: &mut App) {
+    let Some((mut doc, reviews)) = by_same_signer(app) else { return };
+    let which: Vec<_> = reviews
+        .iter()
+        .filter(|review| review.advice != Advice::Reject)
+        .map(|&review| reference(review))
+        .collect();
+    if which.is_empty() {
+        return app.show_message(
+            "The advice is to reject each of them. To accept one all the same, decide on it alone.",
+        );
+    }
+    if which.len() < reviews.len() {
+        doc.blank_line()
+            .text(StyleRole::Caution, "Those with the advice to reject stay in the inbox.");
+    }
+    let scrubbed = which.clone();
+    TextDialog::new(StyleRole::Strong, format!("Accept {}?", words::signatures(which.len())), doc)
+        .button("a", "accept", |app| apply_decision(app, which, Decision::Accept, Force::No))
+        .button("s", "scrub and accept", |app| {
+            apply_decision(app, scrubbed, Decision::Scrub, Force::No)
+        })
+        .open(app);
+}
+
+pub(super) fn reject_signer(app: &mut App) {
+    let Some((doc, reviews)) = by_same_signer(app) else { return };
+    let which: Vec<_> = reviews.into_iter().map(reference).collect();
+    TextDialog::new(StyleRole::Caution, format!("Reject {}?", words::signatures(which.len())), doc)
+        .button("r", "reject", |app| apply_decision(app, which, Decision::Reject, Force::No))
+        .open(app);
+}
+
+/// The signatures in the list that the selected one's key made, and a page that sums them up.
+fn by_same_signer(app: &App) -> Option<(Doc, Vec<ReviewRow<'_>>)> {
+    let selected = app.list().signature()?;
+    let key = selected.signer()?;
+    let reviews: Vec<_> =
+        app.list().rows.signatures().filter(|review| review.signer() == Some(key)).collect();
+    let mut doc = Doc::default();
+    doc.field("Signer", StyleRole::Text, "")
+        .span(words::signed_by(&selected.by))
+        .fingerprint(0, "Its key", StyleRole::Text, key)
+        .blank_line();
+    for advice in [Advice::Accept, Advice::Scrub, Advice::Caution, Advice::Reject] {
+        match reviews.iter().filter(|review| review.advice == advice).count() {
+            0 => {}
+            count => {
+                _ = doc
+                    .text(StyleRole::Text, format!("{} with the advice ", words::signatures(count)))
+                    .span(words::advice(advice))
+            }
+        }
+    }
+    Some((doc, reviews))
+}
+
+fn reference(review: ReviewRow<'_>) -> SignatureRef {
+    SignatureRef { entry: review.entry(), signature: review.id() }
+}
+
+fn apply_decision(app: &mut App, which: Vec<SignatureRef>, decision: Decision, force: Force) {
+    app.remove_decided(&which.iter().map(|found| found.signature).collect());
+    app.spawn_change("Deciding", move |keyring| Ok(keyring.decide(&which, decision, force)?.done));
+}
+
+pub(super) fn raw(app: &mut App) {
+    app.with_review(|app, review| {
+        let fields = move || review.signature.fields().cannot("take the signature apart");
+        app.spawn_query(
+            "Reading",
+            move |_| Ok(content::raw(&fields()?)),
+            |app, doc| {
+                TextDialog::new(StyleRole::Strong, "The signature's bytes", doc).wide().open(app)
+            },
+        );
+    });
+}
+
+pub(super) fn compare(app: &mut App) {
+    app.with_review(|app, review| {
+        if review.state == SignatureState::Waiting {
+            compare_outcomes(app, review);
+        }
+    });
+}
+
+fn compare_outcomes(app: &mut App, review: Arc<SignatureView>) {
+    let work = move |keyring: &Keyring| {
+        let [accepted, scrubbed] = [Decision::Accept, Decision::Scrub]
+            .map(|decision| keyring.effect((&*review).into(), decision));
+        let mut outcomes =
+            vec![("After accepting", accepted?), ("After scrubbing and accepting", scrubbed?)];
+        outcomes.dedup_by(|a, b| a.1 == b.1);
+        Ok(content::comparison(&review, &outcomes))
+    };
+    app.spawn_query("Reading", work, |app, doc| {
+        TextDialog::new(StyleRole::Strong, "Before and after", doc).open(app)
+    });
+}
+
+pub(super) fn policy(app: &mut App) {
+    let list = app.list();
+    let of_review = list.signature().map(|review| (review.entry(), review.label()));
+    let Some((id, label)) = list.entry().map(|row| (row.id, row.label())).or(of_review) else {
+        return;
+    };
+    let choices = [
+        ('s', Some(Policy::Standard), "only unusual findings count"),
+        ('a', Some(Policy::Anonymous), "every finding counts, also a nonce"),
+        ('d', None, "anonymous if it has no name, else as in the settings"),
+    ];
+    let items = choices.map(|(key, policy, description)| {
+        let set = callback(move |app| {
+            app.spawn_change("Saving", move |keyring| keyring.set_policy(id, policy))
+        });
+        (MenuItem::new(key, policy.map_or("default", Policy::name), description), set)
+    });
+    MenuDialog::new(format!("Review policy for {label}"), Doc::default(), items).open(app);
+}

@@ -1,0 +1,117 @@
+//! Whether an action works right now. The footer, the palette and the keys all ask here.
+
+use keyring_format::{Advice, Format};
+
+use super::{App, Focus, Mode, Queue};
+use crate::model::{SignatureView, Trust};
+use crate::settings::{Action, View};
+
+impl App {
+    /// Why `action` cannot be done now, if it cannot.
+    pub(in crate::tui) fn unavailable_reason(&self, action: Action) -> Option<&'static str> {
+        use Action::*;
+        let (list, spec) = (self.list(), action.spec());
+        let (entry, signature) = (list.entry(), list.signature());
+        let unless = |condition: bool, reason| (!condition).then_some(reason);
+        if self.mode == Mode::Pick
+            && !matches!(spec.group, "Move" | "Screen")
+            && !matches!(action, Search | Sort)
+        {
+            return Some("This screen only picks an entry.");
+        }
+        if !spec.views.contains(&self.view) {
+            return Some(match spec.views[0] {
+                View::Inbox => "That acts on a signature: select one in the inbox first.",
+                View::Trash => "That acts on an entry in the trash.",
+                _ => "That acts on an entry: select one in the keyring first.",
+            });
+        }
+        if spec.views.len() < View::ALL.len()
+            && list.current().is_none()
+            && list.selection.is_empty()
+        {
+            return Some("Nothing is selected.");
+        }
+        match action {
+            Copy | CopyAs | Export if !list.selection.is_empty() => None,
+            Copy | CopyAs | Export | ShowText | Qr | Verify | Challenge | Convert => unless(
+                entry.is_some_and(|row| !row.keys().is_empty()),
+                "This entry is only a secret, and has no public part.",
+            ),
+            Certify => unless(
+                entry.is_some_and(|row| row.format.has_signatures()),
+                "Only Noise, NDN and SSH entries can be certified.",
+            ),
+            Renew => unless(
+                entry.is_some_and(|row| !row.signers().is_empty()),
+                "It has no signature to renew.",
+            ),
+            Signatures => unless(
+                entry.is_some_and(|row| row.format.has_signatures()),
+                "This format has no signatures on keys.",
+            ),
+            Signer => {
+                let known = signature.is_some_and(|signature| signature.signer_entry().is_some());
+                let by_another = entry.is_some_and(|row| {
+                    row.signers().iter().any(|signer| !row.keys().contains(signer))
+                });
+                unless(known || by_another, "No other entry of the keyring has signed it.")
+            }
+            Seal => unless(
+                entry.is_some_and(|row| matches!(row.format, Format::Nostr | Format::Zeromq)),
+                "Select the Nostr or ZeroMQ key of the recipient first.",
+            ),
+            ExportSecret | CopySecret => unless(
+                entry.is_some_and(|row| row.secret),
+                "The keyring does not hold this entry's secret.",
+            ),
+            AcceptSigner | RejectSigner => unless(
+                signature.is_some_and(|signature| signature.signer().is_some()),
+                "Its signer's key is not known.",
+            ),
+            ImportDrop => unless(!self.dropped.is_empty(), "The keyring's drop folder is empty."),
+            Return => unless(!self.jumps.is_empty(), "There is no jump to go back from."),
+            Search => unless(
+                list.rows.len() > 0
+                    || !list.query.text().is_empty()
+                    || !self.is_loaded
+                    || self.tasks.is_busy(Queue::Search)
+                    || self.tasks.is_busy(Queue::Reviews),
+                "There is nothing to search.",
+            ),
+            _ => None,
+        }
+    }
+
+    /// Whether it is worth a place in the footer, which is less than working.
+    pub(in crate::tui) fn is_suggested(&self, action: Action) -> bool {
+        let list = self.list();
+        let is_useful = match action {
+            Action::Undo => self.can_undo,
+            Action::Back => {
+                self.focus == Focus::Detail
+                    || !list.selection.is_empty()
+                    || !list.query.text().is_empty()
+            }
+            Action::Details => self.focus == Focus::List && list.current().is_some(),
+            Action::Inbox => self.view != View::Inbox && self.listing.counts.waiting > 0,
+            Action::Messages => {
+                !self.settings.mistakes().is_empty() || !self.listing.damage.is_empty()
+            }
+            Action::Paste | Action::Generate | Action::ImportFile => {
+                self.view == View::Keyring || list.current().is_none()
+            }
+            Action::Verify => list.entry().is_some_and(|row| row.trust > Trust::Verified),
+            Action::Renew => self.detail.entry.as_ref().is_some_and(|entry| {
+                entry.validity.ends_by(self.now.plus_days(self.settings.ending_days.into()))
+                    && entry.signatures.iter().any(SignatureView::is_ours)
+            }),
+            Action::Scrub => self.detail.review.as_ref().is_some_and(|review| {
+                review.advice == Advice::Scrub
+                    || review.findings.iter().any(|finding| finding.removable)
+            }),
+            _ => true,
+        };
+        is_useful && self.unavailable_reason(action).is_none()
+    }
+}

@@ -1,0 +1,21 @@
+//! Hexadecimal digits three rows high, to read across a desk.
+
+/// Five rows of three dots for each digit, as one octal digit a row.
+const BITMAPS: [u16; 16] = [
+    0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122, //
+    0o75757, 0o75717, 0o25755, 0o44756, 0o34443, 0o11753, 0o74647, 0o74644,
+];
+
+/// The three rows of a byte's two digits, each seven columns wide.
+pub(in crate::tui) fn large_digits(byte: u8) -> [String; 3] {
+    let digit = |digit: u8, row: usize| {
+        let pixel = move |x: usize, y: usize| {
+            y < 5 && BITMAPS[usize::from(digit)] >> (14 - 3 * y - x) & 1 == 1
+        };
+        (0..3).map(move |x| {
+            [' ', '▄', '▀', '█']
+                [2 * usize::from(pixel(x, 2 * row)) + usize::from(pixel(x, 2 * row + 1))]
+        })
+    };
+    [0, 1, 2].map(|row| digit(byte >> 4, row).chain([' ']).chain(digit(byte & 15, row)).collect())
+}
