@@ -1,8 +1,9 @@
-//! A process that keeps copied text alive.
+//! A background process that keeps copied text on the clipboard.
 //!
-//! On X11 and Wayland the clipboard is no store: whoever copied serves each paste. So this
-//! binary is started again to do that until something else is copied. The same process
-//! clears a secret on time, whether or not the screen is still open.
+//! On X11 and Wayland the clipboard stores nothing: the program that copied the text must answer
+//! each paste request. This binary is therefore started again as a "holder" process, which answers
+//! them until something else is copied. The same process clears a secret when its time is up, even
+//! if the user has quit keyloft.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Command, Stdio};
@@ -23,15 +24,16 @@ use super::{SECRET_LIFETIME, Sensitivity};
 use crate::error::{Problem, ProblemKind};
 use crate::sys::os;
 
-/// Set for the holder, to one of the two words below. It is no command, since nobody else runs it.
+/// The environment variable that makes this binary run as the holder. Its value is `PUBLIC` or
+/// `SECRET`. It is not a subcommand, because users never run it.
 const HOLDER_VARIABLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
 const PUBLIC: &str = "public";
 const SECRET: &str = "secret";
 const READY: &str = "held";
-/// A display that takes longer than this to answer is taken to be gone.
+/// A display server that takes longer than this to answer is treated as unavailable.
 const START_TIMEOUT: Duration = Duration::from_secs(5);
 const POLL_INTERVAL: Duration = Duration::from_secs(5);
-/// macOS and Windows keep the text themselves.
+/// Whether the holder must stay to answer paste requests. macOS and Windows store the text.
 const MUST_SERVE: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Starts a holder, and returns once the text can be pasted.
@@ -63,13 +65,13 @@ pub fn is_holder() -> bool {
     env::var_os(HOLDER_VARIABLE).is_some()
 }
 
-/// Puts standard input on the clipboard, and stays for as long as that needs.
+/// Runs the holder: puts standard input on the clipboard and stays for as long as it is needed.
 pub fn hold() -> Result<(), Problem> {
-    // A session of its own keeps it alive when the terminal closes.
+    // A new session keeps the process alive when the terminal closes.
     #[cfg(unix)]
     let _ = rustix::process::setsid();
     os::forbid_core_dumps();
-    // Room for any secret, so that growing leaves no copy behind.
+    // The capacity fits any secret, so no reallocation leaves a copy in freed memory.
     let mut text = Zeroizing::new(String::with_capacity(1 << 16));
     io::stdin().read_to_string(&mut text).map_err(clipboard_error)?;
     let sensitivity = if env::var_os(HOLDER_VARIABLE).is_some_and(|role| role == SECRET) {
@@ -92,7 +94,7 @@ pub fn hold() -> Result<(), Problem> {
             Ok(())
         };
     }
-    // arboard's own `wait` never returns if the display goes away, so ask instead.
+    // arboard's `wait` never returns if the display server exits, so poll instead.
     while MUST_SERVE && is_unchanged(&mut clipboard) {
         thread::sleep(POLL_INTERVAL);
     }

@@ -1,4 +1,4 @@
-//! The desktop's clipboard where there is one, and the terminal's where there is none.
+//! Copying to the desktop's clipboard, or to the terminal's if there is no desktop.
 
 mod holder;
 mod osc52;
@@ -17,9 +17,9 @@ pub(crate) const SECRET_LIFETIME: Duration = Duration::from_secs(45);
 /// Where copied text went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Copied {
-    /// It is on the desktop's clipboard.
+    /// The text is on the desktop's clipboard.
     Desktop,
-    /// It was sent to the terminal, which does not say whether it took it.
+    /// The text was sent to the terminal, which does not report whether it accepted it.
     Terminal,
 }
 
@@ -71,7 +71,7 @@ fn require_desktop() -> Result<(), Problem> {
     }
     let has_display =
         !cfg!(all(unix, not(target_os = "macos"))) || any(&["DISPLAY", "WAYLAND_DISPLAY"]);
-    // A unit test must leave the clipboard of whoever runs it alone.
+    // Unit tests must not change the developer's clipboard.
     if !has_display || cfg!(test) {
         return Err(Problem::new(ProblemKind::Io, "there is no display"));
     }

@@ -1,4 +1,4 @@
-//! Asking the terminal to set the clipboard.
+//! Setting the clipboard through the terminal, with the OSC 52 escape sequence.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use zeroize::Zeroizing;
 
-/// The escape sequence that carries `text`, whole.
+/// Returns the escape sequence that sets the clipboard to `text`.
 pub(crate) fn sequence(text: &str) -> Zeroizing<String> {
     let mut sequence = Zeroizing::new(String::with_capacity(text.len().div_ceil(3) * 4 + 8));
     sequence.push_str("\x1b]52;c;");

@@ -1,4 +1,4 @@
-//! The one table of actions. Keys, the footer, help and the command palette are all read from it.
+//! The table of actions, which defines the default keys, the footer, help and the command palette.
 
 /// One of the screen's tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ impl View {
         }
     }
 
-    /// The action that opens it.
+    /// Returns the action that opens this view.
     pub(crate) fn action(self) -> Action {
         match self {
             Self::Keyring => Action::Keyring,
@@ -36,16 +36,16 @@ impl View {
     }
 }
 
-/// A row of the table.
+/// The definition of one action.
 pub(crate) struct ActionSpec {
     pub(crate) action: Action,
     /// The name in the settings file and in the palette.
     pub(crate) name: &'static str,
-    /// The default keys, with spaces between them.
+    /// The default keys, separated by spaces.
     pub(crate) keys: &'static str,
-    /// Where its keys mean this action.
+    /// The views in which the keys run this action.
     pub(crate) views: &'static [View],
-    /// Its place and word in the footer. Low places are the last to go on a narrow terminal.
+    /// The priority and label in the footer. A narrow terminal drops the highest numbers first.
     pub(crate) footer: Option<(u8, &'static str)>,
     pub(crate) group: &'static str,
     pub(crate) description: &'static str,
@@ -62,7 +62,7 @@ const TRASH: &[View] = &[View::Trash];
 
 macro_rules! actions {
     ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $([$priority:literal $label:literal])? $description:literal;)* })*) => {
-        /// Something that the user can ask for.
+        /// A command that the user can run with a key or from the palette.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Action { $($($action,)*)* }
 
@@ -189,7 +189,7 @@ impl Action {
         ACTIONS.iter().find(|spec| spec.name == name).map(|spec| spec.action)
     }
 
-    /// Whether both are bound in some view, and so cannot have the same key.
+    /// Whether the two actions apply in a common view, in which case they cannot share a key.
     pub(crate) fn shares_a_view_with(self, other: Self) -> bool {
         self.spec().views.iter().any(|view| other.spec().views.contains(view))
     }

@@ -1,4 +1,4 @@
-//! A TOML file whose mistakes are reported with their line.
+//! Reading a TOML file and reporting each error with its line number.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Problem, ProblemKind};
 
-/// Far more than any settings need, and little enough to read before the first frame.
+/// The size limit. Real settings are far smaller, and the file is read before the first frame.
 const MAX_BYTES: u64 = 1 << 20;
 
 pub(super) struct TomlFile {
@@ -19,7 +19,7 @@ pub(super) struct TomlFile {
 
 /// One `name = value` of a file.
 pub(super) struct Setting<'a> {
-    /// The table that it stands in, or "" at the top.
+    /// The name of the enclosing table, or "" at the top level.
     pub(super) table: &'a str,
     pub(super) name: &'a str,
     value: &'a DeValue<'a>,
@@ -30,7 +30,7 @@ impl TomlFile {
         Self { name: name.to_owned(), text: text.to_owned() }
     }
 
-    /// `None` if there is no such file.
+    /// Reads the file, or returns `None` if it does not exist.
     pub(super) fn read(path: &Path) -> Result<Option<Self>, Problem> {
         let (name, mut bytes) = (path.display().to_string(), Vec::new());
         match std::fs::File::open(path)
@@ -45,7 +45,7 @@ impl TomlFile {
         }
     }
 
-    /// Offers each setting to `apply` in the file's order, and returns what was refused.
+    /// Calls `apply` for each setting in file order, and returns the errors.
     pub(super) fn apply_each(
         &self,
         mut apply: impl FnMut(Setting<'_>) -> Result<(), String>,
@@ -93,7 +93,7 @@ impl Setting<'_> {
         self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
     }
 
-    /// One text or a list of them.
+    /// Returns the value as a list of strings. A single string counts as a list of one.
     pub(super) fn strings(&self) -> Result<Vec<&str>, String> {
         let strings = match self.value {
             DeValue::Array(list) => list.iter().map(|item| item.get_ref().as_str()).collect(),

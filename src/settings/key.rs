@@ -25,7 +25,7 @@ const NAMES: &[(&str, KeyCode)] = &[
 const PREFIXES: [(&str, KeyModifiers); 2] =
     [("ctrl-", KeyModifiers::CONTROL), ("alt-", KeyModifiers::ALT)];
 
-/// A key with Ctrl or Alt. Shift is part of the character.
+/// A key press with its Ctrl and Alt modifiers. Shift is part of the character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Key {
     pub(crate) code: KeyCode,
@@ -33,7 +33,7 @@ pub(crate) struct Key {
 }
 
 impl Key {
-    /// Quits from anywhere, so that no settings file can trap the user.
+    /// Ctrl-C. It always quits and cannot be rebound, so no settings file can disable quitting.
     pub(crate) const INTERRUPT: Self = Self::ctrl('c');
 
     pub(crate) const fn plain(code: KeyCode) -> Self {
@@ -72,12 +72,12 @@ impl Key {
         Some(Self { code, modifiers })
     }
 
-    /// The character that it types, if it types one.
+    /// Returns the printable character that this key types, if any.
     pub(crate) fn typed(self) -> Option<char> {
         self.code.as_char().filter(|c| self.modifiers.is_empty() && !c.is_control())
     }
 
-    /// The letter, if Ctrl alone is held with one.
+    /// Returns the character if Ctrl is the only modifier.
     pub(crate) fn control(self) -> Option<char> {
         self.code.as_char().filter(|_| self.modifiers == KeyModifiers::CONTROL)
     }

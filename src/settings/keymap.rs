@@ -1,9 +1,9 @@
-//! Which key means which action.
+//! The mapping from keys to actions.
 
 use super::actions::{ACTIONS, Action, View};
 use super::key::Key;
 
-/// The table's default keys with the user's laid over them.
+/// The default key bindings and the user's own, which take precedence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Keymap {
     defaults: Vec<(Key, Action)>,
@@ -30,7 +30,7 @@ impl Keymap {
         self.all().filter(move |(_, bound)| *bound == action).map(|(key, _)| key)
     }
 
-    /// What to press for `action`: its first key, or else its name in the palette.
+    /// Returns what to press for `action`: its first key, or else its name in the palette.
     pub(crate) fn hint(&self, action: Action) -> String {
         match (self.keys(action).next(), self.keys(Action::Palette).next()) {
             (Some(key), _) => key.to_string(),
@@ -39,7 +39,7 @@ impl Keymap {
         }
     }
 
-    /// Gives `action` exactly these keys, taking them from any default that has them.
+    /// Binds `action` to exactly these keys, and removes default bindings that conflict.
     pub(super) fn bind(&mut self, action: Action, keys: &[Key]) -> Result<(), String> {
         if keys.contains(&Key::INTERRUPT) {
             return Err(format!("{} always quits, and cannot be bound", Key::INTERRUPT));

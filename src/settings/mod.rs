@@ -1,4 +1,4 @@
-//! The user's settings, theme and key bindings, laid over the defaults.
+//! The user's settings, theme and key bindings.
 
 mod actions;
 mod file;
@@ -22,7 +22,7 @@ pub(crate) use theme::{StyleRole, Theme};
 
 use crate::error::Problem;
 
-/// What the settings file says, and the default wherever it is silent or mistaken.
+/// The values from the settings file. A missing or invalid setting keeps its default.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub(crate) theme: Theme,
@@ -31,7 +31,7 @@ pub struct Settings {
     pub(crate) mouse: bool,
     pub(crate) lock_after: Duration,
     pub(crate) ending_days: u16,
-    /// Whether colour is wanted at all.
+    /// False if `NO_COLOR` is set.
     pub(crate) color: bool,
     policy: Policy,
     path: Option<PathBuf>,
@@ -83,7 +83,7 @@ impl Settings {
         self.policy
     }
 
-    /// What was wrong in the files, each with its file and line.
+    /// The errors in the settings and theme files, each with its file name and line.
     pub fn mistakes(&self) -> &[Problem] {
         &self.mistakes
     }
@@ -92,7 +92,7 @@ impl Settings {
         self.path.as_ref().map_or("config.toml".into(), |path| path.display().to_string())
     }
 
-    /// The folders in which a change may change the settings.
+    /// Returns the folders to watch for changes to the settings.
     pub(crate) fn folders(&self) -> Vec<PathBuf> {
         self.path
             .as_deref()
@@ -103,7 +103,7 @@ impl Settings {
             .collect()
     }
 
-    /// The built-in themes and the user's own.
+    /// Returns the built-in themes, followed by the user's own.
     pub(crate) fn themes(&self) -> Vec<(String, Theme)> {
         let files = self
             .themes_folder()
@@ -177,7 +177,8 @@ impl Settings {
         Ok(())
     }
 
-    /// The default theme, under the built-in one of this name, under the user's file of this name.
+    /// Builds a theme by applying to the default theme first the built-in theme of this name and
+    /// then the user's file of this name. At least one of the two must exist.
     fn find_theme(&self, name: &str) -> Result<(Theme, Vec<Problem>), String> {
         let built_in = theme::BUILT_IN
             .iter()

@@ -122,7 +122,7 @@ fn every_theme_with_its_own_background_has_enough_contrast() {
 #[test]
 fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
     let (theme, _) = Settings::default().find_theme("color-blind").unwrap();
-    // Without one of the two cones, red and green fall together and blue is what remains.
+    // With red-green colour blindness, red and green merge into one channel, beside blue.
     let seen = |role| {
         let [r, g, b] = linear(theme.style(role).fg);
         (0.3 * r + 0.7 * g, b)

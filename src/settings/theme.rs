@@ -2,7 +2,7 @@
 
 use ratatui::style::{Color, Modifier, Style};
 
-/// The themes in the binary. The first is the default.
+/// The built-in themes. The first is the default.
 pub(super) const BUILT_IN: [(&str, &str); 5] = [
     ("terminal", include_str!("../../themes/terminal.toml")),
     ("dark", include_str!("../../themes/dark.toml")),
@@ -11,10 +11,10 @@ pub(super) const BUILT_IN: [(&str, &str); 5] = [
     ("color-blind", include_str!("../../themes/color-blind.toml")),
 ];
 
-/// What a piece of text is for. A theme gives each a style.
+/// The purpose of a piece of text. A theme assigns a style to each role.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StyleRole {
-    /// Ordinary text and the background. Every other tone is laid over it.
+    /// Ordinary text and the background. Every other role's style is applied on top of it.
     Text,
     Dim,
     Strong,
@@ -43,7 +43,7 @@ impl Theme {
         self.0[role as usize]
     }
 
-    /// Sets one tone from words such as `bold #ffcc00 on black`.
+    /// Sets the style of one role from a description such as `bold #ffcc00 on black`.
     pub(super) fn set(&mut self, role: &str, words: &str) -> Result<(), String> {
         let index = StyleRole::NAMES.iter().position(|name| *name == role);
         let index = index
@@ -52,7 +52,7 @@ impl Theme {
         Ok(())
     }
 
-    /// The same emphasis with no colour, as `NO_COLOR` asks.
+    /// Returns this theme with its colours removed and its emphasis kept, for `NO_COLOR`.
     pub(super) fn without_color(&self) -> Self {
         let mut styles = self.0.map(|style| Style::new().add_modifier(style.add_modifier));
         styles[StyleRole::Selected as usize] = Style::new().add_modifier(Modifier::REVERSED);

@@ -1,4 +1,4 @@
-//! What the user did, in the screen's own terms.
+//! User input, translated from the terminal's events.
 
 use crossterm::event::KeyCode;
 use ratatui::layout::Position;
@@ -8,16 +8,16 @@ use crate::settings::Key;
 
 pub(super) enum Input {
     Key(Key),
-    /// Text that the terminal marked as pasted.
+    /// Text from a bracketed paste.
     Paste(Zeroizing<String>),
-    /// Keys that came too fast for a hand.
+    /// Keystrokes that arrived faster than anyone types, which usually means an unbracketed paste.
     Burst(Zeroizing<String>),
     Click(Position),
     Wheel(Position, Motion),
     Resize,
 }
 
-/// A move through a list or a page.
+/// A cursor or scroll movement in a list or a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Motion {
     Up,
@@ -29,7 +29,7 @@ pub(super) enum Motion {
 }
 
 impl Motion {
-    /// The move that a key means in a dialog where letters may be text.
+    /// Maps arrow keys, page keys, Ctrl-P and Ctrl-N, for dialogs in which letters are text.
     pub(super) fn from_arrow_key(key: Key) -> Option<Self> {
         match (key.code, key.control()) {
             (KeyCode::Up, _) | (_, Some('p')) => Some(Self::Up),
@@ -40,7 +40,7 @@ impl Motion {
         }
     }
 
-    /// The move that a key means in a dialog that takes no text.
+    /// Also maps pager keys such as `j`, `k` and space, for dialogs without text input.
     pub(super) fn from_pager_key(key: Key) -> Option<Self> {
         match (key.code, key.typed()) {
             (_, Some('j')) => Some(Self::Down),
@@ -52,7 +52,7 @@ impl Motion {
         }
     }
 
-    /// Where it leads from `index`, never past `last`.
+    /// Returns the index that this movement reaches from `index`, at most `last`.
     pub(super) fn apply(self, index: usize, last: usize, page: usize) -> usize {
         let index = index.min(last);
         let to = match self {

@@ -1,9 +1,10 @@
-//! The screen.
+//! The terminal user interface.
 //!
-//! `runtime` waits for an event and hands it to `update`, which turns it into an action and runs
-//! that action's `actions`. A flow changes the `app` and queues tasks, which workers run against the
-//! keyring; their tagged replies come back as events. `view` only reads. `page` words what the
-//! keyring returns, and `dialog` and `widget` are the parts that it is all drawn with.
+//! `runtime` waits for an event and passes it to `update`, which maps it to an action and runs that
+//! action's handler in `actions`. A handler changes the state in `app` and queues tasks. Worker
+//! threads run the tasks against the keyring, and their replies come back as events. `view` draws
+//! the state without changing it. `content` turns what the keyring returns into styled text, and
+//! `dialog` and `widget` hold the reusable parts.
 
 mod actions;
 mod app;
@@ -31,7 +32,7 @@ pub fn run(keyring: Keyring, settings: Settings) -> Result<(), Problem> {
     runtime::run(keyring, &mut app)
 }
 
-/// The same, on the keyring of samples.
+/// Like [`run`], with an opening message that explains the sample keyring.
 pub fn demo(keyring: Keyring, settings: Settings) -> Result<(), Problem> {
     let mut app = App::new(&keyring, settings, Mode::Manage);
     app.show_message(format!(
@@ -40,7 +41,7 @@ pub fn demo(keyring: Keyring, settings: Settings) -> Result<(), Problem> {
     runtime::run(keyring, &mut app)
 }
 
-/// Lets the user choose an entry, starting from the search `query`. Standard output is left alone.
+/// Lets the user choose an entry, starting with the search `query`. Writes nothing to stdout.
 pub fn pick(keyring: Keyring, settings: Settings, query: &str) -> Result<Option<EntryId>, Problem> {
     let mut app = App::new(&keyring, settings, Mode::Pick);
     app.list_mut().query.set(query);

@@ -1,4 +1,4 @@
-//! From an event to an action, and from that to effects.
+//! Event handling: applies an event to the state and returns the effects to run.
 
 use crossterm::event::KeyCode;
 use ratatui::layout::Position;
@@ -11,8 +11,8 @@ use super::input::{Input, Motion};
 use super::widget::{ClickTarget, KeyOutcome};
 use crate::settings::{Action, Key, Settings, StyleRole};
 
-/// Keys that came at once are taken for typing ahead only if there are this few.
-/// Every key and certificate is longer.
+/// The longest burst of keystrokes that may count as typing ahead. Every public key and certificate
+/// is longer.
 const MAX_TYPED_AHEAD: usize = 48;
 
 pub(super) enum Event {
@@ -147,8 +147,9 @@ fn paste(app: &mut App, text: Zeroizing<String>) {
     }
 }
 
-/// A slow connection also delivers keys at once. Those that can change nothing are let through:
-/// a held move, and typing that starts with the search or the palette key.
+/// Handles keystrokes that arrived together, which may be a paste or typing over a slow connection.
+/// They act as keys only if they cannot change the keyring: repeated cursor movement, or typing
+/// that starts with the search, palette or help key.
 fn burst(app: &mut App, text: Zeroizing<String>) {
     if app.dialogs.top().is_some() {
         return paste(app, text);

@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 
 use crate::pty::{Home, corpus};
 
-/// Runs until it is dropped.
+/// An Xvfb server, which runs until this value is dropped.
 struct Display(Child);
 
 impl Display {
@@ -24,7 +24,7 @@ impl Display {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        // A gentler signal than `kill` lets it remove its socket.
+        // SIGTERM, unlike `Child::kill`, lets the server remove its socket.
         let _ = rustix::process::kill_process(
             rustix::process::Pid::from_child(&self.0),
             rustix::process::Signal::TERM,

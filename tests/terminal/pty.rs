@@ -1,4 +1,4 @@
-//! The real binary on a pseudo-terminal, with a model of the screen that it draws.
+//! Runs the real binary on a pseudo-terminal, and emulates the screen that it draws.
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -13,10 +13,10 @@ use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
 pub const KEYLOFT: &str = env!("CARGO_BIN_EXE_keyloft");
-/// Only a broken program takes this long, however busy the machine.
+/// How long to wait for a condition. It is generous so that a busy machine does not fail a test.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-/// A home folder, and the only variables that programs in it see.
+/// A temporary home folder, and the complete environment of the programs that run in it.
 pub struct Home {
     folder: TempDir,
     pub variables: Vec<(&'static str, String)>,
@@ -29,7 +29,7 @@ pub struct Terminal {
     output: Receiver<Vec<u8>>,
     model: vt100::Parser,
     modes_before: String,
-    /// All that the program has written.
+    /// Everything that the program has written to the terminal.
     pub written: Vec<u8>,
 }
 
@@ -60,7 +60,7 @@ impl Home {
         command
     }
 
-    /// Runs a command that must succeed, and gives its output.
+    /// Runs a command that must succeed, and returns its standard output.
     pub fn run(&self, arguments: &[&str]) -> String {
         let Output { status, stdout, stderr } =
             self.command(KEYLOFT).args(arguments).output().unwrap();
@@ -108,7 +108,7 @@ impl Terminal {
         self
     }
 
-    /// As a terminal pastes: marked, and with carriage returns.
+    /// Sends a bracketed paste, with carriage returns for line breaks as a terminal does.
     pub fn paste(&mut self, text: &str) -> &mut Self {
         self.send(&format!("\x1b[200~{}\x1b[201~", text.replace('\n', "\r")))
     }
@@ -150,7 +150,7 @@ impl Terminal {
         self.until("silent", |terminal| !terminal.read_output(quiet))
     }
 
-    /// Waits until the terminal is as it was found.
+    /// Waits until the terminal's modes are as they were before the program started.
     #[track_caller]
     pub fn is_restored(&mut self) -> &mut Self {
         self.until("restored", |terminal| {
@@ -165,14 +165,14 @@ impl Terminal {
         })
     }
 
-    /// Waits for the program's end, and gives its exit status.
+    /// Waits for the program to exit, and returns its exit status.
     #[track_caller]
     pub fn ends(&mut self) -> u32 {
         self.until("ended", |terminal| terminal.child.try_wait().unwrap().is_some());
         self.child.wait().unwrap().exit_code()
     }
 
-    /// What the program last put on the terminal's clipboard.
+    /// Returns what the program last put on the terminal's clipboard.
     pub fn clipboard(&self) -> Option<String> {
         let written = String::from_utf8_lossy(&self.written);
         let (encoded, _) = written.rsplit_once("\x1b]52;c;")?.1.split_once('\x07')?;

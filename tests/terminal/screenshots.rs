@@ -1,6 +1,6 @@
-//! The pictures in the manual, which are the real screen drawn as SVG.
+//! The manual's screenshots, which are the real screen rendered as SVG.
 //!
-//! `KEYLOFT_DRAW=1 cargo test --test terminal screenshots` draws them anew.
+//! `KEYLOFT_DRAW=1 cargo test --test terminal screenshots` regenerates them.
 
 use std::fmt::Write;
 use std::fs;
@@ -63,7 +63,7 @@ fn svg(screen: &Screen) -> String {
                 (run[0].0, run[run.len() - 1].0 + WIDTH, colour(run[0].1.bgcolor()));
             writeln!(svg, "<rect x=\"{left:.1}\" y=\"{top}\" width=\"{:.1}\" height=\"{HEIGHT}\" fill=\"{fill}\"/>", right - left).unwrap();
         }
-        // Each word is placed on its own, so that no font's widths can pull the columns apart.
+        // Each word is positioned separately, so that the columns line up in any font.
         let has_text = |cell: &vt100::Cell| !cell.contents().trim().is_empty();
         let is_one_word = |a: &vt100::Cell, b: &vt100::Cell| {
             has_text(a)
@@ -98,7 +98,7 @@ fn svg(screen: &Screen) -> String {
     svg + "</svg>\n"
 }
 
-/// The dark theme gives every cell a colour of its own, but a frame may be only half drawn.
+/// The dark theme gives every cell an RGB colour. Other values occur only in a half-drawn frame.
 fn colour(colour: Color) -> String {
     match colour {
         Color::Rgb(red, green, blue) => format!("#{red:02x}{green:02x}{blue:02x}"),

@@ -1,4 +1,4 @@
-//! Moving, marking and sorting.
+//! Moving the cursor, selecting entries and sorting.
 
 use crate::query::Order;
 use crate::settings::View;
@@ -27,13 +27,13 @@ pub(super) fn to_details(app: &mut App) {
     }
 }
 
-/// Goes so many views to the right, wrapping round.
+/// Switches to the view `by` tabs to the right, wrapping around.
 pub(super) fn cycle_view(app: &mut App, by: usize) {
     app.switch_to(View::ALL[(app.view as usize + by) % View::ALL.len()]);
 }
 
 pub(super) fn back(app: &mut App) {
-    // Work that is too quick to be shown is not what the user means to stop.
+    // Esc cancels a task only once its spinner is visible. Before that, the user means "back".
     let is_slow =
         app.tasks.labelled().is_some_and(|(_, since, _)| since + SPINNER_INTERVAL <= app.clock);
     if is_slow && app.tasks.is_busy(Queue::User) {
@@ -66,7 +66,7 @@ pub(super) fn toggle_selected(app: &mut App) {
 }
 
 pub(super) fn toggle_select_all(app: &mut App) {
-    // Until then the list holds only its first page.
+    // Until the keyring has loaded, the list holds only its first page.
     if !app.is_loaded {
         return app.show_message("The keyring is still being read.");
     }
@@ -96,7 +96,7 @@ pub(super) fn sort(app: &mut App) {
         .open(app);
 }
 
-/// Picks once the rows answer all that was typed.
+/// Completes a pick once the search for the typed query has finished.
 pub(in crate::tui) fn finish_picking(app: &mut App) {
     if app.is_picking && app.is_loaded && !app.tasks.is_busy(Queue::Search) {
         app.is_picking = false;

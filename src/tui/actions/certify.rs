@@ -1,4 +1,4 @@
-//! Certifying an entry with one of the user's keys, and renewing that.
+//! Certifying an entry with one of the user's keys, and renewing such a signature.
 
 use std::rc::Rc;
 
@@ -73,7 +73,7 @@ fn open_form(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
     FormDialog::new(format!("Certify {}", entry.label), form, submit).on_change(change).open(app);
 }
 
-/// What the user knows of whose keys these are.
+/// Describes the entry's keys, its trust and whether its owner has proved possession.
 fn trust_summary(app: &App, entry: &EntryView) -> Doc {
     let (mut doc, hint) = (Doc::default(), |action| app.settings.keymap.hint(action));
     content::keys(&mut doc, entry, 0);
@@ -132,7 +132,8 @@ fn preview_findings(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms
     Ok(doc)
 }
 
-/// With several signers of the user's own, asks which. Of one signer, the signature that ends last is renewed.
+/// Renews the user's signature on the entry. If several of the user's keys have signed it, asks
+/// which. Among one key's signatures, the one that expires last is renewed.
 pub(super) fn renew(app: &mut App) {
     app.with_entry(|app, entry| {
         let mut ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();

@@ -1,4 +1,4 @@
-//! Handing text to the user: on the clipboard, in a file, or to select by hand.
+//! Copying text to the clipboard, and showing text that the user needs to send to someone.
 
 use keyring_format::SafeText;
 use zeroize::Zeroizing;
@@ -12,9 +12,9 @@ use crate::tui::app::{App, Effect, callback};
 use crate::tui::dialog::{FormDialog, FullScreenText, TextDialog};
 use crate::tui::widget::{Doc, Form};
 
-/// Text on its way to the clipboard.
+/// Text to copy, with what the status message says about it.
 pub(super) struct ClipboardText {
-    /// What it is, as "the fingerprint of Ada".
+    /// A description such as "the fingerprint of Ada".
     pub(super) what: String,
     pub(super) text: Zeroizing<String>,
     pub(super) sensitivity: Sensitivity,
@@ -57,17 +57,17 @@ pub(super) fn copy(app: &mut App, clipboard_text: ClipboardText) {
     });
 }
 
-/// Text that the user is to send to someone.
+/// Text that the user needs to send to someone, such as a challenge or a sealed message.
 #[derive(Clone)]
 pub(in crate::tui) struct OutgoingText {
-    /// What it is, as "challenge".
+    /// A noun for the text, such as "challenge".
     pub(in crate::tui) kind: &'static str,
     pub(in crate::tui) intro: Doc,
     pub(in crate::tui) text: String,
 }
 
 impl OutgoingText {
-    /// It stays open until it is closed, since it is nowhere else.
+    /// Shows the text. The dialog reopens after each button, because the text is not stored.
     pub(in crate::tui) fn open(self, app: &mut App) {
         let mut doc = self.intro.clone();
         doc.blank_line();

@@ -1,4 +1,4 @@
-//! New entries: generated keys, and known keys in another format.
+//! Creating entries by generating keys, or by converting known keys to another format.
 
 use std::cell::Cell;
 
@@ -53,7 +53,7 @@ pub(super) fn generate(app: &mut App) {
         let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
             keyring.generate(format, &profile, &specs, unlock)
         };
-        // Unlocking first spares making a slow key twice.
+        // Unlock first, or a locked vault would cause a slow key generation to run twice.
         Ok(callback(|app| {
             vault::unlock(app, |app| {
                 vault::spawn_write(app, "Generating", work, |app, (entry, done)| {
@@ -74,7 +74,8 @@ fn keys_field(format: Format) -> Field {
     Field::choice(KEYS, key_sets(format).into_iter().map(name), 0)
 }
 
-/// The default first. Where that is a pair, the pairs with one key swapped follow, and then each key alone.
+/// Returns the key combinations to offer, starting with the format's default. If that is a pair, it
+/// is followed by each pair that replaces one of its keys, and then by each single key.
 fn key_sets(format: Format) -> Vec<Vec<KeySpec>> {
     let (all, default) = (format.key_specs(), format.default_key_specs());
     let swapped = |other: &KeySpec| {

@@ -21,7 +21,7 @@ pub(super) fn verify(app: &mut App) {
     app.with_entry(|app, entry| VerifyDialog::new(entry, app.settings.ascii, verified).open(app));
 }
 
-/// Comparing fingerprints neither lowers an introducer nor lifts distrust.
+/// Sets a seen entry to verified. An introducer or a distrusted entry keeps its owner trust.
 fn verified(app: &mut App, entry: Arc<EntryView>) {
     match entry.owner_trust {
         OwnerTrust::Seen => set_trust(app, entry.id(), OwnerTrust::Verified),
@@ -107,7 +107,7 @@ pub(super) fn rename(app: &mut App) {
     FormDialog::new("Rename", Form::new("rename", intro, fields), submit).open(app);
 }
 
-/// Needs no confirmation, since it only moves them to the trash.
+/// Moves entries to the trash. This can be undone, so it needs no confirmation.
 pub(super) fn remove(app: &mut App) {
     let ids = app.list().targets();
     on_targets(app, ids, Keyring::remove);

@@ -1,4 +1,4 @@
-//! Giving out public material.
+//! Copying and exporting certificates and fingerprints.
 
 use std::sync::Arc;
 
@@ -21,16 +21,16 @@ const WHAT: &str = "What";
 const SIGNATURES: &str = "Signatures";
 const CHAIN: &str = "Add signers";
 
-/// The marked entries, or the selected one.
+/// The entries to export: the selection, or the entry under the cursor if nothing is selected.
 #[derive(Clone)]
 struct Targets {
     ids: Vec<EntryId>,
     name: SafeText,
-    /// Set if there is just one.
+    /// The full entry, if there is exactly one.
     only: Option<Arc<EntryView>>,
 }
 
-/// Something about an entry that can be given out.
+/// The part of an entry to copy or export.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
     Certificate(Encoding),
@@ -81,7 +81,7 @@ pub(super) fn qr(app: &mut App) {
     });
 }
 
-/// Shows remarks over a dialog that has no room for them.
+/// Shows an export's remarks in a dialog of their own, since a full-screen one has no status line.
 pub(super) fn show_remarks(app: &mut App, remarks: &[SafeText]) {
     if !remarks.is_empty() {
         let mut doc = Doc::default();
@@ -219,7 +219,7 @@ fn export(
     Ok((exported.bytes, exported.remarks.into_iter().chain(damage).collect()))
 }
 
-/// The export, and what the user should know about it.
+/// Returns the export as text, with remarks on anything that was left out.
 pub(super) fn text(
     keyring: &Keyring,
     ids: &[EntryId],
@@ -229,7 +229,7 @@ pub(super) fn text(
     Ok((String::from_utf8_lossy(&bytes).into_owned(), remarks))
 }
 
-/// One line for each key.
+/// Returns the entry's fingerprints, one on each line.
 fn fingerprints(entry: &EntryView, part: Part) -> String {
     let each = entry.subject.keys().iter().map(|key| key.fingerprint());
     let lines: Vec<_> =
@@ -254,7 +254,7 @@ impl Targets {
             .collect()
     }
 
-    /// A field's label for each signature.
+    /// Returns a form field label and the id for each signature.
     fn signature_fields(&self, app: &App) -> Vec<(String, SignatureId)> {
         let signatures = (1..).zip(self.only.iter().flat_map(|entry| &entry.signatures));
         let label = |(number, review): (usize, _)| {

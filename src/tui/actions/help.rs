@@ -1,4 +1,4 @@
-//! Help, the palette, and the screen's own switches.
+//! Help, the command palette, the message history, and the theme and mouse switches.
 
 use crate::settings::{ACTIONS, Action, ActionSpec, StyleRole};
 use crate::tui::app::{App, Callback, callback};
@@ -13,7 +13,7 @@ pub(super) fn help(app: &mut App, dispatch: Dispatch) {
     MenuDialog::new("Help", Doc::default(), items).filtered().open(app);
 }
 
-/// What works now comes first.
+/// Opens the command palette, with the available actions listed first.
 pub(super) fn palette(app: &mut App, dispatch: Dispatch) {
     let commands =
         ACTIONS.iter().filter(|spec| spec.group != "Move" && spec.action != Action::Palette);

@@ -1,4 +1,4 @@
-//! Following signatures to their signers and subjects, and back.
+//! Jumping between entries, their signers and their signatures, and back again.
 
 use keyring_format::EntryId;
 
@@ -50,9 +50,9 @@ pub(super) fn back(app: &mut App) {
     }
 }
 
-/// Selects an entry that a change has just made.
+/// Moves the cursor to an entry that a change has just created.
 pub(super) fn reveal(app: &mut App, id: EntryId) {
-    // Only rows that are read after the change can hold it.
+    // The entry appears only in rows that are loaded after the change.
     app.refresh();
     go(app, location_of(id));
 }

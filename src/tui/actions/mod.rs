@@ -1,4 +1,4 @@
-//! What each action does.
+//! The handler of each action.
 
 mod browse;
 mod certify;

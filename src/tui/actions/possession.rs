@@ -1,4 +1,4 @@
-//! Proof of possession: asking for it, giving it and checking it.
+//! Proof of possession: sending a challenge, answering one, and checking the answer.
 
 use keyring_format::Challenge;
 
@@ -34,7 +34,7 @@ pub(super) fn challenge(app: &mut App) {
     );
 }
 
-/// Pasting must not use a secret, so this asks first.
+/// Answers a challenge after asking the user, because a paste alone must never use a secret key.
 pub(super) fn prove(app: &mut App, bytes: Vec<u8>) {
     let work = move |keyring: &Keyring| {
         let challenge = Challenge::decode(&bytes)

@@ -1,4 +1,4 @@
-//! Deciding on signatures.
+//! Accepting and rejecting signatures, and showing the details of a review.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Writing the user's files.
+//! Saving to a file that the user names.
 
 use std::path::PathBuf;
 
@@ -15,19 +15,20 @@ use crate::tui::widget::{Doc, Field, Form};
 
 const FILE: &str = "Save as";
 
-/// A file's bytes, and what the user should know about them.
+/// The bytes to write, and remarks to show the user afterwards.
 pub(super) type Content = (SecretBytes, Vec<SafeText>);
 
 pub(super) fn field(suggestion: &str) -> Field {
     Field::path(FILE, suggestion).required()
 }
 
-/// What the [`field`] of this form says.
+/// Returns the path that was entered in the form's [`field`].
 pub(super) fn path(form: &Form) -> PathBuf {
     form.path(FILE).unwrap_or_default()
 }
 
-/// A name for a file about `label`, which is foreign text and must not steer the path.
+/// Suggests a file name based on `label`. The label is untrusted, so only its letters and digits
+/// are used.
 pub(super) fn suggest(label: &SafeText, extension: &str) -> String {
     let words: Vec<_> = label
         .as_str()
@@ -38,7 +39,7 @@ pub(super) fn suggest(label: &SafeText, extension: &str) -> String {
     format!("{}.{extension}", if stem.is_empty() { "key" } else { &stem })
 }
 
-/// Writes what `make` gives, after asking if that would replace a file.
+/// Writes the result of `make` to `path`, asking first if that would replace a file.
 pub(super) fn write(
     app: &mut App,
     path: PathBuf,

@@ -17,7 +17,7 @@ const FROM: &str = "From";
 const CERTIFICATE: &str = "Certificate";
 const MESSAGE: &str = "Message";
 
-/// Whom something is sealed for.
+/// The entry that a message is sealed for.
 struct Recipient {
     id: EntryId,
     label: SafeText,
@@ -118,7 +118,8 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
         .open(app);
 }
 
-/// A Nostr event carries any certificate, and a ZeroMQ envelope only its own kind.
+/// Finds the entry to enclose. A Nostr event can carry a certificate of any format, but a ZeroMQ
+/// envelope carries only a ZeroMQ certificate.
 fn enclosed(keyring: &Keyring, selector: &str, carrier: Format) -> Result<Option<EntryId>> {
     let want =
         if carrier == Format::Zeromq { Preference::Format(carrier) } else { Preference::Any };

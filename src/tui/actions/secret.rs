@@ -1,4 +1,4 @@
-//! Giving out a secret key, which takes its own action and its own confirmation.
+//! Exporting and copying a secret key. These are separate actions with their own confirmation.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::tui::widget::{Doc, Field, Form};
 
 const FORM: &str = "Form";
 
-/// One way of writing a secret.
+/// An encoding that the form offers for a secret key.
 #[derive(Clone, Copy)]
 struct SecretEncoding {
     name: &'static str,
@@ -25,11 +25,11 @@ struct SecretEncoding {
     is_encrypted: bool,
 }
 
-/// A secret that the user has asked for.
+/// The secret key to export, and how to encode and protect it.
 struct SecretRequest {
     id: EntryId,
     encoding: Encoding,
-    /// `None` for a secret in the clear.
+    /// The passphrase to encrypt with, or `None` to leave the key unencrypted.
     passphrase: Option<Passphrase>,
 }
 

@@ -1,4 +1,4 @@
-//! Unlocking the vault when work turns out to need it, locking it, and its passphrase.
+//! Unlocking the vault on demand, locking it, and changing its passphrase.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -17,7 +17,8 @@ const CURRENT: &str = "Passphrase";
 const NEW: &str = "New passphrase";
 const AGAIN: &str = "Once more";
 
-/// Like [`App::spawn_write`], but if `work` needs the vault while it is locked, asks and runs it again.
+/// Like [`App::spawn_write`]. If `work` fails because the vault is locked, asks for the passphrase
+/// and runs it again.
 pub(super) fn spawn_write<T: Send + 'static>(
     app: &mut App,
     label: &'static str,
@@ -27,7 +28,7 @@ pub(super) fn spawn_write<T: Send + 'static>(
     spawn(app, Access::Write, label, work, then);
 }
 
-/// The same for work that changes no entry.
+/// Like [`spawn_write`], for work that changes no entry.
 pub(super) fn spawn_read<T: Send + 'static>(
     app: &mut App,
     label: &'static str,
@@ -63,7 +64,7 @@ fn spawn<T: Send + 'static>(
     );
 }
 
-/// Goes on once the vault is unlocked. The first time, this sets its passphrase.
+/// Calls `then` once the vault is unlocked. If it has no passphrase yet, asks the user to set one.
 pub(super) fn unlock(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
     if app.vault.is_some() {
         return then(app);
@@ -79,7 +80,7 @@ pub(super) fn unlock(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
         );
         ("Set a passphrase", Form::new("set it", intro, new_fields().into()))
     };
-    // It is taken by whichever try succeeds.
+    // The form can be submitted many times, but only the attempt that succeeds takes `then`.
     let then = Rc::new(Cell::new(Some(callback(then))));
     let submit = move |form: &Form| {
         let passphrase = if is_set { form.passphrase(CURRENT) } else { new_passphrase(form)? };
@@ -91,7 +92,7 @@ pub(super) fn unlock(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
                 "Unlocking",
                 move |keyring| keyring.unlock(&passphrase),
                 move |app, form, outcome| {
-                    // Deriving a key cannot be stopped, so a cancelled one is dropped here.
+                    // Key derivation cannot be interrupted, so ignore its result after a cancel.
                     if asked.is_some_and(|id| app.dialogs.get::<FormDialog>(id).is_some()) {
                         app.handle_result(form, outcome, |app, unlocked| {
                             (app.vault, app.has_passphrase) = (Some(unlocked), true);
@@ -139,7 +140,7 @@ pub(super) fn change_passphrase(app: &mut App) {
     FormDialog::new("Change the passphrase", Form::new("change", intro, fields), submit).open(app);
 }
 
-/// For a passphrase that is being chosen. [`new_passphrase`] reads them.
+/// Returns the fields for entering a new passphrase twice. [`new_passphrase`] reads them.
 pub(super) fn new_fields() -> [Field; 2] {
     [Field::masked(NEW).hint("an empty one protects nothing"), Field::masked(AGAIN)]
 }

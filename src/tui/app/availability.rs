@@ -1,4 +1,4 @@
-//! Whether an action works right now. The footer, the palette and the keys all ask here.
+//! Whether an action is available. The footer, the palette and key handling all use this.
 
 use keyring_format::{Advice, Format};
 
@@ -7,7 +7,7 @@ use crate::model::{SignatureView, Trust};
 use crate::settings::{Action, View};
 
 impl App {
-    /// Why `action` cannot be done now, if it cannot.
+    /// Returns why `action` cannot run now, or `None` if it can.
     pub(in crate::tui) fn unavailable_reason(&self, action: Action) -> Option<&'static str> {
         use Action::*;
         let (list, spec) = (self.list(), action.spec());
@@ -83,7 +83,7 @@ impl App {
         }
     }
 
-    /// Whether it is worth a place in the footer, which is less than working.
+    /// Whether the footer should offer `action`. It must be both available and likely to be useful.
     pub(in crate::tui) fn is_suggested(&self, action: Action) -> bool {
         let list = self.list();
         let is_useful = match action {

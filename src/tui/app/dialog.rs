@@ -1,4 +1,4 @@
-//! What lies over the panes and takes the keys.
+//! The `Dialog` trait and the stack of open dialogs.
 
 use std::any::Any;
 
@@ -10,19 +10,20 @@ use crate::settings::Key;
 use crate::tui::input::Motion;
 use crate::tui::widget::{Canvas, Hint, StyledSpan};
 
-/// Something to do to the app once the dialog is no longer borrowed from it.
+/// Code that runs on the app after the dialog's borrow of it has ended.
 pub(in crate::tui) type Callback = Box<dyn FnOnce(&mut App)>;
 
-/// Esc closes any dialog, so none of them handles it.
+/// A modal window that is drawn over the panes and receives all input. Esc closes any dialog, so
+/// implementations do not handle it.
 pub(in crate::tui) trait Dialog: Any {
     fn title(&self) -> StyledSpan;
 
-    /// The room that it wants inside its border.
+    /// Returns the preferred size inside the border.
     fn size(&self, max: Size) -> Size {
         max
     }
 
-    /// Whether it takes the whole screen, with no border.
+    /// Whether the dialog fills the screen and has no border.
     fn is_full_screen(&self) -> bool {
         false
     }
@@ -33,7 +34,7 @@ pub(in crate::tui) trait Dialog: Any {
 
     fn key(&mut self, key: Key) -> Response;
 
-    /// Pasted text. `None` if it has no place for it, and then the import preview opens.
+    /// Handles pasted text. If this returns `None`, the text goes to the import preview instead.
     fn paste(&mut self, _text: &str) -> Option<Response> {
         None
     }
@@ -44,18 +45,18 @@ pub(in crate::tui) trait Dialog: Any {
         Response::Stay
     }
 
-    /// The last frame showed it from this row.
+    /// Records the scroll position that the last frame used.
     fn scrolled_to(&mut self, _top: usize) {}
 
-    /// Whether it stays open until work that it started has succeeded.
+    /// Whether the dialog stays open until a task that it started has succeeded.
     fn stays_open_during_task(&self) -> bool {
         false
     }
 
-    /// That work failed.
+    /// Shows why a task that the dialog started has failed.
     fn show_error(&mut self, _problem: &Problem) {}
 
-    /// Whether it changes with time.
+    /// Whether a timer should call [`Dialog::next_frame`].
     fn is_animated(&self) -> bool {
         false
     }
@@ -63,6 +64,7 @@ pub(in crate::tui) trait Dialog: Any {
     fn next_frame(&mut self) {}
 }
 
+/// What happens after a dialog has handled an input.
 pub(in crate::tui) enum Response {
     Stay,
     Close,
@@ -73,12 +75,12 @@ pub(in crate::tui) enum Response {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::tui) struct DialogId(u64);
 
-/// The open dialogs. Only the last is seen.
+/// The stack of open dialogs. Only the top one is drawn.
 #[derive(Default)]
 pub(in crate::tui) struct Dialogs {
     open: Vec<(DialogId, Box<dyn Dialog>)>,
     last_id: u64,
-    /// The one whose work is running, and which takes no input until that ends.
+    /// The dialog whose task is running. It ignores input until the task ends.
     pub(super) waiting: Option<DialogId>,
 }
 
@@ -117,7 +119,7 @@ impl Dialogs {
         self.waiting.is_some() && self.waiting == self.top_id()
     }
 
-    /// The dialog, if it is still open.
+    /// Returns the dialog with this id, if it is still open.
     pub(in crate::tui) fn get<D: Dialog>(&mut self, id: DialogId) -> Option<&mut D> {
         (self.by_id(id)? as &mut dyn Any).downcast_mut()
     }
@@ -128,7 +130,7 @@ impl Dialogs {
     }
 }
 
-/// Boxes a step for a [`Response`].
+/// Boxes a closure as a [`Callback`].
 pub(in crate::tui) fn callback(then: impl FnOnce(&mut App) + 'static) -> Callback {
     Box::new(then)
 }

@@ -1,4 +1,4 @@
-//! Everything that the screen knows.
+//! The state of the user interface.
 
 mod availability;
 mod dialog;
@@ -34,19 +34,19 @@ use crate::settings::{Settings, View};
 pub(super) struct App {
     pub(super) settings: Settings,
     pub(super) mode: Mode,
-    /// The keyring's time, which `--index` may fix.
+    /// The time at which validity is evaluated. `--at` can fix it.
     pub(super) now: Time,
-    /// The time of the event in hand, for timers.
+    /// The time of the current event, for timers.
     pub(super) clock: Instant,
 
-    /// Only the front page until `is_loaded`.
+    /// The entries. Until `is_loaded` is set, this holds only the first page.
     pub(super) listing: Arc<Listing>,
     pub(super) is_loaded: bool,
-    /// The keyring may have changed, and is read again when the work in hand has ended.
+    /// Set if the keyring may have changed. It is reloaded when the running task ends.
     is_stale: bool,
-    /// The signatures of the inbox or the audit, while that is the view.
+    /// The signatures of the inbox or the audit, while that view is open.
     reviews: Option<Arc<ReviewList>>,
-    /// Whose signatures those are, or will be once they are read.
+    /// The filter that `reviews` was loaded with, or is being loaded with.
     reviews_among: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
     pub(super) has_passphrase: bool,
@@ -67,10 +67,10 @@ pub(super) struct App {
     pub(super) last_input: Instant,
     last_animation_frame: Instant,
     loaded_at: Time,
-    /// When to take back a secret that was sent to the terminal's clipboard.
+    /// When to clear a secret that was sent to the terminal's clipboard.
     pub(super) clear_terminal_clipboard: Option<Instant>,
     pub(super) exit_request: Option<ExitRequest>,
-    /// Enter was pressed to pick, and the search for what was typed may still be running.
+    /// Set after Enter in pick mode, until the search for the typed query has finished.
     pub(super) is_picking: bool,
     pub(super) picked: Option<EntryId>,
 }
@@ -94,7 +94,7 @@ pub(super) enum ExitRequest {
     Now,
 }
 
-/// The pane beside the list.
+/// The state of the detail pane.
 #[derive(Default)]
 pub(super) struct Detail {
     of: Option<RowRef>,
@@ -104,14 +104,14 @@ pub(super) struct Detail {
     pub(super) top: usize,
 }
 
-/// Where a jump started.
+/// A view, query and row that a jump goes to or returns to.
 pub(super) struct Location {
     pub(super) view: View,
     pub(super) query: String,
     pub(super) row: Option<RowRef>,
 }
 
-/// What `update` asks of the world.
+/// A side effect that `update` asks the runtime to perform.
 pub(super) enum Effect {
     Run(Job),
     CopyByTerminal(Zeroizing<String>),
@@ -120,7 +120,7 @@ pub(super) enum Effect {
 }
 
 impl App {
-    /// Takes the same short time whatever the keyring's size.
+    /// Creates the initial state, in a time that does not depend on the keyring's size.
     pub(super) fn new(keyring: &Keyring, settings: Settings, mode: Mode) -> Self {
         let (now, clock) = (keyring.now(), Instant::now());
         let mut app = Self {
@@ -177,7 +177,7 @@ impl App {
         self.effects.drain(..).chain(self.tasks.ready().into_iter().map(Effect::Run)).collect()
     }
 
-    /// Keeps what a frame measured, so that scrolling goes on from what was really shown.
+    /// Stores the layout of the last frame, so that scrolling continues from what was drawn.
     pub(super) fn store_geometry(&mut self, geometry: Geometry) {
         self.list_mut().top = geometry.list_top.unwrap_or(self.list().top);
         self.detail.top = geometry.detail_top.unwrap_or(self.detail.top);
@@ -187,7 +187,7 @@ impl App {
         self.geometry = geometry;
     }
 
-    /// A dialog without a border is there to be selected from.
+    /// Whether to capture the mouse. Full-screen dialogs release it so that text can be selected.
     pub(super) fn wants_mouse(&self) -> bool {
         self.settings.mouse && self.dialogs.top().is_none_or(|dialog| !dialog.is_full_screen())
     }
@@ -198,7 +198,8 @@ impl App {
         })
     }
 
-    /// Takes signatures off the list at once, so that the next key meets the next one.
+    /// Removes signatures from the list without waiting for the worker, so that the next key press
+    /// acts on the next signature.
     pub(super) fn remove_decided(&mut self, decided: &std::collections::HashSet<SignatureId>) {
         self.tasks.discard(Queue::Search);
         self.reviews = None;

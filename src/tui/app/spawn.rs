@@ -1,4 +1,4 @@
-//! Doing what the user asked for, and answering with what happened.
+//! Running the user's requests in the background, and reporting their results.
 
 use super::{App, DialogId, Queue};
 use crate::error::{Problem, Result};
@@ -7,16 +7,17 @@ use crate::settings::{Action, StyleRole};
 use crate::tui::hint::with_hint;
 use crate::tui::widget::Doc;
 
-/// What work may do to the keyring's entries.
+/// Whether a task may change the keyring's entries.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::tui) enum Access {
     Read,
-    /// The keyring is read again afterwards.
+    /// The keyring is reloaded after the task.
     Write,
 }
 
 impl App {
-    /// Runs `work` on a worker. A form that asked for it closes if it succeeds, and shows why if it fails.
+    /// Runs `work`, which may change the keyring, on a worker thread. If a form started it, the
+    /// form closes on success and shows the error on failure.
     pub(in crate::tui) fn spawn_write<T: Send + 'static>(
         &mut self,
         label: &'static str,
@@ -48,7 +49,7 @@ impl App {
         });
     }
 
-    /// Work that changes nothing, and closes no form.
+    /// Like [`App::spawn_read`], but leaves any form open and shows errors in the status line.
     pub(in crate::tui) fn spawn_query<T: Send + 'static>(
         &mut self,
         label: &'static str,
@@ -60,7 +61,8 @@ impl App {
         });
     }
 
-    /// The first half of [`App::spawn_write`]. `then` is told which form asked.
+    /// Queues `work`. `then` receives its result and the id of the form that started it, and
+    /// usually passes both to [`App::handle_result`].
     pub(in crate::tui) fn spawn_with_result<T: Send + 'static>(
         &mut self,
         access: Access,
@@ -68,7 +70,7 @@ impl App {
         work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, Option<DialogId>, Result<T>) + 'static,
     ) {
-        // What is being read now may be from before this change.
+        // Reviews that are loading now may predate this change.
         if access == Access::Write && self.is_loaded {
             self.tasks.discard(Queue::Reviews);
         }
@@ -87,7 +89,8 @@ impl App {
         });
     }
 
-    /// The second half of [`App::spawn_write`].
+    /// On success, closes `form` and calls `then`. On failure, shows the error in `form` if that is
+    /// still open, and otherwise in the status line.
     pub(in crate::tui) fn handle_result<T>(
         &mut self,
         form: Option<DialogId>,
@@ -106,7 +109,7 @@ impl App {
         }
     }
 
-    /// Work whose whole answer is a sentence.
+    /// Runs a change to the keyring and shows its report in the status line.
     pub(in crate::tui) fn spawn_change(
         &mut self,
         label: &'static str,
@@ -127,7 +130,7 @@ impl App {
 
     pub(in crate::tui) fn show_error(&mut self, problem: &Problem) {
         self.status.show(StyleRole::Bad, with_hint(problem));
-        // Leaving now would hide that the last thing asked for was not done.
+        // Cancel a pending exit, which would hide that the last request failed.
         self.exit_request
             .take_if(|exit_request| *exit_request == super::ExitRequest::WhenWorkIsDone);
     }

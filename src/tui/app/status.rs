@@ -1,4 +1,4 @@
-//! What the screen last said.
+//! The status line's current message and earlier ones.
 
 use std::collections::VecDeque;
 
@@ -7,10 +7,10 @@ use crate::tui::widget::Doc;
 
 const MAX_KEPT: usize = 100;
 
-/// A message stays until the next key, so that no timer has to wake the screen.
+/// The status messages. One stays visible until the next input, so no timer is needed.
 #[derive(Default)]
 pub(in crate::tui) struct Status {
-    /// Newest first.
+    /// The messages, newest first.
     history: VecDeque<Doc>,
     is_fresh: bool,
 }

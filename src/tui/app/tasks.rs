@@ -1,4 +1,4 @@
-//! Work for other threads, and what to do with each reply.
+//! Queues of background tasks, each with a callback for its result.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,21 +12,22 @@ type Value = Result<Box<dyn Any + Send>>;
 type Work = Box<dyn FnOnce(&Keyring) -> Value + Send>;
 type Then<S> = Box<dyn FnOnce(&mut S, Value)>;
 
-/// The tasks of a state `S`, oldest first. Each lane runs one at a time.
+/// The pending and running tasks, oldest first. Their callbacks receive a state of type `S`.
 pub(in crate::tui) struct Tasks<S> {
     tasks: Vec<Task<S>>,
     last_task_id: u64,
 }
 
+/// A task queue. Each queue runs one task at a time, and different queues run in parallel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::tui) enum Queue {
-    /// What the user asked for. All of it is done, in order.
+    /// Tasks that the user requested. They run in order, and a new one never replaces an older one.
     User,
     Listing,
     Reviews,
     Search,
     Detail,
-    /// What an open dialog shows as it is edited.
+    /// Tasks that update an open dialog while the user edits it.
     Preview,
     Folder,
 }
@@ -34,18 +35,18 @@ pub(in crate::tui) enum Queue {
 struct Task<S> {
     task_id: u64,
     queue: Queue,
-    /// It also waits for the older tasks of this lane.
+    /// Another queue whose older tasks must finish before this one starts.
     after: Option<Queue>,
     label: Option<&'static str>,
     since: Instant,
     progress: Progress,
-    /// `None` once a worker has it.
+    /// The work to run, or `None` once a worker has taken it.
     work: Option<Work>,
-    /// `None` once its reply is no longer wanted.
+    /// The callback, or `None` if the result is to be discarded.
     then: Option<Then<S>>,
 }
 
-/// Work that is ready for a worker.
+/// A task that is ready to run on a worker thread.
 pub(in crate::tui) struct Job {
     pub(in crate::tui) queue: Queue,
     task_id: u64,
@@ -63,7 +64,8 @@ impl<S: 'static> Tasks<S> {
         Self { tasks: Vec::new(), last_task_id: 0 }
     }
 
-    /// A task with a label is shown while it runs. Outside [`Queue::User`] it replaces any that has not started.
+    /// Queues a task. If it has a label, the status line shows that while it runs. Except in
+    /// [`Queue::User`], it replaces the queue's tasks that have not started.
     pub(in crate::tui) fn add<T: Send + 'static>(
         &mut self,
         queue: Queue,
@@ -92,20 +94,21 @@ impl<S: 'static> Tasks<S> {
         });
     }
 
-    /// Has the newest task wait for the older ones of `queue` too.
+    /// Makes the newest task also wait for the older tasks of `queue`.
     pub(super) fn run_after(&mut self, queue: Queue) {
         if let Some(newest) = self.tasks.last_mut() {
             newest.after = Some(queue);
         }
     }
 
-    /// Makes every reply of a lane stale, so that it is dropped.
+    /// Cancels the tasks of a queue and discards their results.
     pub(in crate::tui) fn discard(&mut self, queue: Queue) {
         self.cancel(queue);
         self.tasks.iter_mut().filter(|task| task.queue == queue).for_each(|task| task.then = None);
     }
 
-    /// Asks the work of a lane to stop. What has started still reports how it ended.
+    /// Removes a queue's pending tasks and asks its running task to stop. The running task's
+    /// callback is still called.
     pub(in crate::tui) fn cancel(&mut self, queue: Queue) {
         self.tasks.retain(|task| task.queue != queue || task.work.is_none());
         self.tasks
@@ -118,7 +121,7 @@ impl<S: 'static> Tasks<S> {
         self.tasks.iter().any(|task| task.queue == queue)
     }
 
-    /// The oldest task with a label: that label, its start and its progress.
+    /// Returns the label, start time and progress of the oldest task that has a label.
     pub(in crate::tui) fn labelled(&self) -> Option<(&'static str, Instant, &Progress)> {
         self.tasks
             .iter()
@@ -126,7 +129,7 @@ impl<S: 'static> Tasks<S> {
             .find_map(|task| Some((task.label?, task.since, &task.progress)))
     }
 
-    /// The first task of each lane, unless it has started or must wait.
+    /// Takes the first task of each queue, unless it has started or must wait for another queue.
     pub(super) fn ready(&mut self) -> Vec<Job> {
         let (mut queues, mut jobs) = (Vec::new(), Vec::new());
         for task in &mut self.tasks {
@@ -144,7 +147,7 @@ impl<S: 'static> Tasks<S> {
         jobs
     }
 
-    /// What is to be done with a reply, unless it is stale.
+    /// Removes a finished task and returns its callback, unless the result was discarded.
     pub(in crate::tui) fn finish(&mut self, reply: Reply) -> Option<impl FnOnce(&mut S) + use<S>> {
         let index = self.tasks.iter().position(|task| task.task_id == reply.task_id)?;
         let then = self.tasks.remove(index).then?;
@@ -153,12 +156,12 @@ impl<S: 'static> Tasks<S> {
 }
 
 impl Job {
-    /// Blocks for as long as the work takes.
+    /// Runs the task on the calling thread. A panic becomes an error in the reply.
     pub(in crate::tui) fn run(self, keyring: &Keyring) -> Reply {
         let keyring = keyring.clone().with_progress(self.progress);
         let value =
             catch_unwind(AssertUnwindSafe(|| (self.work)(&keyring))).unwrap_or_else(|panic| {
-                // A test must see the panic itself.
+                // In tests, a panic must fail the test.
                 if cfg!(test) {
                     std::panic::resume_unwind(panic);
                 }

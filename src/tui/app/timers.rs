@@ -1,14 +1,14 @@
-//! The few things that happen by the clock. With none of them due, the screen sleeps.
+//! Timers. While none is pending, the event loop sleeps until the next event.
 
 use std::time::{Duration, Instant};
 
 use super::{App, Effect};
 
-/// How often progress is redrawn, and how long work runs before it is shown at all.
+/// How often the spinner advances, and how long a task runs before it first appears.
 pub(in crate::tui) const SPINNER_INTERVAL: Duration = Duration::from_millis(120);
-/// One part of an animated QR code.
+/// How long each part of an animated QR code is shown.
 const ANIMATION_INTERVAL: Duration = Duration::from_millis(300);
-/// Trust and windows depend on the time, so a key after this many seconds reads them again.
+/// Trust and validity depend on the time, so input after this many seconds reloads the keyring.
 const STALE_SECONDS: i64 = 600;
 
 impl App {

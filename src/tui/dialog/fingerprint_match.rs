@@ -1,17 +1,17 @@
-//! Comparing what someone reads out with an entry's fingerprints.
+//! Comparing typed text with an entry's fingerprints.
 
 use keyring_format::bytewords;
 
-/// How far typed text goes along with the expected bytes.
+/// How much of the expected bytes the typed text matches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct FingerprintMatch {
-    /// Whole bytes that agree.
+    /// The number of leading bytes that match.
     pub(super) matched_bytes: usize,
-    /// What stands in the place of the next one, if that differs.
+    /// What was typed for the next byte, if that does not match.
     pub(super) difference: Option<String>,
 }
 
-/// Takes hexadecimal in any grouping, bytewords, or both mixed. Words in `labels` are passed over.
+/// Accepts hexadecimal in any grouping, bytewords, or a mix of both. Skips the words in `labels`.
 pub(super) fn compare(typed: &str, expected: &[u8], labels: &[&str]) -> FingerprintMatch {
     let (typed, digits, words) = (typed.to_lowercase(), hex::encode(expected), bytewords(expected));
     let tokens: Vec<_> = typed.split(|c: char| !c.is_alphanumeric()).collect();
@@ -53,7 +53,7 @@ pub(super) fn compare(typed: &str, expected: &[u8], labels: &[&str]) -> Fingerpr
 mod tests {
     use super::*;
 
-    /// As words: able acid zoom.
+    /// In bytewords, these are "able acid zoom".
     const EXPECTED: [u8; 3] = [0x00, 0x01, 0xff];
 
     fn comparison(typed: &str) -> (usize, Option<String>) {

@@ -1,4 +1,4 @@
-//! A form. It stays open until its work has succeeded, so that a refusal loses nothing that was typed.
+//! A dialog with a form. It stays open until its task succeeds, so an error loses no input.
 
 use std::fmt::Display;
 
@@ -36,7 +36,7 @@ impl FormDialog {
         }
     }
 
-    /// Runs when the form opens and after each change to it.
+    /// Sets a callback that runs when the form opens and after each change to it.
     pub(in crate::tui) fn on_change(
         self,
         change: impl Fn(&mut Form) -> Option<Callback> + 'static,
@@ -50,7 +50,7 @@ impl FormDialog {
         first(app);
     }
 
-    /// Has a worker write the note under the open form.
+    /// Runs `work` in the background and shows its result as the note under the open form.
     pub(in crate::tui) fn note(
         app: &mut App,
         work: impl FnOnce(&crate::keyring::Keyring) -> Result<Doc> + Send + 'static,

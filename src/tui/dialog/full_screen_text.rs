@@ -1,4 +1,4 @@
-//! Text alone on the screen, with the mouse released, so that it can be selected by hand.
+//! Full-screen text with no border, which the user can select with the mouse.
 
 use keyring_format::SafeText;
 use ratatui::layout::Rect;
@@ -27,7 +27,7 @@ impl FullScreenText {
     }
 }
 
-/// Breaks at the edge and nowhere else, so that no character is lost or added.
+/// Splits a line at exactly `width` columns. Word wrapping would drop or add spaces.
 fn rows(line: &str, width: usize) -> Vec<&str> {
     let (mut rows, mut start, mut used) = (Vec::new(), 0, 0);
     for (offset, grapheme) in line.grapheme_indices(true) {

@@ -1,4 +1,4 @@
-//! A menu whose items each lead somewhere.
+//! A dialog with a menu. Choosing an item closes it and runs that item's callback.
 
 use std::fmt::Display;
 
@@ -33,7 +33,7 @@ impl MenuDialog {
         }
     }
 
-    /// Typing narrows it, where otherwise a key chooses.
+    /// Makes typing filter the items, in place of choosing an item by its shortcut key.
     pub(in crate::tui) fn filtered(self) -> Self {
         Self { menu: self.menu.filtered(), ..self }
     }

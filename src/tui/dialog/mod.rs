@@ -1,4 +1,4 @@
-//! Dialogs. Most actions need only a form, a menu or a page.
+//! Dialogs. Most actions need only a form, a menu or a text dialog.
 
 mod fingerprint_match;
 mod form;
@@ -15,10 +15,10 @@ pub(super) use qr::QrDialog;
 pub(super) use text::TextDialog;
 pub(super) use verify::VerifyDialog;
 
-/// Inside the border of a dialog that does not fill the screen.
+/// The inner width of a dialog that does not fill the screen.
 const WIDTH: u16 = 72;
 
-/// Whether pasted text belongs in a one-line field. Anything longer is mail, and opens the preview.
+/// Whether pasted text fits a one-line field. Other text goes to the import preview.
 pub(super) fn is_one_line(text: &str) -> bool {
     text.len() <= 1024 && !text.trim_matches(['\r', '\n']).contains(['\r', '\n'])
 }

@@ -1,4 +1,4 @@
-//! An entry as a QR code, or as a series of them.
+//! A dialog that shows an entry as one QR code or as an animated series.
 
 use crossterm::event::KeyCode;
 use keyring_format::SafeText;
@@ -11,19 +11,20 @@ use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response};
 use crate::tui::widget::{Canvas, Doc, Hint, StyledSpan};
 
-/// The standard asks for a margin of four modules. Scanners manage with two.
+/// Quiet zone widths to try, in modules. The standard requires four, but scanners accept two.
 const QUIET_ZONES: [usize; 2] = [4, 2];
 
 pub(in crate::tui) struct QrDialog {
     label: SafeText,
-    /// What each shows, and its codes.
+    /// The name and the QR codes of each text that the user can switch to.
     choices: Vec<(&'static str, Result<Vec<Qr>>)>,
     index: usize,
     frame: usize,
 }
 
 impl QrDialog {
-    /// Slow. A UR is split into parts that fit `room`.
+    /// Encodes the texts, splitting a UR into parts that fit `room`. This is slow, so call it on a
+    /// worker thread.
     pub(in crate::tui) fn new(
         label: SafeText,
         texts: &[(&'static str, String)],
@@ -47,7 +48,7 @@ impl QrDialog {
     }
 }
 
-/// The modules that fit along an edge, with a row left for the caption.
+/// Returns how many modules fit along one side, leaving a row for the caption.
 fn modules(room: Size) -> usize {
     usize::from(room.width).min(2 * usize::from(room.height.saturating_sub(1)))
 }

@@ -1,4 +1,4 @@
-//! A page to read, with keys for what may follow. A confirmation is one of these.
+//! A dialog with scrollable text and optional buttons. It also serves for confirmations.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -20,9 +20,10 @@ pub(in crate::tui) struct TextDialog {
     doc: Doc,
     top: usize,
     width: u16,
-    /// From the last frame.
+    /// Whether all of the text fitted in the last frame.
     all_visible: Cell<bool>,
-    /// Each holds the very plan that the page shows.
+    /// The key, label and callback of each button. A callback captures the data that the text
+    /// describes, so the user confirms exactly what was shown.
     buttons: Vec<(&'static str, &'static str, Callback)>,
 }
 
@@ -84,7 +85,7 @@ impl Dialog for TextDialog {
         canvas.geometry.dialog_top = Some(self.doc.draw_in(canvas, frame, text_area, self.top));
         self.all_visible
             .set(self.doc.height(text_area.width, text_area.height + 1) <= text_area.height.into());
-        // The footer has them too, but on a large terminal it is far from the question.
+        // The footer also lists the buttons, but on a large terminal it is far from the question.
         let mut row = Canvas::row(area, usize::from(text_area.height) + 1);
         for hint in self.buttons() {
             let spans = [

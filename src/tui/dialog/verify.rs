@@ -1,4 +1,4 @@
-//! Fingerprints to read aloud, and a line for what the other side reads.
+//! A dialog that shows fingerprints to read aloud, and compares them with what the owner reads.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ use crate::tui::widget::{
 const FINGERPRINT_BYTES: usize = 16;
 const BYTES_PER_ROW: usize = 4;
 const COLUMN_WIDTH: usize = 11;
-/// Rows for the heading, the line to type in and the verdict, with the gaps between.
+/// The rows for the heading, the input line, the verdict and the blank lines between them.
 const OTHER_ROWS: usize = 7;
 const SMALL_ROWS: usize = 11;
 const LARGE_ROWS: usize = 19;
@@ -27,7 +27,7 @@ type OnVerified = fn(&mut App, Arc<EntryView>);
 
 pub(in crate::tui) struct VerifyDialog {
     entry: Arc<EntryView>,
-    /// The key in sight.
+    /// The index of the key that is shown.
     key_index: usize,
     typed: LineInput,
     comparison: FingerprintMatch,
@@ -60,7 +60,7 @@ impl VerifyDialog {
         self.entry.subject.keys()
     }
 
-    /// The keys are read one after the other, so they are compared as one run of bytes.
+    /// Compares the input with all fingerprints concatenated, since they are read out in order.
     fn compare(&mut self) -> Response {
         let expected: Vec<_> =
             self.keys().iter().flat_map(|key| key.fingerprint().bytes()).collect();
@@ -80,7 +80,7 @@ impl VerifyDialog {
         }
     }
 
-    /// For someone who compared by ear or by eye, and typed nothing.
+    /// Asks for confirmation from a user who compared the fingerprints without typing them.
     fn confirm(&self) -> Response {
         let (entry, on_verified, count) = (self.entry.clone(), self.on_verified, self.keys().len());
         let which = if count == 1 {

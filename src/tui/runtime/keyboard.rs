@@ -1,4 +1,4 @@
-//! Reading the terminal, and telling typing from a paste that arrives as keystrokes.
+//! Reading terminal input, and detecting a paste that arrives as ordinary keystrokes.
 
 use std::io;
 use std::sync::Arc;
@@ -12,20 +12,23 @@ use zeroize::Zeroizing;
 use crate::settings::Key;
 use crate::tui::input::{Input, Motion};
 
-/// No hand presses keys this close together. A key waits this long before it acts.
+/// Keys that arrive closer together than this were not typed. Each key is delayed by this long, to
+/// see whether another follows.
 const TYPING_GAP: Duration = Duration::from_millis(3);
 const FINAL_POLL: Duration = Duration::from_micros(200);
-/// Two keys can meet in a slow connection's packet; this many are a paste.
+/// The number of rapid keys that count as a paste. A slow connection can deliver two at once.
 const BURST_KEYS: usize = 3;
-/// A long paste comes in chunks, and the pauses between them do not end it.
+/// A long paste arrives in chunks. After `CHUNK_KEYS` keys, only a pause this long ends it.
 const CHUNK_GAP: Duration = Duration::from_millis(200);
 const CHUNK_KEYS: usize = 24;
 
-/// The terminal's input.
+/// The reader of terminal input.
 pub(super) struct Keyboard {
-    /// Whether the cursor is in the search field, where a letter acts on nothing.
+    /// Whether the search field has the focus. Letters trigger no action there, so they need no
+    /// delay.
     is_searching: Arc<AtomicBool>,
-    /// The flag may lag behind a key that ended the search, so the key after any such one waits in full.
+    /// Whether the last input was a letter. Any other key may have ended the search before
+    /// `is_searching` is updated, so the key after it is always delayed.
     last_was_letter: bool,
 }
 
@@ -36,7 +39,8 @@ impl Keyboard {
 
     /// Waits for the next inputs.
     pub(super) fn read(&mut self) -> io::Result<Vec<Input>> {
-        // If this thread is held up past the gap, a poll gives up without a last look.
+        // If this thread is descheduled past the timeout, `poll` returns without checking for input
+        // again, so poll once more.
         let is_ready = |gap| Ok::<_, io::Error>(event::poll(gap)? || event::poll(FINAL_POLL)?);
         self.read_from(event::read()?, |gap| is_ready(gap)?.then(event::read).transpose())
     }
@@ -57,6 +61,7 @@ impl Keyboard {
     }
 }
 
+/// Collects the events that closely follow `first`, and merges rapid keys into one burst.
 /// `first_gap` is how long to wait for a second key.
 fn collect_inputs(
     first: Event,
@@ -93,7 +98,7 @@ fn collect_inputs(
     Ok(inputs)
 }
 
-/// The character of a paste that a terminal would have sent as this key.
+/// Returns the pasted character that a terminal would send as this key.
 fn pasted_as(key: Key) -> Option<char> {
     match key.code {
         KeyCode::Enter => Some('\r'),
@@ -127,7 +132,7 @@ mod tests {
 
     use super::*;
 
-    /// What comes of keys that each follow the one before after so many milliseconds.
+    /// Returns the inputs that these keys produce. Each comes with its delay in milliseconds.
     fn outcome(keys: &[(u64, &str)]) -> Vec<String> {
         outcome_on(Keyboard::new(Arc::default()), keys)
     }

@@ -1,4 +1,4 @@
-//! The loop: wait for an event, update, run the effects, draw.
+//! The event loop: wait for an event, update the state, run the effects, and draw.
 
 mod keyboard;
 mod sources;
@@ -23,10 +23,11 @@ use crate::clipboard;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::Keyring;
 
-/// A frame waits for these workers until so long after its cause, so that a quick reply needs no frame of its own.
+/// How long after an event the next frame waits for each of these queues. A quick reply is then
+/// drawn in the same frame as the event that caused it.
 const GRACE_PERIODS: [(Queue, Duration); 2] =
     [(Queue::Search, Duration::from_millis(14)), (Queue::Detail, Duration::from_millis(4))];
-/// However many events there are, a frame is drawn this often.
+/// The longest time that events are handled before a frame is drawn.
 const MAX_FRAME_INTERVAL: Duration = Duration::from_millis(30);
 
 struct Runtime {
@@ -38,7 +39,7 @@ struct Runtime {
     is_searching: Arc<AtomicBool>,
 }
 
-/// Shows `app` until it is done.
+/// Runs the event loop until `app` is done.
 pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
     let (sender, events) = mpsc::channel();
     sources::signals(sender.clone()).map_err(terminal_error)?;
@@ -67,7 +68,7 @@ impl Runtime {
                     .ok(),
                 None => self.events.recv().ok(),
             };
-            // A reply that has missed one frame is late already, and waits for no other.
+            // A reply that missed its frame is already late, so it starts no new grace period.
             if !matches!(first, Some(Event::Reply(_))) {
                 last_cause = Instant::now();
             }
@@ -87,7 +88,7 @@ impl Runtime {
                 self.draw(app)?;
             }
         }
-        // The last chance to take back a secret that the terminal was given.
+        // Before exiting, clear any secret that is still on the terminal's clipboard.
         app.clear_terminal_clipboard.map_or(Ok(()), |_| self.screen.send(&clipboard::sequence("")))
     }
 

@@ -1,4 +1,4 @@
-//! The threads that events come from. Each ends when nobody listens any more.
+//! The threads that produce events. Each exits when the event channel closes.
 
 use std::io;
 use std::path::Path;
@@ -47,14 +47,14 @@ pub(super) fn keyring(keyring: Keyring, events: Sender<Event>) {
         std::path::absolute(keyring.folder()).unwrap_or_else(|_| keyring.folder().to_owned());
     let root = root.canonicalize().unwrap_or(root);
     let folders = vec![root.clone()];
-    // Reading refreshes the cache, so following that would never end.
+    // Reading the keyring writes to its cache, so watching that would cause endless reloads.
     let unwatched = ["cache", "tmp", "lock", ".git"].map(|name| root.join(name));
     let is_relevant =
         Box::new(move |path: &Path| unwatched.iter().all(|folder| !path.starts_with(folder)));
     let mut last = None;
     Watch { folders, mode: RecursiveMode::Recursive, is_relevant }.start(move |cause| {
         let stamp = Some((keyring.change_stamp().ok(), keyring.dropped()));
-        // The first look reports too: something may have changed while the watch was being set up.
+        // The first check always reports a change, in case one preceded the watch.
         let changed = stamp != last || cause == Cause::Events;
         last = stamp;
         !changed || events.send(Event::KeyringChanged).is_ok()

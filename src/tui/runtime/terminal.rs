@@ -1,4 +1,4 @@
-//! Taking over the terminal, and giving it back whatever happens.
+//! Setting up the terminal, and restoring it on exit, suspension or panic.
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -14,7 +14,7 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::{Frame, Terminal};
 
-/// Whether the terminal is in our modes. The panic hook has no other way to know.
+/// Whether the terminal needs restoring. It is global so that the panic hook can read it.
 static NEEDS_RESTORE: AtomicBool = AtomicBool::new(false);
 
 type Output = BufWriter<Box<dyn Write>>;
@@ -41,7 +41,7 @@ impl Screen {
     pub(super) fn set_mouse(&mut self, wanted: bool) -> io::Result<()> {
         let output = self.terminal.backend_mut();
         match (std::mem::replace(&mut self.mouse, wanted), wanted) {
-            // Reports of bare movement would wake an idle screen: keep clicks and the wheel only.
+            // Mouse motion events would wake an idle screen, so report only clicks and the wheel.
             (false, true) => execute!(
                 output,
                 EnableMouseCapture,
@@ -60,7 +60,8 @@ impl Screen {
 
     /// Makes the next frame draw every cell.
     pub(super) fn invalidate(&mut self) -> io::Result<()> {
-        // `Terminal::clear` would ask for the cursor's place, and the input thread would eat the answer.
+        // `Terminal::clear` queries the cursor position, and the input thread would consume the
+        // terminal's reply.
         let size = self.terminal.size()?;
         self.terminal.resize(size.into())
     }
@@ -91,7 +92,7 @@ impl Drop for Screen {
     }
 }
 
-/// The controlling terminal, so that standard output stays free for a script.
+/// Opens the controlling terminal, so that standard output stays free for scripts.
 fn output() -> io::Result<Output> {
     let name = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
     let output: Box<dyn Write> = match File::options().write(true).open(name) {
@@ -123,7 +124,7 @@ fn restore_on_panic() {
     HOOK.call_once(|| {
         let (report, drawing) = (panic::take_hook(), thread::current().id());
         panic::set_hook(Box::new(move |panic| {
-            // A worker's panic is caught and shown as a problem, and the screen goes on.
+            // A worker's panic is caught and shown as an error, so the terminal stays as it is.
             if thread::current().id() == drawing || !NEEDS_RESTORE.load(Ordering::SeqCst) {
                 restore();
                 report(panic);

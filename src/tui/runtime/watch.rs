@@ -1,4 +1,4 @@
-//! Noticing that another process has changed some files.
+//! Watching folders for changes made by other processes.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
@@ -7,24 +7,24 @@ use std::time::{Duration, Instant};
 
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
-/// A change is reported once its events have paused for this long,
+/// A change is reported once no event has arrived for this long.
 const DEBOUNCE: Duration = Duration::from_millis(60);
-/// or have gone on for this long.
+/// A change is reported after this long even if events keep arriving.
 const MAX_DEBOUNCE: Duration = Duration::from_secs(1);
-/// How often to look at a folder that cannot be watched, or is not there yet.
+/// How often to poll a folder that cannot be watched or does not exist yet.
 const POLL: Duration = Duration::from_secs(1);
-/// How often to look even so: a network disk accepts a watch and then sends nothing.
+/// How often to poll a watched folder. A network disk may accept a watch but send no events.
 const FALLBACK_POLL: Duration = Duration::from_secs(10);
 
 pub(super) struct Watch {
-    /// The first must exist for events to be relied on.
+    /// The folders to watch. While the first cannot be watched, frequent polling is used.
     pub(super) folders: Vec<PathBuf>,
     pub(super) mode: RecursiveMode,
     /// Whether an event at this path may matter.
     pub(super) is_relevant: Box<dyn Fn(&std::path::Path) -> bool + Send>,
 }
 
-/// Why it is time to look.
+/// What triggered a check.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cause {
     Events,
@@ -32,7 +32,7 @@ pub(super) enum Cause {
 }
 
 impl Watch {
-    /// Calls `check` on a thread of its own until it returns false.
+    /// Starts a thread that calls `check` after each change or poll, until it returns false.
     pub(super) fn start(self, mut check: impl FnMut(Cause) -> bool + Send + 'static) {
         thread::spawn(move || {
             let (sender, events) = mpsc::channel();

@@ -1,7 +1,7 @@
-//! A thread for each lane of tasks, started on first use.
+//! One worker thread for each task queue, started on first use.
 //!
-//! Allocators keep what a thread has freed for that thread. With a new thread for each task,
-//! every listing would leave its memory behind.
+//! Allocators keep freed memory in per-thread arenas. With a new thread for each task, the memory
+//! of one listing would not be reused for the next.
 
 use std::io;
 use std::sync::mpsc::{self, Sender};

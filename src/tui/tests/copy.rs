@@ -1,4 +1,4 @@
-//! Giving out what is public.
+//! Copying and exporting certificates.
 
 use std::fs;
 use std::io::Write;
@@ -100,7 +100,7 @@ fn a_large_key_is_shown_as_an_animated_qr_code() {
         .sees("█▀");
 }
 
-/// What zbarimg reads from the screen's cells.
+/// Renders the screen as an image, and returns what zbarimg decodes from it.
 fn scan(screen: &Driver) -> String {
     const SCALE: usize = 4;
     let (width, cells) = (usize::from(screen.buffer.area.width), &screen.buffer.content);

@@ -1,4 +1,4 @@
-//! The real app, fed keys, with its workers run one after another and its frames kept as text.
+//! A test driver that sends input to the real app, runs its tasks in order and captures its frames.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -24,7 +24,7 @@ pub(super) struct Driver {
     pub(super) buffer: Buffer,
     /// What was last sent to the terminal's clipboard.
     pub(super) copied: Option<String>,
-    /// Work that has been handed out and has not run yet.
+    /// Tasks that are ready and have not run yet.
     pub(super) jobs: VecDeque<Job>,
     folder: TempDir,
 }
@@ -67,7 +67,7 @@ impl Driver {
         self.send(Event::Start)
     }
 
-    /// Hands the app an event and draws, but runs no worker.
+    /// Sends an event and draws a frame, without running any task.
     pub(super) fn send_only(&mut self, event: Event) {
         for effect in update(&mut self.app, event) {
             match effect {
@@ -95,7 +95,7 @@ impl Driver {
         self
     }
 
-    /// Keys by their names, with spaces between them.
+    /// Presses keys, given as names separated by spaces.
     pub(super) fn press(&mut self, keys: &str) -> &mut Self {
         for name in keys.split(' ') {
             self.send(Event::Input(Input::Key(Key::parse(name).unwrap())));
@@ -130,12 +130,12 @@ impl Driver {
         self.press(":").paste(name).press("enter")
     }
 
-    /// Selects the best match in the keyring.
+    /// Moves the cursor to the best match in the keyring.
     pub(super) fn select(&mut self, query: &str) -> &mut Self {
         self.press("1 / ctrl-u").paste(query).press("enter esc")
     }
 
-    /// Answers the question for the demo's passphrase.
+    /// Enters the demo's passphrase in the unlock dialog.
     pub(super) fn unlock(&mut self) -> &mut Self {
         self.sees("Unlock the vault").write(DEMO_PASSPHRASE).press("enter")
     }
@@ -150,7 +150,7 @@ impl Driver {
         self.send(Event::Tick)
     }
 
-    /// A path beside the keyring.
+    /// Returns a path in the test's temporary folder.
     pub(super) fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -198,13 +198,13 @@ impl Driver {
         self
     }
 
-    /// Blanks the detail pane, for a snapshot of a dialog over new signatures, which are random.
+    /// Clears the detail pane before a snapshot, because newly made signatures are random.
     pub(super) fn without_details(&mut self) -> &mut Self {
         self.app.detail.doc = Default::default();
         self.send(Event::Tick)
     }
 
-    /// Holds the frame to the file of this name in `snapshots/`.
+    /// Compares the frame with the file of this name in `snapshots/`.
     pub(super) fn snapshot(&mut self, name: &str) -> &mut Self {
         let name = format!("{name}-{}x{}", self.buffer.area.width, self.buffer.area.height);
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
@@ -213,7 +213,7 @@ impl Driver {
         self
     }
 
-    /// A snapshot at 80x24 and another at 160x50.
+    /// Takes one snapshot at 80x24 and another at 160x50.
     pub(super) fn snapshots(&mut self, name: &str) -> &mut Self {
         self.snapshot(name).resize(160, 50).snapshot(name).resize(80, 24)
     }

@@ -1,4 +1,4 @@
-//! From a paste or a file to the keyring.
+//! Importing pasted text and files.
 
 use std::fs;
 

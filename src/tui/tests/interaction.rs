@@ -1,4 +1,4 @@
-//! The mouse, small terminals, and input that must not act.
+//! The mouse, small terminals, and pasted keystrokes that must not trigger actions.
 
 use ratatui::layout::Position;
 

@@ -1,4 +1,5 @@
-//! The screen as a user meets it. `INSTA_UPDATE=always cargo test` writes the snapshots anew.
+//! Tests that drive the screen with user input. `INSTA_UPDATE=always cargo test` updates the
+//! snapshots.
 
 mod browse;
 mod copy;

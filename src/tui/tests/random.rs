@@ -87,7 +87,7 @@ fn no_input_panics_or_puts_a_control_character_in_a_cell() {
     }
 }
 
-/// Such a form would write wherever the random keys lead.
+/// Whether the open form writes a file. Random keys must not choose its path.
 fn writes_a_file(screen: &Driver) -> bool {
     let hints = screen.app.dialogs.top().map(|dialog| dialog.hints()).unwrap_or_default();
     hints.iter().any(|hint| ["export", "back up", "sign", "save"].contains(&hint.label))

@@ -1,4 +1,4 @@
-//! The passphrase, and the ways out for a secret.
+//! The passphrase, exporting secret keys, and backups.
 
 use std::fs;
 

@@ -1,4 +1,4 @@
-//! The lines above and below the panes.
+//! The header, the status line and the footer.
 
 use ratatui::layout::{Margin, Rect};
 
@@ -7,7 +7,7 @@ use crate::settings::{ACTIONS, Action, StyleRole, View};
 use crate::tui::app::{App, Focus, Mode, Queue, SPINNER_INTERVAL};
 use crate::tui::widget::{Canvas, ClickTarget, Doc, Geometry, Hint, StyledSpan};
 
-/// A long message covers this many rows at most; the rest is under the messages key.
+/// The most rows that a status message covers. The `messages` action shows it in full.
 const MESSAGE_ROWS: u16 = 4;
 
 pub(super) fn header(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
@@ -72,7 +72,8 @@ fn tab(app: &App, view: View, has_title: bool) -> Vec<StyledSpan> {
     spans
 }
 
-/// Work in progress, else the last answer, else whatever stands waiting. It grows upwards.
+/// Draws the running task's progress, or else the latest message, or else a standing notice. Long
+/// text extends upwards over the panes.
 pub(super) fn status(app: &App, canvas: &mut Canvas<'_>, row: Rect) {
     let notice = progress(app).or_else(|| app.status.current().is_none().then(|| notice(app)));
     let (Some(doc), false) = (notice.as_ref().or(app.status.current()), row.is_empty()) else {
@@ -184,7 +185,7 @@ pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
     }
 }
 
-/// As many of the actions that work now as fit, with those of the screen itself at the end.
+/// Returns as many suggested actions as fit in `width`, with the palette, help and quit last.
 fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<Hint> {
     let is_visible = |action| action == Action::Details && drawn.detail_top.is_some();
     let offered = ACTIONS

@@ -1,4 +1,4 @@
-//! What an empty list says.
+//! The text that is shown in place of an empty list.
 
 use crate::settings::{Action, StyleRole, View};
 use crate::tui::app::{App, Mode, Rows};

@@ -1,4 +1,4 @@
-//! Drawing the app. Nothing here changes it.
+//! Drawing the app's state. Nothing in this module changes that state.
 
 mod bars;
 mod empty;
@@ -12,7 +12,7 @@ use ratatui::layout::Rect;
 use super::app::App;
 use super::widget::{Canvas, Geometry, sanitize_frame};
 
-/// Below this many rows the list gets all of them.
+/// A terminal with fewer rows shows no header, status line or footer.
 const MIN_HEIGHT_FOR_BARS: u16 = 6;
 
 pub(super) fn draw(app: &App, buffer: &mut Buffer) -> Geometry {

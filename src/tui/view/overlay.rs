@@ -1,4 +1,4 @@
-//! A dialog over the panes.
+//! Drawing a dialog over the panes.
 
 use ratatui::layout::{Margin, Rect, Size};
 
@@ -12,11 +12,11 @@ pub(super) fn draw_boxed(dialog: &dyn Dialog, canvas: &mut Canvas<'_>, body: Rec
     let wanted = dialog.size(max);
     let (mut width, height) =
         ((wanted.width + 4).min(body.width), (wanted.height + 2).min(body.height));
-    // A sliver of the panes beside it would only be noise.
+    // Use the full width if only a thin strip of the panes would remain visible.
     if body.width - width < 8 {
         width = body.width;
     }
-    // So would a border right against the panes' own.
+    // Likewise use the full height if the dialog's border would touch the panes' border.
     let height = if body.height - height < 4 && width == body.width { body.height } else { height };
     let above = (body.height - height) / 3;
     let frame = Rect::new(

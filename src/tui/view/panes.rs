@@ -1,4 +1,4 @@
-//! The list and the details: side by side, or one at a time on a narrow terminal.
+//! The list and detail panes: side by side, or one at a time on a narrow terminal.
 
 use ratatui::layout::{Margin, Rect};
 
@@ -9,7 +9,7 @@ use crate::tui::content::words;
 use crate::tui::widget::{Canvas, ClickTarget, StyledSpan};
 
 pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, body: Rect) {
-    // The least width for two panes, the list's share of it in percent, and the list's most.
+    // The minimum width for two panes, the list's share in percent, and its maximum width.
     let (min_width, share, max_list_width) = match app.view {
         View::Keyring | View::Trash => (76, 47, 72),
         View::Inbox | View::Audit => (76, 37, 64),

@@ -1,4 +1,4 @@
-//! One row of a list.
+//! Drawing one row of a list.
 
 use keyring_format::SafeText;
 use ratatui::layout::Rect;
@@ -14,7 +14,7 @@ use crate::tui::widget::{Canvas, Scale, StyledSpan};
 const FORMAT_WIDTH: usize = 7;
 const TRUST_WIDTH: usize = 11;
 const VALIDITY_WIDTH: usize = 21;
-/// Columns that a name keeps before the others are dropped.
+/// The minimum width of the name. Other columns are dropped to keep it.
 const MIN_NAME_WIDTH: usize = 12;
 
 pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize) {
@@ -40,10 +40,10 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize)
     }
 }
 
-/// Draws from the right, and returns what is left for the name.
+/// Draws the format, trust and validity columns, and returns the area left for the name.
 fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rect {
     let (trust, validity) = (words::trust(row.trust), words::validity(row.validity, app.now));
-    // The last column keeps off the border, unless the names need the room.
+    // Leave a space before the border, unless the names need it.
     area.width -=
         u16::from(usize::from(area.width) > 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH);
     let is_wide =
@@ -83,7 +83,7 @@ fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
     canvas.write(area, &[highlighted(&label, &matched), flags].concat());
 }
 
-/// `matched` counts characters, and a grapheme is lit whole if any of its characters is.
+/// Highlights each grapheme that contains one of the character indices in `matched`.
 fn highlighted(label: &SafeText, matched: &[usize]) -> Vec<StyledSpan> {
     let mut index = 0;
     let is_match = |text: &str| {
@@ -121,7 +121,7 @@ fn signature(canvas: &mut Canvas<'_>, area: Rect, review: ReviewRow<'_>) {
     );
 }
 
-/// Every row of the ending view shares one scale, with today in its middle.
+/// Returns the time scale that all rows of the Ending view share, with today in the middle.
 fn scale(app: &App, row: Rect) -> Option<Scale> {
     let (days, columns) = (
         i64::from(app.settings.ending_days),

@@ -1,4 +1,4 @@
-//! Drawing that is clipped to its area, styled by the theme, and remembers what can be clicked.
+//! Drawing primitives that clip to an area, apply the theme and record click targets.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Position, Rect};
@@ -15,22 +15,22 @@ pub(in crate::tui) struct Canvas<'a> {
     pub(in crate::tui) geometry: Geometry,
 }
 
-/// What the last frame measured, which the next input needs.
+/// The layout of the last frame, which is needed to handle the next input.
 #[derive(Default)]
 pub(in crate::tui) struct Geometry {
     pub(in crate::tui) area: Rect,
-    /// Later ones lie on top.
+    /// The clickable areas. Where they overlap, the later one wins.
     pub(in crate::tui) targets: Vec<(Rect, ClickTarget)>,
     pub(in crate::tui) cursor: Option<Position>,
-    /// Rows that a page key moves.
+    /// The number of rows that Page Up and Page Down move.
     pub(in crate::tui) page: usize,
-    /// The first row shown, after scrolling was kept within bounds.
+    /// The first visible row of the list, after the scroll position was clamped.
     pub(in crate::tui) list_top: Option<usize>,
     pub(in crate::tui) detail_top: Option<usize>,
     pub(in crate::tui) dialog_top: Option<usize>,
 }
 
-/// Something under the mouse.
+/// What a click on an area of the screen refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::tui) enum ClickTarget {
     Action(Action),
@@ -49,7 +49,7 @@ pub(in crate::tui) struct Hint {
 }
 
 impl Hint {
-    /// One of a dialog's fixed keys.
+    /// Creates a hint for a dialog's key, which cannot be rebound.
     pub(in crate::tui) fn new(key: &str, label: &'static str) -> Self {
         Self { key: key.to_owned(), label, target: Key::parse(key).map(ClickTarget::Key) }
     }
@@ -98,7 +98,7 @@ impl Canvas<'_> {
         Rect { width: left, ..area }
     }
 
-    /// Writes something that can be clicked.
+    /// Like [`Canvas::write`], and registers the text as a click target.
     pub(in crate::tui) fn button(
         &mut self,
         area: Rect,
@@ -127,7 +127,7 @@ impl Canvas<'_> {
         self.buffer.set_style(area, self.theme.style(StyleRole::Text));
     }
 
-    /// Sets back what lies under a dialog.
+    /// Dims the area behind a dialog.
     pub(in crate::tui) fn dim(&mut self, area: Rect) {
         self.buffer.set_style(
             area,
@@ -139,7 +139,7 @@ impl Canvas<'_> {
 
     pub(in crate::tui) fn highlight(&mut self, area: Rect) {
         let mut style = self.theme.style(StyleRole::Selected);
-        // Reversed, each colour of the row would become a patch of background.
+        // In reverse video each text colour would become a background, so use a single colour.
         if style.add_modifier.contains(Modifier::REVERSED) {
             let text = style.fg.or(self.theme.style(StyleRole::Text).fg).unwrap_or(Color::Reset);
             style = style.fg(text).remove_modifier(Modifier::DIM);
@@ -177,24 +177,24 @@ impl Canvas<'_> {
         );
     }
 
-    /// One row of `area`, or nothing if it has no such row.
+    /// Returns one row of `area`, or an empty area if there is no such row.
     pub(in crate::tui) fn row(area: Rect, row: usize) -> Rect {
         area.rows().nth(row).unwrap_or_default()
     }
 
-    /// `area` without its first rows.
+    /// Returns `area` without its first `rows` rows.
     pub(in crate::tui) fn below(area: Rect, rows: usize) -> Rect {
         let rows = u16::try_from(rows).unwrap_or(u16::MAX).min(area.height);
         Rect { y: area.y + rows, height: area.height - rows, ..area }
     }
 
-    /// `area` without its first columns.
+    /// Returns `area` without its first `columns` columns.
     pub(in crate::tui) fn after(area: Rect, columns: usize) -> Rect {
         let columns = u16::try_from(columns).unwrap_or(u16::MAX).min(area.width);
         Rect { x: area.x + columns, width: area.width - columns, ..area }
     }
 
-    /// The first row to show so that `selected` is in sight, moving from `top` as little as may be.
+    /// Returns the scroll position nearest to `top` that keeps row `selected` visible.
     pub(in crate::tui) fn scroll_to(
         top: usize,
         selected: usize,

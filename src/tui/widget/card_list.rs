@@ -1,4 +1,4 @@
-//! Pages of several lines each, one under the other, with a cursor on one of them.
+//! A scrollable list of multi-line cards, with a cursor on one of them.
 
 use std::cell::Cell;
 
@@ -9,22 +9,23 @@ use super::doc::{Doc, StyledSpan};
 use crate::settings::StyleRole;
 use crate::tui::input::Motion;
 
-/// Columns for the cursor and the mark.
+/// The width reserved for the cursor and the checkbox.
 const GUTTER: u16 = 6;
 const PAGE_SIZE: usize = 4;
 
 #[derive(Default)]
 pub(in crate::tui) struct CardList {
     pub(in crate::tui) cursor: usize,
-    /// Lines scrolled off the top of a card that is taller than the deck.
+    /// How many lines of the current card are scrolled away, if it is taller than the list.
     scroll: usize,
-    /// From the last frame: the first card shown, and whether the cursor's went on below.
+    /// The first visible card in the last frame.
     top: Cell<usize>,
+    /// Whether the current card continued below the visible area in the last frame.
     is_clipped: Cell<bool>,
 }
 
 impl CardList {
-    /// The rows that these cards take, counting little further than `max`.
+    /// Returns the total height of these cards. A result above `max` may be an underestimate.
     pub(in crate::tui) fn height<'a>(
         docs: impl Iterator<Item = &'a Doc>,
         width: u16,
@@ -44,7 +45,7 @@ impl CardList {
         }
     }
 
-    /// Whether the cursor was there already.
+    /// Moves the cursor, and returns whether it was already there.
     pub(in crate::tui) fn move_to(&mut self, index: usize) -> bool {
         let was_there = std::mem::replace(&mut self.cursor, index) == index;
         self.scroll *= usize::from(was_there);

@@ -1,4 +1,4 @@
-//! Styled text that is built once, off the drawing thread, and wrapped to fit when drawn.
+//! A document of styled text. It can be built on a worker thread, and is wrapped when drawn.
 
 use std::fmt::Display;
 
@@ -6,10 +6,10 @@ use keyring_format::{Fingerprint, SafeText, Time, Window};
 
 use crate::settings::StyleRole;
 
-/// Columns for the label of a [`Doc::field`].
+/// The width of the label of a [`Doc::field`].
 pub(super) const LABEL_WIDTH: usize = 10;
 
-/// Text in one tone. This is the only way for text to reach the screen.
+/// Sanitised text with one style. All text reaches the screen through this type.
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct StyledSpan {
     pub(in crate::tui) role: StyleRole,
@@ -24,7 +24,7 @@ pub(in crate::tui) struct Doc {
 #[derive(Clone, Debug)]
 pub(super) enum Block {
     Paragraph(Paragraph),
-    /// Whole on one line, or else in two halves.
+    /// A fingerprint, drawn on one line if it fits and otherwise in two halves.
     Fingerprint {
         label: StyledSpan,
         indent: usize,
@@ -50,7 +50,7 @@ impl StyledSpan {
         Self { role, text: text.to_string().into() }
     }
 
-    /// Exactly `columns` wide.
+    /// Creates a span that is padded or truncated to exactly `columns` columns.
     pub(in crate::tui) fn padded(role: StyleRole, text: impl Display, columns: usize) -> Self {
         let text = SafeText::from(text.to_string()).cut(columns);
         Self::new(role, format!("{text}{}", " ".repeat(columns.saturating_sub(text.width()))))
@@ -72,13 +72,13 @@ impl Doc {
         self.blocks.is_empty()
     }
 
-    /// Starts a paragraph whose first line is indented by `indent` and whose others by `hanging_indent`.
+    /// Starts a paragraph. `indent` applies to its first line and `hanging_indent` to the rest.
     pub(in crate::tui) fn line(&mut self, indent: usize, hanging_indent: usize) -> &mut Self {
         self.blocks.push(Block::Paragraph(Paragraph { indent, hanging_indent, spans: Vec::new() }));
         self
     }
 
-    /// Adds to the last paragraph.
+    /// Appends text to the last paragraph.
     pub(in crate::tui) fn put(&mut self, role: StyleRole, text: impl Display) -> &mut Self {
         self.span(StyledSpan::new(role, text))
     }
@@ -102,7 +102,7 @@ impl Doc {
         self.line(2, 2).put(role, text)
     }
 
-    /// A paragraph that hangs from a one-column mark.
+    /// Starts a paragraph with a one-column symbol as its bullet.
     pub(in crate::tui) fn bullet(
         &mut self,
         role: StyleRole,
@@ -112,7 +112,7 @@ impl Doc {
         self.line(0, 2).put(role, format!("{symbol} {text}"))
     }
 
-    /// An empty line, unless the page is empty or ends in one.
+    /// Adds a blank line, unless the document is empty or already ends with one.
     pub(in crate::tui) fn blank_line(&mut self) -> &mut Self {
         match self.blocks.last() {
             None => self,
@@ -125,7 +125,7 @@ impl Doc {
         self.blank_line().text(StyleRole::Accent, text)
     }
 
-    /// A label, and beside it a value.
+    /// Starts a paragraph with a label and a value beside it.
     pub(in crate::tui) fn field(
         &mut self,
         label: impl Display,
@@ -166,7 +166,7 @@ impl Doc {
     }
 }
 
-/// A long label pushes its value along, and is never cut.
+/// Pads a field's label. A long label is never truncated, and moves the value to the right.
 fn label_span(label: impl Display) -> StyledSpan {
     let label = SafeText::from(label.to_string());
     StyledSpan::padded(StyleRole::Dim, &label, LABEL_WIDTH.max(label.width() + 1))

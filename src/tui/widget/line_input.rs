@@ -1,4 +1,4 @@
-//! One line of text that the user types.
+//! A single-line text input.
 
 use crossterm::event::KeyCode;
 use keyring_format::{SafeText, is_invisible};
@@ -11,13 +11,14 @@ use super::canvas::Canvas;
 use super::doc::StyledSpan;
 use crate::settings::{Key, StyleRole};
 
-/// The text never outgrows its first allocation, so a passphrase leaves no copy behind.
+/// The maximum length in bytes. The buffer never reallocates, so it leaves no copy of a passphrase.
 const CAPACITY: usize = 4096;
 
-/// It keeps no history and is wiped on drop, which is why it is not the text area.
+/// A text input that is safe for passphrases. Unlike `TextArea`, it keeps no undo history and is
+/// wiped on drop.
 pub(in crate::tui) struct LineInput {
     text: Zeroizing<String>,
-    /// A byte offset.
+    /// The cursor's position, as a byte offset into `text`.
     cursor: usize,
     masked: bool,
 }
@@ -52,7 +53,8 @@ impl LineInput {
         self.insert(text);
     }
 
-    /// Line breaks become spaces, but for those at the end. A passphrase is otherwise kept exactly.
+    /// Inserts text at the cursor, without its trailing line breaks. A masked input keeps the rest
+    /// exactly. Otherwise line breaks and tabs become spaces, and invisible characters are dropped.
     pub(in crate::tui) fn insert(&mut self, text: &str) {
         for c in text.trim_end_matches(['\r', '\n']).chars() {
             let c = if c.is_whitespace() && c.is_control() && !self.masked { ' ' } else { c };
@@ -99,7 +101,7 @@ impl LineInput {
         canvas.write(area, &[span]);
     }
 
-    /// Draws with the terminal's cursor in it, scrolled so that the cursor is in sight.
+    /// Draws the text and places the terminal's cursor in it, scrolling to keep that visible.
     pub(in crate::tui) fn draw_focused(
         &self,
         canvas: &mut Canvas<'_>,

@@ -1,4 +1,4 @@
-//! A list to choose from, by a key of each item or by typing part of it.
+//! A menu whose items are chosen with the cursor, with a shortcut key or by filtering.
 
 use crossterm::event::KeyCode;
 use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
@@ -15,7 +15,7 @@ use crate::tui::input::Motion;
 pub(in crate::tui) struct Menu {
     intro: Doc,
     items: Vec<MenuItem>,
-    /// The items that the filter lets through, best first.
+    /// The indices of the items that match the filter, best match first.
     shown: Vec<usize>,
     cursor: usize,
     pub(in crate::tui) top: usize,
@@ -24,13 +24,13 @@ pub(in crate::tui) struct Menu {
 
 #[derive(Default)]
 pub(in crate::tui) struct MenuItem {
-    /// Chooses it in a menu without a filter, and is only shown in one with.
+    /// The shortcut key. In a menu with a filter it is displayed but does not choose the item.
     pub(in crate::tui) key: String,
     pub(in crate::tui) name: String,
     pub(in crate::tui) description: String,
-    /// The heading that it stands under.
+    /// The heading that the item is listed under.
     pub(in crate::tui) group: &'static str,
-    /// It does not work right now.
+    /// Whether the item is currently unavailable.
     pub(in crate::tui) dimmed: bool,
 }
 
@@ -69,7 +69,7 @@ impl Menu {
         self.filter.is_some()
     }
 
-    /// The chosen item's place among those given.
+    /// Returns the index, in the unfiltered list, of the item under the cursor.
     pub(in crate::tui) fn current(&self) -> Option<usize> {
         self.shown.get(self.cursor).copied()
     }
@@ -113,7 +113,7 @@ impl Menu {
         KeyOutcome::Unchanged
     }
 
-    /// The rows that it needs with nothing filtered out, so that typing does not resize it.
+    /// Returns the height of the unfiltered menu, so that typing does not resize it.
     pub(in crate::tui) fn height(&self, width: u16, max: u16) -> usize {
         let headings = self
             .items
@@ -123,7 +123,7 @@ impl Menu {
         self.header_height(width, max) + self.items.len() + headings
     }
 
-    /// Returns the first row shown.
+    /// Draws the menu, and returns its scroll position.
     pub(in crate::tui) fn draw(&self, canvas: &mut Canvas<'_>, frame: Rect, area: Rect) -> usize {
         let header = self.header_height(area.width, area.height);
         self.intro.draw(
@@ -189,7 +189,7 @@ impl Menu {
             + usize::from(!self.intro.is_empty() || self.filter.is_some())
     }
 
-    /// Places in `shown`, with a heading before each group unless the filter has mixed them.
+    /// Returns the rows to draw. Headings are left out while a filter reorders the items.
     fn rows(&self) -> Vec<Row> {
         let grouped = self.filter.as_ref().is_none_or(|filter| filter.text().is_empty());
         let (mut rows, mut group) = (Vec::new(), "");
@@ -203,7 +203,8 @@ impl Menu {
         rows
     }
 
-    /// A match in the name beats one in the description, where only whole stretches count.
+    /// Ranks the items by the filter: an exact name first, then a substring of the name, a
+    /// substring of the description, and last a fuzzy match of the name.
     fn refilter(&mut self) {
         let typed = self.filter.as_ref().map_or("", LineInput::text).trim();
         let pattern = |kind| Pattern::new(typed, CaseMatching::Ignore, Normalization::Smart, kind);

@@ -1,4 +1,4 @@
-//! Parts of the screen that know nothing of a keyring.
+//! Reusable widgets, which do not depend on the keyring.
 
 mod canvas;
 mod card_list;
@@ -30,7 +30,7 @@ pub(super) use timeline::{Scale, bar};
 /// What a key did to a widget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum KeyOutcome {
-    /// Its value is as it was, though a cursor may have moved.
+    /// The value did not change, although the cursor may have moved.
     Unchanged,
     Changed,
     Submitted,

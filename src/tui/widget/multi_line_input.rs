@@ -1,4 +1,4 @@
-//! Several lines of text that the user edits.
+//! A multi-line text input.
 
 use std::cell::Cell;
 
@@ -16,7 +16,8 @@ use crate::tui::input::Motion;
 
 const PAGE_SIZE: usize = 10;
 
-/// The text area edits, but does not draw: its text is foreign, and must go through `SafeText`.
+/// A wrapper that uses `TextArea` for editing only. It draws the text itself, because the text is
+/// untrusted and must pass through `SafeText`.
 #[derive(Default)]
 pub(in crate::tui) struct MultiLineInput {
     area: TextArea<'static>,
@@ -32,7 +33,7 @@ impl MultiLineInput {
         self.area.lines().join("\n").into()
     }
 
-    /// A terminal sends each line break of a paste as a carriage return.
+    /// Inserts text and normalises its line breaks, which terminals paste as carriage returns.
     pub(in crate::tui) fn insert(&mut self, text: &str) {
         self.area.insert_str(text.replace("\r\n", "\n").replace('\r', "\n"));
     }
@@ -62,7 +63,8 @@ impl MultiLineInput {
         (0..times).for_each(|_| self.area.move_cursor(direction));
     }
 
-    /// Lines are numbered, since problems name them. Only the cursor's line scrolls sideways.
+    /// Draws the text with line numbers, which error messages refer to. Only the cursor's line
+    /// scrolls horizontally.
     pub(in crate::tui) fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, placeholder: &str) {
         let (lines, DataCursor(line_at, column)) = (self.area.lines(), self.area.cursor());
         let digits = lines.len().to_string().len().max(2);

@@ -1,10 +1,10 @@
-//! A file's path, typed with completion.
+//! A text input for a file path, with Tab completion.
 
 use std::path::{Path, PathBuf, is_separator};
 
 use super::line_input::LineInput;
 
-/// Enough names to pick from, and few enough to filter at every key.
+/// The most names read from one folder, which keeps filtering fast on every key press.
 const MAX_NAMES: usize = 20_000;
 
 #[derive(Default)]
@@ -13,7 +13,7 @@ pub(super) struct PathInput {
     /// The folder that `names` are in, as it was typed.
     listed: Option<String>,
     names: Vec<String>,
-    /// While Tab steps through the names: what was typed before it did, and the step.
+    /// While Tab cycles through the candidates: the text typed before, and the current index.
     cycling: Option<(String, usize)>,
 }
 
@@ -22,7 +22,7 @@ impl PathInput {
         Self { edit: LineInput::with(text), ..Self::default() }
     }
 
-    /// The folder whose names are needed and not yet here.
+    /// Returns the typed folder if its names have not been loaded yet.
     pub(super) fn folder_to_list(&self) -> Option<&str> {
         Some(self.typed().0).filter(|folder| self.listed.as_deref() != Some(folder))
     }
@@ -31,7 +31,7 @@ impl PathInput {
         (self.listed, self.names) = (Some(folder), names);
     }
 
-    /// The names that go on from what was typed, and the one that Tab is on.
+    /// Returns the names that start with the typed text, and the index that Tab has reached.
     pub(super) fn candidates(&self) -> (Vec<&str>, Option<usize>) {
         let start = self.typed().1;
         let fits = |name: &&str| {
@@ -46,7 +46,8 @@ impl PathInput {
         (names.collect(), self.cycling.as_ref().map(|(_, current)| *current))
     }
 
-    /// Types as much as all candidates share, or else steps to the next. False if there is nothing to add.
+    /// Completes to the candidates' common prefix, or else cycles to the next candidate. Returns
+    /// false if there is nothing to complete.
     pub(super) fn complete(&mut self) -> bool {
         let ((folder, start), (names, current)) = (self.typed(), self.candidates());
         let Some(first) = names.first().filter(|_| current.is_some() || !names.contains(&start))
@@ -69,7 +70,7 @@ impl PathInput {
         true
     }
 
-    /// Keeps the name that Tab is on.
+    /// Stops cycling and keeps the current candidate.
     pub(super) fn accept_candidate(&mut self) {
         self.cycling = None;
     }
@@ -80,7 +81,7 @@ impl PathInput {
     }
 }
 
-/// A typed path, with `~` for the home folder and without the quotes of a dragged file.
+/// Expands `~` to the home folder, and removes the quotes that terminals put around a dragged file.
 pub(in crate::tui) fn expand(typed: &str) -> PathBuf {
     let quoted = |quote| typed.trim().strip_prefix(quote)?.strip_suffix(quote);
     let path = Path::new(quoted('\'').or_else(|| quoted('"')).unwrap_or(typed));
@@ -90,7 +91,8 @@ pub(in crate::tui) fn expand(typed: &str) -> PathBuf {
     }
 }
 
-/// The names in a typed folder, with `/` after each folder. This reads the disk.
+/// Lists a folder, adding `/` to each subfolder's name. This reads the disk, so call it on a
+/// worker.
 pub(in crate::tui) fn list_names(folder: &str) -> Vec<String> {
     let files = expand(if folder.is_empty() { "." } else { folder })
         .read_dir()

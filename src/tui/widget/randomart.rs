@@ -1,4 +1,4 @@
-//! A fingerprint as a picture: the path of a bishop that moves by two bits at a time.
+//! A fingerprint as randomart, drawn with OpenSSH's "drunken bishop" algorithm.
 
 use keyring_format::Fingerprint;
 
@@ -7,10 +7,10 @@ use crate::settings::StyleRole;
 
 const WIDTH: usize = 17;
 const HEIGHT: usize = 9;
-/// By number of visits, as OpenSSH draws them.
+/// The symbol for a cell, indexed by how often it was visited, as in OpenSSH.
 const SYMBOLS: &[u8] = b" .o+=*BOX@%&#/^";
 
-/// The picture's rows, with its border.
+/// Returns the rows of the randomart, including its border.
 pub(in crate::tui) fn randomart(fingerprint: Fingerprint) -> Vec<Vec<StyledSpan>> {
     let start = (WIDTH / 2, HEIGHT / 2);
     let (mut visits, mut position) = ([[0; WIDTH]; HEIGHT], start);

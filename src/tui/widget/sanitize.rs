@@ -1,11 +1,11 @@
-//! The last pass over a frame, which holds for every widget whatever it drew.
+//! A final pass over each frame, which applies whatever the widgets drew.
 
 use keyring_format::SafeText;
 use ratatui::buffer::Buffer;
 
 use crate::settings::Settings;
 
-/// Lets no hidden character through, and in ASCII mode nothing but ASCII.
+/// Replaces control and invisible characters, and in ASCII mode every non-ASCII character.
 pub(in crate::tui) fn sanitize_frame(buffer: &mut Buffer, settings: &Settings) {
     for cell in &mut buffer.content {
         let symbol = cell.symbol();

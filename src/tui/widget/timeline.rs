@@ -1,14 +1,14 @@
-//! Time and amounts, drawn as lines.
+//! Timelines for validity windows, and bars for the size of a finding.
 
 use keyring_format::{Time, Window, WindowState};
 
 use super::doc::StyledSpan;
 use crate::settings::StyleRole;
 
-/// The widest line between a window's dates.
+/// The maximum width of the line between a window's dates.
 const MAX_LINE_WIDTH: usize = 48;
 
-/// A stretch of time laid over some columns.
+/// A mapping from a time range to columns.
 #[derive(Clone, Copy)]
 pub(in crate::tui) struct Scale {
     pub(in crate::tui) from: Time,
@@ -17,7 +17,7 @@ pub(in crate::tui) struct Scale {
 }
 
 impl Scale {
-    /// The column of `time`, or the nearest one.
+    /// Returns the column of `time`, clamped to the range.
     pub(in crate::tui) fn column(self, time: Time) -> usize {
         let (offset, span) =
             (time.unix() - self.from.unix(), (self.to.unix() - self.from.unix()).max(1));
@@ -25,7 +25,7 @@ impl Scale {
         ((offset.clamp(0, span) * last + span / 2) / span) as usize
     }
 
-    /// A line that is heavy up to `end`, with a mark at `now`.
+    /// Returns a line that is thick up to `end`, with a tick at `now`.
     pub(in crate::tui) fn until(self, end: Time, now: Time, role: StyleRole) -> Vec<StyledSpan> {
         let (end, now) = (self.column(end), self.column(now));
         let cell = |index| match index {
@@ -38,7 +38,7 @@ impl Scale {
     }
 }
 
-/// Both dates of a window, and between or beside them where `now` lies.
+/// Returns a validity window's two dates, with a dot that shows where `now` lies.
 pub(super) fn window(window: Window, now: Time, width: usize) -> Vec<StyledSpan> {
     let date = |bound: Option<Time>, open: &str| bound.map_or_else(|| open.to_owned(), Time::date);
     let (from, to) = (date(window.from, "no start"), date(window.to, "no end"));
@@ -76,7 +76,8 @@ pub(super) fn window(window: Window, now: Time, width: usize) -> Vec<StyledSpan>
     }
 }
 
-/// Bits as a bar with one cell for each doubling, since 33 of them already tell all people apart.
+/// Returns the filled and empty parts of a bar for `bits`. The scale is logarithmic, because small
+/// values matter: 33 bits are enough to identify any person.
 pub(in crate::tui) fn bar(bits: u64, role: StyleRole) -> [StyledSpan; 2] {
     const CELLS: usize = 10;
     let filled = bits.checked_ilog2().map_or(0, |log| (log as usize + 1).min(CELLS));

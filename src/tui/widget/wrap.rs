@@ -1,4 +1,4 @@
-//! Breaking a [`Doc`] into the lines that are in sight.
+//! Wrapping a [`Doc`] into lines, and drawing the visible ones.
 
 use ratatui::layout::Rect;
 use unicode_segmentation::UnicodeSegmentation;
@@ -12,7 +12,8 @@ use crate::settings::StyleRole;
 type Line = Vec<StyledSpan>;
 
 impl Doc {
-    /// Draws from line `top`, or from less if that is past the end. Returns the top and whether more follows.
+    /// Draws from line `top`, clamped so as not to scroll past the end. Returns the clamped value
+    /// and whether more lines follow.
     pub(in crate::tui) fn draw(
         &self,
         canvas: &mut Canvas<'_>,
@@ -28,7 +29,7 @@ impl Doc {
         (top, lines.len() > top + height)
     }
 
-    /// Draws inside a frame, whose border then says if there is more to scroll to.
+    /// Like [`Doc::draw`], and shows on the border of `frame` whether there is more to scroll to.
     pub(in crate::tui) fn draw_in(
         &self,
         canvas: &mut Canvas<'_>,
@@ -46,7 +47,7 @@ impl Doc {
         top
     }
 
-    /// The lines that it takes at this width, counting no further than `max`.
+    /// Returns the number of lines at this width, up to `max`.
     pub(in crate::tui) fn height(&self, width: u16, max: u16) -> usize {
         self.lines(width.into(), max.into()).len().min(max.into())
     }
@@ -106,7 +107,7 @@ fn fingerprint(
     ]
 }
 
-/// Breaks at a space, or inside a word that is too long for a line of its own.
+/// Wraps at spaces, and inside a word only if it is longer than a line.
 fn wrap(paragraph: &Paragraph, width: usize, max: usize, lines: &mut Vec<Line>) {
     let mut indent = paragraph.indent.min(width / 2);
     let hanging_indent = paragraph.hanging_indent.min(width / 2);
@@ -120,7 +121,7 @@ fn wrap(paragraph: &Paragraph, width: usize, max: usize, lines: &mut Vec<Line>) 
         line.push(cell);
         used += cell.1.width();
         while used > width && line.len() > 1 {
-            // A space within the hanging label would leave the label alone on its line.
+            // Breaking within the hanging indent would leave the label alone on its line.
             let space = line
                 .iter()
                 .rposition(|(_, text)| *text == " ")

@@ -1,4 +1,4 @@
-//! What an input holds, planned and put into words on a worker.
+//! Planning an import and describing each item for the preview. This runs on a worker thread.
 
 use rayon::prelude::*;
 
@@ -9,26 +9,27 @@ use crate::settings::StyleRole;
 use crate::tui::content;
 use crate::tui::widget::Doc;
 
+/// An input, the plan for importing it, and the cards that the preview shows.
 pub(super) struct PlannedImport {
     pub(super) input: ImportInput,
-    /// Of the ticked items that are not locked or sealed.
+    /// The plan for the ticked items, apart from locked or sealed ones.
     pub(super) plan: Plan,
     pub(super) cards: Vec<Card>,
 }
 
-/// One thing to show.
+/// One block of the preview.
 pub(super) struct Card {
     pub(super) kind: CardKind,
     pub(super) doc: Doc,
-    /// Whether it would bring a known name with another key, or known keys with other text.
+    /// Whether the item has a known name with a different key, or known keys with different text.
     pub(super) has_warning: bool,
 }
 
-/// Items are counted as in the intake.
+/// What a card describes. The numbers are indices into the input's items.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum CardKind {
     Item(usize),
-    /// An item that takes a passphrase to look into.
+    /// A locked or sealed item, which must be decrypted before it can be planned.
     Encrypted(usize),
     Problems,
 }
@@ -75,7 +76,8 @@ impl PlannedImport {
         Ok(Self { input, plan, cards })
     }
 
-    /// An input with nothing in it needs no preview.
+    /// Turns an input with no items and one problem into that error, so that no empty preview
+    /// opens. A damaged block still gets a preview.
     pub(super) fn require_items(self) -> Result<Self> {
         match (self.input.items.as_slice(), self.input.problems.as_slice()) {
             ([], [only]) if only.kind != ProblemKind::Damaged => Err(only.clone()),

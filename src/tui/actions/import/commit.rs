@@ -1,4 +1,4 @@
-//! Carrying out a preview's plan.
+//! Committing the plan that a preview showed.
 
 use super::drop_folder::{DroppedFile, offer_to_delete};
 use crate::keyring::{Imported, InputItem, Outcome, Plan};
@@ -8,7 +8,7 @@ use crate::tui::app::App;
 use crate::tui::dialog::TextDialog;
 use crate::tui::widget::Doc;
 
-/// What the user must confirm on its own about these items, if anything.
+/// Returns a warning that needs separate confirmation, if the items include a secret or a backup.
 pub(super) fn secret_warning<'a>(
     items: impl Iterator<Item = &'a InputItem>,
 ) -> Option<&'static str> {
@@ -23,7 +23,8 @@ pub(super) fn secret_warning<'a>(
     })
 }
 
-/// `dropped` are files that hold nothing beyond this plan.
+/// Commits the plan, after confirming `warning` if there is one. Then offers to delete `dropped`,
+/// so those files must hold no item that the plan leaves out.
 pub(super) fn commit(
     app: &mut App,
     plan: Plan,

@@ -1,4 +1,4 @@
-//! Opening the locked and sealed items of a preview.
+//! Decrypting the locked and sealed items of a preview.
 
 use keyring_format::Item;
 
@@ -13,7 +13,8 @@ use crate::tui::widget::{Doc, Field, Form};
 
 const PASSPHRASE: &str = "Its passphrase";
 
-/// Opens the first such item and every other that the same key opens, and goes on with what is then found.
+/// Decrypts the first encrypted item and any others that the same key or passphrase opens, then
+/// calls `then` with the new plan.
 pub(super) fn decrypt_next(
     app: &mut App,
     input: ImportInput,
@@ -51,7 +52,7 @@ pub(super) fn decrypt_next(
     }
 }
 
-/// A lone message with no key in it is shown as text instead.
+/// Opens the sealed items. A single sealed message that contains no key is shown as text.
 fn unseal(app: &mut App, input: ImportInput, then: impl FnOnce(&mut App, PlannedImport) + 'static) {
     let only = input.only_item().cloned();
     let work = move |keyring: &Keyring, unlock: &dyn Unlock| {

@@ -1,4 +1,4 @@
-//! The files of the drop folder that a preview came from, and deleting them afterwards.
+//! Reading files from the drop folder, and deleting them after they have been imported.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ use crate::tui::app::App;
 use crate::tui::dialog::TextDialog;
 use crate::tui::widget::Doc;
 
-/// A plain file, and what it held when it was read.
+/// A regular file, with the hash of its content at the time it was read.
 #[derive(Clone)]
 pub(super) struct DroppedFile {
     path: PathBuf,
@@ -21,8 +21,8 @@ pub(super) struct DroppedFile {
 }
 
 impl DroppedFile {
-    /// Adds what is at `path` to `input`. A folder gives `None`: it may hold other files too,
-    /// which importing passes over, so it is never deleted.
+    /// Adds the file or folder at `path` to `input`. Returns `None` for a folder, which is never
+    /// deleted because it may hold files that the import skips.
     pub(super) fn read(path: &Path, input: &mut ImportInput, progress: &Progress) -> Option<Self> {
         if !path.is_file() {
             input.add_path(path, progress);
@@ -33,7 +33,7 @@ impl DroppedFile {
         Some(Self { path: path.to_owned(), content: ContentHash::of(bytes.expose()) })
     }
 
-    /// Whether it is gone. A file that holds something else by now is left alone.
+    /// Deletes the file unless its content has changed, and returns whether it is gone.
     fn delete(&self) -> Result<bool> {
         let path = &self.path;
         if !path.is_file() {

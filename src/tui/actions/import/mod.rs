@@ -1,4 +1,4 @@
-//! From pasted text or files to the preview, and from there into the keyring.
+//! Importing pasted text or files, by way of a preview.
 
 mod cards;
 mod commit;
@@ -27,7 +27,7 @@ const PATH: &str = "File or folder";
 
 pub(in crate::tui) fn preview_paste(app: &mut App, text: &str) {
     let text = Zeroizing::new(text.to_owned());
-    // A dialog that is open did not ask for this, so it stays.
+    // Any open dialog is unrelated to this paste, so it stays open.
     app.spawn_query(
         "Reading",
         move |keyring| plan_text(keyring, &text),
@@ -77,7 +77,7 @@ fn plan_paths(keyring: &Keyring, paths: &[PathBuf]) -> Result<PlannedImport> {
     PlannedImport::new(keyring, input)?.require_items()
 }
 
-/// A challenge or a proof goes where it belongs, and anything else to the preview.
+/// Opens the preview. A single challenge or proof goes to proof of possession instead.
 fn show(app: &mut App, planned: PlannedImport, dropped: Vec<DroppedFile>) {
     match planned.input.only_item() {
         Some(Item::Challenge(bytes)) => possession::prove(app, bytes.clone()),

@@ -1,4 +1,4 @@
-//! A box to paste into and edit, with what it holds shown under it.
+//! A dialog for pasting and editing text, with a live summary of the items found in it.
 
 use crossterm::event::KeyCode;
 use keyring_format::Item;
@@ -25,7 +25,7 @@ struct PasteBox {
     title: &'static str,
     placeholder: &'static str,
     lines: MultiLineInput,
-    /// It holds the clipboard's text as that was, which a paste then replaces.
+    /// Set while the box holds the clipboard's text unedited. A paste then replaces that text.
     is_prefilled: bool,
     result: Doc,
 }
@@ -59,7 +59,7 @@ pub(in crate::tui::actions) fn paste_box(
     );
 }
 
-/// Has a worker say what the text now holds.
+/// Updates the summary in the background.
 fn update_summary(app: &mut App, id: DialogId) {
     let Some(text) = app.dialogs.get::<PasteBox>(id).map(|open| open.lines.text()) else { return };
     app.tasks.discard(Queue::Preview);

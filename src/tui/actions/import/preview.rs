@@ -1,4 +1,4 @@
-//! What an import would do, with a tick for each item. Enter commits the very plan that is shown.
+//! The import preview, with a checkbox for each item. Enter commits exactly the plan shown.
 
 use std::collections::HashSet;
 
@@ -20,19 +20,19 @@ const WIDTH: u16 = 100;
 
 pub(super) struct PreviewDialog {
     input: ImportInput,
-    /// `None` while a changed tick is being planned.
+    /// The plan, or `None` while it is being recomputed after a checkbox changed.
     plan: Option<Plan>,
     cards: Vec<Card>,
     unticked: HashSet<usize>,
     card_list: CardList,
     summary: Doc,
     error: Option<Problem>,
-    /// The files of the drop folder that it came from.
+    /// The files in the drop folder that the input was read from.
     dropped: Vec<DroppedFile>,
 }
 
 impl PreviewDialog {
-    /// Asks for a passphrase at once only if nothing can be imported without one.
+    /// Opens the preview. It asks for a passphrase at once only if every item is encrypted.
     pub(super) fn open(app: &mut App, planned: PlannedImport, dropped: Vec<DroppedFile>) {
         let has_nothing_else = planned.plan.items.is_empty();
         let preview = Self::new(planned, dropped);
@@ -61,7 +61,7 @@ impl PreviewDialog {
         preview
     }
 
-    /// Unticked items keep the cards that they had.
+    /// Shows a new plan. Unticked items are not in it, so they keep their existing cards.
     fn set_plan(&mut self, planned: PlannedImport) {
         self.cards.retain(
             |card| matches!(card.kind, CardKind::Item(index) if self.unticked.contains(&index)),
@@ -126,7 +126,7 @@ impl PreviewDialog {
 
     fn import(&mut self) -> Response {
         match self.plan.clone() {
-            // A refused plan is out of date, so Enter first shows the new one.
+            // A plan that failed to commit is out of date, so Enter first shows a new one.
             _ if self.error.take().is_some() => self.plan_again(),
             None => self.plan_again(),
             Some(plan)
@@ -153,7 +153,7 @@ impl PreviewDialog {
         }
     }
 
-    /// A preview of what that brings to light takes this one's place.
+    /// Returns a callback that decrypts the next encrypted item and replaces this preview.
     fn decrypt_next(&self) -> Callback {
         let (input, dropped) = (self.input.clone(), self.dropped.clone());
         callback(move |app| {

@@ -1,4 +1,4 @@
-//! How a form looks.
+//! Drawing a form.
 
 use keyring_format::SafeText;
 use ratatui::layout::Rect;
@@ -9,7 +9,7 @@ use crate::settings::StyleRole;
 use crate::tui::widget::canvas::{Canvas, ClickTarget};
 use crate::tui::widget::doc::{Doc, StyledSpan};
 
-/// Rows kept for a path's completions, so that the form does not jump as they come and go.
+/// The rows reserved for path completions, so that the form keeps its height as they change.
 const CANDIDATE_ROWS: usize = 6;
 
 impl Form {
@@ -20,7 +20,7 @@ impl Form {
         self.intro_height(width, max) + self.shown().count() + under + usize::from(under > 0)
     }
 
-    /// Returns the first line of the note that is shown.
+    /// Draws the form, and returns the scroll position of its note.
     pub(in crate::tui) fn draw(&self, canvas: &mut Canvas<'_>, frame: Rect, area: Rect) -> usize {
         let count = self.shown().count();
         let intro = self
@@ -91,7 +91,7 @@ impl Form {
     }
 }
 
-/// Every option side by side if they fit, and else the chosen one between arrows.
+/// Lays out all options side by side if they fit, and otherwise only the chosen one.
 fn choice(options: &[SafeText], chosen: usize, width: usize) -> Vec<StyledSpan> {
     let option = |(index, option)| {
         if index == chosen {

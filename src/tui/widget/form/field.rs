@@ -50,7 +50,7 @@ impl Field {
         )
     }
 
-    /// A choice that starts at no.
+    /// Creates a yes/no choice that defaults to no.
     pub(in crate::tui) fn switch(label: &'static str) -> Self {
         Self::choice(label, ["no", "yes"], 0)
     }
@@ -59,7 +59,7 @@ impl Field {
         Self { required: true, ..self }
     }
 
-    /// Shown while the field is empty.
+    /// Sets the placeholder that is shown while the field is empty.
     pub(in crate::tui) fn hint(self, placeholder: &'static str) -> Self {
         Self { placeholder, ..self }
     }

@@ -1,4 +1,4 @@
-//! A few labelled fields, with a note under them that may follow what is typed.
+//! A form: an introduction, labelled fields, and a note that can change as the user types.
 
 mod draw;
 mod field;
@@ -18,14 +18,14 @@ use super::path_input::{PathInput, expand};
 use crate::settings::Key;
 use crate::tui::input::Motion;
 
-/// Fields are found by their labels.
+/// The state of a form. Its fields are looked up by label.
 pub(in crate::tui) struct Form {
     pub(in crate::tui) intro: Doc,
     pub(in crate::tui) note: Doc,
     pub(in crate::tui) error: Option<SafeText>,
-    /// The first line of the note that is shown.
+    /// The scroll position of the note.
     pub(in crate::tui) top: usize,
-    /// What Enter does, in a word or two.
+    /// The footer's label for the Enter key.
     verb: &'static str,
     fields: Vec<Field>,
     focus: usize,
@@ -59,14 +59,14 @@ impl Form {
         self.choice(label) == 1
     }
 
-    /// Puts `field` in the place of the one with its label.
+    /// Replaces the field that has the same label as `field`.
     pub(in crate::tui) fn replace(&mut self, field: Field) {
         if let Some(old) = self.fields.iter_mut().find(|old| old.label == field.label) {
             *old = field;
         }
     }
 
-    /// A field that is not shown reads as empty.
+    /// Shows or hides a field. A hidden field reads as empty.
     pub(in crate::tui) fn show(&mut self, label: &str, shown: bool) {
         self.fields
             .iter_mut()
@@ -74,7 +74,7 @@ impl Form {
             .for_each(|field| field.shown = shown);
     }
 
-    /// Shows why it was refused. A masked field cannot be corrected, so it starts again.
+    /// Shows an error and clears the masked fields, whose text the user cannot see to correct.
     pub(in crate::tui) fn show_error(&mut self, cause: SafeText) {
         self.error = Some(cause);
         for (index, field) in self.fields.iter_mut().enumerate().rev() {
@@ -87,7 +87,7 @@ impl Form {
         }
     }
 
-    /// Moves the cursor to a field, and steps a choice that already has it.
+    /// Focuses a field. Clicking a choice that already has the focus selects its next option.
     pub(in crate::tui) fn click(&mut self, index: usize) -> KeyOutcome {
         match self.fields.get(index).filter(|field| field.shown) {
             Some(field) if index == self.focus && field.edit().is_none() => {
@@ -99,7 +99,7 @@ impl Form {
         KeyOutcome::Unchanged
     }
 
-    /// The folder whose names the path under the cursor needs.
+    /// Returns the folder that must be listed to complete the focused path field, if any.
     pub(in crate::tui) fn folder_to_list(&self) -> Option<&str> {
         self.focused_path()?.folder_to_list()
     }
@@ -170,7 +170,8 @@ impl Form {
         KeyOutcome::Unchanged
     }
 
-    /// The other fields that are shown, starting after the cursor's and wrapping round.
+    /// Returns the indices of the other visible fields, from the one after the focus, wrapping
+    /// around.
     fn others(&self) -> std::vec::IntoIter<usize> {
         let after = (self.focus + 1..self.fields.len()).chain(0..self.focus);
         after.filter(|&index| self.fields[index].shown).collect::<Vec<_>>().into_iter()
