@@ -25,7 +25,7 @@ use crate::error::{Problem, ProblemKind, Result};
 pub fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().collect();
     if crate::clipboard::is_holder() {
-        return crate::clipboard::hold().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+        return crate::clipboard::run_holder().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     let Cli { global, command } = match parse(&arguments) {
         Ok(cli) => cli,

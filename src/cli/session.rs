@@ -44,7 +44,7 @@ impl Session {
     /// Opens the keyring with the review policy of the settings, for a command that gives advice.
     pub fn reviewing_keyring(&self, reply: &mut Reply) -> Result<Keyring> {
         let settings = Settings::load();
-        settings.mistakes().iter().for_each(|mistake| reply.warn(format!("Settings: {mistake}")));
+        settings.problems().iter().for_each(|problem| reply.warn(format!("Settings: {problem}")));
         Ok(self.keyring()?.with_default_policy(settings.policy()))
     }
 

@@ -66,7 +66,7 @@ pub fn is_holder() -> bool {
 }
 
 /// Runs the holder: puts standard input on the clipboard and stays for as long as it is needed.
-pub fn hold() -> Result<(), Problem> {
+pub fn run_holder() -> Result<(), Problem> {
     // A new session keeps the process alive when the terminal closes.
     #[cfg(unix)]
     let _ = rustix::process::setsid();

@@ -6,7 +6,7 @@ mod osc52;
 use std::env;
 use std::time::Duration;
 
-pub use holder::{hold, is_holder};
+pub use holder::{is_holder, run_holder};
 pub(crate) use osc52::sequence;
 
 use crate::error::{Problem, ProblemKind};
@@ -31,7 +31,7 @@ pub(crate) enum Sensitivity {
 }
 
 /// Copies public text so that it is still there after this process has ended.
-pub fn copy_and_leave(text: &str) -> Result<Copied, Problem> {
+pub fn copy_persistently(text: &str) -> Result<Copied, Problem> {
     let desktop_error = match copy_to_desktop(text, Sensitivity::Public) {
         Ok(()) => return Ok(Copied::Desktop),
         Err(problem) => problem,

@@ -35,14 +35,14 @@ pub struct Settings {
     pub(crate) color: bool,
     policy: Policy,
     path: Option<PathBuf>,
-    mistakes: Vec<Problem>,
+    problems: Vec<Problem>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let mut theme = Theme::default();
         let (name, text) = theme::BUILT_IN[0];
-        let mistakes = apply_theme_file(&mut theme, &TomlFile::new(name, text));
+        let problems = apply_theme_file(&mut theme, &TomlFile::new(name, text));
         Self {
             theme,
             keymap: Keymap::default(),
@@ -53,7 +53,7 @@ impl Default for Settings {
             color: true,
             policy: Policy::Standard,
             path: None,
-            mistakes,
+            problems,
         }
     }
 }
@@ -84,8 +84,8 @@ impl Settings {
     }
 
     /// The errors in the settings and theme files, each with its file name and line.
-    pub fn mistakes(&self) -> &[Problem] {
-        &self.mistakes
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
     }
 
     pub(crate) fn file_name(&self) -> String {
@@ -127,11 +127,11 @@ impl Settings {
         let mut settings = Self { path: Some(path.to_owned()), ..Self::default() };
         match TomlFile::read(path) {
             Ok(Some(file)) => {
-                let mistakes = file.apply_each(|setting| settings.apply(&setting));
-                settings.mistakes.extend(mistakes);
+                let problems = file.apply_each(|setting| settings.apply(&setting));
+                settings.problems.extend(problems);
             }
             Ok(None) => {}
-            Err(problem) => settings.mistakes.push(problem),
+            Err(problem) => settings.problems.push(problem),
         }
         settings
     }
@@ -139,9 +139,9 @@ impl Settings {
     fn apply(&mut self, setting: &Setting<'_>) -> Result<(), String> {
         match (setting.table, setting.name) {
             ("", "theme") => {
-                let (theme, mistakes) = self.find_theme(setting.text()?)?;
+                let (theme, problems) = self.find_theme(setting.text()?)?;
                 self.theme = theme;
-                self.mistakes.extend(mistakes);
+                self.problems.extend(problems);
             }
             ("", "policy") => {
                 self.policy = match setting.text()? {
@@ -194,12 +194,12 @@ impl Settings {
             ));
         }
         let mut theme = Self::default().theme;
-        let mistakes = built_in
+        let problems = built_in
             .iter()
             .chain(&own)
             .flat_map(|file| apply_theme_file(&mut theme, file))
             .collect();
-        Ok((theme, mistakes))
+        Ok((theme, problems))
     }
 
     fn themes_folder(&self) -> Option<PathBuf> {

@@ -11,12 +11,12 @@ fn read(config: &str, theme: &str) -> (Settings, Vec<String>) {
     fs::write(folder.path().join("config.toml"), config).unwrap();
     let settings = Settings::read(&folder.path().join("config.toml"));
     let prefix = folder.path().display().to_string();
-    let mistakes = settings
-        .mistakes()
+    let problems = settings
+        .problems()
         .iter()
-        .map(|mistake| mistake.message.as_str().replace(&prefix, "").replace('\\', "/"));
-    let mistakes = mistakes.collect();
-    (settings, mistakes)
+        .map(|problem| problem.message.as_str().replace(&prefix, "").replace('\\', "/"));
+    let problems = problems.collect();
+    (settings, problems)
 }
 
 fn action(settings: &Settings, key: &str) -> Option<Action> {
@@ -26,8 +26,8 @@ fn action(settings: &Settings, key: &str) -> Option<Action> {
 #[test]
 fn the_file_overrides_the_defaults() {
     let config = "theme = 'mine'\npolicy = 'anonymous'\n[colors]\nbad = '#010203'\n[keys]\ncopy = ['c', 'f2']\nquit = []";
-    let (settings, mistakes) = read(config, "good = 'blue'");
-    assert_eq!(mistakes, [""; 0]);
+    let (settings, problems) = read(config, "good = 'blue'");
+    assert_eq!(problems, [""; 0]);
     assert_eq!(settings.policy(), Policy::Anonymous);
     let colors = [StyleRole::Good, StyleRole::Bad, StyleRole::Caution]
         .map(|role| settings.theme.style(role).fg.unwrap());
@@ -40,9 +40,9 @@ fn the_file_overrides_the_defaults() {
 #[test]
 fn an_invalid_setting_is_reported_with_its_line_and_keeps_the_default() {
     let config = "theme = 'mine'\nmouse = 1\nascii = true\n[keys]\ncopy = 'hyper-y'\npaste = 'z'\nverify = 'z'\nfly = 'f'";
-    let (settings, mistakes) = read(config, "\ngood = 'greenish'");
+    let (settings, problems) = read(config, "\ngood = 'greenish'");
     assert_eq!(
-        mistakes,
+        problems,
         [
             "/themes/mine.toml:2: \"greenish\" is no colour; write a name, 0 to 255, or #rrggbb",
             "/config.toml:2: mouse takes true or false",
@@ -61,8 +61,8 @@ fn an_invalid_setting_is_reported_with_its_line_and_keeps_the_default() {
 
 #[test]
 fn broken_toml_leaves_every_default() {
-    let (settings, mistakes) = read("ascii = true\n\ntheme = dark\n", "");
-    assert!(matches!(&mistakes[..], [one] if one.starts_with("/config.toml:3: ")), "{mistakes:?}");
+    let (settings, problems) = read("ascii = true\n\ntheme = dark\n", "");
+    assert!(matches!(&problems[..], [one] if one.starts_with("/config.toml:3: ")), "{problems:?}");
     assert!(!settings.ascii);
 }
 
@@ -75,7 +75,7 @@ fn a_bom_crlf_and_utf16_are_accepted() {
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, bytes).unwrap();
         let settings = Settings::read(file.path());
-        assert_eq!((settings.ascii, settings.mistakes()), (true, &[][..]));
+        assert_eq!((settings.ascii, settings.problems()), (true, &[][..]));
     }
 }
 
@@ -96,8 +96,8 @@ fn contrast(a: Option<Color>, b: Option<Color>) -> f64 {
 fn every_theme_with_its_own_background_has_enough_contrast() {
     for (name, min) in [("dark", 4.5), ("light", 4.5), ("color-blind", 4.5), ("high-contrast", 7.0)]
     {
-        let (theme, mistakes) = Settings::default().find_theme(name).unwrap();
-        assert_eq!(mistakes, []);
+        let (theme, problems) = Settings::default().find_theme(name).unwrap();
+        assert_eq!(problems, []);
         let base = theme.style(StyleRole::Text);
         for role in [
             StyleRole::Text,
@@ -140,7 +140,7 @@ fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
 #[test]
 fn the_default_theme_leaves_the_background_to_the_terminal() {
     let settings = Settings::default();
-    assert_eq!(settings.mistakes(), []);
+    assert_eq!(settings.problems(), []);
     let text = settings.theme.style(StyleRole::Text);
     assert_eq!(
         (text.fg, text.bg, settings.theme.style(StyleRole::Selected).bg),

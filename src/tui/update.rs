@@ -41,7 +41,7 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
         Event::Reply(reply) => app.tasks.finish(reply).into_iter().for_each(|then| then(app)),
         Event::Settings(settings) => {
             app.settings = *settings;
-            if app.settings.mistakes().is_empty() {
+            if app.settings.problems().is_empty() {
                 app.status.show(StyleRole::Good, "Read the changed settings.");
             } else {
                 app.status.dismiss();

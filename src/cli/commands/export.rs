@@ -120,7 +120,7 @@ fn copy(args: &PublicExport, session: &Session, reply: &mut Reply) -> Result<()>
                 "The clipboard takes only text. Use --as base64, or `keyloft export -o FILE`.",
             )
         })?;
-    let (clipboard, message) = match clipboard::copy_and_leave(&text)? {
+    let (clipboard, message) = match clipboard::copy_persistently(&text)? {
         Copied::Desktop => ("desktop", "Copied."),
         Copied::Terminal => {
             ("terminal", "Sent to the terminal. If it does not paste, use `keyloft export`.")

@@ -40,7 +40,7 @@ pub(super) fn about_review(app: &mut App) {
 pub(super) fn messages(app: &mut App) {
     let mut doc = Doc::default();
     for (heading, problems) in
-        [("Settings", app.settings.mistakes()), ("The keyring's files", &app.listing.damage)]
+        [("Settings", app.settings.problems()), ("The keyring's files", &app.listing.damage)]
     {
         if !problems.is_empty() {
             doc.heading(heading).append(content::problems(problems));

@@ -96,7 +96,7 @@ impl App {
             Action::Details => self.focus == Focus::List && list.current().is_some(),
             Action::Inbox => self.view != View::Inbox && self.listing.counts.waiting > 0,
             Action::Messages => {
-                !self.settings.mistakes().is_empty() || !self.listing.damage.is_empty()
+                !self.settings.problems().is_empty() || !self.listing.damage.is_empty()
             }
             Action::Paste | Action::Generate | Action::ImportFile => {
                 self.view == View::Keyring || list.current().is_none()

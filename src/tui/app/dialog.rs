@@ -8,7 +8,7 @@ use super::App;
 use crate::error::Problem;
 use crate::settings::Key;
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, KeyHint, StyledSpan};
 
 /// Code that runs on the app after the dialog's borrow of it has ended.
 pub(in crate::tui) type Callback = Box<dyn FnOnce(&mut App)>;
@@ -30,7 +30,7 @@ pub(in crate::tui) trait Dialog: Any {
 
     fn draw(&self, canvas: &mut Canvas<'_>, frame: Rect, area: Rect);
 
-    fn hints(&self) -> Vec<Hint>;
+    fn hints(&self) -> Vec<KeyHint>;
 
     fn key(&mut self, key: Key) -> Response;
 

@@ -23,12 +23,16 @@ pub(in crate::tui) struct Tasks<S> {
 pub(in crate::tui) enum Queue {
     /// Tasks that the user requested. They run in order, and a new one never replaces an older one.
     User,
+    /// Loading the entries.
     Listing,
+    /// Loading the signatures of the inbox or the audit.
     Reviews,
     Search,
+    /// Loading the detail pane.
     Detail,
     /// Tasks that update an open dialog while the user edits it.
     Preview,
+    /// Listing a folder for path completion, or reading the clipboard for the paste box.
     Folder,
 }
 

@@ -10,7 +10,7 @@ use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Callback, Dialog, Queue, Response, callback};
 use crate::tui::hint::with_hint;
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Doc, Form, Hint, KeyOutcome, StyledSpan, list_names};
+use crate::tui::widget::{Canvas, Doc, Form, KeyHint, KeyOutcome, StyledSpan, list_names};
 
 type Submit = Box<dyn Fn(&Form) -> Result<Callback>>;
 type Change = Box<dyn Fn(&mut Form) -> Option<Callback>>;
@@ -115,7 +115,7 @@ impl Dialog for FormDialog {
         canvas.geometry.dialog_top = Some(self.form.draw(canvas, frame, area));
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         self.form.hints()
     }
 

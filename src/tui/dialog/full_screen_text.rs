@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response};
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, KeyHint, StyledSpan};
 
 const PAGE_SIZE: usize = 20;
 
@@ -73,7 +73,7 @@ impl Dialog for FullScreenText {
         canvas.geometry.dialog_top = Some(top);
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         Vec::new()
     }
 

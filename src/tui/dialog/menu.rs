@@ -8,7 +8,7 @@ use super::{WIDTH, is_one_line};
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Callback, Dialog, Response};
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Doc, Hint, KeyOutcome, Menu, MenuItem, StyledSpan};
+use crate::tui::widget::{Canvas, Doc, KeyHint, KeyOutcome, Menu, MenuItem, StyledSpan};
 
 /// Wide enough for a line of help.
 const FILTERED_WIDTH: u16 = 100;
@@ -68,8 +68,12 @@ impl Dialog for MenuDialog {
         canvas.geometry.dialog_top = Some(self.menu.draw(canvas, frame, area));
     }
 
-    fn hints(&self) -> Vec<Hint> {
-        vec![Hint::new("enter", "choose"), Hint::new("↑↓", "move"), Hint::new("esc", "close")]
+    fn hints(&self) -> Vec<KeyHint> {
+        vec![
+            KeyHint::new("enter", "choose"),
+            KeyHint::new("↑↓", "move"),
+            KeyHint::new("esc", "close"),
+        ]
     }
 
     fn key(&mut self, key: Key) -> Response {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::present::qr::Qr;
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response};
-use crate::tui::widget::{Canvas, Doc, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, Doc, KeyHint, StyledSpan};
 
 /// Quiet zone widths to try, in modules. The standard requires four, but scanners accept two.
 const QUIET_ZONES: [usize; 2] = [4, 2];
@@ -130,7 +130,7 @@ impl Dialog for QrDialog {
         );
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         Vec::new()
     }
 

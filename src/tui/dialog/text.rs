@@ -10,7 +10,7 @@ use super::WIDTH;
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Callback, Dialog, Response};
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Doc, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, Doc, KeyHint, StyledSpan};
 
 const WIDE_WIDTH: u16 = 120;
 const PAGE_SIZE: usize = 15;
@@ -57,9 +57,9 @@ impl TextDialog {
         app.dialogs.open(self);
     }
 
-    fn buttons(&self) -> Vec<Hint> {
-        let buttons = self.buttons.iter().map(|(key, label, _)| Hint::new(key, label));
-        buttons.chain([Hint::new("esc", "close")]).collect()
+    fn buttons(&self) -> Vec<KeyHint> {
+        let buttons = self.buttons.iter().map(|(key, label, _)| KeyHint::new(key, label));
+        buttons.chain([KeyHint::new("esc", "close")]).collect()
     }
 
     fn button_rows(&self) -> u16 {
@@ -96,9 +96,9 @@ impl Dialog for TextDialog {
         }
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         let mut hints = self.buttons();
-        hints.extend((!self.all_visible.get()).then(|| Hint::new("↑↓", "scroll")));
+        hints.extend((!self.all_visible.get()).then(|| KeyHint::new("↑↓", "scroll")));
         hints
     }
 

@@ -12,7 +12,7 @@ use crate::model::EntryView;
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response, callback};
 use crate::tui::widget::{
-    Canvas, Doc, Hint, KeyOutcome, LineInput, StyledSpan, large_digits, randomart,
+    Canvas, Doc, KeyHint, KeyOutcome, LineInput, StyledSpan, large_digits, randomart,
 };
 
 const FINGERPRINT_BYTES: usize = 16;
@@ -248,16 +248,16 @@ impl Dialog for VerifyDialog {
         self.verdict().draw(canvas, Canvas::below(under, 2 * gap + 1), 0);
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         let mut hints =
-            Vec::from_iter((self.keys().len() > 1).then(|| Hint::new("tab", "next key")));
+            Vec::from_iter((self.keys().len() > 1).then(|| KeyHint::new("tab", "next key")));
         hints.extend(
             self.comparison
                 .difference
                 .is_none()
-                .then(|| Hint::new("enter", "I compared it by ear")),
+                .then(|| KeyHint::new("enter", "I compared it by ear")),
         );
-        hints.extend([Hint::new("ctrl-u", "clear"), Hint::new("esc", "close")]);
+        hints.extend([KeyHint::new("ctrl-u", "clear"), KeyHint::new("esc", "close")]);
         hints
     }
 

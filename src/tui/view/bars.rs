@@ -5,7 +5,7 @@ use ratatui::layout::{Margin, Rect};
 use crate::error::counted;
 use crate::settings::{ACTIONS, Action, StyleRole, View};
 use crate::tui::app::{App, Focus, Mode, Queue, SPINNER_INTERVAL};
-use crate::tui::widget::{Canvas, ClickTarget, Doc, Geometry, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, ClickTarget, Doc, Geometry, KeyHint, StyledSpan};
 
 /// The most rows that a status message covers. The `messages` action shows it in full.
 const MESSAGE_ROWS: u16 = 4;
@@ -134,7 +134,7 @@ fn notice(app: &App) -> Doc {
             "format:ndn  trust:own  is:expiring  signer:NAME"
         };
         doc.text(StyleRole::Dim, format!("Any text or fingerprint, or  {filters}"));
-    } else if let Some(problem) = app.settings.mistakes().first() {
+    } else if let Some(problem) = app.settings.problems().first() {
         doc.bullet(StyleRole::Caution, '!', problem);
     } else if !app.listing.damage.is_empty() {
         let files = counted(app.listing.damage.len(), "file", "files");
@@ -159,13 +159,21 @@ fn notice(app: &App) -> Doc {
 
 pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
     let hints = match (app.dialogs.top(), app.mode, app.focus) {
-        (Some(_), ..) if app.dialogs.is_waiting() => vec![Hint::new("esc", "cancel")],
+        (Some(_), ..) if app.dialogs.is_waiting() => vec![KeyHint::new("esc", "cancel")],
         (Some(dialog), ..) => dialog.hints(),
         (None, Mode::Pick, _) => {
-            vec![Hint::new("enter", "pick"), Hint::new("↑↓", "move"), Hint::new("esc", "cancel")]
+            vec![
+                KeyHint::new("enter", "pick"),
+                KeyHint::new("↑↓", "move"),
+                KeyHint::new("esc", "cancel"),
+            ]
         }
         (None, _, Focus::Search) => {
-            vec![Hint::new("enter", "keep"), Hint::new("↑↓", "move"), Hint::new("esc", "clear")]
+            vec![
+                KeyHint::new("enter", "keep"),
+                KeyHint::new("↑↓", "move"),
+                KeyHint::new("esc", "clear"),
+            ]
         }
         _ => suggestions(app, area.width.into(), &canvas.geometry),
     };
@@ -186,7 +194,7 @@ pub(super) fn footer(app: &App, canvas: &mut Canvas<'_>, area: Rect) {
 }
 
 /// Returns as many suggested actions as fit in `width`, with the palette, help and quit last.
-fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<Hint> {
+fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<KeyHint> {
     let is_visible = |action| action == Action::Details && drawn.detail_top.is_some();
     let offered = ACTIONS
         .iter()
@@ -196,7 +204,7 @@ fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<Hint> {
                 (spec.footer?, app.settings.keymap.keys(spec.action).next()?);
             Some((
                 priority,
-                Hint {
+                KeyHint {
                     key: key.to_string(),
                     label,
                     target: Some(ClickTarget::Action(spec.action)),
@@ -215,6 +223,6 @@ fn suggestions(app: &App, width: usize, drawn: &Geometry) -> Vec<Hint> {
     hints.into_iter().map(|(_, hint)| hint).collect()
 }
 
-fn hint_width(hint: &Hint) -> usize {
+fn hint_width(hint: &KeyHint) -> usize {
     hint.key.chars().count() + hint.label.len() + 3
 }

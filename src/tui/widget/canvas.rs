@@ -42,13 +42,13 @@ pub(in crate::tui) enum ClickTarget {
 }
 
 /// A key and what it does, for the footer.
-pub(in crate::tui) struct Hint {
+pub(in crate::tui) struct KeyHint {
     pub(in crate::tui) key: String,
     pub(in crate::tui) label: &'static str,
     pub(in crate::tui) target: Option<ClickTarget>,
 }
 
-impl Hint {
+impl KeyHint {
     /// Creates a hint for a dialog's key, which cannot be rebound.
     pub(in crate::tui) fn new(key: &str, label: &'static str) -> Self {
         Self { key: key.to_owned(), label, target: Key::parse(key).map(ClickTarget::Key) }

@@ -14,7 +14,7 @@ mod sanitize;
 mod timeline;
 mod wrap;
 
-pub(super) use canvas::{Canvas, ClickTarget, Geometry, Hint};
+pub(super) use canvas::{Canvas, ClickTarget, Geometry, KeyHint};
 pub(super) use card_list::CardList;
 pub(super) use doc::{Doc, StyledSpan};
 pub(super) use form::{Field, Form};

@@ -86,6 +86,13 @@ impl PlannedImport {
     }
 }
 
+impl CardKind {
+    /// Returns the index of the input item, if this card can be ticked.
+    pub(super) fn item(self) -> Option<usize> {
+        if let Self::Item(index) = self { Some(index) } else { None }
+    }
+}
+
 impl Card {
     fn without_warning(kind: CardKind, doc: Doc) -> Self {
         Self { kind, doc, has_warning: false }

@@ -15,7 +15,7 @@ use crate::tui::app::{App, Dialog, DialogId, Queue, Response, callback};
 use crate::tui::content;
 use crate::tui::hint::with_hint;
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, Doc, Hint, KeyOutcome, MultiLineInput, StyledSpan};
+use crate::tui::widget::{Canvas, Doc, KeyHint, KeyOutcome, MultiLineInput, StyledSpan};
 
 /// Longer text goes straight to the preview.
 const MAX_BYTES: usize = 1 << 20;
@@ -127,12 +127,12 @@ impl Dialog for PasteBox {
         self.result.draw_in(canvas, frame, Canvas::below(under, 1), 0);
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         vec![
-            Hint::new("enter", "preview"),
-            Hint::new("ctrl-j", "new line"),
-            Hint::new("ctrl-l", "clear"),
-            Hint::new("esc", "cancel"),
+            KeyHint::new("enter", "preview"),
+            KeyHint::new("ctrl-j", "new line"),
+            KeyHint::new("ctrl-l", "clear"),
+            KeyHint::new("esc", "cancel"),
         ]
     }
 

@@ -14,7 +14,7 @@ use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Callback, Dialog, Queue, Response, callback};
 use crate::tui::hint::with_hint;
 use crate::tui::input::Motion;
-use crate::tui::widget::{Canvas, CardList, Doc, Hint, StyledSpan};
+use crate::tui::widget::{Canvas, CardList, Doc, KeyHint, StyledSpan};
 
 const WIDTH: u16 = 100;
 
@@ -81,8 +81,8 @@ impl PreviewDialog {
         self.cards.iter().filter(|card| card.has_warning && self.is_ticked(card)).count()
     }
 
-    fn has(&self, matches: fn(&CardKind) -> bool) -> bool {
-        self.cards.iter().any(|card| matches(&card.kind))
+    fn has(&self, predicate: fn(&CardKind) -> bool) -> bool {
+        self.cards.iter().any(|card| predicate(&card.kind))
     }
 
     fn toggle(&mut self) -> Response {
@@ -98,9 +98,7 @@ impl PreviewDialog {
     }
 
     fn toggle_all(&mut self) -> Response {
-        let items = self.cards.iter().filter_map(|card| {
-            if let CardKind::Item(index) = card.kind { Some(index) } else { None }
-        });
+        let items = self.cards.iter().filter_map(|card| card.kind.item());
         self.unticked = if self.unticked.is_empty() { items.collect() } else { HashSet::new() };
         self.plan_again()
     }
@@ -138,17 +136,12 @@ impl PreviewDialog {
             Some(plan) if plan.items.is_empty() => Response::Close,
             Some(plan) => {
                 let ticked = self.cards.iter().filter(|card| self.is_ticked(card));
-                let secrets = commit::secret_warning(ticked.filter_map(|card| {
-                    if let CardKind::Item(index) = card.kind {
-                        self.input.items.get(index)
-                    } else {
-                        None
-                    }
-                }));
+                let items = ticked.filter_map(|card| self.input.items.get(card.kind.item()?));
+                let warning = commit::secret_warning(items);
                 let is_complete =
                     plan.problems.is_empty() && self.cards.iter().all(|card| self.is_ticked(card));
                 let dropped = if is_complete { self.dropped.clone() } else { Vec::new() };
-                Response::Then(callback(move |app| commit::commit(app, plan, secrets, dropped)))
+                Response::Then(callback(move |app| commit::commit(app, plan, warning, dropped)))
             }
         }
     }
@@ -249,15 +242,15 @@ impl Dialog for PreviewDialog {
         self.card_list.draw(canvas, frame, Canvas::below(area, height + 1), self.cards.len(), card);
     }
 
-    fn hints(&self) -> Vec<Hint> {
+    fn hints(&self) -> Vec<KeyHint> {
         let has_items = self.has(|kind| matches!(kind, CardKind::Item(_)));
         let hints = [
-            (has_items, Hint::new("enter", "import")),
-            (self.has(|kind| matches!(kind, CardKind::Encrypted(_))), Hint::new("o", "open")),
-            (has_items, Hint::new("space", "tick")),
-            (has_items && self.cards.len() > 2, Hint::new("a", "tick all")),
-            (true, Hint::new("↑↓", "move")),
-            (true, Hint::new("esc", "cancel")),
+            (has_items, KeyHint::new("enter", "import")),
+            (self.has(|kind| matches!(kind, CardKind::Encrypted(_))), KeyHint::new("o", "open")),
+            (has_items, KeyHint::new("space", "tick")),
+            (has_items && self.cards.len() > 2, KeyHint::new("a", "tick all")),
+            (true, KeyHint::new("↑↓", "move")),
+            (true, KeyHint::new("esc", "cancel")),
         ];
         hints.into_iter().filter_map(|(works, hint)| works.then_some(hint)).collect()
     }

@@ -12,7 +12,7 @@ pub(in crate::tui) use field::Field;
 use field::Value;
 
 use super::KeyOutcome;
-use super::canvas::Hint;
+use super::canvas::KeyHint;
 use super::doc::Doc;
 use super::path_input::{PathInput, expand};
 use crate::settings::Key;
@@ -139,15 +139,15 @@ impl Form {
         KeyOutcome::Unchanged
     }
 
-    pub(in crate::tui) fn hints(&self) -> Vec<Hint> {
-        let mut hints = vec![Hint::new("enter", self.verb)];
+    pub(in crate::tui) fn hints(&self) -> Vec<KeyHint> {
+        let mut hints = vec![KeyHint::new("enter", self.verb)];
         match self.fields.get(self.focus).map(|field| &field.value) {
-            Some(Value::Path(_)) => hints.push(Hint::new("tab", "complete")),
-            Some(Value::Choice { .. }) => hints.push(Hint::new("←→", "choose")),
+            Some(Value::Path(_)) => hints.push(KeyHint::new("tab", "complete")),
+            Some(Value::Choice { .. }) => hints.push(KeyHint::new("←→", "choose")),
             _ => {}
         }
-        hints.extend(self.others().next().map(|_| Hint::new("↑↓", "field")));
-        hints.push(Hint::new("esc", "cancel"));
+        hints.extend(self.others().next().map(|_| KeyHint::new("↑↓", "field")));
+        hints.push(KeyHint::new("esc", "cancel"));
         hints
     }
 
