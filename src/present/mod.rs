@@ -1,3 +1,14 @@
-//! What the commands and the screen both say about an entry, a review or a problem.
+//! What the commands and the screen both say about an entry, a review or an import.
+//!
+//! The functions here choose the fields, their names and their order, and return them as
+//! [`Line`]s. `cli::plain` prints those as text and `tui::content` lays them out on the screen, so
+//! a field that is added here appears in both. Nothing here does I/O.
 
+pub(crate) mod entry;
+pub(crate) mod import;
+mod line;
 pub mod qr;
+pub(crate) mod review;
+pub(crate) mod words;
+
+pub(crate) use line::{ItemKind, Line, Phrase, StyledSpan, Suggestion};

@@ -65,8 +65,8 @@ fn inspecting_writes_nothing_at_all() {
     let user = User::with("@noise/subject.cert").duplicate();
     let before = files_under(&user.path("ring"));
     let run = user.ok("inspect @review/ordinary.cert @secrets/ca.key");
-    assert_has(&run.out, "known, 1 signature for the inbox");
-    assert_has(&run.out, "new, with its secret");
+    assert_has(&run.out, "already known, 1 signature to review");
+    assert_has(&run.out, "new, with its SECRET");
     assert_eq!(files_under(&user.path("ring")), before);
 }
 
@@ -75,9 +75,9 @@ fn a_known_name_with_a_new_key_is_warned_of_even_in_a_large_import() {
     let user = User::with("@noise/subject.cert");
     user.write("many.txt", many_certificates(1, 30));
     let run = user.ok("import many.txt @trust/same-id.cert");
-    assert_has(&run.out, "WARNING name-clash");
-    assert_has(&run.out, &format!("known:    {ADA}"));
-    assert_has(&run.out, "this one: ");
+    assert_has(&run.out, "WARNING     name-clash");
+    let (known, new) = run.out.split_once("but this one has").unwrap();
+    assert_eq!((known.contains(ADA), new.contains(ADA)), (true, false));
     assert!(!run.out.contains("peer 1-"));
     assert_has(&run.err, "Imported 31 entries");
 }

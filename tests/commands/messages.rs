@@ -119,7 +119,7 @@ fn a_sealed_certificate_goes_through_the_inbox() {
     assert_has(
         &run.out,
         &format!(
-            "sealed by a key that is not in the keyring: {}",
+            "Sealed by   a key that is not in the keyring\n  Its key     {}",
             text(&bo.entry("Bo")["keys"][0]["fingerprint"])
         ),
     );

@@ -32,7 +32,7 @@ fn vouching_goes_as_deep_as_it_was_told_and_ends_in_a_cycle() {
         user.json(&format!("trust {line}"));
         assert_eq!(states(""), expected);
     }
-    assert_has(&user.ok("show Dee").out, "vouched (Ann -> Ben -> Cy -> Dee)");
+    assert_has(&user.ok("show Dee").out, "you -> Ann -> Ben -> Cy -> this");
     assert_eq!(user.entry("Cy")["path"], json!([user.entry("Ann")["id"], user.entry("Ben")["id"]]));
     assert_eq!(states("--at 2027-06-30T23:59:59Z"), "introducer vouched vouched vouched");
     for time in ["2027-07-01", "2027-01-14"] {

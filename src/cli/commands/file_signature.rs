@@ -10,6 +10,7 @@ use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{DEFAULT_NAMESPACE, Preference};
+use crate::present::words;
 use crate::sys::files::Readers;
 
 #[derive(Subcommand)]
@@ -94,10 +95,9 @@ fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
     reply.field("signer", || found.signer);
     reply.field("signer_entry", || json::id_of(found.signer_entry.as_ref()));
     reply.plain(|| {
-        let by = found
-            .signer_entry
-            .as_ref()
-            .map_or(String::new(), |entry| format!(": signed by {}", plain::mention(entry)));
+        let by = found.signer_entry.as_ref().map_or(String::new(), |entry| {
+            format!(": signed by {}", plain::phrase(&words::entry(entry)))
+        });
         format!(
             "{}{by}\n{}",
             found.check.name(),

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use keyring_format::{Repair, Signatures};
+use keyring_format::Signatures;
 use rayon::prelude::*;
 
 use crate::cli::reply::Reply;
@@ -12,9 +12,11 @@ use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, Result};
 use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Unlock};
+use crate::model::{EntryRef, EntryView};
+use crate::present::{self, Line};
 
 /// An import with more items than this lists only those that have warnings.
-const MOST_LISTED: usize = 20;
+const MAX_LISTED: usize = 20;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -65,21 +67,15 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id].0)).collect();
     reply.field("entries", || json::entries(&views));
     reply.plain(|| {
-        let describe = |view: &crate::model::EntryView| {
-            let places: String = found[&view.id()]
-                .1
-                .iter()
-                .map(|item| {
-                    format!(
-                        "Found at {}: {}\n{}",
-                        place(item),
-                        outcome(item),
-                        sender(item, &keyring)
-                    )
-                })
-                .collect();
-            let view = crate::model::EntryView { first_seen: None, waiting: 0, ..view.clone() };
-            places + &plain::entry(&view, keyring.now())
+        let describe = |view: &EntryView| {
+            // What the keyring has recorded about the entry is no part of the input.
+            let view = EntryView { first_seen: None, waiting: 0, ..view.clone() };
+            let mut lines = vec![Line::heading("Found")];
+            for item in &found[&view.id()].1 {
+                lines.push(Line::Field("Outcome", present::import::outcome(item)));
+                lines.extend(present::import::origin(item, sender(item, &keyring).as_ref()));
+            }
+            plain::entry(&view, keyring.now()) + &plain::lines(&lines)
         };
         views.iter().map(describe).collect::<Vec<_>>().join("\n")
     });
@@ -183,72 +179,23 @@ fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     let is_new = |item: &PlannedItem| matches!(item.outcome, Outcome::Added | Outcome::Restored);
     let is_warned = |item: &PlannedItem| is_new(item) && !plan.warnings(item.entry).is_empty();
     let listed: Vec<_> = match plan.items.len() {
-        ..=MOST_LISTED => plan.items.iter().collect(),
+        ..=MAX_LISTED => plan.items.iter().collect(),
         _ => plan.items.par_iter().filter(|item| is_warned(item)).collect(),
     };
-    for item in listed.iter().take(MOST_LISTED) {
+    for item in listed.iter().take(MAX_LISTED) {
         let view = plan.entry(item.entry);
-        let mut text = format!(
-            "{} ({}): {}\n  from {}\n{}",
-            item.label,
-            view.subject.format(),
-            outcome(item),
-            place(item),
-            sender(item, keyring)
-        );
-        text.extend(
-            view.subject
-                .keys()
-                .iter()
-                .map(|key| format!("  {}  {}\n", key.fingerprint(), key.algorithm())),
-        );
-        if is_warned(item) {
-            text.extend(
-                plain::warnings(&view).iter().map(|warning| format!("  WARNING {warning}\n")),
-            );
-        }
-        reply.plain(|| text);
+        let headline = plain::phrase(&present::import::headline(item, &view));
+        let sender = sender(item, keyring);
+        let lines = present::import::describe(item, &view, sender.as_ref(), keyring.now());
+        reply.plain(|| format!("{headline}\n{}", plain::lines(&lines)));
     }
-    match listed.len().saturating_sub(MOST_LISTED) {
+    match listed.len().saturating_sub(MAX_LISTED) {
         0 => {}
         more => reply.say(format!("{more} more have warnings: see `keyloft list is:warned`.")),
     }
 }
 
-fn place(item: &PlannedItem) -> String {
-    let repairs: Vec<_> = item.repairs.iter().map(Repair::to_string).collect();
-    let repairs =
-        if repairs.is_empty() { String::new() } else { format!(" ({})", repairs.join(", ")) };
-    format!("{}{repairs}", item.origin)
-}
-
-/// A line on who sealed it, if anyone did.
-fn sender(item: &PlannedItem, keyring: &Keyring) -> String {
-    item.sender.map_or(String::new(), |key| {
-        format!(
-            "  sealed by {}\n",
-            plain::sender(key, keyring.holder_of(key).ok().flatten().as_ref())
-        )
-    })
-}
-
-fn outcome(item: &PlannedItem) -> String {
-    let mut parts = vec![
-        match item.outcome {
-            Outcome::Added => "new",
-            Outcome::Restored => "back from the trash",
-            Outcome::Known => "known",
-            Outcome::SubjectChanged => "known keys with a CHANGED subject",
-            Outcome::Refused => "refused",
-        }
-        .to_owned(),
-    ];
-    parts.extend(item.adds_secret.then(|| "with its secret".to_owned()));
-    parts.extend((!item.waiting.is_empty()).then(|| {
-        format!(
-            "{} for the inbox",
-            crate::error::counted(item.waiting.len(), "signature", "signatures")
-        )
-    }));
-    parts.join(", ")
+/// The entry whose key sealed the item, if it was sealed and the keyring has that key.
+fn sender(item: &PlannedItem, keyring: &Keyring) -> Option<EntryRef> {
+    keyring.holder_of(item.sender?).ok().flatten()
 }

@@ -8,9 +8,7 @@ use crate::cli::{json, plain};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::{Decision, Force};
 use crate::model::{SignatureRef, SignatureState};
-
-const LIMITS: &str =
-    "No review can see a mark in a signature's own randomness or in the choice of dates.";
+use crate::present::review::LIMITS;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -11,6 +11,7 @@ use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring, Preference};
 use crate::model::SignatureView;
+use crate::present;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -174,9 +175,8 @@ fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
     signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
-    for warning in plain::warnings(&keyring.show_unreviewed(id)?) {
-        reply.say(format!("WARNING {warning}"));
-    }
+    let warnings = present::entry::warnings(&keyring.show_unreviewed(id)?);
+    plain::lines(&warnings).lines().for_each(|line| reply.say(line));
     Ok(())
 }
 

@@ -10,6 +10,7 @@ use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::Preference;
+use crate::present::words;
 use crate::sys::files::Readers;
 
 #[derive(Subcommand)]
@@ -69,7 +70,8 @@ fn open(args: &InputAndOutput, session: &Session, reply: &mut Reply) -> Result<(
         keyring.open_message(read_input(args.input.file.as_deref())?.expose(), session)?;
     reply.field("from", || message.from);
     reply.field("from_entry", || json::id_of(message.sender.as_ref()));
-    reply.say(format!("Sealed by {}", plain::sender(message.from, message.sender.as_ref())));
+    let sender = plain::phrase(&words::key_owner(message.sender.as_ref()));
+    reply.say(format!("Sealed by {sender}: {}", message.from));
     match args.output.file() {
         Some(_) => reply.data(message.text.as_bytes(), &args.output, Readers::OwnerOnly)?,
         None => reply.foreign_lines(&message.text),

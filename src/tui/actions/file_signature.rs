@@ -8,6 +8,7 @@ use crate::model::EntryView;
 use crate::settings::{Action, StyleRole};
 use crate::sys::files::{self, Readers};
 use crate::tui::app::{App, callback};
+use crate::tui::content::check_symbol;
 use crate::tui::content::words;
 use crate::tui::dialog::{FormDialog, TextDialog};
 use crate::tui::hint::with_hint;
@@ -91,12 +92,13 @@ fn namespace(form: &Form) -> Option<String> {
 }
 
 fn show(app: &mut App, Verification { check, signer, signer_entry, problem }: Verification) {
-    let ((symbol, check), mut doc) = (words::check(check), Doc::default());
+    let (symbol, check) = (check_symbol(check), words::check(check));
+    let mut doc = Doc::default();
     let role = if problem.is_some() { StyleRole::Bad } else { StyleRole::Strong };
     doc.field("Check", check.role, format!("{symbol} ")).span(check);
     if let Some(key) = signer {
         doc.field("Signer", StyleRole::Text, "")
-            .append_spans(words::holder(signer_entry.as_ref()))
+            .append_spans(words::key_owner(signer_entry.as_ref()).0)
             .fingerprint(0, "Its key", StyleRole::Text, key);
     }
     if let Some(problem) = problem {

@@ -137,7 +137,7 @@ pub(super) fn read(app: &mut App, sealed: Sealed) {
         |app, Message { from, sender, text }| {
             let mut doc = Doc::default();
             doc.field("From", StyleRole::Text, "")
-                .append_spans(words::holder(sender.as_ref()))
+                .append_spans(words::key_owner(sender.as_ref()).0)
                 .fingerprint(0, "Its key", StyleRole::Text, from)
                 .blank_line();
             for line in text.lines() {

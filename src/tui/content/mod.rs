@@ -1,23 +1,63 @@
-//! What the keyring returns, put into words. Every function here is pure.
+//! The contents of panes and dialogs. What the commands also say comes from `present`, and is only
+//! laid out here. Every function is pure.
 
-mod entry;
-mod plan;
+mod layout;
 mod raw;
 mod review;
-pub(super) mod words;
 
-pub(super) use entry::{entry, keys, row};
-pub(super) use plan::{headline, planned};
-pub(super) use raw::{comparison, raw};
-pub(super) use review::{about_review, findings, findings_in_brief, review};
+use keyring_format::Time;
 
+use self::layout::Layout;
+pub(super) use self::layout::check_symbol;
+pub(super) use self::raw::{comparison, raw};
+pub(super) use self::review::{about_review, findings, findings_in_brief, review};
 use super::widget::Doc;
 use crate::error::Problem;
-use crate::settings::StyleRole;
+use crate::keyring::PlannedItem;
+use crate::model::{EntryRef, EntryView};
+pub(super) use crate::present::words;
+use crate::present::{self, Line};
+use crate::query::Row;
+use crate::settings::{Keymap, StyleRole};
 use crate::tui::hint::with_hint;
 
-/// More than anyone reads; the rest are counted.
+/// A list of problems shows this many, and counts the rest.
 const MAX_PROBLEMS: usize = 200;
+
+/// An entry in the detail pane, below any problems with its files.
+pub(super) fn entry(entry: &EntryView, now: Time, keymap: &Keymap) -> Doc {
+    let mut doc = problems(&entry.damage);
+    Layout::new(now, keymap).append(doc.blank_line(), present::entry::describe(entry, now), 0);
+    doc
+}
+
+/// What the detail pane shows of an entry while its files are being read.
+pub(super) fn row(row: &Row) -> Doc {
+    Layout::default().doc(vec![Line::Field("Trust", words::trust(row.trust).into())])
+}
+
+pub(super) fn keys(doc: &mut Doc, entry: &EntryView, indent: usize) {
+    Layout::default().append(doc, present::entry::keys(&entry.subject), indent);
+}
+
+/// One item of an import preview.
+pub(super) fn planned(
+    item: &PlannedItem,
+    view: &EntryView,
+    sender: Option<&EntryRef>,
+    now: Time,
+) -> Doc {
+    let mut doc = headline(item, view);
+    Layout::default().append(&mut doc, present::import::describe(item, view, sender, now), 0);
+    doc
+}
+
+/// The first line of [`planned`].
+pub(super) fn headline(item: &PlannedItem, view: &EntryView) -> Doc {
+    let mut doc = Doc::default();
+    doc.line(0, 2).append_spans(present::import::headline(item, view).0);
+    doc
+}
 
 pub(super) fn problems(problems: &[Problem]) -> Doc {
     let mut doc = Doc::default();

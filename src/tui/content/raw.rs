@@ -10,7 +10,7 @@ use crate::model::SignatureView;
 use crate::settings::StyleRole;
 use crate::tui::widget::{Doc, StyledSpan};
 
-/// A longer field is cut, and says so.
+/// A field shows this many bytes, and counts the rest.
 const MAX_BYTES: usize = 1024;
 
 pub(in crate::tui) fn raw(fields: &[Field]) -> Doc {
@@ -73,7 +73,7 @@ pub(in crate::tui) fn comparison(review: &SignatureView, outcomes: &[(&str, Effe
     let mut doc = Doc::of(
         StyleRole::Dim,
         format!(
-            "The certificate of {} as you hand it out. New lines are marked.",
+            "The certificate of {} as you hand it out. New lines start with +.",
             review.entry_label
         ),
     );

@@ -61,7 +61,7 @@ fn certifying_previews_the_findings() {
         .press("c")
         .snapshots("certify")
         .press("up y")
-        .sees("No visible channel");
+        .sees("no visible channel");
     screen
         .press("up backspace x")
         .sees("Until takes a date")
@@ -162,7 +162,7 @@ fn a_file_is_signed_and_verified() {
         .write_path("app.tar")
         .press("enter")
         .sees("✓ good")
-        .sees("release · own")
+        .sees("release · bcr · own")
         .press("esc");
     fs::write(screen.path("app.tar"), "two").unwrap();
     screen.command("verify-file").write_path("app.tar").press("enter").lacks("✓ good").sees("✗");
@@ -208,7 +208,7 @@ fn a_sealed_signature_goes_through_the_inbox() {
         .paste(&event)
         .sees("Unlock the vault")
         .press("enter")
-        .sees("sealed by npub")
+        .sees("Sealed by npub")
         .sees("1 signature for the inbox")
         .press("enter");
     assert_eq!(subject.keyring.signatures(SignatureState::Waiting, None).unwrap().len(), 1);
@@ -221,7 +221,7 @@ fn a_zeromq_certificate_is_sealed_for_its_recipient() {
         (owner("client", Format::Zeromq), owner("server", Format::Zeromq));
     copy_entry(&mut server, &mut client);
     let envelope = client.command("seal").write("client").press("enter y").copied.take().unwrap();
-    server.paste(&envelope).sees("sealed by a key that is not in the keyring").press("enter");
+    server.paste(&envelope).sees("Sealed by a key that is not in the keyring").press("enter");
     assert_eq!(server.entry("client").subject.keys(), client.entry("client").subject.keys());
 }
 

@@ -4,17 +4,11 @@ use std::fmt::Display;
 
 use keyring_format::{Fingerprint, SafeText, Time, Window};
 
+pub(in crate::tui) use crate::present::StyledSpan;
 use crate::settings::StyleRole;
 
 /// The width of the label of a [`Doc::field`].
 pub(super) const LABEL_WIDTH: usize = 10;
-
-/// Sanitised text with one style. All text reaches the screen through this type.
-#[derive(Clone, Debug)]
-pub(in crate::tui) struct StyledSpan {
-    pub(in crate::tui) role: StyleRole,
-    pub(in crate::tui) text: SafeText,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::tui) struct Doc {
@@ -43,22 +37,6 @@ pub(super) struct Paragraph {
     /// The indent of every line but the first.
     pub(super) hanging_indent: usize,
     pub(super) spans: Vec<StyledSpan>,
-}
-
-impl StyledSpan {
-    pub(in crate::tui) fn new(role: StyleRole, text: impl Display) -> Self {
-        Self { role, text: text.to_string().into() }
-    }
-
-    /// Creates a span that is padded or truncated to exactly `columns` columns.
-    pub(in crate::tui) fn padded(role: StyleRole, text: impl Display, columns: usize) -> Self {
-        let text = SafeText::from(text.to_string()).cut(columns);
-        Self::new(role, format!("{text}{}", " ".repeat(columns.saturating_sub(text.width()))))
-    }
-
-    pub(in crate::tui) fn width(spans: &[Self]) -> usize {
-        spans.iter().map(|span| span.text.width()).sum()
-    }
 }
 
 impl Doc {

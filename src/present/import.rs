@@ -1,0 +1,86 @@
+//! The description of one item of an import, before or after it is carried out.
+
+use keyring_format::{Repair, Time};
+
+use super::{ItemKind, Line, Phrase, StyledSpan, entry, words};
+use crate::keyring::{Outcome, PlannedItem};
+use crate::model::{EntryRef, EntryView, Warning};
+use crate::settings::StyleRole;
+
+/// An item lists this many signatures, and counts the rest.
+const MAX_SIGNATURES: usize = 8;
+
+/// The item's name and format, and what importing does with it.
+pub(crate) fn headline(item: &PlannedItem, view: &EntryView) -> Phrase {
+    Phrase::new(StyleRole::Strong, &item.label).remark(view.subject.format()).and(outcome(item))
+}
+
+pub(crate) fn outcome(item: &PlannedItem) -> Phrase {
+    let mut outcome = match item.outcome {
+        Outcome::Added => Phrase::new(StyleRole::Good, "new"),
+        Outcome::Restored => Phrase::new(StyleRole::Good, "back from the trash"),
+        Outcome::Known => Phrase::new(StyleRole::Dim, "already known"),
+        Outcome::SubjectChanged => Phrase::new(StyleRole::Bad, "CHANGED"),
+        Outcome::Refused => Phrase::new(StyleRole::Bad, "refused"),
+    };
+    if item.adds_secret {
+        outcome = outcome.and(Phrase::new(StyleRole::Caution, "with its SECRET"));
+    }
+    if !item.waiting.is_empty() {
+        let waiting = format!("{} to review", words::signatures(item.waiting.len()));
+        outcome = outcome.and(Phrase::new(StyleRole::Caution, waiting));
+    }
+    outcome
+}
+
+/// The lines below the [`headline`]. `sender` is the entry whose key sealed the item, if any.
+pub(crate) fn describe(
+    item: &PlannedItem,
+    view: &EntryView,
+    sender: Option<&EntryRef>,
+    now: Time,
+) -> Vec<Line> {
+    let is_warned = item.outcome != Outcome::Known;
+    let mut lines = if is_warned { entry::warnings(view) } else { Vec::new() };
+    if item.outcome == Outcome::SubjectChanged {
+        let title = Phrase::new(StyleRole::Bad, "You hold these keys under other text. ").then(
+            StyledSpan::new(
+                StyleRole::Text,
+                "The inbox shows the difference, and it is added only if you accept it there.",
+            ),
+        );
+        lines.push(Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() });
+    }
+    // The warning about a name clash already lists the keys.
+    if !(is_warned && view.warnings.iter().any(|warning| warning == Warning::NameClash)) {
+        lines.extend(entry::keys(&view.subject));
+    }
+    for signature in view.signatures.iter().take(MAX_SIGNATURES) {
+        let mut title = Phrase::from(words::signer(signature))
+            .and(words::check(signature.check))
+            .and(words::window(signature.signature.window(), now));
+        if item.waiting.contains(&signature.id()) {
+            title = title.and(Phrase::new(StyleRole::Caution, "to the inbox"));
+        }
+        let kind = ItemKind::Signature(signature.check);
+        lines.push(Line::Item { kind, title, lines: Vec::new() });
+    }
+    lines.extend(Line::omitted(view.signatures.len(), MAX_SIGNATURES));
+    lines.extend(origin(item, sender));
+    lines
+}
+
+/// Who sealed the item, where it was found, and what had to be repaired to read it.
+pub(crate) fn origin(item: &PlannedItem, sender: Option<&EntryRef>) -> Vec<Line> {
+    let mut lines = Vec::new();
+    if let Some(key) = item.sender {
+        lines.push(Line::Field("Sealed by", words::key_owner(sender)));
+        lines.push(Line::SignerKey(key));
+    }
+    lines.push(Line::Field("From", Phrase::new(StyleRole::Dim, &item.origin)));
+    if !item.repairs.is_empty() {
+        let repairs: Vec<_> = item.repairs.iter().map(Repair::to_string).collect();
+        lines.push(Line::Field("Repairs", Phrase::new(StyleRole::Dim, repairs.join(", "))));
+    }
+    lines
+}
