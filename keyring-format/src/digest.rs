@@ -29,7 +29,7 @@ macro_rules! digest {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(spell(self.0, $separator, &mut [0; 48]))
+                f.pad(&self.0.map(|byte| hex::encode([byte])).join($separator))
             }
         }
 
@@ -92,18 +92,6 @@ digest!(
     /// Names one request for proof of possession.
     ChallengeId, ""
 );
-
-/// `separator` is one ASCII character or none.
-fn spell<'a>(bytes: [u8; 16], separator: &str, room: &'a mut [u8; 48]) -> &'a str {
-    const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    let step = 2 + separator.len();
-    room.fill(separator.bytes().next().unwrap_or_default());
-    for (at, byte) in bytes.into_iter().enumerate() {
-        room[at * step] = DIGITS[usize::from(byte >> 4)];
-        room[at * step + 1] = DIGITS[usize::from(byte & 15)];
-    }
-    str::from_utf8(&room[..15 * step + 2]).unwrap_or_default()
-}
 
 /// The first half of a SHA-256.
 pub(crate) fn truncated(hash: Sha256) -> [u8; 16] {

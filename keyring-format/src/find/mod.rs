@@ -3,7 +3,6 @@
 //! The steps, outermost first: a format's binary form, the character set, mbox and MIME, and
 //! then the text, which is read untouched and through each repair that changes it.
 
-mod ahead;
 mod block;
 mod charset;
 mod enclosed;
@@ -71,17 +70,17 @@ pub struct Failure {
 
 /// Finds the items in `input`: a binary file, a message, a mailbox or any text.
 pub fn find(input: &[u8], signatures: Signatures) -> Finds {
-    find_on_threads(input, signatures, NonZeroUsize::MIN)
-}
-
-/// Gives what [`find`] gives. A long text is read on up to `threads` threads, the caller's among them.
-pub fn find_on_threads(input: &[u8], signatures: Signatures, threads: NonZeroUsize) -> Finds {
     let mut harvest = Harvest::default();
     match Limit::Input.check(input.len()) {
-        Ok(()) => Search::new(input.len(), signatures, threads).input(input, &mut harvest),
+        Ok(()) => Search::new(input.len(), signatures).input(input, &mut harvest),
         Err(error) => harvest.fail("input", &Place::default(), error),
     }
     harvest.finish(signatures)
+}
+
+/// Calls [`find`]. The search always runs on the calling thread, so `_threads` has no effect.
+pub fn find_on_threads(input: &[u8], signatures: Signatures, _threads: NonZeroUsize) -> Finds {
+    find(input, signatures)
 }
 
 impl Opened {

@@ -1,13 +1,9 @@
 //! The anchors of every form, and the attempt to read what stands at one.
 
 use std::cell::Cell;
-use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::thread;
 
 use memchr::memmem::Finder;
 
-use super::ahead::shares_of;
 use super::marker::{Edge, Marker};
 use super::{block, foreign};
 use crate::error::Error;
@@ -56,28 +52,14 @@ impl Scanner {
         Self { signatures, blocks, anchors }
     }
 
-    /// Every anchor in `text`, in order. The threads share the kinds of anchor between them.
-    pub(super) fn anchors_in(&self, text: &str, threads: NonZeroUsize) -> Vec<Hit> {
-        let next = AtomicUsize::new(0);
-        let search = || {
-            let mut found = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Relaxed);
-                let Some((finder, _)) = self.anchors.get(index) else { return found };
-                found.extend(finder.find_iter(text.as_bytes()).map(|at| (at as u32, index as u32)));
-            }
-        };
-        let mut found = thread::scope(|scope| {
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, search).ok();
-            let others: Vec<_> = (1..shares_of(text, threads)).filter_map(spawn).collect();
-            let mut found = search();
-            for other in others {
-                found.extend(other.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
-            }
-            found
-        });
-        found.sort();
-        found
+    /// Returns every occurrence of an anchor in `text`, ordered by offset.
+    pub(super) fn anchors_in(&self, text: &str) -> Vec<Hit> {
+        let mut hits = Vec::new();
+        for (index, (finder, _)) in (0..).zip(&self.anchors) {
+            hits.extend(finder.find_iter(text.as_bytes()).map(|at| (at as u32, index)));
+        }
+        hits.sort();
+        hits
     }
 
     /// Reads at the first of `hits`. `None` if that turns out to be ordinary text.

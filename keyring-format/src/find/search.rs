@@ -1,7 +1,6 @@
 //! The outer steps: from a file's bytes to the texts in it.
 
 use std::cell::Cell;
-use std::num::NonZeroUsize;
 
 use super::harvest::Harvest;
 use super::mime::{self, Content, Entity};
@@ -14,14 +13,14 @@ use crate::model::{Format, Item, Signatures};
 use crate::scan::{Decoded, Repair};
 use crate::text::SafeText;
 
-/// Bytes that joining wrapped lines may cost: this many, and so many for each byte of input.
-const BUDGET: (usize, usize) = (32 << 20, 32);
+/// Joining wrapped lines may process this many bytes, plus [`BUDGET_PER_BYTE`] per input byte.
+const BASE_BUDGET: usize = 32 << 20;
+const BUDGET_PER_BYTE: usize = 32;
 
 pub(super) struct Search {
     signatures: Signatures,
     scanner: Scanner,
     budget: Cell<usize>,
-    threads: NonZeroUsize,
 }
 
 /// Where the search stands.
@@ -34,9 +33,9 @@ struct Context {
 }
 
 impl Search {
-    pub(super) fn new(len: usize, signatures: Signatures, threads: NonZeroUsize) -> Self {
-        let budget = Cell::new(len.saturating_mul(BUDGET.1).saturating_add(BUDGET.0));
-        Self { signatures, scanner: Scanner::new(signatures), budget, threads }
+    pub(super) fn new(len: usize, signatures: Signatures) -> Self {
+        let budget = Cell::new(len.saturating_mul(BUDGET_PER_BYTE).saturating_add(BASE_BUDGET));
+        Self { signatures, scanner: Scanner::new(signatures), budget }
     }
 
     pub(super) fn input(&self, bytes: &[u8], harvest: &mut Harvest) {
@@ -147,7 +146,7 @@ impl Search {
             line
         };
         let mut bodies = enclosed::bodies(&text).peekable();
-        for (at, outcome) in self.scanner.scan(&text, &self.budget, self.threads) {
+        for (at, outcome) in self.scanner.scan(&text, &self.budget) {
             while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
                 self.enclosed(&bytes, line_of(start), context, &mut own);
             }

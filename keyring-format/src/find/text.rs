@@ -1,12 +1,9 @@
 //! Reads every anchor of a text: untouched, and then through each repair that changes it.
 
 use std::cell::Cell;
-use std::num::NonZeroUsize;
-use std::thread;
 
-use super::ahead::Ahead;
 use super::readings::{Fault, Outcome, Read, Readings, Standing};
-use super::scanner::{Attempt, Hit, Scanner};
+use super::scanner::{Attempt, Scanner};
 use super::view::View;
 use super::{html, undo};
 use crate::scan::{Reading, Repair, head};
@@ -16,7 +13,6 @@ struct Pass<'a> {
     scanner: &'a Scanner,
     source: &'a str,
     budget: &'a Cell<usize>,
-    threads: NonZeroUsize,
     all_quoted_printable: bool,
     readings: Readings,
 }
@@ -30,14 +26,12 @@ impl Scanner {
         &self,
         text: &str,
         budget: &Cell<usize>,
-        threads: NonZeroUsize,
     ) -> impl Iterator<Item = (usize, Outcome)> + use<> {
         let all_quoted_printable = undo::is_quoted_printable(text.as_bytes(), 0..text.len());
         let mut pass = Pass {
             scanner: self,
             source: text,
             budget,
-            threads,
             all_quoted_printable,
             readings: Readings::default(),
         };
@@ -76,16 +70,7 @@ impl Pass<'_> {
     }
 
     fn read(&mut self, text: &str, stack: &Stack<'_>) {
-        let (scanner, hits) = (self.scanner, self.scanner.anchors_in(text, self.threads));
-        // A repaired view has little that the untouched text has not settled.
-        let threads = if stack.is_empty() { self.threads } else { NonZeroUsize::MIN };
-        thread::scope(|scope| {
-            let ahead = Ahead::start(scope, scanner, text, &hits, threads);
-            self.read_each(text, stack, &hits, ahead);
-        });
-    }
-
-    fn read_each(&mut self, text: &str, stack: &Stack<'_>, hits: &[Hit], mut ahead: Ahead<'_>) {
+        let hits = self.scanner.anchors_in(text);
         let source_of = |at: usize| stack.iter().rev().fold(at, |at, (_, view)| view.source_of(at));
         let mut read_until = 0;
         for (index, &(at, _)) in hits.iter().enumerate() {
@@ -103,9 +88,7 @@ impl Pass<'_> {
                     continue;
                 }
             }
-            let attempt = ahead
-                .take(index, self.budget)
-                .or_else(|| self.scanner.attempt(text, &hits[index..], self.budget));
+            let attempt = self.scanner.attempt(text, &hits[index..], self.budget);
             let Some(Attempt { what, reading, is_foreign }) = attempt else { continue };
             let Reading { end, outcome, mut repairs } = reading;
             let source_end = source_of(end).max(origin);

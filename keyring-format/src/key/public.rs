@@ -1,9 +1,5 @@
 //! A public key, in the one spelling that its fingerprint covers.
 
-use std::sync::{Arc, LazyLock};
-
-use curve25519_dalek::constants::EIGHT_TORSION;
-use curve25519_dalek::edwards::EdwardsPoint;
 use curve25519_dalek::montgomery::MontgomeryPoint;
 use curve25519_dalek::ristretto::CompressedRistretto;
 use ed25519_dalek::VerifyingKey;
@@ -18,30 +14,18 @@ use crate::error::{Error, OrDamaged, Result};
 const LEAST_RSA_BITS: usize = 2048;
 
 /// A public key whose size is right and whose point, if it has one, is on its curve.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PublicKey {
     algorithm: Algorithm,
     bytes: Vec<u8>,
     fingerprint: Fingerprint,
-    /// Of an Ed25519 key that has been checked. Finding its point again is slow.
-    point: Option<Arc<VerifyingKey>>,
 }
-
-/// The X25519 keys of low order: those on the curve, and -1 on its twist.
-static LOW_ORDER_X25519: LazyLock<Vec<MontgomeryPoint>> = LazyLock::new(|| {
-    let mut minus_one = [0xff; 32];
-    (minus_one[0], minus_one[31]) = (0xec, 0x7f);
-    // The other half are their negatives, which have the same coordinate.
-    let on_curve = EIGHT_TORSION[1..=4].iter().map(EdwardsPoint::to_montgomery);
-    on_curve.chain([MontgomeryPoint(minus_one)]).collect()
-});
 
 impl PublicKey {
     /// Takes the raw key, a SEC1 point in either form, or RSA's SubjectPublicKeyInfo.
     pub(crate) fn new(algorithm: Algorithm, bytes: &[u8]) -> Result<Self> {
         let off_curve =
             || Error::damaged(format!("its {algorithm} key is not a point on the curve"));
-        let mut point = None;
         let normal = if let Some(curve) = Curve::of(&algorithm) {
             curve.rewrite(bytes, Point::Compressed).ok_or_else(off_curve)?
         } else if algorithm == Algorithm::Rsa {
@@ -49,10 +33,7 @@ impl PublicKey {
         } else {
             check_size(&algorithm, bytes)?;
             let on_curve = match algorithm {
-                Algorithm::Ed25519 => {
-                    point = VerifyingKey::try_from(bytes).ok().map(Arc::new);
-                    point.is_some()
-                }
+                Algorithm::Ed25519 => VerifyingKey::try_from(bytes).is_ok(),
                 Algorithm::Ristretto255 => CompressedRistretto::from_slice(bytes)
                     .is_ok_and(|point| point.decompress().is_some()),
                 Algorithm::Bip340 => k256::schnorr::VerifyingKey::from_slice(bytes).is_ok(),
@@ -61,13 +42,13 @@ impl PublicKey {
             };
             on_curve.then(|| bytes.to_vec()).ok_or_else(off_curve)?
         };
-        Ok(Self { point, ..Self::unchecked(algorithm, normal) })
+        Ok(Self::unchecked(algorithm, normal))
     }
 
     /// A signer's key as it was claimed. Verifying checks it, so decoding need not.
     pub(crate) fn unchecked(algorithm: Algorithm, bytes: Vec<u8>) -> Self {
         let fingerprint = digest::truncated(Sha256::new_with_prefix(&bytes)).into();
-        Self { algorithm, bytes, fingerprint, point: None }
+        Self { algorithm, bytes, fingerprint }
     }
 
     pub(crate) fn from_rsa(parts: &PublicParts<'_>) -> Result<Self> {
@@ -94,11 +75,10 @@ impl PublicKey {
     pub fn is_weak(&self) -> bool {
         use Algorithm::*;
         match self.algorithm {
-            X25519 => self
-                .bytes
-                .as_slice()
-                .try_into()
-                .is_ok_and(|u| LOW_ORDER_X25519.contains(&MontgomeryPoint(u))),
+            X25519 => self.bytes().try_into().is_ok_and(|u| {
+                // Multiplying a point of low order by the cofactor, 8, gives the identity.
+                MontgomeryPoint(u).mul_bits_be([true, false, false, false].into_iter()).0 == [0; 32]
+            }),
             X448 => x448::PublicKey::from_bytes(&self.bytes).is_none(),
             Ed25519 => self.ed25519().is_none_or(|key| key.is_weak()),
             Ed448 => edwards448(&self.bytes).is_none_or(|point| {
@@ -112,7 +92,7 @@ impl PublicKey {
 
     /// `None` if the bytes are no point on that curve.
     pub(crate) fn ed25519(&self) -> Option<VerifyingKey> {
-        self.point.as_deref().copied().or_else(|| VerifyingKey::try_from(self.bytes()).ok())
+        VerifyingKey::try_from(self.bytes()).ok()
     }
 
     pub(crate) fn rsa(&self) -> Result<PublicParts<'_>> {
@@ -125,14 +105,6 @@ impl PublicKey {
         point.or_damaged("the key is not a point on a curve")
     }
 }
-
-impl PartialEq for PublicKey {
-    fn eq(&self, other: &Self) -> bool {
-        self.algorithm == other.algorithm && self.bytes == other.bytes
-    }
-}
-
-impl Eq for PublicKey {}
 
 fn check_size(algorithm: &Algorithm, bytes: &[u8]) -> Result<()> {
     // These families have public keys as long as their secrets.
@@ -152,6 +124,8 @@ fn edwards448(bytes: &[u8]) -> Option<ed448_goldilocks::EdwardsPoint> {
 
 #[cfg(test)]
 mod tests {
+    use curve25519_dalek::constants::{ED25519_BASEPOINT_COMPRESSED, EIGHT_TORSION};
+
     use super::*;
 
     fn weak(algorithm: Algorithm, bytes: &[u8]) -> bool {
@@ -166,36 +140,12 @@ mod tests {
         }
         let minus_one = [&[0xec], &[0xff; 30][..], &[0x7f]].concat();
         assert!(weak(Algorithm::X25519, &minus_one));
+        // The prime plus one is a non-canonical encoding of 1, here with the ignored top bit set.
+        assert!(weak(Algorithm::X25519, &[&[0xee], &[0xff; 31][..]].concat()));
+        assert!(!weak(Algorithm::Ed25519, ED25519_BASEPOINT_COMPRESSED.as_bytes()));
         assert!(weak(Algorithm::X448, &[0; 56]));
         assert!(weak(Algorithm::Ed448, &[0; 57]));
         assert!(!weak(Algorithm::X25519, &x25519_dalek::X25519_BASEPOINT_BYTES));
-    }
-
-    #[test]
-    fn an_x25519_key_is_weak_just_when_eight_times_it_is_nothing() {
-        let near_zero = (0..40).map(|low| [&[low], &[0; 31][..]].concat());
-        let near_the_prime = (0xe0..=0xff).map(|low| [&[low], &[0xff; 30][..], &[0x7f]].concat());
-        let torsion = EIGHT_TORSION.map(|point| point.to_montgomery().0.to_vec());
-        for mut key in near_zero.chain(near_the_prime).chain(torsion) {
-            for top_bit in [0, 0x80] {
-                key[31] |= top_bit;
-                let point = MontgomeryPoint(key.as_slice().try_into().unwrap());
-                let times_eight = point.mul_bits_be([true, false, false, false].into_iter());
-                assert_eq!(weak(Algorithm::X25519, &key), times_eight.0 == [0; 32], "{key:x?}");
-            }
-        }
-    }
-
-    #[test]
-    fn a_claimed_key_is_equal_to_the_checked_one_and_as_weak() {
-        let points = [EIGHT_TORSION[1], curve25519_dalek::constants::ED25519_BASEPOINT_POINT];
-        for (point, is_weak) in points.into_iter().zip([true, false]) {
-            let bytes = point.compress().0;
-            let checked = PublicKey::new(Algorithm::Ed25519, &bytes).unwrap();
-            let claimed = PublicKey::unchecked(Algorithm::Ed25519, bytes.to_vec());
-            assert_eq!((checked.is_weak(), claimed.is_weak()), (is_weak, is_weak));
-            assert_eq!(checked, claimed);
-        }
     }
 
     #[test]

@@ -1,7 +1,6 @@
 //! Text that is visible, yet passes for other text.
 
 use std::fmt::Write;
-use std::sync::OnceLock;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_security::MixedScript;
@@ -11,19 +10,6 @@ use super::hidden::{Seen, classify};
 
 /// The UTS 39 skeleton, also blind to case, width and spacing.
 pub(super) fn skeleton(text: &str) -> String {
-    // No ASCII character affects its neighbours, and looking each up takes ten times longer.
-    static OF_ASCII: [OnceLock<String>; 128] = [const { OnceLock::new() }; 128];
-    let of_ascii = |byte: u8| {
-        OF_ASCII[usize::from(byte)].get_or_init(|| any_skeleton(&char::from(byte).to_string()))
-    };
-    if text.is_ascii() {
-        text.bytes().map(|byte| of_ascii(byte).as_str()).collect()
-    } else {
-        any_skeleton(text)
-    }
-}
-
-fn any_skeleton(text: &str) -> String {
     let folded: String = text.nfkc().filter(|c| !c.is_whitespace()).collect();
     // Capitals have look-alikes of their own, so map before and after folding the case.
     let once: String = unicode_security::skeleton(&folded).flat_map(char::to_lowercase).collect();
@@ -107,14 +93,6 @@ mod tests {
             assert_eq!(skeleton(one), skeleton(other));
         }
         assert_ne!(skeleton("Ada"), skeleton("Eve"));
-    }
-
-    #[test]
-    fn ascii_has_the_same_skeleton_by_either_way() {
-        for pair in (0..128).flat_map(|first| (0..128).map(move |second| [first, second])) {
-            let text = str::from_utf8(&pair).unwrap();
-            assert_eq!(skeleton(text), any_skeleton(text), "{text:?}");
-        }
     }
 
     #[test]

@@ -4,11 +4,11 @@
 mod bcr;
 mod damage;
 mod forms;
+mod long_text;
 mod mail;
 mod nostr;
 mod refusals;
 mod round_trip;
 mod stacks;
 mod support;
-mod threads;
 mod zeromq;

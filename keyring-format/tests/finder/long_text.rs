@@ -1,4 +1,4 @@
-//! A long text gives on several threads what it gives on one.
+//! Long texts with many items, read with `find` and with `find_on_threads`.
 
 use std::num::NonZeroUsize;
 
@@ -8,11 +8,10 @@ use crate::damage::Damage;
 use crate::forms::{FORMS, Form, describe};
 use crate::support::find;
 
-/// Enough for three threads.
 const LONG: usize = 100 << 10;
 
 #[test]
-fn sound_and_damaged_items_are_found_alike() {
+fn intact_items_are_found_among_damaged_ones() {
     let is_plain = |form: &&Form| !matches!(form, Form::Sample(_) | Form::UrParts);
     let forms = FORMS.iter().filter(is_plain).cycle();
     let mut damages = [
@@ -33,22 +32,22 @@ fn sound_and_damaged_items_are_found_alike() {
             break;
         }
     }
-    let finds = alike(&text);
+    let finds = find_both_ways(&text);
     assert!(finds.found.len() > 100 && finds.failures.len() > 5);
 }
 
 #[test]
-fn keys_are_found_alike_when_broken_text_uses_up_the_budget() {
+fn keys_are_still_found_when_broken_text_uses_up_the_budget() {
     let key = |seed| Form::Public(Format::Ssh, Encoding::Armor).write(seed);
     let keys: String = (0..300).map(key).collect();
     let broken =
         "ssh-rsa AAAAB3NzaC1yc2EAAAADAQABAAD/////\n".to_owned() + &"abcdefgh\n".repeat(1000);
-    let finds = alike(&[&keys[..], &broken.repeat(15), &key(300)].concat());
+    let finds = find_both_ways(&[&keys[..], &broken.repeat(15), &key(300)].concat());
     assert_eq!(finds.found.len(), 301);
     assert!(finds.failures.last().unwrap().error.to_string().contains("no longer joined"));
 }
 
-fn alike(text: &str) -> Finds {
+fn find_both_ways(text: &str) -> Finds {
     let outline = |finds: &Finds| {
         let found =
             finds.found.iter().map(|it| (describe(&it.item), it.place.clone(), it.repairs.clone()));
@@ -56,9 +55,8 @@ fn alike(text: &str) -> Finds {
     };
     assert!(text.len() > LONG);
     let alone = find(text);
-    for threads in [2, 3, 8].into_iter().filter_map(NonZeroUsize::new) {
-        let finds = find_on_threads(text.as_bytes(), Signatures::Keep, threads);
-        assert_eq!(outline(&finds), outline(&alone), "{threads} threads");
-    }
+    let threads = NonZeroUsize::new(4).unwrap();
+    let finds = find_on_threads(text.as_bytes(), Signatures::Keep, threads);
+    assert_eq!(outline(&finds), outline(&alone));
     alone
 }
