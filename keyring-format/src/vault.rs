@@ -7,10 +7,10 @@ use zeroize::Zeroizing;
 
 use crate::digest::VaultId;
 use crate::error::{OrDamaged, Result, require};
+use crate::formats::noise::{self, Envelope, Material};
 use crate::key::{Passphrase, SecretBytes};
 use crate::limits::Limit;
 use crate::model::{Format, Secret};
-use crate::noise::{self, Envelope, Material};
 use crate::random::{self, Random};
 use crate::wire::{self, Reader};
 

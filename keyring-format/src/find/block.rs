@@ -9,7 +9,7 @@ use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::scan::{Body, Reading, Repair, is_quoting, prefix_at, unquote, without_any_quote};
+use crate::syntax::{Body, Reading, Repair, is_quoting, prefix_at, unquote, without_any_quote};
 
 /// How many words of a header may be left where its line was wrapped or joined.
 const MOST_HEADER_WORDS: usize = 8;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::scan::Repair;
+use crate::syntax::Repair;
 
 /// Enough of a file to tell its encoding by.
 const SAMPLE: usize = 512;

@@ -4,7 +4,7 @@ use memchr::memmem;
 use zeroize::Zeroizing;
 
 use crate::armor;
-use crate::scan::{head, prefix_at, tail, without_any_quote};
+use crate::syntax::{head, prefix_at, tail, without_any_quote};
 
 const HEADER: &str = "content-transfer-encoding:";
 

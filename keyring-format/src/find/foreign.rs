@@ -1,7 +1,7 @@
 //! Keys of other families: each is named, with a tool that reads it.
 
 use crate::error::Error;
-use crate::scan::{Inline, Reading, Spot, head};
+use crate::syntax::{Inline, Reading, Spot, head};
 
 pub(super) const INLINES: &[Inline] = &[
     Inline { name: "age key", anchors: &["age1", "AGE-SECRET-KEY-1"], read: age },

@@ -7,7 +7,7 @@ use super::{Failure, Finds, Found, Place};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::scan::{Decoded, Part, Repair};
+use crate::syntax::{Decoded, Part, Repair};
 
 /// More than a person reads; the rest are counted.
 const MOST_FAILURES: usize = 20;

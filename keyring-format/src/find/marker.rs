@@ -1,6 +1,6 @@
 //! BEGIN and END lines, with whatever dashes and spaces they were left.
 
-use crate::scan::{head, tail};
+use crate::syntax::{head, tail};
 
 /// The longest label, wrapped once and quoted.
 const LONGEST_LABEL: usize = 120;

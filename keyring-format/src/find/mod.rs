@@ -29,7 +29,7 @@ use self::search::Search;
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::model::{Content, Item, Opened, Signatures};
-use crate::scan::Repair;
+use crate::syntax::Repair;
 use crate::text::SafeText;
 
 /// All that an input holds. If everything is empty, nothing in it looked like a key.

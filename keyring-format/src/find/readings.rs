@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::identity::{self, Identity};
 use crate::error::Error;
-use crate::scan::{Decoded, Repair};
+use crate::syntax::{Decoded, Repair};
 
 pub(super) const AMBIGUOUS: &str =
     "it can be read in two ways that give different keys; ask for it as an attachment";

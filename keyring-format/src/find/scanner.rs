@@ -8,8 +8,8 @@ use super::marker::{Edge, Marker};
 use super::{block, foreign};
 use crate::error::Error;
 use crate::model::{Format, Signatures};
-use crate::possession;
-use crate::scan::{Block, Inline, Reading, Repair, Spot, is_quoting, prefix_at};
+use crate::protocols::possession;
+use crate::syntax::{Block, Inline, Reading, Repair, Spot, is_quoting, prefix_at};
 
 pub(super) struct Scanner {
     signatures: Signatures,

@@ -10,7 +10,7 @@ use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::model::{Format, Item, Signatures};
-use crate::scan::{Decoded, Repair};
+use crate::syntax::{Decoded, Repair};
 use crate::text::SafeText;
 
 /// Joining wrapped lines may process this many bytes, plus [`BUDGET_PER_BYTE`] per input byte.

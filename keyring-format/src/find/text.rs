@@ -6,7 +6,7 @@ use super::readings::{Fault, Outcome, Read, Readings, Standing};
 use super::scanner::{Attempt, Scanner};
 use super::view::View;
 use super::{html, undo};
-use crate::scan::{Reading, Repair, head};
+use crate::syntax::{Reading, Repair, head};
 
 /// One text on its way through the views.
 struct Pass<'a> {

@@ -2,7 +2,7 @@
 
 use super::charset;
 use super::view::{Editor, View};
-use crate::scan::{head, leading_marks};
+use crate::syntax::{head, leading_marks};
 use crate::text::is_invisible;
 
 /// `&CounterClockwiseContourIntegral;`

@@ -1,9 +1,10 @@
 //! Loading and exporting certificates.
 
+use super::bcr;
+use crate::armor;
 use crate::error::{Error, Result};
 use crate::model::{Certificate, Encoding, Format};
 use crate::time::Time;
-use crate::{armor, bcr};
 
 impl Certificate {
     /// Reads what [`Subject::to_stored`](crate::Subject::to_stored) or

@@ -1,15 +1,24 @@
 //! The list of formats, and the operations that each of them carries out in its own way.
 
+mod bcr;
 mod certificate;
+mod codec;
+mod ndn;
+pub(crate) mod noise;
+mod nostr;
 mod secret;
+mod ssh;
 mod subject;
+mod zeromq;
 
-use crate::codec::{Certifier, Codec};
+pub use self::bcr::{bytewords, ur_parts};
+use self::codec::{Certifier, Codec};
+pub use self::nostr::seal_message;
+pub use self::zeromq::seal_certificate;
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretKey};
 use crate::model::{Encoding, Format};
 use crate::random::Random;
-use crate::{bcr, ndn, noise, nostr, ssh, zeromq};
 
 impl Format {
     pub(crate) fn codec(self) -> &'static dyn Codec {

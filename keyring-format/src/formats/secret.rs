@@ -1,12 +1,13 @@
 //! Generating and exporting secrets.
 
-use crate::codec::{Certifier, SecretExport};
+use super::bcr;
+use super::codec::{Certifier, SecretExport};
+use crate::armor;
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, SecretBytes, SecretKey};
 use crate::model::{Certificate, Encoding, Format, Profile, Protection, Secret, Subject, Terms};
 use crate::random::Random;
 use crate::time::Time;
-use crate::{armor, bcr};
 
 impl Secret {
     /// Generates keys and a subject for them. No `specs` means the format's default.

@@ -1,6 +1,6 @@
 //! Making, storing and certifying subjects.
 
-use crate::codec::Certification;
+use super::codec::Certification;
 use crate::error::{Error, Result};
 use crate::key::{PublicKey, SecretKey, Usage};
 use crate::model::{Field, Format, Profile, Signature, Subject, Terms};

@@ -13,15 +13,15 @@ use ciborium::Value;
 use self::cbor::Tagged;
 use self::table::{Kind, SSH_CERTIFICATE, SSH_PRIVATE, SSH_PUBLIC, SSH_SIGNATURE};
 pub use self::ur::{bytewords, ur_parts};
-use crate::codec::{Codec, SecretExport};
 use crate::error::{Error, OrDamaged, Result};
+use crate::formats::codec::{Codec, SecretExport};
+use crate::formats::ssh;
 use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signatures, Subject,
 };
 use crate::random::Random;
-use crate::scan::Inline;
-use crate::ssh;
+use crate::syntax::Inline;
 use crate::time::Time;
 
 pub(crate) struct Bcr;

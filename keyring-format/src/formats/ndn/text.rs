@@ -2,7 +2,7 @@
 
 use crate::armor;
 use crate::error::Error;
-use crate::scan::{Inline, Reading, Spot, gather, head};
+use crate::syntax::{Inline, Reading, Spot, gather, head};
 
 /// The anchors spell a Data packet of 144 bytes or more, and a SafeBag.
 pub(super) const INLINES: &[Inline] = &[Inline {

@@ -5,7 +5,7 @@ use super::wrap;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::model::Item;
-use crate::scan::{Inline, Reading, Repair, Spot, head, prefix_at, without_marks};
+use crate::syntax::{Inline, Reading, Repair, Spot, head, prefix_at, without_marks};
 
 pub(super) const INLINE: Inline = Inline { name: "Nostr event", anchors: &["{"], read };
 

@@ -19,15 +19,15 @@ use line::Line;
 use zeroize::Zeroizing;
 
 use crate::armor;
-use crate::codec::{Certifier, Codec, SecretExport};
 use crate::error::{Error, OrDamaged, Result, require};
+use crate::formats::codec::{Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
 use crate::limits::Limit;
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Secret, Signature, Signatures, Subject,
 };
 use crate::random::Random;
-use crate::scan::{Block, Body, Inline};
+use crate::syntax::{Block, Body, Inline};
 use crate::time::{Time, WindowState};
 use crate::wire::Reader;
 

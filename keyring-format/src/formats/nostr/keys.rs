@@ -10,7 +10,7 @@ use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Passphrase, PublicKey, SecretBytes, SecretKey};
 use crate::model::{Format, Item, Locked, Secret, Subject};
 use crate::random::{self, Random};
-use crate::scan::{Inline, Reading, Spot, gather};
+use crate::syntax::{Inline, Reading, Spot, gather};
 
 pub(super) const INLINE: Inline = Inline {
     name: "Nostr key",

@@ -150,7 +150,8 @@ fn lengths() {
 #[ignore = "needs the NIP-49 example"]
 fn ncryptsec() {
     let case = vectors("nostr-extra.json", "/nip49");
-    let Ok(Item::Locked(locked)) = crate::nostr::keys::decode(text(&case, "ncryptsec")) else {
+    let Ok(Item::Locked(locked)) = crate::formats::nostr::keys::decode(text(&case, "ncryptsec"))
+    else {
         panic!("not locked")
     };
     let Ok(Item::Secret(secret)) = locked.unlock(&text(&case, "passphrase").to_owned().into())

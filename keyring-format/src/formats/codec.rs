@@ -7,7 +7,7 @@ use crate::model::{
     Subject, Terms,
 };
 use crate::random::Random;
-use crate::scan::{Block, Inline};
+use crate::syntax::{Block, Inline};
 use crate::time::Time;
 
 /// One format. The provided methods are for formats without that feature.

@@ -9,9 +9,9 @@ use super::fields;
 use super::messages::{self, ExtraSignedInfo, KeyInfo, SignatureBlock};
 use super::schema::{SIGNATURE, SIGNATURES};
 use super::wire::{self, Raw, Value};
-use crate::codec::{Certification, Certifier};
 use crate::digest::{self, EntryId};
 use crate::error::Result;
+use crate::formats::codec::{Certification, Certifier};
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
 use crate::model::{
     Claims, Disclosure, Field, Format, Message, Meta, Observation, Received, Signature, Signer,

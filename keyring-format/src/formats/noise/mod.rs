@@ -16,15 +16,15 @@ pub(crate) use private::{of_keys as private_key_of, slots as private_key_slots};
 use prost::Message;
 
 use crate::armor;
-use crate::codec::{Certifier, Codec, SecretExport};
 use crate::error::Result;
+use crate::formats::codec::{Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature, Signatures,
     Subject,
 };
 use crate::random::Random;
-use crate::scan::{Block, Body};
+use crate::syntax::{Block, Body};
 use crate::time::Time;
 
 const CERTIFICATE: &str = "NOISE CERTIFICATE";

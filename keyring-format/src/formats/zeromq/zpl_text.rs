@@ -8,7 +8,7 @@ use super::zpl::is_name_character;
 use crate::error::{Error, Result, require};
 use crate::limits::Limit;
 use crate::model::{Item, Meta};
-use crate::scan::{Inline, Reading, Repair, Spot, head, quoting_at};
+use crate::syntax::{Inline, Reading, Repair, Spot, head, quoting_at};
 
 pub(super) const INLINE: Inline =
     Inline { name: "ZPL certificate", anchors: &["metadata", "curve"], read };

@@ -1,7 +1,7 @@
 //! Where a key starts on a line, and where its comment ends.
 
 use crate::armor;
-use crate::scan::head;
+use crate::syntax::head;
 
 /// Enough characters to reach the start of the type's name in a blob.
 pub(super) const OPENING: usize = 12;

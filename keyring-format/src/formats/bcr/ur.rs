@@ -9,7 +9,7 @@ use super::table;
 use crate::error::{Error, OrDamaged, Result, quoted, require};
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::scan::{Decoded, Inline, Part, Reading, Spot, gather};
+use crate::syntax::{Decoded, Inline, Part, Reading, Spot, gather};
 
 pub(super) const INLINES: &[Inline] =
     &[Inline { name: "UR", anchors: &["ur:", "UR:", "Ur:"], read }];

@@ -15,7 +15,7 @@ pub use expected::Expected;
 pub use proof::Proof;
 
 use crate::model::Item;
-use crate::scan::{Block, Body};
+use crate::syntax::{Block, Body};
 
 pub(crate) const BLOCKS: &[Block] = &[
     Block {

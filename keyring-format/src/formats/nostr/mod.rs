@@ -7,12 +7,12 @@ mod nip44;
 mod wrap;
 
 pub use self::wrap::seal_message;
-use crate::codec::{Codec, SecretExport};
 use crate::error::{Error, OrDamaged, Result};
+use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{Certificate, Encoding, Format, Item, Profile, Protection, Secret, Subject};
 use crate::random::Random;
-use crate::scan::Inline;
+use crate::syntax::Inline;
 use crate::time::Time;
 
 pub(crate) struct Nostr;

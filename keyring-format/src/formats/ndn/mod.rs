@@ -19,15 +19,15 @@ use subject::NamedKey;
 use tlv::Tlv;
 
 use crate::armor;
-use crate::codec::{Certification, Certifier, Codec, SecretExport};
 use crate::error::{Error, Result, require};
+use crate::formats::codec::{Certification, Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature, Signatures,
     Subject, Terms,
 };
 use crate::random::Random;
-use crate::scan::{Block, Body, Inline};
+use crate::syntax::{Block, Body, Inline};
 use crate::time::Time;
 
 const CERTIFICATE: &str = "NDN CERT";

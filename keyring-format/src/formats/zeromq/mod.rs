@@ -13,14 +13,14 @@ mod zpl_text;
 use self::card::{Card, Credential};
 pub use self::encrypted::seal_certificate;
 use self::envelope::{Envelope, LABEL, Security};
-use crate::codec::{Codec, SecretExport};
 use crate::error::{Error, Result};
+use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Format, Item, Meta, Profile, Protection, Secret, Subject,
 };
 use crate::random::Random;
-use crate::scan::{Block, Body, Inline};
+use crate::syntax::{Block, Body, Inline};
 use crate::time::Time;
 
 pub(crate) struct Zeromq;

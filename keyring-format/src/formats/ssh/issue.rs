@@ -3,8 +3,8 @@
 use super::certificate::{HOST, PERMITS, USER};
 use super::line::{self, Line};
 use super::{layout, signature};
-use crate::codec::{Certification, Certifier};
 use crate::error::{Error, Result, quoted};
+use crate::formats::codec::{Certification, Certifier};
 use crate::key::PublicKey;
 use crate::model::{Audience, Field, Signature, Subject};
 use crate::random::{self, Random};

@@ -7,7 +7,7 @@ use super::bounds::{LONGEST_COMMENT, OPENING, before_other_items, is_type, start
 use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::model::Item;
-use crate::scan::{
+use crate::syntax::{
     Gap, Gathered, Inline, Reading, Spot, gather, head, prefix_at, tail, without_any_quote,
 };
 use crate::wire::Reader;

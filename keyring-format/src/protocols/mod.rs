@@ -1,0 +1,3 @@
+//! Messages that keyring owners exchange, independent of any key format.
+
+pub(crate) mod possession;
