@@ -32,7 +32,7 @@ pub(crate) fn base64(bytes: &[u8]) -> String {
 }
 
 /// Strict about padding and spare bits, since both betray lost characters.
-pub(crate) fn unbase64(text: &str) -> Result<Zeroizing<Vec<u8>>> {
+pub(crate) fn from_base64(text: &str) -> Result<Zeroizing<Vec<u8>>> {
     STANDARD.decode(text).map(Zeroizing::new).or_damaged("its base64 has lost or gained characters")
 }
 

@@ -49,9 +49,9 @@ impl FileSignature {
             .as_ref()
             .map(|namespace| signed_structure(namespace.raw(), self.hash, file));
         let message = structure.as_deref().unwrap_or(file);
-        let holds = *key.algorithm() == self.algorithm
+        let is_valid = *key.algorithm() == self.algorithm
             && self.schemes.iter().any(|scheme| scheme.verifies(key, message, &self.value));
-        if holds { Check::Good } else { Check::Bad }
+        if is_valid { Check::Good } else { Check::Bad }
     }
 }
 

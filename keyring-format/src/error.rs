@@ -66,8 +66,8 @@ impl Limit {
 
 /// Foreign text as a message quotes it: short enough to leave the message readable.
 pub(crate) fn quoted(text: &str) -> String {
-    const MOST: usize = 60;
-    match text.char_indices().nth(MOST) {
+    const MAX_CHARS: usize = 60;
+    match text.char_indices().nth(MAX_CHARS) {
         Some((cut, _)) => format!("\"{}…\"", &text[..cut]),
         None => format!("\"{text}\""),
     }
@@ -93,6 +93,6 @@ impl<T, E> OrDamaged<T> for Result<T, E> {
 }
 
 /// Fails with [`Error::Damaged`] unless `holds`.
-pub(crate) fn require(holds: bool, cause: &str) -> Result<()> {
-    holds.then_some(()).or_damaged(cause)
+pub(crate) fn require(condition: bool, cause: &str) -> Result<()> {
+    condition.then_some(()).or_damaged(cause)
 }

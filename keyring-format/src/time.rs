@@ -90,12 +90,12 @@ impl Time {
     }
 
     /// Reads `text` against a picture of it, which is stricter than jiff's own parser.
-    fn read(text: &str, picture: &str) -> Option<Self> {
-        if text.len() != picture.len() {
+    fn read(text: &str, pattern: &str) -> Option<Self> {
+        if text.len() != pattern.len() {
             return None;
         }
         let mut parts = [0_i16; 6];
-        for (found, wanted) in text.bytes().zip(picture.bytes()) {
+        for (found, wanted) in text.bytes().zip(pattern.bytes()) {
             match b"YMDhms".iter().position(|&letter| letter == wanted) {
                 Some(part) if found.is_ascii_digit() => {
                     parts[part] = parts[part] * 10 + i16::from(found - b'0');
@@ -217,7 +217,7 @@ mod tests {
     }
 
     #[test]
-    fn refuses_what_is_no_time() {
+    fn refuses_invalid_times() {
         for text in [
             "2027-02-30T00:00:00Z",
             "2027-01-15T00:00:00",

@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 
 use crate::digest::VaultId;
 use crate::error::{OrDamaged, Result, require};
-use crate::formats::noise::{self, Envelope, Material};
+use crate::formats::noise::{self, Envelope, KeyAndNonce};
 use crate::key::{Passphrase, SecretBytes};
 use crate::limits::Limit;
 use crate::model::{Format, Secret};
@@ -30,7 +30,7 @@ const NONCE_LEN: usize = 24;
 #[derive(Clone)]
 pub struct Vault {
     current: MasterKey,
-    former: Vec<MasterKey>,
+    previous: Vec<MasterKey>,
 }
 
 /// Boxed, so that moving it leaves no copy behind.
@@ -42,13 +42,13 @@ struct MasterKey {
 
 impl Vault {
     /// A new master key, together with every key of `former`.
-    pub fn new(former: &[Self], random: Random<'_>) -> Self {
+    pub fn new(previous: &[Self], random: Random<'_>) -> Self {
         let mut current = MasterKey { id: random::bytes(random).into(), key: Box::default() };
         random.fill_bytes(&mut current.key[..]);
-        let mut former: Vec<_> = former.iter().flat_map(Self::keys).cloned().collect();
-        former.sort_by_key(|key| key.id);
-        former.dedup_by_key(|key| key.id);
-        Self { current, former }
+        let mut previous: Vec<_> = previous.iter().flat_map(Self::keys).cloned().collect();
+        previous.sort_by_key(|key| key.id);
+        previous.dedup_by_key(|key| key.id);
+        Self { current, previous }
     }
 
     /// Opens what [`Vault::lock`] wrote. This is slow by design.
@@ -60,7 +60,7 @@ impl Vault {
             MasterKey::read(&plain.expose()[slot.bytes])
         });
         let current = keys.next().or_damaged("it holds no master key")??;
-        Ok(Self { current, former: keys.collect::<Result<_>>()? })
+        Ok(Self { current, previous: keys.collect::<Result<_>>()? })
     }
 
     /// The keys as a Noise `EncryptedPrivateKey` under Argon2id. This is slow by design.
@@ -88,13 +88,13 @@ impl Vault {
 
     /// Whether `key` is the current key or a former one.
     pub fn holds(&self, key: VaultId) -> bool {
-        self.keys().any(|held| held.id == key)
+        self.keys().any(|master| master.id == key)
     }
 
     /// Encrypts under the current key. It opens only with the same `bound_to`.
     pub fn encrypt(&self, plain: &[u8], bound_to: &[u8], random: Random<'_>) -> Result<Vec<u8>> {
         let nonce = random::bytes::<NONCE_LEN>(random);
-        let payload = Payload { msg: plain, aad: &self.current.binding(bound_to) };
+        let payload = Payload { msg: plain, aad: &self.current.associated_data(bound_to) };
         let sealed = self
             .current
             .cipher()
@@ -107,13 +107,13 @@ impl Vault {
     pub fn decrypt(&self, key: VaultId, bytes: &[u8], bound_to: &[u8]) -> Result<SecretBytes> {
         let key = self
             .keys()
-            .find(|held| held.id == key)
+            .find(|master| master.id == key)
             .or_damaged("its master key is not in this vault")?;
         let (nonce, sealed) =
             bytes.split_first_chunk::<NONCE_LEN>().or_damaged("it is cut short")?;
         let plain = key
             .cipher()
-            .decrypt(nonce.into(), Payload { msg: sealed, aad: &key.binding(bound_to) });
+            .decrypt(nonce.into(), Payload { msg: sealed, aad: &key.associated_data(bound_to) });
         plain.map(SecretBytes::from).or_damaged("it was changed, or belongs to another entry")
     }
 
@@ -139,7 +139,7 @@ impl Vault {
     }
 
     fn keys(&self) -> impl Iterator<Item = &MasterKey> {
-        [&self.current].into_iter().chain(&self.former)
+        [&self.current].into_iter().chain(&self.previous)
     }
 }
 
@@ -156,13 +156,13 @@ impl MasterKey {
         XChaCha20Poly1305::new((&**self.key).into())
     }
 
-    fn binding(&self, bound_to: &[u8]) -> Vec<u8> {
+    fn associated_data(&self, bound_to: &[u8]) -> Vec<u8> {
         wire::strings(&[b"keyloft vault 1", &self.id.bytes(), bound_to])
     }
 }
 
 /// The salt field holds Argon2's memory and lanes before the salt itself.
-fn derive(envelope: &Envelope, passphrase: &Passphrase) -> Result<Material> {
+fn derive(envelope: &Envelope, passphrase: &Passphrase) -> Result<KeyAndNonce> {
     const IMPOSSIBLE: &str = "its Argon2 parameters are impossible";
     if envelope.algorithm != PROTECTION {
         return Err(envelope.unsupported());

@@ -50,13 +50,13 @@ impl Signature {
 
     /// Checks it with a key that bears the signer's name.
     pub fn verify_with(&self, key: &PublicKey) -> Verdict {
-        let holds = self.scheme.map(|scheme| match &self.message {
+        let is_valid = self.scheme.map(|scheme| match &self.message {
             Message::Whole(message) => scheme.verifies(key, message, &self.value),
             Message::Hashed(hash, first, second) => {
                 scheme.verifies(key, &hash.of(&[first, second]), &self.value)
             }
         });
-        let check = match holds {
+        let check = match is_valid {
             Some(true) => Check::Good,
             Some(false) => Check::Bad,
             None => Check::Unsupported,

@@ -2,22 +2,22 @@
 
 use zeroize::Zeroizing;
 
+use super::candidates::AMBIGUOUS;
 use super::identity;
 use super::marker::Marker;
-use super::readings::AMBIGUOUS;
 use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::syntax::{Body, Reading, Repair, is_quoting, prefix_at, unquote, without_any_quote};
+use crate::syntax::{Body, Parsed, Repair, is_quoting, prefix_at, unquote, without_any_quote};
 
 /// How many words of a header may be left where its line was wrapped or joined.
-const MOST_HEADER_WORDS: usize = 8;
+const MAX_HEADER_WORDS: usize = 8;
 
 /// No word of a header is this long, and every full line of base64 is.
 const FULL_LINE: usize = 60;
 
-type Attempt = Result<(Vec<Item>, Vec<Repair>)>;
+type Decoding = Result<(Vec<Item>, Vec<Repair>)>;
 
 pub(super) fn read(
     text: &str,
@@ -25,7 +25,7 @@ pub(super) fn read(
     end: &Marker,
     body: &Body,
     signatures: Signatures,
-) -> Reading {
+) -> Parsed {
     let between = text.get(begin.end..end.start).unwrap_or_default();
     let mut inside = between;
     let mut repairs = Vec::new();
@@ -56,17 +56,17 @@ pub(super) fn read(
         repairs.extend((!prefix.is_empty() && is_quoting(prefix)).then_some(Repair::Quoting));
         Ok((items, repairs))
     });
-    repairs.extend((begin.mended || end.mended).then_some(Repair::Markers));
-    match agreed(attempts) {
-        Ok((items, more)) => Reading::of(end.end, Ok(items), [repairs, more].concat()),
-        Err(error) => Reading::of(end.end, Err(error), repairs),
+    repairs.extend((begin.repaired || end.repaired).then_some(Repair::Markers));
+    match unambiguous(attempts) {
+        Ok((items, more)) => Parsed::of(end.end, Ok(items), [repairs, more].concat()),
+        Err(error) => Parsed::of(end.end, Err(error), repairs),
     }
 }
 
 /// The first attempt that succeeded, unless another gave other keys.
-fn agreed(attempts: impl Iterator<Item = Attempt>) -> Attempt {
+fn unambiguous(attempts: impl Iterator<Item = Decoding>) -> Decoding {
     let keys = |items: &[Item]| items.iter().map(identity::of_keys).collect::<Vec<_>>();
-    let mut best: Attempt = Err(Error::damaged("it is empty"));
+    let mut best: Decoding = Err(Error::damaged("it is empty"));
     for attempt in attempts {
         match (&best, attempt) {
             (Ok((first, _)), Ok((second, _))) if keys(first) != keys(&second) => {
@@ -79,7 +79,7 @@ fn agreed(attempts: impl Iterator<Item = Attempt>) -> Attempt {
     best
 }
 
-fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>>) -> Attempt {
+fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>>) -> Decoding {
     let lines = || inside.split('\n').map(|line| without_any_quote(line, prefix));
     let words = lines()
         .flat_map(str::split_ascii_whitespace)
@@ -97,17 +97,18 @@ fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>
             .map_or(0, |at| at + 1),
         false => 0,
     };
-    let last = if first == 0 { 0 } else { before_data.min(first + MOST_HEADER_WORDS) };
-    let attempt = |from: usize| decode(&armor::unbase64(&Zeroizing::new(words[from..].concat()))?);
+    let last = if first == 0 { 0 } else { before_data.min(first + MAX_HEADER_WORDS) };
+    let attempt =
+        |from: usize| decode(&armor::from_base64(&Zeroizing::new(words[from..].concat()))?);
     // With every line break gone, the end of the last header sticks to the data.
-    let unstuck = || {
+    let split_from_header = || {
         let word = words.last().filter(|_| first > 0 && !inside.contains('\n'))?;
         let data = &word[word.trim_end_matches(armor::is_base64).len()..];
         let mut starts = (data.len() % 4..data.len().min(FULL_LINE)).step_by(4);
-        starts.find_map(|at| decode(&armor::unbase64(&data[at..]).ok()?).ok())
+        starts.find_map(|at| decode(&armor::from_base64(&data[at..]).ok()?).ok())
     };
     let items = attempt(last).or_else(|error| {
-        (first..last).find_map(|from| attempt(from).ok()).or_else(unstuck).ok_or(error)
+        (first..last).find_map(|from| attempt(from).ok()).or_else(split_from_header).ok_or(error)
     })?;
     let repair =
         if !inside.starts_with('\n') && !inside.trim_start_matches([' ', '\t']).starts_with('\n') {
@@ -147,34 +148,35 @@ fn lines(
     text: &str,
     decode: fn(&str) -> Result<Vec<Item>>,
     reflow: fn(&str) -> Option<String>,
-) -> Attempt {
+) -> Decoding {
     let mut error = match decode(text) {
         Ok(items) => return Ok((items, Vec::new())),
         Err(error) => error,
     };
-    let tidy = tidied(text);
-    if *tidy != text {
-        error = match decode(&tidy) {
+    let trimmed = trim_lines(text);
+    if *trimmed != text {
+        error = match decode(&trimmed) {
             Ok(items) => return Ok((items, vec![Repair::Spacing])),
             Err(error) => error,
         };
     }
-    let Some(laid_out) = matches!(error, Error::Damaged(_)).then(|| reflow(&tidy)).flatten() else {
+    let Some(reflowed) = matches!(error, Error::Damaged(_)).then(|| reflow(&trimmed)).flatten()
+    else {
         return Err(error);
     };
-    match decode(&Zeroizing::new(laid_out)) {
+    match decode(&Zeroizing::new(reflowed)) {
         Ok(items) => Ok((items, vec![Repair::LineBreaks])),
         Err(Error::Damaged(_)) => Err(error),
-        Err(clearer) => Err(clearer),
+        Err(specific) => Err(specific),
     }
 }
 
 /// Without blank lines and spaces at the ends, but for those that start a continued line.
-fn tidied(text: &str) -> Zeroizing<String> {
-    let mut tidy = Zeroizing::new(String::with_capacity(text.len()));
+fn trim_lines(text: &str) -> Zeroizing<String> {
+    let mut trimmed = Zeroizing::new(String::with_capacity(text.len()));
     for line in text.split('\n').map(str::trim_end).filter(|line| !line.is_empty()) {
-        let line = if tidy.ends_with("\\\n") { line } else { line.trim_start() };
-        tidy.extend([line, "\n"]);
+        let line = if trimmed.ends_with("\\\n") { line } else { line.trim_start() };
+        trimmed.extend([line, "\n"]);
     }
-    tidy
+    trimmed
 }

@@ -18,7 +18,7 @@ pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Repair>) {
     if let Some(text) = wide(bytes) {
         return (text.into(), Some(Repair::WideCharacters));
     }
-    let bytes = without_mark(bytes);
+    let bytes = without_bom(bytes);
     if let Ok(text) = str::from_utf8(bytes) {
         return (text.into(), None);
     }
@@ -30,7 +30,7 @@ pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Repair>) {
     (text.into(), Some(Repair::LegacyCodePage))
 }
 
-pub(super) fn without_mark(bytes: &[u8]) -> &[u8] {
+pub(super) fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
 }
 

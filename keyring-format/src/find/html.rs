@@ -2,11 +2,11 @@
 
 use memchr::memmem;
 
-use super::undo;
-use super::view::{Editor, View};
+use super::repair;
+use super::repaired::{RepairedText, Rewriter};
 
 /// Elements that start and end a line.
-const BLOCKS: [&str; 15] = [
+const BLOCK_ELEMENTS: [&str; 15] = [
     "div",
     "p",
     "pre",
@@ -25,46 +25,47 @@ const BLOCKS: [&str; 15] = [
 ];
 
 /// Elements whose content is not shown.
-const UNSHOWN: [&str; 3] = ["style", "script", "title"];
+const HIDDEN_ELEMENTS: [&str; 3] = ["style", "script", "title"];
 
 /// Whether there are tags that Z85 and addresses in angle brackets do not spell by chance.
 pub(super) fn is_html(text: &str) -> bool {
-    let signs = [
+    let tags = [
         "<br>", "<br/>", "<br />", "<br ", "<BR>", "</div>", "</p>", "</P>", "</pre>", "</span>",
         "</code>", "</html>", "<o:p>",
     ];
     text.contains('<')
-        && signs.iter().any(|sign| memmem::find(text.as_bytes(), sign.as_bytes()).is_some())
+        && tags.iter().any(|tag| memmem::find(text.as_bytes(), tag.as_bytes()).is_some())
 }
 
 pub(super) fn to_text(markup: &str) -> String {
-    strip(markup).map_or_else(|| markup.to_owned(), |mut view| std::mem::take(&mut view.text))
+    strip(markup)
+        .map_or_else(|| markup.to_owned(), |mut repaired| std::mem::take(&mut repaired.text))
 }
 
 /// Removes tags and decodes entities.
-pub(super) fn strip(text: &str) -> Option<View> {
-    let mut editor = Editor::new(text);
+pub(super) fn strip(text: &str) -> Option<RepairedText> {
+    let mut rewriter = Rewriter::new(text);
     for at in memchr::memchr2_iter(b'<', b'&', text.as_bytes()) {
         let rest = &text[at..];
-        if at < editor.position() {
+        if at < rewriter.position() {
             continue;
         } else if rest.starts_with('&') {
-            undo::replace_entity(&mut editor, text, at);
+            repair::replace_entity(&mut rewriter, text, at);
         } else if rest.starts_with("<!--") {
-            editor.replace(at..at + rest.find("-->").map_or(rest.len(), |end| end + 3), "");
+            rewriter.replace(at..at + rest.find("-->").map_or(rest.len(), |end| end + 3), "");
         } else if let Some((name, mut len)) = tag(rest) {
-            if UNSHOWN.contains(&name.as_str()) && !rest.starts_with("</") {
+            if HIDDEN_ELEMENTS.contains(&name.as_str()) && !rest.starts_with("</") {
                 len = closing(rest, &name).unwrap_or(rest.len());
             }
-            let is_block = BLOCKS.contains(&name.as_str());
+            let is_block = BLOCK_ELEMENTS.contains(&name.as_str());
             if name == "br" || is_block {
                 len += usize::from(rest[len..].starts_with('\n'));
             }
-            let breaks = name == "br" || (is_block && !editor.starts_line(at));
-            editor.replace(at..at + len, if breaks { "\n" } else { "" });
+            let breaks = name == "br" || (is_block && !rewriter.starts_line(at));
+            rewriter.replace(at..at + len, if breaks { "\n" } else { "" });
         }
     }
-    editor.finish()
+    rewriter.finish()
 }
 
 /// The name of the tag that `text` starts with, and the tag's length.

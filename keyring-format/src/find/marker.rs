@@ -3,7 +3,7 @@
 use crate::syntax::{head, tail};
 
 /// The longest label, wrapped once and quoted.
-const LONGEST_LABEL: usize = 120;
+const MAX_LABEL_LEN: usize = 120;
 
 const DASHES: usize = 5;
 
@@ -20,7 +20,7 @@ pub(super) struct Marker {
     pub(super) start: usize,
     pub(super) end: usize,
     /// Whether it is not spelled as RFC 7468 has it.
-    pub(super) mended: bool,
+    pub(super) repaired: bool,
 }
 
 impl Marker {
@@ -35,7 +35,7 @@ impl Marker {
         let before = tail(&text[..at], 24).trim_end_matches([' ', '\n', '>']);
         let opening = dashes(before.chars().rev())?;
         let start = at - (tail(&text[..at], 24).len() - before.len()) - opening;
-        let rest = head(&text[at + word.len()..], LONGEST_LABEL);
+        let rest = head(&text[at + word.len()..], MAX_LABEL_LEN);
         let is_gap = |c: char| matches!(c, ' ' | '\t' | '\n' | '>' | '|');
         let len =
             rest.find(|c: char| !c.is_ascii_uppercase() && !c.is_ascii_digit() && !is_gap(c))?;
@@ -44,14 +44,14 @@ impl Marker {
             rest[..len].split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
         let inner =
             text[start..end].strip_prefix("-----").and_then(|line| line.strip_suffix("-----"));
-        let mended =
+        let repaired =
             inner.and_then(|inner| inner.strip_prefix(word)?.strip_prefix(' ')) != Some(&label);
         (rest.starts_with(is_gap) && !label.is_empty()).then_some(Self {
             edge,
             label,
             start,
             end,
-            mended,
+            repaired,
         })
     }
 }

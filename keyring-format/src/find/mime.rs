@@ -13,7 +13,7 @@ use memchr::memmem;
 use super::charset;
 
 /// More than mail servers pass on. mail-parser's time grows with the square of a header's length.
-const LONGEST_HEADERS: usize = 256 << 10;
+const MAX_HEADERS_LEN: usize = 256 << 10;
 
 /// A message or one of its parts.
 pub(super) struct Entity<'a> {
@@ -21,7 +21,7 @@ pub(super) struct Entity<'a> {
     body: &'a [u8],
 }
 
-pub(super) enum Content<'a> {
+pub(super) enum MimeContent<'a> {
     Mixed(Parts<'a>),
     Alternatives(Parts<'a>),
     Message(Cow<'a, [u8]>),
@@ -56,7 +56,7 @@ impl<'a> Entity<'a> {
                 };
             }
             let continues = len > 0 && matches!(line[0], b' ' | b'\t');
-            if (!continues && !is_header(line)) || len + line.len() > LONGEST_HEADERS {
+            if (!continues && !is_header(line)) || len + line.len() > MAX_HEADERS_LEN {
                 break;
             }
             len += line.len();
@@ -64,7 +64,7 @@ impl<'a> Entity<'a> {
         Self { headers: None, body: bytes }
     }
 
-    pub(super) fn content(&self) -> Content<'_> {
+    pub(super) fn content(&self) -> MimeContent<'_> {
         let kind = self.headers.as_ref().and_then(MimeHeaders::content_type);
         let main = kind.map_or("text", |kind| kind.ctype()).to_ascii_lowercase();
         let sub = kind.and_then(|kind| kind.subtype()).unwrap_or("plain").to_ascii_lowercase();
@@ -72,19 +72,23 @@ impl<'a> Entity<'a> {
         match (main.as_str(), sub.as_str(), name) {
             ("multipart", ..) => {
                 match self.parameter("boundary").map(|boundary| parts(self.body, boundary)) {
-                    Some(parts) if parts.is_empty() => Content::Text(self.text()),
-                    Some(parts) if sub == "alternative" => Content::Alternatives(parts.into_iter()),
-                    Some(parts) => Content::Mixed(parts.into_iter()),
-                    None => Content::Text(self.text()),
+                    Some(parts) if parts.is_empty() => MimeContent::Text(self.text()),
+                    Some(parts) if sub == "alternative" => {
+                        MimeContent::Alternatives(parts.into_iter())
+                    }
+                    Some(parts) => MimeContent::Mixed(parts.into_iter()),
+                    None => MimeContent::Text(self.text()),
                 }
             }
-            ("message", "rfc822" | "global", _) => Content::Message(self.decoded()),
+            ("message", "rfc822" | "global", _) => MimeContent::Message(self.decoded()),
             ("image" | "audio" | "video", ..)
-            | (_, "pgp-signature" | "pkcs7-signature" | "x-pkcs7-signature", _) => Content::Other,
-            ("text", "html", _) => Content::Html(self.text()),
-            ("text", _, None) if self.is("format", "flowed") => Content::Text(self.unflowed()),
-            ("text", _, None) => Content::Text(self.text()),
-            _ => Content::Attachment(name.unwrap_or_default(), self.decoded()),
+            | (_, "pgp-signature" | "pkcs7-signature" | "x-pkcs7-signature", _) => {
+                MimeContent::Other
+            }
+            ("text", "html", _) => MimeContent::Html(self.text()),
+            ("text", _, None) if self.is("format", "flowed") => MimeContent::Text(self.unflowed()),
+            ("text", _, None) => MimeContent::Text(self.text()),
+            _ => MimeContent::Attachment(name.unwrap_or_default(), self.decoded()),
         }
     }
 

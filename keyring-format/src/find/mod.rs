@@ -4,26 +4,26 @@
 //! then the text, which is read untouched and through each repair that changes it.
 
 mod block;
+mod candidates;
 mod charset;
-mod enclosed;
-mod foreign;
-mod harvest;
+mod collector;
+mod embedded;
 mod html;
 mod identity;
 mod marker;
 mod mime;
+mod passes;
 mod place;
-mod readings;
+mod repair;
+mod repaired;
 mod scanner;
 mod search;
-mod text;
-mod undo;
-mod view;
+mod unsupported;
 
 use std::num::NonZeroUsize;
 
 pub use self::charset::decode_text;
-use self::harvest::Harvest;
+use self::collector::Collector;
 pub use self::place::Place;
 use self::search::Search;
 use crate::error::Error;
@@ -70,12 +70,12 @@ pub struct Failure {
 
 /// Finds the items in `input`: a binary file, a message, a mailbox or any text.
 pub fn find(input: &[u8], signatures: Signatures) -> Finds {
-    let mut harvest = Harvest::default();
+    let mut collector = Collector::default();
     match Limit::Input.check(input.len()) {
-        Ok(()) => Search::new(input.len(), signatures).input(input, &mut harvest),
-        Err(error) => harvest.fail("input", &Place::default(), error),
+        Ok(()) => Search::new(input.len(), signatures).input(input, &mut collector),
+        Err(error) => collector.fail("input", &Place::default(), error),
     }
-    harvest.finish(signatures)
+    collector.finish(signatures)
 }
 
 /// Calls [`find`]. The search always runs on the calling thread, so `_threads` has no effect.

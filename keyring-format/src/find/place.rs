@@ -22,11 +22,11 @@ impl Place {
     }
 
     /// `step` must be safe to print.
-    pub(super) fn inside(&self, step: impl fmt::Display) -> Self {
+    pub(super) fn inside(&self, container: impl fmt::Display) -> Self {
         let within = self
             .within
             .as_ref()
-            .map_or_else(|| step.to_string(), |outer| format!("{outer}, {step}"));
+            .map_or_else(|| container.to_string(), |outer| format!("{outer}, {container}"));
         Self { within: Some(within.into()), line: None }
     }
 

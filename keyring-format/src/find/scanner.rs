@@ -5,11 +5,11 @@ use std::cell::Cell;
 use memchr::memmem::Finder;
 
 use super::marker::{Edge, Marker};
-use super::{block, foreign};
+use super::{block, unsupported};
 use crate::error::Error;
 use crate::model::{Format, Signatures};
 use crate::protocols::possession;
-use crate::syntax::{Block, Inline, Reading, Repair, Spot, is_quoting, prefix_at};
+use crate::syntax::{Block, Inline, Parsed, Position, Repair, is_quoting, prefix_at};
 
 pub(super) struct Scanner {
     signatures: Signatures,
@@ -21,7 +21,7 @@ pub(super) struct Scanner {
 enum Anchor {
     Marker,
     Inline(&'static Inline),
-    Foreign(&'static Inline),
+    OtherFormat(&'static Inline),
 }
 
 /// An anchor's offset in a text, and its index among the scanner's.
@@ -30,9 +30,9 @@ pub(super) type Hit = (u32, u32);
 pub(super) struct Attempt {
     /// What to call it in a message.
     pub(super) what: String,
-    pub(super) reading: Reading,
+    pub(super) parsed: Parsed,
     /// Whether it is of another family.
-    pub(super) is_foreign: bool,
+    pub(super) is_other_format: bool,
 }
 
 impl Scanner {
@@ -44,8 +44,8 @@ impl Scanner {
         let ours = codecs()
             .flat_map(|codec| codec.inlines())
             .map(|inline| (inline, Anchor::Inline(inline)));
-        for (inline, anchor) in
-            ours.chain(foreign::INLINES.iter().map(|inline| (inline, Anchor::Foreign(inline))))
+        for (inline, anchor) in ours
+            .chain(unsupported::INLINES.iter().map(|inline| (inline, Anchor::OtherFormat(inline))))
         {
             anchors.extend(inline.anchors.iter().map(|&text| (Finder::new(text), anchor)));
         }
@@ -70,13 +70,13 @@ impl Scanner {
         budget: &Cell<usize>,
     ) -> Option<Attempt> {
         let (&(at, kind), later) = hits.split_first()?;
-        let (inline, is_foreign) = match self.anchors[kind as usize].1 {
+        let (inline, is_other_format) = match self.anchors[kind as usize].1 {
             Anchor::Marker => return self.block(text, at as usize, later),
             Anchor::Inline(inline) => (inline, false),
-            Anchor::Foreign(inline) => (inline, true),
+            Anchor::OtherFormat(inline) => (inline, true),
         };
-        let reading = self.inline(text, at as usize, inline, budget)?;
-        Some(Attempt { what: inline.name.to_owned(), reading, is_foreign })
+        let parsed = self.inline(text, at as usize, inline, budget)?;
+        Some(Attempt { what: inline.name.to_owned(), parsed, is_other_format })
     }
 
     fn inline(
@@ -85,19 +85,20 @@ impl Scanner {
         at: usize,
         inline: &Inline,
         budget: &Cell<usize>,
-    ) -> Option<Reading> {
+    ) -> Option<Parsed> {
         // A word may hold an anchor every few bytes, and each would read on to the word's end.
         if budget.get() == 0 && text[..at].ends_with(|c: char| !c.is_whitespace()) {
             return None;
         }
-        let mut reading = (inline.read)(&Spot { text, at, signatures: self.signatures, budget })?;
+        let mut parsed =
+            (inline.read)(&Position { text, at, signatures: self.signatures, budget })?;
         let prefix = prefix_at(text, at);
         let quoted = prefix.trim_start().starts_with('>')
             || (!prefix.trim().is_empty() && is_quoting(prefix));
-        reading
+        parsed
             .repairs
-            .extend((quoted && text[at..reading.end].contains('\n')).then_some(Repair::Quoting));
-        Some(reading)
+            .extend((quoted && text[at..parsed.end].contains('\n')).then_some(Repair::Quoting));
+        Some(parsed)
     }
 
     /// What a marker starts.
@@ -105,12 +106,12 @@ impl Scanner {
         let marker = Marker::at(text, at)?;
         let block = self.blocks.iter().find(|block| block.label == marker.label);
         let what = format!("{} block", marker.label);
-        let refusal = |end, error| Reading::of(end, Err(error), Vec::new());
+        let failure = |end, error| Parsed::of(end, Err(error), Vec::new());
         if marker.edge == Edge::End {
             return block.map(|_| Attempt {
                 what,
-                reading: refusal(marker.end, Error::damaged("its BEGIN line is missing")),
-                is_foreign: false,
+                parsed: failure(marker.end, Error::damaged("its BEGIN line is missing")),
+                is_other_format: false,
             });
         }
         let mut markers = later
@@ -123,23 +124,23 @@ impl Scanner {
         let Some(block) = block else {
             return Some(Attempt {
                 what,
-                reading: refusal(end.unwrap_or(&marker).end, foreign::block(&marker.label)?),
-                is_foreign: true,
+                parsed: failure(end.unwrap_or(&marker).end, unsupported::block(&marker.label)?),
+                is_other_format: true,
             });
         };
-        let reading = match end {
+        let parsed = match end {
             Some(end) => block::read(text, &marker, end, &block.body, self.signatures),
             None => {
                 let rest = text
                     .get(marker.end..next.map_or(text.len(), |next| next.start))
                     .unwrap_or_default();
-                refusal(
+                failure(
                     marker.end + body_len(rest),
                     Error::damaged("its END line is missing, so it was probably cut off"),
                 )
             }
         };
-        Some(Attempt { what, reading, is_foreign: false })
+        Some(Attempt { what, parsed, is_other_format: false })
     }
 }
 

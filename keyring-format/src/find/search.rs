@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use super::harvest::Harvest;
-use super::mime::{self, Content, Entity};
+use super::collector::Collector;
+use super::mime::{self, Entity, MimeContent};
 use super::scanner::Scanner;
-use super::{Place, charset, enclosed, foreign, html};
+use super::{Place, charset, embedded, html, unsupported};
 use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
@@ -25,7 +25,7 @@ pub(super) struct Search {
 
 /// Where the search stands.
 #[derive(Clone, Default)]
-struct Context {
+struct Origin {
     place: Place,
     depth: usize,
     attached: bool,
@@ -38,36 +38,36 @@ impl Search {
         Self { signatures, scanner: Scanner::new(signatures), budget }
     }
 
-    pub(super) fn input(&self, bytes: &[u8], harvest: &mut Harvest) {
-        self.file(bytes, &Context::default(), harvest);
+    pub(super) fn input(&self, bytes: &[u8], collector: &mut Collector) {
+        self.file(bytes, &Origin::default(), collector);
         if self.budget.get() == 0 {
             let error =
                 Error::damaged("so much in it is broken that wrapped lines were no longer joined");
-            harvest.fail("input", &Place::default(), error);
+            collector.fail("input", &Place::default(), error);
         }
     }
 
-    fn file(&self, bytes: &[u8], context: &Context, harvest: &mut Harvest) {
+    fn file(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
         match self.binary(bytes) {
             Some((_, Ok(items))) => {
-                return harvest.add(Decoded::Items(items), &context.place, context.repairs.clone());
+                return collector.add(Decoded::Items(items), &origin.place, origin.repairs.clone());
             }
             // Text may start as a binary form does: a line feed is a protobuf tag.
             Some((format, Err(error))) if !charset::could_be_text(bytes) => {
-                return harvest.fail(&format!("{format} file"), &context.place, error);
+                return collector.fail(&format!("{format} file"), &origin.place, error);
             }
             _ => {}
         }
-        if let Some((what, error)) = foreign::binary(bytes) {
-            harvest.mention(what, &context.place, error);
+        if let Some((what, error)) = unsupported::binary(bytes) {
+            collector.fail_if_empty(what, &origin.place, error);
         }
         match charset::wide(bytes) {
             Some(text) => self.mail_or_text(
                 text.as_bytes(),
-                &context.after(Some(Repair::WideCharacters)),
-                harvest,
+                &origin.after(Some(Repair::WideCharacters)),
+                collector,
             ),
-            None => self.mail_or_text(charset::without_mark(bytes), context, harvest),
+            None => self.mail_or_text(charset::without_bom(bytes), origin, collector),
         }
     }
 
@@ -79,128 +79,129 @@ impl Search {
         tried.min_by_key(|(_, outcome)| outcome.is_err())
     }
 
-    fn mail_or_text(&self, bytes: &[u8], context: &Context, harvest: &mut Harvest) {
+    fn mail_or_text(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
         let Some(messages) = mime::mailbox(bytes) else {
-            return self.message(bytes, context, harvest);
+            return self.message(bytes, origin, collector);
         };
         for (number, message) in (1..).zip(messages) {
-            self.message(message, &context.inside(format_args!("message {number}")), harvest);
+            self.message(message, &origin.inside(format_args!("message {number}")), collector);
         }
     }
 
-    fn message(&self, bytes: &[u8], context: &Context, harvest: &mut Harvest) {
+    fn message(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
         match Entity::message(bytes) {
-            Some(entity) => self.entity(&entity, context, harvest),
+            Some(entity) => self.entity(&entity, origin, collector),
             None => {
                 let (text, repair) = charset::decode(bytes);
-                self.text(&text, &context.after(repair), harvest);
+                self.text(&text, &origin.after(repair), collector);
             }
         }
     }
 
-    fn entity(&self, entity: &Entity<'_>, context: &Context, harvest: &mut Harvest) {
-        if let Err(error) = Limit::Nesting.check(context.depth) {
-            return harvest.fail("message", &Place::default(), error);
+    fn entity(&self, entity: &Entity<'_>, origin: &Origin, collector: &mut Collector) {
+        if let Err(error) = Limit::Nesting.check(origin.depth) {
+            return collector.fail("message", &Place::default(), error);
         }
-        let context = Context { depth: context.depth + 1, ..context.clone() };
+        let origin = Origin { depth: origin.depth + 1, ..origin.clone() };
         match entity.content() {
-            Content::Mixed(parts) => {
-                parts.for_each(|part| self.entity(&Entity::part(part), &context, harvest))
+            MimeContent::Mixed(parts) => {
+                parts.for_each(|part| self.entity(&Entity::part(part), &origin, collector))
             }
-            Content::Alternatives(parts) => {
+            MimeContent::Alternatives(parts) => {
                 let versions = parts.map(|part| {
-                    let mut version = Harvest::default();
-                    self.entity(&Entity::part(part), &context, &mut version);
+                    let mut version = Collector::default();
+                    self.entity(&Entity::part(part), &origin, &mut version);
                     version
                 });
-                harvest.absorb_one_of(
-                    versions.filter(Harvest::has_anything).collect(),
-                    &context.place,
+                collector.merge_alternatives(
+                    versions.filter(Collector::has_anything).collect(),
+                    &origin.place,
                 );
             }
-            Content::Message(bytes) => {
-                self.mail_or_text(&bytes, &context.inside("forwarded message"), harvest)
+            MimeContent::Message(bytes) => {
+                self.mail_or_text(&bytes, &origin.inside("forwarded message"), collector)
             }
-            Content::Text(text) => self.text(&text, &context.inside("body"), harvest),
-            Content::Html(markup) => self.text(
+            MimeContent::Text(text) => self.text(&text, &origin.inside("body"), collector),
+            MimeContent::Html(markup) => self.text(
                 &html::to_text(&charset::with_line_feeds(&markup)),
-                &context.inside("HTML body"),
-                harvest,
+                &origin.inside("HTML body"),
+                collector,
             ),
-            Content::Attachment(name, bytes) => {
+            MimeContent::Attachment(name, bytes) => {
                 let name = SafeText::new(name).cut(60);
-                let context = context.inside(format!("attachment {name}").trim_end());
-                self.file(&bytes, &Context { attached: true, ..context }, harvest);
+                let origin = origin.inside(format!("attachment {name}").trim_end());
+                self.file(&bytes, &Origin { attached: true, ..origin }, collector);
             }
-            Content::Other => {}
+            MimeContent::Other => {}
         }
     }
 
-    fn text(&self, text: &str, context: &Context, harvest: &mut Harvest) {
+    fn text(&self, text: &str, origin: &Origin, collector: &mut Collector) {
         let text = charset::with_line_feeds(text);
-        let mut own = Harvest::default();
+        let mut own = Collector::default();
         let (mut line, mut counted) = (1, 0);
         let mut line_of = |at: usize| {
             line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..at]).count();
             counted = at;
             line
         };
-        let mut bodies = enclosed::bodies(&text).peekable();
+        let mut bodies = embedded::bodies(&text).peekable();
         for (at, outcome) in self.scanner.scan(&text, &self.budget) {
             while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
-                self.enclosed(&bytes, line_of(start), context, &mut own);
+                self.embedded(&bytes, line_of(start), origin, &mut own);
             }
-            let place = context.place.at_line(line_of(at));
+            let place = origin.place.at_line(line_of(at));
             match outcome {
                 Ok(read) => {
-                    own.add(read.decoded, &place, [&context.repairs[..], &read.repairs].concat())
+                    own.add(read.decoded, &place, [&origin.repairs[..], &read.repairs].concat())
                 }
-                Err(fault) if fault.is_foreign && context.attached => {
-                    own.mention(&fault.what, &place, fault.error.clone())
+                Err(rejection) if rejection.is_other_format && origin.attached => {
+                    own.fail_if_empty(&rejection.what, &place, rejection.error.clone())
                 }
-                Err(fault) => own.fail(&fault.what, &place, fault.error.clone()),
+                Err(rejection) => own.fail(&rejection.what, &place, rejection.error.clone()),
             }
         }
         for (start, bytes) in bodies {
-            self.enclosed(&bytes, line_of(start), context, &mut own);
+            self.embedded(&bytes, line_of(start), origin, &mut own);
         }
         if !own.has_items() {
-            own = self.without_anchors(&text, context).unwrap_or(own);
+            own = self.without_anchors(&text, origin).unwrap_or(own);
         }
-        harvest.absorb(own);
+        collector.merge(own);
     }
 
-    fn enclosed(&self, bytes: &[u8], line: usize, context: &Context, harvest: &mut Harvest) {
-        if let Err(error) = Limit::Nesting.check(context.depth) {
-            return harvest.fail("message", &Place::default(), error);
+    fn embedded(&self, bytes: &[u8], line: usize, origin: &Origin, collector: &mut Collector) {
+        if let Err(error) = Limit::Nesting.check(origin.depth) {
+            return collector.fail("message", &Place::default(), error);
         }
-        let inside = context.inside(format_args!("base64 part at line {line}"));
-        self.file(bytes, &Context { depth: context.depth + 1, attached: true, ..inside }, harvest);
+        let inside = origin.inside(format_args!("base64 part at line {line}"));
+        self.file(bytes, &Origin { depth: origin.depth + 1, attached: true, ..inside }, collector);
     }
 
     /// Reads a text that is one long word: hexadecimal, or any file in base64.
-    fn without_anchors(&self, text: &str, context: &Context) -> Option<Harvest> {
-        let mut harvest = Harvest::default();
-        if let Some(error) = foreign::bare_hex(text) {
-            harvest.mention("hexadecimal key", &context.place, error);
-            return Some(harvest);
+    fn without_anchors(&self, text: &str, origin: &Origin) -> Option<Collector> {
+        let mut collector = Collector::default();
+        if let Some(error) = unsupported::bare_hex(text) {
+            collector.fail_if_empty("hexadecimal key", &origin.place, error);
+            return Some(collector);
         }
-        if context.repairs.contains(&Repair::Base64)
+        if origin.repairs.contains(&Repair::Base64)
             || !text.chars().all(|c| armor::is_base64(c) || c.is_whitespace())
         {
             return None;
         }
-        let bytes =
-            armor::unbase64(&zeroize::Zeroizing::new(text.split_whitespace().collect::<String>()))
-                .ok()?;
-        self.file(&bytes, &context.after(Some(Repair::Base64)), &mut harvest);
+        let bytes = armor::from_base64(&zeroize::Zeroizing::new(
+            text.split_whitespace().collect::<String>(),
+        ))
+        .ok()?;
+        self.file(&bytes, &origin.after(Some(Repair::Base64)), &mut collector);
         // A few words are base64 by chance, and what they decode to is no damaged key.
-        let meant = text.split_whitespace().next().is_some_and(|word| word.len() >= 40);
-        (harvest.has_items() || (meant && harvest.has_anything())).then_some(harvest)
+        let looks_intended = text.split_whitespace().next().is_some_and(|word| word.len() >= 40);
+        (collector.has_items() || (looks_intended && collector.has_anything())).then_some(collector)
     }
 }
 
-impl Context {
+impl Origin {
     fn inside(&self, step: impl std::fmt::Display) -> Self {
         Self { place: self.place.inside(step), ..self.clone() }
     }

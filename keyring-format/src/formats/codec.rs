@@ -107,7 +107,7 @@ pub(crate) trait Certifier: Sync {
     fn fields(&self, signature: &Signature) -> Result<Vec<Field>>;
 
     /// Whether a subject whose signatures all fail is still a certificate.
-    fn stands_alone(&self) -> bool {
+    fn signature_is_optional(&self) -> bool {
         false
     }
 

@@ -67,7 +67,7 @@ impl Format {
 
     /// Whether a subject whose signatures all fail is still a certificate.
     pub fn subject_stands_alone(self) -> bool {
-        self.codec().certifier().is_none_or(Certifier::stands_alone)
+        self.codec().certifier().is_none_or(Certifier::signature_is_optional)
     }
 
     /// A detached signature over `file`, as text.

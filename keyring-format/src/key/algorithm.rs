@@ -55,7 +55,7 @@ impl Algorithm {
     }
 
     /// Whether such a key serves only for Diffie-Hellman.
-    pub(crate) fn only_agrees(&self) -> bool {
+    pub(crate) fn is_agreement_only(&self) -> bool {
         matches!(self, Self::X25519 | Self::X448)
     }
 

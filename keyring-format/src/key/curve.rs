@@ -99,7 +99,7 @@ impl Curve {
     pub(crate) fn sign(self, scalar: &[u8], digest: &[u8]) -> Option<Vec<u8>> {
         on_curve!(self, c => {
             let key = c::ecdsa::SigningKey::from_slice(scalar).ok()?;
-            let signature: c::ecdsa::Signature = key.sign_prehash(&self.widened(digest)).ok()?;
+            let signature: c::ecdsa::Signature = key.sign_prehash(&self.zero_padded(digest)).ok()?;
             Some(signature.normalize_s().to_vec())
         })
     }
@@ -108,7 +108,7 @@ impl Curve {
         on_curve!(self, c => {
             let key = c::ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?;
             let signature = c::ecdsa::Signature::from_slice(fixed).ok()?.normalize_s();
-            key.verify_prehash(&self.widened(digest), &signature).ok()
+            key.verify_prehash(&self.zero_padded(digest), &signature).ok()
         })
     }
 
@@ -126,7 +126,7 @@ impl Curve {
     }
 
     /// The same number with leading zeros: the crates refuse SHA-256 on P-521 as too short.
-    fn widened(self, digest: &[u8]) -> Vec<u8> {
+    fn zero_padded(self, digest: &[u8]) -> Vec<u8> {
         let zeros = (self.size() / 2).saturating_sub(digest.len());
         [&vec![0; zeros], digest].concat()
     }

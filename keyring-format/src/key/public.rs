@@ -11,7 +11,7 @@ use crate::digest::{self, Fingerprint};
 use crate::error::{Error, OrDamaged, Result};
 
 /// Below this, an RSA modulus is within reach of factoring.
-const LEAST_RSA_BITS: usize = 2048;
+const MIN_RSA_BITS: usize = 2048;
 
 /// A public key whose size is right and whose point, if it has one, is on its curve.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,7 +84,7 @@ impl PublicKey {
             Ed448 => edwards448(&self.bytes).is_none_or(|point| {
                 point.double().double() == ed448_goldilocks::EdwardsPoint::IDENTITY
             }),
-            Rsa => self.rsa().is_ok_and(|key| key.bits() < LEAST_RSA_BITS || key.e == [1]),
+            Rsa => self.rsa().is_ok_and(|key| key.bits() < MIN_RSA_BITS || key.e == [1]),
             SikeP434 | SikeP503 | SikeP610 | SikeP751 => true,
             _ => self.bytes.iter().all(|&byte| byte == 0),
         }

@@ -13,7 +13,7 @@ pub use certificate::Certificate;
 pub use format::{Encoding, Format};
 pub(crate) use item::{Content, Unlock};
 pub use item::{Item, Locked, Opened, Sealed};
-pub(crate) use observation::{Covered, Observation, Oddities, Spelling};
+pub(crate) use observation::{Anomalies, Coverage, Deviation, Observation};
 pub use request::{Audience, Disclosure, Profile, Protection, Signatures, Terms};
 pub use secret::Secret;
 pub use signature::{Claims, Field, Signature, Signer};

@@ -5,10 +5,10 @@ use crate::text::ForeignText;
 use crate::time::Time;
 
 /// Unknown fields that are listed one by one. The rest are counted together.
-const MOST_UNKNOWN: usize = 16;
+const MAX_UNKNOWN: usize = 16;
 
 /// Bytes of an unknown field that are kept for display.
-const LONGEST_SAMPLE: usize = 256;
+const MAX_SAMPLE_LEN: usize = 256;
 
 /// Something that the signer chose.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,28 +35,28 @@ pub(crate) enum Observation {
         name: String,
         sample: Vec<u8>,
         len: usize,
-        covered: Covered,
+        coverage: Coverage,
     },
     /// One of several ways to write the same values, seen `count` times over `len` bytes.
     NonCanonical {
         field: &'static str,
-        spelling: Spelling,
+        deviation: Deviation,
         count: usize,
         len: usize,
-        covered: Covered,
+        coverage: Coverage,
     },
 }
 
 /// Whether a signature covers a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Covered {
+pub(crate) enum Coverage {
     Signed,
     Unsigned,
 }
 
 /// How an encoding departs from the shortest and plainest one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spelling {
+pub(crate) enum Deviation {
     Overlong,
     OutOfOrder,
     Repeated,
@@ -67,55 +67,55 @@ pub(crate) enum Spelling {
 
 /// Observations about an encoding, which stay few however many fields it has.
 #[derive(Clone, Default)]
-pub(crate) struct Oddities(Vec<Observation>);
+pub(crate) struct Anomalies(Vec<Observation>);
 
-impl Oddities {
+impl Anomalies {
     pub(crate) fn unknown(
         &mut self,
         name: impl FnOnce() -> String,
         value: &[u8],
-        covered: Covered,
+        coverage: Coverage,
     ) {
         let listed = self.0.iter_mut().filter_map(|seen| match seen {
-            Observation::UnknownField { len, covered: same, .. } if *same == covered => Some(len),
+            Observation::UnknownField { len, coverage: same, .. } if *same == coverage => Some(len),
             _ => None,
         });
         // Even an empty field tells something by its number.
         let len = value.len().max(1);
         match listed.enumerate().last() {
-            Some((MOST_UNKNOWN, rest)) => *rest += len,
+            Some((MAX_UNKNOWN, rest)) => *rest += len,
             last => {
-                let full = last.is_some_and(|(at, _)| at + 1 == MOST_UNKNOWN);
+                let full = last.is_some_and(|(at, _)| at + 1 == MAX_UNKNOWN);
                 let name = if full { "further fields".into() } else { name() };
-                let sample = value[..value.len().min(LONGEST_SAMPLE)].to_vec();
-                self.0.push(Observation::UnknownField { name, sample, len, covered });
+                let sample = value[..value.len().min(MAX_SAMPLE_LEN)].to_vec();
+                self.0.push(Observation::UnknownField { name, sample, len, coverage });
             }
         }
     }
 
-    pub(crate) fn spelled(
+    pub(crate) fn non_canonical(
         &mut self,
         field: &'static str,
-        spelling: Spelling,
+        deviation: Deviation,
         len: usize,
-        covered: Covered,
+        coverage: Coverage,
     ) {
         for seen in &mut self.0 {
             if let Observation::NonCanonical {
                 field: f,
-                spelling: s,
+                deviation: s,
                 count,
                 len: total,
-                covered: c,
+                coverage: c,
             } = seen
-                && (*f, *s, *c) == (field, spelling, covered)
+                && (*f, *s, *c) == (field, deviation, coverage)
             {
                 *count += 1;
                 *total += len;
                 return;
             }
         }
-        self.0.push(Observation::NonCanonical { field, spelling, count: 1, len, covered });
+        self.0.push(Observation::NonCanonical { field, deviation, count: 1, len, coverage });
     }
 
     pub(crate) fn into_observations(self) -> Vec<Observation> {

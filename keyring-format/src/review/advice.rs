@@ -35,10 +35,10 @@ pub enum Advice {
 
 /// The advice that `findings` lead to under `policy`.
 pub fn advise(findings: &[Finding], policy: Policy) -> Advice {
-    let weighed = findings
+    let relevant = findings
         .iter()
         .filter(|finding| policy == Policy::Anonymous || finding.level == Level::Unusual);
-    let each = weighed.map(|finding| match policy {
+    let each = relevant.map(|finding| match policy {
         _ if finding.code == FindingCode::SubjectChanged => Advice::Reject,
         _ if finding.removable => Advice::Scrub,
         Policy::Standard => Advice::Caution,

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Context;
 use super::finding::FindingCode;
-use super::tally::{Tally, bits_in};
-use crate::model::{Claims, Covered, Subject};
-use crate::text::{ForeignText, mark_oddities};
+use super::report::{Report, bits_in};
+use crate::model::{Claims, Coverage, Subject};
+use crate::text::{ForeignText, reveal_suspicious};
 
 /// Signatures that must agree before they count as a signer's habit.
-const LEAST_HABIT: usize = 2;
+const MIN_AGREEING: usize = 2;
 
 /// There are four hashes to choose from.
 const HASH_BITS: u64 = 2;
@@ -17,63 +17,64 @@ const HASH_BITS: u64 = 2;
 /// A key made for one subject is as telling as its fingerprint.
 const KEY_BITS: u64 = 128;
 
-pub(super) fn subjects(held: &Subject, signed: &Subject, tally: &mut Tally) {
-    if held.id() == signed.id() {
+pub(super) fn subjects(stored: &Subject, signed: &Subject, report: &mut Report) {
+    if stored.id() == signed.id() {
         return;
     }
     let mut note = |bits, value: &str| {
-        tally.unusual(FindingCode::SubjectChanged, Covered::Signed, bits, value)
+        report.unusual(FindingCode::SubjectChanged, Coverage::Signed, bits, value)
     };
-    let (before, after) = (statements(held), statements(signed));
+    let (before, after) = (attributes(stored), attributes(signed));
     let (added, removed) = (missing_from(&before, &after), missing_from(&after, &before));
     for (field, value) in &added {
-        note(bits_in(value.len()), &format!("added {field} \"{}\"", mark_oddities(value).0));
+        note(bits_in(value.len()), &format!("added {field} \"{}\"", reveal_suspicious(value).0));
     }
     for (field, value) in &removed {
-        note(1, &format!("removed {field} \"{}\"", mark_oddities(value).0));
+        note(1, &format!("removed {field} \"{}\"", reveal_suspicious(value).0));
     }
     if added.is_empty() && removed.is_empty() {
-        let bits = bits_in(signed.encoding.len().abs_diff(held.encoding.len()));
+        let bits = bits_in(signed.encoding.len().abs_diff(stored.encoding.len()));
         note(bits, "the same values in another order, number or encoding");
     }
 }
 
-pub(super) fn signers(claims: &Claims, context: &Context<'_>, tally: &mut Tally) {
-    let mut compare = |field: &str, of: fn(&Claims) -> &ForeignText, covered| {
+pub(super) fn signers(claims: &Claims, context: &Context<'_>, report: &mut Report) {
+    let mut compare = |field: &str, of: fn(&Claims) -> &ForeignText, coverage| {
         let own = of(claims).raw();
-        let Some((usual, count)) = habit(context.peers.iter().map(|peer| of(peer).raw()), own)
+        let Some((usual, count)) =
+            usual_value(context.peers.iter().map(|peer| of(peer).raw()), own)
         else {
             return;
         };
-        let bits = if covered == Covered::Signed { HASH_BITS } else { bits_in(own.len()) };
+        let bits = if coverage == Coverage::Signed { HASH_BITS } else { bits_in(own.len()) };
         let value =
-            format!("{field} \"{}\", but \"{usual}\" in {count} others", mark_oddities(own).0);
-        tally.unusual(FindingCode::SignerDiffers, covered, bits, &value);
+            format!("{field} \"{}\", but \"{usual}\" in {count} others", reveal_suspicious(own).0);
+        report.unusual(FindingCode::SignerDiffers, coverage, bits, &value);
     };
-    compare("id", |claims| &claims.id, Covered::Unsigned);
-    compare("name", |claims| &claims.name, Covered::Unsigned);
-    compare("algorithm", |claims| &claims.hash, Covered::Signed);
+    compare("id", |claims| &claims.id, Coverage::Unsigned);
+    compare("name", |claims| &claims.name, Coverage::Unsigned);
+    compare("algorithm", |claims| &claims.hash, Coverage::Signed);
     if let Some(known) = context.id_belongs_to {
         let value = format!("id \"{}\" is known with the key {known}", claims.id.raw());
-        tally.unusual(FindingCode::SignerDiffers, Covered::Signed, KEY_BITS, &value);
+        report.unusual(FindingCode::SignerDiffers, Coverage::Signed, KEY_BITS, &value);
     }
 }
 
 /// The commonest of `others` with its count, if `own` departs from it. Leaving out is no departure.
-fn habit<'a>(others: impl Iterator<Item = &'a str>, own: &str) -> Option<(&'a str, usize)> {
+fn usual_value<'a>(others: impl Iterator<Item = &'a str>, own: &str) -> Option<(&'a str, usize)> {
     let mut counts = BTreeMap::new();
     for other in others.filter(|other| !other.is_empty()) {
         *counts.entry(other).or_insert(0) += 1;
     }
     let like_own = counts.get(own).copied().unwrap_or(0);
-    let commonest = counts.into_iter().max_by_key(|&(_, count)| count);
-    commonest.filter(|&(_, count)| !own.is_empty() && count >= LEAST_HABIT && count > like_own)
+    let most_common = counts.into_iter().max_by_key(|&(_, count)| count);
+    most_common.filter(|&(_, count)| !own.is_empty() && count >= MIN_AGREEING && count > like_own)
 }
 
-type Statement = (&'static str, String);
+type Attribute = (&'static str, String);
 
 /// All that a subject says, in a form that can be compared and shown.
-fn statements(subject: &Subject) -> Vec<Statement> {
+fn attributes(subject: &Subject) -> Vec<Attribute> {
     let texts =
         [("name", Some(subject.name())), ("id", subject.subject_id()), ("role", subject.role())];
     let texts = texts.into_iter().filter_map(|(field, text)| Some((field, text?.raw().to_owned())));
@@ -93,7 +94,7 @@ fn statements(subject: &Subject) -> Vec<Statement> {
     all
 }
 
-fn missing_from<'a>(known: &[Statement], all: &'a [Statement]) -> Vec<&'a Statement> {
+fn missing_from<'a>(known: &[Attribute], all: &'a [Attribute]) -> Vec<&'a Attribute> {
     let known: HashSet<_> = known.iter().collect();
-    all.iter().filter(|statement| !known.contains(statement)).collect()
+    all.iter().filter(|attribute| !known.contains(attribute)).collect()
 }

@@ -4,19 +4,19 @@
 //! the signature's own randomness or in the choice of dates.
 
 mod advice;
-mod chosen;
 mod compare;
 mod finding;
-mod tally;
+mod observations;
+mod report;
 
 pub use advice::{Advice, Policy, advise};
 pub use finding::{Finding, FindingCode, Level};
-use tally::{Tally, bits_in};
+use report::{Report, bits_in};
 
 use crate::check::Check;
 use crate::digest::Fingerprint;
 use crate::error::quoted;
-use crate::model::{Claims, Covered, Signature, Signer, Subject};
+use crate::model::{Claims, Coverage, Signature, Signer, Subject};
 
 /// What a keyring knows around one signature.
 #[derive(Clone, Debug)]
@@ -41,22 +41,22 @@ impl Context<'_> {
 
 /// Every visible channel in `signature`: one finding for each code, level and removability.
 pub fn review(subject: &Subject, signature: &Signature, context: &Context<'_>) -> Vec<Finding> {
-    let mut tally = Tally::default();
+    let mut report = Report::default();
     for observation in &signature.observations {
-        chosen::judge(observation, &mut tally);
+        observations::assess(observation, &mut report);
     }
-    chosen::judge_claims(&signature.claims, &mut tally);
+    observations::assess_claims(&signature.claims, &mut report);
     if let Some(held) = context.held {
-        compare::subjects(held, subject, &mut tally);
+        compare::subjects(held, subject, &mut report);
     }
-    compare::signers(&signature.claims, context, &mut tally);
+    compare::signers(&signature.claims, context, &mut report);
     if matches!(context.check, Check::UnknownSigner | Check::Unsupported) {
-        unchecked(signature, context.check, &mut tally);
+        unchecked(signature, context.check, &mut report);
     }
-    tally.into_findings()
+    report.into_findings()
 }
 
-fn unchecked(signature: &Signature, check: Check, tally: &mut Tally) {
+fn unchecked(signature: &Signature, check: Check, report: &mut Report) {
     let (signer, len) = match &signature.signer {
         Signer::Key(key) => {
             (format!("the {} key {}", key.algorithm(), key.fingerprint()), key.bytes().len())
@@ -65,9 +65,9 @@ fn unchecked(signature: &Signature, check: Check, tally: &mut Tally) {
         Signer::Unstated => ("an unnamed key".into(), 0),
     };
     let value = format!("{}: {} by {signer}", check.name(), quoted(signature.claims.hash.raw()));
-    tally.unusual(
+    report.unusual(
         FindingCode::Unchecked,
-        Covered::Signed,
+        Coverage::Signed,
         bits_in(signature.value.len() + len),
         &value,
     );

@@ -2,15 +2,15 @@
 
 mod quote;
 mod repair;
-mod runs;
+mod wrapped;
 
 use std::cell::Cell;
 
 pub(crate) use quote::{
-    is_quoting, leading_marks, prefix_at, quoting_at, unquote, without_any_quote, without_marks,
+    is_quoting, leading_prefix, prefix_at, quoting_at, unquote, without_any_quote, without_prefix,
 };
 pub use repair::Repair;
-pub(crate) use runs::{Gap, Gathered, gather};
+pub(crate) use wrapped::{Gap, JoinedWord, join_wrapped};
 
 use crate::error::Result;
 use crate::model::{Item, Signatures};
@@ -39,11 +39,11 @@ pub(crate) struct Inline {
     /// Text that every instance has, at the offset that `read` is given.
     pub(crate) anchors: &'static [&'static str],
     /// `None` if the anchor turns out to be ordinary text.
-    pub(crate) read: fn(&Spot<'_>) -> Option<Reading>,
+    pub(crate) read: fn(&Position<'_>) -> Option<Parsed>,
 }
 
 /// A place in a text where an item may start.
-pub(crate) struct Spot<'a> {
+pub(crate) struct Position<'a> {
     pub(crate) text: &'a str,
     pub(crate) at: usize,
     pub(crate) signatures: Signatures,
@@ -52,7 +52,7 @@ pub(crate) struct Spot<'a> {
 }
 
 /// The attempt to read one item.
-pub(crate) struct Reading {
+pub(crate) struct Parsed {
     /// Where the item's text ends.
     pub(crate) end: usize,
     pub(crate) outcome: Result<Decoded>,
@@ -62,17 +62,17 @@ pub(crate) struct Reading {
 pub(crate) enum Decoded {
     Items(Vec<Item>),
     /// One of several parts, which may lie anywhere in the input.
-    Part(Part),
+    Fragment(Fragment),
 }
 
-pub(crate) struct Part {
+pub(crate) struct Fragment {
     /// Equal for the parts of one whole.
-    pub(crate) whole: String,
+    pub(crate) group: String,
     pub(crate) text: zeroize::Zeroizing<String>,
     pub(crate) assemble: fn(&[&str], Signatures) -> Result<Vec<Item>>,
 }
 
-impl Spot<'_> {
+impl Position<'_> {
     pub(crate) fn rest(&self) -> &str {
         &self.text[self.at..]
     }
@@ -90,7 +90,7 @@ impl Spot<'_> {
     }
 }
 
-impl Reading {
+impl Parsed {
     pub(crate) fn of(end: usize, items: Result<Vec<Item>>, repairs: Vec<Repair>) -> Self {
         Self { end, outcome: items.map(Decoded::Items), repairs }
     }

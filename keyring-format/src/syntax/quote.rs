@@ -3,14 +3,14 @@
 use super::{head, tail};
 
 /// Longer than any real quoting; it bounds the look backwards on a very long line.
-const LONGEST_PREFIX: usize = 400;
+const MAX_PREFIX_LEN: usize = 400;
 
 /// What mail programs, chat programs and comments put before a line. None of it is base64.
-const MARKS: &str = ">|#:;%*!}]~│┃▎▌»";
+const PREFIX_CHARS: &str = ">|#:;%*!}]~│┃▎▌»";
 
 /// What stands before `at` on its line.
 pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
-    let before = tail(&text[..at], LONGEST_PREFIX);
+    let before = tail(&text[..at], MAX_PREFIX_LEN);
     match before.rfind('\n') {
         Some(newline) => &before[newline + 1..],
         None if before.len() == at => before,
@@ -22,18 +22,18 @@ pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
 pub(crate) fn quoting_at(text: &str, at: usize) -> &str {
     let prefix = prefix_at(text, at);
     let is_repeated = || {
-        let mut later = head(&text[at..], LONGEST_PREFIX).split('\n').skip(1);
+        let mut later = head(&text[at..], MAX_PREFIX_LEN).split('\n').skip(1);
         later.find(|line| !line.is_empty()).is_some_and(|line| line.starts_with(prefix.trim_end()))
     };
     if is_quoting(prefix) || is_repeated() { prefix } else { "" }
 }
 
 /// The quote marks that start `line`, up to the last space among them. Z85 has marks, but no space.
-pub(crate) fn leading_marks(line: &str) -> &str {
-    let line = head(line, LONGEST_PREFIX);
-    let marks = &line[..line.len() - line.trim_start_matches(is_mark).len()];
-    let len = marks.rfind(' ').map_or(0, |space| marks[..space].trim_end().len());
-    if len == 0 { "" } else { &line[..marks.ceil_char_boundary(len + 1)] }
+pub(crate) fn leading_prefix(line: &str) -> &str {
+    let line = head(line, MAX_PREFIX_LEN);
+    let prefix = &line[..line.len() - line.trim_start_matches(is_prefix_char).len()];
+    let len = prefix.rfind(' ').map_or(0, |space| prefix[..space].trim_end().len());
+    if len == 0 { "" } else { &line[..prefix.ceil_char_boundary(len + 1)] }
 }
 
 /// `line` without exactly `prefix`. A line that a mail program wrapped has none to remove.
@@ -51,20 +51,20 @@ pub(crate) fn unquote<'a>(line: &'a str, prefix: &str) -> &'a str {
 pub(crate) fn without_any_quote<'a>(line: &'a str, prefix: &str) -> &'a str {
     // Quoting such as `Ada> ` or `+` is partly base64, so only the item's own prefix can tell it.
     let whole = if prefix.ends_with(char::is_alphanumeric) { "" } else { prefix.trim() };
-    let cited = prefix.rfind(['>', '|']).map_or("", |mark| prefix[..=mark].trim_start());
+    let attribution = prefix.rfind(['>', '|']).map_or("", |at| prefix[..=at].trim_start());
     let line = line.trim_start_matches([' ', '\t']);
-    let mut known = [whole, cited].into_iter().filter(|quoting| !quoting.is_empty());
+    let mut known = [whole, attribution].into_iter().filter(|quoting| !quoting.is_empty());
     let line = known.find_map(|quoting| line.strip_prefix(quoting)).unwrap_or(line);
     let line = if prefix.trim_start().starts_with("// ") {
         line.trim_start().strip_prefix("// ").unwrap_or(line)
     } else {
         line
     };
-    line.trim_start_matches(is_mark)
+    line.trim_start_matches(is_prefix_char)
 }
 
 /// `text` without the quoting at its start, for forms that have punctuation of their own.
-pub(crate) fn without_marks<'a>(text: &'a str, prefix: &str) -> &'a str {
+pub(crate) fn without_prefix<'a>(text: &'a str, prefix: &str) -> &'a str {
     let quoting = if is_quoting(prefix) { prefix.trim_end() } else { "" };
     text.strip_prefix(quoting).unwrap_or(text).trim_start_matches([' ', '\t', '>', '|'])
 }
@@ -72,14 +72,14 @@ pub(crate) fn without_marks<'a>(text: &'a str, prefix: &str) -> &'a str {
 /// Whether `prefix` is only quote marks, indentation and initials such as `Ada>`.
 pub(crate) fn is_quoting(prefix: &str) -> bool {
     let mut pieces = prefix.split_inclusive('>');
-    pieces.all(|piece| match piece.trim_start_matches(|c| is_mark(c) || c == '/') {
+    pieces.all(|piece| match piece.trim_start_matches(|c| is_prefix_char(c) || c == '/') {
         "" => true,
-        cited => cited
+        attribution => attribution
             .strip_suffix('>')
             .is_some_and(|name| name.len() <= 16 && name.chars().all(char::is_alphanumeric)),
     })
 }
 
-fn is_mark(c: char) -> bool {
-    c.is_whitespace() || MARKS.contains(c)
+fn is_prefix_char(c: char) -> bool {
+    c.is_whitespace() || PREFIX_CHARS.contains(c)
 }

@@ -5,7 +5,7 @@ use unicode_properties::{
 };
 
 /// More marks than this on one letter spill into the lines around it.
-const MOST_MARKS: usize = 4;
+const MAX_COMBINING_MARKS: usize = 4;
 
 /// The only tag sequences that fonts draw: the flags of England, Scotland and Wales.
 const FLAG_TAGS: [&str; 3] = [
@@ -15,7 +15,7 @@ const FLAG_TAGS: [&str; 3] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Seen {
+pub(super) enum Visibility {
     Visible,
     Hidden,
 }
@@ -46,13 +46,13 @@ pub fn is_invisible(c: char) -> bool {
 
 pub(super) fn any(text: &str) -> bool {
     !text.bytes().all(|byte| (0x20..0x7f).contains(&byte))
-        && classify(text).any(|(_, seen)| seen == Seen::Hidden)
+        && classify(text).any(|(_, visibility)| visibility == Visibility::Hidden)
 }
 
 /// Each character with whether it is hidden where it stands.
 ///
 /// The context is the last visible character, so that stripping twice strips nothing more.
-pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Seen)> {
+pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Visibility)> {
     let mut before = ' ';
     let mut marks = 0;
     let mut flag_ends = 0;
@@ -65,10 +65,10 @@ pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Seen)> {
         let visible = if at < flag_ends {
             true
         } else if is_invisible(c) {
-            shapes_its_neighbours(before, c, text[at + c.len_utf8()..].chars().next())
-        } else if is_mark(c) {
+            affects_rendering(before, c, text[at + c.len_utf8()..].chars().next())
+        } else if is_combining(c) {
             marks += 1;
-            marks <= MOST_MARKS
+            marks <= MAX_COMBINING_MARKS
         } else {
             marks = 0;
             true
@@ -76,15 +76,17 @@ pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Seen)> {
         if visible {
             before = c;
         }
-        (c, if visible { Seen::Visible } else { Seen::Hidden })
+        (c, if visible { Visibility::Visible } else { Visibility::Hidden })
     })
 }
 
 /// Whether an invisible character does honest work between `before` and `after`.
-fn shapes_its_neighbours(before: char, c: char, after: Option<char>) -> bool {
+fn affects_rendering(before: char, c: char, after: Option<char>) -> bool {
     match c {
         '\u{200c}' | '\u{200d}' if is_virama(before) => true,
-        '\u{200c}' | '\u{200d}' if joins(before) => after.is_some_and(|c| joins(c) && !is_mark(c)),
+        '\u{200c}' | '\u{200d}' if joins(before) => {
+            after.is_some_and(|c| joins(c) && !is_combining(c))
+        }
         '\u{200d}' => (is_emoji(before) || before == '\u{fe0f}') && after.is_some_and(is_emoji),
         '\u{fe0e}' | '\u{fe0f}' if before.is_ascii() => {
             before.is_emoji_char() && after == Some('\u{20e3}')
@@ -113,6 +115,6 @@ fn is_emoji(c: char) -> bool {
     !c.is_ascii() && c.is_emoji_char()
 }
 
-fn is_mark(c: char) -> bool {
+fn is_combining(c: char) -> bool {
     !c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Mark
 }

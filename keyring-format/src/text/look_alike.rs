@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_security::MixedScript;
 
 use super::SafeText;
-use super::hidden::{Seen, classify};
+use super::hidden::{Visibility, classify};
 
 /// The UTS 39 skeleton, also blind to case, width and spacing.
 pub(super) fn skeleton(text: &str) -> String {
@@ -22,9 +22,10 @@ pub(super) fn skeleton(text: &str) -> String {
 
 /// `text` with each hidden character, stray space and look-alike letter spelled out, and
 /// how many there were.
-pub(crate) fn mark_oddities(text: &str) -> (SafeText, usize) {
+pub(crate) fn reveal_suspicious(text: &str) -> (SafeText, usize) {
     let characters: Vec<_> = classify(text).collect();
-    let mut odd: Vec<bool> = characters.iter().map(|&(_, seen)| seen == Seen::Hidden).collect();
+    let mut flagged: Vec<bool> =
+        characters.iter().map(|&(_, visibility)| visibility == Visibility::Hidden).collect();
     let is_space = |at: Option<usize>| {
         at.and_then(|at| characters.get(at)).is_none_or(|(c, _)| c.is_whitespace())
     };
@@ -33,7 +34,7 @@ pub(crate) fn mark_oddities(text: &str) -> (SafeText, usize) {
     for (at, &(c, _)) in characters.iter().enumerate().filter(|(_, (c, _))| c.is_whitespace()) {
         // An ideographic space is the usual one between a Japanese family and given name.
         let stray = is_space(at.checked_sub(1)) || is_space(Some(at + 1));
-        odd[at] |= stray || (c != ' ' && (c != '\u{3000}' || ascii_around(at)));
+        flagged[at] |= stray || (c != ' ' && (c != '\u{3000}' || ascii_around(at)));
     }
     let has_latin = characters.iter().any(|(c, _)| c.is_ascii_alphabetic());
     let mut start = 0;
@@ -41,36 +42,36 @@ pub(crate) fn mark_oddities(text: &str) -> (SafeText, usize) {
         let letters: String = word.iter().map(|&(c, _)| c).collect();
         let mixed = !letters.as_str().is_single_script();
         // A whole word in Cyrillic or Greek that reads as Latin, among Latin words.
-        let disguised = has_latin && letters.chars().all(passes_for_ascii);
+        let disguised = has_latin && letters.chars().all(looks_like_ascii);
         for (offset, &(c, _)) in word.iter().enumerate() {
             let styled = matches!(c, '\u{1d400}'..='\u{1d7ff}')
                 || (has_latin && matches!(c, '\u{ff10}'..='\u{ff5a}'));
-            odd[start + offset] |= styled || ((mixed || disguised) && passes_for_ascii(c));
+            flagged[start + offset] |= styled || ((mixed || disguised) && looks_like_ascii(c));
         }
         if mixed
-            && !odd[start..start + word.len()].contains(&true)
+            && !flagged[start..start + word.len()].contains(&true)
             && letters.chars().any(is_cyrillic_or_greek)
         {
-            odd[start..start + word.len()]
+            flagged[start..start + word.len()]
                 .iter_mut()
                 .zip(word)
-                .for_each(|(odd, (c, _))| *odd = c.is_ascii_alphabetic());
+                .for_each(|(flagged, (c, _))| *flagged = c.is_ascii_alphabetic());
         }
         start += word.len() + 1;
     }
-    let mut marked = String::new();
-    for (&(c, _), &odd) in characters.iter().zip(&odd) {
-        if odd {
-            let _ = write!(marked, "‹U+{:04X}›", u32::from(c));
+    let mut revealed = String::new();
+    for (&(c, _), &flagged) in characters.iter().zip(&flagged) {
+        if flagged {
+            let _ = write!(revealed, "‹U+{:04X}›", u32::from(c));
         } else {
-            marked.push(c);
+            revealed.push(c);
         }
     }
-    (SafeText::revealing(&marked), odd.iter().filter(|&&odd| odd).count())
+    (SafeText::revealing(&revealed), flagged.iter().filter(|&&flagged| flagged).count())
 }
 
 /// A letter of another script that is drawn like an ASCII one.
-fn passes_for_ascii(c: char) -> bool {
+fn looks_like_ascii(c: char) -> bool {
     let mut buffer = [0; 4];
     let is_latin = [c, 'a'].iter().collect::<String>().as_str().is_single_script();
     !is_latin
@@ -96,20 +97,20 @@ mod tests {
     }
 
     #[test]
-    fn oddities_are_spelled_out_in_place() {
-        for (text, marked) in [
+    fn suspicious_characters_are_revealed_in_place() {
+        for (text, revealed) in [
             ("Ex\u{430}mple CA", "Ex‹U+0430›mple CA"),
             ("Example \u{421}\u{410}", "Example ‹U+0421›‹U+0410›"),
             ("Example CA ", "Example CA‹U+0020›"),
             ("Example\u{a0}CA", "Example‹U+00A0›CA"),
             ("Ex\u{200b}ample", "Ex‹U+200B›ample"),
         ] {
-            assert_eq!(mark_oddities(text).0.as_str(), marked);
+            assert_eq!(reveal_suspicious(text).0.as_str(), revealed);
         }
     }
 
     #[test]
-    fn honest_text_has_no_oddities() {
+    fn ordinary_text_is_not_suspicious() {
         for text in [
             "José Müller",
             "山田\u{3000}太郎",
@@ -119,7 +120,7 @@ mod tests {
             "ليلى حداد",
             "",
         ] {
-            assert_eq!(mark_oddities(text).1, 0, "{text}");
+            assert_eq!(reveal_suspicious(text).1, 0, "{text}");
         }
     }
 }

@@ -6,8 +6,8 @@ mod hidden;
 mod look_alike;
 mod safe;
 
-pub(crate) use bytes::{reads_as_text, spell_bytes};
+pub(crate) use bytes::{display_bytes, reads_as_text};
 pub use foreign::ForeignText;
 pub use hidden::is_invisible;
-pub(crate) use look_alike::mark_oddities;
+pub(crate) use look_alike::reveal_suspicious;
 pub use safe::SafeText;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use super::hidden::{self, Seen};
+use super::hidden::{self, Visibility};
 
 /// One line of text with no control, bidi or invisible character.
 ///
@@ -27,10 +27,10 @@ impl SafeText {
             return Self(text.to_owned());
         }
         let mut shown = String::with_capacity(text.len());
-        for (c, seen) in hidden::classify(text) {
-            match seen {
-                Seen::Visible => shown.push(c),
-                Seen::Hidden => drop(write!(shown, "‹U+{:04X}›", u32::from(c))),
+        for (c, visibility) in hidden::classify(text) {
+            match visibility {
+                Visibility::Visible => shown.push(c),
+                Visibility::Hidden => drop(write!(shown, "‹U+{:04X}›", u32::from(c))),
             }
         }
         Self::from(shown)
@@ -79,7 +79,8 @@ impl From<String> for SafeText {
         if !hidden::any(&text) {
             return Self(text);
         }
-        let visible = hidden::classify(&text).filter(|&(_, seen)| seen == Seen::Visible);
+        let visible =
+            hidden::classify(&text).filter(|&(_, visibility)| visibility == Visibility::Visible);
         Self(visible.map(|(c, _)| c).collect())
     }
 }
@@ -116,7 +117,7 @@ mod tests {
     }
 
     #[test]
-    fn honest_text_stays_whole() {
+    fn ordinary_text_is_unchanged() {
         for text in [
             "علی\u{200c}رضا",
             "👩\u{200d}💻 ❤\u{fe0f}\u{200d}🔥 1\u{fe0f}\u{20e3} 👩🏽\u{200d}🔬",

@@ -4,8 +4,8 @@
 mod ndn;
 mod ndn_secrets;
 mod noise;
-mod noise_marks;
 mod noise_secrets;
+mod noise_watermarks;
 mod possession;
 mod protobuf;
 mod review;

@@ -196,10 +196,13 @@ fn every_choice_of_the_issuer_is_a_finding() {
 
 #[test]
 fn an_unsigned_element_is_scrubbed() {
-    let marked = certificate(&Draft { unsigned: tlv(300, &[b"48213"]), ..Draft::new() }.bytes());
-    assert_eq!(unusual(&marked), [(FindingCode::UnknownField, true)]);
-    let (signature, scrubbed) =
-        (&marked.signatures[0], marked.signatures[0].scrubbed(&marked.subject).unwrap());
+    let watermarked =
+        certificate(&Draft { unsigned: tlv(300, &[b"48213"]), ..Draft::new() }.bytes());
+    assert_eq!(unusual(&watermarked), [(FindingCode::UnknownField, true)]);
+    let (signature, scrubbed) = (
+        &watermarked.signatures[0],
+        watermarked.signatures[0].scrubbed(&watermarked.subject).unwrap(),
+    );
     assert_eq!((scrubbed.id(), scrubbed.as_received()), (signature.id(), Draft::new().bytes()));
     let signed = signature.fields().unwrap().into_iter().filter(|field| field.signed);
     assert_eq!(

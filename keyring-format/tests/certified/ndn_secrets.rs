@@ -33,7 +33,7 @@ fn opens_what_ndnsec_wrote() {
 }
 
 #[test]
-fn a_bag_with_another_keys_certificate_is_a_mismatch() {
+fn a_safebag_with_another_keys_certificate_is_a_mismatch() {
     let (bag, own) = (unarmor(&sample("secrets/ndnsec-ca.safebag")), sample("ndn/ca.tlv"));
     let other = unarmor(&sample("ndn/lab.ndncert"));
     assert_eq!(
@@ -43,7 +43,7 @@ fn a_bag_with_another_keys_certificate_is_a_mismatch() {
 }
 
 #[test]
-fn a_costly_bag_is_refused_before_asking() {
+fn a_costly_safebag_is_refused_before_asking_for_a_passphrase() {
     assert!(matches!(item(&bag(&sample("ndn/ca.tlv"), 10_000_000, &[0; 32])), Item::Locked(_)));
     assert_eq!(
         refusal(&bag(&sample("ndn/ca.tlv"), 10_000_001, &[0; 32])),
@@ -62,7 +62,7 @@ fn an_ndnd_key_is_the_entry_of_its_certificate() {
 }
 
 #[test]
-fn a_bag_signs_a_key_that_has_no_certificate() {
+fn safebag_export_self_signs_a_key_without_a_certificate() {
     let own = secret(&sample("secrets/ndnd.key"), "").unwrap();
     let passphrase = passphrase("p");
     let file = own.export(

@@ -34,7 +34,7 @@ fn verifies_with_each_hash() {
 }
 
 #[test]
-fn tells_bad_from_unsupported() {
+fn distinguishes_bad_from_unsupported() {
     for (name, outcome) in
         [("moved", Check::Bad), ("small-order", Check::Bad), ("unknown-hash", Check::Unsupported)]
     {
@@ -92,7 +92,7 @@ fn two_files_joined_do_not_become_one_subject() {
 }
 
 #[test]
-fn every_spelling_of_a_subject_is_one_entry() {
+fn every_encoding_of_a_subject_is_one_entry() {
     let plain = certificate(&unsigned(pb::subject())).subject;
     let key = || pb::key(4, "25519", &[9; 32]);
     for spelling in [
@@ -119,7 +119,7 @@ fn unknown_subject_fields_and_keys_are_kept_and_shown() {
 }
 
 #[test]
-fn limits_come_before_the_work() {
+fn limits_are_checked_before_decoding() {
     let block = encode(&[Node::Message(3, pb::block(&pb::subject(), pb::whole_days()))]);
     let with = |subject, count| [unsigned(subject), block.repeat(count)].concat();
     assert_eq!(certificate(&with(pb::subject(), 1000)).subject.name().raw(), "Ada");
@@ -143,7 +143,7 @@ fn text_that_starts_like_a_tag_is_text() {
 }
 
 #[test]
-fn an_anonymous_signature_has_the_bytes_of_another_encoder() {
+fn an_anonymous_signature_matches_an_independent_encoder() {
     let ca = secret(&sample("secrets/ca.key"), "correct horse").unwrap();
     let subject = certificate(&sample("noise/subject.cert")).subject;
     let mut terms = Terms::starting(time("2026-06-01T09:00:00Z"), now());
@@ -157,7 +157,7 @@ fn an_anonymous_signature_has_the_bytes_of_another_encoder() {
 }
 
 #[test]
-fn our_signature_leaves_out_a_name_that_a_review_would_mark() {
+fn a_new_signature_omits_a_name_that_a_review_would_report() {
     let signer = generate(Format::Noise, "Ex\u{430}mple ", &[], 1);
     let subject = subject_of(&signer);
     assert_eq!(

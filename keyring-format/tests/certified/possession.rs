@@ -18,7 +18,7 @@ fn bytes_of(armor: String) -> Vec<u8> {
 }
 
 #[test]
-fn every_kind_of_key_answers_through_mail() {
+fn every_kind_of_key_proves_possession_through_mail() {
     let mut owners = vec![
         generate(Format::Noise, "Ada", &["25519", "448", "ed25519"], 1),
         generate(Format::Ndn, "/a", &[], 1),
@@ -72,7 +72,7 @@ fn no_changed_shortened_or_replayed_proof_passes() {
 }
 
 #[test]
-fn what_the_challenger_keeps_holds_no_answer() {
+fn the_stored_challenge_state_does_not_contain_the_answer() {
     let own = generate(Format::Zeromq, "a", &[], 1);
     let (challenge, expected) = ask(&own, 2);
     let proof = bytes_of(challenge.prove(&own, &mut rng(3)).unwrap().armor());
@@ -124,7 +124,7 @@ fn a_signing_key_signs_only_the_fixed_text_and_the_challenges_hash() {
 }
 
 #[test]
-fn refuses_what_would_prove_nothing() {
+fn refuses_keys_whose_possession_cannot_be_proved() {
     let ask_for = |key| {
         let subject =
             certificate(&encode(&[Node::Number(1, 1), Node::Message(2, vec![key])])).subject;

@@ -25,7 +25,7 @@ fn only(code: FindingCode, mut findings: Vec<Finding>) -> Option<Finding> {
 }
 
 #[test]
-fn each_mark_has_its_finding_and_advice() {
+fn each_watermark_has_its_finding_and_advice() {
     for (name, found, advice) in [
         ("ordinary", vec![], Advice::Accept),
         ("long-nonce", vec![(Nonce, false)], Advice::Caution),
@@ -47,7 +47,7 @@ fn each_mark_has_its_finding_and_advice() {
 }
 
 #[test]
-fn the_anonymous_policy_weighs_the_usual_findings_too() {
+fn the_anonymous_policy_counts_the_usual_findings_too() {
     for (name, advice) in [
         ("no-visible-channel", Advice::Accept),
         ("only-the-signers-name", Advice::Scrub),
@@ -120,7 +120,7 @@ fn a_changed_subject_shows_the_difference() {
 }
 
 #[test]
-fn a_signer_departs_only_from_a_habit() {
+fn signer_differs_needs_agreeing_earlier_signatures() {
     let departs = |name, peers: &[&str]| {
         let peers: Vec<_> = peers.iter().map(|peer| read(peer)).collect();
         let mut context = Context::new(Check::Good);
@@ -147,7 +147,7 @@ fn a_signer_departs_only_from_a_habit() {
 }
 
 #[test]
-fn a_signature_that_cannot_be_checked_is_a_channel() {
+fn a_signature_that_cannot_be_checked_is_a_finding() {
     for (check, raised) in
         [(Check::Unsupported, true), (Check::UnknownSigner, true), (Check::Good, false)]
     {
@@ -159,7 +159,7 @@ fn a_signature_that_cannot_be_checked_is_a_channel() {
 }
 
 #[test]
-fn scrubbing_and_storing_give_another_encoders_bytes() {
+fn scrubbed_and_stored_bytes_match_an_independent_encoder() {
     for name in ["unsigned-unknown-field", "zero-width-in-signer"] {
         let Certificate { subject, signatures, .. } = read(name);
         let stored = subject.to_stored(Some(&signatures[0].scrubbed(&subject).unwrap())).unwrap();

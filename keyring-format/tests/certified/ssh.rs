@@ -117,7 +117,7 @@ fn every_choice_of_the_issuer_is_a_finding() {
 }
 
 #[test]
-fn current_certificates_come_first_and_carry_the_held_comment() {
+fn current_certificates_come_first_and_carry_the_stored_comment() {
     let held = certificate(&line("ssh-ed25519", &strings(&[&public()]), "held")).subject;
     let signatures = [10, u64::MAX, 20]
         .map(|before| Draft { before, ..Draft::default() }.read().signatures.remove(0));
@@ -234,7 +234,7 @@ fn an_exported_private_key_opens_only_with_its_passphrase() {
 }
 
 #[test]
-fn a_scalar_with_leading_zeros_survives_its_file() {
+fn a_scalar_with_leading_zeros_round_trips() {
     // About one P-521 scalar in two has one zero byte, and one in 512 has two.
     for (algorithm, seeds) in [("p256", 0..600), ("p521", 0..40)] {
         for own in seeds.map(|seed| generate(Format::Ssh, "", &[algorithm], seed)) {

@@ -18,7 +18,7 @@ fn a_new_passphrase_keeps_the_former_keys() {
 }
 
 #[test]
-fn a_secret_opens_only_whole_and_for_its_entry() {
+fn a_secret_decrypts_only_unmodified_and_for_its_entry() {
     let vault = Vault::new(&[], &mut rng(1));
     let sealed = vault.encrypt(b"secret", b"entry", &mut rng(2)).unwrap();
     assert_ne!(sealed, vault.encrypt(b"secret", b"entry", &mut rng(3)).unwrap());

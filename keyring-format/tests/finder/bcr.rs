@@ -162,7 +162,7 @@ fn the_forms_of_2023_are_read() {
 }
 
 #[test]
-fn parts_are_joined_in_any_order_and_mixed_parts_stand_in_for_lost_ones() {
+fn parts_are_joined_in_any_order_and_mixed_parts_replace_lost_ones() {
     let ur = text("bcr/kyber768-public.ur");
     let mut parts = ur_parts(&ur, 100).unwrap();
     parts.reverse();

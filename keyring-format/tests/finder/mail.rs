@@ -56,7 +56,7 @@ fn places_and_repairs_are_named() {
 }
 
 #[test]
-fn quoted_printable_comes_first_only_where_it_is_evident() {
+fn quoted_printable_is_preferred_only_when_the_text_is_clearly_encoded() {
     assert_eq!(
         subject(&only(sample("mail/source-view-of-a-plain-key.txt"))).name().raw(),
         "broker"
@@ -97,7 +97,7 @@ fn alternatives_must_agree() {
 }
 
 #[test]
-fn foreign_attachments_are_named_only_when_there_is_nothing_else() {
+fn unsupported_attachments_are_reported_only_when_nothing_else_is_found() {
     let foreign = attachment("sender.asc", &sample("mail/openpgp.txt"));
     let ours = mime("text/plain", "7bit", &text("nostr/me.npub"));
     assert_eq!(short_key(&only(multipart("mixed", &[ours, foreign.clone()]))), "8b:53");
@@ -111,7 +111,7 @@ fn any_binary_form_is_read_from_base64() {
 }
 
 #[test]
-fn every_wide_encoding_is_read_with_and_without_its_mark() {
+fn utf16_and_utf32_are_read_with_and_without_a_bom() {
     for original in ["pass phrase é\n", "\u{feff}pass phrase é\n"] {
         let encodings: [Vec<u8>; 5] = [
             original.into(),
@@ -169,7 +169,7 @@ fn a_name_that_looks_like_mail_damage_or_another_item_stays_a_name() {
 }
 
 #[test]
-fn base64_parts_are_read_where_no_message_holds_them() {
+fn base64_parts_are_read_outside_a_mime_message() {
     let message = Damage::MimeBase64.apply(&text("ssh/ed25519.pub"));
     let digest = multipart("digest", &[format!("\n{message}")]);
     for input in [message.replace('\n', "\r"), Damage::Quote("> ").apply(&message), digest] {
@@ -181,7 +181,7 @@ fn base64_parts_are_read_where_no_message_holds_them() {
 }
 
 #[test]
-fn line_breaks_that_left_no_space_are_put_back_where_a_check_allows() {
+fn removed_line_breaks_are_restored_when_the_result_can_be_verified() {
     let glued = |text: &str| text.replace('\n', "");
     let ndn = text("ndn/ndnd.cert");
     assert_eq!(subject(&only(glued(&ndn))), subject(&only(ndn)));

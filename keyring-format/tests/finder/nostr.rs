@@ -20,7 +20,7 @@ fn unlock(input: &[u8], name: &str) -> Result<Item, Error> {
 }
 
 #[test]
-fn every_spelling_gives_the_same_key() {
+fn every_encoding_gives_the_same_key() {
     for input in [
         text("nostr/me.npub"),
         text("nostr/me.npub").to_uppercase(),
@@ -76,7 +76,7 @@ fn a_gift_wrap_gives_its_certificate_unless_it_was_forged() {
 }
 
 #[test]
-fn what_we_seal_hides_its_sender_and_opens_at_any_length() {
+fn sealed_messages_hide_the_sender_and_open_at_any_length() {
     let (from, to) = (generate(Format::Nostr, "", 1), generate(Format::Nostr, "", 2));
     let seal = |message: &str| {
         seal_message(message, &from.keys()[0], to.keys()[0].public().unwrap(), now(), &mut rng(3))

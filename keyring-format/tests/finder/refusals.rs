@@ -31,7 +31,7 @@ fn each_bad_sample_fails_in_its_class() {
 }
 
 #[test]
-fn other_families_are_named_with_a_tool() {
+fn unsupported_formats_name_a_tool_that_reads_them() {
     let pem = |label: &str| format!("-----BEGIN {label}-----\nMIIB\n-----END {label}-----\n");
     let age =
         bech32::encode::<bech32::Bech32>(bech32::Hrp::parse("age").unwrap(), &[7; 32]).unwrap();
@@ -80,7 +80,7 @@ fn a_short_ssh_key_is_not_completed_from_the_text_after_it() {
 }
 
 #[test]
-fn a_password_with_two_readings_is_refused() {
+fn an_ambiguous_password_is_refused() {
     let error = refusal(text("secrets/plain.txt").replace("hunter2-", "a&amp;b"));
     assert!(error.to_string().contains("two ways"), "{error}");
 }

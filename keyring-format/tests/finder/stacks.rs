@@ -9,7 +9,7 @@ use crate::forms::{FORMS, Form, describe};
 use crate::support::{find, only, seeded};
 
 #[test]
-fn every_single_damage_gives_the_keys() {
+fn keys_survive_each_kind_of_damage() {
     let mut lost = Vec::new();
     for seed in 0..u64::from(seeded(300).cases / 100) {
         for form in FORMS {

@@ -38,7 +38,7 @@ fn samples_give_their_key_and_name() {
 }
 
 #[test]
-fn what_is_written_is_seven_bit_and_72_columns_and_keeps_its_headers() {
+fn output_is_ascii_fits_72_columns_and_keeps_its_headers() {
     let comment = "é ".repeat(100) + "\\.";
     let item = only(envelope(&format!("comment: {comment}\nX-Team: blue\n-\n{PUBLIC}")));
     let written = String::from_utf8(subject(&item).to_stored(None).unwrap()).unwrap();
@@ -206,11 +206,11 @@ fn a_name_cannot_add_a_key_to_zpl() {
 
 #[test]
 fn filling_adds_only_what_is_missing() {
-    let card = |lines: &str| subject(&only(envelope(&format!("{lines}\n{PUBLIC}")))).clone();
-    let held = card("Name=ada");
-    assert_eq!(held.filled_from(&card("NAME=eve")), None);
+    let parse = |lines: &str| subject(&only(envelope(&format!("{lines}\n{PUBLIC}")))).clone();
+    let held = parse("Name=ada");
+    assert_eq!(held.filled_from(&parse("NAME=eve")), None);
     assert_eq!(
-        held.filled_from(&card("Comment: c\nname=eve;Email=e")),
-        Some(card("Comment: c\nName=ada;Email=e"))
+        held.filled_from(&parse("Comment: c\nname=eve;Email=e")),
+        Some(parse("Comment: c\nName=ada;Email=e"))
     );
 }

@@ -59,7 +59,7 @@ pub(super) fn decode(mut bytes: &[u8]) -> Result<Value> {
 
 pub(super) fn encode(value: &Value) -> Result<Zeroizing<Vec<u8>>> {
     // A buffer that grew would leave copies of a secret behind.
-    let mut bytes = Zeroizing::new(Vec::with_capacity(most_bytes(value)));
+    let mut bytes = Zeroizing::new(Vec::with_capacity(max_encoded_len(value)));
     ciborium::into_writer(value, &mut *bytes).or_damaged("its CBOR cannot be written")?;
     Ok(bytes)
 }
@@ -81,7 +81,7 @@ pub(super) fn bytes(value: &Value) -> Result<&[u8]> {
 }
 
 /// The content of a value that must have `tag`.
-pub(super) fn under(tag: u64, value: &Value) -> Result<&Value> {
+pub(super) fn untag(tag: u64, value: &Value) -> Result<&Value> {
     let inner = value.as_tag().filter(|(found, _)| *found == tag);
     inner.map(|(_, inner)| inner).or_damaged("a key inside it has the wrong tag")
 }
@@ -100,25 +100,25 @@ fn sort_maps(value: &mut Value) -> Result<()> {
                 sort_maps(key)?;
                 sort_maps(value)?;
             }
-            let spelled = |key: &Value| encode(key).map(|bytes| bytes.to_vec()).ok();
-            pairs.sort_by_cached_key(|(key, _)| spelled(key));
-            let distinct = pairs.windows(2).all(|pair| spelled(&pair[0].0) != spelled(&pair[1].0));
+            let encoded = |key: &Value| encode(key).map(|bytes| bytes.to_vec()).ok();
+            pairs.sort_by_cached_key(|(key, _)| encoded(key));
+            let distinct = pairs.windows(2).all(|pair| encoded(&pair[0].0) != encoded(&pair[1].0));
             require(distinct, "a CBOR map in it has the same key twice")
         }
         _ => Ok(()),
     }
 }
 
-fn most_bytes(value: &Value) -> usize {
-    const LONGEST_HEAD: usize = 9;
-    LONGEST_HEAD
+fn max_encoded_len(value: &Value) -> usize {
+    const MAX_HEAD_LEN: usize = 9;
+    MAX_HEAD_LEN
         + match value {
             Value::Bytes(bytes) => bytes.len(),
             Value::Text(text) => text.len(),
-            Value::Tag(_, inner) => most_bytes(inner),
-            Value::Array(items) => items.iter().map(most_bytes).sum(),
+            Value::Tag(_, inner) => max_encoded_len(inner),
+            Value::Array(items) => items.iter().map(max_encoded_len).sum(),
             Value::Map(pairs) => {
-                pairs.iter().map(|(key, value)| most_bytes(key) + most_bytes(value)).sum()
+                pairs.iter().map(|(key, value)| max_encoded_len(key) + max_encoded_len(value)).sum()
             }
             _ => 0,
         }

@@ -4,7 +4,7 @@ use ciborium::Value;
 
 use super::cbor::{self, Tagged};
 use super::material;
-use super::table::{self, Family, Kind, Size};
+use super::table::{self, Family, Size, TagKind};
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Permissions, PublicKey, SecretKey, Usage};
 use crate::model::{Format, Meta, Secret, Subject};
@@ -17,7 +17,7 @@ pub(super) fn read_public(family: &'static Family, tagged: &Tagged) -> Result<Su
     let (key, nonstandard_size) = material::read_public(family, &tagged.value)?;
     let subject =
         Subject { nonstandard_size, ..Subject::of_keys(Format::Bcr, vec![key], tagged.encode()?) };
-    described(subject, family, tagged)
+    with_details(subject, family, tagged)
 }
 
 pub(super) fn read_secret(family: &'static Family, tagged: &Tagged) -> Result<Secret> {
@@ -35,7 +35,7 @@ pub(super) fn read_secret(family: &'static Family, tagged: &Tagged) -> Result<Se
             });
             read_public(
                 family,
-                &keyed(family.tag + 1, material::write_public(family, public)?, shared)?,
+                &key_map(family.tag + 1, material::write_public(family, public)?, shared)?,
             )?
         }
         None => {
@@ -58,7 +58,7 @@ pub(super) fn read_secret(family: &'static Family, tagged: &Tagged) -> Result<Se
 
 pub(super) fn write_public(key: &PublicKey, name: &str) -> Result<Tagged> {
     let family = Family::of_key(key)?;
-    keyed(family.tag + 1, material::write_public(family, key)?, comment(name))
+    key_map(family.tag + 1, material::write_public(family, key)?, comment(name))
 }
 
 pub(super) fn write_secret(key: &SecretKey, subject: &Subject) -> Result<Tagged> {
@@ -70,20 +70,20 @@ pub(super) fn write_secret(key: &SecretKey, subject: &Subject) -> Result<Tagged>
     let fields = comment(subject.name.raw())
         .into_iter()
         .chain(restricted.then(|| (PERMISSIONS.into(), allowed)));
-    keyed(family.tag, material::write_secret(family, key)?, fields)
+    key_map(family.tag, material::write_secret(family, key)?, fields)
 }
 
 /// The same key with another comment, if its form has room for one.
 pub(super) fn with_comment(tagged: &Tagged, name: &str) -> Option<Tagged> {
-    let Kind::Public(_) = Kind::of_tag(tagged.tag)? else { return None };
+    let TagKind::Public(_) = TagKind::of_tag(tagged.tag)? else { return None };
     let others = tagged.value.as_map()?.iter().filter(|(key, _)| *key != COMMENT.into());
     Tagged::new(tagged.tag, Value::Map(others.cloned().chain(comment(name)).collect())).ok()
 }
 
 /// An HMAC secret is kept in a map so that it has a name, but others expect the bare bytes.
 pub(super) fn for_export(tagged: Tagged) -> Tagged {
-    match (Kind::of_tag(tagged.tag), cbor::field(&tagged.value, material::KEY)) {
-        (Some(Kind::Secret(family)), Some(key))
+    match (TagKind::of_tag(tagged.tag), cbor::field(&tagged.value, material::KEY)) {
+        (Some(TagKind::Secret(family)), Some(key))
             if matches!(family.secret, Size::AtLeast(_)) && family.algorithm != Algorithm::Pq3 =>
         {
             Tagged { tag: tagged.tag, value: key.clone() }
@@ -92,7 +92,7 @@ pub(super) fn for_export(tagged: Tagged) -> Tagged {
     }
 }
 
-fn described(mut subject: Subject, family: &Family, tagged: &Tagged) -> Result<Subject> {
+fn with_details(mut subject: Subject, family: &Family, tagged: &Tagged) -> Result<Subject> {
     subject.name = cbor::text_field(&tagged.value, COMMENT, "comment")?.unwrap_or_default().into();
     subject.permissions = permissions(family, &tagged.value)?;
     subject.details.extend(table::ur_type(tagged.tag).map(|name| Meta::new("type", name)));
@@ -102,7 +102,9 @@ fn described(mut subject: Subject, family: &Family, tagged: &Tagged) -> Result<S
             Some(4) => {
                 subject.details.push(Meta::new("permissions", subject.permissions.to_string()))
             }
-            _ => subject.details.push(Meta::new(format!("field {}", shown(key)?), shown(value)?)),
+            _ => subject
+                .details
+                .push(Meta::new(format!("field {}", display_value(key)?), display_value(value)?)),
         }
     }
     Ok(subject)
@@ -127,7 +129,7 @@ fn permissions(family: &Family, map: &Value) -> Result<Permissions> {
     )))
 }
 
-fn shown(value: &Value) -> Result<String> {
+fn display_value(value: &Value) -> Result<String> {
     Ok(match value {
         Value::Text(text) => text.clone(),
         Value::Integer(number) => i128::from(*number).to_string(),
@@ -140,6 +142,10 @@ fn comment(name: &str) -> Option<(Value, Value)> {
     (!name.is_empty()).then(|| (COMMENT.into(), name.into()))
 }
 
-fn keyed(tag: u64, key: Value, fields: impl IntoIterator<Item = (Value, Value)>) -> Result<Tagged> {
+fn key_map(
+    tag: u64,
+    key: Value,
+    fields: impl IntoIterator<Item = (Value, Value)>,
+) -> Result<Tagged> {
     Tagged::new(tag, Value::Map([(material::KEY.into(), key)].into_iter().chain(fields).collect()))
 }

@@ -12,7 +12,7 @@ use crate::key::{Algorithm, PublicKey, SecretKey};
 /// Where the material stands in a key's map.
 pub(super) const KEY: u8 = 1;
 
-const LEAST_EXPONENT: usize = 3;
+const MIN_EXPONENT: usize = 3;
 const PQ3_PARTS: [Algorithm; 2] = [Algorithm::Kyber1024, Algorithm::P256];
 
 /// The key in `map`, and whether its size is not the one that the specification lists.
@@ -22,16 +22,19 @@ pub(super) fn read_public(family: &Family, map: &Value) -> Result<(PublicKey, bo
     match family.algorithm {
         Algorithm::Rsa => {
             let [e, n] = cbor::array(material)?;
-            let e = sized(e, "RSA exponent", Size::AtLeast(LEAST_EXPONENT))?;
+            let e = sized(e, "RSA exponent", Size::AtLeast(MIN_EXPONENT))?;
             let key = PublicKey::from_rsa(&PublicParts { n: sized(n, "RSA modulus", size)?, e })?;
             size.check("RSA modulus", key.rsa()?.n.len())?;
             Ok((key, false))
         }
         Algorithm::Pq3 => {
-            let [(first, odd), (second, _)] = pq3(material, |family, part| {
-                read_public(family, cbor::under(family.tag + 1, part)?)
+            let [(first, nonstandard), (second, _)] = pq3(material, |family, part| {
+                read_public(family, cbor::untag(family.tag + 1, part)?)
             })?;
-            Ok((PublicKey::new(Algorithm::Pq3, &[first.bytes(), second.bytes()].concat())?, odd))
+            Ok((
+                PublicKey::new(Algorithm::Pq3, &[first.bytes(), second.bytes()].concat())?,
+                nonstandard,
+            ))
         }
         _ => {
             let bytes = sized(material, &format!("{} key", family.algorithm), size)?;
@@ -55,7 +58,7 @@ pub(super) fn read_secret(family: &Family, value: &Value) -> Result<(SecretKey, 
             let [n, e, d, p, q, q_inverse] = cbor::array(material)?;
             let parts = SecretParts {
                 n: sized(n, "RSA modulus", family.secret)?,
-                e: sized(e, "RSA exponent", Size::AtLeast(LEAST_EXPONENT))?,
+                e: sized(e, "RSA exponent", Size::AtLeast(MIN_EXPONENT))?,
                 d: sized(d, "secret RSA exponent", family.secret)?,
                 p: sized(p, "first RSA prime", Size::Exactly(size / 2))?,
                 q: sized(q, "second RSA prime", Size::Exactly(size / 2))?,
@@ -64,14 +67,14 @@ pub(super) fn read_secret(family: &Family, value: &Value) -> Result<(SecretKey, 
             Ok((SecretKey::from_rsa(&parts)?, false))
         }
         (Algorithm::Pq3, _) => {
-            let [(first, odd), (second, _)] =
-                pq3(material, |family, part| read_secret(family, cbor::under(family.tag, part)?))?;
+            let [(first, nonstandard), (second, _)] =
+                pq3(material, |family, part| read_secret(family, cbor::untag(family.tag, part)?))?;
             Ok((
                 SecretKey::new(
                     Algorithm::Pq3,
                     &Zeroizing::new([first.expose(), second.expose()].concat()),
                 )?,
-                odd,
+                nonstandard,
             ))
         }
         (algorithm, size) => {
@@ -85,7 +88,7 @@ pub(super) fn write_public(family: &Family, key: &PublicKey) -> Result<Value> {
     match family.algorithm {
         Algorithm::Rsa => {
             let parts = key.rsa()?;
-            Ok(Value::Array(vec![widened(parts.e, LEAST_EXPONENT), parts.n.into()]))
+            Ok(Value::Array(vec![zero_padded(parts.e, MIN_EXPONENT), parts.n.into()]))
         }
         Algorithm::Pq3 => write_pq3(key.bytes(), 33, 1),
         _ => Ok(key.bytes().into()),
@@ -103,13 +106,13 @@ pub(super) fn write_secret(family: &Family, key: &SecretKey) -> Result<Value> {
             }
             let parts = [
                 (n, size),
-                (e, LEAST_EXPONENT),
+                (e, MIN_EXPONENT),
                 (d, size),
                 (p, size / 2),
                 (q, size / 2),
                 (q_inverse, size / 2),
             ];
-            Ok(Value::Array(parts.map(|(number, len)| widened(number, len)).into()))
+            Ok(Value::Array(parts.map(|(number, len)| zero_padded(number, len)).into()))
         }
         (Algorithm::Pq3, _) => write_pq3(key.expose(), 32, 0),
         _ => Ok(key.expose().into()),
@@ -138,6 +141,6 @@ fn sized<'v>(value: &'v Value, what: &str, size: Size) -> Result<&'v [u8]> {
     size.check(what, bytes.len()).map(|()| bytes)
 }
 
-fn widened(number: &[u8], len: usize) -> Value {
+fn zero_padded(number: &[u8], len: usize) -> Value {
     Value::Bytes([&vec![0; len.saturating_sub(number.len())], number].concat())
 }

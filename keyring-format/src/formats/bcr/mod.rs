@@ -1,9 +1,9 @@
 //! Blockchain Commons' keys and signatures in CBOR, and their text form, the UR.
 
+mod bcr2023;
 mod cbor;
 mod key;
 mod material;
-mod shipping;
 mod signature;
 mod table;
 mod ur;
@@ -11,7 +11,7 @@ mod ur;
 use ciborium::Value;
 
 use self::cbor::Tagged;
-use self::table::{Kind, SSH_CERTIFICATE, SSH_PRIVATE, SSH_PUBLIC, SSH_SIGNATURE};
+use self::table::{SSH_CERTIFICATE, SSH_PRIVATE, SSH_PUBLIC, SSH_SIGNATURE, TagKind};
 pub use self::ur::{bytewords, ur_parts};
 use crate::error::{Error, OrDamaged, Result};
 use crate::formats::codec::{Codec, SecretExport};
@@ -45,7 +45,7 @@ impl Codec for Bcr {
             return None;
         };
         let tag = u16::from_be_bytes([high, low]).into();
-        (table::RANGE.contains(&tag) || Kind::of_tag(tag).is_some())
+        (table::RANGE.contains(&tag) || TagKind::of_tag(tag).is_some())
             .then(|| items(&Tagged::decode(bytes)?, signatures))
     }
 
@@ -65,11 +65,11 @@ impl Codec for Bcr {
         write(&Tagged::decode(&certificate.subject.encoding)?, encoding)
     }
 
-    fn fill(&self, held: &Subject, other: &Subject) -> Option<Subject> {
-        if !held.name.is_empty() || other.name.is_empty() {
+    fn fill(&self, stored: &Subject, other: &Subject) -> Option<Subject> {
+        if !stored.name.is_empty() || other.name.is_empty() {
             return None;
         }
-        let named = key::with_comment(&Tagged::decode(&held.encoding).ok()?, other.name.raw())?;
+        let named = key::with_comment(&Tagged::decode(&stored.encoding).ok()?, other.name.raw())?;
         self.load(&named.encode().ok()?).ok().map(|certificate| certificate.subject)
     }
 
@@ -114,7 +114,7 @@ impl Codec for Bcr {
     fn store_secret(&self, subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes> {
         let tagged = match keys {
             [key] => key::write_secret(key, subject)?,
-            _ => shipping::write_secrets(keys)?,
+            _ => bcr2023::write_secrets(keys)?,
         };
         tagged.encode().map(SecretBytes::from)
     }
@@ -177,12 +177,12 @@ fn items(tagged: &Tagged, signatures: Signatures) -> Result<Vec<Item>> {
             tagged.tag
         ))
     };
-    let item = match Kind::of_tag(tagged.tag).ok_or_else(unknown)? {
-        Kind::Public(family) => Item::Certificate(key::read_public(family, tagged)?.into()),
-        Kind::Secret(family) => Item::Secret(key::read_secret(family, tagged)?),
-        Kind::Signature(family) => Item::FileSignature(signature::read(family, &tagged.value)?),
-        Kind::Shipping => shipping::read(tagged)?,
-        Kind::Ssh => return Err(Error::damaged("its OpenSSH key is not text")),
+    let item = match TagKind::of_tag(tagged.tag).ok_or_else(unknown)? {
+        TagKind::Public(family) => Item::Certificate(key::read_public(family, tagged)?.into()),
+        TagKind::Secret(family) => Item::Secret(key::read_secret(family, tagged)?),
+        TagKind::Signature(family) => Item::FileSignature(signature::read(family, &tagged.value)?),
+        TagKind::Bcr2023 => bcr2023::read(tagged)?,
+        TagKind::Ssh => return Err(Error::damaged("its OpenSSH key is not text")),
     };
     Ok(vec![item])
 }
@@ -195,7 +195,7 @@ fn ssh_text(tagged: &Tagged) -> Option<&str> {
         }
         other => other,
     };
-    value.as_text().filter(|_| matches!(Kind::of_tag(tag), Some(Kind::Ssh)))
+    value.as_text().filter(|_| matches!(TagKind::of_tag(tag), Some(TagKind::Ssh)))
 }
 
 fn write(tagged: &Tagged, encoding: Encoding) -> Result<Vec<u8>> {

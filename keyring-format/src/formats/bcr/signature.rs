@@ -22,7 +22,7 @@ pub(super) fn read(family: &'static Family, map: &Value) -> Result<FileSignature
     let (_, size) = family.signature.or_damaged("this kind of key does not sign")?;
     size.check(&format!("{} signature", family.algorithm), value.len())?;
     let signer = cbor::field(map, PUBLIC_KEY)
-        .map(|key| material::read_public(family, cbor::under(family.tag + 1, key)?));
+        .map(|key| material::read_public(family, cbor::untag(family.tag + 1, key)?));
     let namespace = cbor::text_field(map, NAMESPACE, "namespace")?;
     let usual = Scheme::of(&family.algorithm);
     let hash = match cbor::text_field(map, HASH, "hash algorithm")? {

@@ -26,13 +26,13 @@ pub(super) const SSH_CERTIFICATE: u64 = 40803;
 
 /// What a tag stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum TagKind {
     Secret(&'static Family),
     Public(&'static Family),
     Signature(&'static Family),
     Ssh,
     /// A form of BCR-2023-011 or BCR-2020-008.
-    Shipping,
+    Bcr2023,
 }
 
 /// One algorithm in one size.
@@ -71,14 +71,14 @@ const KYBER: Permissions = Permissions::of(&[Public, Encrypt, Agreement, Wrap]);
 
 #[rustfmt::skip]
 static FAMILIES: &[Family] = &[
-    lone(40023, "ietfchacha20poly1305-key", A::ChaCha20Poly1305, Exactly(32), CIPHER),
-    lone(40400, "aes128-key", A::Aes128, Exactly(16), CIPHER),
-    lone(40401, "aes256-key", A::Aes256, Exactly(32), CIPHER),
-    lone(40402, "serpent", A::Serpent, Exactly(32), CIPHER),
-    lone(40403, "twofish", A::Twofish, Exactly(32), CIPHER),
-    lone(40700, "hmac-sha1-secret", A::HmacSha1, AtLeast(20), Permissions::ANY),
-    lone(40701, "hmac-sha256-secret", A::HmacSha256, AtLeast(32), Permissions::ANY),
-    lone(40702, "hmac-sha512-secret", A::HmacSha512, AtLeast(64), Permissions::ANY),
+    symmetric(40023, "ietfchacha20poly1305-key", A::ChaCha20Poly1305, Exactly(32), CIPHER),
+    symmetric(40400, "aes128-key", A::Aes128, Exactly(16), CIPHER),
+    symmetric(40401, "aes256-key", A::Aes256, Exactly(32), CIPHER),
+    symmetric(40402, "serpent", A::Serpent, Exactly(32), CIPHER),
+    symmetric(40403, "twofish", A::Twofish, Exactly(32), CIPHER),
+    symmetric(40700, "hmac-sha1-secret", A::HmacSha1, AtLeast(20), Permissions::ANY),
+    symmetric(40701, "hmac-sha256-secret", A::HmacSha256, AtLeast(32), Permissions::ANY),
+    symmetric(40702, "hmac-sha512-secret", A::HmacSha512, AtLeast(64), Permissions::ANY),
     pair(40500, "rsa2048", A::Rsa, Exactly(256), Exactly(256), RSA).signing(40603, Exactly(256)),
     pair(40502, "rsa4096", A::Rsa, Exactly(512), Exactly(512), RSA).signing(40604, Exactly(512)),
     pair(40504, "secp256k1-ecdsa", A::Secp256k1, Exactly(32), Point(32), KOBLITZ).signing(40601, Exactly(64)),
@@ -131,7 +131,7 @@ const NAMES: &[(u64, &str)] = &[
     (SSH_CERTIFICATE, "ssh-certificate"),
 ];
 
-impl Kind {
+impl TagKind {
     pub(super) fn of_tag(tag: u64) -> Option<Self> {
         if (SSH_PRIVATE..=SSH_CERTIFICATE).contains(&tag) {
             return Some(Self::Ssh);
@@ -142,7 +142,7 @@ impl Kind {
             Some((signature, _)) if signature == tag => Some(Self::Signature(family)),
             _ => None,
         });
-        listed.or_else(|| NAMES.iter().any(|&(named, _)| named == tag).then_some(Self::Shipping))
+        listed.or_else(|| NAMES.iter().any(|&(named, _)| named == tag).then_some(Self::Bcr2023))
     }
 }
 
@@ -194,12 +194,12 @@ pub(super) fn ur_type(tag: u64) -> Option<String> {
     if let Some((_, name)) = NAMES.iter().find(|&&(named, _)| named == tag) {
         return Some((*name).to_owned());
     }
-    match Kind::of_tag(tag)? {
-        Kind::Secret(family) if family.public.is_none() => Some(family.name.to_owned()),
-        Kind::Secret(family) => Some(format!("{}-private", family.name)),
-        Kind::Public(family) => Some(format!("{}-public", family.name)),
-        Kind::Signature(family) => Some(format!("{}-signature", family.name)),
-        Kind::Ssh | Kind::Shipping => None,
+    match TagKind::of_tag(tag)? {
+        TagKind::Secret(family) if family.public.is_none() => Some(family.name.to_owned()),
+        TagKind::Secret(family) => Some(format!("{}-private", family.name)),
+        TagKind::Public(family) => Some(format!("{}-public", family.name)),
+        TagKind::Signature(family) => Some(format!("{}-signature", family.name)),
+        TagKind::Ssh | TagKind::Bcr2023 => None,
     }
 }
 
@@ -218,7 +218,7 @@ pub(super) fn tag_of(ur_type: &str) -> Option<u64> {
     })
 }
 
-const fn lone(
+const fn symmetric(
     tag: u64,
     name: &'static str,
     algorithm: A,

@@ -9,19 +9,19 @@ use super::table;
 use crate::error::{Error, OrDamaged, Result, quoted, require};
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::syntax::{Decoded, Inline, Part, Reading, Spot, gather};
+use crate::syntax::{Decoded, Fragment, Inline, Parsed, Position, join_wrapped};
 
 pub(super) const INLINES: &[Inline] =
     &[Inline { name: "UR", anchors: &["ur:", "UR:", "Ur:"], read }];
 
 /// The fountain decoder's work and memory grow with the count that a part claims.
-const MOST_PARTS: u64 = 1_000;
+const MAX_PARTS: u64 = 1_000;
 
 /// Mixed parts beyond this many for each plain one add work and no knowledge.
-const MOST_MIXED_FOR_EACH: usize = 4;
+const MAX_MIXED_PER_PLAIN: usize = 4;
 
 /// Four checksum bytes and one of content.
-const SHORTEST_WORDS: usize = 10;
+const MIN_WORDS_LEN: usize = 10;
 
 /// `bytes` as four-letter words, one for each byte, to be read aloud.
 pub fn bytewords(bytes: &[u8]) -> Vec<String> {
@@ -34,7 +34,7 @@ pub fn bytewords(bytes: &[u8]) -> Vec<String> {
 
 /// A UR as parts that each hold at most `max_fragment_bytes`. One that fits stays as it is.
 pub fn ur_parts(ur: &str, max_fragment_bytes: usize) -> Result<Vec<String>> {
-    const UNSPLIT: &str = "the UR cannot be split into parts of that size";
+    const CANNOT_SPLIT: &str = "the UR cannot be split into parts of that size";
     let text = Zeroizing::new(ur.trim().to_ascii_lowercase());
     let whole =
         Ur::split(&text).filter(|ur| ur.sequence.is_none()).or_damaged("it is not a single UR")?;
@@ -43,9 +43,10 @@ pub fn ur_parts(ur: &str, max_fragment_bytes: usize) -> Result<Vec<String>> {
         return Ok(vec![text.to_string()]);
     }
     let kind = whole.kind();
-    let mut encoder = ur::Encoder::new(&bytes, max_fragment_bytes, &kind).or_damaged(UNSPLIT)?;
-    require(encoder.fragment_count() as u64 <= MOST_PARTS, UNSPLIT)?;
-    (0..encoder.fragment_count()).map(|_| encoder.next_part().or_damaged(UNSPLIT)).collect()
+    let mut encoder =
+        ur::Encoder::new(&bytes, max_fragment_bytes, &kind).or_damaged(CANNOT_SPLIT)?;
+    require(encoder.fragment_count() as u64 <= MAX_PARTS, CANNOT_SPLIT)?;
+    (0..encoder.fragment_count()).map(|_| encoder.next_part().or_damaged(CANNOT_SPLIT)).collect()
 }
 
 pub(super) fn encode(tagged: &Tagged) -> Result<String> {
@@ -87,23 +88,24 @@ impl<'a> Ur<'a> {
     }
 }
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
-    if !spot.starts_word() || spot.rest()["ur:".len()..].starts_with(' ') {
+fn read(position: &Position<'_>) -> Option<Parsed> {
+    if !position.starts_word() || position.rest()["ur:".len()..].starts_with(' ') {
         return None;
     }
     let alphabet = |c: char| c.is_ascii_alphanumeric() || matches!(c, ':' | '/' | '-' | '_');
-    match gather(spot, alphabet, |so_far| {
+    match join_wrapped(position, alphabet, |so_far| {
         Ur::split(&so_far.word).is_some_and(|ur| ur.bytes().is_some())
     }) {
         Ok(whole) => {
-            let outcome = decode(&Ur::split(&whole.word)?, spot.signatures);
-            Some(Reading { end: whole.end, outcome, repairs: whole.repairs() })
+            let outcome = decode(&Ur::split(&whole.word)?, position.signatures);
+            Some(Parsed { end: whole.end, outcome, repairs: whole.repairs() })
         }
         Err(first) => {
             let ur = Ur::split(&first.word)?;
-            let meant = ur.words.len() >= SHORTEST_WORDS
+            let looks_intended = ur.words.len() >= MIN_WORDS_LEN
                 || (!ur.words.is_empty() && table::tag_of(&ur.kind()).is_some());
-            meant.then(|| Reading::of(first.end, Err(Error::damaged(BAD_CHECKSUM)), Vec::new()))
+            looks_intended
+                .then(|| Parsed::of(first.end, Err(Error::damaged(BAD_CHECKSUM)), Vec::new()))
         }
     }
 }
@@ -121,21 +123,25 @@ fn decode(ur: &Ur<'_>, signatures: Signatures) -> Result<Decoded> {
         return Err(Error::damaged("it is not a part of a UR"));
     };
     Limit::Certificate.check(len)?;
-    if count > MOST_PARTS {
+    if count > MAX_PARTS {
         return Err(Error::unsupported("it has more than 1,000 parts"));
     }
     let text = Zeroizing::new(["ur:", &kind, "/", sequence, "/", ur.words].concat());
-    Ok(Decoded::Part(Part { whole: format!("{kind} {count} {len} {checksum}"), text, assemble }))
+    Ok(Decoded::Fragment(Fragment {
+        group: format!("{kind} {count} {len} {checksum}"),
+        text,
+        assemble,
+    }))
 }
 
 fn assemble(parts: &[&str], signatures: Signatures) -> Result<Vec<Item>> {
-    const MISFIT: &str = "its parts do not fit together";
+    const MISMATCH: &str = "its parts do not fit together";
     let numbers = |part: &str| {
         let (number, count) = Ur::split(part)?.sequence?.split_once('-')?;
         Some((number.parse::<u32>().ok()?, count.parse::<usize>().ok()?))
     };
     let numbered: Option<Vec<_>> = parts.iter().map(|part| Some((numbers(part)?, *part))).collect();
-    let mut numbered = numbered.or_damaged(MISFIT)?;
+    let mut numbered = numbered.or_damaged(MISMATCH)?;
     numbered.sort_unstable();
     numbered.dedup_by_key(|(numbers, _)| *numbers);
     let count = numbered.first().map_or(0, |&((_, count), _)| count);
@@ -145,10 +151,10 @@ fn assemble(parts: &[&str], signatures: Signatures) -> Result<Vec<Item>> {
         return Err(missing(numbered.len()));
     }
     let mut decoder = ur::Decoder::default();
-    for (_, part) in numbered.iter().take(count.saturating_mul(1 + MOST_MIXED_FOR_EACH) + 64) {
-        decoder.receive(part).or_damaged(MISFIT)?;
+    for (_, part) in numbered.iter().take(count.saturating_mul(1 + MAX_MIXED_PER_PLAIN) + 64) {
+        decoder.receive(part).or_damaged(MISMATCH)?;
     }
-    let message = decoder.message().or_damaged(MISFIT)?.map(Zeroizing::new);
+    let message = decoder.message().or_damaged(MISMATCH)?.map(Zeroizing::new);
     let message = message.ok_or_else(|| missing(decoder.resolved_fragment_count().unwrap_or(0)))?;
     items(decoder.ur_type().unwrap_or_default(), &message, signatures)
 }

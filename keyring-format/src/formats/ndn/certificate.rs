@@ -1,15 +1,15 @@
 //! Reads a certificate as one signature on a named key.
 
 use super::name::Component;
-use super::packet::{self, CONTENT_KEY, Packet, Reader, required};
+use super::packet::{self, CONTENT_KEY, Packet, TlvReader, required};
 use super::subject::NamedKey;
 use super::tlv::{self, Tlv};
 use crate::digest;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Curve, Scheme};
 use crate::model::{
-    Certificate, Claims, Covered, Format, Message, Meta, Observation, Received, Signature,
-    Signatures, Signer, Spelling,
+    Certificate, Claims, Coverage, Deviation, Format, Message, Meta, Observation, Received,
+    Signature, Signatures, Signer,
 };
 use crate::time::{Time, Window};
 
@@ -30,9 +30,9 @@ pub(super) fn read(mut packet: Packet<'_>, signatures: Signatures) -> Result<Cer
 
     let mut observations =
         vec![issuer_field("issuer id", issuer), issuer_field("version", version)];
-    observations.extend(as_words(issuer).map(|text| Observation::IssuerText(text.into())));
+    observations.extend(as_text(issuer).map(|text| Observation::IssuerText(text.into())));
     if version.is_overlong_version() {
-        packet.reader.spelled("the version", Spelling::Overlong, 1);
+        packet.reader.non_canonical("the version", Deviation::Overlong, 1);
     }
     // Even without its signature, a certificate with a critical extension must be refused.
     let signature = signature(packet, observations)?;
@@ -64,7 +64,7 @@ fn signature(packet: Packet<'_>, mut observations: Vec<Observation>) -> Result<S
         .transpose()?
         .unwrap_or_default();
     observations.extend(details.iter().cloned().map(Observation::Meta));
-    observations.extend(reader.oddities.into_observations());
+    observations.extend(reader.anomalies.into_observations());
 
     let algorithm = known.map_or_else(|| format!("signature type {kind}"), |(name, _)| name.into());
     let low_s =
@@ -90,7 +90,7 @@ fn signature(packet: Packet<'_>, mut observations: Vec<Observation>) -> Result<S
 
 fn signer(
     locator: Tlv<'_>,
-    reader: &mut Reader,
+    reader: &mut TlvReader,
     observations: &mut Vec<Observation>,
 ) -> Result<Signer> {
     let mut note = |value: String, len| {
@@ -120,7 +120,7 @@ fn time(element: Tlv<'_>) -> Result<Time> {
 }
 
 /// The extension is not critical, so one that cannot be read is only an unknown field.
-fn descriptions(extension: Tlv<'_>, reader: &mut Reader) -> Result<Vec<Meta>> {
+fn descriptions(extension: Tlv<'_>, reader: &mut TlvReader) -> Result<Vec<Meta>> {
     let mut read = |entry: Tlv<'_>| {
         (entry.kind == tlv::DESCRIPTION_ENTRY).then_some(())?;
         reader.check_head(entry);
@@ -132,7 +132,7 @@ fn descriptions(extension: Tlv<'_>, reader: &mut Reader) -> Result<Vec<Meta>> {
         tlv::elements(extension.value).map(|entry| read(entry.ok()?)).collect();
     match entries {
         Some(entries) if !entries.is_empty() => Ok(entries),
-        _ => reader.unknown(extension, "SignatureInfo", Covered::Signed).map(|()| Vec::new()),
+        _ => reader.unknown(extension, "SignatureInfo", Coverage::Signed).map(|()| Vec::new()),
     }
 }
 
@@ -145,7 +145,7 @@ fn issuer_field(name: &'static str, component: &Component) -> Observation {
 }
 
 /// An issuer id as text, unless it is rather a number or eight random bytes.
-fn as_words(issuer: &Component) -> Option<&str> {
+fn as_text(issuer: &Component) -> Option<&str> {
     let text = str::from_utf8(&issuer.value).ok()?;
     let binary =
         matches!(text.len(), 1 | 2 | 4 | 8) && text.contains(|c: char| c.is_ascii_control());

@@ -11,7 +11,7 @@ use crate::key::{Curve, Point};
 const PRIME_FIELD: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.1.1");
 
 /// A curve's numbers from FIPS 186. In each, `a` is the prime less three and the cofactor is one.
-struct Named {
+struct NamedCurve {
     curve: Curve,
     oid: ObjectIdentifier,
     prime: &'static str,
@@ -19,15 +19,15 @@ struct Named {
     order: &'static str,
 }
 
-const CURVES: [Named; 3] = [
-    Named {
+const CURVES: [NamedCurve; 3] = [
+    NamedCurve {
         curve: Curve::P256,
         oid: ObjectIdentifier::new_unwrap("1.2.840.10045.3.1.7"),
         prime: "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff",
         b: "5ac635d8aa3a93e7b3ebbd55769886bc651d06b0cc53b0f63bce3c3e27d2604b",
         order: "ffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551",
     },
-    Named {
+    NamedCurve {
         curve: Curve::P384,
         oid: ObjectIdentifier::new_unwrap("1.3.132.0.34"),
         prime: "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffeff\
@@ -37,7 +37,7 @@ const CURVES: [Named; 3] = [
         order: "ffffffffffffffffffffffffffffffffffffffffffffffffc7634d81f4372ddf58\
                 1a0db248b0a77aecec196accc52973",
     },
-    Named {
+    NamedCurve {
         curve: Curve::P521,
         oid: ObjectIdentifier::new_unwrap("1.3.132.0.35"),
         prime: "01ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff\
@@ -54,7 +54,7 @@ pub(super) fn identify(parameters: AnyRef<'_>) -> Result<Curve> {
     let oid = parameters.decode_as::<ObjectIdentifier>().ok();
     let named = CURVES
         .iter()
-        .find(|named| oid == Some(named.oid) || named.is_spelled_by(parameters) == Some(true));
+        .find(|named| oid == Some(named.oid) || named.has_parameters(parameters) == Some(true));
     named
         .map(|named| named.curve)
         .ok_or_else(|| Error::unsupported("its key is on none of P-256, P-384 and P-521"))
@@ -64,9 +64,9 @@ pub(super) fn oid_of(curve: Curve) -> Option<ObjectIdentifier> {
     CURVES.iter().find(|named| named.curve == curve).map(|named| named.oid)
 }
 
-impl Named {
+impl NamedCurve {
     /// Every number must agree: with another generator, anyone could claim anyone's key.
-    fn is_spelled_by(&self, parameters: AnyRef<'_>) -> Option<bool> {
+    fn has_parameters(&self, parameters: AnyRef<'_>) -> Option<bool> {
         let parts = parameters.decode_as::<Vec<AnyRef<'_>>>().ok()?;
         let [version, field, equation, base, order, cofactor @ ..] = parts.as_slice() else {
             return None;
@@ -75,24 +75,24 @@ impl Named {
         let coefficients = equation.decode_as::<Vec<AnyRef<'_>>>().ok()?;
         let ([a, b] | [a, b, _]) = coefficients.as_slice() else { return None };
 
-        let is = |found: &AnyRef<'_>, wanted: &[u8]| {
+        let is_integer = |found: &AnyRef<'_>, wanted: &[u8]| {
             found.decode_as::<UintRef<'_>>().is_ok_and(|found| found.as_bytes() == wanted)
         };
-        let holds = |found: &AnyRef<'_>, wanted: &[u8]| {
+        let is_octets = |found: &AnyRef<'_>, wanted: &[u8]| {
             found.tag() == Tag::OctetString && without_zeros(found.value()) == wanted
         };
         let wanted_prime = hex::decode(self.prime).ok()?;
         let mut wanted_a = wanted_prime.clone();
         *wanted_a.last_mut()? -= 3;
         Some(
-            is(version, &[1])
+            is_integer(version, &[1])
                 && field_type.decode_as::<ObjectIdentifier>().ok()? == PRIME_FIELD
-                && is(&prime, &wanted_prime)
-                && holds(a, &wanted_a)
-                && holds(b, &hex::decode(self.b).ok()?)
-                && is(order, &hex::decode(self.order).ok()?)
+                && is_integer(&prime, &wanted_prime)
+                && is_octets(a, &wanted_a)
+                && is_octets(b, &hex::decode(self.b).ok()?)
+                && is_integer(order, &hex::decode(self.order).ok()?)
                 && cofactor.len() <= 1
-                && cofactor.iter().all(|cofactor| is(cofactor, &[1]))
+                && cofactor.iter().all(|cofactor| is_integer(cofactor, &[1]))
                 && base.tag() == Tag::OctetString
                 && self.curve.rewrite(base.value(), Point::Uncompressed)?
                     == self.curve.public_point(&padded(&[1], self.curve.size()))?,

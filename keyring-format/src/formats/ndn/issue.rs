@@ -14,9 +14,9 @@ use crate::random::Random;
 /// The hour that the specification recommends, in milliseconds.
 const FRESHNESS: u64 = 3_600_000;
 
-pub(super) struct Issuing;
+pub(super) struct NdnCertifier;
 
-impl Certifier for Issuing {
+impl Certifier for NdnCertifier {
     fn certify(&self, request: Certification<'_>, random: Random<'_>) -> Result<Vec<u8>> {
         let (from, to) = request.terms.clock_bounds()?;
         let (subject, signer) = (NamedKey::of(request.subject)?, NamedKey::of(request.signer)?);

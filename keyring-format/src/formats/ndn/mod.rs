@@ -141,7 +141,7 @@ impl Codec for Ndn {
             Some(signature) => signature.as_received(),
             None => {
                 let terms = &Terms::of_self_signature(request.now);
-                issue::Issuing
+                issue::NdnCertifier
                     .certify(Certification { subject, signer: subject, key, terms }, random)?
             }
         };
@@ -156,7 +156,7 @@ impl Codec for Ndn {
     }
 
     fn certifier(&self) -> Option<&'static dyn Certifier> {
-        Some(&issue::Issuing)
+        Some(&issue::NdnCertifier)
     }
 }
 

@@ -5,7 +5,7 @@ use super::tlv::{self, CONTENT, DATA, META_INFO, NAME, SIGNATURE_INFO, SIGNATURE
 use crate::error::{Error, Result, require};
 use crate::key::{Hash, Scheme};
 use crate::limits::Limit;
-use crate::model::{Covered, Oddities, Spelling};
+use crate::model::{Anomalies, Coverage, Deviation};
 
 const PARTS: [u64; 5] = [NAME, META_INFO, CONTENT, SIGNATURE_INFO, SIGNATURE_VALUE];
 const EXTENSIONS: std::ops::Range<u64> = 256..512;
@@ -29,20 +29,20 @@ pub(super) struct Packet<'a> {
     /// Name through SignatureInfo, as received.
     pub(super) signed: &'a [u8],
     pub(super) signature: &'a [u8],
-    pub(super) reader: Reader,
+    pub(super) reader: TlvReader,
 }
 
 /// Reads elements, and notes what the plainest encoding would not have.
 #[derive(Default)]
-pub(super) struct Reader {
-    pub(super) oddities: Oddities,
+pub(super) struct TlvReader {
+    pub(super) anomalies: Anomalies,
 }
 
 impl<'a> Packet<'a> {
     pub(super) fn read(data: Tlv<'a>) -> Result<Self> {
         require(data.kind == DATA, "it is no Data packet")?;
         Limit::Certificate.check(data.whole.len())?;
-        let mut reader = Reader::default();
+        let mut reader = TlvReader::default();
         reader.check_head(data);
         let mut parts = [None; PARTS.len()];
         let (mut end, mut signed) = (0, 0..0);
@@ -56,7 +56,7 @@ impl<'a> Packet<'a> {
                 reader.unknown(
                     element,
                     "Data",
-                    if inside { Covered::Signed } else { Covered::Unsigned },
+                    if inside { Coverage::Signed } else { Coverage::Unsigned },
                 )?;
                 continue;
             };
@@ -94,7 +94,7 @@ impl<'a> Packet<'a> {
     }
 }
 
-impl Reader {
+impl TlvReader {
     /// The first child of each of the `known` types, which are given in their proper order.
     pub(super) fn children<'a, const N: usize>(
         &mut self,
@@ -106,15 +106,15 @@ impl Reader {
             let child = child?;
             self.check_head(child);
             match known.iter().position(|&kind| kind == child.kind) {
-                None => self.unknown(child, label(parent), Covered::Signed)?,
+                None => self.unknown(child, label(parent), Coverage::Signed)?,
                 Some(at) if found[at].is_some() => {
-                    self.spelled(label(child), Spelling::Repeated, child.whole.len())
+                    self.non_canonical(label(child), Deviation::Repeated, child.whole.len())
                 }
                 Some(at) => {
                     // ndnsec writes its description before the validity, and others after it.
                     let mut later = found[at..].iter().flatten();
                     if later.any(|later: &Tlv<'_>| later.kind != tlv::ADDITIONAL_DESCRIPTION) {
-                        self.spelled(label(child), Spelling::OutOfOrder, 0);
+                        self.non_canonical(label(child), Deviation::OutOfOrder, 0);
                     }
                     found[at] = Some(child);
                 }
@@ -125,38 +125,38 @@ impl Reader {
 
     pub(super) fn name(&mut self, element: Tlv<'_>) -> Result<Name> {
         for component in
-            tlv::elements(element.value).flatten().filter(|component| component.spare() > 0)
+            tlv::elements(element.value).flatten().filter(|component| component.excess_len() > 0)
         {
-            self.spelled("a name component", Spelling::Overlong, component.spare());
+            self.non_canonical("a name component", Deviation::Overlong, component.excess_len());
         }
         Name::read(element.value)
     }
 
     pub(super) fn integer(&mut self, element: Tlv<'_>) -> Result<u64> {
         let number = tlv::integer(element.value)?;
-        let spare = element.value.len() - tlv::integer_bytes(number).len();
-        if spare > 0 {
-            self.spelled(label(element), Spelling::Overlong, spare);
+        let excess_len = element.value.len() - tlv::integer_bytes(number).len();
+        if excess_len > 0 {
+            self.non_canonical(label(element), Deviation::Overlong, excess_len);
         }
         Ok(number)
     }
 
     pub(super) fn check_head(&mut self, element: Tlv<'_>) {
-        if element.spare() > 0 {
-            self.spelled(label(element), Spelling::Overlong, element.spare());
+        if element.excess_len() > 0 {
+            self.non_canonical(label(element), Deviation::Overlong, element.excess_len());
         }
     }
 
     /// A packet is stored as it came, so no spelling counts as removable.
-    pub(super) fn spelled(&mut self, field: &'static str, spelling: Spelling, len: usize) {
-        self.oddities.spelled(field, spelling, len, Covered::Signed);
+    pub(super) fn non_canonical(&mut self, field: &'static str, deviation: Deviation, len: usize) {
+        self.anomalies.non_canonical(field, deviation, len, Coverage::Signed);
     }
 
     pub(super) fn unknown(
         &mut self,
         element: Tlv<'_>,
         parent: &str,
-        covered: Covered,
+        coverage: Coverage,
     ) -> Result<()> {
         if EXTENSIONS.contains(&element.kind) && element.kind % 2 == 1 {
             return Err(Error::unsupported(format!(
@@ -164,7 +164,11 @@ impl Reader {
                 element.kind
             )));
         }
-        self.oddities.unknown(|| format!("{parent} TLV {}", element.kind), element.value, covered);
+        self.anomalies.unknown(
+            || format!("{parent} TLV {}", element.kind),
+            element.value,
+            coverage,
+        );
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::armor;
 use crate::error::Error;
-use crate::syntax::{Inline, Reading, Spot, gather, head};
+use crate::syntax::{Inline, Parsed, Position, head, join_wrapped};
 
 /// The anchors spell a Data packet of 144 bytes or more, and a SafeBag.
 pub(super) const INLINES: &[Inline] = &[Inline {
@@ -17,21 +17,21 @@ const COMPONENT: u8 = 8;
 const SAFE_BAG: u8 = 128;
 
 /// Enough characters to reach the first component of the name in a SafeBag.
-const OPENING: usize = 20;
+const PREFIX_LEN: usize = 20;
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
-    let opening = head(spot.rest(), OPENING);
-    if !spot.starts_word() || !opening.chars().all(armor::is_base64) {
+fn read(position: &Position<'_>) -> Option<Parsed> {
+    let prefix = head(position.rest(), PREFIX_LEN);
+    if !position.starts_word() || !prefix.chars().all(armor::is_base64) {
         return None;
     }
-    let characters = whole_len(&armor::unbase64(opening).ok()?)?.div_ceil(3) * 4;
-    Some(match gather(spot, armor::is_base64, |so_far| so_far.word.len() >= characters) {
+    let characters = packet_len(&armor::from_base64(prefix).ok()?)?.div_ceil(3) * 4;
+    Some(match join_wrapped(position, armor::is_base64, |so_far| so_far.word.len() >= characters) {
         Ok(whole) if whole.word.len() == characters => {
-            let items = armor::unbase64(&whole.word)
-                .and_then(|bytes| super::decode(&bytes, spot.signatures));
-            Reading::of(whole.end, items, Vec::new())
+            let items = armor::from_base64(&whole.word)
+                .and_then(|bytes| super::decode(&bytes, position.signatures));
+            Parsed::of(whole.end, items, Vec::new())
         }
-        Ok(other) | Err(other) => Reading::of(
+        Ok(other) | Err(other) => Parsed::of(
             other.end,
             Err(Error::damaged("its base64 has lost or gained characters")),
             Vec::new(),
@@ -40,9 +40,9 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
 }
 
 /// The length of the packet that starts with `opening`, if that is how one starts.
-fn whole_len(opening: &[u8]) -> Option<usize> {
-    let (kind, len, mut inside) = enter(opening)?;
-    let whole = opening.len() - inside.len() + len;
+fn packet_len(prefix: &[u8]) -> Option<usize> {
+    let (kind, len, mut inside) = enter(prefix)?;
+    let whole = prefix.len() - inside.len() + len;
     let path: &[u8] = match kind {
         DATA => &[NAME, COMPONENT],
         SAFE_BAG => &[DATA, NAME, COMPONENT],

@@ -51,7 +51,7 @@ impl<'a> Tlv<'a> {
     }
 
     /// Bytes beyond those that the shortest type and length need.
-    pub(super) fn spare(&self) -> usize {
+    pub(super) fn excess_len(&self) -> usize {
         self.head().len() - var_number_len(self.kind) - var_number_len(self.value.len() as u64)
     }
 }

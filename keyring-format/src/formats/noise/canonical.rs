@@ -2,44 +2,44 @@
 //!
 //! prost cannot do this: it drops unknown fields, which a signature may cover.
 
-use super::schema::{Definition, Kind, Part, Schema};
-use super::wire::{self, Raw, Value};
+use super::schema::{Definition, FieldType, Schema, Section};
+use super::wire::{self, RawField, Value};
 use crate::error::{Error, Result, require};
-use crate::model::{Covered, Meta, Oddities, Spelling};
-use crate::text::spell_bytes;
+use crate::model::{Anomalies, Coverage, Deviation, Meta};
+use crate::text::display_bytes;
 
 /// What the rewriting came across.
 #[derive(Clone, Default)]
 pub(super) struct Notes {
-    pub(super) oddities: Oddities,
+    pub(super) anomalies: Anomalies,
     /// Unknown fields in the subject, which are its owner's words and not a signer's.
     pub(super) subject_fields: Vec<Meta>,
 }
 
 impl Notes {
     /// Signatures cover the rewritten bytes, so no spelling is signed.
-    pub(super) fn respelled(&mut self, field: &'static str, spelling: Spelling, len: usize) {
-        self.oddities.spelled(field, spelling, len, Covered::Unsigned);
+    pub(super) fn non_canonical(&mut self, field: &'static str, deviation: Deviation, len: usize) {
+        self.anomalies.non_canonical(field, deviation, len, Coverage::Unsigned);
     }
 }
 
 /// A whole message with its fields in order and its numbers in their shortest form.
 pub(super) fn rewrite(schema: &Schema, body: &[u8], notes: &mut Notes) -> Result<Vec<u8>> {
-    merge(schema, Part::Unsigned, &[body], notes)
+    merge(schema, Section::Unsigned, &[body], notes)
 }
 
 /// One message out of the pieces in which it was written.
-fn merge(schema: &Schema, part: Part, pieces: &[&[u8]], notes: &mut Notes) -> Result<Vec<u8>> {
+fn merge(schema: &Schema, part: Section, pieces: &[&[u8]], notes: &mut Notes) -> Result<Vec<u8>> {
     let mut fields =
         pieces.iter().flat_map(|piece| wire::fields(piece)).collect::<Result<Vec<_>>>()?;
     let mut last_tag = 0;
     for field in &fields {
         let name = schema.field(field.tag).map_or("an unknown field", |known| known.name);
-        if field.spare() > 0 {
-            notes.respelled(name, Spelling::Overlong, field.spare());
+        if field.excess_len() > 0 {
+            notes.non_canonical(name, Deviation::Overlong, field.excess_len());
         }
         if field.tag < last_tag {
-            notes.respelled(name, Spelling::OutOfOrder, 0);
+            notes.non_canonical(name, Deviation::OutOfOrder, 0);
         }
         last_tag = field.tag;
     }
@@ -57,14 +57,14 @@ fn merge(schema: &Schema, part: Part, pieces: &[&[u8]], notes: &mut Notes) -> Re
 fn put_known(
     out: &mut Vec<u8>,
     known: &Definition,
-    part: Part,
-    same: &[Raw<'_>],
+    part: Section,
+    same: &[RawField<'_>],
     notes: &mut Notes,
 ) -> Result<()> {
     let Some((last, earlier)) = same.split_last() else { return Ok(()) };
     let merged;
     let value = match known.kind {
-        Kind::Repeated(schema) => {
+        FieldType::Repeated(schema) => {
             for field in same {
                 wire::put(
                     out,
@@ -74,26 +74,26 @@ fn put_known(
             }
             return Ok(());
         }
-        Kind::Message(schema, starts) => {
-            let pieces = same.iter().map(Raw::body).collect::<Result<Vec<_>>>()?;
+        FieldType::Message(schema, starts) => {
+            let pieces = same.iter().map(RawField::body).collect::<Result<Vec<_>>>()?;
             merged = merge(schema, starts.unwrap_or(part), &pieces, notes)?;
             Value::Delimited(&merged)
         }
-        Kind::Uint32 | Kind::Text | Kind::Bytes => {
+        FieldType::Uint32 | FieldType::Text | FieldType::Bytes => {
             same.iter().try_for_each(|field| check_scalar(known, field))?;
             last.value
         }
     };
     for field in earlier {
-        notes.respelled(known.name, Spelling::Repeated, field.whole.len());
+        notes.non_canonical(known.name, Deviation::Repeated, field.whole.len());
     }
     match (value, part) {
-        (Value::Delimited([]), Part::Unsigned) => {
-            notes.respelled(known.name, Spelling::Empty, 0);
+        (Value::Delimited([]), Section::Unsigned) => {
+            notes.non_canonical(known.name, Deviation::Empty, 0);
             return Ok(());
         }
-        (Value::Delimited([]), Part::Signed) => {
-            notes.oddities.spelled(known.name, Spelling::Empty, 0, Covered::Signed)
+        (Value::Delimited([]), Section::Signed) => {
+            notes.anomalies.non_canonical(known.name, Deviation::Empty, 0, Coverage::Signed)
         }
         _ => {}
     }
@@ -101,28 +101,34 @@ fn put_known(
     Ok(())
 }
 
-fn check_scalar(known: &Definition, field: &Raw<'_>) -> Result<()> {
+fn check_scalar(known: &Definition, field: &RawField<'_>) -> Result<()> {
     match (known.kind, field.value) {
         // prost would keep the low 32 bits and say nothing.
-        (Kind::Uint32, Value::Number(number)) => {
+        (FieldType::Uint32, Value::Number(number)) => {
             require(number <= u32::MAX.into(), "it has a number past 32 bits")
         }
-        (Kind::Text, Value::Delimited(text)) if str::from_utf8(text).is_err() => {
+        (FieldType::Text, Value::Delimited(text)) if str::from_utf8(text).is_err() => {
             Err(Error::damaged(format!("its {} field is not UTF-8", known.name)))
         }
-        (Kind::Text | Kind::Bytes, Value::Delimited(_)) => Ok(()),
+        (FieldType::Text | FieldType::Bytes, Value::Delimited(_)) => Ok(()),
         _ => Err(field.wrong_type()),
     }
 }
 
-fn put_unknown(out: &mut Vec<u8>, schema: &Schema, part: Part, field: &Raw<'_>, notes: &mut Notes) {
+fn put_unknown(
+    out: &mut Vec<u8>,
+    schema: &Schema,
+    part: Section,
+    field: &RawField<'_>,
+    notes: &mut Notes,
+) {
     let name = || format!("{} field {}", schema.name, field.tag);
     match part {
-        Part::Subject => {
-            notes.subject_fields.push(Meta::new(name(), spell_bytes(&field.content())))
+        Section::Subject => {
+            notes.subject_fields.push(Meta::new(name(), display_bytes(&field.content())))
         }
-        Part::Signed => notes.oddities.unknown(name, &field.content(), Covered::Signed),
-        Part::Unsigned => notes.oddities.unknown(name, &field.content(), Covered::Unsigned),
+        Section::Signed => notes.anomalies.unknown(name, &field.content(), Coverage::Signed),
+        Section::Unsigned => notes.anomalies.unknown(name, &field.content(), Coverage::Unsigned),
     }
     wire::put(out, field.tag, field.value);
 }

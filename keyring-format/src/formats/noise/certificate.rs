@@ -7,21 +7,21 @@ use prost::Message;
 use super::canonical::{self, Notes};
 use super::messages::{self, Frame, KeyInfo, SubjectInfo};
 use super::schema::{CERTIFICATE, SIGNATURES, SUBJECT, VERSION};
-use super::signature::{self, Shared};
-use super::wire::{self, Raw};
+use super::signature::{self, SharedParts};
+use super::wire::{self, RawField};
 use crate::digest;
 use crate::error::{Error, Result, require};
 use crate::key::PublicKey;
 use crate::limits::Limit;
-use crate::model::{Certificate, Format, Meta, Signatures, Spelling, Subject};
+use crate::model::{Certificate, Deviation, Format, Meta, Signatures, Subject};
 use crate::text::ForeignText;
 
 /// A certificate's fields, with the signatures set apart.
 #[derive(Default)]
-struct Split<'a> {
+struct SplitFields<'a> {
     frame: Vec<u8>,
     /// Each signature, and where in the frame it stood.
-    blocks: Vec<(usize, Raw<'a>)>,
+    blocks: Vec<(usize, RawField<'a>)>,
     /// Where in the frame the last field that belongs before the signatures ends.
     earliest: usize,
     /// Where the first field that belongs after them starts.
@@ -29,7 +29,7 @@ struct Split<'a> {
 }
 
 pub(super) fn read(bytes: &[u8], signatures: Signatures) -> Result<Certificate> {
-    let split = Split::of(bytes, signatures)?;
+    let split = SplitFields::of(bytes, signatures)?;
     let mut notes = Notes::default();
     let frame: Frame =
         messages::read(&canonical::rewrite(&CERTIFICATE, &split.frame, &mut notes)?)?;
@@ -43,12 +43,15 @@ pub(super) fn read(bytes: &[u8], signatures: Signatures) -> Result<Certificate> 
         }
     }
     let subject = subject(&frame, std::mem::take(&mut notes.subject_fields))?;
-    let shared =
-        Shared { entry: subject.id, subject: frame.subject.into(), frame: Arc::from(split.frame) };
+    let shared = SharedParts {
+        entry: subject.id,
+        subject: frame.subject.into(),
+        frame: Arc::from(split.frame),
+    };
     let signatures = split.blocks.iter().map(|&(at, block)| {
         let mut notes = notes.clone();
         if at < split.earliest || split.latest.is_some_and(|latest| at > latest) {
-            notes.respelled("signatures", Spelling::OutOfOrder, 0);
+            notes.non_canonical("signatures", Deviation::OutOfOrder, 0);
         }
         signature::read(&shared, at, block, notes)
     });
@@ -60,7 +63,7 @@ pub(super) fn subject_of(info: Vec<u8>) -> Result<Subject> {
     Ok(read(&Frame { version: 1, subject: info }.encode_to_vec(), Signatures::Skip)?.subject)
 }
 
-impl<'a> Split<'a> {
+impl<'a> SplitFields<'a> {
     fn of(bytes: &'a [u8], signatures: Signatures) -> Result<Self> {
         let mut split = Self::default();
         let (mut versions, mut subjects) = (0, 0);

@@ -24,7 +24,7 @@ pub(super) fn decode(bytes: &[u8], signatures: Signatures) -> Result<Vec<Item>> 
 ///
 /// A chain starts with `B` and a private key with `P`, so each test also needs a control
 /// character that no text has.
-pub(super) fn is_meant(bytes: &[u8]) -> bool {
+pub(super) fn looks_like_noise(bytes: &[u8]) -> bool {
     match bytes {
         [b'P', 0..=8, b'Z', ..] => true,
         [b'B', after_tag @ ..] => {

@@ -15,14 +15,14 @@ use crate::limits::Limit;
 use crate::random::{self, Random};
 
 /// The largest Noise message, with its tag.
-const LONGEST_MESSAGE: usize = 65_535;
+const MAX_MESSAGE_LEN: usize = 65_535;
 const TAG_LEN: usize = 16;
 
 /// Noise reserves this nonce.
 const RESERVED_NONCE: u64 = u64::MAX;
 
 /// The output of the key derivation: a key and then a nonce.
-pub(crate) type Material = Zeroizing<[u8; 40]>;
+pub(crate) type KeyAndNonce = Zeroizing<[u8; 40]>;
 
 #[derive(Message)]
 pub(crate) struct Envelope {
@@ -70,7 +70,7 @@ impl Envelope {
             }
         }
         envelope.cipher()?;
-        let sizes = TAG_LEN..=LONGEST_MESSAGE;
+        let sizes = TAG_LEN..=MAX_MESSAGE_LEN;
         require(
             sizes.contains(&envelope.encrypted_data.len()),
             "its encrypted data has an impossible size",
@@ -81,10 +81,10 @@ impl Envelope {
     pub(crate) fn seal(
         mut self,
         plain: &[u8],
-        derive: impl Fn(&Self) -> Result<Material>,
+        derive: impl Fn(&Self) -> Result<KeyAndNonce>,
         random: Random<'_>,
     ) -> Result<Vec<u8>> {
-        if plain.len() + TAG_LEN > LONGEST_MESSAGE {
+        if plain.len() + TAG_LEN > MAX_MESSAGE_LEN {
             return Err(Error::unsupported(
                 "a Noise private key cannot hold more than 65,535 bytes",
             ));
@@ -111,7 +111,7 @@ impl Envelope {
         Ok(self.encode_to_vec())
     }
 
-    pub(crate) fn open(&self, material: &Material) -> Result<SecretBytes> {
+    pub(crate) fn open(&self, material: &KeyAndNonce) -> Result<SecretBytes> {
         let cipher = self.cipher()?;
         let (key, nonce, sealed) =
             (&material[..32], cipher.nonce(material).into(), &self.encrypted_data[..]);
@@ -142,7 +142,7 @@ impl Envelope {
 
 impl Cipher {
     /// The counter as the Noise protocol lays it out for this cipher.
-    fn nonce(self, material: &Material) -> [u8; 12] {
+    fn nonce(self, material: &KeyAndNonce) -> [u8; 12] {
         let mut nonce = [0; 12];
         nonce[4..].copy_from_slice(&match self {
             Self::ChaChaPoly => counter(material).to_le_bytes(),
@@ -152,6 +152,6 @@ impl Cipher {
     }
 }
 
-fn counter(material: &Material) -> u64 {
+fn counter(material: &KeyAndNonce) -> u64 {
     u64::from_be_bytes(std::array::from_fn(|at| material[32 + at]))
 }

@@ -1,24 +1,24 @@
 //! A certificate's bytes under the specification's names.
 
-use super::schema::{CERTIFICATE, Kind, Part, Schema};
+use super::schema::{CERTIFICATE, FieldType, Schema, Section};
 use super::wire;
 use crate::error::Result;
 use crate::model::Field;
 
 pub(super) fn of_certificate(bytes: &[u8]) -> Result<Vec<Field>> {
     let mut fields = Vec::new();
-    list(&CERTIFICATE, Part::Unsigned, 0, bytes, &mut fields)?;
+    list(&CERTIFICATE, Section::Unsigned, 0, bytes, &mut fields)?;
     Ok(fields)
 }
 
 fn list(
     schema: &Schema,
-    part: Part,
+    part: Section,
     depth: usize,
     body: &[u8],
     out: &mut Vec<Field>,
 ) -> Result<()> {
-    let signed = part != Part::Unsigned;
+    let signed = part != Section::Unsigned;
     for field in wire::fields(body) {
         let field = field?;
         let Some(known) = schema.field(field.tag) else {
@@ -31,9 +31,9 @@ fn list(
             continue;
         };
         let (inner, inner_part) = match known.kind {
-            Kind::Message(inner, starts) => (inner, starts.unwrap_or(part)),
-            Kind::Repeated(inner) => (inner, part),
-            Kind::Uint32 | Kind::Text | Kind::Bytes => {
+            FieldType::Message(inner, starts) => (inner, starts.unwrap_or(part)),
+            FieldType::Repeated(inner) => (inner, part),
+            FieldType::Uint32 | FieldType::Text | FieldType::Bytes => {
                 out.push(Field::new(depth, known.name, signed, field.whole));
                 continue;
             }

@@ -11,7 +11,7 @@ mod schema;
 mod signature;
 mod wire;
 
-pub(crate) use envelope::{Envelope, Material};
+pub(crate) use envelope::{Envelope, KeyAndNonce};
 pub(crate) use private::{of_keys as private_key_of, slots as private_key_slots};
 use prost::Message;
 
@@ -52,7 +52,7 @@ impl Codec for Noise {
     }
 
     fn read_binary(&self, bytes: &[u8], signatures: Signatures) -> Option<Result<Vec<Item>>> {
-        detect::is_meant(bytes).then(|| detect::decode(bytes, signatures))
+        detect::looks_like_noise(bytes).then(|| detect::decode(bytes, signatures))
     }
 
     fn load(&self, bytes: &[u8]) -> Result<Certificate> {
@@ -123,7 +123,7 @@ impl Codec for Noise {
     }
 
     fn certifier(&self) -> Option<&'static dyn Certifier> {
-        Some(&signature::Signing)
+        Some(&signature::NoiseCertifier)
     }
 }
 

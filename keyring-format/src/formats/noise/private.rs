@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::envelope::{Envelope, Material};
+use super::envelope::{Envelope, KeyAndNonce};
 use super::schema::SUBJECT_KEYS;
 use super::wire::{self, Value};
 use super::{certificate, messages};
@@ -24,7 +24,7 @@ const KEY_ALGORITHM: u32 = 1;
 const KEY_BYTES: u32 = 2;
 
 /// One `PrivateKeyInfo`: its algorithm's name, and where its bytes lie.
-pub(crate) struct Slot<'a> {
+pub(crate) struct KeySlot<'a> {
     pub(crate) algorithm: &'a str,
     pub(crate) bytes: Range<usize>,
 }
@@ -78,10 +78,10 @@ pub(super) fn write(subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes
 
 /// A `PrivateKey` of nothing but these keys, all of one algorithm.
 pub(crate) fn of_keys(algorithm: &str, keys: &[&[u8]]) -> SecretBytes {
-    let room = |key: &[u8]| algorithm.len() + key.len() + 32;
-    let mut plain = Vec::with_capacity(keys.iter().map(|key| room(key)).sum());
+    let capacity = |key: &[u8]| algorithm.len() + key.len() + 32;
+    let mut plain = Vec::with_capacity(keys.iter().map(|key| capacity(key)).sum());
     for key in keys {
-        let mut info = Zeroizing::new(Vec::with_capacity(room(key)));
+        let mut info = Zeroizing::new(Vec::with_capacity(capacity(key)));
         wire::put(&mut info, KEY_ALGORITHM, Value::Delimited(algorithm.as_bytes()));
         wire::put(&mut info, KEY_BYTES, Value::Delimited(key));
         wire::put(&mut plain, SUBJECT_KEYS, Value::Delimited(&info));
@@ -89,7 +89,7 @@ pub(crate) fn of_keys(algorithm: &str, keys: &[&[u8]]) -> SecretBytes {
     plain.into()
 }
 
-pub(crate) fn slots(message: &[u8]) -> Result<Vec<Slot<'_>>> {
+pub(crate) fn slots(message: &[u8]) -> Result<Vec<KeySlot<'_>>> {
     let mut slots = Vec::new();
     let mut end = 0;
     for field in wire::fields(message) {
@@ -103,7 +103,7 @@ pub(crate) fn slots(message: &[u8]) -> Result<Vec<Slot<'_>>> {
     Ok(slots)
 }
 
-fn slot(info: &[u8], start: usize) -> Result<Slot<'_>> {
+fn slot(info: &[u8], start: usize) -> Result<KeySlot<'_>> {
     let (mut algorithm, mut bytes, mut end) = (None, None, start);
     for field in wire::fields(info) {
         let field = field?;
@@ -119,7 +119,7 @@ fn slot(info: &[u8], start: usize) -> Result<Slot<'_>> {
     }
     let (algorithm, bytes) =
         algorithm.zip(bytes).or_damaged("one of its keys lacks its algorithm or its value")?;
-    Ok(Slot { algorithm, bytes })
+    Ok(KeySlot { algorithm, bytes })
 }
 
 fn overwrite(slot: &mut [u8], key: &[u8]) -> Result<()> {
@@ -138,7 +138,7 @@ fn pbkdf2_hash(envelope: &Envelope) -> Result<Hash> {
     Ok(hash)
 }
 
-fn derive(envelope: &Envelope, passphrase: &Passphrase) -> Result<Material> {
+fn derive(envelope: &Envelope, passphrase: &Passphrase) -> Result<KeyAndNonce> {
     let mut material = Zeroizing::new([0; 40]);
     pbkdf2_hash(envelope)?.pbkdf2(
         passphrase.expose(),

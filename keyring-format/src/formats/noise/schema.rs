@@ -16,22 +16,22 @@ pub(super) struct Schema {
 pub(super) struct Definition {
     tag: u32,
     pub(super) name: &'static str,
-    pub(super) kind: Kind,
+    pub(super) kind: FieldType,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum FieldType {
     Uint32,
     Text,
     Bytes,
     /// One message, and the part of the certificate that it starts, if it starts one.
-    Message(&'static Schema, Option<Part>),
+    Message(&'static Schema, Option<Section>),
     Repeated(&'static Schema),
 }
 
 /// Whose words a field is, and whether a signature covers it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum Section {
     Subject,
     Signed,
     Unsigned,
@@ -46,66 +46,70 @@ impl Schema {
 pub(super) const CERTIFICATE: Schema = Schema {
     name: "Certificate",
     fields: &[
-        field(VERSION, "version", Kind::Uint32),
-        field(SUBJECT, "subject", Kind::Message(&SUBJECT_INFO, Some(Part::Subject))),
-        field(SIGNATURES, "signatures", Kind::Repeated(&SIGNATURE)),
+        field(VERSION, "version", FieldType::Uint32),
+        field(SUBJECT, "subject", FieldType::Message(&SUBJECT_INFO, Some(Section::Subject))),
+        field(SIGNATURES, "signatures", FieldType::Repeated(&SIGNATURE)),
     ],
 };
 
 const SUBJECT_INFO: Schema = Schema {
     name: "SubjectInfo",
     fields: &[
-        field(1, "id", Kind::Text),
-        field(2, "name", Kind::Text),
-        field(3, "role", Kind::Text),
-        field(SUBJECT_KEYS, "keys", Kind::Repeated(&KEY_INFO)),
-        field(5, "meta", Kind::Repeated(&META_INFO)),
+        field(1, "id", FieldType::Text),
+        field(2, "name", FieldType::Text),
+        field(3, "role", FieldType::Text),
+        field(SUBJECT_KEYS, "keys", FieldType::Repeated(&KEY_INFO)),
+        field(5, "meta", FieldType::Repeated(&META_INFO)),
     ],
 };
 
 const KEY_INFO: Schema = Schema {
     name: "PublicKeyInfo",
-    fields: &[field(1, "algorithm", Kind::Text), field(2, "key", Kind::Bytes)],
+    fields: &[field(1, "algorithm", FieldType::Text), field(2, "key", FieldType::Bytes)],
 };
 
 const META_INFO: Schema = Schema {
     name: "MetaInfo",
-    fields: &[field(1, "name", Kind::Text), field(2, "value", Kind::Text)],
+    fields: &[field(1, "name", FieldType::Text), field(2, "value", FieldType::Text)],
 };
 
 pub(super) const SIGNATURE: Schema = Schema {
     name: "Signature",
     fields: &[
-        field(1, "id", Kind::Text),
-        field(2, "name", Kind::Text),
-        field(3, "signing_key", Kind::Message(&KEY_INFO, None)),
-        field(4, "hash_algorithm", Kind::Text),
-        field(5, "extra_signed_info", Kind::Message(&EXTRA_SIGNED_INFO, Some(Part::Signed))),
-        field(15, "signature", Kind::Bytes),
+        field(1, "id", FieldType::Text),
+        field(2, "name", FieldType::Text),
+        field(3, "signing_key", FieldType::Message(&KEY_INFO, None)),
+        field(4, "hash_algorithm", FieldType::Text),
+        field(
+            5,
+            "extra_signed_info",
+            FieldType::Message(&EXTRA_SIGNED_INFO, Some(Section::Signed)),
+        ),
+        field(15, "signature", FieldType::Bytes),
     ],
 };
 
 const EXTRA_SIGNED_INFO: Schema = Schema {
     name: "ExtraSignedInfo",
     fields: &[
-        field(1, "nonce", Kind::Bytes),
-        field(2, "valid_from", Kind::Text),
-        field(3, "valid_to", Kind::Text),
-        field(4, "meta", Kind::Repeated(&META_INFO)),
+        field(1, "nonce", FieldType::Bytes),
+        field(2, "valid_from", FieldType::Text),
+        field(3, "valid_to", FieldType::Text),
+        field(4, "meta", FieldType::Repeated(&META_INFO)),
     ],
 };
 
 pub(super) const ENVELOPE: Schema = Schema {
     name: "EncryptedPrivateKey",
     fields: &[
-        field(ENVELOPE_VERSION, "version", Kind::Uint32),
-        field(11, "algorithm", Kind::Text),
-        field(12, "salt", Kind::Bytes),
-        field(13, "iterations", Kind::Uint32),
-        field(ENVELOPE_DATA, "encrypted_data", Kind::Bytes),
+        field(ENVELOPE_VERSION, "version", FieldType::Uint32),
+        field(11, "algorithm", FieldType::Text),
+        field(12, "salt", FieldType::Bytes),
+        field(13, "iterations", FieldType::Uint32),
+        field(ENVELOPE_DATA, "encrypted_data", FieldType::Bytes),
     ],
 };
 
-const fn field(tag: u32, name: &'static str, kind: Kind) -> Definition {
+const fn field(tag: u32, name: &'static str, kind: FieldType) -> Definition {
     Definition { tag, name, kind }
 }

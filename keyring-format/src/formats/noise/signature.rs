@@ -8,21 +8,21 @@ use super::canonical::{self, Notes};
 use super::fields;
 use super::messages::{self, ExtraSignedInfo, KeyInfo, SignatureBlock};
 use super::schema::{SIGNATURE, SIGNATURES};
-use super::wire::{self, Raw, Value};
+use super::wire::{self, RawField, Value};
 use crate::digest::{self, EntryId};
 use crate::error::Result;
 use crate::formats::codec::{Certification, Certifier};
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
 use crate::model::{
-    Claims, Disclosure, Field, Format, Message, Meta, Observation, Received, Signature, Signer,
-    Spelling, Subject,
+    Claims, Deviation, Disclosure, Field, Format, Message, Meta, Observation, Received, Signature,
+    Signer, Subject,
 };
 use crate::random::{self, Random};
-use crate::text::mark_oddities;
+use crate::text::reveal_suspicious;
 use crate::time::{Time, Window};
 
 /// What the signatures of one certificate have in common.
-pub(super) struct Shared {
+pub(super) struct SharedParts {
     pub(super) entry: EntryId,
     /// The canonical `SubjectInfo`.
     pub(super) subject: Arc<[u8]>,
@@ -30,13 +30,13 @@ pub(super) struct Shared {
 }
 
 pub(super) fn read(
-    shared: &Shared,
+    shared: &SharedParts,
     at: usize,
-    raw: Raw<'_>,
+    raw: RawField<'_>,
     mut notes: Notes,
 ) -> Result<Signature> {
-    if raw.spare() > 0 {
-        notes.respelled("signatures", Spelling::Overlong, raw.spare());
+    if raw.excess_len() > 0 {
+        notes.non_canonical("signatures", Deviation::Overlong, raw.excess_len());
     }
     let block: SignatureBlock =
         messages::read(&canonical::rewrite(&SIGNATURE, raw.body()?, &mut notes)?)?;
@@ -46,7 +46,7 @@ pub(super) fn read(
     let hash =
         messages::hash_named(&block.hash_algorithm).filter(|_| algorithm == Algorithm::Ed25519);
 
-    let mut observations = notes.oddities.into_observations();
+    let mut observations = notes.anomalies.into_observations();
     let mut bound = |text: &str| -> Result<Option<Time>> {
         let time = (!text.is_empty()).then(|| text.parse()).transpose()?;
         observations.extend(time.map(|time| Observation::DayBound(time, text.into())));
@@ -103,9 +103,9 @@ pub(super) fn attach(subject: &Subject, signatures: &[Signature]) -> Result<Vec<
     Ok(out)
 }
 
-pub(super) struct Signing;
+pub(super) struct NoiseCertifier;
 
-impl Certifier for Signing {
+impl Certifier for NoiseCertifier {
     fn signing_key<'s>(&self, signer: &'s Subject) -> Option<&'s PublicKey> {
         signer.keys.iter().find(|key| *key.algorithm() == Algorithm::Ed25519)
     }
@@ -126,7 +126,7 @@ impl Certifier for Signing {
             let signer: messages::SubjectInfo = messages::read(&subject_info(request.signer)?)?;
             // A name that a review would mark is left out, since it is only a courtesy.
             let plain =
-                |text: String| if mark_oddities(&text).1 == 0 { text } else { String::new() };
+                |text: String| if reveal_suspicious(&text).1 == 0 { text } else { String::new() };
             (block.id, block.name) = (plain(signer.id), plain(signer.name));
             extra.nonce = random::nonce::<16>(random).to_vec();
         }
@@ -149,7 +149,7 @@ impl Certifier for Signing {
         fields::of_certificate(&signature.as_received())
     }
 
-    fn stands_alone(&self) -> bool {
+    fn signature_is_optional(&self) -> bool {
         true
     }
 }

@@ -12,7 +12,7 @@ const FIXED32: u64 = 5;
 
 /// One field as it stands on the wire.
 #[derive(Clone, Copy)]
-pub(super) struct Raw<'a> {
+pub(super) struct RawField<'a> {
     pub(super) tag: u32,
     pub(super) value: Value<'a>,
     /// The field with its tag and length.
@@ -26,7 +26,7 @@ pub(super) enum Value<'a> {
     Fixed(&'a [u8]),
 }
 
-impl<'a> Raw<'a> {
+impl<'a> RawField<'a> {
     /// The content of a length-delimited field.
     pub(super) fn body(&self) -> Result<&'a [u8]> {
         match self.value {
@@ -50,7 +50,7 @@ impl<'a> Raw<'a> {
     }
 
     /// Bytes beyond those that the shortest spelling needs.
-    pub(super) fn spare(&self) -> usize {
+    pub(super) fn excess_len(&self) -> usize {
         let value = match self.value {
             Value::Number(number) => varint_len(number),
             Value::Delimited(bytes) => varint_len(bytes.len() as u64) + bytes.len(),
@@ -61,7 +61,7 @@ impl<'a> Raw<'a> {
 }
 
 /// The fields of a message. It ends after its first error.
-pub(super) fn fields(mut rest: &[u8]) -> impl Iterator<Item = Result<Raw<'_>>> {
+pub(super) fn fields(mut rest: &[u8]) -> impl Iterator<Item = Result<RawField<'_>>> {
     std::iter::from_fn(move || {
         (!rest.is_empty()).then(|| {
             let field = first_field(rest);
@@ -71,7 +71,7 @@ pub(super) fn fields(mut rest: &[u8]) -> impl Iterator<Item = Result<Raw<'_>>> {
     })
 }
 
-pub(super) fn first_field(bytes: &[u8]) -> Result<Raw<'_>> {
+pub(super) fn first_field(bytes: &[u8]) -> Result<RawField<'_>> {
     let mut rest = bytes;
     let key = varint(&mut rest)?;
     require((1..=LARGEST_TAG).contains(&(key >> 3)), "it has a field with an impossible number")?;
@@ -85,7 +85,7 @@ pub(super) fn first_field(bytes: &[u8]) -> Result<Raw<'_>> {
         }
         _ => return Err(Error::damaged("it has a field with a wire type that proto3 lacks")),
     };
-    Ok(Raw { tag: (key >> 3) as u32, value, whole: &bytes[..bytes.len() - rest.len()] })
+    Ok(RawField { tag: (key >> 3) as u32, value, whole: &bytes[..bytes.len() - rest.len()] })
 }
 
 /// Appends a field in its shortest spelling.

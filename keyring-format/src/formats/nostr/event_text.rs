@@ -5,7 +5,7 @@ use super::wrap;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::model::Item;
-use crate::syntax::{Inline, Reading, Repair, Spot, head, prefix_at, without_marks};
+use crate::syntax::{Inline, Parsed, Position, Repair, head, prefix_at, without_prefix};
 
 pub(super) const INLINE: Inline = Inline { name: "Nostr event", anchors: &["{"], read };
 
@@ -13,7 +13,7 @@ const FIELDS: [&str; 7] =
     ["\"id\"", "\"pubkey\"", "\"created_at\"", "\"kind\"", "\"tags\"", "\"content\"", "\"sig\""];
 
 /// Room for the longest message in base64, with its wrapping and quoting.
-const LONGEST: usize = 4 << 20;
+const MAX_EVENT_LEN: usize = 4 << 20;
 
 /// An object's text on one line.
 #[derive(Default)]
@@ -27,14 +27,14 @@ struct Object {
     len: usize,
 }
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
-    let opening = head(spot.rest(), 120);
+fn read(position: &Position<'_>) -> Option<Parsed> {
+    let opening = head(position.rest(), 120);
     let quote = opening.find('"')?;
     let names_a_field = FIELDS.iter().any(|field| opening[quote..].starts_with(field));
-    if !names_a_field || opening[1..quote].contains('{') || !spot.spend(1) {
+    if !names_a_field || opening[1..quote].contains('{') || !position.spend(1) {
         return None;
     }
-    let object = Object::at(spot);
+    let object = Object::at(position);
     let has = |field: &str| object.json.contains(field);
     let closed = object.depth == 0;
     let is_event = has("\"kind\"")
@@ -42,25 +42,25 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
         && if closed { has("\"sig\"") } else { has("\"content\"") };
     let outcome = is_event.then(|| object.item());
     if !matches!(outcome, Some(Ok(_))) {
-        spot.spend(object.len);
+        position.spend(object.len);
     }
-    let end = spot.at + if closed { object.len } else { 1 };
+    let end = position.at + if closed { object.len } else { 1 };
     let repairs = if object.breaks.is_empty() { Vec::new() } else { vec![Repair::LineBreaks] };
-    Some(Reading::of(end, outcome?.map(|item| vec![item]), repairs))
+    Some(Parsed::of(end, outcome?.map(|item| vec![item]), repairs))
 }
 
 impl Object {
-    fn at(spot: &Spot<'_>) -> Self {
-        let prefix = prefix_at(spot.text, spot.at);
+    fn at(position: &Position<'_>) -> Self {
+        let prefix = prefix_at(position.text, position.at);
         let mut object = Self::default();
         let (mut in_string, mut escaped) = (false, false);
-        let mut rest = head(spot.rest(), LONGEST);
+        let mut rest = head(position.rest(), MAX_EVENT_LEN);
         let whole = rest.len();
         while let Some(c) = rest.chars().next() {
             rest = &rest[c.len_utf8()..];
             match c {
                 '\n' => {
-                    rest = without_marks(rest, prefix);
+                    rest = without_prefix(rest, prefix);
                     if in_string {
                         object.json.truncate(object.json.trim_end_matches([' ', '\t']).len());
                         object.breaks.push(object.json.len());
@@ -91,7 +91,9 @@ impl Object {
         Limit::Nesting.check(self.deepest)?;
         match self.depth {
             0 => {}
-            _ if self.len + 4 >= LONGEST => return Err(Error::TooLarge(Limit::SealedMessage)),
+            _ if self.len + 4 >= MAX_EVENT_LEN => {
+                return Err(Error::TooLarge(Limit::SealedMessage));
+            }
             _ => return Err(Error::damaged("its JSON is cut short")),
         }
         let item = |json: &str| wrap::sealed(&Event::parse(json.as_bytes())?);

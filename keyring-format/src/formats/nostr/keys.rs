@@ -10,7 +10,7 @@ use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Passphrase, PublicKey, SecretBytes, SecretKey};
 use crate::model::{Format, Item, Locked, Secret, Subject};
 use crate::random::{self, Random};
-use crate::syntax::{Inline, Reading, Spot, gather};
+use crate::syntax::{Inline, Parsed, Position, join_wrapped};
 
 pub(super) const INLINE: Inline = Inline {
     name: "Nostr key",
@@ -32,7 +32,7 @@ pub(super) const INLINE: Inline = Inline {
 const BAD_CHECKSUM: &str = "its checksum does not hold, so characters were lost or changed";
 
 /// Anything shorter is prose that speaks of keys.
-const SHORTEST_MEANT: usize = 20;
+const MIN_KEY_LEN: usize = 20;
 
 const LOCKED_VERSION: u8 = 2;
 const LOCKED_LEN: usize = 91;
@@ -42,7 +42,7 @@ const SCRYPT_R: u8 = 8;
 const UNTRACKED: u8 = 2;
 
 pub(super) fn decode(text: &str) -> Result<Item> {
-    let (prefix, data) = unbech32(text).or_damaged(BAD_CHECKSUM)?;
+    let (prefix, data) = from_bech32(text).or_damaged(BAD_CHECKSUM)?;
     let public = |key: &[u8]| {
         Ok(Item::Certificate(subject(&PublicKey::new(Algorithm::Bip340, key)?)?.into()))
     };
@@ -88,22 +88,25 @@ pub(super) fn ncryptsec(
     Ok(line("ncryptsec", &data)?.into_bytes().into())
 }
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
-    if !spot.starts_word() {
+fn read(position: &Position<'_>) -> Option<Parsed> {
+    if !position.starts_word() {
         return None;
     }
-    match gather(spot, |c| c.is_ascii_alphanumeric(), |so_far| unbech32(&so_far.word).is_some()) {
-        Ok(whole) => Some(Reading::of(
-            whole.end,
-            decode(&whole.word).map(|item| vec![item]),
-            whole.repairs(),
-        )),
+    match join_wrapped(
+        position,
+        |c| c.is_ascii_alphanumeric(),
+        |so_far| from_bech32(&so_far.word).is_some(),
+    ) {
+        Ok(whole) => {
+            Some(Parsed::of(whole.end, decode(&whole.word).map(|item| vec![item]), whole.repairs()))
+        }
         Err(first) => {
-            let after = &spot.text[first.end..];
-            let shortened = first.word.len() < 2 * SHORTEST_MEANT
+            let after = &position.text[first.end..];
+            let shortened = first.word.len() < 2 * MIN_KEY_LEN
                 && (after.starts_with('…') || after.starts_with("..."));
-            let meant = first.word.len() >= SHORTEST_MEANT && !shortened;
-            meant.then(|| Reading::of(first.end, Err(Error::damaged(BAD_CHECKSUM)), Vec::new()))
+            let looks_intended = first.word.len() >= MIN_KEY_LEN && !shortened;
+            looks_intended
+                .then(|| Parsed::of(first.end, Err(Error::damaged(BAD_CHECKSUM)), Vec::new()))
         }
     }
 }
@@ -146,7 +149,7 @@ fn profile_key(mut fields: &[u8]) -> Result<&[u8]> {
     key.or_damaged("its nprofile holds no key")
 }
 
-fn unbech32(text: &str) -> Option<(String, Zeroizing<Vec<u8>>)> {
+fn from_bech32(text: &str) -> Option<(String, Zeroizing<Vec<u8>>)> {
     let text = Zeroizing::new(text.to_ascii_lowercase());
     let checked = CheckedHrpstring::new::<Bech32>(&text).ok()?;
     Some((checked.hrp().to_lowercase(), Zeroizing::new(checked.byte_iter().collect())))

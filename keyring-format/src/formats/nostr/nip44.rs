@@ -13,9 +13,9 @@ use crate::key::{Algorithm, PublicKey, SecretKey};
 use crate::limits::Limit;
 
 const VERSION: u8 = 2;
-const SHORTEST_TEXT: usize = 132;
+const MIN_TEXT_LEN: usize = 132;
 /// The least ciphertext: a length and one block of padding.
-const SHORTEST_CIPHERTEXT: usize = 2 + 32;
+const MIN_CIPHERTEXT_LEN: usize = 2 + 32;
 /// From this length on, the prefix is two zero bytes and a `u32`.
 const EXTENDED: usize = 1 << 16;
 
@@ -107,8 +107,8 @@ impl Payload {
         }
         const OVERHEAD: usize = 1 + 32 + 6 + 32;
         Limit::SealedMessage.check((text.len() / 4 * 3).saturating_sub(OVERHEAD + 2))?;
-        require(text.len() >= SHORTEST_TEXT, SHORT)?;
-        let bytes = armor::unbase64(text)?;
+        require(text.len() >= MIN_TEXT_LEN, SHORT)?;
+        let bytes = armor::from_base64(text)?;
         let (&version, rest) = bytes.split_first().or_damaged(SHORT)?;
         if version != VERSION {
             return Err(Error::unsupported(format!(
@@ -117,7 +117,7 @@ impl Payload {
         }
         let (nonce, rest) = rest.split_first_chunk().or_damaged(SHORT)?;
         let (ciphertext, mac) = rest.split_last_chunk().or_damaged(SHORT)?;
-        require(ciphertext.len() >= SHORTEST_CIPHERTEXT, SHORT)?;
+        require(ciphertext.len() >= MIN_CIPHERTEXT_LEN, SHORT)?;
         Ok(Self { nonce: *nonce, ciphertext: ciphertext.to_vec(), mac: *mac })
     }
 }

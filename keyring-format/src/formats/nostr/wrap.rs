@@ -14,10 +14,10 @@ const CHAT: u32 = 14;
 const GIFT_WRAP: u32 = 1059;
 
 /// The outer layers are dated up to two days back, so that a relay cannot tell when they were made.
-const MOST_BACKDATING: u32 = 2 * 24 * 60 * 60;
+const MAX_BACKDATING: u32 = 2 * 24 * 60 * 60;
 
 /// Each addressee costs a point decompression, and for the author a key agreement.
-const MOST_ADDRESSEES: usize = 64;
+const MAX_ADDRESSEES: usize = 64;
 
 /// Seals `text` so that only `to` can read it, as the JSON of a NIP-17 gift wrap.
 pub fn seal_message(
@@ -32,16 +32,16 @@ pub fn seal_message(
     }
     Limit::SealedMessage.check(text.len())?;
     let rumor = Event::new(CHAT, from.require_public()?, Some(to), now, text.to_owned())?;
-    let throwaway = SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random)?;
-    let mut enclose = |kind, inner: &Event, key: &SecretKey| {
+    let ephemeral = SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random)?;
+    let mut encrypt_layer = |kind, inner: &Event, key: &SecretKey| {
         let content =
             Conversation::between(key, to)?.encrypt(&inner.json()?, random::bytes(random))?;
-        let at = now.plus_seconds(-i64::from(random.next_u32() % MOST_BACKDATING));
+        let at = now.plus_seconds(-i64::from(random.next_u32() % MAX_BACKDATING));
         Event::new(kind, key.require_public()?, (kind == GIFT_WRAP).then_some(to), at, content)?
             .signed(key, random)
     };
-    let seal = enclose(SEAL, &rumor, from)?;
-    Ok(format!("{}\n", *enclose(GIFT_WRAP, &seal, &throwaway)?.json()?))
+    let seal = encrypt_layer(SEAL, &rumor, from)?;
+    Ok(format!("{}\n", *encrypt_layer(GIFT_WRAP, &seal, &ephemeral)?.json()?))
 }
 
 /// An event whose id, signature and payload version hold.
@@ -49,7 +49,7 @@ pub(super) fn sealed(event: &Event) -> Result<Item> {
     let author = event.verified_author()?;
     Payload::parse(&event.content)?;
     let mut recipients: Vec<_> =
-        event.addressees().take(MOST_ADDRESSEES).map(|key| key.fingerprint()).collect();
+        event.addressees().take(MAX_ADDRESSEES).map(|key| key.fingerprint()).collect();
     if !recipients.is_empty() && !recipients.contains(&author.fingerprint()) {
         recipients.push(author.fingerprint());
     }
@@ -87,7 +87,7 @@ fn open(event: &Event, key: &SecretKey) -> Result<(PublicKey, zeroize::Zeroizing
     let with = |other: &PublicKey| Conversation::between(key, other)?.decrypt(&payload);
     let text = match with(&author) {
         Err(_) if key.public() == Some(&author) => {
-            let text = event.addressees().take(MOST_ADDRESSEES).find_map(|other| with(&other).ok());
+            let text = event.addressees().take(MAX_ADDRESSEES).find_map(|other| with(&other).ok());
             text.or_damaged("it was not encrypted to any key that it names")
         }
         text => text,

@@ -1,15 +1,15 @@
 //! Reads a certificate as one signature on a key.
 
-use super::key::{Kind, SshKey};
+use super::key::{KeyType, SshKey};
 use super::line;
-use super::signature::Value;
+use super::signature::SignatureValue;
 use crate::digest;
 use crate::error::{Error, Result};
 use crate::model::{
-    Certificate, Claims, Covered, Format, Message, Meta, Observation, Oddities, Received,
-    Signature, Signatures, Signer, Spelling,
+    Anomalies, Certificate, Claims, Coverage, Deviation, Format, Message, Meta, Observation,
+    Received, Signature, Signatures, Signer,
 };
-use crate::text::spell_bytes;
+use crate::text::display_bytes;
 use crate::time::{Time, Window};
 use crate::wire::Reader;
 
@@ -26,19 +26,19 @@ pub(super) const PERMITS: [&str; 5] = [
 ];
 
 /// One of the two lists of options, with the names that OpenSSH defines for it.
-struct List {
+struct OptionList {
     name: &'static str,
     is_flag: fn(&str) -> bool,
     with_value: &'static [&'static str],
 }
 
-const CRITICAL_OPTIONS: List = List {
+const CRITICAL_OPTIONS: OptionList = OptionList {
     name: "critical options",
     is_flag: |name| name == "verify-required",
     with_value: &["force-command", "source-address"],
 };
 
-const EXTENSIONS: List = List {
+const EXTENSIONS: OptionList = OptionList {
     name: "extensions",
     is_flag: |name| name == "no-touch-required" || PERMITS.contains(&name),
     with_value: &[],
@@ -46,14 +46,14 @@ const EXTENSIONS: List = List {
 
 /// What the issuer wrote, as it is shown and as it is reviewed.
 #[derive(Default)]
-struct Statement {
+struct IssuerFields {
     details: Vec<Meta>,
     observations: Vec<Observation>,
-    oddities: Oddities,
+    anomalies: Anomalies,
 }
 
 pub(super) fn read(
-    kind: &'static Kind,
+    kind: &'static KeyType,
     blob: &[u8],
     comment: &str,
     signatures: Signatures,
@@ -64,25 +64,25 @@ pub(super) fn read(
     if signatures == Signatures::Skip {
         return Ok(subject.into());
     }
-    let mut said = Statement::default();
-    said.observations.extend((!nonce.is_empty()).then(|| Observation::Nonce(nonce.to_vec())));
-    said.identity(&mut reader)?;
-    let window = said.window(reader.u64()?, reader.u64()?);
-    said.options(&CRITICAL_OPTIONS, reader.string()?)?;
-    said.options(&EXTENSIONS, reader.string()?)?;
+    let mut issuer = IssuerFields::default();
+    issuer.observations.extend((!nonce.is_empty()).then(|| Observation::Nonce(nonce.to_vec())));
+    issuer.identity(&mut reader)?;
+    let window = issuer.window(reader.u64()?, reader.u64()?);
+    issuer.options(&CRITICAL_OPTIONS, reader.string()?)?;
+    issuer.options(&EXTENSIONS, reader.string()?)?;
     let reserved = reader.string()?;
     if !reserved.is_empty() {
-        said.oddities.unknown(|| "reserved".into(), reserved, Covered::Signed);
+        issuer.anomalies.unknown(|| "reserved".into(), reserved, Coverage::Signed);
     }
     let signer = match SshKey::from_blob(reader.string()?) {
         Err(Error::Unsupported(_)) => None,
         other => Some(other?),
     };
     let signed = &blob[..blob.len() - reader.rest().len()];
-    let value = Value::read(reader.string()?, signer.as_ref())?;
+    let value = SignatureValue::read(reader.string()?, signer.as_ref())?;
     reader.finish()?;
 
-    said.observations.extend(said.oddities.into_observations());
+    issuer.observations.extend(issuer.anomalies.into_observations());
     let signature = Signature {
         format: Format::Ssh,
         // The signed bytes hold the signer's key.
@@ -90,8 +90,8 @@ pub(super) fn read(
         signer: signer.map_or(Signer::Unstated, |signer| Signer::Key(signer.key)),
         window,
         claims: Claims { hash: value.name.into(), ..Claims::default() },
-        details: said.details,
-        observations: said.observations,
+        details: issuer.details,
+        observations: issuer.observations,
         scheme: value.scheme,
         message: Message::Whole(signed.to_vec()),
         value: value.bytes,
@@ -100,7 +100,7 @@ pub(super) fn read(
     Ok(Certificate::new(subject, vec![signature]))
 }
 
-impl Statement {
+impl IssuerFields {
     /// The serial, the type, the key id and the principals.
     fn identity(&mut self, reader: &mut Reader<'_>) -> Result<()> {
         let serial = reader.u64()?;
@@ -129,11 +129,11 @@ impl Statement {
             let time = Time::from(i64::try_from(seconds).unwrap_or(i64::MAX));
             // Some issuers write the largest signed number for "forever".
             if seconds > Time::MAX.unix().into() && seconds != i128::from(i64::MAX) - 1 {
-                self.oddities.spelled(
+                self.anomalies.non_canonical(
                     field,
-                    Spelling::OutOfRange,
+                    Deviation::OutOfRange,
                     size_of::<u64>(),
-                    Covered::Signed,
+                    Coverage::Signed,
                 );
             }
             self.observations.push(Observation::ClockBound(time));
@@ -145,21 +145,27 @@ impl Statement {
         }
     }
 
-    fn options(&mut self, list: &List, bytes: &[u8]) -> Result<()> {
+    fn options(&mut self, list: &OptionList, bytes: &[u8]) -> Result<()> {
         let mut reader = Reader::new(bytes);
         let (mut flags, mut last) = (Vec::new(), None);
         while !reader.rest().is_empty() {
             let (name, data) = (reader.string()?, reader.string()?);
             match last.replace(name) {
-                Some(last) if last == name => {
-                    self.oddities.spelled(list.name, Spelling::Repeated, 1, Covered::Signed)
-                }
-                Some(last) if last > name => {
-                    self.oddities.spelled(list.name, Spelling::OutOfOrder, 0, Covered::Signed)
-                }
+                Some(last) if last == name => self.anomalies.non_canonical(
+                    list.name,
+                    Deviation::Repeated,
+                    1,
+                    Coverage::Signed,
+                ),
+                Some(last) if last > name => self.anomalies.non_canonical(
+                    list.name,
+                    Deviation::OutOfOrder,
+                    0,
+                    Coverage::Signed,
+                ),
                 _ => {}
             }
-            let name = shown(name);
+            let name = as_text(name);
             // A value is a string inside the data.
             let value = Reader::new(data)
                 .strings()
@@ -169,7 +175,7 @@ impl Statement {
                 (Some(known), Some([value])) => self.text(known, value),
                 _ if data.is_empty() && (list.is_flag)(&name) => flags.push(name),
                 _ => {
-                    let meta = Meta::new(name, shown(value.map_or(data, |[value]| value)));
+                    let meta = Meta::new(name, as_text(value.map_or(data, |[value]| value)));
                     self.observations.push(Observation::Meta(meta.clone()));
                     self.details.push(meta);
                 }
@@ -185,7 +191,7 @@ impl Statement {
     fn text(&mut self, name: &'static str, bytes: &[u8]) {
         let text = String::from_utf8_lossy(bytes);
         self.observations.push(Observation::IssuerText(text.into()));
-        self.field(name, shown(bytes), bytes.len());
+        self.field(name, as_text(bytes), bytes.len());
     }
 
     fn field(&mut self, name: &'static str, value: String, len: usize) {
@@ -198,6 +204,6 @@ impl Statement {
     }
 }
 
-fn shown(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| spell_bytes(bytes), str::to_owned)
+fn as_text(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| display_bytes(bytes), str::to_owned)
 }

@@ -12,11 +12,11 @@ use crate::text::is_invisible;
 use crate::wire;
 
 /// OpenSSH refuses a certificate with more.
-const MOST_PRINCIPALS: usize = 256;
+const MAX_PRINCIPALS: usize = 256;
 
-pub(super) struct Issuing;
+pub(super) struct SshCertifier;
 
-impl Certifier for Issuing {
+impl Certifier for SshCertifier {
     /// A security key's secret never leaves its hardware.
     fn signing_key<'s>(&self, signer: &'s Subject) -> Option<&'s PublicKey> {
         signer
@@ -77,13 +77,13 @@ fn principals(names: &[String]) -> Result<Vec<&[u8]>> {
             "an SSH certificate needs a principal, since one without may pass for anyone",
         ));
     }
-    if names.len() > MOST_PRINCIPALS {
+    if names.len() > MAX_PRINCIPALS {
         return Err(Error::not_permitted("OpenSSH takes at most 256 principals"));
     }
-    let unfit = |name: &&String| {
+    let is_invalid = |name: &&String| {
         name.is_empty() || name.trim() != *name || name.contains(|c| c == ',' || is_invisible(c))
     };
-    match names.iter().find(unfit) {
+    match names.iter().find(is_invalid) {
         Some(name) => {
             Err(Error::not_permitted(format!("{} is no user or host name", quoted(name))))
         }

@@ -9,47 +9,47 @@ const CERTIFICATE_SUFFIX: &str = "-cert-v01@openssh.com";
 const VENDOR_SUFFIX: &str = "@openssh.com";
 
 /// A type of key, and the fields that follow its name.
-pub(super) struct Kind {
+pub(super) struct KeyType {
     pub(super) name: &'static str,
     /// `None` for a type that is recognised but not supported.
     algorithm: Option<Algorithm>,
     pub(super) fields: &'static [&'static str],
 }
 
-static KINDS: [Kind; 8] = [
-    Kind { name: "ssh-ed25519", algorithm: Some(Algorithm::Ed25519), fields: &["public key"] },
-    Kind {
+static KEY_TYPES: [KeyType; 8] = [
+    KeyType { name: "ssh-ed25519", algorithm: Some(Algorithm::Ed25519), fields: &["public key"] },
+    KeyType {
         name: "ecdsa-sha2-nistp256",
         algorithm: Some(Algorithm::P256),
         fields: &["curve", "public key"],
     },
-    Kind {
+    KeyType {
         name: "ecdsa-sha2-nistp384",
         algorithm: Some(Algorithm::P384),
         fields: &["curve", "public key"],
     },
-    Kind {
+    KeyType {
         name: "ecdsa-sha2-nistp521",
         algorithm: Some(Algorithm::P521),
         fields: &["curve", "public key"],
     },
-    Kind { name: "ssh-rsa", algorithm: Some(Algorithm::Rsa), fields: &["e", "n"] },
-    Kind {
+    KeyType { name: "ssh-rsa", algorithm: Some(Algorithm::Rsa), fields: &["e", "n"] },
+    KeyType {
         name: "sk-ssh-ed25519@openssh.com",
         algorithm: Some(Algorithm::Ed25519),
         fields: &["public key", "application"],
     },
-    Kind {
+    KeyType {
         name: "sk-ecdsa-sha2-nistp256@openssh.com",
         algorithm: Some(Algorithm::P256),
         fields: &["curve", "public key", "application"],
     },
-    Kind { name: "ssh-dss", algorithm: None, fields: &["p", "q", "g", "y"] },
+    KeyType { name: "ssh-dss", algorithm: None, fields: &["p", "q", "g", "y"] },
 ];
 
 /// A public key with its type.
 pub(super) struct SshKey {
-    pub(super) kind: &'static Kind,
+    pub(super) kind: &'static KeyType,
     pub(super) key: PublicKey,
     /// What a security key is bound to, usually `ssh:`.
     pub(super) application: Option<String>,
@@ -57,15 +57,15 @@ pub(super) struct SshKey {
     pub(super) fields: Vec<u8>,
 }
 
-impl Kind {
+impl KeyType {
     pub(super) fn named(name: &str) -> Option<&'static Self> {
-        KINDS.iter().find(|kind| kind.name == name)
+        KEY_TYPES.iter().find(|kind| kind.name == name)
     }
 
     /// The type of key that a type of certificate holds.
     pub(super) fn certified_by(name: &str) -> Option<&'static Self> {
         let stem = name.strip_suffix(CERTIFICATE_SUFFIX)?;
-        KINDS.iter().find(|kind| kind.stem() == stem)
+        KEY_TYPES.iter().find(|kind| kind.stem() == stem)
     }
 
     pub(super) fn certificate_name(&self) -> String {
@@ -86,12 +86,12 @@ impl SshKey {
     pub(super) fn from_blob(blob: &[u8]) -> Result<Self> {
         let mut reader = Reader::new(blob);
         let name = reader.text()?;
-        let key = Self::read(Kind::named(name).ok_or_else(|| unknown_type(name))?, &mut reader)?;
+        let key = Self::read(KeyType::named(name).ok_or_else(|| unknown_type(name))?, &mut reader)?;
         reader.finish().map(|()| key)
     }
 
     /// Reads the fields of a key of this type.
-    pub(super) fn read(kind: &'static Kind, reader: &mut Reader<'_>) -> Result<Self> {
+    pub(super) fn read(kind: &'static KeyType, reader: &mut Reader<'_>) -> Result<Self> {
         let start = reader.rest();
         let key =
             match (kind.algorithm.clone().ok_or_else(|| unknown_type(kind.name))?, kind.curve()) {
@@ -128,7 +128,7 @@ impl SshKey {
 
     /// The plain key, which is bound to no security key.
     pub(super) fn of(key: &PublicKey) -> Result<Self> {
-        let kind = KINDS.iter().find(|kind| kind.algorithm.as_ref() == Some(key.algorithm()));
+        let kind = KEY_TYPES.iter().find(|kind| kind.algorithm.as_ref() == Some(key.algorithm()));
         let kind = kind.ok_or_else(|| {
             Error::unsupported(format!("OpenSSH has no {} keys", key.algorithm()))
         })?;

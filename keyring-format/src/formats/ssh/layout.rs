@@ -1,6 +1,6 @@
 //! The order of a certificate's fields, for the views that need no more than that.
 
-use super::key::Kind;
+use super::key::KeyType;
 use crate::error::{OrDamaged, Result};
 use crate::model::Field;
 use crate::wire::Reader;
@@ -29,13 +29,13 @@ const AFTER_KEY: [(&str, Shape); 11] = [
 ];
 
 /// Whether `blob` has every field of its type, and no more.
-pub(super) fn is_whole(blob: &[u8]) -> bool {
+pub(super) fn is_complete(blob: &[u8]) -> bool {
     let mut reader = Reader::new(blob);
     let Ok(name) = reader.text() else { return false };
-    if Kind::certified_by(name).is_some() {
+    if KeyType::certified_by(name).is_some() {
         return split_certificate(blob).is_ok();
     }
-    let wanted = Kind::named(name).map(|kind| kind.fields.len());
+    let wanted = KeyType::named(name).map(|kind| kind.fields.len());
     reader
         .strings()
         .is_ok_and(|fields| wanted.map_or(!fields.is_empty(), |wanted| fields.len() == wanted))
@@ -49,7 +49,8 @@ pub(super) fn fields(blob: &[u8]) -> Result<Vec<Field>> {
 }
 
 fn split_certificate(blob: &[u8]) -> Result<Vec<(&'static str, &[u8])>> {
-    let kind = Kind::certified_by(Reader::new(blob).text()?).or_damaged("it is no certificate")?;
+    let kind =
+        KeyType::certified_by(Reader::new(blob).text()?).or_damaged("it is no certificate")?;
     let strings =
         ["key type", "nonce"].iter().chain(kind.fields).map(|&name| (name, Shape::String));
     let mut reader = Reader::new(blob);

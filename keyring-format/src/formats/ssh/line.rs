@@ -1,6 +1,6 @@
 //! The line `type base64 comment`, and the subject that a key and its comment make.
 
-use super::bounds::before_other_items;
+use super::boundaries::before_other_items;
 use super::key::SshKey;
 use crate::error::{OrDamaged, Result, require};
 use crate::key::Hash;
@@ -20,7 +20,7 @@ impl<'a> Line<'a> {
     pub(super) fn read(line: &'a str) -> Result<Self> {
         let (name, rest) = first_word(line.trim_ascii());
         let (base64, comment) = first_word(rest);
-        let blob = armor::unbase64(base64)?.to_vec();
+        let blob = armor::from_base64(base64)?.to_vec();
         require(Reader::new(&blob).text()? == name, "the type on its line is not that of its key")?;
         Ok(Self { blob, comment })
     }

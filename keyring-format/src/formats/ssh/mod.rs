@@ -1,6 +1,6 @@
 //! OpenSSH's keys, certificates and file signatures.
 
-mod bounds;
+mod boundaries;
 mod certificate;
 mod issue;
 mod key;
@@ -13,8 +13,7 @@ mod text;
 
 use std::cmp::Reverse;
 
-use key::{Kind, SshKey};
-use layout::is_whole as blob_is_whole;
+use key::{KeyType, SshKey};
 use line::Line;
 use zeroize::Zeroizing;
 
@@ -67,7 +66,7 @@ impl Codec for Ssh {
     }
 
     fn store(&self, subject: &Subject, signature: &Signature) -> Result<Vec<u8>> {
-        issue::Issuing.scrub(subject, signature)
+        issue::SshCertifier.scrub(subject, signature)
     }
 
     fn encodings(&self) -> &'static [Encoding] {
@@ -92,8 +91,8 @@ impl Codec for Ssh {
         Ok(text)
     }
 
-    fn fill(&self, held: &Subject, other: &Subject) -> Option<Subject> {
-        (held.name.is_empty() && !other.name.is_empty()).then(|| other.clone())
+    fn fill(&self, stored: &Subject, other: &Subject) -> Option<Subject> {
+        (stored.name.is_empty() && !other.name.is_empty()).then(|| other.clone())
     }
 
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
@@ -124,7 +123,7 @@ impl Codec for Ssh {
     }
 
     fn certifier(&self) -> Option<&'static dyn Certifier> {
-        Some(&issue::Issuing)
+        Some(&issue::SshCertifier)
     }
 
     fn sign_file(
@@ -150,7 +149,7 @@ pub(crate) fn read_text(text: &str, signatures: Signatures) -> Result<Vec<Item>>
                 .or_damaged("it has no END line")?;
             let mut base64 = Zeroizing::new(String::with_capacity(lines.len()));
             base64.extend(lines.split_ascii_whitespace());
-            return decode(&armor::unbase64(&base64)?, signatures);
+            return decode(&armor::from_base64(&base64)?, signatures);
         }
     }
     require(!text.is_empty(), "it is empty")?;
@@ -170,7 +169,7 @@ fn read_blob(blob: &[u8], comment: &str, signatures: Signatures) -> Result<Vec<I
 
 fn certificate_in(blob: &[u8], comment: &str, signatures: Signatures) -> Result<Certificate> {
     Limit::Certificate.check(blob.len() + comment.len())?;
-    match Kind::certified_by(Reader::new(blob).text()?) {
+    match KeyType::certified_by(Reader::new(blob).text()?) {
         Some(kind) => certificate::read(kind, blob, comment, signatures),
         None => line::subject(&SshKey::from_blob(blob)?, comment).map(Certificate::from),
     }

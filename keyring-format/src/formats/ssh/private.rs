@@ -103,7 +103,7 @@ fn unlock(bytes: &[u8], passphrase: &Passphrase) -> Result<Item> {
     }
     let file = parse(bytes)?.decrypt(passphrase.expose()).map_err(|error| match error {
         ssh_key::Error::Crypto => Error::WrongPassphrase,
-        other => refusal(other),
+        other => convert_error(other),
     })?;
     secret(&public_half(bytes)?, &file).map(Item::Secret)
 }
@@ -121,10 +121,10 @@ fn public_half(bytes: &[u8]) -> Result<SshKey> {
 }
 
 fn parse(bytes: &[u8]) -> Result<PrivateKey> {
-    PrivateKey::from_bytes(bytes).map_err(refusal)
+    PrivateKey::from_bytes(bytes).map_err(convert_error)
 }
 
-fn refusal(error: ssh_key::Error) -> Error {
+fn convert_error(error: ssh_key::Error) -> Error {
     match error {
         ssh_key::Error::PublicKey => Error::KeyMismatch,
         ssh_key::Error::AlgorithmUnknown | ssh_key::Error::AlgorithmUnsupported { .. } => {

@@ -17,7 +17,7 @@ const SCHEMES: [(&str, Algorithm, Scheme); 6] = [
     ("rsa-sha2-256", Algorithm::Rsa, Scheme::Rsa(Hash::Sha256)),
 ];
 
-pub(super) struct Value<'a> {
+pub(super) struct SignatureValue<'a> {
     pub(super) name: &'a str,
     /// `None` if it is not implemented, as for a security key.
     pub(super) scheme: Option<Scheme>,
@@ -25,7 +25,7 @@ pub(super) struct Value<'a> {
     pub(super) bytes: Vec<u8>,
 }
 
-impl<'a> Value<'a> {
+impl<'a> SignatureValue<'a> {
     pub(super) fn read(blob: &'a [u8], signer: Option<&SshKey>) -> Result<Self> {
         let mut reader = Reader::new(blob);
         let name = reader.text()?;

@@ -1,7 +1,7 @@
 //! Signatures over files, as OpenSSH's PROTOCOL.sshsig lays them out.
 
 use super::key::SshKey;
-use super::signature::{self, Value};
+use super::signature::{self, SignatureValue};
 use crate::armor;
 use crate::detached::{self, FileSignature};
 use crate::error::{Error, Result, require};
@@ -28,7 +28,7 @@ pub(super) fn decode(bytes: &[u8], _: Signatures) -> Result<Vec<Item>> {
     }
     let signer = SshKey::from_blob(reader.string()?)?;
     let (namespace, _reserved, hash) = (reader.text()?, reader.string()?, reader.text()?);
-    let value = Value::read(reader.string()?, Some(&signer))?;
+    let value = SignatureValue::read(reader.string()?, Some(&signer))?;
     reader.finish()?;
     require(!namespace.is_empty(), "its namespace is empty")?;
     let hash =

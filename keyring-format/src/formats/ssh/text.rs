@@ -3,12 +3,14 @@
 //! The anchor is the blob, not the type word, which a mail program often leaves on the line
 //! before. So options and host names in front of a key need no parsing either.
 
-use super::bounds::{LONGEST_COMMENT, OPENING, before_other_items, is_type, starts_blob};
+use super::boundaries::{MAX_COMMENT_LEN, PREFIX_LEN, before_other_items, is_type, starts_blob};
+use super::layout;
 use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::model::Item;
 use crate::syntax::{
-    Gap, Gathered, Inline, Reading, Spot, gather, head, prefix_at, tail, without_any_quote,
+    Gap, Inline, JoinedWord, Parsed, Position, head, join_wrapped, prefix_at, tail,
+    without_any_quote,
 };
 use crate::wire::Reader;
 
@@ -17,7 +19,7 @@ pub(super) const INLINES: &[Inline] = &[
     Inline {
         name: "SSH key",
         anchors: &[" A\n", " AA\n", " AAA\n"],
-        read: |spot| read(&Spot { at: spot.at + 1, ..*spot }),
+        read: |position| read(&Position { at: position.at + 1, ..*position }),
     },
 ];
 
@@ -27,30 +29,33 @@ const NEARBY_LINES: usize = 24;
 
 const LINE_SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
+fn read(position: &Position<'_>) -> Option<Parsed> {
     let is_broken_early = || {
-        head(spot.rest(), OPENING).trim_start_matches(armor::is_base64).starts_with('\n')
-            && prefix_at(spot.text, spot.at).split_whitespace().next_back().is_some_and(is_type)
+        head(position.rest(), PREFIX_LEN).trim_start_matches(armor::is_base64).starts_with('\n')
+            && prefix_at(position.text, position.at)
+                .split_whitespace()
+                .next_back()
+                .is_some_and(is_type)
     };
-    if !spot.starts_word() || !(starts_blob(spot.rest()) || is_broken_early()) {
+    if !position.starts_word() || !(starts_blob(position.rest()) || is_broken_early()) {
         return None;
     }
-    if is_commented_out(spot) {
+    if is_commented_out(position) {
         return None;
     }
-    let whole = |so_far: &Gathered| {
-        armor::unbase64(&so_far.word).is_ok_and(|blob| super::blob_is_whole(&blob))
+    let whole = |so_far: &JoinedWord| {
+        armor::from_base64(&so_far.word).is_ok_and(|blob| layout::is_complete(&blob))
     };
-    Some(match gather(spot, armor::is_base64, whole) {
+    Some(match join_wrapped(position, armor::is_base64, whole) {
         Ok(blob) => {
-            let (comment, end) = comment(spot, blob.end);
-            Reading::of(end, decode(spot, &blob, comment), blob.repairs())
+            let (comment, end) = comment(position, blob.end);
+            Parsed::of(end, decode(position, &blob, comment), blob.repairs())
         }
         Err(first) => {
-            let cause = armor::unbase64(&first.word)
-                .and_then(|blob| super::read_blob(&blob, "", spot.signatures))
+            let cause = armor::from_base64(&first.word)
+                .and_then(|blob| super::read_blob(&blob, "", position.signatures))
                 .err();
-            Reading::of(
+            Parsed::of(
                 first.end,
                 Err(cause.unwrap_or_else(|| Error::damaged("it is cut short"))),
                 Vec::new(),
@@ -61,26 +66,26 @@ fn read(spot: &Spot<'_>) -> Option<Reading> {
 
 /// `#` switches off a line of `authorized_keys`, but it also quotes mail. Quoting is on every
 /// line, so it is a comment if a key nearby has none.
-fn is_commented_out(spot: &Spot<'_>) -> bool {
+fn is_commented_out(position: &Position<'_>) -> bool {
     let has_hash = |line: &str| line.trim_start_matches([' ', '\t', '>']).starts_with('#');
     let has_key = |line: &str| {
         let words = || line.split_whitespace();
         words().zip(words().skip(1)).any(|(kind, blob)| is_type(kind) && starts_blob(blob))
     };
-    let (before, after) = spot.text.split_at(spot.at);
+    let (before, after) = position.text.split_at(position.at);
     // The first piece of each side is the key's own line. The topmost may have lost its `#`.
     let above = tail(before, NEARBY).rsplit('\n').skip(1).take(NEARBY_LINES);
     let above =
         above.filter(|line| before.len() <= NEARBY || !tail(before, NEARBY).starts_with(line));
     let below = head(after, NEARBY).split('\n').skip(1).take(NEARBY_LINES);
-    has_hash(prefix_at(spot.text, spot.at))
+    has_hash(prefix_at(position.text, position.at))
         && above.chain(below).any(|line| !has_hash(line) && has_key(line))
 }
 
-fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Item>> {
-    let blob = armor::unbase64(&gathered.word)?;
+fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result<Vec<Item>> {
+    let blob = armor::from_base64(&joined.word)?;
     let kind = Reader::new(&blob).text()?;
-    let mut before = prefix_at(spot.text, spot.at).split_whitespace();
+    let mut before = prefix_at(position.text, position.at).split_whitespace();
     if let Some(word) = before.next_back().filter(|word| is_type(word)) {
         require(word == kind, "the type in front of it is not the type of its key")?;
     }
@@ -88,17 +93,18 @@ fn decode(spot: &Spot<'_>, gathered: &Gathered, comment: &str) -> Result<Vec<Ite
         return Err(Error::not_permitted("its line marks it as revoked"));
     }
     // A signature or a curve equation would show a wrong ending. Nothing shows one in other keys.
-    let checks_itself = kind.contains("-cert-") || kind.starts_with("ecdsa-");
-    let surely_its_own = gathered.joined.iter().all(|(gap, piece)| {
-        let ends_cleanly = spot.text[piece.end..].chars().next().is_none_or(char::is_whitespace);
-        let piece = &spot.text[piece.clone()];
+    let detects_damage = kind.contains("-cert-") || kind.starts_with("ecdsa-");
+    let is_unambiguous = joined.pieces.iter().all(|(gap, piece)| {
+        let ends_cleanly =
+            position.text[piece.end..].chars().next().is_none_or(char::is_whitespace);
+        let piece = &position.text[piece.clone()];
         *gap == Gap::LineBreak && ends_cleanly && !could_be_a_word(piece) && !starts_blob(piece)
     });
     require(
-        checks_itself || surely_its_own,
+        detects_damage || is_unambiguous,
         "it is broken off, and what follows may be other text; put the key on one line",
     )?;
-    super::read_blob(&blob, comment, spot.signatures)
+    super::read_blob(&blob, comment, position.signatures)
 }
 
 /// Such as `thanks`, `Ada`, `BR` or `laptop2`.
@@ -110,13 +116,13 @@ fn could_be_a_word(piece: &str) -> bool {
 }
 
 /// The comment after a blob that ends at `from`, and where it ends.
-fn comment<'a>(spot: &Spot<'a>, from: usize) -> (&'a str, usize) {
-    let mut lines = head(&spot.text[from..], LONGEST_COMMENT).split('\n');
+fn comment<'a>(position: &Position<'a>, from: usize) -> (&'a str, usize) {
+    let mut lines = head(&position.text[from..], MAX_COMMENT_LEN).split('\n');
     let line = lines.next().unwrap_or_default();
     if line.trim().is_empty() {
         // A line that is only `user@host` is a comment that was wrapped.
         let next = lines.next().unwrap_or_default();
-        let word = without_any_quote(next, prefix_at(spot.text, spot.at)).trim_end();
+        let word = without_any_quote(next, prefix_at(position.text, position.at)).trim_end();
         let is_address = word.find('@').is_some_and(|at| at > 0)
             && !word.contains([' ', ':', '<', '"'])
             && !is_type(word);
@@ -126,14 +132,15 @@ fn comment<'a>(spot: &Spot<'a>, from: usize) -> (&'a str, usize) {
         return ("", from);
     }
     let line = before_other_items(line);
-    let ends = closing_quotes(spot).iter().filter_map(|quote| line.find(quote));
+    let ends = closing_quotes(position).iter().filter_map(|quote| line.find(quote));
     let end = ends.chain(line.find(LINE_SEPARATORS)).min().unwrap_or(line.len());
     (line[..end].trim(), from + end)
 }
 
 /// What ends the line of a key that stands in quotes, as in a chat or a script.
-fn closing_quotes(spot: &Spot<'_>) -> &'static [&'static str] {
-    let word = prefix_at(spot.text, spot.at).split_whitespace().next_back().unwrap_or_default();
+fn closing_quotes(position: &Position<'_>) -> &'static [&'static str] {
+    let word =
+        prefix_at(position.text, position.at).split_whitespace().next_back().unwrap_or_default();
     let in_type = |c: char| c.is_ascii_alphanumeric() || "-@.".contains(c);
     match word.trim_end_matches(in_type).chars().next_back() {
         Some('`') => &["`"],

@@ -5,7 +5,7 @@ use dryoc::classic::crypto_secretbox::{crypto_secretbox_easy, crypto_secretbox_o
 use md5::{Digest, Md5};
 use zeroize::Zeroizing;
 
-use super::card::Card;
+use super::contents::Contents;
 use super::envelope::{self, Envelope, Frame, Security};
 use super::z85;
 use crate::digest::Fingerprint;
@@ -36,7 +36,7 @@ pub fn seal_certificate(
     if *from.algorithm() != Algorithm::X25519 {
         return Err(Error::unsupported("a ZeroMQ certificate is sealed with an x25519 key"));
     }
-    let clear = Card::load(&subject.encoding)?.envelope()?;
+    let clear = Contents::load(&subject.encoding)?.envelope()?;
     let (message, nonce) = (buffer(&clear.frames), random::bytes::<24>(random));
     let mut boxed = vec![0; message.len() + TAG_LEN];
     crypto_box_easy(&mut boxed, message.as_bytes(), &nonce, peer(to)?, from.expose_array()?)
@@ -45,8 +45,12 @@ pub fn seal_certificate(
     armor(clear, security, &[&nonce[..], &boxed].concat())
 }
 
-pub(super) fn lock(card: &Card, passphrase: &Passphrase, random: Random<'_>) -> Result<String> {
-    let clear = card.envelope()?;
+pub(super) fn lock(
+    contents: &Contents,
+    passphrase: &Passphrase,
+    random: Random<'_>,
+) -> Result<String> {
+    let clear = contents.envelope()?;
     let (message, salt, nonce) =
         (buffer(&clear.frames), random::bytes::<32>(random), random::bytes::<24>(random));
     let key = passphrase.scrypt(&salt, SCRYPT[0], SCRYPT[1], SCRYPT[2])?;
@@ -145,7 +149,7 @@ fn peer(key: &PublicKey) -> Result<&[u8; 32]> {
 fn decrypted(envelope: &Envelope, message: &[u8]) -> Result<Item> {
     require(!message.contains(&b'\r'), "its decrypted content holds a carriage return")?;
     let text = str::from_utf8(message).or_damaged("its decrypted content is not text")?;
-    Card::read(envelope, &envelope::unfold(text)?)?.item()
+    Contents::read(envelope, &envelope::unfold(text)?)?.item()
 }
 
 fn content(envelope: &Envelope) -> Result<Vec<u8>> {

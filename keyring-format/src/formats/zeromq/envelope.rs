@@ -28,7 +28,7 @@ const STRUCTURAL: [&str; 7] = [
 ];
 
 pub(super) const COLUMNS: usize = 72;
-const LONGEST_HEADER: usize = 1024;
+const MAX_HEADER_LEN: usize = 1024;
 
 pub(super) type Frame = Zeroizing<String>;
 
@@ -38,7 +38,7 @@ pub(super) struct Envelope {
     pub(super) escaping: Escaping,
     pub(super) fingerprint: Option<Fingerprint>,
     /// The Comment and unknown `X-` headers, as they stand in the text.
-    pub(super) kept: Vec<Meta>,
+    pub(super) text_headers: Vec<Meta>,
     pub(super) frames: Vec<Frame>,
 }
 
@@ -60,16 +60,16 @@ impl Envelope {
         let mut lines = unfold(body)?;
         let frames =
             lines.split_off(lines.iter().take_while(|line| header(line).is_some()).count());
-        let (mut headers, mut places) = (Vec::new(), HashMap::new());
+        let (mut headers, mut indices) = (Vec::new(), HashMap::new());
         for (name, value) in lines.iter().filter_map(|line| header(line)) {
-            let at = *places.entry(name.to_ascii_lowercase()).or_insert(headers.len());
+            let at = *indices.entry(name.to_ascii_lowercase()).or_insert(headers.len());
             match headers.get_mut(at) {
                 Some(earlier) => *earlier = (name, value),
                 None => headers.push((name, value)),
             }
         }
         // More than one word means lost line breaks, and then the rest may hold a secret.
-        let word = |name: &str| match places.get(name).map(|&at| headers[at].1) {
+        let word = |name: &str| match indices.get(name).map(|&at| headers[at].1) {
             Some(value) if value.contains(char::is_whitespace) => {
                 Err(Error::damaged(format!("its {name} header has stray text")))
             }
@@ -110,8 +110,9 @@ impl Envelope {
         };
         let fingerprint = word("x-fingerprint")?
             .map(|text| text.parse().or_damaged("its X-Fingerprint is no fingerprint"));
-        let kept = headers.iter().filter(|(name, value)| !is_structural(name) && !value.is_empty());
-        let kept = kept.map(|&(name, value)| {
+        let text_headers =
+            headers.iter().filter(|(name, value)| !is_structural(name) && !value.is_empty());
+        let text_headers = text_headers.map(|&(name, value)| {
             Meta::new(if name.eq_ignore_ascii_case(COMMENT) { COMMENT } else { name }, value)
         });
         Ok(Self {
@@ -119,7 +120,7 @@ impl Envelope {
             security,
             escaping,
             fingerprint: fingerprint.transpose()?,
-            kept: kept.collect(),
+            text_headers: text_headers.collect(),
             frames,
         })
     }
@@ -129,12 +130,12 @@ impl Envelope {
         let text = |header: &Meta| {
             let value = self.escaping.read(header.value.raw())?;
             require(
-                value.chars().count() <= LONGEST_HEADER,
+                value.chars().count() <= MAX_HEADER_LEN,
                 "one of its headers is longer than 1,024 characters",
             )?;
             Ok(Meta::new(header.name.raw(), value))
         };
-        self.kept.iter().map(text).collect()
+        self.text_headers.iter().map(text).collect()
     }
 
     pub(super) fn armor(&self) -> Result<String> {
@@ -144,7 +145,9 @@ impl Envelope {
             if self.mechanism == Mechanism::Curve { "CURVE" } else { "PLAIN" }
         ));
         lines.extend(
-            self.kept.iter().map(|header| format!("{}: {}", header.name.raw(), header.value.raw())),
+            self.text_headers
+                .iter()
+                .map(|header| format!("{}: {}", header.name.raw(), header.value.raw())),
         );
         match &self.security {
             Security::Clear => {}

@@ -14,7 +14,7 @@ pub(super) enum Escaping {
 
 /// Where a text stands, which decides what it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Slot {
+pub(super) enum TextKind {
     Header,
     MetaName,
     MetaValue,
@@ -23,17 +23,17 @@ pub(super) enum Slot {
 }
 
 impl Escaping {
-    pub(super) fn needed_for(text: &str, slot: Slot) -> bool {
-        (0..text.len()).any(|at| is_unsafe(text.as_bytes(), at, slot))
+    pub(super) fn needed_for(text: &str, kind: TextKind) -> bool {
+        (0..text.len()).any(|at| is_unsafe(text.as_bytes(), at, kind))
     }
 
-    pub(super) fn write(self, text: &str, slot: Slot) -> Zeroizing<String> {
+    pub(super) fn write(self, text: &str, kind: TextKind) -> Zeroizing<String> {
         if self == Self::None {
             return Zeroizing::new(text.to_owned());
         }
         let mut out = Zeroizing::new(String::with_capacity(text.len() * 3));
         for (at, byte) in text.bytes().enumerate() {
-            if byte == b'%' || is_unsafe(text.as_bytes(), at, slot) {
+            if byte == b'%' || is_unsafe(text.as_bytes(), at, kind) {
                 let _ = write!(out, "%{byte:02X}");
             } else {
                 out.push(byte.into());
@@ -53,21 +53,21 @@ impl Escaping {
     }
 }
 
-fn is_unsafe(text: &[u8], at: usize, slot: Slot) -> bool {
+fn is_unsafe(text: &[u8], at: usize, kind: TextKind) -> bool {
     let (first, last, rest) = (at == 0, at + 1 == text.len(), &text[at..]);
     match text[at] {
-        byte if slot == Slot::MetaName => {
+        byte if kind == TextKind::MetaName => {
             !byte.is_ascii_alphanumeric() && !b"-_.+".contains(&byte) || rest.starts_with(b"--")
         }
         b' ' => first || last,
         b'\\' => last,
-        b';' => slot == Slot::MetaValue,
+        b';' => kind == TextKind::MetaValue,
         // A lone dash is the empty frame, and a row of them may be taken for a marker.
         b'-' => (first && last) || rest.starts_with(b"--"),
         // `=3D` is the sign of quoted-printable, also after a metadata name.
-        b'=' => rest.starts_with(b"=3D") || slot == Slot::Login,
-        b'3' => first && slot == Slot::MetaValue && rest.starts_with(b"3D"),
-        b'&' | b'<' | b'>' => slot == Slot::Login,
+        b'=' => rest.starts_with(b"=3D") || kind == TextKind::Login,
+        b'3' => first && kind == TextKind::MetaValue && rest.starts_with(b"3D"),
+        b'&' | b'<' | b'>' => kind == TextKind::Login,
         byte => !byte.is_ascii_graphic(),
     }
 }

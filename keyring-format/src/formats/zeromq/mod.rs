@@ -1,16 +1,16 @@
 //! ZeroMQ certificates, and the ZPL files of czmq and pyzmq.
 
-mod card;
+mod contents;
 mod encrypted;
 mod envelope;
 mod escape;
+mod joined_lines;
 mod reflow;
-mod unglue;
 mod z85;
 mod zpl;
 mod zpl_text;
 
-use self::card::{Card, Credential};
+use self::contents::{Contents, Credential};
 pub use self::encrypted::seal_certificate;
 use self::envelope::{Envelope, LABEL, Security};
 use crate::error::{Error, Result};
@@ -39,7 +39,7 @@ impl Codec for Zeromq {
     }
 
     fn load(&self, bytes: &[u8]) -> Result<Certificate> {
-        match Card::load(bytes)?.item()? {
+        match Contents::load(bytes)?.item()? {
             Item::Certificate(certificate) => Ok(certificate),
             _ => Err(Error::damaged("it is not a public certificate")),
         }
@@ -51,16 +51,16 @@ impl Codec for Zeromq {
 
     fn export(&self, chain: &[Certificate], encoding: Encoding, _now: Time) -> Result<Vec<u8>> {
         let write = |certificate: &Certificate| match encoding {
-            Encoding::Zpl => zpl::write(&Card::load(&certificate.subject.encoding)?),
+            Encoding::Zpl => zpl::write(&Contents::load(&certificate.subject.encoding)?),
             _ => Ok(certificate.subject.encoding.clone()),
         };
         Ok(chain.iter().map(write).collect::<Result<Vec<_>>>()?.concat())
     }
 
-    fn fill(&self, held: &Subject, other: &Subject) -> Option<Subject> {
-        let mut card = Card::load(&held.encoding).ok()?;
-        card.fill_from(Card::load(&other.encoding).ok()?);
-        card.subject().ok().filter(|filled| filled != held)
+    fn fill(&self, stored: &Subject, other: &Subject) -> Option<Subject> {
+        let mut contents = Contents::load(&stored.encoding).ok()?;
+        contents.fill_from(Contents::load(&other.encoding).ok()?);
+        contents.subject().ok().filter(|filled| filled != stored)
     }
 
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
@@ -75,7 +75,7 @@ impl Codec for Zeromq {
             .into_iter()
             .filter(|(_, text)| !text.is_empty())
             .map(|(name, text)| Meta::new(name, text.raw()));
-        Card {
+        Contents {
             headers: Vec::new(),
             meta: meta.collect(),
             credential: Credential::Public(key.clone()),
@@ -89,24 +89,24 @@ impl Codec for Zeromq {
     }
 
     fn load_secret(&self, bytes: &[u8]) -> Result<Secret> {
-        match Card::load(bytes)?.item()? {
+        match Contents::load(bytes)?.item()? {
             Item::Secret(secret) => Ok(secret),
             _ => Err(Error::damaged("it is not a secret certificate")),
         }
     }
 
     fn export_secret(&self, request: SecretExport<'_>, random: Random<'_>) -> Result<SecretBytes> {
-        let mut card = Card::load(request.secret.encoding.expose())?;
-        if let Ok(held) = Card::load(&request.public.subject.encoding) {
-            card.fill_from(held);
+        let mut contents = Contents::load(request.secret.encoding.expose())?;
+        if let Ok(stored) = Contents::load(&request.public.subject.encoding) {
+            contents.fill_from(stored);
         }
         let bytes = match (request.encoding, request.protection) {
             (Encoding::Zpl, Protection::Passphrase(_)) => return Err(Error::NoEncryptedForm),
-            (Encoding::Zpl, Protection::Unencrypted) => zpl::write(&card)?,
+            (Encoding::Zpl, Protection::Unencrypted) => zpl::write(&contents)?,
             (_, Protection::Passphrase(passphrase)) => {
-                encrypted::lock(&card, passphrase, random)?.into_bytes()
+                encrypted::lock(&contents, passphrase, random)?.into_bytes()
             }
-            (_, Protection::Unencrypted) => card.armor()?.into_bytes(),
+            (_, Protection::Unencrypted) => contents.armor()?.into_bytes(),
         };
         Ok(bytes.into())
     }
@@ -115,17 +115,17 @@ impl Codec for Zeromq {
 fn decode(body: &str) -> Result<Vec<Item>> {
     let envelope = Envelope::parse(body)?;
     let item = match envelope.security {
-        Security::Clear => Card::read(&envelope, &envelope.frames)?.item(),
+        Security::Clear => Contents::read(&envelope, &envelope.frames)?.item(),
         Security::Password => encrypted::locked(&envelope, body),
         Security::Signed { .. } => encrypted::sealed(&envelope, body),
     };
     Ok(vec![item?])
 }
 
-fn with_secret(subject: &Subject, key: &SecretKey) -> Result<Card> {
+fn with_secret(subject: &Subject, key: &SecretKey) -> Result<Contents> {
     let credential = Credential::Secret(key.clone());
     if subject.keys.is_empty() {
-        return Ok(Card { headers: Vec::new(), meta: subject.meta.clone(), credential });
+        return Ok(Contents { headers: Vec::new(), meta: subject.meta.clone(), credential });
     }
-    Ok(Card { credential, ..Card::load(&subject.encoding)? })
+    Ok(Contents { credential, ..Contents::load(&subject.encoding)? })
 }

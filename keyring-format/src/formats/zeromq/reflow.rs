@@ -3,12 +3,12 @@
 use zeroize::Zeroizing;
 
 use super::envelope::{is_header_name, is_structural};
-use super::unglue::{DIGEST_LEN, unglue};
+use super::joined_lines::{DIGEST_LEN, split_joined_lines};
 use super::z85::{self, KEY_LEN};
 
 /// `None` where the key's edges would have to be guessed. A PLAIN password has none to find.
 pub(super) fn reflow(body: &str) -> Option<String> {
-    unglue(body).or_else(|| by_words(body))
+    split_joined_lines(body).or_else(|| by_words(body))
 }
 
 fn by_words(body: &str) -> Option<String> {

@@ -1,14 +1,14 @@
 //! Writes the ZPL files that czmq and pyzmq load.
 
-use super::card::{Card, Credential};
+use super::contents::{Contents, Credential};
 use super::z85;
 use crate::error::{Error, Result};
 
-pub(super) fn write(card: &Card) -> Result<Vec<u8>> {
-    let public = card
+pub(super) fn write(contents: &Contents) -> Result<Vec<u8>> {
+    let public = contents
         .public()
         .ok_or_else(|| Error::unsupported("ZPL holds only CURVE keys, not a PLAIN login"))?;
-    let secret = match &card.credential {
+    let secret = match &contents.credential {
         Credential::Secret(key) => Some(z85::encode(key.expose())),
         Credential::Public(_) => None,
     };
@@ -16,7 +16,7 @@ pub(super) fn write(card: &Card) -> Result<Vec<u8>> {
         Some(_) => "#   ZeroMQ CURVE secret certificate. Give it to nobody.\n\nmetadata\n",
         None => "#   ZeroMQ CURVE public certificate\n\nmetadata\n",
     });
-    for pair in &card.meta {
+    for pair in &contents.meta {
         // ZPL has no escapes, and other tools print a value as it is.
         let value = pair.value.safe().as_str().replace('"', "");
         text.extend(["    ", &name(pair.name.raw()), " = \"", &value, "\"\n"]);

@@ -2,28 +2,28 @@
 
 use zeroize::Zeroizing;
 
-use super::card::{Card, Credential};
+use super::contents::{Contents, Credential};
 use super::z85;
 use super::zpl::is_name_character;
 use crate::error::{Error, Result, require};
 use crate::limits::Limit;
 use crate::model::{Item, Meta};
-use crate::syntax::{Inline, Reading, Repair, Spot, head, quoting_at};
+use crate::syntax::{Inline, Parsed, Position, Repair, head, quoting_at};
 
 pub(super) const INLINE: Inline =
     Inline { name: "ZPL certificate", anchors: &["metadata", "curve"], read };
 
 /// How far a value may run on past the end of its line.
-const LONGEST_WRAPPED: usize = 1024;
+const MAX_WRAPPED_LEN: usize = 1024;
 
 /// More lines of one word each than this are a list in prose, and no ZPL.
-const MOST_BARE_NAMES: usize = 16;
+const MAX_BARE_NAMES: usize = 16;
 
 #[derive(Clone)]
 struct Cursor<'a> {
     rest: &'a str,
     prefix: &'a str,
-    mended: bool,
+    repaired: bool,
 }
 
 #[derive(Default)]
@@ -32,33 +32,33 @@ struct Keys {
     secret: Vec<Zeroizing<String>>,
 }
 
-fn read(spot: &Spot<'_>) -> Option<Reading> {
-    if !spot.starts_word() {
+fn read(position: &Position<'_>) -> Option<Parsed> {
+    if !position.starts_word() {
         return None;
     }
-    let prefix = quoting_at(spot.text, spot.at);
-    if prefix.is_empty() && spot.text[..spot.at].ends_with(is_name_character) {
+    let prefix = quoting_at(position.text, position.at);
+    if prefix.is_empty() && position.text[..position.at].ends_with(is_name_character) {
         return None;
     }
     let window = head(
-        spot.rest(),
-        spot.budget.get().clamp(LONGEST_WRAPPED, 2 * Limit::Certificate.most() as usize),
+        position.rest(),
+        position.budget.get().clamp(MAX_WRAPPED_LEN, 2 * Limit::Certificate.most() as usize),
     );
-    let mut cursor = Cursor { rest: window, prefix, mended: false };
+    let mut cursor = Cursor { rest: window, prefix, repaired: false };
     let mut meta = cursor.metadata();
     let keys = cursor.keys();
     if keys.is_some() && meta.is_none() {
-        let mut ahead = cursor.clone();
+        let mut lookahead = cursor.clone();
         // Metadata with keys after it belongs to those.
-        if let Some(after) = ahead.metadata().filter(|_| !ahead.clone().section("curve")) {
-            (meta, cursor) = (Some(after), ahead);
+        if let Some(after) = lookahead.metadata().filter(|_| !lookahead.clone().section("curve")) {
+            (meta, cursor) = (Some(after), lookahead);
         }
     }
     let len = window.len() - cursor.rest.len();
-    spot.spend(len);
+    position.spend(len);
     let item = keys?.item(meta.unwrap_or_default());
-    let repairs = cursor.mended.then_some(Repair::LineBreaks).into_iter().collect();
-    Some(Reading::of(spot.at + len, item.map(|item| vec![item]), repairs))
+    let repairs = cursor.repaired.then_some(Repair::LineBreaks).into_iter().collect();
+    Some(Parsed::of(position.at + len, item.map(|item| vec![item]), repairs))
 }
 
 impl Keys {
@@ -73,7 +73,7 @@ impl Keys {
             (Some(public), None) => Credential::Public(public),
             (None, None) => return Err(Error::damaged("it holds no key")),
         };
-        Card { headers: Vec::new(), meta, credential }.item()
+        Contents { headers: Vec::new(), meta, credential }.item()
     }
 }
 
@@ -92,65 +92,65 @@ impl<'a> Cursor<'a> {
 
     /// Passes names without a value and other sections, if the keys come after them.
     fn pairs_before_keys(&mut self) -> Option<Vec<Meta>> {
-        let (mut ahead, mut meta, mut in_metadata) = (self.clone(), Vec::new(), true);
-        for _ in 0..MOST_BARE_NAMES {
-            let before = ahead.clone();
-            let word = ahead.word();
+        let (mut lookahead, mut meta, mut in_metadata) = (self.clone(), Vec::new(), true);
+        for _ in 0..MAX_BARE_NAMES {
+            let before = lookahead.clone();
+            let word = lookahead.word();
             if word == "curve" {
                 *self = before;
                 return Some(meta);
             }
-            if ["", "metadata"].contains(&word) || !ahead.line().trim().is_empty() {
+            if ["", "metadata"].contains(&word) || !lookahead.line().trim().is_empty() {
                 return None;
             }
-            let gap = &before.rest[..before.rest.len() - ahead.rest.len() - word.len()];
+            let gap = &before.rest[..before.rest.len() - lookahead.rest.len() - word.len()];
             in_metadata &= gap.rsplit('\n').next().is_some_and(|indent| indent != self.prefix);
-            meta.extend(ahead.pairs().into_iter().filter(|_| in_metadata));
+            meta.extend(lookahead.pairs().into_iter().filter(|_| in_metadata));
         }
         None
     }
 
     fn keys(&mut self) -> Option<Keys> {
         self.section("curve").then_some(())?;
-        let (mut keys, mut ahead) = (Keys::default(), self.clone());
-        while let Some(name) = ahead.name() {
+        let (mut keys, mut lookahead) = (Keys::default(), self.clone());
+        while let Some(name) = lookahead.name() {
             match name {
-                "public-key" => keys.public.push(ahead.key_value()),
-                "secret-key" => keys.secret.push(ahead.key_value()),
+                "public-key" => keys.public.push(lookahead.key_value()),
+                "secret-key" => keys.secret.push(lookahead.key_value()),
                 _ => {
-                    ahead.text_value();
+                    lookahead.text_value();
                     continue;
                 }
             }
-            *self = ahead.clone();
+            *self = lookahead.clone();
         }
         let found = !keys.public.is_empty() || !keys.secret.is_empty();
         if !found {
-            *self = ahead;
+            *self = lookahead;
         }
         found.then_some(keys)
     }
 
     /// Takes a section's name, if that comes next.
     fn section(&mut self, name: &str) -> bool {
-        let mut ahead = self.clone();
-        let found =
-            ahead.word() == name && !ahead.rest.trim_start_matches([' ', '\t']).starts_with('=');
+        let mut lookahead = self.clone();
+        let found = lookahead.word() == name
+            && !lookahead.rest.trim_start_matches([' ', '\t']).starts_with('=');
         if found {
-            *self = ahead;
+            *self = lookahead;
         }
         found
     }
 
     /// Takes `name =`, if that comes next.
     fn name(&mut self) -> Option<&'a str> {
-        let mut ahead = self.clone();
-        let name = Some(ahead.word()).filter(|name| !name.is_empty())?;
-        ahead.skip_gap();
-        ahead.rest = ahead.rest.strip_prefix('=')?.trim_start_matches([' ', '\t']);
-        let mut wrapped = ahead.clone();
+        let mut lookahead = self.clone();
+        let name = Some(lookahead.word()).filter(|name| !name.is_empty())?;
+        lookahead.skip_gap();
+        lookahead.rest = lookahead.rest.strip_prefix('=')?.trim_start_matches([' ', '\t']);
+        let mut wrapped = lookahead.clone();
         wrapped.skip_gap();
-        *self = if wrapped.rest.starts_with(['"', '\'']) { wrapped } else { ahead };
+        *self = if wrapped.rest.starts_with(['"', '\'']) { wrapped } else { lookahead };
         Some(name)
     }
 
@@ -186,7 +186,7 @@ impl<'a> Cursor<'a> {
                         .map(str::len),
                 )
                 .min();
-            self.mended |= end.is_some();
+            self.repaired |= end.is_some();
             let value = self.take(end.unwrap_or(line.len()));
             Zeroizing::new(value.split('#').next().unwrap_or_default().trim().to_owned())
         })
@@ -201,15 +201,15 @@ impl<'a> Cursor<'a> {
         let inside = &self.rest[1..];
         let mut len = inside.find([quote, '\n'])?;
         if inside[len..].starts_with('\n') {
-            len += head(&inside[len..], LONGEST_WRAPPED).find(quote)?;
+            len += head(&inside[len..], MAX_WRAPPED_LEN).find(quote)?;
             // Then the closing quote was lost, and this one opens the next value.
             if inside[..len].trim_end().ends_with(" =") {
                 return None;
             }
-            self.mended = true;
+            self.repaired = true;
         } else {
             // czmq writes quotes inside a value as they are.
-            let tail = head(&inside[len + 1..], LONGEST_WRAPPED)
+            let tail = head(&inside[len + 1..], MAX_WRAPPED_LEN)
                 .split('\n')
                 .next()
                 .unwrap_or_default()
@@ -230,7 +230,7 @@ impl<'a> Cursor<'a> {
 
     /// Passes white space, quote marks and comments.
     fn skip_gap(&mut self) {
-        let mut left = LONGEST_WRAPPED * 4;
+        let mut left = MAX_WRAPPED_LEN * 4;
         while let Some(c) = self.rest.chars().next().filter(|_| left > 0) {
             let before = self.rest.len();
             self.rest = match c {
@@ -253,7 +253,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn line(&self) -> &'a str {
-        head(self.rest, LONGEST_WRAPPED * 4).split('\n').next().unwrap_or_default()
+        head(self.rest, MAX_WRAPPED_LEN * 4).split('\n').next().unwrap_or_default()
     }
 
     fn take(&mut self, len: usize) -> &'a str {

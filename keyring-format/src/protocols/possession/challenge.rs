@@ -22,7 +22,7 @@ const KIND: &str = "keyloft challenge 1";
 pub struct Challenge {
     header: Header,
     /// For each key a handshake message, or nothing if the key signs.
-    questions: Vec<Vec<u8>>,
+    handshakes: Vec<Vec<u8>>,
 }
 
 impl Challenge {
@@ -32,16 +32,16 @@ impl Challenge {
             return Err(Error::unsupported("it has no public key to prove possession of"));
         }
         let header = Header { id: random::bytes(random).into(), entry: subject.id(), expires };
-        let mut challenge = Self { header, questions: Vec::new() };
+        let mut challenge = Self { header, handshakes: Vec::new() };
         let mut tokens = Vec::new();
         for key in subject.keys() {
             check_provable(key)?;
             let token =
-                key.algorithm().only_agrees().then(|| Zeroizing::new(random::bytes(random)));
-            let question = token
+                key.algorithm().is_agreement_only().then(|| Zeroizing::new(random::bytes(random)));
+            let message = token
                 .as_ref()
                 .map(|token| handshake::send(key, &challenge.prologue(key), token, random));
-            challenge.questions.push(question.transpose()?.unwrap_or_default());
+            challenge.handshakes.push(message.transpose()?.unwrap_or_default());
             tokens.push(token);
         }
         let digest = challenge.digest();
@@ -53,9 +53,9 @@ impl Challenge {
 
     /// Reads the content of an [`Item::Challenge`](crate::Item::Challenge).
     pub fn decode(bytes: &[u8]) -> Result<Self> {
-        let (header, questions) = Header::read(KIND, bytes)?;
-        require(!questions.is_empty(), "it asks about no key")?;
-        Ok(Self { header, questions })
+        let (header, handshakes) = Header::read(KIND, bytes)?;
+        require(!handshakes.is_empty(), "it asks about no key")?;
+        Ok(Self { header, handshakes })
     }
 
     /// Its random name.
@@ -75,7 +75,7 @@ impl Challenge {
 
     /// It as text for mail.
     pub fn armor(&self) -> String {
-        armor::pem(LABEL, &self.header.write(KIND, &self.questions))
+        armor::pem(LABEL, &self.header.write(KIND, &self.handshakes))
     }
 
     /// Answers it. The caller judges the expiry.
@@ -85,17 +85,17 @@ impl Challenge {
             return Err(Error::KeyMismatch);
         }
         require(
-            subject.keys().len() == self.questions.len(),
+            subject.keys().len() == self.handshakes.len(),
             "it asks about another number of keys than the entry has",
         )?;
         let digest = self.digest();
-        let answers = subject.keys().iter().zip(&self.questions).map(|(public, question)| {
+        let answers = subject.keys().iter().zip(&self.handshakes).map(|(public, message)| {
             let key = secret.key(public.fingerprint()).ok_or(Error::KeyMismatch)?;
-            if !public.algorithm().only_agrees() {
+            if !public.algorithm().is_agreement_only() {
                 return sign(subject, key, &digest, random);
             }
             subject.permissions().require(Usage::Agreement)?;
-            Ok(token_answer(&*handshake::receive(key, &self.prologue(public), question)?, &digest))
+            Ok(token_answer(&*handshake::receive(key, &self.prologue(public), message)?, &digest))
         });
         Ok(Proof::new(self.header, answers.collect::<Result<_>>()?))
     }
@@ -106,18 +106,18 @@ impl Challenge {
     }
 
     fn digest(&self) -> Vec<u8> {
-        Hash::Sha512.of(&[&self.header.write(KIND, &self.questions)])
+        Hash::Sha512.of(&[&self.header.write(KIND, &self.handshakes)])
     }
 }
 
 fn check_provable(key: &PublicKey) -> Result<()> {
     let algorithm = key.algorithm();
-    if !algorithm.signs() && !algorithm.only_agrees() {
+    if !algorithm.signs() && !algorithm.is_agreement_only() {
         return Err(Error::unsupported(format!(
             "possession of a {algorithm} key cannot be proved"
         )));
     }
-    if algorithm.only_agrees() && key.is_weak() {
+    if algorithm.is_agreement_only() && key.is_weak() {
         return Err(Error::not_permitted(format!(
             "anyone could answer for its weak {algorithm} key"
         )));

@@ -68,11 +68,11 @@ impl Expected {
             return Err(Error::bad_signature("the proof does not have one answer for each key"));
         }
         for ((key, hash), answer) in keys.iter().zip(&self.hashes).zip(&proof.answers) {
-            let holds = match Scheme::of(key.algorithm()) {
+            let is_valid = match Scheme::of(key.algorithm()) {
                 Some(scheme) => scheme.verifies(key, &signed_message(&self.digest), answer),
                 None => Hash::Sha256.of(&[answer]) == *hash,
             };
-            if !holds {
+            if !is_valid {
                 return Err(Error::bad_signature(format!(
                     "the answer for its {} key is wrong",
                     key.algorithm()

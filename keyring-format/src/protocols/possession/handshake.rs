@@ -11,10 +11,10 @@ use crate::random::{self, Random};
 
 const TOKEN_LEN: usize = 32;
 const TAG_LEN: usize = 16;
-const LONGEST_KEY: usize = 56;
+const MAX_KEY_LEN: usize = 56;
 
 type Token = Zeroizing<[u8; TOKEN_LEN]>;
-type KeyBytes = Zeroizing<[u8; LONGEST_KEY]>;
+type KeyBytes = Zeroizing<[u8; MAX_KEY_LEN]>;
 
 pub(super) fn send(
     to: &PublicKey,
@@ -33,16 +33,16 @@ pub(super) fn send(
 }
 
 pub(super) fn receive(key: &SecretKey, prologue: &[u8], message: &[u8]) -> Result<Token> {
-    const FOREIGN: &str = "its handshake was not made for this challenge and this key";
-    require(message.len() == key.expose().len() + TOKEN_LEN + TAG_LEN, FOREIGN)?;
+    const MISMATCH: &str = "its handshake was not made for this challenge and this key";
+    require(message.len() == key.expose().len() + TOKEN_LEN + TAG_LEN, MISMATCH)?;
     let mut token = Token::default();
     // The receiver of a one-way handshake makes no ephemeral key.
-    builder(key.algorithm(), Zeroizing::new([0; LONGEST_KEY]))
+    builder(key.algorithm(), Zeroizing::new([0; MAX_KEY_LEN]))
         .and_then(|builder| {
             builder.prologue(prologue)?.local_private_key(key.expose())?.build_responder()
         })
         .and_then(|mut handshake| handshake.read_message(message, &mut token[..]))
-        .or_damaged(FOREIGN)?;
+        .or_damaged(MISMATCH)?;
     Ok(token)
 }
 
@@ -61,14 +61,14 @@ struct Resolver {
 
 impl CryptoResolver for Resolver {
     fn resolve_rng(&self) -> Option<Box<dyn types::Random>> {
-        Some(Box::new(Drawn(Some(self.ephemeral.clone()))))
+        Some(Box::new(PresetRandom(Some(self.ephemeral.clone()))))
     }
 
     fn resolve_dh(&self, choice: &DHChoice) -> Option<Box<dyn types::Dh>> {
-        let len = if *choice == DHChoice::Curve448 { LONGEST_KEY } else { 32 };
+        let len = if *choice == DHChoice::Curve448 { MAX_KEY_LEN } else { 32 };
         Some(Box::new(KeyPair {
             len,
-            secret: Zeroizing::new([0; LONGEST_KEY]),
+            secret: Zeroizing::new([0; MAX_KEY_LEN]),
             public: Vec::new(),
         }))
     }
@@ -83,9 +83,9 @@ impl CryptoResolver for Resolver {
 }
 
 /// Random bytes that were drawn beforehand, and are handed out once.
-struct Drawn(Option<KeyBytes>);
+struct PresetRandom(Option<KeyBytes>);
 
-impl types::Random for Drawn {
+impl types::Random for PresetRandom {
     fn try_fill_bytes(&mut self, out: &mut [u8]) -> Result<(), snow::Error> {
         let bytes = self.0.take().ok_or(snow::Error::Rng)?;
         out.copy_from_slice(bytes.get(..out.len()).ok_or(snow::Error::Rng)?);
@@ -103,7 +103,7 @@ impl KeyPair {
     /// `None` for a point of low order.
     fn multiply(&self, point: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
         let shared = match self.len {
-            LONGEST_KEY => x448::x448(*self.secret, *point.first_chunk()?)?.to_vec(),
+            MAX_KEY_LEN => x448::x448(*self.secret, *point.first_chunk()?)?.to_vec(),
             _ => x25519_dalek::x25519(*self.secret.first_chunk()?, *point.first_chunk()?).to_vec(),
         };
         let shared = Zeroizing::new(shared);
@@ -111,7 +111,7 @@ impl KeyPair {
     }
 
     fn derive_public(&mut self) {
-        let base: &[u8] = if self.len == LONGEST_KEY {
+        let base: &[u8] = if self.len == MAX_KEY_LEN {
             &x448::X448_BASEPOINT_BYTES
         } else {
             &x25519_dalek::X25519_BASEPOINT_BYTES
@@ -122,7 +122,7 @@ impl KeyPair {
 
 impl types::Dh for KeyPair {
     fn name(&self) -> &'static str {
-        if self.len == LONGEST_KEY { "448" } else { "25519" }
+        if self.len == MAX_KEY_LEN { "448" } else { "25519" }
     }
 
     fn pub_len(&self) -> usize {

@@ -1,13 +1,13 @@
 //! Judges what the signer chose, by looking at the signature alone.
 
 use super::finding::{FindingCode, Level};
-use super::tally::{Tally, bits_in};
-use crate::model::{Claims, Covered, Observation, Spelling};
-use crate::text::{ForeignText, mark_oddities, reads_as_text, spell_bytes};
+use super::report::{Report, bits_in};
+use crate::model::{Claims, Coverage, Deviation, Observation};
+use crate::text::{ForeignText, display_bytes, reads_as_text, reveal_suspicious};
 use crate::time::Time;
 
 /// OpenSSH's nonce, the longest that any known tool writes.
-const LONGEST_USUAL_NONCE: usize = 32;
+const MAX_USUAL_NONCE_LEN: usize = 32;
 
 /// The freshness period that the NDN specification recommends, in milliseconds.
 const ONE_HOUR: u64 = 3_600_000;
@@ -19,47 +19,53 @@ const TIME_OF_DAY_BITS: u64 = 16;
 const OFFSET_BITS: u64 = 11;
 
 /// One of some 256 hidden or look-alike characters, or places for one.
-const ODDITY_BITS: u64 = 8;
+const SUSPICIOUS_CHAR_BITS: u64 = 8;
 
 /// Bytes of text that are shown before its first oddity.
-const LEAD_IN: usize = 80;
+const CONTEXT_LEN: usize = 80;
 
-pub(super) fn judge(observation: &Observation, tally: &mut Tally) {
-    use Covered::Signed;
+pub(super) fn assess(observation: &Observation, report: &mut Report) {
+    use Coverage::Signed;
     match observation {
         Observation::Nonce(nonce) => {
-            let level = if nonce.len() > LONGEST_USUAL_NONCE || reads_as_text(nonce) {
+            let level = if nonce.len() > MAX_USUAL_NONCE_LEN || reads_as_text(nonce) {
                 Level::Unusual
             } else {
                 Level::Usual
             };
-            tally.add(FindingCode::Nonce, level, Signed, bits_in(nonce.len()), &spell_bytes(nonce));
+            report.add(
+                FindingCode::Nonce,
+                level,
+                Signed,
+                bits_in(nonce.len()),
+                &display_bytes(nonce),
+            );
         }
         Observation::Meta(meta) => {
             let (name, value) = (meta.name.raw(), meta.value.raw());
-            tally.unusual(
+            report.unusual(
                 FindingCode::Meta,
                 Signed,
                 bits_in(name.len() + value.len()),
                 &format!("{name} = {value}"),
             );
-            hidden_text(&meta.name, Signed, tally);
-            hidden_text(&meta.value, Signed, tally);
+            hidden_text(&meta.name, Signed, report);
+            hidden_text(&meta.value, Signed, report);
         }
-        Observation::DayBound(time, spelling) => {
-            odd_time(*time, Level::Unusual, tally);
-            if spelling.raw() != time.to_string() {
-                tally.unusual(
+        Observation::DayBound(time, text) => {
+            odd_time(*time, Level::Unusual, report);
+            if text.raw() != time.to_string() {
+                report.unusual(
                     FindingCode::TimeSpelling,
                     Signed,
-                    spelling_bits(spelling.raw()),
-                    spelling.raw(),
+                    time_format_bits(text.raw()),
+                    text.raw(),
                 );
             }
         }
-        Observation::ClockBound(time) => odd_time(*time, Level::Usual, tally),
+        Observation::ClockBound(time) => odd_time(*time, Level::Usual, report),
         Observation::IssuerField { name, value, len } => {
-            tally.add(
+            report.add(
                 FindingCode::IssuerField,
                 Level::Usual,
                 Signed,
@@ -67,13 +73,13 @@ pub(super) fn judge(observation: &Observation, tally: &mut Tally) {
                 &format!("{name} {}", value.raw()),
             );
         }
-        Observation::IssuerText(text) => hidden_text(text, Signed, tally),
+        Observation::IssuerText(text) => hidden_text(text, Signed, report),
         Observation::Freshness(Some(ONE_HOUR)) => {
-            tally.add(FindingCode::IssuerField, Level::Usual, Signed, 0, "freshness 1 hour")
+            report.add(FindingCode::IssuerField, Level::Usual, Signed, 0, "freshness 1 hour")
         }
         Observation::Freshness(Some(period)) => {
             let bits = (period | 1).ilog2() + 1;
-            tally.unusual(
+            report.unusual(
                 FindingCode::IssuerField,
                 Signed,
                 bits.into(),
@@ -81,34 +87,34 @@ pub(super) fn judge(observation: &Observation, tally: &mut Tally) {
             );
         }
         Observation::Freshness(None) => {
-            tally.unusual(FindingCode::IssuerField, Signed, 1, "no freshness period")
+            report.unusual(FindingCode::IssuerField, Signed, 1, "no freshness period")
         }
-        Observation::UnknownField { name, sample, len, covered } => {
+        Observation::UnknownField { name, sample, len, coverage } => {
             let more = if *len > sample.len().max(1) {
                 format!("… ({len} bytes)")
             } else {
                 String::new()
             };
-            tally.unusual(
+            report.unusual(
                 FindingCode::UnknownField,
-                *covered,
+                *coverage,
                 bits_in(*len),
-                &format!("{name}: {}{more}", spell_bytes(sample)),
+                &format!("{name}: {}{more}", display_bytes(sample)),
             );
         }
-        Observation::NonCanonical { field, spelling, count, len, covered } => {
-            let (bits, how) = match spelling {
+        Observation::NonCanonical { field, deviation, count, len, coverage } => {
+            let (bits, how) = match deviation {
                 // A number can be drawn out to about eight lengths.
-                Spelling::Overlong => (3 * *count as u64, "has an overlong number"),
-                Spelling::OutOfOrder => (2 * *count as u64, "is out of order"),
-                Spelling::Repeated => (bits_in(*len), "is repeated"),
-                Spelling::Empty => (*count as u64, "is present but empty"),
-                Spelling::OutOfRange => (bits_in(*len), "lies after the year 9999"),
+                Deviation::Overlong => (3 * *count as u64, "has an overlong number"),
+                Deviation::OutOfOrder => (2 * *count as u64, "is out of order"),
+                Deviation::Repeated => (bits_in(*len), "is repeated"),
+                Deviation::Empty => (*count as u64, "is present but empty"),
+                Deviation::OutOfRange => (bits_in(*len), "lies after the year 9999"),
             };
             let times = if *count > 1 { format!(" ({count} times)") } else { String::new() };
-            tally.unusual(
+            report.unusual(
                 FindingCode::NonCanonical,
-                *covered,
+                *coverage,
                 bits,
                 &format!("{field} {how}{times}"),
             );
@@ -116,28 +122,28 @@ pub(super) fn judge(observation: &Observation, tally: &mut Tally) {
     }
 }
 
-pub(super) fn judge_claims(claims: &Claims, tally: &mut Tally) {
+pub(super) fn assess_claims(claims: &Claims, report: &mut Report) {
     for (field, text) in [("id", &claims.id), ("name", &claims.name)] {
         if !text.is_empty() {
             let value = format!("{field} \"{}\"", text.raw());
-            tally.add(
+            report.add(
                 FindingCode::SignerText,
                 Level::Usual,
-                Covered::Unsigned,
+                Coverage::Unsigned,
                 bits_in(text.raw().len()),
                 &value,
             );
-            hidden_text(text, Covered::Unsigned, tally);
+            hidden_text(text, Coverage::Unsigned, report);
         }
     }
 }
 
-fn odd_time(time: Time, level: Level, tally: &mut Tally) {
+fn odd_time(time: Time, level: Level, report: &mut Report) {
     if !time.is_day_boundary() {
-        tally.add(
+        report.add(
             FindingCode::OddTime,
             level,
-            Covered::Signed,
+            Coverage::Signed,
             TIME_OF_DAY_BITS,
             &time.to_string(),
         );
@@ -145,7 +151,7 @@ fn odd_time(time: Time, level: Level, tally: &mut Tally) {
 }
 
 /// What an RFC 3339 time says beyond the second that it names.
-fn spelling_bits(text: &str) -> u64 {
+fn time_format_bits(text: &str) -> u64 {
     let fraction = text
         .split_once('.')
         .map_or(0, |(_, rest)| rest.bytes().take_while(u8::is_ascii_digit).count());
@@ -154,13 +160,14 @@ fn spelling_bits(text: &str) -> u64 {
     (fraction as u64 * 10).div_ceil(3) + offset + letters as u64
 }
 
-fn hidden_text(text: &ForeignText, covered: Covered, tally: &mut Tally) {
-    let (marked, count) = mark_oddities(text.raw());
+fn hidden_text(text: &ForeignText, coverage: Coverage, report: &mut Report) {
+    let (revealed, count) = reveal_suspicious(text.raw());
     if count == 0 {
         return;
     }
-    let marked = marked.as_str();
-    let start = marked.floor_char_boundary(marked.find("‹U+").unwrap_or(0).saturating_sub(LEAD_IN));
-    let value = format!("{}{}", if start > 0 { "…" } else { "" }, &marked[start..]);
-    tally.unusual(FindingCode::HiddenText, covered, ODDITY_BITS * count as u64, &value);
+    let revealed = revealed.as_str();
+    let start =
+        revealed.floor_char_boundary(revealed.find("‹U+").unwrap_or(0).saturating_sub(CONTEXT_LEN));
+    let value = format!("{}{}", if start > 0 { "…" } else { "" }, &revealed[start..]);
+    report.unusual(FindingCode::HiddenText, coverage, SUSPICIOUS_CHAR_BITS * count as u64, &value);
 }

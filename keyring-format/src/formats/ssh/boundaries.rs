@@ -4,7 +4,7 @@ use crate::armor;
 use crate::syntax::head;
 
 /// Enough characters to reach the start of the type's name in a blob.
-pub(super) const OPENING: usize = 12;
+pub(super) const PREFIX_LEN: usize = 12;
 
 const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
 
@@ -22,10 +22,10 @@ const OTHER_ITEMS: [&str; 9] = [
 ];
 
 /// OpenSSH's own longest line.
-pub(super) const LONGEST_COMMENT: usize = 8192;
+pub(super) const MAX_COMMENT_LEN: usize = 8192;
 
 pub(super) fn starts_blob(text: &str) -> bool {
-    armor::unbase64(head(text, OPENING)).is_ok_and(|opening| match opening.as_slice() {
+    armor::from_base64(head(text, PREFIX_LEN)).is_ok_and(|prefix| match prefix.as_slice() {
         [0, 0, 0, _, name @ ..] => {
             TYPE_STARTS.iter().any(|start| name.starts_with(start.as_bytes()))
         }
@@ -39,7 +39,7 @@ pub(super) fn is_type(word: &str) -> bool {
 
 /// What follows a key on its line, up to the next item.
 pub(super) fn before_other_items(line: &str) -> &str {
-    let line = head(line, LONGEST_COMMENT);
+    let line = head(line, MAX_COMMENT_LEN);
     let next_blob =
         line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
     let next_key = next_blob

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::{Repair, Spot, head, prefix_at, without_any_quote};
+use super::{Position, Repair, head, prefix_at, without_any_quote};
 
 /// More pieces than the largest post-quantum key has on a narrow screen.
-const MOST_RUNS: usize = 1024;
+const MAX_PIECES: usize = 1024;
 
 /// How far to look for the next piece.
-const LONGEST_GAP: usize = 1024;
+const MAX_GAP_LEN: usize = 1024;
 
 /// What lay between two pieces of a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,17 +21,17 @@ pub(crate) enum Gap {
 }
 
 /// A word as far as it has been joined.
-pub(crate) struct Gathered {
+pub(crate) struct JoinedWord {
     pub(crate) word: Zeroizing<String>,
     /// Where its last piece ends in the text.
     pub(crate) end: usize,
     /// Each piece after the first: the gap before it, and where it stands in the text.
-    pub(crate) joined: Vec<(Gap, Range<usize>)>,
+    pub(crate) pieces: Vec<(Gap, Range<usize>)>,
 }
 
-impl Gathered {
+impl JoinedWord {
     pub(crate) fn repairs(&self) -> Vec<Repair> {
-        self.joined.first().map(|_| Repair::LineBreaks).into_iter().collect()
+        self.pieces.first().map(|_| Repair::LineBreaks).into_iter().collect()
     }
 }
 
@@ -39,39 +39,39 @@ impl Gathered {
 ///
 /// Only a checksum or a length can tell where a wrapped word ends and prose begins. If
 /// nothing is accepted, the error holds the first run alone.
-pub(crate) fn gather(
-    spot: &Spot<'_>,
+pub(crate) fn join_wrapped(
+    position: &Position<'_>,
     alphabet: fn(char) -> bool,
-    complete: impl Fn(&Gathered) -> bool,
-) -> Result<Gathered, Gathered> {
+    complete: impl Fn(&JoinedWord) -> bool,
+) -> Result<JoinedWord, JoinedWord> {
     let run = |at: usize| {
-        let rest = head(&spot.text[at..], spot.budget.get().max(LONGEST_GAP));
+        let rest = head(&position.text[at..], position.budget.get().max(MAX_GAP_LEN));
         &rest[..rest.find(|c| !alphabet(c)).unwrap_or(rest.len())]
     };
-    let word = run(spot.at);
-    let first = || Gathered {
+    let word = run(position.at);
+    let first = || JoinedWord {
         word: Zeroizing::new(word.to_owned()),
-        end: spot.at + word.len(),
-        joined: Vec::new(),
+        end: position.at + word.len(),
+        pieces: Vec::new(),
     };
-    let mut gathered = first();
-    spot.spend(word.len());
-    if complete(&gathered) {
-        return Ok(gathered);
+    let mut joined = first();
+    position.spend(word.len());
+    if complete(&joined) {
+        return Ok(joined);
     }
-    let prefix = prefix_at(spot.text, spot.at);
-    for _ in 0..MOST_RUNS {
-        let Some((gap, start)) = next_piece(spot.text, gathered.end, prefix) else { break };
+    let prefix = prefix_at(position.text, position.at);
+    for _ in 0..MAX_PIECES {
+        let Some((gap, start)) = next_piece(position.text, joined.end, prefix) else { break };
         let piece = run(start);
-        if piece.is_empty() || !spot.spend(gathered.word.len() + piece.len()) {
+        if piece.is_empty() || !position.spend(joined.word.len() + piece.len()) {
             break;
         }
         // A string that grew in place would leave a copy of a secret behind.
-        gathered.word = Zeroizing::new([&gathered.word, piece].concat());
-        gathered.end = start + piece.len();
-        gathered.joined.push((gap, start..gathered.end));
-        if complete(&gathered) {
-            return Ok(gathered);
+        joined.word = Zeroizing::new([&joined.word, piece].concat());
+        joined.end = start + piece.len();
+        joined.pieces.push((gap, start..joined.end));
+        if complete(&joined) {
+            return Ok(joined);
         }
     }
     Err(first())
@@ -80,7 +80,7 @@ pub(crate) fn gather(
 /// The next thing after `at` that is neither white space nor quoting.
 fn next_piece(text: &str, at: usize, prefix: &str) -> Option<(Gap, usize)> {
     let mut start = at;
-    for (breaks, line) in head(&text[at..], LONGEST_GAP).split('\n').enumerate() {
+    for (breaks, line) in head(&text[at..], MAX_GAP_LEN).split('\n').enumerate() {
         let (gap, content) = match breaks {
             // Where line breaks became spaces, the quote marks are still there.
             0 if line.starts_with([' ', '\t']) => {

@@ -15,26 +15,26 @@ use crate::key::{Algorithm, PublicKey, SecretKey};
 use crate::model::{Format, Item, Meta, Secret, Subject};
 
 /// Key material is at least this long in every tool that derives keys from it.
-const LEAST_BASE: usize = 16;
+const MIN_BASE: usize = 16;
 
 const EC_CURVE: u8 = 1;
 const EC_IS_PRIVATE: u8 = 2;
 const EC_DATA: u8 = 3;
 
-type Raw<'v> = (Algorithm, &'v [u8]);
+type RawKey<'v> = (Algorithm, &'v [u8]);
 
 pub(super) fn read(tagged: &Tagged) -> Result<Item> {
     let value = &tagged.value;
     match tagged.tag {
         AGREEMENT_PUBLIC => public(tagged, &[agreement(value)?]),
         SIGNING_PUBLIC => public(tagged, &[signing(value)?]),
-        PUBLIC_KEYS => public(tagged, &both(value, SIGNING_PUBLIC, AGREEMENT_PUBLIC)?),
+        PUBLIC_KEYS => public(tagged, &key_pair(value, SIGNING_PUBLIC, AGREEMENT_PUBLIC)?),
         AGREEMENT_PRIVATE => secret(tagged, &[agreement(value)?]),
         SIGNING_PRIVATE => secret(tagged, &[signing(value)?]),
-        PRIVATE_KEYS => secret(tagged, &both(value, SIGNING_PRIVATE, AGREEMENT_PRIVATE)?),
+        PRIVATE_KEYS => secret(tagged, &key_pair(value, SIGNING_PRIVATE, AGREEMENT_PRIVATE)?),
         PRIVATE_KEY_BASE => {
             let base = cbor::bytes(value)?;
-            require(base.len() >= LEAST_BASE, "its key material has fewer than 16 bytes")?;
+            require(base.len() >= MIN_BASE, "its key material has fewer than 16 bytes")?;
             let (signs, agrees) = (derive(base, "signing")?, derive(base, "agreement")?);
             secret(tagged, &[(Algorithm::Bip340, &signs[..]), (Algorithm::X25519, &agrees[..])])
         }
@@ -70,12 +70,12 @@ fn ec_key(tagged: &Tagged) -> Result<Item> {
     }
 }
 
-fn public(tagged: &Tagged, keys: &[Raw<'_>]) -> Result<Item> {
+fn public(tagged: &Tagged, keys: &[RawKey<'_>]) -> Result<Item> {
     let keys = keys.iter().map(|(algorithm, bytes)| PublicKey::new(algorithm.clone(), bytes));
     Ok(Item::Certificate(subject(tagged, keys.collect::<Result<_>>()?)?.into()))
 }
 
-fn secret(tagged: &Tagged, keys: &[Raw<'_>]) -> Result<Item> {
+fn secret(tagged: &Tagged, keys: &[RawKey<'_>]) -> Result<Item> {
     let keys = keys.iter().map(|(algorithm, bytes)| SecretKey::new(algorithm.clone(), bytes));
     let keys = keys.collect::<Result<Vec<_>>>()?;
     let public =
@@ -106,22 +106,22 @@ fn subject(tagged: &Tagged, keys: Vec<PublicKey>) -> Result<Subject> {
     Ok(Subject { details, ..Subject::of_keys(Format::Bcr, keys, tagged.encode()?) })
 }
 
-fn both(value: &Value, signing_tag: u64, agreement_tag: u64) -> Result<[Raw<'_>; 2]> {
+fn key_pair(value: &Value, signing_tag: u64, agreement_tag: u64) -> Result<[RawKey<'_>; 2]> {
     let [signs, agrees] = cbor::array(value)?;
-    let signs = signing(cbor::under(signing_tag, signs)?)?;
+    let signs = signing(cbor::untag(signing_tag, signs)?)?;
     match agrees {
         Value::Tag(tag, _) if *tag != agreement_tag => {
             Err(Error::unsupported("its second key is not an X25519 key"))
         }
-        _ => Ok([signs, agreement(cbor::under(agreement_tag, agrees)?)?]),
+        _ => Ok([signs, agreement(cbor::untag(agreement_tag, agrees)?)?]),
     }
 }
 
-fn agreement(value: &Value) -> Result<Raw<'_>> {
+fn agreement(value: &Value) -> Result<RawKey<'_>> {
     Ok((Algorithm::X25519, cbor::bytes(value)?))
 }
 
-fn signing(value: &Value) -> Result<Raw<'_>> {
+fn signing(value: &Value) -> Result<RawKey<'_>> {
     match (value, value.as_array().map(Vec::as_slice)) {
         (Value::Bytes(key), _) => Ok((Algorithm::Bip340, key)),
         (_, Some([variant, key])) if *variant == 1.into() => {

@@ -1,18 +1,18 @@
 //! Undoes encodings that no header announces, and an editor's typography.
 
 use super::charset;
-use super::view::{Editor, View};
-use crate::syntax::{head, leading_marks};
+use super::repaired::{RepairedText, Rewriter};
+use crate::syntax::{head, leading_prefix};
 use crate::text::is_invisible;
 
 /// `&CounterClockwiseContourIntegral;`
-const LONGEST_ENTITY: usize = 33;
+const MAX_ENTITY_LEN: usize = 33;
 
-pub(super) fn quoted_printable(text: &str) -> Option<View> {
-    let mut editor = Editor::new(text);
+pub(super) fn quoted_printable(text: &str) -> Option<RepairedText> {
+    let mut rewriter = Rewriter::new(text);
     let (mut quoting, mut searched) = ("", 0);
     for start in memchr::memchr_iter(b'=', text.as_bytes()) {
-        if start < editor.position() {
+        if start < rewriter.position() {
             continue;
         }
         if let Some(newline) = text[searched..start]
@@ -20,7 +20,7 @@ pub(super) fn quoted_printable(text: &str) -> Option<View> {
             .map(|at| searched + at + 1)
             .or((searched == 0).then_some(0))
         {
-            quoting = leading_marks(&text[newline..start]);
+            quoting = leading_prefix(&text[newline..start]);
         }
         // Escapes are taken a run at a time, since one character may need several.
         let (mut bytes, mut end) = (Vec::new(), start);
@@ -35,11 +35,11 @@ pub(super) fn quoted_printable(text: &str) -> Option<View> {
         if end > start {
             let decoded = String::from_utf8(bytes)
                 .unwrap_or_else(|error| charset::decode_text(error.as_bytes()));
-            editor.replace(start..end, &decoded.replace('\r', ""));
+            rewriter.replace(start..end, &decoded.replace('\r', ""));
         }
         searched = end.max(start + 1);
     }
-    editor.finish()
+    rewriter.finish()
 }
 
 /// Whether every `=` is an upper-case escape or a soft break, and one is `=3D`.
@@ -61,31 +61,31 @@ fn escape(text: &[u8]) -> Option<(Option<u8>, usize)> {
     }
 }
 
-pub(super) fn entities(text: &str) -> Option<View> {
-    let mut editor = Editor::new(text);
+pub(super) fn entities(text: &str) -> Option<RepairedText> {
+    let mut rewriter = Rewriter::new(text);
     for at in memchr::memchr_iter(b'&', text.as_bytes()) {
-        replace_entity(&mut editor, text, at);
+        replace_entity(&mut rewriter, text, at);
     }
-    editor.finish()
+    rewriter.finish()
 }
 
 /// Only an entity with its semicolon counts: Z85 has `&`, but no `;`.
-pub(super) fn replace_entity(editor: &mut Editor<'_>, text: &str, at: usize) {
-    let rest = head(&text[at + 1..], LONGEST_ENTITY);
+pub(super) fn replace_entity(rewriter: &mut Rewriter<'_>, text: &str, at: usize) {
+    let rest = head(&text[at + 1..], MAX_ENTITY_LEN);
     let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '#');
     let Some(len) = len.filter(|&len| rest[len..].starts_with(';')) else { return };
     let entity = &text[at..at + len + 2];
     match &*html_escape::decode_html_entities(entity) {
         same if same == entity => {}
-        "\u{a0}" => editor.replace(at..at + entity.len(), " "),
-        "\r" => editor.replace(at..at + entity.len(), ""),
-        decoded => editor.replace(at..at + entity.len(), decoded),
+        "\u{a0}" => rewriter.replace(at..at + entity.len(), " "),
+        "\r" => rewriter.replace(at..at + entity.len(), ""),
+        decoded => rewriter.replace(at..at + entity.len(), decoded),
     }
 }
 
-pub(super) fn typography(text: &str) -> Option<View> {
-    let mut editor = Editor::new(text);
-    for (at, c) in beyond_ascii(text) {
+pub(super) fn typography(text: &str) -> Option<RepairedText> {
+    let mut rewriter = Rewriter::new(text);
+    for (at, c) in non_ascii_chars(text) {
         let plain = match c {
             '\u{85}' | '\u{2028}' | '\u{2029}' => "\n",
             '“' | '”' | '„' | '‟' => "\"",
@@ -96,13 +96,13 @@ pub(super) fn typography(text: &str) -> Option<View> {
             _ if is_invisible(c) => "",
             _ => continue,
         };
-        editor.replace(at..at + c.len_utf8(), plain);
+        rewriter.replace(at..at + c.len_utf8(), plain);
     }
-    editor.finish()
+    rewriter.finish()
 }
 
 /// The characters that are not ASCII, with their offsets. Most of a text has none.
-fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
+fn non_ascii_chars(text: &str) -> impl Iterator<Item = (usize, char)> {
     const STRIDE: usize = 64;
     let strides = (0..).step_by(STRIDE).zip(text.as_bytes().chunks(STRIDE));
     let offsets =

@@ -7,10 +7,10 @@ use super::z85::{self, KEY_LEN};
 pub(super) const DIGEST_LEN: usize = 47;
 
 const FINGERPRINT: &str = "X-Fingerprint: ";
-const LONGEST_NAME: usize = 64;
+const MAX_NAME_LEN: usize = 64;
 
 /// `None` without a fingerprint as the last header, since only that confirms where the key starts.
-pub(super) fn unglue(body: &str) -> Option<String> {
+pub(super) fn split_joined_lines(body: &str) -> Option<String> {
     let body = Some(body.trim_end()).filter(|body| body.is_ascii() && !body.contains('\n'))?;
     let at = body.rfind(FINGERPRINT).filter(|&at| !body[..at].ends_with(' '))?;
     let (headers, frames) = body.split_at_checked(at + FINGERPRINT.len() + DIGEST_LEN)?;
@@ -41,7 +41,7 @@ fn before_key(text: &str) -> Option<(&str, &str)> {
 /// Splits before the shortest header name that ends at each `: `.
 fn header_lines(text: &str) -> Vec<&str> {
     let starts = text.match_indices(": ").filter_map(|(colon, _)| {
-        (colon.saturating_sub(LONGEST_NAME)..colon).rfind(|&at| is_header_name(&text[at..colon]))
+        (colon.saturating_sub(MAX_NAME_LEN)..colon).rfind(|&at| is_header_name(&text[at..colon]))
     });
     let ends: Vec<_> = [0].into_iter().chain(starts).chain([text.len()]).collect();
     ends.windows(2).map(|pair| &text[pair[0]..pair[1]]).filter(|line| !line.is_empty()).collect()

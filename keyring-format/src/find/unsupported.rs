@@ -1,7 +1,7 @@
 //! Keys of other families: each is named, with a tool that reads it.
 
 use crate::error::Error;
-use crate::syntax::{Inline, Reading, Spot, head};
+use crate::syntax::{Inline, Parsed, Position, head};
 
 pub(super) const INLINES: &[Inline] = &[
     Inline { name: "age key", anchors: &["age1", "AGE-SECRET-KEY-1"], read: age },
@@ -49,16 +49,16 @@ pub(super) fn bare_hex(text: &str) -> Option<Error> {
     })
 }
 
-fn age(spot: &Spot<'_>) -> Option<Reading> {
-    let len = head(spot.rest(), 100)
+fn age(position: &Position<'_>) -> Option<Parsed> {
+    let len = head(position.rest(), 100)
         .bytes()
         .take_while(|&c| c.is_ascii_alphanumeric() || c == b'-')
         .count();
-    (spot.starts_word() && len >= 62 && bech32::decode(&spot.rest()[..len]).is_ok())
-        .then(|| Reading::of(spot.at + len, Err(Error::unsupported(AGE)), Vec::new()))
+    (position.starts_word() && len >= 62 && bech32::decode(&position.rest()[..len]).is_ok())
+        .then(|| Parsed::of(position.at + len, Err(Error::unsupported(AGE)), Vec::new()))
 }
 
-fn putty(spot: &Spot<'_>) -> Option<Reading> {
+fn putty(position: &Position<'_>) -> Option<Parsed> {
     let error = Error::unsupported("it is a PuTTY key, which puttygen can export for OpenSSH");
-    Some(Reading::of(spot.at + 1, Err(error), Vec::new()))
+    Some(Parsed::of(position.at + 1, Err(error), Vec::new()))
 }

@@ -47,5 +47,8 @@ fn body(text: &str, prefix: &str) -> (Option<Zeroizing<Vec<u8>>>, usize) {
             pieces.push(line);
         }
     }
-    (armor::unbase64(&Zeroizing::new(pieces.concat())).ok().filter(|bytes| !bytes.is_empty()), len)
+    (
+        armor::from_base64(&Zeroizing::new(pieces.concat())).ok().filter(|bytes| !bytes.is_empty()),
+        len,
+    )
 }

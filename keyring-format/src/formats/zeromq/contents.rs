@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use zeroize::Zeroizing;
 
 use super::envelope::{self, COMMENT, Envelope, Frame, Mechanism, Security};
-use super::escape::{Escaping, Slot};
+use super::escape::{Escaping, TextKind};
 use super::z85;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, PublicKey, SecretKey};
@@ -14,7 +14,7 @@ use crate::wire;
 
 const EMPTY_FRAME: &str = "-";
 
-pub(super) struct Card {
+pub(super) struct Contents {
     /// The Comment and unknown `X-` headers.
     pub(super) headers: Vec<Meta>,
     pub(super) meta: Vec<Meta>,
@@ -27,7 +27,7 @@ pub(super) enum Credential {
     Secret(SecretKey),
 }
 
-impl Card {
+impl Contents {
     pub(super) fn load(stored: &[u8]) -> Result<Self> {
         let envelope = Envelope::parse(envelope::body_of(stored)?)?;
         Self::read(&envelope, &envelope.frames)
@@ -38,7 +38,7 @@ impl Card {
         let (meta, rest) = frames.split_first().or_damaged("it has no content")?;
         let credential = match (envelope.mechanism, rest) {
             (Mechanism::Curve, [public]) => {
-                refuse_a_lone_secret(envelope, meta, public)?;
+                reject_misplaced_secret(envelope, meta, public)?;
                 Credential::Public(z85::public_key(public, "public key")?)
             }
             (Mechanism::Curve, [public, secret]) => {
@@ -69,18 +69,18 @@ impl Card {
                 ));
             }
         };
-        let card = Self {
+        let contents = Self {
             headers: envelope.texts()?,
             meta: metadata(meta, envelope.escaping)?,
             credential,
         };
-        if let (Some(stated), Some(key)) = (envelope.fingerprint, card.public()) {
+        if let (Some(stated), Some(key)) = (envelope.fingerprint, contents.public()) {
             require(
                 stated == key.fingerprint(),
                 "its key does not match its X-Fingerprint, so one of them was changed",
             )?;
         }
-        Ok(card)
+        Ok(contents)
     }
 
     pub(super) fn public(&self) -> Option<&PublicKey> {
@@ -103,8 +103,8 @@ impl Card {
     }
 
     pub(super) fn subject(&self) -> Result<Subject> {
-        let places = [(&self.meta, "Name"), (&self.meta, "Email"), (&self.headers, COMMENT)];
-        let name = places.into_iter().find_map(|(pairs, name)| {
+        let sources = [(&self.meta, "Name"), (&self.meta, "Email"), (&self.headers, COMMENT)];
+        let name = sources.into_iter().find_map(|(pairs, name)| {
             pairs
                 .iter()
                 .rfind(|pair| pair.name.raw().eq_ignore_ascii_case(name) && !pair.value.is_empty())
@@ -132,10 +132,11 @@ impl Card {
 
     /// Takes over the headers and metadata of `other` whose names it does not have.
     pub(super) fn fill_from(&mut self, other: Self) {
-        for (held, offered) in [(&mut self.headers, other.headers), (&mut self.meta, other.meta)] {
+        for (stored, offered) in [(&mut self.headers, other.headers), (&mut self.meta, other.meta)]
+        {
             let names: HashSet<_> =
-                held.iter().map(|pair| pair.name.raw().to_ascii_lowercase()).collect();
-            held.extend(
+                stored.iter().map(|pair| pair.name.raw().to_ascii_lowercase()).collect();
+            stored.extend(
                 offered
                     .into_iter()
                     .filter(|pair| !names.contains(&pair.name.raw().to_ascii_lowercase())),
@@ -156,12 +157,12 @@ impl Card {
             }
             _ => Vec::new(),
         };
-        let mut texts = (self.headers.iter().map(|header| (header.value.raw(), Slot::Header)))
+        let mut texts = (self.headers.iter().map(|header| (header.value.raw(), TextKind::Header)))
             .chain(self.meta.iter().flat_map(|pair| {
-                [(pair.name.raw(), Slot::MetaName), (pair.value.raw(), Slot::MetaValue)]
+                [(pair.name.raw(), TextKind::MetaName), (pair.value.raw(), TextKind::MetaValue)]
             }))
-            .chain(login.iter().map(|text| (*text, Slot::Login)));
-        let escaping = if texts.any(|(text, slot)| Escaping::needed_for(text, slot)) {
+            .chain(login.iter().map(|text| (*text, TextKind::Login)));
+        let escaping = if texts.any(|(text, kind)| Escaping::needed_for(text, kind)) {
             Escaping::Percent
         } else {
             Escaping::None
@@ -170,13 +171,13 @@ impl Card {
         let pair = |pair: &Meta| {
             format!(
                 "{}={}",
-                *escaping.write(pair.name.raw(), Slot::MetaName),
-                *escaping.write(pair.value.raw(), Slot::MetaValue)
+                *escaping.write(pair.name.raw(), TextKind::MetaName),
+                *escaping.write(pair.value.raw(), TextKind::MetaValue)
             )
         };
         let mut frames =
             vec![Zeroizing::new(self.meta.iter().map(pair).collect::<Vec<_>>().join(";"))];
-        frames.extend(login.iter().map(|text| escaping.write(text, Slot::Login)));
+        frames.extend(login.iter().map(|text| escaping.write(text, TextKind::Login)));
         frames.extend(self.public().map(|key| z85::encode(key.bytes())));
         if let (Credential::Secret(key), Some(_)) = (&self.credential, self.public()) {
             frames.push(z85::encode(key.expose()));
@@ -185,15 +186,18 @@ impl Card {
             .iter_mut()
             .filter(|frame| frame.is_empty())
             .for_each(|frame| frame.push_str(EMPTY_FRAME));
-        let kept = |header: &Meta| {
-            Meta::new(header.name.raw(), escaping.write(header.value.raw(), Slot::Header).as_str())
+        let text_headers = |header: &Meta| {
+            Meta::new(
+                header.name.raw(),
+                escaping.write(header.value.raw(), TextKind::Header).as_str(),
+            )
         };
         Ok(Envelope {
             mechanism: if login.is_empty() { Mechanism::Curve } else { Mechanism::Plain },
             security: Security::Clear,
             escaping,
             fingerprint: self.public().map(PublicKey::fingerprint),
-            kept: self.headers.iter().map(kept).collect(),
+            text_headers: self.headers.iter().map(text_headers).collect(),
             frames,
         })
     }
@@ -219,9 +223,9 @@ fn metadata(frame: &str, escaping: Escaping) -> Result<Vec<Meta>> {
 /// With a line lost or joined, a secret key stands where the public key belongs.
 ///
 /// Its public key is then in the text before it, though perhaps not whole.
-fn refuse_a_lone_secret(envelope: &Envelope, meta: &str, last: &str) -> Result<()> {
+fn reject_misplaced_secret(envelope: &Envelope, meta: &str, last: &str) -> Result<()> {
     const PIECE: usize = 8;
-    let texts = || envelope.kept.iter().map(|header| header.value.raw()).chain([meta]);
+    let texts = || envelope.text_headers.iter().map(|header| header.value.raw()).chain([meta]);
     let could_hold_a_key = |text: &str| text.split_whitespace().any(|word| word.len() >= PIECE);
     if envelope.fingerprint.is_some() || !texts().any(could_hold_a_key) {
         return Ok(());

@@ -45,7 +45,7 @@ fn any_field(tags: impl Strategy<Value = u32>) -> impl Strategy<Value = Node> {
 }
 
 #[test]
-fn no_changed_byte_goes_unseen() {
+fn every_changed_byte_is_detected() {
     let bytes = encode(&minimal());
     assert!(passes_unseen(&bytes));
     for at in 0..bytes.len() {
@@ -58,7 +58,7 @@ fn no_changed_byte_goes_unseen() {
 }
 
 #[test]
-fn no_repeated_or_swapped_field_goes_unseen() {
+fn every_repeated_or_swapped_field_is_detected() {
     for path in EVERY_MESSAGE {
         for position in 1..pb::at(&mut minimal(), path).len() {
             let (mut swapped, mut repeated) = (minimal(), minimal());
@@ -75,7 +75,7 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn no_replaced_inserted_or_removed_byte_goes_unseen(at: Index, byte: u8, edit in 0..3) {
+    fn every_replaced_inserted_or_removed_byte_is_detected(at: Index, byte: u8, edit in 0..3) {
         let bytes = encode(&minimal());
         let (mut changed, at) = (bytes.clone(), at.index(bytes.len()));
         match edit {
@@ -87,7 +87,7 @@ proptest! {
     }
 
     #[test]
-    fn no_added_field_goes_unseen(path in select(&EVERY_MESSAGE[..]), at: Index, field in any_field(1_u32..20)) {
+    fn every_added_field_is_detected(path in select(&EVERY_MESSAGE[..]), at: Index, field in any_field(1_u32..20)) {
         let mut nodes = minimal();
         let fields = pb::at(&mut nodes, path);
         fields.insert(at.index(fields.len() + 1), field);
@@ -95,7 +95,7 @@ proptest! {
     }
 
     #[test]
-    fn no_field_that_the_signer_adds_and_signs_goes_unseen(field in any_field(prop_oneof![Just(1_u32), 4_u32..20])) {
+    fn every_added_signed_field_is_detected(field in any_field(prop_oneof![Just(1_u32), 4_u32..20])) {
         let mut extra = pb::whole_days();
         let first = encode(std::slice::from_ref(&field))[0] >> 3 == 1;
         extra.insert(if first { 0 } else { 2 }, field);
@@ -125,10 +125,10 @@ proptest! {
         let turn = turns.1.index(nodes.len());
         nodes.rotate_left(turn);
 
-        let marked = Certificate::from_stored(Format::Noise, &encode(&nodes)).unwrap();
-        let (subject, signature) = (&marked.subject, &marked.signatures[0]);
+        let watermarked = Certificate::from_stored(Format::Noise, &encode(&nodes)).unwrap();
+        let (subject, signature) = (&watermarked.subject, &watermarked.signatures[0]);
         prop_assert_eq!(signature.as_received(), encode(&nodes));
-        prop_assert!(findings(&marked).iter().all(|finding| finding.removable));
+        prop_assert!(findings(&watermarked).iter().all(|finding| finding.removable));
         let scrubbed = signature.scrubbed(subject).unwrap();
         prop_assert_eq!(scrubbed.id(), signature.id());
         prop_assert_eq!(scrubbed.verify(subject).check(), Check::Good);
@@ -137,7 +137,7 @@ proptest! {
 }
 
 #[test]
-fn each_signature_keeps_the_marks_on_the_certificate_around_it() {
+fn watermarks_in_the_enclosing_certificate_are_reported_for_each_signature() {
     let mut nodes = minimal();
     nodes.push(Node::Message(3, pb::block(&pb::subject(), vec![text(2, "2027-01-01T00:00:00Z")])));
     nodes.push(text(16, "for 48213"));

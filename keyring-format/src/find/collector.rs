@@ -7,54 +7,54 @@ use super::{Failure, Finds, Found, Place};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
-use crate::syntax::{Decoded, Part, Repair};
+use crate::syntax::{Decoded, Fragment, Repair};
 
 /// More than a person reads; the rest are counted.
-const MOST_FAILURES: usize = 20;
+const MAX_FAILURES: usize = 20;
 
 #[derive(Default)]
-pub(super) struct Harvest {
-    entries: Vec<Entry>,
+pub(super) struct Collector {
+    entries: Vec<Collected>,
     seen: HashSet<Identity>,
     failures: Vec<Failure>,
     more_failures: usize,
     /// Worth saying only if there is nothing else to say.
-    aside: Option<Failure>,
+    fallback_failure: Option<Failure>,
 }
 
-enum Entry {
+enum Collected {
     Item(Box<Found>),
-    Part(Part, Place, Vec<Repair>),
+    Fragment(Fragment, Place, Vec<Repair>),
 }
 
-impl Harvest {
+impl Collector {
     pub(super) fn add(&mut self, decoded: Decoded, place: &Place, mut repairs: Vec<Repair>) {
         repairs.sort_unstable();
         repairs.dedup();
         match decoded {
             Decoded::Items(items) => {
                 for item in items {
-                    self.push(Entry::Item(Box::new(Found {
+                    self.push(Collected::Item(Box::new(Found {
                         item,
                         place: place.clone(),
                         repairs: repairs.clone(),
                     })));
                 }
             }
-            Decoded::Part(part) => self.push(Entry::Part(part, place.clone(), repairs)),
+            Decoded::Fragment(part) => self.push(Collected::Fragment(part, place.clone(), repairs)),
         }
     }
 
     pub(super) fn fail(&mut self, what: &str, place: &Place, error: Error) {
-        if self.failures.len() < MOST_FAILURES {
+        if self.failures.len() < MAX_FAILURES {
             self.failures.push(Failure { what: what.into(), place: place.clone(), error });
         } else {
             self.more_failures += 1;
         }
     }
 
-    pub(super) fn mention(&mut self, what: &str, place: &Place, error: Error) {
-        self.aside.get_or_insert_with(|| Failure {
+    pub(super) fn fail_if_empty(&mut self, what: &str, place: &Place, error: Error) {
+        self.fallback_failure.get_or_insert_with(|| Failure {
             what: what.into(),
             place: place.clone(),
             error,
@@ -66,10 +66,10 @@ impl Harvest {
     }
 
     pub(super) fn has_anything(&self) -> bool {
-        self.has_items() || !self.failures.is_empty() || self.aside.is_some()
+        self.has_items() || !self.failures.is_empty() || self.fallback_failure.is_some()
     }
 
-    pub(super) fn absorb(&mut self, other: Self) {
+    pub(super) fn merge(&mut self, other: Self) {
         if self.seen.is_empty() && self.entries.is_empty() {
             (self.entries, self.seen) = (other.entries, other.seen);
         } else {
@@ -79,11 +79,11 @@ impl Harvest {
             self.fail(failure.what.as_str(), &failure.place, failure.error);
         }
         self.more_failures += other.more_failures;
-        self.aside = self.aside.take().or(other.aside);
+        self.fallback_failure = self.fallback_failure.take().or(other.fallback_failure);
     }
 
     /// Takes the fullest of several versions of one message, unless they contradict each other.
-    pub(super) fn absorb_one_of(&mut self, mut versions: Vec<Self>, place: &Place) {
+    pub(super) fn merge_alternatives(&mut self, mut versions: Vec<Self>, place: &Place) {
         let rank = |version: &Self| {
             (version.entries.len(), version.has_items() == version.failures.is_empty())
         };
@@ -93,7 +93,7 @@ impl Harvest {
         let best = versions.swap_remove(best);
         let keys: HashSet<_> = best.keys().collect();
         if versions.iter().flat_map(Self::keys).all(|key| keys.contains(&key)) {
-            return self.absorb(best);
+            return self.merge(best);
         }
         self.fail(
             "message",
@@ -106,7 +106,9 @@ impl Harvest {
         self.join_parts(signatures);
         let items = std::mem::take(&mut self.entries).into_iter();
         let mut found: Vec<_> = items
-            .filter_map(|entry| if let Entry::Item(found) = entry { Some(*found) } else { None })
+            .filter_map(
+                |entry| if let Collected::Item(found) = entry { Some(*found) } else { None },
+            )
             .collect();
         let is_locked = |found: &Found| matches!(found.item, Item::Locked(_));
         if let Err(error) =
@@ -116,13 +118,13 @@ impl Harvest {
             self.fail("input", &Place::default(), error);
         }
         if found.is_empty() && self.failures.is_empty() {
-            self.failures.extend(self.aside);
+            self.failures.extend(self.fallback_failure);
         }
         Finds { found, failures: self.failures, more_failures: self.more_failures }
     }
 
-    fn push(&mut self, entry: Entry) {
-        if let Entry::Item(found) = &entry
+    fn push(&mut self, entry: Collected) {
+        if let Collected::Item(found) = &entry
             && !self.seen.insert(identity::of_whole(&found.item))
         {
             return;
@@ -132,25 +134,27 @@ impl Harvest {
 
     fn keys(&self) -> impl Iterator<Item = Identity> {
         self.entries.iter().map(|entry| match entry {
-            Entry::Item(found) => identity::of_keys(&found.item),
-            Entry::Part(part, ..) => crate::digest::of_parts("part", &[part.whole.as_bytes()]),
+            Collected::Item(found) => identity::of_keys(&found.item),
+            Collected::Fragment(part, ..) => {
+                crate::digest::of_parts("part", &[part.group.as_bytes()])
+            }
         })
     }
 
     /// Puts each whole where its first part stood.
     fn join_parts(&mut self, signatures: Signatures) {
-        let mut wholes: HashMap<_, Vec<_>> = HashMap::new();
+        let mut groups: HashMap<_, Vec<_>> = HashMap::new();
         for entry in &self.entries {
-            if let Entry::Part(part, ..) = entry {
-                wholes.entry(part.whole.clone()).or_default().push(part.text.clone());
+            if let Collected::Fragment(part, ..) = entry {
+                groups.entry(part.group.clone()).or_default().push(part.text.clone());
             }
         }
         for entry in std::mem::take(&mut self.entries) {
-            let Entry::Part(part, place, mut repairs) = entry else {
+            let Collected::Fragment(part, place, mut repairs) = entry else {
                 self.entries.push(entry);
                 continue;
             };
-            let Some(texts) = wholes.remove(&part.whole) else { continue };
+            let Some(texts) = groups.remove(&part.group) else { continue };
             repairs.push(Repair::Parts);
             match (part.assemble)(
                 &texts.iter().map(|text| text.as_str()).collect::<Vec<_>>(),

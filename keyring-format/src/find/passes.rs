@@ -1,0 +1,142 @@
+//! Reads every anchor of a text: untouched, and then through each repair that changes it.
+
+use std::cell::Cell;
+
+use super::candidates::{Candidate, Candidates, Confidence, Outcome, Rejection};
+use super::repaired::RepairedText;
+use super::scanner::{Attempt, Scanner};
+use super::{html, repair};
+use crate::syntax::{Parsed, Repair, head};
+
+/// One text on its way through the views.
+struct Pass<'a> {
+    scanner: &'a Scanner,
+    source: &'a str,
+    budget: &'a Cell<usize>,
+    all_quoted_printable: bool,
+    candidates: Candidates,
+}
+
+/// The views that lead from the untouched text to the one being read.
+type Repairs<'v> = [(Repair, &'v RepairedText)];
+
+impl Scanner {
+    /// What stands in `text`, in order, each with its offset.
+    pub(super) fn scan(
+        &self,
+        text: &str,
+        budget: &Cell<usize>,
+    ) -> impl Iterator<Item = (usize, Outcome)> + use<> {
+        let all_quoted_printable = repair::is_quoted_printable(text.as_bytes(), 0..text.len());
+        let mut pass = Pass {
+            scanner: self,
+            source: text,
+            budget,
+            all_quoted_printable,
+            candidates: Candidates::default(),
+        };
+        pass.with_markup(text, &[]);
+        if let Some(repaired) = repair::quoted_printable(text) {
+            pass.with_markup(&repaired.text, &[(Repair::QuotedPrintable, &repaired)]);
+        }
+        pass.candidates.into_outcomes()
+    }
+}
+
+impl Pass<'_> {
+    fn with_markup(&mut self, text: &str, stack: &Repairs<'_>) {
+        self.with_typography(text, stack);
+        if let Some(repaired) = repair::entities(text) {
+            self.with_entities(&repaired.text, &[stack, &[(Repair::Entities, &repaired)]].concat());
+        }
+        if let Some(repaired) = html::is_html(text).then(|| html::strip(text)).flatten() {
+            self.with_entities(&repaired.text, &[stack, &[(Repair::Html, &repaired)]].concat());
+        }
+    }
+
+    /// Ticket systems escape text that was escaped already.
+    fn with_entities(&mut self, text: &str, stack: &Repairs<'_>) {
+        self.with_typography(text, stack);
+        if let Some(repaired) = repair::entities(text) {
+            self.with_typography(
+                &repaired.text,
+                &[stack, &[(Repair::Entities, &repaired)]].concat(),
+            );
+        }
+    }
+
+    fn with_typography(&mut self, text: &str, stack: &Repairs<'_>) {
+        self.read(text, stack);
+        if let Some(repaired) = repair::typography(text) {
+            self.read(&repaired.text, &[stack, &[(Repair::Typography, &repaired)]].concat());
+        }
+    }
+
+    fn read(&mut self, text: &str, stack: &Repairs<'_>) {
+        let hits = self.scanner.anchors_in(text);
+        let source_offset =
+            |at: usize| stack.iter().rev().fold(at, |at, (_, repaired)| repaired.source_offset(at));
+        let mut read_until = 0;
+        for (index, &(at, _)) in hits.iter().enumerate() {
+            let at = at as usize;
+            if at < read_until {
+                continue;
+            }
+            let origin = source_offset(at);
+            if let Some(end) = self.candidates.parsed_until(origin) {
+                if let Some(len) = self.candidates.identical_len(origin, &text[at..]) {
+                    read_until = at + len;
+                    continue;
+                }
+                if self.confidence(stack, origin..end) == Confidence::Low {
+                    continue;
+                }
+            }
+            let attempt = self.scanner.attempt(text, &hits[index..], self.budget);
+            let Some(Attempt { what, parsed, is_other_format }) = attempt else { continue };
+            let Parsed { end, outcome, mut repairs } = parsed;
+            let source_end = source_offset(end).max(origin);
+            match outcome {
+                Ok(decoded) => {
+                    read_until = end;
+                    repairs.extend(stack.iter().map(|(repair, _)| repair));
+                    let (confidence, text) = (
+                        self.confidence(stack, origin..source_end),
+                        self.candidates.len_and_hash(&text[at..end]),
+                    );
+                    self.candidates.add(
+                        origin,
+                        source_end,
+                        Candidate { what, decoded, repairs, confidence, text },
+                    );
+                }
+                Err(error) => self.candidates.fail(
+                    origin,
+                    source_end,
+                    Rejection { what, error, is_other_format },
+                ),
+            }
+        }
+    }
+
+    fn confidence(&self, stack: &Repairs<'_>, range: std::ops::Range<usize>) -> Confidence {
+        let applies = |wanted| stack.iter().any(|(applied, _)| *applied == wanted);
+        let source = self.source.as_bytes();
+        let escaped = applies(Repair::QuotedPrintable);
+        if escaped
+            && !self.all_quoted_printable
+            && !repair::is_quoted_printable(source, range.clone())
+        {
+            return Confidence::Low;
+        }
+        // Markup that a reading ran into, or that ends its line, is no part of a name.
+        let near = self
+            .source
+            .get(range.start..)
+            .map_or("", |rest| head(rest, range.len() + "</span>".len()));
+        match u8::from(escaped) + u8::from(applies(Repair::Html) && html::ends_in_markup(near)) {
+            0 => Confidence::Medium,
+            signs => Confidence::High(signs),
+        }
+    }
+}
