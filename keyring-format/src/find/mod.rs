@@ -33,7 +33,7 @@ use crate::syntax::Repair;
 use crate::text::SafeText;
 
 /// All that an input holds. If everything is empty, nothing in it looked like a key.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Finds {
     /// The items, in order and once each.
@@ -45,7 +45,7 @@ pub struct Finds {
 }
 
 /// An item, with where and how it was read.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Found {
     /// The item.

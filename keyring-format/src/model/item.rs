@@ -1,5 +1,6 @@
 //! The things that an input can hold.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::{Certificate, Format, Secret};
@@ -26,6 +27,21 @@ pub enum Item {
     Challenge(Vec<u8>),
     /// The answer to one, for [`Proof::decode`](crate::Proof::decode).
     Proof(Vec<u8>),
+}
+
+/// Prints public items in full. Secrets, ciphertexts and protocol messages are left out.
+impl fmt::Debug for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Certificate(inner) => f.debug_tuple("Certificate").field(inner).finish(),
+            Self::FileSignature(inner) => f.debug_tuple("FileSignature").field(inner).finish(),
+            Self::Secret(secret) => write!(f, "Secret({}, ..)", secret.certificate.subject.format),
+            Self::Locked(locked) => write!(f, "Locked({}, ..)", locked.format),
+            Self::Sealed(sealed) => write!(f, "Sealed({}, ..)", sealed.format),
+            Self::Challenge(_) => f.write_str("Challenge(..)"),
+            Self::Proof(_) => f.write_str("Proof(..)"),
+        }
+    }
 }
 
 /// An item under a passphrase, whose cost to open is within the limits.

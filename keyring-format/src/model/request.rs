@@ -28,6 +28,11 @@ pub struct Profile {
 }
 
 impl Profile {
+    /// Creates a profile with only a name. Set [`Profile::id`] or [`Profile::role`] to add them.
+    pub fn named(name: impl Into<ForeignText>) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
     /// Any of the three may be empty.
     pub fn new(
         name: impl Into<ForeignText>,
@@ -57,6 +62,11 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// Creates the terms of a signature that is made at `now` and valid for two years from that day.
+    pub fn starting_today(now: Time) -> Self {
+        Self::starting(now, now)
+    }
+
     /// From the day of `from` for two years.
     pub fn starting(from: Time, now: Time) -> Self {
         Self {
@@ -71,7 +81,7 @@ impl Terms {
 
     /// Twenty years, as ndnsec gives a new key.
     pub(crate) fn of_self_signature(now: Time) -> Self {
-        Self { until: now.plus_years(20), ..Self::starting(now, now) }
+        Self { until: now.plus_years(20), ..Self::starting_today(now) }
     }
 
     /// The bounds for NDN and SSH, which count from 1970 and cannot sign anonymously.

@@ -8,6 +8,7 @@ mod noise_secrets;
 mod noise_watermarks;
 mod possession;
 mod protobuf;
+mod readme;
 mod review;
 mod round_trip;
 mod ssh;

@@ -99,7 +99,7 @@ pub fn assert_unsupported(error: Error, cause: &str) {
 
 pub fn generate(format: Format, name: &str, algorithms: &[&str], seed: u64) -> Secret {
     let specs: Vec<KeySpec> = algorithms.iter().map(|name| name.parse().unwrap()).collect();
-    Secret::generate(format, &Profile::new(name, "", ""), &specs, now(), &mut rng(seed)).unwrap()
+    Secret::generate(format, &Profile::named(name), &specs, now(), &mut rng(seed)).unwrap()
 }
 
 pub fn subject_of(secret: &Secret) -> &Subject {
@@ -107,7 +107,7 @@ pub fn subject_of(secret: &Secret) -> &Subject {
 }
 
 pub fn terms() -> Terms {
-    let mut terms = Terms::starting(now(), now());
+    let mut terms = Terms::starting_today(now());
     terms.principals = vec!["ada".into()];
     terms
 }

@@ -97,7 +97,7 @@ impl Form {
             Self::SshCertificate => {
                 let secret = new(Format::Ssh);
                 let subject = &secret.certificate().subject;
-                let mut terms = Terms::starting(now(), now());
+                let mut terms = Terms::starting_today(now());
                 terms.principals.push("ada".to_owned());
                 let signature =
                     subject.certify(subject, &secret.keys()[0], &terms, random).unwrap();

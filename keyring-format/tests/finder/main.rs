@@ -3,6 +3,7 @@
 
 mod bcr;
 mod damage;
+mod debug;
 mod forms;
 mod long_text;
 mod mail;

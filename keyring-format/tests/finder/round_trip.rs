@@ -51,7 +51,7 @@ proptest! {
 
     #[test]
     fn bcr(spec in select(quick_specs(Format::Bcr)), name in awkward_text(), seed: u64) {
-        comes_back(Format::Bcr, &spec, &Profile::new(name, "", ""), seed);
+        comes_back(Format::Bcr, &spec, &Profile::named(name), seed);
     }
 
     #[test]
@@ -67,5 +67,5 @@ proptest! {
 
 #[test]
 fn bcr_rsa() {
-    comes_back(Format::Bcr, &"rsa2048".parse().unwrap(), &Profile::new("Ada", "", ""), 1);
+    comes_back(Format::Bcr, &"rsa2048".parse().unwrap(), &Profile::named("Ada"), 1);
 }

@@ -34,7 +34,7 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn generate(format: Format, name: &str, seed: u64) -> Secret {
-    Secret::generate(format, &Profile::new(name, "", ""), &[], now(), &mut rng(seed)).unwrap()
+    Secret::generate(format, &Profile::named(name), &[], now(), &mut rng(seed)).unwrap()
 }
 
 pub fn find(input: impl AsRef<[u8]>) -> Finds {
