@@ -1,4 +1,4 @@
-//! Bytes as base64 text, with and without RFC 7468 markers.
+//! Base64 encoding, with or without RFC 7468 BEGIN and END lines.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -8,12 +8,12 @@ use crate::error::{OrDamaged, Result};
 
 const COLUMNS: usize = 64;
 
-/// `bytes` between BEGIN and END lines.
+/// Encodes `bytes` as base64 between BEGIN and END lines.
 pub(crate) fn pem(label: &str, bytes: &[u8]) -> String {
     enclose(label, &Zeroizing::new(base64_lines(bytes)))
 }
 
-/// Lines of text between BEGIN and END lines.
+/// Puts `body` between BEGIN and END lines.
 pub(crate) fn enclose(label: &str, body: &str) -> String {
     ["-----BEGIN ", label, "-----\n", body, "-----END ", label, "-----\n"].concat()
 }
@@ -31,7 +31,7 @@ pub(crate) fn base64(bytes: &[u8]) -> String {
     STANDARD.encode(bytes)
 }
 
-/// Strict about padding and spare bits, since both betray lost characters.
+/// Decodes base64. Bad padding or trailing bits mean that characters were lost, so they are errors.
 pub(crate) fn from_base64(text: &str) -> Result<Zeroizing<Vec<u8>>> {
     STANDARD.decode(text).map(Zeroizing::new).or_damaged("its base64 has lost or gained characters")
 }

@@ -1,4 +1,4 @@
-//! How checking a signature can come out.
+//! The possible results of verifying a signature.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,18 +7,18 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Check {
-    /// It verifies.
+    /// The signature is valid.
     Good,
-    /// It does not verify with the key that it must have been made with.
+    /// The signature is not valid for the signer's key.
     Bad,
-    /// The key to check it with is not at hand.
+    /// The signer's key is not available.
     UnknownSigner,
-    /// Its algorithm is not implemented.
+    /// The signature's algorithm is not implemented.
     Unsupported,
 }
 
 impl Check {
-    /// The name, as in JSON.
+    /// Returns the name that is used in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Good => "good",

@@ -1,4 +1,4 @@
-//! Signatures over a file, which BCR and OpenSSH each write in their own way.
+//! Detached file signatures, shared by the BCR and OpenSSH formats.
 
 use crate::check::Check;
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
@@ -19,27 +19,27 @@ pub struct FileSignature {
 }
 
 impl FileSignature {
-    /// The kind of key that made it.
+    /// Returns the algorithm of the signer's key.
     pub fn algorithm(&self) -> &Algorithm {
         &self.algorithm
     }
 
-    /// The key that it carries, if any.
+    /// Returns the signer's public key, if the signature includes it.
     pub fn signer(&self) -> Option<&PublicKey> {
         self.signer.as_ref()
     }
 
-    /// What it was made for. Without one, it covers the file's bare bytes.
+    /// Returns the namespace. A signature without one covers the file's bytes directly.
     pub fn namespace(&self) -> Option<&ForeignText> {
         self.namespace.as_ref()
     }
 
-    /// Whether its algorithm is implemented.
+    /// Returns whether the signature's algorithm is implemented.
     pub fn is_supported(&self) -> bool {
         !self.schemes.is_empty()
     }
 
-    /// Checks it over `file` with `key`. The caller judges the namespace.
+    /// Verifies the signature over `file` with `key`. The caller must check the namespace.
     pub fn verify(&self, file: &[u8], key: &PublicKey) -> Check {
         if !self.is_supported() {
             return Check::Unsupported;
@@ -55,7 +55,7 @@ impl FileSignature {
     }
 }
 
-/// What a signature with a namespace covers, as OpenSSH's PROTOCOL.sshsig lays it out.
+/// Builds the data that a signature with a namespace covers (OpenSSH's PROTOCOL.sshsig).
 pub(crate) fn signed_structure(namespace: &str, hash: Hash, file: &[u8]) -> Vec<u8> {
     let fields =
         wire::strings(&[namespace.as_bytes(), b"", hash_name(hash).as_bytes(), &hash.of(&[file])]);

@@ -1,4 +1,4 @@
-//! The 128-bit values that name keys, entries and signatures.
+//! The 128-bit identifiers of keys, entries and signatures.
 
 use std::fmt;
 use std::str::FromStr;
@@ -15,7 +15,7 @@ macro_rules! digest {
         pub struct $name([u8; 16]);
 
         impl $name {
-            /// The bytes.
+            /// Returns the identifier's bytes.
             pub fn bytes(self) -> [u8; 16] {
                 self.0
             }
@@ -73,33 +73,33 @@ digest!(
     Fingerprint, ":"
 );
 digest!(
-    /// Names a subject: what a certificate is about, without its signatures.
+    /// Identifies a subject, which is a certificate without its signatures.
     EntryId, ""
 );
 digest!(
-    /// Names a signature by its signed parts, so that changing the unsigned ones keeps it.
+    /// Identifies a signature. It depends only on the signed parts.
     SignatureId, ""
 );
 digest!(
-    /// Stands for the name by which an NDN signature points to its signer's key.
+    /// The hash of the name by which an NDN signature refers to its signer's key.
     Locator, ""
 );
 digest!(
-    /// Names a master key, and the vault that holds it.
+    /// Identifies a master key and the vault that holds it.
     VaultId, ""
 );
 digest!(
-    /// Names one request for proof of possession.
+    /// Identifies a request for proof of possession.
     ChallengeId, ""
 );
 
-/// The first half of a SHA-256.
+/// Returns the first 16 bytes of the SHA-256 digest.
 pub(crate) fn truncated(hash: Sha256) -> [u8; 16] {
     let full = hash.finalize();
     std::array::from_fn(|at| full[at])
 }
 
-/// Hashes a list of parts, each after its length so that no two lists collide.
+/// Hashes a list of parts. Each is length-prefixed, so different lists give different input.
 pub(crate) fn of_parts<T: From<[u8; 16]>>(domain: &str, parts: &[&[u8]]) -> T {
     let mut hash = Sha256::new();
     for part in [domain.as_bytes()].iter().chain(parts) {

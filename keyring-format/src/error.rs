@@ -1,4 +1,4 @@
-//! What can go wrong while reading or using a key.
+//! The crate's error type.
 
 use crate::limits::Limit;
 use crate::text::SafeText;
@@ -16,13 +16,13 @@ pub enum Error {
     /// The input may be well formed, but uses something that is not implemented.
     #[error("{0}")]
     Unsupported(SafeText),
-    /// The input is past a limit.
+    /// The input exceeds a limit.
     #[error("it is past the limit of {0}")]
     TooLarge(Limit),
     /// A signature does not verify.
     #[error("{0}")]
     BadSignature(SafeText),
-    /// A secret key does not belong to the public key beside it.
+    /// A secret key does not match the public key that came with it.
     #[error("the secret key does not belong to the public key beside it")]
     KeyMismatch,
     /// The passphrase does not decrypt the input.
@@ -55,7 +55,7 @@ impl Error {
 }
 
 impl Limit {
-    /// Fails with [`Error::TooLarge`] if `amount` is past this limit.
+    /// Fails with [`Error::TooLarge`] if `amount` exceeds this limit.
     pub fn check(self, amount: impl TryInto<u64>) -> Result<()> {
         match amount.try_into() {
             Ok(amount) if amount <= self.most() => Ok(()),
@@ -64,7 +64,7 @@ impl Limit {
     }
 }
 
-/// Foreign text as a message quotes it: short enough to leave the message readable.
+/// Quotes untrusted text for an error message, and truncates it to keep the message readable.
 pub(crate) fn quoted(text: &str) -> String {
     const MAX_CHARS: usize = 60;
     match text.char_indices().nth(MAX_CHARS) {
@@ -92,7 +92,7 @@ impl<T, E> OrDamaged<T> for Result<T, E> {
     }
 }
 
-/// Fails with [`Error::Damaged`] unless `holds`.
+/// Fails with [`Error::Damaged`] unless `condition` is true.
 pub(crate) fn require(condition: bool, cause: &str) -> Result<()> {
     condition.then_some(()).or_damaged(cause)
 }

@@ -1,28 +1,28 @@
-//! Bounds on the bytes and the work that one input may cost.
+//! Limits on the size of an input and on the work that it can cause.
 
 use std::fmt;
 
 const MIB: u64 = 1 << 20;
 
-/// A bound on an input. Each is checked before the work that it guards.
+/// A limit on an input. Each is checked before the work that it restricts is done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// Bytes in one input: room for a large mailbox.
+    /// Bytes in one input. The limit allows a large mailbox.
     Input,
     /// Bytes in a certificate without its signatures, and in one signature.
     Certificate,
-    /// Signatures in one certificate, or waiting for one entry: stops flooding.
+    /// Signatures in one certificate, or waiting for one entry. This prevents signature flooding.
     Signatures,
     /// A certificate's size times its signatures, since each is hashed and stored with it.
     SignedBytes,
-    /// Levels of CBOR, MIME or JSON: keeps recursion shallow.
+    /// Nesting levels of CBOR, MIME or JSON. This bounds recursion.
     Nesting,
-    /// PBKDF2 rounds in a foreign file.
+    /// PBKDF2 rounds in an imported file.
     Pbkdf2Rounds,
-    /// bcrypt rounds in a foreign file.
+    /// bcrypt rounds in an imported file.
     BcryptRounds,
-    /// scrypt's N·r·p in a foreign file, which also caps its memory at 1 GiB.
+    /// scrypt's N·r·p in an imported file. This also limits its memory to 1 GiB.
     ScryptWork,
     /// Argon2's memory in KiB times its passes, in a vault or a backup.
     Argon2Work,
@@ -35,7 +35,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    /// The largest amount that is allowed.
+    /// Returns the largest amount that is allowed.
     pub const fn most(self) -> u64 {
         match self {
             Self::Input | Self::SignedBytes => 256 * MIB,

@@ -13,7 +13,7 @@ pub(crate) fn bytes<const N: usize>(random: Random<'_>) -> [u8; N] {
     bytes
 }
 
-/// A signature's nonce, drawn again if a review would take it for text.
+/// Generates a signature nonce. It retries if a review would report the bytes as text.
 pub(crate) fn nonce<const N: usize>(random: Random<'_>) -> [u8; N] {
     loop {
         let nonce = bytes(random);

@@ -1,4 +1,4 @@
-//! Moments and validity windows, in whole UTC seconds.
+//! Timestamps and validity windows, in whole UTC seconds.
 
 use std::fmt;
 use std::str::FromStr;
@@ -25,43 +25,43 @@ impl Time {
     /// 9999-12-31T23:59:59Z.
     pub const MAX: Self = Self(253_402_300_799);
 
-    /// Seconds since 1970.
+    /// Returns the seconds since 1970.
     pub fn unix(self) -> i64 {
         self.0
     }
 
-    /// This time moved by `seconds`, stopping at either end of the range.
+    /// Adds `seconds`, saturating at [`Time::MIN`] and [`Time::MAX`].
     pub fn plus_seconds(self, seconds: i64) -> Self {
         Self::from(self.0.saturating_add(seconds))
     }
 
-    /// This time moved by whole days.
+    /// Adds whole days.
     pub fn plus_days(self, days: i64) -> Self {
         self.plus_seconds(days.saturating_mul(DAY))
     }
 
-    /// This time moved by calendar years.
+    /// Adds calendar years.
     pub fn plus_years(self, years: u8) -> Self {
         let span = jiff::Span::new().years(years);
         self.civil().checked_add(span).map_or(Self::MAX, Self::of)
     }
 
-    /// Whole days from this time to `later`, rounded towards zero.
+    /// Returns the whole days from this time to `later`, rounded towards zero.
     pub fn days_until(self, later: Self) -> i64 {
         (later.0 - self.0) / DAY
     }
 
-    /// 00:00:00 of the same day.
+    /// Returns 00:00:00 of the same day.
     pub fn start_of_day(self) -> Self {
         Self(self.0 - self.0.rem_euclid(DAY))
     }
 
-    /// 23:59:59 of the same day.
+    /// Returns 23:59:59 of the same day.
     pub fn end_of_day(self) -> Self {
         self.start_of_day().plus_seconds(DAY - 1)
     }
 
-    /// The day, as `2027-03-15`.
+    /// Formats the date as `2027-03-15`.
     pub fn date(self) -> String {
         self.civil().date().to_string()
     }
@@ -72,7 +72,7 @@ impl Time {
             .ok_or_else(|| Error::damaged(format!("{} is no date like 2027-03-15", quoted(text))))
     }
 
-    /// ISO 8601's compact form, as `20270315T235959`.
+    /// Formats the time in ISO 8601's compact form, such as `20270315T235959`.
     pub fn compact(self) -> String {
         let mut text = self.to_string();
         text.retain(|c| !matches!(c, '-' | ':' | 'Z'));
@@ -89,7 +89,7 @@ impl Time {
         self == self.start_of_day() || self == self.end_of_day()
     }
 
-    /// Reads `text` against a picture of it, which is stricter than jiff's own parser.
+    /// Parses `text` by a pattern such as `YYYY-MM-DD`. This is stricter than jiff's parser.
     fn read(text: &str, pattern: &str) -> Option<Self> {
         if text.len() != pattern.len() {
             return None;
@@ -138,7 +138,7 @@ impl Time {
 }
 
 impl From<i64> for Time {
-    /// Seconds since 1970, stopping at either end of the range.
+    /// Converts seconds since 1970, saturating at [`Time::MIN`] and [`Time::MAX`].
     fn from(unix: i64) -> Self {
         Self(unix.clamp(Self::MIN.0, Self::MAX.0))
     }
@@ -161,7 +161,7 @@ impl fmt::Display for Time {
     }
 }
 
-/// When a signature holds. Both ends are inside it, and either may be open.
+/// The period in which a signature is valid. Both ends are inclusive, and either may be open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Window {
     /// The first second.
@@ -174,16 +174,16 @@ pub struct Window {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum WindowState {
-    /// Inside it.
+    /// The time is inside the window.
     Current,
-    /// After its end.
+    /// The time is after the window's end.
     Expired,
-    /// Before its start.
+    /// The time is before the window's start.
     NotYet,
 }
 
 impl Window {
-    /// Where `now` lies.
+    /// Returns the window's state at `now`.
     pub fn at(self, now: Time) -> WindowState {
         if self.to.is_some_and(|to| now > to) {
             WindowState::Expired

@@ -1,4 +1,4 @@
-//! The master keys that encrypt a keyring's secrets, and their form under a passphrase.
+//! The master keys that encrypt a keyring's secrets, and their passphrase-protected storage.
 
 use argon2::{Argon2, Params, Version};
 use chacha20poly1305::aead::{Aead, Payload};
@@ -19,21 +19,21 @@ const MEMORY_KIB: u32 = 64 * 1024;
 const PASSES: u32 = 3;
 const LANES: u32 = 1;
 
-/// What a master key is called in the `PrivateKey` message.
+/// The algorithm name of a master key in the `PrivateKey` message.
 const KEY_ALGORITHM: &str = "XChaChaPoly";
 const NONCE_LEN: usize = 24;
 
-/// The current master key and all former ones. It cannot be printed, and is wiped on drop.
+/// The current master key and all previous ones. It cannot be printed, and is wiped on drop.
 ///
-/// Former keys are kept so that secrets from a copy of the keyring, merged in after the
-/// passphrase was changed, still open.
+/// Previous keys are kept so that secrets can still be decrypted when they are merged in from a
+/// copy of the keyring that was made before the passphrase changed.
 #[derive(Clone)]
 pub struct Vault {
     current: MasterKey,
     previous: Vec<MasterKey>,
 }
 
-/// Boxed, so that moving it leaves no copy behind.
+/// The key is boxed so that moving this struct leaves no copy of it in memory.
 #[derive(Clone)]
 struct MasterKey {
     id: VaultId,
@@ -41,7 +41,7 @@ struct MasterKey {
 }
 
 impl Vault {
-    /// A new master key, together with every key of `former`.
+    /// Creates a vault with a new master key and every key of the `previous` vaults.
     pub fn new(previous: &[Self], random: Random<'_>) -> Self {
         let mut current = MasterKey { id: random::bytes(random).into(), key: Box::default() };
         random.fill_bytes(&mut current.key[..]);
@@ -51,7 +51,7 @@ impl Vault {
         Self { current, previous }
     }
 
-    /// Opens what [`Vault::lock`] wrote. This is slow by design.
+    /// Decrypts the output of [`Vault::lock`]. This is slow by design.
     pub fn unlock(bytes: &[u8], passphrase: &Passphrase) -> Result<Self> {
         let envelope = Envelope::read(bytes)?;
         let plain = envelope.open(&derive(&envelope, passphrase)?)?;
@@ -63,7 +63,7 @@ impl Vault {
         Ok(Self { current, previous: keys.collect::<Result<_>>()? })
     }
 
-    /// The keys as a Noise `EncryptedPrivateKey` under Argon2id. This is slow by design.
+    /// Encrypts the keys as a Noise `EncryptedPrivateKey` with Argon2id. This is slow by design.
     pub fn lock(&self, passphrase: &Passphrase, random: Random<'_>) -> Result<Vec<u8>> {
         let keys: Vec<_> = self
             .keys()
@@ -81,17 +81,17 @@ impl Vault {
         )
     }
 
-    /// The random name of the current key.
+    /// Returns the random identifier of the current key.
     pub fn id(&self) -> VaultId {
         self.current.id
     }
 
-    /// Whether `key` is the current key or a former one.
+    /// Returns whether `key` is the current key or a previous one.
     pub fn holds(&self, key: VaultId) -> bool {
         self.keys().any(|master| master.id == key)
     }
 
-    /// Encrypts under the current key. It opens only with the same `bound_to`.
+    /// Encrypts with the current key. Decryption needs the same associated data, `bound_to`.
     pub fn encrypt(&self, plain: &[u8], bound_to: &[u8], random: Random<'_>) -> Result<Vec<u8>> {
         let nonce = random::bytes::<NONCE_LEN>(random);
         let payload = Payload { msg: plain, aad: &self.current.associated_data(bound_to) };
@@ -103,7 +103,7 @@ impl Vault {
         Ok([&nonce[..], &sealed].concat())
     }
 
-    /// Opens what [`Vault::encrypt`] wrote while `key` was the current key.
+    /// Decrypts the output of [`Vault::encrypt`]. `key` is the key that was current then.
     pub fn decrypt(&self, key: VaultId, bytes: &[u8], bound_to: &[u8]) -> Result<SecretBytes> {
         let key = self
             .keys()
@@ -127,7 +127,7 @@ impl Vault {
         self.encrypt(secret.encoding.expose(), bound_to, random)
     }
 
-    /// Opens what [`Vault::encrypt_secret`] wrote.
+    /// Decrypts the output of [`Vault::encrypt_secret`].
     pub fn decrypt_secret(
         &self,
         key: VaultId,

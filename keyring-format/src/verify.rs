@@ -1,4 +1,4 @@
-//! The only place where a signature becomes a checked one.
+//! Signature verification.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,9 +7,9 @@ use crate::digest::Fingerprint;
 use crate::key::PublicKey;
 use crate::model::{Message, Signature, Signer, Subject};
 
-/// What verifying found. Only [`Signature::verify`] and [`Signature::verify_with`] make one.
+/// The result of [`Signature::verify`] or [`Signature::verify_with`].
 ///
-/// It can be serialised, so that a cache that its owner trusts need not verify again.
+/// It can be serialised, so that a trusted cache can store it instead of verifying again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Verdict {
     check: Check,
@@ -17,26 +17,27 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    /// The outcome.
+    /// Returns whether the signature is good, bad or could not be verified.
     pub fn check(self) -> Check {
         self.check
     }
 
-    /// The key that it was checked with, or that the signature carries.
+    /// Returns the fingerprint of the key that was used for verifying.
     pub fn signer(self) -> Option<Fingerprint> {
         self.signer
     }
 
-    /// The key that really made the signature.
+    /// Returns the signer's fingerprint only if the signature is good.
     pub fn good_signer(self) -> Option<Fingerprint> {
         self.signer.filter(|_| self.check == Check::Good)
     }
 }
 
 impl Signature {
-    /// Checks it with what the certificate itself holds.
+    /// Verifies the signature using only the keys in the certificate.
     ///
-    /// A signer that is only named is `unknown-signer`, unless it is the subject.
+    /// If the signature only names its signer, and that is not the subject, the result is
+    /// [`Check::UnknownSigner`].
     pub fn verify(&self, subject: &Subject) -> Verdict {
         match (&self.signer, subject.keys()) {
             (Signer::Key(key), _) => self.verify_with(key),
@@ -48,7 +49,7 @@ impl Signature {
         }
     }
 
-    /// Checks it with a key that bears the signer's name.
+    /// Verifies the signature with `key`, which the caller has looked up by the signer's name.
     pub fn verify_with(&self, key: &PublicKey) -> Verdict {
         let is_valid = self.scheme.map(|scheme| match &self.message {
             Message::Whole(message) => scheme.verifies(key, message, &self.value),

@@ -1,6 +1,6 @@
 //! The length-prefixed strings and big-endian numbers of RFC 4251.
 //!
-//! OpenSSH's keys use them, and so do SSHSIG, which BCR borrows, and this crate's own messages.
+//! They are used by OpenSSH keys, by SSHSIG (also in BCR) and by this crate's own messages.
 
 use crate::error::{OrDamaged, Result, require};
 
@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
         str::from_utf8(self.string()?).or_damaged("some of its text is not UTF-8")
     }
 
-    /// Every string that is left.
+    /// Reads all remaining strings.
     pub(crate) fn strings(mut self) -> Result<Vec<&'a [u8]>> {
         let mut strings = Vec::new();
         while !self.rest.is_empty() {
@@ -58,7 +58,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Each part after its length, in a buffer that never has to grow.
+/// Encodes length-prefixed strings. The buffer is never reallocated, so no secret is left behind.
 pub(crate) fn strings(parts: &[&[u8]]) -> Vec<u8> {
     let mut out = Vec::with_capacity(parts.iter().map(|part| part.len() + 4).sum());
     for part in parts {

@@ -1,4 +1,4 @@
-//! The text between a BEGIN and an END line.
+//! Decodes the text between a BEGIN and an END line.
 
 use zeroize::Zeroizing;
 
@@ -11,10 +11,10 @@ use crate::limits::Limit;
 use crate::model::{Item, Signatures};
 use crate::syntax::{Body, Parsed, Repair, is_quoting, prefix_at, unquote, without_any_quote};
 
-/// How many words of a header may be left where its line was wrapped or joined.
+/// The most words of an armor header that may precede the data after lines were wrapped or joined.
 const MAX_HEADER_WORDS: usize = 8;
 
-/// No word of a header is this long, and every full line of base64 is.
+/// A word of this length is a full line of base64. Words in headers are shorter.
 const FULL_LINE: usize = 60;
 
 type Decoding = Result<(Vec<Item>, Vec<Repair>)>;
@@ -36,14 +36,14 @@ pub(super) fn read(
         inside = inside.strip_suffix("- ").unwrap_or(inside);
         repairs.push(Repair::DashEscaping);
     }
-    // A selection often starts at the dashes, so that only the first line has lost its quoting.
+    // Copied text often starts at the dashes, so the first line may lack the quote prefix.
     let mut prefixes = vec![first];
     prefixes.extend((last != first && is_quoting(last)).then_some(last));
     let attempts = prefixes.into_iter().map(|prefix| {
         let (items, mut repairs) = match body {
             Body::Base64(decode) => {
                 let decode = |bytes: &[u8]| decode(bytes, signatures);
-                // The dash may be part of the quoting, and then every line has it.
+                // The dash may belong to the quote prefix instead, in which case every line has it.
                 base64(inside, prefix, decode).or_else(|error| match dash_escaped {
                     true => base64(between, &format!("{prefix}- "), decode).map_err(|_| error),
                     false => Err(error),
@@ -63,7 +63,7 @@ pub(super) fn read(
     }
 }
 
-/// The first attempt that succeeded, unless another gave other keys.
+/// Returns the first successful attempt, or an error if two attempts gave different keys.
 fn unambiguous(attempts: impl Iterator<Item = Decoding>) -> Decoding {
     let keys = |items: &[Item]| items.iter().map(identity::of_keys).collect::<Vec<_>>();
     let mut best: Decoding = Err(Error::damaged("it is empty"));
@@ -100,7 +100,7 @@ fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>
     let last = if first == 0 { 0 } else { before_data.min(first + MAX_HEADER_WORDS) };
     let attempt =
         |from: usize| decode(&armor::from_base64(&Zeroizing::new(words[from..].concat()))?);
-    // With every line break gone, the end of the last header sticks to the data.
+    // If all line breaks were removed, the end of the last header is attached to the data.
     let split_from_header = || {
         let word = words.last().filter(|_| first > 0 && !inside.contains('\n'))?;
         let data = &word[word.trim_end_matches(armor::is_base64).len()..];
@@ -121,9 +121,9 @@ fn base64(inside: &str, prefix: &str, decode: impl Fn(&[u8]) -> Result<Vec<Item>
     Ok((items, repair.into_iter().collect()))
 }
 
-/// The lines without exactly their prefix, and without what is left of the markers' own lines.
+/// Removes `prefix` from each line, and drops the remains of the BEGIN and END lines.
 fn unquoted(inside: &str, prefix: &str, dash_escaped: bool) -> Result<Zeroizing<String>> {
-    // Quoting and spacing may outweigh the certificate itself, but not without bound.
+    // Quoting and spacing may make the text up to eight times as large as the certificate.
     Limit::Certificate.check(inside.len() / 8)?;
     let quoted = !prefix.trim().is_empty() && is_quoting(prefix);
     let split = (quoted && !inside.contains('\n'))
@@ -171,7 +171,7 @@ fn lines(
     }
 }
 
-/// Without blank lines and spaces at the ends, but for those that start a continued line.
+/// Removes blank lines and trims the others. A continuation line keeps its leading spaces.
 fn trim_lines(text: &str) -> Zeroizing<String> {
     let mut trimmed = Zeroizing::new(String::with_capacity(text.len()));
     for line in text.split('\n').map(str::trim_end).filter(|line| !line.is_empty()) {

@@ -1,4 +1,4 @@
-//! The readings of one text through several views, compared anchor by anchor.
+//! Chooses the best result at each anchor among the differently repaired versions of a text.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
@@ -11,11 +11,11 @@ use crate::syntax::{Decoded, Repair};
 pub(super) const AMBIGUOUS: &str =
     "it can be read in two ways that give different keys; ask for it as an attachment";
 
-/// Keyed by where the anchor stands in the untouched text.
+/// The best outcome so far for each anchor, keyed by its offset in the original text.
 #[derive(Default)]
 pub(super) struct Candidates {
     slots: BTreeMap<usize, BestOutcome>,
-    /// Shared by the slots that failed alike, of which hostile input makes millions.
+    /// Consecutive equal failures share one allocation, since hostile input can cause millions.
     last_rejection: Option<Rc<Rejection>>,
     hasher: RandomState,
 }
@@ -36,13 +36,13 @@ pub(super) struct Candidate {
     pub(super) text: (usize, u64),
 }
 
-/// How likely a view is to be what the sender wrote.
+/// How likely it is that a repaired text is what the sender wrote.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Confidence {
-    /// Quoted-printable was undone where the text does not bear that out.
+    /// Quoted-printable was decoded, but the text does not look like quoted-printable.
     Low,
     Medium,
-    /// The text shows that it is in this view's encodings: so many of them.
+    /// The text is clearly in this number of the encodings that were decoded.
     High(u8),
 }
 
@@ -58,12 +58,12 @@ impl Candidates {
         (text.len(), self.hasher.hash_one(text))
     }
 
-    /// Where the reading at `at` ends in the untouched text, if there is a good one.
+    /// Returns where the candidate at `at` ends in the original text, if one was parsed.
     pub(super) fn parsed_until(&self, at: usize) -> Option<usize> {
         self.slots.get(&at).filter(|slot| slot.outcome.is_ok()).map(|slot| slot.end)
     }
 
-    /// The length of the reading at `at`, if `rest` starts with the very text that it read.
+    /// Returns the length of the candidate at `at`, if `rest` starts with the same text.
     pub(super) fn identical_len(&self, at: usize, rest: &str) -> Option<usize> {
         let read = self.slots.get(&at)?.outcome.as_ref().ok()?;
         (self.len_and_hash(rest.get(..read.text.0)?) == read.text).then_some(read.text.0)
@@ -81,7 +81,8 @@ impl Candidates {
                     is_other_format: false,
                 }))
             }
-            // Moving line breaks guesses at the text, so a reading that needs none is better.
+            // Moving line breaks involves guessing, so a candidate without that repair is
+            // preferred.
             Some(Ok(old))
                 if old.confidence == new.confidence
                     && (!old.moved_lines() || new.moved_lines()) =>
@@ -112,7 +113,7 @@ impl Candidates {
         self.slots.insert(at, BestOutcome { end, outcome: Err(rejection) });
     }
 
-    /// The outcomes in order, without those that are only a piece of an earlier one.
+    /// Returns the outcomes in order, except those that lie inside an earlier one.
     pub(super) fn into_outcomes(self) -> impl Iterator<Item = (usize, Outcome)> {
         let (mut read_until, mut reported_until) = (0, 0);
         self.slots.into_iter().filter_map(move |(at, BestOutcome { end, outcome })| {
@@ -120,7 +121,7 @@ impl Candidates {
                 return None;
             }
             reported_until = reported_until.max(end);
-            // A piece of something too large is not that thing.
+            // Anchors inside an oversized item must not be reported as items of their own.
             if outcome
                 .as_ref()
                 .err()

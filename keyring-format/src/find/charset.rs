@@ -1,4 +1,4 @@
-//! Bytes as text, in whatever encoding an editor saved them.
+//! Detects the character encoding of a file and decodes it.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::syntax::Repair;
 
-/// Enough of a file to tell its encoding by.
+/// The number of leading bytes that are used to detect the encoding.
 const SAMPLE: usize = 512;
 
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
@@ -22,7 +22,7 @@ pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Repair>) {
     if let Ok(text) = str::from_utf8(bytes) {
         return (text.into(), None);
     }
-    // A mail often mixes the two, so whatever is good UTF-8 stays that.
+    // A mail often mixes UTF-8 and Windows-1252, so valid UTF-8 sequences are kept.
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
@@ -34,14 +34,14 @@ pub(super) fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
 }
 
-/// Whether the start of `bytes` is free of the control bytes that binary forms are full of.
+/// Returns whether the start of `bytes` has none of the control bytes typical of binary formats.
 pub(super) fn could_be_text(bytes: &[u8]) -> bool {
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     width(sample).is_some()
         || sample.iter().all(|byte| *byte >= b' ' || b"\t\n\r\x0c\x1a\x1b".contains(byte))
 }
 
-/// The text, if it is UTF-16 or UTF-32.
+/// Decodes `bytes` if they are UTF-16 or UTF-32.
 pub(super) fn wide(bytes: &[u8]) -> Option<String> {
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter();
@@ -69,7 +69,7 @@ enum Wide {
 }
 
 fn width(sample: &[u8]) -> Option<Wide> {
-    // Without a mark, mostly Latin text shows by where its zero bytes stand.
+    // Without a byte-order mark, the positions of zero bytes reveal the encoding of Latin text.
     let mostly = |pattern: &[bool]| {
         let units = sample.chunks_exact(pattern.len());
         let count = units.len();
@@ -91,7 +91,7 @@ fn width(sample: &[u8]) -> Option<Wide> {
     }
 }
 
-/// `text` with LF for every line end, CR CR LF from a twice converted file included.
+/// Converts every line ending to LF, including the CR CR LF of a file that was converted twice.
 pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     if !text.contains('\r') {
         return text.into();

@@ -1,4 +1,4 @@
-//! Collects what the search turns up, and makes the answer of it.
+//! Collects items and failures during a search, removes duplicates and builds the result.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,7 +9,7 @@ use crate::limits::Limit;
 use crate::model::{Item, Signatures};
 use crate::syntax::{Decoded, Fragment, Repair};
 
-/// More than a person reads; the rest are counted.
+/// Failures beyond this number are only counted.
 const MAX_FAILURES: usize = 20;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub(super) struct Collector {
     seen: HashSet<Identity>,
     failures: Vec<Failure>,
     more_failures: usize,
-    /// Worth saying only if there is nothing else to say.
+    /// A failure that is reported only if there are no items and no other failures.
     fallback_failure: Option<Failure>,
 }
 
@@ -82,7 +82,8 @@ impl Collector {
         self.fallback_failure = self.fallback_failure.take().or(other.fallback_failure);
     }
 
-    /// Takes the fullest of several versions of one message, unless they contradict each other.
+    /// Merges the `multipart/alternative` part with the most items. Fails if another has other
+    /// keys.
     pub(super) fn merge_alternatives(&mut self, mut versions: Vec<Self>, place: &Place) {
         let rank = |version: &Self| {
             (version.entries.len(), version.has_items() == version.failures.is_empty())
@@ -141,7 +142,7 @@ impl Collector {
         })
     }
 
-    /// Puts each whole where its first part stood.
+    /// Reassembles each multi-part item and puts it at the position of its first part.
     fn join_parts(&mut self, signatures: Signatures) {
         let mut groups: HashMap<_, Vec<_>> = HashMap::new();
         for entry in &self.entries {

@@ -1,4 +1,4 @@
-//! Base64 bodies whose headers stand in running text, as in a digest or a pasted message source.
+//! Finds base64 MIME bodies inside plain text, such as a digest or a pasted message source.
 
 use memchr::memmem;
 use zeroize::Zeroizing;
@@ -8,10 +8,10 @@ use crate::syntax::{head, prefix_at, tail, without_any_quote};
 
 const HEADER: &str = "content-transfer-encoding:";
 
-/// Room for the headers that may follow, such as a long file name.
+/// The bytes allowed for the remaining headers, which may include a long file name.
 const LATER_HEADERS: usize = 2048;
 
-/// Each body that decodes, with the offset of its header.
+/// Returns each body that decodes, with the offset of its header.
 pub(super) fn bodies(text: &str) -> impl Iterator<Item = (usize, Zeroizing<Vec<u8>>)> {
     const ANCHOR: &str = "ncoding:";
     let mut searched = 0;
@@ -29,7 +29,7 @@ pub(super) fn bodies(text: &str) -> impl Iterator<Item = (usize, Zeroizing<Vec<u
     })
 }
 
-/// What follows the headers that `text` starts with, and how much of `text` was looked at.
+/// Decodes the body after the headers at the start of `text`. Also returns the bytes examined.
 fn body(text: &str, prefix: &str) -> (Option<Zeroizing<Vec<u8>>>, usize) {
     let mut len = 0;
     let mut lines = text.split_inclusive('\n').map(|line| {

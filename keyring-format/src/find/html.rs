@@ -1,4 +1,4 @@
-//! HTML as the text that a mail reader would show, line for line.
+//! Converts HTML to the lines of text that a mail reader would show.
 
 use memchr::memmem;
 
@@ -27,7 +27,7 @@ const BLOCK_ELEMENTS: [&str; 15] = [
 /// Elements whose content is not shown.
 const HIDDEN_ELEMENTS: [&str; 3] = ["style", "script", "title"];
 
-/// Whether there are tags that Z85 and addresses in angle brackets do not spell by chance.
+/// Returns whether `text` has HTML tags that Z85 or a mail address would not contain by chance.
 pub(super) fn is_html(text: &str) -> bool {
     let tags = [
         "<br>", "<br/>", "<br />", "<br ", "<BR>", "</div>", "</p>", "</P>", "</pre>", "</span>",
@@ -68,7 +68,7 @@ pub(super) fn strip(text: &str) -> Option<RepairedText> {
     rewriter.finish()
 }
 
-/// The name of the tag that `text` starts with, and the tag's length.
+/// Returns the name and the length of the tag at the start of `text`.
 fn tag(text: &str) -> Option<(String, usize)> {
     let inside = text[1..].strip_prefix(['/', '!', '?']).unwrap_or(&text[1..]);
     let (name, after) =
@@ -88,7 +88,7 @@ fn closing(text: &str, name: &str) -> Option<usize> {
     })
 }
 
-/// Whether the last line of `text` has a tag that closes or breaks it.
+/// Returns whether one of the last two lines of `text` has a closing or line-breaking tag.
 pub(super) fn ends_in_markup(text: &str) -> bool {
     text.trim_end().rsplit('\n').filter(|line| !line.is_empty()).take(2).any(is_html)
 }

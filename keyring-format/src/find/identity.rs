@@ -1,11 +1,11 @@
-//! When two items are the same. These values are only compared, never kept or shown.
+//! Hashes that tell whether two items are the same. They are never stored or shown.
 
 use crate::digest;
 use crate::model::{Item, Subject};
 
 pub(super) type Identity = [u8; 16];
 
-/// Equal for two readings of one item that differ only in text.
+/// Hashes only the keys of an item, so that names and comments are ignored.
 pub(super) fn of_keys(item: &Item) -> Identity {
     match item {
         Item::Certificate(certificate) => digest::of_parts(
@@ -16,14 +16,14 @@ pub(super) fn of_keys(item: &Item) -> Identity {
             "secret",
             &secret.keys.iter().map(|key| key.expose()).collect::<Vec<_>>(),
         ),
-        // Their keys cannot be seen yet, and decrypting will show any damage.
+        // The keys are encrypted and cannot be compared. Decryption will detect any damage.
         Item::Locked(locked) => digest::of_parts("locked", &[locked.format.name().as_bytes()]),
         Item::Sealed(sealed) => digest::of_parts("sealed", &[sealed.format.name().as_bytes()]),
         _ => of_whole(item),
     }
 }
 
-/// Equal for two copies of one item.
+/// Hashes the whole item, so that only exact duplicates are equal.
 pub(super) fn of_whole(item: &Item) -> Identity {
     let format = |subject: &Subject| subject.format.name();
     match item {

@@ -1,8 +1,8 @@
-//! BEGIN and END lines, with whatever dashes and spaces they were left.
+//! Recognises BEGIN and END lines, even if their dashes or spaces were changed.
 
 use crate::syntax::{head, tail};
 
-/// The longest label, wrapped once and quoted.
+/// This allows for the longest label after it was wrapped once and quoted.
 const MAX_LABEL_LEN: usize = 120;
 
 const DASHES: usize = 5;
@@ -16,15 +16,15 @@ pub(super) enum Edge {
 pub(super) struct Marker {
     pub(super) edge: Edge,
     pub(super) label: String,
-    /// From its first dash to its last.
+    /// The offset of the first dash. `end` is the offset after the last dash.
     pub(super) start: usize,
     pub(super) end: usize,
-    /// Whether it is not spelled as RFC 7468 has it.
+    /// Whether the line differs from the form in RFC 7468.
     pub(super) repaired: bool,
 }
 
 impl Marker {
-    /// The marker whose word, BEGIN or END, stands at `at`.
+    /// Parses the marker whose BEGIN or END keyword starts at `at`.
     pub(super) fn at(text: &str, at: usize) -> Option<Self> {
         let (edge, word) = if text[at..].starts_with("BEGIN") {
             (Edge::Begin, "BEGIN")
@@ -56,7 +56,7 @@ impl Marker {
     }
 }
 
-/// The bytes in a row of dashes. It stops at five, since Z85 beside it may hold more.
+/// Returns the length in bytes of up to five dashes. Further dashes may belong to adjacent Z85.
 fn dashes(characters: impl Iterator<Item = char>) -> Option<usize> {
     let is_dash = |c: &char| {
         matches!(

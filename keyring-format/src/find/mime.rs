@@ -1,6 +1,6 @@
-//! mbox and MIME. mail-parser reads the headers and decodes the bodies.
+//! Splits mbox files and MIME messages. mail-parser parses the headers and decodes the bodies.
 //!
-//! Its own tree of parts is not used: that has no bound on depth, and recurses when dropped.
+//! mail-parser's tree of parts is not used: its depth is unbounded and dropping it recurses.
 
 use std::borrow::Cow;
 
@@ -12,7 +12,7 @@ use memchr::memmem;
 
 use super::charset;
 
-/// More than mail servers pass on. mail-parser's time grows with the square of a header's length.
+/// Mail servers reject longer headers, and mail-parser takes quadratic time in their length.
 const MAX_HEADERS_LEN: usize = 256 << 10;
 
 /// A message or one of its parts.
@@ -28,14 +28,14 @@ pub(super) enum MimeContent<'a> {
     Text(String),
     Html(String),
     Attachment(&'a str, Cow<'a, [u8]>),
-    /// A picture, a sound or the mail's own signature.
+    /// An image, audio, video or the mail's own signature.
     Other,
 }
 
 type Parts<'a> = std::vec::IntoIter<&'a [u8]>;
 
 impl<'a> Entity<'a> {
-    /// `None` unless `bytes` start with headers that say how to read the body.
+    /// Returns `None` unless `bytes` start with a Content-Type or Content-Transfer-Encoding header.
     pub(super) fn message(bytes: &'a [u8]) -> Option<Self> {
         let entity = Self::part(bytes.trim_ascii_start());
         let headers = entity.headers.as_ref()?;
@@ -92,7 +92,7 @@ impl<'a> Entity<'a> {
         }
     }
 
-    /// A body that is not what its header says was decoded on the way, and is taken as it is.
+    /// Decodes the transfer encoding. If that fails, the body is assumed to be decoded already.
     fn decoded(&self) -> Cow<'a, [u8]> {
         let encoding = self
             .headers
@@ -112,7 +112,7 @@ impl<'a> Entity<'a> {
     fn text(&self) -> String {
         let bytes = self.decoded();
         let declared = self.parameter("charset").filter(|name| {
-            // A saved message keeps its header, but is often UTF-8 by then.
+            // A saved message has often been converted to UTF-8 while keeping its charset header.
             let seven_bit =
                 name.to_ascii_lowercase().contains("2022") || name.eq_ignore_ascii_case("utf-7");
             seven_bit || str::from_utf8(&bytes).is_err()
@@ -121,7 +121,7 @@ impl<'a> Entity<'a> {
         decoder.map_or_else(|| charset::decode_text(&bytes), |decode| decode(&bytes))
     }
 
-    /// Undoes RFC 3676, and writes each quoted line with `> ` in front.
+    /// Decodes `format=flowed` text (RFC 3676), and writes each quoted line with a `> ` prefix.
     fn unflowed(&self) -> String {
         let text = self.text();
         let deletes_space = self.is("delsp", "yes");
@@ -153,7 +153,7 @@ impl<'a> Entity<'a> {
     }
 }
 
-/// The messages of an mbox, without their `From ` lines.
+/// Returns the messages of an mbox, without their `From ` lines.
 pub(super) fn mailbox(bytes: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
     let after_from_line = |at: usize| {
         let start =
@@ -176,7 +176,7 @@ fn is_header(line: &[u8]) -> bool {
     name > 0 && line.get(name) == Some(&b':')
 }
 
-/// A mailing list adds its footer in plain text, even to a body in base64.
+/// Returns the base64 before the plain-text footer that a mailing list may have appended.
 fn before_footer(body: &[u8]) -> Option<&[u8]> {
     let is_base64 =
         |line: &&[u8]| line.trim_ascii().iter().all(|&byte| crate::armor::is_base64(byte.into()));
@@ -185,7 +185,7 @@ fn before_footer(body: &[u8]) -> Option<&[u8]> {
     (len >= 60).then(|| &body[..len])
 }
 
-/// The parts between the boundaries. A message that was cut off has no closing one.
+/// Splits a multipart body. The closing boundary may be missing if the message was truncated.
 fn parts<'a>(body: &'a [u8], boundary: &str) -> Vec<&'a [u8]> {
     let (mut parts, mut start, mut at) = (Vec::new(), None, 0);
     for end in memchr::memchr_iter(b'\n', body).map(|at| at + 1).chain([body.len()]) {

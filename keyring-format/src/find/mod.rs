@@ -1,7 +1,9 @@
 //! Finds every key, certificate and signature in a file, a mail or a paste.
 //!
-//! The steps, outermost first: a format's binary form, the character set, mbox and MIME, and
-//! then the text, which is read untouched and through each repair that changes it.
+//! The search tries each format's binary form, then decodes the character set, then splits mbox and
+//! MIME (`search`). Each resulting text is scanned as it is and after each repair (`passes`) for
+//! anchors, the fixed strings that start an item (`scanner`). The best result at each anchor is
+//! kept (`candidates`), and the items are gathered without duplicates (`collector`).
 
 mod block;
 mod candidates;
@@ -32,11 +34,11 @@ use crate::model::{Content, Item, Opened, Signatures};
 use crate::syntax::Repair;
 use crate::text::SafeText;
 
-/// All that an input holds. If everything is empty, nothing in it looked like a key.
+/// The result of [`find`]. If all fields are empty, nothing in the input looked like a key.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Finds {
-    /// The items, in order and once each.
+    /// The items in input order, without duplicates.
     pub found: Vec<Found>,
     /// The first 20 things that could not be read.
     pub failures: Vec<Failure>,
@@ -44,15 +46,15 @@ pub struct Finds {
     pub more_failures: usize,
 }
 
-/// An item, with where and how it was read.
+/// An item together with its position and the repairs that were needed to read it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Found {
     /// The item.
     pub item: Item,
-    /// Where it starts.
+    /// The position in the input where it starts.
     pub place: Place,
-    /// What had to be undone to read it.
+    /// The repairs that were applied to the text.
     pub repairs: Vec<Repair>,
 }
 
@@ -62,7 +64,7 @@ pub struct Found {
 pub struct Failure {
     /// What it looked like, such as `NOISE CERTIFICATE block`.
     pub what: SafeText,
-    /// Where it starts.
+    /// The position in the input where it starts.
     pub place: Place,
     /// Why it was refused.
     pub error: Error,
@@ -84,7 +86,7 @@ pub fn find_on_threads(input: &[u8], signatures: Signatures, _threads: NonZeroUs
 }
 
 impl Opened {
-    /// The items that were sealed, or that the message holds.
+    /// Finds the items in the decrypted content.
     pub fn find(&self, signatures: Signatures) -> Finds {
         match &self.content {
             Content::Message(text) => find(text.expose(), signatures),

@@ -1,4 +1,4 @@
-//! Reads every anchor of a text: untouched, and then through each repair that changes it.
+//! Scans a text in several passes: first unchanged, then after each repair that changes it.
 
 use std::cell::Cell;
 
@@ -8,7 +8,7 @@ use super::scanner::{Attempt, Scanner};
 use super::{html, repair};
 use crate::syntax::{Parsed, Repair, head};
 
-/// One text on its way through the views.
+/// The state shared by all passes over one text.
 struct Pass<'a> {
     scanner: &'a Scanner,
     source: &'a str,
@@ -17,11 +17,11 @@ struct Pass<'a> {
     candidates: Candidates,
 }
 
-/// The views that lead from the untouched text to the one being read.
+/// The repairs applied so far, in order, each with the text that it produced.
 type Repairs<'v> = [(Repair, &'v RepairedText)];
 
 impl Scanner {
-    /// What stands in `text`, in order, each with its offset.
+    /// Returns the items and failures in `text`, in order, each with its offset.
     pub(super) fn scan(
         &self,
         text: &str,
@@ -54,7 +54,7 @@ impl Pass<'_> {
         }
     }
 
-    /// Ticket systems escape text that was escaped already.
+    /// Decodes entities a second time, because ticket systems escape text that is already escaped.
     fn with_entities(&mut self, text: &str, stack: &Repairs<'_>) {
         self.with_typography(text, stack);
         if let Some(repaired) = repair::entities(text) {
@@ -129,7 +129,7 @@ impl Pass<'_> {
         {
             return Confidence::Low;
         }
-        // Markup that a reading ran into, or that ends its line, is no part of a name.
+        // A tag in or just after the item shows that the text is HTML and the tag is not a name.
         let near = self
             .source
             .get(range.start..)

@@ -1,9 +1,9 @@
-//! Where in an input something stands.
+//! Positions in an input.
 
 use std::fmt;
 use std::sync::Arc;
 
-/// Such as `line 12` or `message 3, attachment me.cert, line 2`. Empty for a whole binary file.
+/// A position such as `message 3, attachment me.cert, line 2`. It is empty for a binary file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Place {
     within: Option<Arc<str>>,
@@ -11,17 +11,17 @@ pub struct Place {
 }
 
 impl Place {
-    /// The line, counted from 1 in the innermost text.
+    /// Returns the line number, counted from 1 in the innermost text.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 
-    /// Whether it is the whole input.
+    /// Returns whether the place refers to the whole input.
     pub fn is_empty(&self) -> bool {
         self.within.is_none() && self.line.is_none()
     }
 
-    /// `step` must be safe to print.
+    /// Returns a place inside `container`, such as an attachment. Its name must be safe to print.
     pub(super) fn inside(&self, container: impl fmt::Display) -> Self {
         let within = self
             .within

@@ -1,11 +1,11 @@
-//! Undoes encodings that no header announces, and an editor's typography.
+//! Repairs for undeclared quoted-printable, HTML entities and typographic substitutions.
 
 use super::charset;
 use super::repaired::{RepairedText, Rewriter};
 use crate::syntax::{head, leading_prefix};
 use crate::text::is_invisible;
 
-/// `&CounterClockwiseContourIntegral;`
+/// The length of the longest entity, `&CounterClockwiseContourIntegral;`.
 const MAX_ENTITY_LEN: usize = 33;
 
 pub(super) fn quoted_printable(text: &str) -> Option<RepairedText> {
@@ -22,12 +22,12 @@ pub(super) fn quoted_printable(text: &str) -> Option<RepairedText> {
         {
             quoting = leading_prefix(&text[newline..start]);
         }
-        // Escapes are taken a run at a time, since one character may need several.
+        // Consecutive escapes are decoded together, since one character may need several.
         let (mut bytes, mut end) = (Vec::new(), start);
         while let Some((byte, len)) = escape(&text.as_bytes()[end..]) {
             bytes.extend(byte);
             end += len;
-            // A reply to a message's source quotes the continued lines too.
+            // In a quoted message source, the line after a soft break has a quote prefix too.
             if byte.is_none() && text[end..].starts_with(quoting) {
                 end += quoting.len();
             }
@@ -42,14 +42,14 @@ pub(super) fn quoted_printable(text: &str) -> Option<RepairedText> {
     rewriter.finish()
 }
 
-/// Whether every `=` is an upper-case escape or a soft break, and one is `=3D`.
+/// Returns whether every `=` is an upper-case escape or a soft break, and one is `=3D`.
 pub(super) fn is_quoted_printable(text: &[u8], range: std::ops::Range<usize>) -> bool {
     let signs =
         || memchr::memchr_iter(b'=', &text[range.clone()]).map(|at| &text[range.start + at..]);
     signs().all(|rest| escape(rest).is_some()) && signs().any(|rest| rest.starts_with(b"=3D"))
 }
 
-/// The byte that an escape stands for, none for a soft break, and its length.
+/// Returns the byte that an escape encodes (`None` for a soft break) and the escape's length.
 fn escape(text: &[u8]) -> Option<(Option<u8>, usize)> {
     let digit = |c: u8| b"0123456789ABCDEF".iter().position(|&digit| digit == c);
     let rest = text.strip_prefix(b"=")?;
@@ -69,7 +69,7 @@ pub(super) fn entities(text: &str) -> Option<RepairedText> {
     rewriter.finish()
 }
 
-/// Only an entity with its semicolon counts: Z85 has `&`, but no `;`.
+/// Decodes the entity at `at`. It must end in `;`, because Z85 contains `&` but never `;`.
 pub(super) fn replace_entity(rewriter: &mut Rewriter<'_>, text: &str, at: usize) {
     let rest = head(&text[at + 1..], MAX_ENTITY_LEN);
     let len = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '#');
@@ -101,7 +101,7 @@ pub(super) fn typography(text: &str) -> Option<RepairedText> {
     rewriter.finish()
 }
 
-/// The characters that are not ASCII, with their offsets. Most of a text has none.
+/// Returns the non-ASCII characters with their offsets, skipping ASCII in blocks for speed.
 fn non_ascii_chars(text: &str) -> impl Iterator<Item = (usize, char)> {
     const STRIDE: usize = 64;
     let strides = (0..).step_by(STRIDE).zip(text.as_bytes().chunks(STRIDE));

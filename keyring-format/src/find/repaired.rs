@@ -1,4 +1,4 @@
-//! A text with one kind of damage undone, which remembers where everything stood.
+//! A repaired copy of a text that can map its offsets back to the original.
 
 use std::ops::Range;
 
@@ -6,11 +6,11 @@ use zeroize::Zeroizing;
 
 pub(super) struct RepairedText {
     pub(super) text: Zeroizing<String>,
-    /// From each offset here on, the text runs in step with the source from the offset beside it.
+    /// For each replacement, the offset of its end in `text` and in the source.
     offsets: Vec<(u32, u32)>,
 }
 
-/// Builds a [`View`] from replacements, which must come in order.
+/// Builds a [`RepairedText`] from replacements, which must be made in order.
 pub(super) struct Rewriter<'a> {
     source: &'a str,
     repaired: RepairedText,
@@ -18,7 +18,7 @@ pub(super) struct Rewriter<'a> {
 }
 
 impl RepairedText {
-    /// Where the byte at `at` came from. Inside a replacement, that is somewhere in what it replaced.
+    /// Maps an offset to the source. An offset in a replacement maps into the replaced range.
     pub(super) fn source_offset(&self, at: usize) -> usize {
         let next = self.offsets.partition_point(|&(output, _)| output as usize <= at);
         let (output, source) = next.checked_sub(1).map_or((0, 0), |index| self.offsets[index]);
@@ -36,12 +36,12 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Where the last replacement ended in the source.
+    /// Returns the source offset at which the last replacement ended.
     pub(super) fn position(&self) -> usize {
         self.copied
     }
 
-    /// Whether what stands before `at` ends a line, once the replacements are made.
+    /// Returns whether the source offset `at` starts a line in the repaired text.
     pub(super) fn starts_line(&self, at: usize) -> bool {
         let before =
             if at > self.copied { &self.source[self.copied..at] } else { &self.repaired.text };
@@ -58,7 +58,7 @@ impl<'a> Rewriter<'a> {
         self.repaired.offsets.push((self.repaired.text.len() as u32, range.end as u32));
     }
 
-    /// `None` if nothing was replaced.
+    /// Returns the repaired text, or `None` if nothing was replaced.
     pub(super) fn finish(mut self) -> Option<RepairedText> {
         self.repaired.offsets.first()?;
         self.repaired.text.push_str(&self.source[self.copied..]);

@@ -1,4 +1,4 @@
-//! The anchors of every form, and the attempt to read what stands at one.
+//! Finds the anchors of every format in a text, and tries to parse an item at each.
 
 use std::cell::Cell;
 
@@ -24,14 +24,14 @@ enum Anchor {
     OtherFormat(&'static Inline),
 }
 
-/// An anchor's offset in a text, and its index among the scanner's.
+/// An anchor's offset in a text, and its index in the scanner's list of anchors.
 pub(super) type Hit = (u32, u32);
 
 pub(super) struct Attempt {
-    /// What to call it in a message.
+    /// The item's name in error messages.
     pub(super) what: String,
     pub(super) parsed: Parsed,
-    /// Whether it is of another family.
+    /// Whether the item is in an unsupported format, such as OpenPGP.
     pub(super) is_other_format: bool,
 }
 
@@ -62,7 +62,7 @@ impl Scanner {
         hits
     }
 
-    /// Reads at the first of `hits`. `None` if that turns out to be ordinary text.
+    /// Parses the item at the first of `hits`. Returns `None` if it is ordinary text.
     pub(super) fn attempt(
         &self,
         text: &str,
@@ -86,7 +86,7 @@ impl Scanner {
         inline: &Inline,
         budget: &Cell<usize>,
     ) -> Option<Parsed> {
-        // A word may hold an anchor every few bytes, and each would read on to the word's end.
+        // A long word can contain many anchors. Scanning to its end from each would be quadratic.
         if budget.get() == 0 && text[..at].ends_with(|c: char| !c.is_whitespace()) {
             return None;
         }
@@ -101,7 +101,7 @@ impl Scanner {
         Some(parsed)
     }
 
-    /// What a marker starts.
+    /// Parses the block that starts at the marker at `at`.
     fn block(&self, text: &str, at: usize, later: &[Hit]) -> Option<Attempt> {
         let marker = Marker::at(text, at)?;
         let block = self.blocks.iter().find(|block| block.label == marker.label);
@@ -144,7 +144,7 @@ impl Scanner {
     }
 }
 
-/// How much of `rest` belongs to a block without an end: its headers and one paragraph.
+/// Returns the length of a block that has no END line: its headers and one paragraph.
 fn body_len(rest: &str) -> usize {
     let mut gaps = rest.match_indices("\n\n").map(|(at, _)| at);
     let first = gaps.next().unwrap_or(rest.len());

@@ -1,4 +1,4 @@
-//! The outer steps: from a file's bytes to the texts in it.
+//! Splits an input into binary items, messages, attachments and texts.
 
 use std::cell::Cell;
 
@@ -23,7 +23,7 @@ pub(super) struct Search {
     budget: Cell<usize>,
 }
 
-/// Where the search stands.
+/// Where the data being searched came from, and how it has been decoded so far.
 #[derive(Clone, Default)]
 struct Origin {
     place: Place,
@@ -52,7 +52,7 @@ impl Search {
             Some((_, Ok(items))) => {
                 return collector.add(Decoded::Items(items), &origin.place, origin.repairs.clone());
             }
-            // Text may start as a binary form does: a line feed is a protobuf tag.
+            // Text can start like a binary form. For example, a line feed is a valid protobuf tag.
             Some((format, Err(error))) if !charset::could_be_text(bytes) => {
                 return collector.fail(&format!("{format} file"), &origin.place, error);
             }
@@ -71,7 +71,7 @@ impl Search {
         }
     }
 
-    /// What the first format that can read `bytes` makes of them, or else the first that tried.
+    /// Returns the first format that decodes `bytes`, or else the first that recognised them.
     fn binary(&self, bytes: &[u8]) -> Option<(Format, Result<Vec<Item>>)> {
         let tried = Format::ALL.iter().filter_map(|&format| {
             Some((format, format.codec().read_binary(bytes, self.signatures)?))
@@ -178,7 +178,7 @@ impl Search {
         self.file(bytes, &Origin { depth: origin.depth + 1, attached: true, ..inside }, collector);
     }
 
-    /// Reads a text that is one long word: hexadecimal, or any file in base64.
+    /// Reads a text that consists only of hexadecimal digits, or of a base64-encoded file.
     fn without_anchors(&self, text: &str, origin: &Origin) -> Option<Collector> {
         let mut collector = Collector::default();
         if let Some(error) = unsupported::bare_hex(text) {
@@ -195,7 +195,7 @@ impl Search {
         ))
         .ok()?;
         self.file(&bytes, &origin.after(Some(Repair::Base64)), &mut collector);
-        // A few words are base64 by chance, and what they decode to is no damaged key.
+        // Short words can be valid base64 by chance, so their decoding errors are not reported.
         let looks_intended = text.split_whitespace().next().is_some_and(|word| word.len() >= 40);
         (collector.has_items() || (looks_intended && collector.has_anything())).then_some(collector)
     }

@@ -1,4 +1,4 @@
-//! Keys of other families: each is named, with a tool that reads it.
+//! Recognises keys in unsupported formats, so that the error can name a tool that reads them.
 
 use crate::error::Error;
 use crate::syntax::{Inline, Parsed, Position, head};
@@ -12,14 +12,14 @@ const OPENPGP: &str = "it is OpenPGP, which gpg or sq can read";
 const X509: &str = "it is X.509 or PKCS, which openssl can read";
 const AGE: &str = "it is for age, which age or rage can read";
 
-/// Why a block with this label is not read. `None` for one to pass over, such as a mail's signature.
+/// Returns the error for a block with this label, or `None` to skip it (a mail's PGP signature).
 pub(super) fn block(label: &str) -> Option<Error> {
     let family = label.split(' ').next().unwrap_or_default();
     let cause = match family {
         "PGP" if label.contains("SIGN") => return None,
         "PGP" => OPENPGP,
         "AGE" => AGE,
-        // Its base64 is a plain SSH key, and is found as one.
+        // Its base64 is an ordinary SSH key, which the SSH format finds.
         "SSH2" if label == "SSH2 PUBLIC KEY" => return None,
         "SSH2" => "it is an ssh.com key, which ssh-keygen -i can convert",
         "NOISE" | "NDN" | "ZEROMQ" | "OPENSSH" => "no format has a block with this label",

@@ -13,12 +13,12 @@ impl Certificate {
         format.codec().load(bytes)
     }
 
-    /// Writes it for others. `now` tells a current signature from an ended one.
+    /// Exports the certificate. `now` is used to prefer current signatures to expired ones.
     pub fn export(&self, encoding: Encoding, now: Time) -> Result<Vec<u8>> {
         self.export_with(&[], encoding, now)
     }
 
-    /// Writes it, and after it the certificates of its signers.
+    /// Exports the certificate followed by the certificates of its signers.
     pub fn export_with(&self, signers: &[Self], encoding: Encoding, now: Time) -> Result<Vec<u8>> {
         let format = self.subject.format;
         format.require(encoding)?;
@@ -27,7 +27,7 @@ impl Certificate {
         }
         let mut chain = vec![self.clone()];
         chain.extend(signers.iter().filter(|signer| signer.subject.format == format).cloned());
-        // Any other order would tell in which order the signatures arrived.
+        // Sorting hides the order in which the signatures arrived.
         for certificate in &mut chain {
             certificate.signatures.sort_by(|a, b| (&a.value, a.id).cmp(&(&b.value, b.id)));
         }

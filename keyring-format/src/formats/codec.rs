@@ -1,4 +1,4 @@
-//! What each format's folder provides. Nothing outside `formats` names a format's module.
+//! The traits that each format implements.
 
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretBytes, SecretKey};
@@ -10,16 +10,16 @@ use crate::random::Random;
 use crate::syntax::{Block, Inline};
 use crate::time::Time;
 
-/// One format. The provided methods are for formats without that feature.
+/// The operations of one format. The default methods suit a format that lacks the feature.
 pub(crate) trait Codec: Sync {
     fn format(&self) -> Format;
 
-    /// The forms that stand between BEGIN and END lines.
+    /// Returns the text forms that are enclosed in BEGIN and END lines.
     fn blocks(&self) -> &'static [Block] {
         &[]
     }
 
-    /// The forms that stand in running text.
+    /// Returns the text forms that appear within other text.
     fn inlines(&self) -> &'static [Inline] {
         &[]
     }
@@ -32,26 +32,26 @@ pub(crate) trait Codec: Sync {
     /// Reads what [`Codec::store`] wrote, or a signature as it was received.
     fn load(&self, bytes: &[u8]) -> Result<Certificate>;
 
-    /// The subject with one signature, as a keyring keeps it.
+    /// Encodes the subject with one signature, for storage in a keyring.
     fn store(&self, subject: &Subject, _signature: &Signature) -> Result<Vec<u8>> {
         Ok(subject.encoding.clone())
     }
 
-    /// The encodings of [`Codec::export`], but for base64, which follows from binary.
+    /// Returns the encodings that [`Codec::export`] writes. Base64 is derived from the binary one.
     fn encodings(&self) -> &'static [Encoding];
 
-    /// Writes a certificate and then its signers', each with its signatures in order of value.
+    /// Writes a certificate followed by its signers' certificates. Signatures arrive sorted.
     fn export(&self, chain: &[Certificate], encoding: Encoding, now: Time) -> Result<Vec<u8>>;
 
-    /// `held` with the text that it lacks taken from `other`, if there is any.
+    /// Returns `stored` with its missing text copied from `other`, or `None` if nothing is added.
     fn fill(&self, _held: &Subject, _other: &Subject) -> Option<Subject> {
         None
     }
 
-    /// The keys that can be generated, and how many of the first make the default.
+    /// Returns the keys that can be generated, and how many of the first are the default.
     fn key_specs(&self) -> (&'static [KeySpec], usize);
 
-    /// The keys out of `keys` that one subject of this format can hold.
+    /// Selects the keys that one subject of this format can hold.
     fn fitting<'k>(&self, keys: &'k [PublicKey]) -> Vec<&'k PublicKey> {
         let offered = |key: &&PublicKey| {
             self.key_specs().0.iter().any(|spec| spec.algorithm() == *key.algorithm())
@@ -59,22 +59,22 @@ pub(crate) trait Codec: Sync {
         keys.iter().filter(offered).take(1).collect()
     }
 
-    /// A new subject of keys that are [`Codec::fitting`].
+    /// Creates a subject from keys that [`Codec::fitting`] selected.
     fn subject(&self, profile: &Profile, keys: &[PublicKey]) -> Result<Subject>;
 
-    /// The unencrypted form of a subject's secret keys, which [`Codec::load_secret`] reads.
+    /// Encodes a subject's secret keys without encryption, for [`Codec::load_secret`].
     fn store_secret(&self, subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes>;
 
     fn load_secret(&self, bytes: &[u8]) -> Result<Secret>;
 
     fn export_secret(&self, request: SecretExport<'_>, random: Random<'_>) -> Result<SecretBytes>;
 
-    /// The format's signatures on subjects, if it has any.
+    /// Returns the certifier, if the format has signatures on subjects.
     fn certifier(&self) -> Option<&'static dyn Certifier> {
         None
     }
 
-    /// A detached signature, as text.
+    /// Creates a detached signature, as text.
     fn sign_file(
         &self,
         _key: &SecretKey,
@@ -92,26 +92,26 @@ pub(crate) trait Codec: Sync {
 
 /// A format in which one key signs another's subject.
 pub(crate) trait Certifier: Sync {
-    /// The key of `signer` that certifies.
+    /// Returns the key with which `signer` certifies.
     fn signing_key<'s>(&self, signer: &'s Subject) -> Option<&'s PublicKey> {
         signer.keys().first()
     }
 
-    /// The subject with a new signature, in the form that [`Codec::load`] reads.
+    /// Returns the subject with a new signature, in the form that [`Codec::load`] reads.
     fn certify(&self, request: Certification<'_>, random: Random<'_>) -> Result<Vec<u8>>;
 
-    /// The subject with `signature` less all that is unsigned, in the same form.
+    /// Returns the subject with `signature` but without its unsigned data, in the same form.
     fn scrub(&self, subject: &Subject, signature: &Signature) -> Result<Vec<u8>>;
 
     /// Splits a signature as it was received into its fields.
     fn fields(&self, signature: &Signature) -> Result<Vec<Field>>;
 
-    /// Whether a subject whose signatures all fail is still a certificate.
+    /// Returns whether a subject is still a certificate when none of its signatures is good.
     fn signature_is_optional(&self) -> bool {
         false
     }
 
-    /// Whether a new key signs itself, because no tool reads it otherwise.
+    /// Returns whether a new key needs a self-signature for other tools to read it.
     fn self_signs(&self) -> bool {
         false
     }
@@ -126,7 +126,7 @@ pub(crate) struct Certification<'a> {
 
 pub(crate) struct SecretExport<'a> {
     pub(crate) secret: &'a Secret,
-    /// The public side as the keyring holds it, for forms that carry a certificate.
+    /// The stored certificate, for secret forms that include one.
     pub(crate) public: &'a Certificate,
     pub(crate) encoding: Encoding,
     pub(crate) protection: Protection<'a>,

@@ -10,7 +10,7 @@ use crate::random::Random;
 use crate::time::Time;
 
 impl Secret {
-    /// Generates keys and a subject for them. No `specs` means the format's default.
+    /// Generates keys and a subject for them. Empty `specs` select the format's default keys.
     pub fn generate(
         format: Format,
         profile: &Profile,
@@ -21,7 +21,7 @@ impl Secret {
         let specs = if specs.is_empty() { format.default_key_specs() } else { specs };
         let mut keys = Vec::new();
         for spec in specs {
-            // A bare `rsa` is the first size that the format lists.
+            // `rsa` without a size selects the first size that the format lists.
             let offered = format
                 .key_specs()
                 .iter()
@@ -70,7 +70,7 @@ impl Secret {
         Ok(secret)
     }
 
-    /// Writes the secret out. `public` is the subject with the signatures that are held for it.
+    /// Exports the secret. `public` is its subject with the stored signatures.
     pub fn export(
         &self,
         public: &Certificate,

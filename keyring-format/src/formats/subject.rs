@@ -7,7 +7,7 @@ use crate::model::{Field, Format, Profile, Signature, Subject, Terms};
 use crate::random::Random;
 
 impl Subject {
-    /// A new subject of keys that are [`Format::fitting`].
+    /// Creates a subject from keys that [`Format::fitting`] selected.
     pub fn new(format: Format, profile: &Profile, keys: &[PublicKey]) -> Result<Self> {
         if keys.is_empty() || format.fitting(keys).len() != keys.len() {
             let names: Vec<_> = keys.iter().map(|key| key.algorithm().to_string()).collect();
@@ -18,7 +18,7 @@ impl Subject {
         format.codec().subject(profile, keys)
     }
 
-    /// The subject with at most one signature, in its canonical native encoding.
+    /// Encodes the subject with at most one signature, in the format's canonical encoding.
     pub fn to_stored(&self, signature: Option<&Signature>) -> Result<Vec<u8>> {
         match signature {
             Some(signature) => self.format.codec().store(self, signature),
@@ -26,17 +26,17 @@ impl Subject {
         }
     }
 
-    /// This subject with the text that it lacks taken from another copy of it, if there is any.
+    /// Copies missing text from another copy of this subject. Returns `None` if nothing is added.
     pub fn filled_from(&self, other: &Self) -> Option<Self> {
         (self.id == other.id).then(|| self.format.codec().fill(self, other)).flatten()
     }
 
-    /// The key with which this subject signs others.
+    /// Returns the key with which this subject signs others.
     pub fn signing_key(&self) -> Option<&PublicKey> {
         self.format.codec().certifier()?.signing_key(self)
     }
 
-    /// A new signature on this subject by `signer`, whose [`Subject::signing_key`] is `key`'s.
+    /// Signs this subject as `signer`. `key` is the secret of its [`Subject::signing_key`].
     pub fn certify(
         &self,
         signer: &Self,
@@ -65,12 +65,12 @@ impl Subject {
 }
 
 impl Signature {
-    /// The same signature without anything unsigned that came with it.
+    /// Returns the signature without any unsigned data.
     pub fn scrubbed(&self, subject: &Subject) -> Result<Self> {
         only_signature(self.format, &self.format.certifier()?.scrub(subject, self)?)
     }
 
-    /// [`Signature::as_received`], field by field.
+    /// Splits [`Signature::as_received`] into its fields.
     pub fn fields(&self) -> Result<Vec<Field>> {
         self.format.certifier()?.fields(self)
     }

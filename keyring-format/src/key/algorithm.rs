@@ -1,4 +1,4 @@
-//! The kinds of key, by the names that users and scripts see.
+//! Key algorithms, and the names that users and scripts see for them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -21,7 +21,7 @@ macro_rules! algorithms {
         impl Algorithm {
             const KNOWN: &[Self] = &[$(Self::$variant,)*];
 
-            /// The name. That of [`Algorithm::Other`] is foreign text: print with `Display`.
+            /// Returns the name. For [`Algorithm::Other`] it is untrusted, so print with `Display`.
             pub fn name(&self) -> &str {
                 match self {
                     $(Self::$variant => $name,)*
@@ -48,18 +48,18 @@ algorithms! {
 }
 
 impl Algorithm {
-    /// Whether this crate can make and check signatures with such a key.
+    /// Returns whether this crate can make and verify signatures with this algorithm.
     pub fn signs(&self) -> bool {
         use Algorithm::*;
         matches!(self, Ed25519 | Ed448 | P256 | P384 | P521 | Secp256k1 | Bip340 | Rsa)
     }
 
-    /// Whether such a key serves only for Diffie-Hellman.
+    /// Returns whether the algorithm can be used only for Diffie-Hellman.
     pub(crate) fn is_agreement_only(&self) -> bool {
         matches!(self, Self::X25519 | Self::X448)
     }
 
-    /// The length of a secret that is a plain string of bytes.
+    /// Returns the length of the secret key, if it is a fixed-size byte string.
     pub(crate) fn secret_len(&self) -> Option<usize> {
         use Algorithm::*;
         Some(match self {
@@ -80,7 +80,7 @@ impl Algorithm {
 impl FromStr for Algorithm {
     type Err = Error;
 
-    /// Reads a name, or the spelling that Noise, BCR or OpenSSH has for it.
+    /// Parses an algorithm's name, including the names that Noise, BCR and OpenSSH use.
     fn from_str(text: &str) -> Result<Self> {
         let name = text.to_ascii_lowercase().replace('_', "-");
         let name = match name.as_str() {
@@ -107,7 +107,7 @@ impl fmt::Display for Algorithm {
     }
 }
 
-/// What to generate: an algorithm, and for RSA a size.
+/// The kind of key to generate: an algorithm and, for RSA, a size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KeySpec {

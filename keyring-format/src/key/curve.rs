@@ -60,7 +60,7 @@ impl Curve {
         }
     }
 
-    /// Bytes in a scalar or a coordinate.
+    /// Returns the size in bytes of a scalar or a coordinate.
     pub(crate) fn size(self) -> usize {
         match self {
             Self::P256 | Self::Secp256k1 => 32,
@@ -69,7 +69,7 @@ impl Curve {
         }
     }
 
-    /// The hash that is customary on this curve.
+    /// Returns the hash that is normally used with this curve.
     pub(crate) fn hash(self) -> Hash {
         match self {
             Self::P256 | Self::Secp256k1 => Hash::Sha256,
@@ -78,7 +78,7 @@ impl Curve {
         }
     }
 
-    /// `point` in the wanted form, if it lies on the curve.
+    /// Re-encodes `point` in the given form. Returns `None` if it is not on the curve.
     pub(crate) fn rewrite(self, point: &[u8], form: Point) -> Option<Vec<u8>> {
         // Tag 5, the "compact" form, is an extension that the crates would accept.
         matches!(point.first(), Some(2..=4)).then_some(())?;
@@ -112,7 +112,7 @@ impl Curve {
         })
     }
 
-    /// `r ‖ s` with the lower of the two values of `s`, which anyone can swap.
+    /// Normalises `r ‖ s` to the lower `s`, since anyone can replace `s` by its negation.
     pub(crate) fn low_s(self, fixed: &[u8]) -> Option<Vec<u8>> {
         on_curve!(self, c => Some(c::ecdsa::Signature::from_slice(fixed).ok()?.normalize_s().to_vec()))
     }
@@ -125,7 +125,7 @@ impl Curve {
         on_curve!(self, c => Some(c::ecdsa::Signature::from_slice(fixed).ok()?.to_der().as_bytes().to_vec()))
     }
 
-    /// The same number with leading zeros: the crates refuse SHA-256 on P-521 as too short.
+    /// Pads a digest with leading zeros, because the crates refuse SHA-256 on P-521 as too short.
     fn zero_padded(self, digest: &[u8]) -> Vec<u8> {
         let zeros = (self.size() / 2).saturating_sub(digest.len());
         [&vec![0; zeros], digest].concat()

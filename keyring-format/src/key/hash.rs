@@ -43,7 +43,7 @@ macro_rules! with_hash {
 }
 
 impl Hash {
-    /// The hash of `parts` laid end to end.
+    /// Hashes the concatenation of `parts`.
     pub(crate) fn of(self, parts: &[&[u8]]) -> Vec<u8> {
         with_hash!(self, H => parts.iter().fold(H::new(), H::chain_update).finalize().to_vec())
     }

@@ -1,4 +1,4 @@
-//! Passphrases, and the memory-hard derivation that foreign files ask for.
+//! Passphrases, and the scrypt key derivation that imported files use.
 
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
@@ -11,17 +11,17 @@ use crate::limits::Limit;
 pub struct Passphrase(Zeroizing<String>);
 
 impl Passphrase {
-    /// Whether it is the empty passphrase.
+    /// Returns whether the passphrase is empty.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Whether it starts or ends with white space, which is easy to miss in a file.
+    /// Returns whether it starts or ends with white space, which is easy to miss in a file.
     pub fn has_outer_space(&self) -> bool {
         self.0.trim().len() != self.0.len()
     }
 
-    /// Whether `other` is the same text, as when it is typed twice.
+    /// Returns whether `other` is the same text. Use it to confirm a passphrase typed twice.
     pub fn same_as(&self, other: &Self) -> bool {
         self.0 == other.0
     }
@@ -30,9 +30,9 @@ impl Passphrase {
         self.0.as_bytes()
     }
 
-    /// The NFKC form, which is the same from every keyboard.
+    /// Returns the NFKC form, which does not depend on the keyboard or input method.
     pub(crate) fn normalized(&self) -> Self {
-        // NFKC grows UTF-8 at most elevenfold; growing the string would leave a copy behind.
+        // NFKC expands UTF-8 at most elevenfold. Reallocating would leave a copy in memory.
         let mut text = Zeroizing::new(String::with_capacity(self.0.len() * 11));
         text.extend(self.0.nfkc());
         Self(text)
@@ -53,7 +53,7 @@ impl Passphrase {
         Ok(key)
     }
 
-    /// Refuses scrypt parameters that cost too much, before anyone is asked to type.
+    /// Checks scrypt parameters against the limit. Call it before asking for the passphrase.
     pub(crate) fn check_scrypt(log_n: u8, r: u8, p: u8) -> Result<()> {
         Limit::ScryptWork.check((u128::from(r) * u128::from(p)) << log_n.min(64))?;
         (log_n > 0 && r > 0 && p > 0)

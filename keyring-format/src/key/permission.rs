@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 pub enum Usage {
     /// Diffie-Hellman.
     Agreement = 1,
-    /// Proving who one is.
+    /// Authentication.
     Auth,
     /// Deriving other keys.
     Derive,
@@ -65,7 +65,7 @@ impl Permissions {
         Self(bits)
     }
 
-    /// Whether `usage` is in the set.
+    /// Returns whether `usage` is in the set.
     pub fn allows(self, usage: Usage) -> bool {
         self.0 & (1 << usage as u8) != 0
     }

@@ -1,4 +1,4 @@
-//! A public key, in the one spelling that its fingerprint covers.
+//! Public keys, stored in the canonical encoding from which the fingerprint is computed.
 
 use curve25519_dalek::montgomery::MontgomeryPoint;
 use curve25519_dalek::ristretto::CompressedRistretto;
@@ -10,7 +10,7 @@ use super::{Algorithm, Curve, Point};
 use crate::digest::{self, Fingerprint};
 use crate::error::{Error, OrDamaged, Result};
 
-/// Below this, an RSA modulus is within reach of factoring.
+/// A shorter RSA modulus is considered weak, because it could be factored.
 const MIN_RSA_BITS: usize = 2048;
 
 /// A public key whose size is right and whose point, if it has one, is on its curve.
@@ -45,7 +45,7 @@ impl PublicKey {
         Ok(Self::unchecked(algorithm, normal))
     }
 
-    /// A signer's key as it was claimed. Verifying checks it, so decoding need not.
+    /// Wraps a signer's key without validating it. Verifying the signature validates it.
     pub(crate) fn unchecked(algorithm: Algorithm, bytes: Vec<u8>) -> Self {
         let fingerprint = digest::truncated(Sha256::new_with_prefix(&bytes)).into();
         Self { algorithm, bytes, fingerprint }
@@ -55,23 +55,23 @@ impl PublicKey {
         Ok(Self::unchecked(Algorithm::Rsa, parts.to_spki()?))
     }
 
-    /// The kind of key.
+    /// Returns the key's algorithm.
     pub fn algorithm(&self) -> &Algorithm {
         &self.algorithm
     }
 
-    /// The fingerprint.
+    /// Returns the key's fingerprint.
     pub fn fingerprint(&self) -> Fingerprint {
         self.fingerprint
     }
 
-    /// What the fingerprint hashes: the raw key, the compressed point, or RSA's
+    /// Returns the canonical encoding: the raw key, the compressed point, or RSA's
     /// SubjectPublicKeyInfo.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    /// Whether the key protects nothing: a point of low order, short RSA, or SIKE.
+    /// Returns whether the key is insecure: a point of low order, a short RSA key, or SIKE.
     pub fn is_weak(&self) -> bool {
         use Algorithm::*;
         match self.algorithm {
@@ -90,7 +90,7 @@ impl PublicKey {
         }
     }
 
-    /// `None` if the bytes are no point on that curve.
+    /// Returns `None` if the bytes are not an Ed25519 point.
     pub(crate) fn ed25519(&self) -> Option<VerifyingKey> {
         VerifyingKey::try_from(self.bytes()).ok()
     }

@@ -1,4 +1,4 @@
-//! RSA keys between their numbers and their DER, and PKCS #1 v1.5 signatures.
+//! Conversion of RSA keys to and from DER, and PKCS #1 v1.5 signatures.
 
 use rsa::pkcs1::{self, DecodeRsaPrivateKey, EncodeRsaPrivateKey};
 use rsa::pkcs8::der::asn1::{AnyRef, BitStringRef, UintRef};
@@ -125,7 +125,7 @@ pub(crate) fn without_zeros(number: &[u8]) -> &[u8] {
     &number[number.iter().take_while(|&&byte| byte == 0).count()..]
 }
 
-/// `number` with leading zeros up to `len` bytes.
+/// Pads `number` with leading zeros to `len` bytes.
 pub(crate) fn padded(number: &[u8], len: usize) -> Vec<u8> {
     let digits = without_zeros(number);
     [&vec![0; len.saturating_sub(digits.len())], digits].concat()

@@ -1,4 +1,4 @@
-//! The ways of signing a message.
+//! Signature schemes.
 
 use ed25519_dalek::Signer;
 
@@ -10,7 +10,7 @@ use crate::random::{self, Random};
 pub(crate) enum Scheme {
     Ed25519,
     Ed448,
-    /// Over the message itself: k256's plain calls would hash it first.
+    /// Signs the message itself. k256's default methods would hash it first.
     Bip340,
     /// The signature is `r ‖ s`.
     Ecdsa(Hash),
@@ -21,7 +21,7 @@ pub(crate) enum Scheme {
 }
 
 impl Scheme {
-    /// The customary scheme for a kind of key.
+    /// Returns the default scheme for a key algorithm.
     pub(crate) fn of(algorithm: &Algorithm) -> Option<Self> {
         match algorithm {
             Algorithm::Ed25519 => Some(Self::Ed25519),
@@ -32,7 +32,7 @@ impl Scheme {
         }
     }
 
-    /// False also when the key is of another kind than the scheme needs.
+    /// Returns whether the signature is valid. A key of the wrong algorithm gives false.
     pub(crate) fn verifies(self, key: &PublicKey, message: &[u8], signature: &[u8]) -> bool {
         self.verify(key, message, signature).is_some()
     }

@@ -13,7 +13,7 @@ use crate::random::Random;
 pub struct SecretBytes(Zeroizing<Vec<u8>>);
 
 impl SecretBytes {
-    /// The bytes.
+    /// Returns the secret bytes.
     pub fn expose(&self) -> &[u8] {
         &self.0
     }
@@ -50,7 +50,7 @@ impl SecretKey {
         let len =
             len.ok_or_else(|| Error::unsupported(format!("{algorithm} keys cannot be generated")))?;
         let mut bytes = Zeroizing::new(vec![0; len]);
-        // A scalar outside its curve's range is drawn again.
+        // Retry until the scalar is in the curve's range.
         loop {
             random.fill_bytes(&mut bytes);
             match algorithm {
@@ -87,12 +87,12 @@ impl SecretKey {
         })
     }
 
-    /// The kind of key.
+    /// Returns the key's algorithm.
     pub fn algorithm(&self) -> &Algorithm {
         &self.algorithm
     }
 
-    /// The public half. Symmetric and post-quantum secrets have none here.
+    /// Returns the public key. It is `None` for symmetric and post-quantum secrets.
     pub fn public(&self) -> Option<&PublicKey> {
         self.public.as_ref()
     }

@@ -3,13 +3,13 @@
 use super::{Signature, Signer, Subject};
 use crate::time::{Time, WindowState};
 
-/// Public material only: nothing that can be exported from here holds a secret.
+/// A subject with its signatures. It never contains a secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Certificate {
-    /// What it is about.
+    /// The keys and the text that the signatures cover.
     pub subject: Subject,
-    /// Who says so.
+    /// The signatures on the subject.
     pub signatures: Vec<Signature>,
 }
 
@@ -19,7 +19,8 @@ impl Certificate {
         Self { subject, signatures }
     }
 
-    /// The signature to hand out where only one fits: current, by another, newest.
+    /// Picks the signature to export when only one fits. It prefers current ones, then those that
+    /// are not self-signed, then the newest.
     pub(crate) fn best_signature(&self, now: Time) -> Option<&Signature> {
         self.signatures.iter().max_by_key(|signature| {
             let by_itself = matches!(signature.signer, Signer::Named(locator, _) if Some(locator) == self.subject.locator);

@@ -1,4 +1,4 @@
-//! The families of key, and the ways of writing one out.
+//! The supported key formats and their encodings.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, quoted};
 
-/// A family of keys and certificates.
+/// A format of keys and certificates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -31,7 +31,7 @@ impl Format {
     pub const ALL: &[Self] =
         &[Self::Noise, Self::Ndn, Self::Bcr, Self::Ssh, Self::Zeromq, Self::Nostr];
 
-    /// The name in lower case.
+    /// Returns the name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Noise => "noise",
@@ -68,7 +68,7 @@ impl FromStr for Format {
 pub enum Encoding {
     /// The format's text for mail: PEM, a UR, an OpenSSH line or an npub.
     Armor,
-    /// The format's bytes. For SSH, the BCR wrapping.
+    /// The format's binary form. For SSH, this is the text inside a BCR tag.
     Binary,
     /// The binary form in base64, as ndnsec reads it.
     Base64,

@@ -1,4 +1,4 @@
-//! The things that an input can hold.
+//! The items that an input can contain.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,23 +9,23 @@ use crate::digest::Fingerprint;
 use crate::error::Result;
 use crate::key::{Passphrase, PublicKey, SecretBytes, SecretKey};
 
-/// One thing that was found and decoded.
+/// An item that was found in an input and decoded.
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Item {
     /// Public keys, perhaps with signatures.
     Certificate(Certificate),
-    /// A secret in the clear.
+    /// An unencrypted secret.
     Secret(Secret),
-    /// Something under a passphrase.
+    /// An item that is encrypted with a passphrase.
     Locked(Locked),
-    /// Something encrypted to a public key.
+    /// An item that is encrypted to a public key.
     Sealed(Sealed),
     /// A signature over a file.
     FileSignature(FileSignature),
     /// A request for proof of possession, for [`Challenge::decode`](crate::Challenge::decode).
     Challenge(Vec<u8>),
-    /// The answer to one, for [`Proof::decode`](crate::Proof::decode).
+    /// A proof of possession, for [`Proof::decode`](crate::Proof::decode).
     Proof(Vec<u8>),
 }
 
@@ -44,7 +44,7 @@ impl fmt::Debug for Item {
     }
 }
 
-/// An item under a passphrase, whose cost to open is within the limits.
+/// An item that is encrypted with a passphrase. Its key derivation cost is within the limits.
 #[derive(Clone)]
 pub struct Locked {
     pub(crate) format: Format,
@@ -59,12 +59,12 @@ impl Locked {
         Item::Locked(Self { format, bytes: bytes.into(), unlock })
     }
 
-    /// The family.
+    /// Returns the item's format.
     pub fn format(&self) -> Format {
         self.format
     }
 
-    /// Decrypts it. This is slow by design.
+    /// Decrypts the item. This is slow by design.
     pub fn unlock(&self, passphrase: &Passphrase) -> Result<Item> {
         (self.unlock)(&self.bytes, passphrase)
     }
@@ -82,23 +82,23 @@ pub struct Sealed {
 pub(crate) type Unseal = fn(&[u8], &SecretKey) -> Result<Opened>;
 
 impl Sealed {
-    /// The family.
+    /// Returns the item's format.
     pub fn format(&self) -> Format {
         self.format
     }
 
-    /// The keys whose secrets can open it. Empty if it does not say.
+    /// Returns the keys that can decrypt the item. It is empty if the item does not name them.
     pub fn recipients(&self) -> &[Fingerprint] {
         &self.recipients
     }
 
-    /// Decrypts it and authenticates its sender.
+    /// Decrypts the item and authenticates its sender.
     pub fn open(&self, key: &SecretKey) -> Result<Opened> {
         (self.unseal)(&self.bytes, key)
     }
 }
 
-/// What was inside a [`Sealed`].
+/// The decrypted content of a [`Sealed`] item.
 pub struct Opened {
     pub(crate) from: PublicKey,
     pub(crate) content: Content,
@@ -110,12 +110,12 @@ pub(crate) enum Content {
 }
 
 impl Opened {
-    /// The sender's key.
+    /// Returns the sender's key.
     pub fn from(&self) -> &PublicKey {
         &self.from
     }
 
-    /// The message, if it is free text. That is foreign text, and may be private.
+    /// Returns the message if it is free text. The text is untrusted and may be private.
     pub fn text(&self) -> Option<&str> {
         match &self.content {
             Content::Message(bytes) => str::from_utf8(bytes.expose()).ok(),

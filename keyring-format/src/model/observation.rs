@@ -1,32 +1,32 @@
-//! What a decoder saw in a signature. Only `review` judges it.
+//! Facts that a decoder records about a signature, for `review` to assess.
 
 use super::Meta;
 use crate::text::ForeignText;
 use crate::time::Time;
 
-/// Unknown fields that are listed one by one. The rest are counted together.
+/// This many unknown fields are listed individually. The rest are counted together.
 const MAX_UNKNOWN: usize = 16;
 
 /// Bytes of an unknown field that are kept for display.
 const MAX_SAMPLE_LEN: usize = 256;
 
-/// Something that the signer chose.
+/// A value or an encoding that the signer was free to choose.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Observation {
     Nonce(Vec<u8>),
     /// Signed free-form text.
     Meta(Meta),
-    /// A bound that the format's tools set to a day's edge, with its spelling.
+    /// A validity bound that tools normally set to the start or end of a day, with its text.
     DayBound(Time, ForeignText),
-    /// A bound that the format's tools take from the clock.
+    /// A validity bound that tools normally take from the clock.
     ClockBound(Time),
-    /// A field that the format wants the issuer to fill in, and the bytes in it.
+    /// A field that the issuer is expected to fill in, and its length in bytes.
     IssuerField {
         name: &'static str,
         value: ForeignText,
         len: usize,
     },
-    /// Text in such a field, which a reader will take for words.
+    /// The content of an issuer field, when it is readable text.
     IssuerText(ForeignText),
     /// NDN's freshness period in milliseconds, if there is one.
     Freshness(Option<u64>),
@@ -37,7 +37,7 @@ pub(crate) enum Observation {
         len: usize,
         coverage: Coverage,
     },
-    /// One of several ways to write the same values, seen `count` times over `len` bytes.
+    /// A non-canonical encoding that occurs `count` times and spans `len` bytes.
     NonCanonical {
         field: &'static str,
         deviation: Deviation,
@@ -54,18 +54,18 @@ pub(crate) enum Coverage {
     Unsigned,
 }
 
-/// How an encoding departs from the shortest and plainest one.
+/// The way in which an encoding differs from the canonical one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Deviation {
     Overlong,
     OutOfOrder,
     Repeated,
     Empty,
-    /// A time so late that every such time reads the same.
+    /// A time after the year 9999. All such times are displayed alike.
     OutOfRange,
 }
 
-/// Observations about an encoding, which stay few however many fields it has.
+/// Collects unknown fields and non-canonical encodings in a list of bounded length.
 #[derive(Clone, Default)]
 pub(crate) struct Anomalies(Vec<Observation>);
 
@@ -80,7 +80,7 @@ impl Anomalies {
             Observation::UnknownField { len, coverage: same, .. } if *same == coverage => Some(len),
             _ => None,
         });
-        // Even an empty field tells something by its number.
+        // An empty field still carries information in its field number.
         let len = value.len().max(1);
         match listed.enumerate().last() {
             Some((MAX_UNKNOWN, rest)) => *rest += len,

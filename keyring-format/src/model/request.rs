@@ -8,14 +8,14 @@ use crate::time::Time;
 /// Whether to read a certificate's signatures.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Signatures {
-    /// Read them.
+    /// Read the signatures.
     #[default]
     Keep,
-    /// Pass over them, which also gets a flooded certificate's subject in.
+    /// Skip the signatures. This allows reading the subject of a certificate that has too many.
     Skip,
 }
 
-/// The text of a new subject. A format takes what it has room for.
+/// The descriptive text of a new subject. Each format uses the fields that it supports.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Profile {
@@ -33,7 +33,7 @@ impl Profile {
         Self { name: name.into(), ..Self::default() }
     }
 
-    /// Any of the three may be empty.
+    /// Creates a profile from a name, an id and a role. Any of them may be empty.
     pub fn new(
         name: impl Into<ForeignText>,
         id: impl Into<ForeignText>,
@@ -43,7 +43,7 @@ impl Profile {
     }
 }
 
-/// What a new signature says.
+/// The validity window and other contents of a new signature.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Terms {
@@ -53,11 +53,11 @@ pub struct Terms {
     pub from: Time,
     /// A time on the last day of the window.
     pub until: Time,
-    /// How much the signature tells.
+    /// How much information the signature reveals.
     pub disclosure: Disclosure,
     /// The user or host names that an SSH certificate is for.
     pub principals: Vec<String>,
-    /// Whether those are users or hosts.
+    /// Whether the principals are users or hosts.
     pub audience: Audience,
 }
 
@@ -67,7 +67,8 @@ impl Terms {
         Self::starting(now, now)
     }
 
-    /// From the day of `from` for two years.
+    /// Creates the terms of a signature that is made at `now` and valid for two years from the day
+    /// of `from`.
     pub fn starting(from: Time, now: Time) -> Self {
         Self {
             now,
@@ -79,12 +80,12 @@ impl Terms {
         }
     }
 
-    /// Twenty years, as ndnsec gives a new key.
+    /// Returns terms that last twenty years, like ndnsec's self-signature on a new key.
     pub(crate) fn of_self_signature(now: Time) -> Self {
         Self { until: now.plus_years(20), ..Self::starting_today(now) }
     }
 
-    /// The bounds for NDN and SSH, which count from 1970 and cannot sign anonymously.
+    /// Returns the window for NDN and SSH, which allow neither anonymity nor dates before 1970.
     pub(crate) fn clock_bounds(&self) -> Result<(Time, Time)> {
         if self.disclosure == Disclosure::Anonymous {
             return Err(Error::unsupported("only a Noise signature can be anonymous"));
@@ -100,22 +101,22 @@ impl Terms {
     }
 }
 
-/// How much a new signature tells.
+/// How much information a new signature reveals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Disclosure {
-    /// A nonce, and the signer's id and name.
+    /// The signature includes a nonce and the signer's id and name.
     Usual,
-    /// Nothing that a review would report. Only Noise can do this.
+    /// The signature includes nothing that a review would report. Only Noise supports this.
     Anonymous,
 }
 
 /// The kind of an SSH certificate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Audience {
-    /// It logs a user in.
+    /// The certificate authenticates a user.
     User,
-    /// It identifies a server.
+    /// The certificate authenticates a server.
     Host,
 }
 
@@ -123,8 +124,8 @@ pub enum Audience {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum Protection<'a> {
-    /// In the format's own encrypted form.
+    /// The secret is encrypted with a passphrase, in the format's own way.
     Passphrase(&'a Passphrase),
-    /// Not at all.
+    /// The secret is not encrypted.
     Unencrypted,
 }

@@ -4,7 +4,7 @@ use super::Certificate;
 use crate::digest::Fingerprint;
 use crate::key::{Hash, SecretBytes, SecretKey};
 
-/// Secret keys with their public side. It cannot be printed, and is wiped on drop.
+/// Secret keys with their certificate. It cannot be printed, and is wiped on drop.
 #[derive(Clone)]
 pub struct Secret {
     pub(crate) certificate: Certificate,
@@ -14,24 +14,24 @@ pub struct Secret {
 }
 
 impl Secret {
-    /// The public side.
+    /// Returns the certificate with the matching public keys.
     pub fn certificate(&self) -> &Certificate {
         &self.certificate
     }
 
-    /// The keys.
+    /// Returns the secret keys.
     pub fn keys(&self) -> &[SecretKey] {
         &self.keys
     }
 
-    /// The secret of one public key.
+    /// Returns the secret key whose public key has this fingerprint.
     pub fn key(&self, fingerprint: Fingerprint) -> Option<&SecretKey> {
         self.keys
             .iter()
             .find(|key| key.public().is_some_and(|key| key.fingerprint() == fingerprint))
     }
 
-    /// Whether `other` holds the same keys, whatever text came with them.
+    /// Returns whether `other` has the same keys, ignoring names and comments.
     pub fn same_keys(&self, other: &Self) -> bool {
         // Comparing hashes keeps the time from depending on where the keys differ.
         let hash = |key: &SecretKey| (key.algorithm().clone(), Hash::Sha256.of(&[key.expose()]));

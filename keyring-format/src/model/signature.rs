@@ -1,4 +1,4 @@
-//! One signer's statement about a subject, not yet checked.
+//! Signatures on subjects, as decoded and before verification.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub struct Signature {
     pub(crate) received: Received,
 }
 
-/// Whom a signature names as its maker.
+/// How a signature identifies its signer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Signer {
@@ -33,11 +33,11 @@ pub enum Signer {
     Key(PublicKey),
     /// The signature only names the key, and anyone can make a key with any name.
     Named(Locator, SafeText),
-    /// The signature does not say.
+    /// The signature does not identify its signer.
     Unstated,
 }
 
-/// What a signature says about its signer, where an honest signer always says the same.
+/// The values in a signature that are normally the same in all of a signer's signatures.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Claims {
@@ -60,14 +60,14 @@ pub(crate) enum Message {
 /// A certificate with this one signature, byte for byte as it arrived.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Received {
-    /// What stood around the signature, shared with the certificate's other signatures.
+    /// The certificate's bytes without its signatures, shared by all of them.
     pub(crate) frame: Arc<[u8]>,
-    /// Where in the frame the signature stood.
+    /// The offset of this signature in the frame.
     pub(crate) at: usize,
     pub(crate) block: Vec<u8>,
 }
 
-/// A stretch of a signature's encoding, for a byte-by-byte view.
+/// One field of a signature's encoding, for showing it byte by byte.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Field {
@@ -77,37 +77,37 @@ pub struct Field {
     pub name: SafeText,
     /// Whether the signature covers it.
     pub signed: bool,
-    /// Its bytes. For a field that holds others, only those before the first.
+    /// The field's bytes. For a field with nested fields, only its header.
     pub bytes: Vec<u8>,
 }
 
 impl Signature {
-    /// The same for every copy, whatever was done to the unsigned parts.
+    /// Returns the signature's id, which does not change when unsigned parts are modified.
     pub fn id(&self) -> SignatureId {
         self.id
     }
 
-    /// Whom it names as its maker.
+    /// Returns the signer that the signature claims.
     pub fn signer(&self) -> &Signer {
         &self.signer
     }
 
-    /// When it holds.
+    /// Returns the validity window.
     pub fn window(&self) -> Window {
         self.window
     }
 
-    /// What it says about its signer.
+    /// Returns the signature's claims about its signer.
     pub fn claims(&self) -> &Claims {
         &self.claims
     }
 
-    /// What it says about the subject, for display: principals, descriptions, signed meta.
+    /// Returns the signed details for display, such as principals, descriptions and metadata.
     pub fn details(&self) -> &[Meta] {
         &self.details
     }
 
-    /// The subject with this one signature, byte for byte as it arrived.
+    /// Returns the subject with this one signature, byte for byte as it arrived.
     ///
     /// It is the evidence for a review, and [`Certificate::from_stored`](super::Certificate::from_stored)
     /// reads it back.

@@ -1,4 +1,4 @@
-//! What a certificate is about.
+//! The subject of a certificate: its keys and descriptive text.
 
 use super::Format;
 use crate::digest::{self, EntryId, Locator};
@@ -21,7 +21,7 @@ pub struct Subject {
     pub(crate) locator: Option<Locator>,
     pub(crate) permissions: Permissions,
     pub(crate) nonstandard_size: bool,
-    /// The subject alone, as it is stored. Empty if it has no public half.
+    /// The stored form of the subject without signatures. It is empty if there is no public key.
     pub(crate) encoding: Vec<u8>,
 }
 
@@ -35,7 +35,7 @@ pub struct Meta {
 }
 
 impl Subject {
-    /// A subject that is known by its keys alone.
+    /// Creates a subject whose id depends only on its format and keys.
     pub(crate) fn of_keys(format: Format, keys: Vec<PublicKey>, encoding: Vec<u8>) -> Self {
         let parts: Vec<_> =
             keys.iter().flat_map(|key| [key.algorithm().name().as_bytes(), key.bytes()]).collect();
@@ -59,8 +59,8 @@ impl Subject {
 
     /// Describes a secret that has no public key, such as a symmetric key or a password.
     ///
-    /// Nothing of the secret goes into the id, so a keyring gives each such subject a
-    /// random one with [`Subject::with_id`].
+    /// The id is not derived from the secret, so a keyring gives each such subject a random id with
+    /// [`Subject::with_id`].
     pub fn without_keys(
         format: Format,
         algorithms: Vec<Algorithm>,
@@ -79,77 +79,77 @@ impl Subject {
         }
     }
 
-    /// Renames a subject without public keys. Any other keeps the id that it has.
+    /// Sets the id of a subject without public keys. Any other subject is returned unchanged.
     pub fn with_id(self, id: EntryId) -> Self {
         if self.keys.is_empty() { Self { id, ..self } } else { self }
     }
 
-    /// The family.
+    /// Returns the subject's format.
     pub fn format(&self) -> Format {
         self.format
     }
 
-    /// Equal for two subjects exactly when they are one entry of a keyring.
+    /// Returns the id. Two subjects are the same keyring entry exactly when their ids are equal.
     pub fn id(&self) -> EntryId {
         self.id
     }
 
-    /// The name, which may be empty. For Noise it is the name, else the id.
+    /// Returns the name, which may be empty. A Noise subject without a name uses its id.
     pub fn name(&self) -> &ForeignText {
         &self.name
     }
 
-    /// A Noise subject's id.
+    /// Returns the id field of a Noise subject.
     pub fn subject_id(&self) -> Option<&ForeignText> {
         self.subject_id.as_ref()
     }
 
-    /// A Noise subject's role.
+    /// Returns the role field of a Noise subject.
     pub fn role(&self) -> Option<&ForeignText> {
         self.role.as_ref()
     }
 
-    /// The public keys.
+    /// Returns the public keys.
     pub fn keys(&self) -> &[PublicKey] {
         &self.keys
     }
 
-    /// The kinds of the secrets that have no public key.
+    /// Returns the algorithms of the secrets that have no public key.
     pub fn secret_only(&self) -> &[Algorithm] {
         &self.secret_only
     }
 
-    /// The format's own name and value pairs.
+    /// Returns the metadata, as name and value pairs.
     pub fn meta(&self) -> &[Meta] {
         &self.meta
     }
 
-    /// Whatever else the subject says, for display: comments, permissions, unknown fields.
+    /// Returns further details for display, such as comments, permissions and unknown fields.
     pub fn details(&self) -> &[Meta] {
         &self.details
     }
 
-    /// The format's own name for the key: `SHA256:…`, an npub, an NDN key name or Z85.
+    /// Returns the format's own name for the key: `SHA256:…`, an npub, an NDN key name or Z85.
     pub fn native(&self) -> Option<&str> {
         self.native.as_deref()
     }
 
-    /// What a [`Signer::Named`](super::Signer::Named) calls this key.
+    /// Returns the locator by which a [`Signer::Named`](super::Signer::Named) refers to this key.
     pub fn locator(&self) -> Option<Locator> {
         self.locator
     }
 
-    /// What the keys may be used for.
+    /// Returns the permitted uses of the keys.
     pub fn permissions(&self) -> Permissions {
         self.permissions
     }
 
-    /// Whether a post-quantum key has another size than its specification lists.
+    /// Returns whether a post-quantum key's size differs from the one in its specification.
     pub fn has_nonstandard_size(&self) -> bool {
         self.nonstandard_size
     }
 
-    /// Whether any of its text holds characters that display strips.
+    /// Returns whether any of the subject's text has characters that are removed for display.
     pub fn has_hidden_text(&self) -> bool {
         let pairs =
             self.meta.iter().chain(&self.details).flat_map(|meta| [&meta.name, &meta.value]);

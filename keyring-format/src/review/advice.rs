@@ -1,4 +1,4 @@
-//! From findings to a recommendation.
+//! Turns findings into a recommendation.
 
 use std::str::FromStr;
 
@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::finding::{Finding, FindingCode, Level};
 use crate::error::{Error, Result, quoted};
 
-/// Which findings count.
+/// Selects the findings that affect the advice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Policy {
-    /// The unusual ones.
+    /// Only unusual findings count.
     #[default]
     Standard,
-    /// All of them.
+    /// All findings count.
     Anonymous,
 }
 
@@ -27,13 +27,13 @@ pub enum Advice {
     Accept,
     /// Scrubbing removes every finding that counts.
     Scrub,
-    /// Some finding would stay: look at it first.
+    /// A finding would remain after scrubbing, so the user should look at it first.
     Caution,
-    /// Some finding would stay that the policy does not allow.
+    /// A finding that the policy does not allow would remain after scrubbing.
     Reject,
 }
 
-/// The advice that `findings` lead to under `policy`.
+/// Returns the advice for `findings` under `policy`.
 pub fn advise(findings: &[Finding], policy: Policy) -> Advice {
     let relevant = findings
         .iter()
@@ -48,7 +48,7 @@ pub fn advise(findings: &[Finding], policy: Policy) -> Advice {
 }
 
 impl Policy {
-    /// The name, as in JSON.
+    /// Returns the name that is used in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Standard => "standard",
@@ -71,7 +71,7 @@ impl FromStr for Policy {
 }
 
 impl Advice {
-    /// The name, as in JSON.
+    /// Returns the name that is used in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Accept => "accept",

@@ -1,4 +1,4 @@
-//! Judges a signature against what the keyring already holds.
+//! Produces the findings that come from comparing a signature with the keyring's contents.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,13 +8,13 @@ use super::report::{Report, bits_in};
 use crate::model::{Claims, Coverage, Subject};
 use crate::text::{ForeignText, reveal_suspicious};
 
-/// Signatures that must agree before they count as a signer's habit.
+/// The number of a signer's other signatures that must agree for a value to count as usual.
 const MIN_AGREEING: usize = 2;
 
 /// There are four hashes to choose from.
 const HASH_BITS: u64 = 2;
 
-/// A key made for one subject is as telling as its fingerprint.
+/// A signing key made for one subject can carry as many bits as its fingerprint.
 const KEY_BITS: u64 = 128;
 
 pub(super) fn subjects(stored: &Subject, signed: &Subject, report: &mut Report) {
@@ -60,7 +60,7 @@ pub(super) fn signers(claims: &Claims, context: &Context<'_>, report: &mut Repor
     }
 }
 
-/// The commonest of `others` with its count, if `own` departs from it. Leaving out is no departure.
+/// Returns the most common of `others` and its count, if `own` is not empty and is rarer.
 fn usual_value<'a>(others: impl Iterator<Item = &'a str>, own: &str) -> Option<(&'a str, usize)> {
     let mut counts = BTreeMap::new();
     for other in others.filter(|other| !other.is_empty()) {
@@ -73,7 +73,7 @@ fn usual_value<'a>(others: impl Iterator<Item = &'a str>, own: &str) -> Option<(
 
 type Attribute = (&'static str, String);
 
-/// All that a subject says, in a form that can be compared and shown.
+/// Lists every attribute of a subject in a form that can be compared and shown.
 fn attributes(subject: &Subject) -> Vec<Attribute> {
     let texts =
         [("name", Some(subject.name())), ("id", subject.subject_id()), ("role", subject.role())];

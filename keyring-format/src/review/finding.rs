@@ -1,34 +1,34 @@
-//! One channel that a review can see.
+//! The findings that a review reports.
 
 use serde::{Deserialize, Serialize};
 
 use crate::text::SafeText;
 
-/// Something in a signature that could carry an identifying mark.
+/// A part of a signature that could carry a watermark that identifies its holder.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// What kind of thing it is.
+    /// The kind of finding.
     pub code: FindingCode,
-    /// Whether honest signers do the same.
+    /// Whether ordinary signers produce the same finding.
     pub level: Level,
-    /// Whether scrubbing takes it out and leaves the signature good.
+    /// Whether scrubbing removes it while keeping the signature valid.
     pub removable: bool,
-    /// Roughly how much it can carry. 33 bits single out one person on Earth.
+    /// An estimate of the bits it can carry. 33 bits can identify one person on Earth.
     pub bits: u64,
-    /// The thing itself, with hidden characters spelled out.
+    /// The value that was found, with hidden characters shown as code points.
     pub value: SafeText,
-    /// One plain sentence about it.
+    /// A one-sentence explanation.
     pub message: SafeText,
 }
 
-/// Whether honest signers do the same.
+/// Whether ordinary signers produce the same finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Level {
     /// The format's own tools do this.
     Usual,
-    /// They do not.
+    /// The format's own tools do not do this.
     Unusual,
 }
 
@@ -41,7 +41,7 @@ pub enum FindingCode {
     Nonce,
     /// Signed free-form text.
     Meta,
-    /// A bound that is not at the edge of a UTC day.
+    /// A validity bound that is not at the start or end of a UTC day.
     OddTime,
     /// A time written with a fraction, an offset or in lower case.
     TimeSpelling,
@@ -49,7 +49,7 @@ pub enum FindingCode {
     IssuerField,
     /// A field that the specification does not define.
     UnknownField,
-    /// An encoding other than the shortest and plainest.
+    /// An encoding that is not the canonical one.
     NonCanonical,
     /// The signer's unsigned id and name.
     SignerText,
@@ -57,14 +57,14 @@ pub enum FindingCode {
     HiddenText,
     /// The subject is not the one that the keyring holds.
     SubjectChanged,
-    /// The signer did something here that it does not do elsewhere.
+    /// A value differs from the one in the signer's other signatures.
     SignerDiffers,
     /// The signature could not be verified.
     Unchecked,
 }
 
 impl Level {
-    /// The name, as in JSON.
+    /// Returns the name that is used in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Usual => "usual",
@@ -74,7 +74,7 @@ impl Level {
 }
 
 impl FindingCode {
-    /// The name, as in JSON.
+    /// Returns the name that is used in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Nonce => "nonce",

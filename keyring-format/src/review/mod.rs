@@ -1,7 +1,7 @@
-//! What a signer could have hidden in a signature, and what to do about it.
+//! Reviews a signature for watermarks, and recommends whether to accept it.
 //!
-//! The formats report what they saw; only this module judges it. No review can see a mark in
-//! the signature's own randomness or in the choice of dates.
+//! The formats record observations while decoding, and only this module assesses them. A review
+//! cannot detect a watermark in the signature's own randomness or in the choice of dates.
 
 mod advice;
 mod compare;
@@ -18,28 +18,28 @@ use crate::digest::Fingerprint;
 use crate::error::quoted;
 use crate::model::{Claims, Coverage, Signature, Signer, Subject};
 
-/// What a keyring knows around one signature.
+/// The information from a keyring that a review takes into account.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Context<'a> {
-    /// How checking the signature came out.
+    /// The result of verifying the signature.
     pub check: Check,
     /// The stored subject, when the signature's differs from it.
     pub held: Option<&'a Subject>,
     /// The claims of a sample of this signer's other accepted signatures.
     pub peers: Vec<&'a Claims>,
-    /// The other key with which the id that the signature claims is known.
+    /// The fingerprint of another key that is known under the id that this signature claims.
     pub id_belongs_to: Option<Fingerprint>,
 }
 
 impl Context<'_> {
-    /// A context that knows nothing but the check.
+    /// Creates a context with only the verification result.
     pub fn new(check: Check) -> Self {
         Self { check, held: None, peers: Vec::new(), id_belongs_to: None }
     }
 }
 
-/// Every visible channel in `signature`: one finding for each code, level and removability.
+/// Returns the possible watermarks in `signature`, one finding per code, level and removability.
 pub fn review(subject: &Subject, signature: &Signature, context: &Context<'_>) -> Vec<Finding> {
     let mut report = Report::default();
     for observation in &signature.observations {

@@ -1,4 +1,4 @@
-//! Judges what the signer chose, by looking at the signature alone.
+//! Produces the findings that depend only on the signature itself.
 
 use super::finding::{FindingCode, Level};
 use super::report::{Report, bits_in};
@@ -6,7 +6,7 @@ use crate::model::{Claims, Coverage, Deviation, Observation};
 use crate::text::{ForeignText, display_bytes, reads_as_text, reveal_suspicious};
 use crate::time::Time;
 
-/// OpenSSH's nonce, the longest that any known tool writes.
+/// The length of OpenSSH's nonce, which is the longest that any known tool writes.
 const MAX_USUAL_NONCE_LEN: usize = 32;
 
 /// The freshness period that the NDN specification recommends, in milliseconds.
@@ -18,10 +18,10 @@ const TIME_OF_DAY_BITS: u64 = 16;
 /// An offset has a sign and 1,440 values.
 const OFFSET_BITS: u64 = 11;
 
-/// One of some 256 hidden or look-alike characters, or places for one.
+/// Each suspicious character is estimated as one choice among about 256 characters or positions.
 const SUSPICIOUS_CHAR_BITS: u64 = 8;
 
-/// Bytes of text that are shown before its first oddity.
+/// The bytes of text that are shown before the first suspicious character.
 const CONTEXT_LEN: usize = 80;
 
 pub(super) fn assess(observation: &Observation, report: &mut Report) {
@@ -104,7 +104,7 @@ pub(super) fn assess(observation: &Observation, report: &mut Report) {
         }
         Observation::NonCanonical { field, deviation, count, len, coverage } => {
             let (bits, how) = match deviation {
-                // A number can be drawn out to about eight lengths.
+                // A number can be padded to about eight different lengths.
                 Deviation::Overlong => (3 * *count as u64, "has an overlong number"),
                 Deviation::OutOfOrder => (2 * *count as u64, "is out of order"),
                 Deviation::Repeated => (bits_in(*len), "is repeated"),
@@ -150,7 +150,7 @@ fn odd_time(time: Time, level: Level, report: &mut Report) {
     }
 }
 
-/// What an RFC 3339 time says beyond the second that it names.
+/// Estimates the bits that the fraction, offset and letter case of an RFC 3339 time can carry.
 fn time_format_bits(text: &str) -> u64 {
     let fraction = text
         .split_once('.')

@@ -1,4 +1,4 @@
-//! Joins what was noticed into one finding for each code, level and removability.
+//! Combines the results of a review into one finding per code, level and removability.
 
 use std::collections::BTreeMap;
 
@@ -6,10 +6,10 @@ use super::finding::{Finding, FindingCode, Level};
 use crate::model::Coverage;
 use crate::text::SafeText;
 
-/// Bytes of one value that are shown, so that a long one cannot push the others out.
+/// The most bytes shown of one value, so that a long value cannot hide the others.
 const MAX_VALUE_LEN: usize = 512;
 
-/// Bytes of one finding's values after which the rest are only counted.
+/// Once a finding's values exceed this many bytes, further values are only counted.
 const MAX_FINDING_LEN: usize = 1536;
 
 #[derive(Default)]
@@ -76,7 +76,7 @@ impl Report {
     }
 }
 
-/// What `len` freely chosen bytes can carry.
+/// Returns the bits that `len` freely chosen bytes can carry.
 pub(super) fn bits_in(len: usize) -> u64 {
     len as u64 * 8
 }

@@ -1,4 +1,4 @@
-//! How a format describes its text forms to the finder, and the tools for reading them.
+//! Types with which a format describes its text forms to `find`, and helpers for parsing them.
 
 mod quote;
 mod repair;
@@ -15,7 +15,7 @@ pub(crate) use wrapped::{Gap, JoinedWord, join_wrapped};
 use crate::error::Result;
 use crate::model::{Item, Signatures};
 
-/// A form between BEGIN and END lines.
+/// A text form that is enclosed in BEGIN and END lines.
 pub(crate) struct Block {
     pub(crate) label: &'static str,
     pub(crate) body: Body,
@@ -27,31 +27,31 @@ pub(crate) enum Body {
     /// Lines whose layout matters.
     Lines {
         decode: fn(&str) -> Result<Vec<Item>>,
-        /// Puts back line breaks that were moved or lost, if that can be done safely.
+        /// Restores line breaks that were moved or lost, if that can be done without guessing.
         reflow: fn(&str) -> Option<String>,
     },
 }
 
-/// A form that stands in running text.
+/// A text form that appears within other text, without BEGIN and END lines.
 pub(crate) struct Inline {
-    /// What to call it in a message.
+    /// The form's name in error messages.
     pub(crate) name: &'static str,
-    /// Text that every instance has, at the offset that `read` is given.
+    /// Fixed strings, one of which starts every instance. `read` is called at each occurrence.
     pub(crate) anchors: &'static [&'static str],
-    /// `None` if the anchor turns out to be ordinary text.
+    /// Parses the item. Returns `None` if the anchor is part of ordinary text.
     pub(crate) read: fn(&Position<'_>) -> Option<Parsed>,
 }
 
-/// A place in a text where an item may start.
+/// A position in a text where an item may start.
 pub(crate) struct Position<'a> {
     pub(crate) text: &'a str,
     pub(crate) at: usize,
     pub(crate) signatures: Signatures,
-    /// Bytes that failed attempts may still cost. It keeps the whole search linear.
+    /// The bytes that parsing attempts may still process. This keeps the search time linear.
     pub(crate) budget: &'a Cell<usize>,
 }
 
-/// The attempt to read one item.
+/// The result of trying to parse one item.
 pub(crate) struct Parsed {
     /// Where the item's text ends.
     pub(crate) end: usize,
@@ -61,12 +61,12 @@ pub(crate) struct Parsed {
 
 pub(crate) enum Decoded {
     Items(Vec<Item>),
-    /// One of several parts, which may lie anywhere in the input.
+    /// One fragment of a multi-part item. The others may be anywhere in the input.
     Fragment(Fragment),
 }
 
 pub(crate) struct Fragment {
-    /// Equal for the parts of one whole.
+    /// A key that is equal for all fragments of one item.
     pub(crate) group: String,
     pub(crate) text: zeroize::Zeroizing<String>,
     pub(crate) assemble: fn(&[&str], Signatures) -> Result<Vec<Item>>,
@@ -77,12 +77,12 @@ impl Position<'_> {
         &self.text[self.at..]
     }
 
-    /// Whether the anchor is not the tail of a longer word.
+    /// Returns whether the anchor is at the start of a word.
     pub(crate) fn starts_word(&self) -> bool {
         !self.text[..self.at].ends_with(|c: char| c.is_ascii_alphanumeric())
     }
 
-    /// Takes `bytes` from the budget, if it has that many left.
+    /// Subtracts `bytes` from the budget. Returns false if the budget was too small.
     pub(crate) fn spend(&self, bytes: usize) -> bool {
         let left = self.budget.get().checked_sub(bytes);
         self.budget.set(left.unwrap_or(0));
@@ -96,12 +96,12 @@ impl Parsed {
     }
 }
 
-/// At most the first `len` bytes of `text`.
+/// Returns at most the first `len` bytes of `text`, cut at a character boundary.
 pub(crate) fn head(text: &str, len: usize) -> &str {
     &text[..text.floor_char_boundary(len)]
 }
 
-/// At most the last `len` bytes of `text`.
+/// Returns at most the last `len` bytes of `text`, cut at a character boundary.
 pub(crate) fn tail(text: &str, len: usize) -> &str {
     &text[text.ceil_char_boundary(text.len().saturating_sub(len))..]
 }

@@ -1,14 +1,14 @@
-//! Reply quoting and indentation.
+//! Recognises and removes the quote prefixes and indentation of replies.
 
 use super::{head, tail};
 
-/// Longer than any real quoting; it bounds the look backwards on a very long line.
+/// This exceeds any real quote prefix, and bounds the backward search on a very long line.
 const MAX_PREFIX_LEN: usize = 400;
 
-/// What mail programs, chat programs and comments put before a line. None of it is base64.
+/// Characters that mail, chat and code comments put before a line. None occurs in base64.
 const PREFIX_CHARS: &str = ">|#:;%*!}]~│┃▎▌»";
 
-/// What stands before `at` on its line.
+/// Returns the text between the start of the line and `at`.
 pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
     let before = tail(&text[..at], MAX_PREFIX_LEN);
     match before.rfind('\n') {
@@ -18,7 +18,7 @@ pub(crate) fn prefix_at(text: &str, at: usize) -> &str {
     }
 }
 
-/// The prefix at `at`, if it looks like quoting or the next line repeats it.
+/// Returns the prefix at `at`, if it looks like quoting or the next line repeats it.
 pub(crate) fn quoting_at(text: &str, at: usize) -> &str {
     let prefix = prefix_at(text, at);
     let is_repeated = || {
@@ -28,7 +28,8 @@ pub(crate) fn quoting_at(text: &str, at: usize) -> &str {
     if is_quoting(prefix) || is_repeated() { prefix } else { "" }
 }
 
-/// The quote marks that start `line`, up to the last space among them. Z85 has marks, but no space.
+/// Returns the quote prefix of `line`. It must end in a space, because Z85 uses the same characters
+/// but has no spaces.
 pub(crate) fn leading_prefix(line: &str) -> &str {
     let line = head(line, MAX_PREFIX_LEN);
     let prefix = &line[..line.len() - line.trim_start_matches(is_prefix_char).len()];
@@ -36,9 +37,9 @@ pub(crate) fn leading_prefix(line: &str) -> &str {
     if len == 0 { "" } else { &line[..prefix.ceil_char_boundary(len + 1)] }
 }
 
-/// `line` without exactly `prefix`. A line that a mail program wrapped has none to remove.
+/// Removes `prefix` from `line`. A line that a mail program wrapped may not have it.
 ///
-/// Nothing more is taken, because a Z85 key may itself start with `>`.
+/// Nothing else is removed, because a Z85 key may itself start with `>`.
 pub(crate) fn unquote<'a>(line: &'a str, prefix: &str) -> &'a str {
     match line.strip_prefix(prefix) {
         Some(rest) => rest,
@@ -47,9 +48,9 @@ pub(crate) fn unquote<'a>(line: &'a str, prefix: &str) -> &'a str {
     }
 }
 
-/// `line` without any quoting, for forms whose alphabet has none of its characters.
+/// Removes all quoting from `line`. Use it for forms whose alphabet has no prefix characters.
 pub(crate) fn without_any_quote<'a>(line: &'a str, prefix: &str) -> &'a str {
-    // Quoting such as `Ada> ` or `+` is partly base64, so only the item's own prefix can tell it.
+    // A prefix such as `Ada> ` or `+` contains base64 characters, so it must match the item's own.
     let whole = if prefix.ends_with(char::is_alphanumeric) { "" } else { prefix.trim() };
     let attribution = prefix.rfind(['>', '|']).map_or("", |at| prefix[..=at].trim_start());
     let line = line.trim_start_matches([' ', '\t']);
@@ -63,13 +64,13 @@ pub(crate) fn without_any_quote<'a>(line: &'a str, prefix: &str) -> &'a str {
     line.trim_start_matches(is_prefix_char)
 }
 
-/// `text` without the quoting at its start, for forms that have punctuation of their own.
+/// Removes the quote prefix from `text`. Use it for forms that contain punctuation.
 pub(crate) fn without_prefix<'a>(text: &'a str, prefix: &str) -> &'a str {
     let quoting = if is_quoting(prefix) { prefix.trim_end() } else { "" };
     text.strip_prefix(quoting).unwrap_or(text).trim_start_matches([' ', '\t', '>', '|'])
 }
 
-/// Whether `prefix` is only quote marks, indentation and initials such as `Ada>`.
+/// Returns whether `prefix` has only quote characters, indentation and names such as `Ada>`.
 pub(crate) fn is_quoting(prefix: &str) -> bool {
     let mut pieces = prefix.split_inclusive('>');
     pieces.all(|piece| match piece.trim_start_matches(|c| is_prefix_char(c) || c == '/') {

@@ -1,8 +1,8 @@
-//! The names of what was undone to read an item.
+//! The kinds of repair that can be applied to a text to read an item.
 
 use std::fmt;
 
-/// Something that a mail program or an editor did, and that the finder undid.
+/// A change by a mail program or an editor that [`find`](crate::find()) reversed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Repair {
@@ -18,9 +18,9 @@ pub enum Repair {
     Html,
     /// HTML entities were decoded.
     Entities,
-    /// Invisible characters, special spaces or curly quotes were put right.
+    /// Invisible characters, special spaces or curly quotes were removed or replaced.
     Typography,
-    /// The markers had other dashes or spacing.
+    /// The BEGIN or END line had non-standard dashes or spacing.
     Markers,
     /// Reply quoting or indentation was removed.
     Quoting,

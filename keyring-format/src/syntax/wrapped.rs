@@ -6,13 +6,13 @@ use zeroize::Zeroizing;
 
 use super::{Position, Repair, head, prefix_at, without_any_quote};
 
-/// More pieces than the largest post-quantum key has on a narrow screen.
+/// The largest post-quantum key has fewer pieces than this, even on a narrow screen.
 const MAX_PIECES: usize = 1024;
 
-/// How far to look for the next piece.
+/// The most bytes that are searched for the next piece.
 const MAX_GAP_LEN: usize = 1024;
 
-/// What lay between two pieces of a word.
+/// The white space between two pieces of a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Gap {
     Spaces,
@@ -20,12 +20,12 @@ pub(crate) enum Gap {
     BlankLines,
 }
 
-/// A word as far as it has been joined.
+/// A word made of the pieces that have been joined so far.
 pub(crate) struct JoinedWord {
     pub(crate) word: Zeroizing<String>,
     /// Where its last piece ends in the text.
     pub(crate) end: usize,
-    /// Each piece after the first: the gap before it, and where it stands in the text.
+    /// For each piece after the first, the gap before it and its range in the text.
     pub(crate) pieces: Vec<(Gap, Range<usize>)>,
 }
 
@@ -35,7 +35,7 @@ impl JoinedWord {
     }
 }
 
-/// Joins runs of `alphabet` from the spot on, until `complete` accepts the word.
+/// Joins runs of `alphabet` characters from `position` on, until `complete` accepts the word.
 ///
 /// Only a checksum or a length can tell where a wrapped word ends and prose begins. If
 /// nothing is accepted, the error holds the first run alone.
@@ -66,7 +66,7 @@ pub(crate) fn join_wrapped(
         if piece.is_empty() || !position.spend(joined.word.len() + piece.len()) {
             break;
         }
-        // A string that grew in place would leave a copy of a secret behind.
+        // Growing the string in place could reallocate it and leave a copy of a secret in memory.
         joined.word = Zeroizing::new([&joined.word, piece].concat());
         joined.end = start + piece.len();
         joined.pieces.push((gap, start..joined.end));
@@ -77,12 +77,12 @@ pub(crate) fn join_wrapped(
     Err(first())
 }
 
-/// The next thing after `at` that is neither white space nor quoting.
+/// Finds the next text after `at` that is neither white space nor a quote prefix.
 fn next_piece(text: &str, at: usize, prefix: &str) -> Option<(Gap, usize)> {
     let mut start = at;
     for (breaks, line) in head(&text[at..], MAX_GAP_LEN).split('\n').enumerate() {
         let (gap, content) = match breaks {
-            // Where line breaks became spaces, the quote marks are still there.
+            // If line breaks were replaced by spaces, the quote prefixes are inside the line.
             0 if line.starts_with([' ', '\t']) => {
                 (Gap::Spaces, line.trim_start_matches([' ', '\t', '>']))
             }

@@ -1,9 +1,9 @@
-//! Bytes that may or may not be text.
+//! Decides whether bytes are text, and formats them for display.
 
-/// So many word characters in a row turn up in about two of a million random 32-byte strings.
+/// A run of this many word characters occurs in about two of a million random 32-byte strings.
 const MIN_TEXT_RUN: usize = 12;
 
-/// Whether `bytes` are text, perhaps padded with zeros, or hold a stretch of it.
+/// Returns whether `bytes` are text, possibly padded with zeros, or contain a run of text.
 pub(crate) fn reads_as_text(bytes: &[u8]) -> bool {
     let whole = str::from_utf8(bytes).is_ok_and(|text| {
         let text = text.trim_matches(|c: char| c == '\0' || c.is_ascii_whitespace());
@@ -13,7 +13,7 @@ pub(crate) fn reads_as_text(bytes: &[u8]) -> bool {
     whole || bytes.split(|byte| !in_word(byte)).any(|run| run.len() >= MIN_TEXT_RUN)
 }
 
-/// `bytes` as quoted text if they read as text, and otherwise in hexadecimal.
+/// Formats `bytes` as quoted text if they look like text, and otherwise as hexadecimal.
 pub(crate) fn display_bytes(bytes: &[u8]) -> String {
     match str::from_utf8(bytes) {
         _ if bytes.is_empty() => "(empty)".into(),

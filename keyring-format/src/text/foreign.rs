@@ -1,40 +1,40 @@
-//! Text exactly as a certificate holds it.
+//! Untrusted text, exactly as a certificate contains it.
 
 use super::{SafeText, hidden, look_alike};
 
-/// Text from a certificate, unchanged.
+/// Untrusted text from a certificate, unchanged.
 ///
-/// It has no `Display`: to reach a screen it has to become a [`SafeText`].
+/// It does not implement `Display`. Convert it to a [`SafeText`] to print it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ForeignText(String);
 
 impl ForeignText {
-    /// The text with everything hidden stripped.
+    /// Returns the text without its hidden characters.
     pub fn safe(&self) -> SafeText {
         SafeText::new(&self.0)
     }
 
-    /// The text with everything hidden spelled out in place, as `‹U+202E›`.
+    /// Returns the text with each hidden character replaced by its code point, such as `‹U+202E›`.
     pub fn revealed(&self) -> SafeText {
         SafeText::revealing(&self.0)
     }
 
-    /// Whether [`ForeignText::safe`] strips anything.
+    /// Returns whether [`ForeignText::safe`] removes anything.
     pub fn has_hidden(&self) -> bool {
         hidden::any(&self.0)
     }
 
-    /// A form that is equal for texts which a reader could take for each other.
+    /// Returns the UTS 39 skeleton, which is equal for texts that a reader could confuse.
     pub fn skeleton(&self) -> String {
         look_alike::skeleton(self.safe().as_str())
     }
 
-    /// Whether there is no text at all.
+    /// Returns whether the text is empty.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// The text itself, for encoders that do their own escaping. Never print it.
+    /// Returns the unchanged text, for encoders that do their own escaping. Never print it.
     pub fn raw(&self) -> &str {
         &self.0
     }

@@ -1,10 +1,10 @@
-//! Which characters of a text a reader cannot see, or a terminal would obey.
+//! Classifies the characters that are invisible or that a terminal would interpret as commands.
 
 use unicode_properties::{
     GeneralCategory, GeneralCategoryGroup, UnicodeEmoji, UnicodeGeneralCategory,
 };
 
-/// More marks than this on one letter spill into the lines around it.
+/// More combining marks than this on one letter overlap the neighbouring lines.
 const MAX_COMBINING_MARKS: usize = 4;
 
 /// The only tag sequences that fonts draw: the flags of England, Scotland and Wales.
@@ -20,7 +20,7 @@ pub(super) enum Visibility {
     Hidden,
 }
 
-/// Whether `c` is a control, bidi or invisible character, whatever stands around it.
+/// Returns whether `c` is a control, bidi or invisible character, regardless of its context.
 pub fn is_invisible(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_control();
@@ -49,9 +49,9 @@ pub(super) fn any(text: &str) -> bool {
         && classify(text).any(|(_, visibility)| visibility == Visibility::Hidden)
 }
 
-/// Each character with whether it is hidden where it stands.
+/// Returns each character of `text` with its visibility in that context.
 ///
-/// The context is the last visible character, so that stripping twice strips nothing more.
+/// The context is the last visible character, which makes stripping idempotent.
 pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Visibility)> {
     let mut before = ' ';
     let mut marks = 0;
@@ -80,7 +80,7 @@ pub(super) fn classify(text: &str) -> impl Iterator<Item = (char, Visibility)> {
     })
 }
 
-/// Whether an invisible character does honest work between `before` and `after`.
+/// Returns whether the invisible character `c` is needed to render `before` and `after`.
 fn affects_rendering(before: char, c: char, after: Option<char>) -> bool {
     match c {
         '\u{200c}' | '\u{200d}' if is_virama(before) => true,
@@ -101,7 +101,7 @@ fn affects_rendering(before: char, c: char, after: Option<char>) -> bool {
     }
 }
 
-/// Letters and marks of the Arabic, Syriac and N'Ko scripts, which join.
+/// Returns whether `c` belongs to a joining script: Arabic, Syriac or N'Ko.
 fn joins(c: char) -> bool {
     matches!(c, '\u{620}'..='\u{7ff}' | '\u{8a0}'..='\u{8ff}' | '\u{fb50}'..='\u{fdff}')
         && c.is_alphabetic()

@@ -1,4 +1,4 @@
-//! Text that is visible, yet passes for other text.
+//! Detects visible text that can be confused with other text.
 
 use std::fmt::Write;
 
@@ -8,20 +8,20 @@ use unicode_security::MixedScript;
 use super::SafeText;
 use super::hidden::{Visibility, classify};
 
-/// The UTS 39 skeleton, also blind to case, width and spacing.
+/// Returns the UTS 39 skeleton of `text`, also ignoring case, width and spacing.
 pub(super) fn skeleton(text: &str) -> String {
     let folded: String = text.nfkc().filter(|c| !c.is_whitespace()).collect();
     // Capitals have look-alikes of their own, so map before and after folding the case.
     let once: String = unicode_security::skeleton(&folded).flat_map(char::to_lowercase).collect();
     unicode_security::skeleton(&once)
         .flat_map(char::to_lowercase)
-        // The first pass turns `I` into `l`, which would part `IVAN` from `ivan`.
+        // The first pass maps `I` to `l`, so `i` must follow for `IVAN` to equal `ivan`.
         .map(|c| if c == 'i' { 'l' } else { c })
         .collect()
 }
 
-/// `text` with each hidden character, stray space and look-alike letter spelled out, and
-/// how many there were.
+/// Replaces each hidden character, stray space and look-alike letter by its code point. Also
+/// returns how many were replaced.
 pub(crate) fn reveal_suspicious(text: &str) -> (SafeText, usize) {
     let characters: Vec<_> = classify(text).collect();
     let mut flagged: Vec<bool> =
@@ -41,7 +41,7 @@ pub(crate) fn reveal_suspicious(text: &str) -> (SafeText, usize) {
     for word in characters.split(|(c, _)| !c.is_alphanumeric()) {
         let letters: String = word.iter().map(|&(c, _)| c).collect();
         let mixed = !letters.as_str().is_single_script();
-        // A whole word in Cyrillic or Greek that reads as Latin, among Latin words.
+        // This detects a Cyrillic or Greek word that looks Latin and is among Latin words.
         let disguised = has_latin && letters.chars().all(looks_like_ascii);
         for (offset, &(c, _)) in word.iter().enumerate() {
             let styled = matches!(c, '\u{1d400}'..='\u{1d7ff}')
@@ -70,7 +70,7 @@ pub(crate) fn reveal_suspicious(text: &str) -> (SafeText, usize) {
     (SafeText::revealing(&revealed), flagged.iter().filter(|&&flagged| flagged).count())
 }
 
-/// A letter of another script that is drawn like an ASCII one.
+/// Returns whether `c` is a non-Latin letter that looks like an ASCII one.
 fn looks_like_ascii(c: char) -> bool {
     let mut buffer = [0; 4];
     let is_latin = [c, 'a'].iter().collect::<String>().as_str().is_single_script();

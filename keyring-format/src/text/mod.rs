@@ -1,4 +1,4 @@
-//! Text that someone else wrote, and the only form in which it may be shown.
+//! Untrusted text, and its conversion to text that is safe to display.
 
 mod bytes;
 mod foreign;

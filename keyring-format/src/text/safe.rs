@@ -1,4 +1,4 @@
-//! Text that a terminal can only draw.
+//! Text that is safe to write to a terminal.
 
 use std::fmt::{self, Write};
 
@@ -16,12 +16,12 @@ use super::hidden::{self, Visibility};
 pub struct SafeText(String);
 
 impl SafeText {
-    /// Strips whatever is hidden in `text`.
+    /// Removes the hidden characters from `text`.
     pub fn new(text: &str) -> Self {
         Self::from(text.to_owned())
     }
 
-    /// Spells out whatever is hidden in `text`, as `‹U+202E›`.
+    /// Replaces each hidden character in `text` by its code point, such as `‹U+202E›`.
     pub fn revealing(text: &str) -> Self {
         if !hidden::any(text) {
             return Self(text.to_owned());
@@ -36,17 +36,17 @@ impl SafeText {
         Self::from(shown)
     }
 
-    /// The text.
+    /// Returns the text as a string slice.
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// Whether nothing is left.
+    /// Returns whether the text is empty.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Terminal columns that the text takes.
+    /// Returns the width of the text in terminal columns.
     pub fn width(&self) -> usize {
         if self.0.is_ascii() {
             return self.0.len();
@@ -54,7 +54,7 @@ impl SafeText {
         self.0.graphemes(true).map(UnicodeWidthStr::width).sum()
     }
 
-    /// At most `columns` wide: cut between graphemes, with `…` for what is missing.
+    /// Truncates the text to `columns` at a grapheme boundary, ending in `…` if it was shortened.
     pub fn cut(&self, columns: usize) -> Self {
         if self.0.len() <= columns {
             return self.clone();

@@ -1,4 +1,4 @@
-//! No change to a minimal signature goes unseen, and scrubbing undoes every unsigned one.
+//! A review detects every change to a minimal signature, and scrubbing removes each unsigned one.
 
 use keyring_format::*;
 use proptest::prelude::*;
@@ -16,7 +16,7 @@ fn minimal() -> Vec<Node> {
     pb::signed(pb::subject(), pb::whole_days())
 }
 
-/// Whether a good signature without a finding comes out of `bytes`, and nothing else.
+/// Returns whether `bytes` decode to exactly one good signature that has no findings.
 fn passes_unseen(bytes: &[u8]) -> bool {
     let Ok(Certificate { subject, signatures, .. }) =
         Certificate::from_stored(Format::Noise, bytes)

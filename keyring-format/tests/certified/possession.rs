@@ -105,7 +105,7 @@ fn a_handshake_opens_only_in_its_own_challenge() {
 #[test]
 fn a_signing_key_signs_only_the_fixed_text_and_the_challenges_hash() {
     let own = generate(Format::Noise, "Ada", &["ed25519"], 1);
-    // Whatever a challenger slips in is hashed, and never signed as it is.
+    // Data chosen by the challenger is hashed before signing, and never signed directly.
     let chosen = [0x42; 64];
     let honest = bytes_of(ask(&own, 2).0.armor());
     let crafted = [&honest[..HANDSHAKE - 4], &64_u32.to_be_bytes(), &chosen].concat();

@@ -1,4 +1,4 @@
-//! A second Noise encoder, which shares no code with the crate's and writes whatever it is told.
+//! An independent Noise encoder that shares no code with the crate and can write invalid messages.
 
 use blake2::{Blake2b512, Digest};
 use ed25519_dalek::{Signer, SigningKey};

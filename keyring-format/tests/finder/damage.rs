@@ -30,7 +30,7 @@ pub enum Damage {
     Flowed,
     Attachment,
     PastedSource,
-    /// These three lose something, at so many thousandths of the way through.
+    /// These three lose text, at a position given in thousandths of the length.
     LostLine(usize),
     LostCharacter(usize),
     CutOff(usize),

@@ -124,7 +124,7 @@ impl Form {
     }
 }
 
-/// What an item is, and the keys that can be seen in it.
+/// Describes an item by its kind and its visible keys.
 pub fn describe(item: &Item) -> (&'static str, Vec<String>) {
     let keys = |certificate: &Certificate| {
         certificate.subject.keys().iter().map(|key| key.fingerprint().to_string()).collect()

@@ -33,7 +33,7 @@ fn keys_survive_each_kind_of_damage() {
     assert!(lost.is_empty(), "{}", lost.join("\n"));
 }
 
-/// Nothing tells where these end once a line is broken in the middle of a word.
+/// The end of these forms cannot be detected once a line is broken in the middle of a word.
 fn may_be_refused(form: Form, damage: Damage) -> bool {
     matches!(damage, Damage::HardWrap(_)) && form == Form::Public(Format::Ssh, Encoding::Armor)
 }
@@ -66,7 +66,7 @@ proptest! {
         let damaged = stack.iter().fold(text, |text, damage| damage.apply(&text));
         for found in find(&damaged).found {
             let (found_kind, found_keys) = describe(&found.item);
-            // What is left of a secret, sealed or locked item may be its public side.
+            // A truncated secret, sealed or locked item may decode as its public certificate.
             if found_kind == kind || kind != "locked" {
                 prop_assert_eq!(&found_keys, &keys, "{}", damaged);
             }

@@ -1,4 +1,4 @@
-//! The forms that Blockchain Commons' tools write today: BCR-2023-011, and `eckey`.
+//! The key forms of BCR-2023-011 and `eckey`, which Blockchain Commons' tools write.
 
 use ciborium::Value;
 use hkdf::Hkdf;
@@ -14,7 +14,7 @@ use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, PublicKey, SecretKey};
 use crate::model::{Format, Item, Meta, Secret, Subject};
 
-/// Key material is at least this long in every tool that derives keys from it.
+/// Every tool that derives keys from a `crypto-prvkey-base` uses at least this many bytes.
 const MIN_BASE: usize = 16;
 
 const EC_CURVE: u8 = 1;
@@ -42,7 +42,7 @@ pub(super) fn read(tagged: &Tagged) -> Result<Item> {
     }
 }
 
-/// A signing key and an agreement key as `crypto-prvkeys`.
+/// Encodes a signing key and an agreement key as `crypto-prvkeys`.
 pub(super) fn write_secrets(keys: &[SecretKey]) -> Result<Tagged> {
     match keys {
         [signs, agrees] if *agrees.algorithm() == Algorithm::X25519 => {

@@ -1,4 +1,4 @@
-//! Deterministic CBOR on top of ciborium, which by itself takes duplicate keys and trailing bytes.
+//! Deterministic CBOR on top of ciborium, which alone accepts duplicate keys and trailing bytes.
 
 use ciborium::Value;
 use zeroize::{Zeroize, Zeroizing};
@@ -58,13 +58,13 @@ pub(super) fn decode(mut bytes: &[u8]) -> Result<Value> {
 }
 
 pub(super) fn encode(value: &Value) -> Result<Zeroizing<Vec<u8>>> {
-    // A buffer that grew would leave copies of a secret behind.
+    // Reserve the full size, since reallocating would leave copies of a secret in memory.
     let mut bytes = Zeroizing::new(Vec::with_capacity(max_encoded_len(value)));
     ciborium::into_writer(value, &mut *bytes).or_damaged("its CBOR cannot be written")?;
     Ok(bytes)
 }
 
-/// The value under a small number in a map.
+/// Returns the value that has the integer key `number` in a map.
 pub(super) fn field(map: &Value, number: u8) -> Option<&Value> {
     map.as_map()?.iter().find(|(key, _)| *key == number.into()).map(|(_, value)| value)
 }
@@ -80,7 +80,7 @@ pub(super) fn bytes(value: &Value) -> Result<&[u8]> {
     value.as_bytes().map(Vec::as_slice).or_damaged("its key material is not a byte string")
 }
 
-/// The content of a value that must have `tag`.
+/// Returns the content of a tagged value, or an error if its tag is not `tag`.
 pub(super) fn untag(tag: u64, value: &Value) -> Result<&Value> {
     let inner = value.as_tag().filter(|(found, _)| *found == tag);
     inner.map(|(_, inner)| inner).or_damaged("a key inside it has the wrong tag")

@@ -1,4 +1,4 @@
-//! The map around a key: its comment, its permissions and whatever else it was given.
+//! The CBOR map that holds a key with its comment, permissions and other fields.
 
 use ciborium::Value;
 
@@ -28,7 +28,7 @@ pub(super) fn read_secret(family: &'static Family, tagged: &Tagged) -> Result<Se
     }
     let subject = match key.public() {
         Some(public) => {
-            // Unknown fields stay behind: nothing says that they are public.
+            // Unknown fields may be secret, so they are not copied to the public key.
             let shared = [COMMENT, PERMISSIONS].into_iter();
             let shared = shared.filter_map(|number| {
                 Some((number.into(), cbor::field(&tagged.value, number)?.clone()))
@@ -73,14 +73,14 @@ pub(super) fn write_secret(key: &SecretKey, subject: &Subject) -> Result<Tagged>
     key_map(family.tag, material::write_secret(family, key)?, fields)
 }
 
-/// The same key with another comment, if its form has room for one.
+/// Returns the key with another comment, if its form supports comments.
 pub(super) fn with_comment(tagged: &Tagged, name: &str) -> Option<Tagged> {
     let TagKind::Public(_) = TagKind::of_tag(tagged.tag)? else { return None };
     let others = tagged.value.as_map()?.iter().filter(|(key, _)| *key != COMMENT.into());
     Tagged::new(tagged.tag, Value::Map(others.cloned().chain(comment(name)).collect())).ok()
 }
 
-/// An HMAC secret is kept in a map so that it has a name, but others expect the bare bytes.
+/// Unwraps an HMAC secret. It is stored in a map to give it a name, but tools expect bare bytes.
 pub(super) fn for_export(tagged: Tagged) -> Tagged {
     match (TagKind::of_tag(tagged.tag), cbor::field(&tagged.value, material::KEY)) {
         (Some(TagKind::Secret(family)), Some(key))

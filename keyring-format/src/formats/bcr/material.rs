@@ -9,13 +9,13 @@ use crate::error::{Error, OrDamaged, Result};
 use crate::key::rsa::{PublicParts, SecretParts};
 use crate::key::{Algorithm, PublicKey, SecretKey};
 
-/// Where the material stands in a key's map.
+/// The map key under which the key material is stored.
 pub(super) const KEY: u8 = 1;
 
 const MIN_EXPONENT: usize = 3;
 const PQ3_PARTS: [Algorithm; 2] = [Algorithm::Kyber1024, Algorithm::P256];
 
-/// The key in `map`, and whether its size is not the one that the specification lists.
+/// Returns the key in `map`, and whether its size differs from the specification's.
 pub(super) fn read_public(family: &Family, map: &Value) -> Result<(PublicKey, bool)> {
     let material = cbor::field(map, KEY).or_damaged("it holds no key")?;
     let size = family.public.or_damaged("this kind of key has no public half")?;
@@ -125,7 +125,7 @@ fn pq3<T>(material: &Value, read: impl Fn(&Family, &Value) -> Result<T>) -> Resu
     Ok([part(0)?, part(1)?])
 }
 
-/// Splits joined parts before the last `curve_len` bytes. A public key's tags are one higher.
+/// Splits off the last `curve_len` bytes as the P-256 key. `tag_step` is 1 for a public key.
 fn write_pq3(joined: &[u8], curve_len: usize, tag_step: u64) -> Result<Value> {
     let (kyber, curve) = joined.split_at(joined.len().saturating_sub(curve_len));
     let part = |algorithm, bytes: &[u8]| {

@@ -36,7 +36,7 @@ impl Codec for Bcr {
     }
 
     fn read_binary(&self, bytes: &[u8], signatures: Signatures) -> Option<Result<Vec<Item>>> {
-        // Some encoders first say that this is CBOR, with the tag 55799.
+        // Some encoders start with the self-described CBOR tag, 55799.
         let bytes = bytes.strip_prefix(&[0xd9, 0xd9, 0xf7]).unwrap_or(bytes);
         let ([0xd9, high, low, ..]
         | [0xda, 0, 0, high, low, ..]
@@ -155,7 +155,7 @@ impl Bcr {
     }
 }
 
-/// OpenSSH text under its tag, as CBOR or as a UR.
+/// Wraps OpenSSH text in its BCR tag, as CBOR or as a UR.
 pub(crate) fn wrap_ssh(text: &[u8], encoding: Encoding) -> Result<Vec<u8>> {
     let text = str::from_utf8(text).or_damaged("the OpenSSH text is not UTF-8")?;
     let (tag, text) = match text.split(' ').next() {
@@ -187,7 +187,7 @@ fn items(tagged: &Tagged, signatures: Signatures) -> Result<Vec<Item>> {
     Ok(vec![item])
 }
 
-/// Blockchain Commons' tools also put the SSH tags inside those of their signing keys.
+/// Returns wrapped OpenSSH text. Blockchain Commons' tools may nest it in a signing key's tag.
 fn ssh_text(tagged: &Tagged) -> Option<&str> {
     let (tag, value) = match (tagged.tag, &tagged.value) {
         (table::SIGNING_PRIVATE | table::SIGNING_PUBLIC, Value::Tag(tag, inner)) => {

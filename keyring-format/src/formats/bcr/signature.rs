@@ -36,7 +36,7 @@ pub(super) fn read(family: &'static Family, map: &Value) -> Result<FileSignature
             Scheme::Rsa(_) => Scheme::Rsa(hash),
             pure => pure,
         });
-        // In SSHSIG the named hash is the file's, and the key signs with its own.
+        // In SSHSIG the named hash applies to the file, and the key signs with its default hash.
         if namespace.is_some() && !schemes.contains(&usual) {
             schemes.push(usual);
         }

@@ -24,7 +24,7 @@ pub(super) const SSH_PUBLIC: u64 = 40801;
 pub(super) const SSH_SIGNATURE: u64 = 40802;
 pub(super) const SSH_CERTIFICATE: u64 = 40803;
 
-/// What a tag stands for.
+/// The kind of value that a tag identifies.
 #[derive(Clone, Copy)]
 pub(super) enum TagKind {
     Secret(&'static Family),
@@ -37,11 +37,11 @@ pub(super) enum TagKind {
 
 /// One algorithm in one size.
 pub(super) struct Family {
-    /// The secret's tag. The public key's is the next.
+    /// The secret key's tag. The public key's tag is one higher.
     pub(super) tag: u64,
     name: &'static str,
     pub(super) algorithm: A,
-    /// For RSA, that of the modulus.
+    /// The size of the secret key. For RSA it is the size of the modulus.
     pub(super) secret: Size,
     pub(super) public: Option<Size>,
     pub(super) signature: Option<(u64, Size)>,
@@ -111,7 +111,7 @@ static FAMILIES: &[Family] = &[
     pair(40568, "pq3", A::Pq3, AtLeast(1), AtLeast(1), BOTH).signing(40616, AtLeast(1)),
 ];
 
-/// UR types that do not follow from a family's name. The first for a tag is written.
+/// UR types that are not derived from a family's name. The first one for a tag is written.
 const NAMES: &[(u64, &str)] = &[
     (40601, "secp256k1-signature"),
     (40023, "ietfchacha20poly1305-key"),
@@ -147,7 +147,7 @@ impl TagKind {
 }
 
 impl Family {
-    /// The family that a new key is written in. Of two that fit, it is the later: `x25519`.
+    /// Returns the family for a new key. If two match, the later one (`x25519`) is used.
     pub(super) fn of_algorithm(algorithm: &A) -> Result<&'static Self> {
         let family = FAMILIES.iter().rfind(|family| family.algorithm == *algorithm);
         family.ok_or_else(|| Error::unsupported(format!("BCR has no tag for a {algorithm} key")))
@@ -203,7 +203,7 @@ pub(super) fn ur_type(tag: u64) -> Option<String> {
     }
 }
 
-/// The tag of a UR type in lower case, with `-` for `_`.
+/// Returns the tag of a UR type, which must be in lower case and use `-` instead of `_`.
 pub(super) fn tag_of(ur_type: &str) -> Option<u64> {
     let named = NAMES.iter().find(|&&(_, name)| name == ur_type).map(|&(tag, _)| tag);
     named.or_else(|| {

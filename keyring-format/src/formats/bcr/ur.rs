@@ -1,4 +1,4 @@
-//! Uniform Resources: a type, then CBOR in bytewords with a checksum, perhaps in parts.
+//! Uniform Resources (URs): a type and checksummed CBOR in bytewords, in one or several parts.
 
 use ciborium::Value;
 use ur::bytewords::Style;
@@ -17,13 +17,13 @@ pub(super) const INLINES: &[Inline] =
 /// The fountain decoder's work and memory grow with the count that a part claims.
 const MAX_PARTS: u64 = 1_000;
 
-/// Mixed parts beyond this many for each plain one add work and no knowledge.
+/// Limits the mixed parts decoded per plain part, since further ones only add work.
 const MAX_MIXED_PER_PLAIN: usize = 4;
 
-/// Four checksum bytes and one of content.
+/// The letters needed for four checksum bytes and one byte of content.
 const MIN_WORDS_LEN: usize = 10;
 
-/// `bytes` as four-letter words, one for each byte, to be read aloud.
+/// Encodes each byte as a four-letter word, for reading aloud.
 pub fn bytewords(bytes: &[u8]) -> Vec<String> {
     ur::bytewords::encode(bytes, Style::Standard)
         .split(' ')
@@ -32,7 +32,7 @@ pub fn bytewords(bytes: &[u8]) -> Vec<String> {
         .collect()
 }
 
-/// A UR as parts that each hold at most `max_fragment_bytes`. One that fits stays as it is.
+/// Splits a UR into parts of at most `max_fragment_bytes`. A UR that fits is not split.
 pub fn ur_parts(ur: &str, max_fragment_bytes: usize) -> Result<Vec<String>> {
     const CANNOT_SPLIT: &str = "the UR cannot be split into parts of that size";
     let text = Zeroizing::new(ur.trim().to_ascii_lowercase());
@@ -163,9 +163,9 @@ fn items(kind: &str, bytes: &[u8], signatures: Signatures) -> Result<Vec<Item>> 
     let unknown =
         || Error::unsupported(format!("its type {} is no key or signature", quoted(kind)));
     let tag = table::tag_of(kind).ok_or_else(unknown)?;
-    // Some encoders leave the outer tag on.
+    // Some encoders include the outer tag, although a UR should omit it.
     let untagged = bytes.strip_prefix(&[0xd9, (tag >> 8) as u8, tag as u8]).unwrap_or(bytes);
-    // Put back, the tag counts towards the nesting as it will when the key is loaded.
+    // Restore the tag so that the nesting limit applies as it will when the key is loaded.
     let tagged = Zeroizing::new([&[0xd9, (tag >> 8) as u8, tag as u8], untagged].concat());
     super::items(&Tagged::decode(&tagged)?, signatures)
 }

@@ -34,7 +34,7 @@ pub(super) fn read(mut packet: Packet<'_>, signatures: Signatures) -> Result<Cer
     if version.is_overlong_version() {
         packet.reader.non_canonical("the version", Deviation::Overlong, 1);
     }
-    // Even without its signature, a certificate with a critical extension must be refused.
+    // Parse the signature even if it is skipped, so that critical extensions are refused.
     let signature = signature(packet, observations)?;
     Ok(Certificate::new(
         subject,
@@ -119,7 +119,7 @@ fn time(element: Tlv<'_>) -> Result<Time> {
     Time::from_compact(&String::from_utf8_lossy(element.value))
 }
 
-/// The extension is not critical, so one that cannot be read is only an unknown field.
+/// Parses an AdditionalDescription. It is not critical, so a malformed one is an unknown field.
 fn descriptions(extension: Tlv<'_>, reader: &mut TlvReader) -> Result<Vec<Meta>> {
     let mut read = |entry: Tlv<'_>| {
         (entry.kind == tlv::DESCRIPTION_ENTRY).then_some(())?;
@@ -144,7 +144,7 @@ fn issuer_field(name: &'static str, component: &Component) -> Observation {
     }
 }
 
-/// An issuer id as text, unless it is rather a number or eight random bytes.
+/// Returns the issuer id as text, unless it looks like a number or eight random bytes.
 fn as_text(issuer: &Component) -> Option<&str> {
     let text = str::from_utf8(&issuer.value).ok()?;
     let binary =
@@ -152,7 +152,7 @@ fn as_text(issuer: &Component) -> Option<&str> {
     (!binary && text.contains(char::is_alphanumeric)).then_some(text)
 }
 
-/// The packet does not name its signer's curve, so take the smallest that the numbers fit.
+/// Normalises `s`. The packet does not name the curve, so the smallest that fits is used.
 fn low_s(der: &[u8]) -> Option<Vec<u8>> {
     Curve::NIST.into_iter().find_map(|curve| curve.low_s(&curve.der_to_fixed(der)?))
 }

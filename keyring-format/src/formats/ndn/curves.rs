@@ -10,7 +10,7 @@ use crate::key::{Curve, Point};
 
 const PRIME_FIELD: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.1.1");
 
-/// A curve's numbers from FIPS 186. In each, `a` is the prime less three and the cofactor is one.
+/// A curve's parameters from FIPS 186. For all of them, `a` is p - 3 and the cofactor is 1.
 struct NamedCurve {
     curve: Curve,
     oid: ObjectIdentifier,
@@ -49,7 +49,7 @@ const CURVES: [NamedCurve; 3] = [
     },
 ];
 
-/// The curve that an `ECParameters` names or spells out.
+/// Returns the curve that an `ECParameters` gives by name or by explicit parameters.
 pub(super) fn identify(parameters: AnyRef<'_>) -> Result<Curve> {
     let oid = parameters.decode_as::<ObjectIdentifier>().ok();
     let named = CURVES
@@ -65,7 +65,7 @@ pub(super) fn oid_of(curve: Curve) -> Option<ObjectIdentifier> {
 }
 
 impl NamedCurve {
-    /// Every number must agree: with another generator, anyone could claim anyone's key.
+    /// Compares every parameter. With a different generator, anyone could claim any public key.
     fn has_parameters(&self, parameters: AnyRef<'_>) -> Option<bool> {
         let parts = parameters.decode_as::<Vec<AnyRef<'_>>>().ok()?;
         let [version, field, equation, base, order, cofactor @ ..] = parts.as_slice() else {

@@ -1,4 +1,4 @@
-//! A certificate's bytes under the specification's names.
+//! Splits a certificate into fields, named as in the specification.
 
 use super::certificate::SIGNATURE_INFO_PARTS;
 use super::tlv::{self, Tlv};
@@ -38,7 +38,8 @@ fn list(element: Tlv<'_>, parent: u64, depth: usize, signed: bool, out: &mut Vec
     }
 }
 
-/// Only what stands in its proper place is opened, which also bounds the depth.
+/// Returns whether `parent` may contain `kind`. Only such elements are expanded, which bounds
+/// depth.
 fn belongs(kind: u64, parent: u64) -> bool {
     children_of(parent).contains(&kind)
 }

@@ -160,7 +160,7 @@ impl Codec for Ndn {
     }
 }
 
-/// Reads certificates, ndnd keys and SafeBags that stand one after another.
+/// Reads a sequence of certificates, ndnd keys and SafeBags.
 fn decode(bytes: &[u8], signatures: Signatures) -> Result<Vec<Item>> {
     require(!bytes.is_empty(), "it is empty")?;
     let items = tlv::elements(bytes).map(|element| {

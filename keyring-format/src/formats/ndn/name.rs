@@ -42,7 +42,7 @@ impl Name {
         components.collect::<Result<_>>().map(Self)
     }
 
-    /// Reads a URI. Characters that it should have escaped stand for their UTF-8.
+    /// Parses a URI. Characters that should have been escaped are taken as their UTF-8 bytes.
     pub(super) fn parse(uri: &str) -> Result<Self> {
         let path = uri.strip_prefix("ndn:").unwrap_or(uri);
         let components = path.split('/').filter(|part| !part.is_empty()).map(|part| {
@@ -52,7 +52,7 @@ impl Name {
         components.collect::<Result<_>>().map(Self)
     }
 
-    /// The Name element, in its shortest spelling.
+    /// Encodes the Name element in its shortest form.
     pub(super) fn encode(&self) -> Vec<u8> {
         let components: Vec<_> =
             self.0.iter().flat_map(|one| tlv::write(one.kind, &[&one.value])).collect();
@@ -67,7 +67,7 @@ impl Name {
         Self(self.0.iter().cloned().chain(more).collect())
     }
 
-    /// The identity, if this is `/identity/KEY/id`.
+    /// Returns the identity, if the name has the form `/identity/KEY/id`.
     pub(super) fn identity(&self) -> Option<Self> {
         match self.0.as_slice() {
             [identity @ .., key, _] if *key == Component::key() => Some(Self(identity.to_vec())),
@@ -75,7 +75,7 @@ impl Name {
         }
     }
 
-    /// The key's name, the issuer id and the version, if this names a certificate.
+    /// Splits a certificate's name into the key name, the issuer id and the version.
     pub(super) fn split_certificate(&self) -> Option<(Self, &Component, &Component)> {
         match self.0.as_slice() {
             [.., key, _, issuer, version] if *key == Component::key() => {
@@ -85,11 +85,11 @@ impl Name {
         }
     }
 
-    /// The key that a KeyLocator means, whether it names the key or one of its certificates.
+    /// Returns the key name in a KeyLocator, which may name the key or one of its certificates.
     pub(super) fn located_key(mut self) -> Self {
         self.0.pop_if(|last| last.kind == IMPLICIT_DIGEST);
         match self.split_certificate() {
-            // An identity may have KEY in it, so a name can look like both.
+            // An identity may contain KEY, so a name can look like both a key and a certificate.
             Some((key, issuer, last)) if *issuer != Component::key() || last.is_version() => key,
             _ => self,
         }
@@ -109,7 +109,7 @@ impl Component {
         Self { kind: VERSION, value: tlv::integer_bytes(number) }
     }
 
-    /// Whether it is a version whose number has a shorter spelling.
+    /// Returns whether this is a version whose number has a shorter encoding.
     pub(super) fn is_overlong_version(&self) -> bool {
         self.kind == VERSION && tlv::integer(&self.value).is_ok() && self.number().is_none()
     }
@@ -146,7 +146,7 @@ impl Component {
     }
 }
 
-/// A value of nothing but periods is written with three more, since `.` and `..` mean paths.
+/// Decodes a component. One of only periods has three extra, because `.` and `..` are reserved.
 fn unescape(text: &str) -> Option<Vec<u8>> {
     let value: Vec<u8> = percent_decode_str(text).collect();
     if value.iter().all(|&byte| byte == b'.') {

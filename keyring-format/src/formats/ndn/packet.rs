@@ -1,4 +1,4 @@
-//! A Data packet's parts, and a record of whatever is odd in how they are written.
+//! Parses a Data packet and records any non-canonical encoding in it.
 
 use super::name::Name;
 use super::tlv::{self, CONTENT, DATA, META_INFO, NAME, SIGNATURE_INFO, SIGNATURE_VALUE, Tlv};
@@ -26,13 +26,13 @@ pub(super) struct Packet<'a> {
     pub(super) freshness: Option<u64>,
     pub(super) content: &'a [u8],
     pub(super) signature_info: Tlv<'a>,
-    /// Name through SignatureInfo, as received.
+    /// The signed bytes, from Name through SignatureInfo, as received.
     pub(super) signed: &'a [u8],
     pub(super) signature: &'a [u8],
     pub(super) reader: TlvReader,
 }
 
-/// Reads elements, and notes what the plainest encoding would not have.
+/// Reads TLV elements, and records unknown ones and non-canonical encodings.
 #[derive(Default)]
 pub(super) struct TlvReader {
     pub(super) anomalies: Anomalies,
@@ -95,7 +95,7 @@ impl<'a> Packet<'a> {
 }
 
 impl TlvReader {
-    /// The first child of each of the `known` types, which are given in their proper order.
+    /// Returns the first child of each `known` type. `known` is in the specification's order.
     pub(super) fn children<'a, const N: usize>(
         &mut self,
         parent: Tlv<'a>,
@@ -147,7 +147,7 @@ impl TlvReader {
         }
     }
 
-    /// A packet is stored as it came, so no spelling counts as removable.
+    /// Records a deviation as signed: a packet is stored as received, so it cannot be removed.
     pub(super) fn non_canonical(&mut self, field: &'static str, deviation: Deviation, len: usize) {
         self.anomalies.non_canonical(field, deviation, len, Coverage::Signed);
     }
@@ -179,7 +179,7 @@ pub(super) fn required(element: Option<Tlv<'_>>, kind: u64) -> Result<Tlv<'_>> {
     })
 }
 
-/// The name and the scheme of a SignatureType, if it is implemented.
+/// Returns the name and the scheme of a SignatureType, if it is implemented.
 pub(super) fn signature_type(number: u64) -> Option<(&'static str, Scheme)> {
     SIGNATURE_TYPES
         .iter()
@@ -187,7 +187,7 @@ pub(super) fn signature_type(number: u64) -> Option<(&'static str, Scheme)> {
         .map(|&(_, name, scheme)| (name, scheme))
 }
 
-/// A packet of the signed bytes and their signature, and nothing else.
+/// Builds a Data packet from only the signed bytes and their signature.
 pub(super) fn assemble(signed: &[u8], signature: &[u8]) -> Vec<u8> {
     tlv::write(DATA, &[signed, &tlv::write(SIGNATURE_VALUE, &[signature])])
 }

@@ -22,7 +22,7 @@ struct SafeBag<'a> {
     key: EncryptedPrivateKeyInfoRef<'a>,
 }
 
-/// The bare subject, and then its key as PKCS #8.
+/// Encodes the subject without signatures, followed by its secret key as PKCS #8.
 pub(super) fn store(subject: &Subject, key: &SecretKey) -> Result<SecretBytes> {
     Ok([&subject.encoding, secret_der::to_pkcs8(key)?.expose()].concat().into())
 }
@@ -33,7 +33,7 @@ pub(super) fn load(bytes: &[u8]) -> Result<Secret> {
     join(subject.into(), secret_der::read(&bytes[bare.whole.len()..])?)
 }
 
-/// ndnd signs the packet with the key inside it, which shows damage to the key or its name.
+/// Reads an ndnd key packet. Its self-signature detects damage to the key or its name.
 pub(super) fn read_key_packet(mut packet: Packet<'_>) -> Result<Secret> {
     let key = secret_der::read(packet.content)?;
     let public = key.require_public()?;
@@ -101,7 +101,7 @@ impl<'a> SafeBag<'a> {
     }
 
     fn open(self, passphrase: &Passphrase) -> Result<Item> {
-        // CBC has no check of its own: a wrong passphrase shows as bad padding or bad DER.
+        // CBC is not authenticated, so a wrong passphrase appears as bad padding or bad DER.
         let der = self.key.decrypt(passphrase.expose()).map_err(|_| Error::WrongPassphrase)?;
         join(self.certificate, secret_der::read(der.as_bytes())?).map(Item::Secret)
     }

@@ -11,7 +11,7 @@ use crate::key::{Algorithm, Curve, PublicKey, SecretBytes, SecretKey};
 
 const MALFORMED: &str = "its secret key is malformed";
 
-/// Reads any of the three, which differ in the type of their second element.
+/// Reads PKCS #8, SEC1 or PKCS #1, which differ in the type of their second element.
 pub(super) fn read(der: &[u8]) -> Result<SecretKey> {
     let parts = Vec::<AnyRef<'_>>::from_der(der).or_damaged(MALFORMED)?;
     match parts.get(1).map(Tagged::tag) {
@@ -56,7 +56,7 @@ fn read_pkcs8(der: &[u8]) -> Result<SecretKey> {
     }
 }
 
-/// Read element by element, because the sec1 crate refuses explicit curve parameters.
+/// Parses SEC1 element by element, because the sec1 crate refuses explicit curve parameters.
 fn read_sec1(der: &[u8], mut curve: Option<Curve>) -> Result<SecretKey> {
     let parts = Vec::<AnyRef<'_>>::from_der(der).or_damaged(MALFORMED)?;
     let [_version, scalar, optional @ ..] = parts.as_slice() else {

@@ -24,7 +24,7 @@ pub(super) fn read(der: &[u8]) -> Result<PublicKey> {
     }
 }
 
-/// With a named curve and an uncompressed point, as NDN's tools write it.
+/// Encodes the key with a named curve and an uncompressed point, as NDN's tools do.
 pub(super) fn write(key: &PublicKey) -> Result<Vec<u8>> {
     let bytes = match key.algorithm() {
         Algorithm::Rsa => return Ok(key.bytes().to_vec()),
@@ -51,7 +51,7 @@ pub(super) fn algorithm_of(identifier: &AlgorithmIdentifierRef<'_>) -> Result<Al
     }
 }
 
-/// Encodes something that holds the AlgorithmIdentifier of `algorithm`.
+/// Calls `encode` with the AlgorithmIdentifier of `algorithm`.
 pub(super) fn with_identifier(
     algorithm: &Algorithm,
     encode: impl FnOnce(AlgorithmIdentifierRef<'_>) -> pkcs8::der::Result<Vec<u8>>,

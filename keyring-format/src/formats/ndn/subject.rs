@@ -15,7 +15,7 @@ pub(super) struct NamedKey<'a> {
 }
 
 impl<'a> NamedKey<'a> {
-    /// Reads a Data packet of nothing but a Name and a Content, which is how a subject is stored.
+    /// Reads a stored subject, which is a Data packet with only a Name and a Content.
     pub(super) fn read(data: Tlv<'a>) -> Option<Self> {
         let mut parts = tlv::elements(data.value);
         let (name, content) = (parts.next()?.ok()?, parts.next()?.ok()?);

@@ -1,10 +1,10 @@
-//! ndnsec's bare base64 in running text. The outer TLV's length tells where it ends.
+//! Finds ndnsec's bare base64 within other text. The outer TLV's length gives its end.
 
 use crate::armor;
 use crate::error::Error;
 use crate::syntax::{Inline, Parsed, Position, head, join_wrapped};
 
-/// The anchors spell a Data packet of 144 bytes or more, and a SafeBag.
+/// The anchors are the base64 prefixes of a Data packet of 144 bytes or more, and of a SafeBag.
 pub(super) const INLINES: &[Inline] = &[Inline {
     name: "NDN base64",
     anchors: &["Bp", "Bq", "Br", "Bs", "Bt", "Bu", "Bv", "gP0"],
@@ -39,7 +39,7 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
     })
 }
 
-/// The length of the packet that starts with `opening`, if that is how one starts.
+/// Returns the total length of the packet that starts with `prefix`, if it is a valid start.
 fn packet_len(prefix: &[u8]) -> Option<usize> {
     let (kind, len, mut inside) = enter(prefix)?;
     let whole = prefix.len() - inside.len() + len;

@@ -34,7 +34,7 @@ pub(super) struct Tlv<'a> {
 }
 
 impl<'a> Tlv<'a> {
-    /// The element at the start of `bytes`.
+    /// Parses the element at the start of `bytes`.
     pub(super) fn first(bytes: &'a [u8]) -> Result<Self> {
         let mut rest = bytes;
         let (kind, len) = (var_number(&mut rest)?, var_number(&mut rest)?);
@@ -45,18 +45,18 @@ impl<'a> Tlv<'a> {
         Ok(Self { kind, value, whole: &bytes[..bytes.len() - rest.len()] })
     }
 
-    /// The type and the length.
+    /// Returns the bytes of the type and the length.
     pub(super) fn head(&self) -> &'a [u8] {
         &self.whole[..self.whole.len() - self.value.len()]
     }
 
-    /// Bytes beyond those that the shortest type and length need.
+    /// Returns how many bytes longer the type and length are than their shortest encoding.
     pub(super) fn excess_len(&self) -> usize {
         self.head().len() - var_number_len(self.kind) - var_number_len(self.value.len() as u64)
     }
 }
 
-/// The elements that stand one after another in `bytes`. It ends after its first error.
+/// Iterates over consecutive elements, and stops after the first error.
 pub(super) fn elements(mut rest: &[u8]) -> impl Iterator<Item = Result<Tlv<'_>>> {
     std::iter::from_fn(move || {
         (!rest.is_empty()).then(|| {
@@ -67,7 +67,7 @@ pub(super) fn elements(mut rest: &[u8]) -> impl Iterator<Item = Result<Tlv<'_>>>
     })
 }
 
-/// One element with `parts` as its value, in a buffer that never has to grow.
+/// Encodes one element whose value is the concatenation of `parts`, without reallocating.
 pub(super) fn write(kind: u64, parts: &[&[u8]]) -> Vec<u8> {
     let len: usize = parts.iter().map(|part| part.len()).sum();
     let mut out = Vec::with_capacity(len + 18);
@@ -92,7 +92,7 @@ pub(super) fn integer(bytes: &[u8]) -> Result<u64> {
     }
 }
 
-/// The shortest NonNegativeInteger for `number`.
+/// Encodes `number` as the shortest NonNegativeInteger.
 pub(super) fn integer_bytes(number: u64) -> Vec<u8> {
     let len = ((number | 1).ilog2() as usize / 8 + 1).next_power_of_two();
     number.to_be_bytes()[8 - len..].to_vec()
@@ -105,7 +105,7 @@ pub(super) fn var_number(rest: &mut &[u8]) -> Result<u64> {
     }
 }
 
-/// The specification's name for a type.
+/// Returns the specification's name for a type.
 pub(super) fn name_of(kind: u64) -> Option<&'static str> {
     Some(match kind {
         DATA => "Data",

@@ -1,4 +1,4 @@
-//! Rewrites a message canonically, and notes all that was spelled otherwise.
+//! Re-encodes a protobuf message canonically, and records each non-canonical encoding.
 //!
 //! prost cannot do this: it drops unknown fields, which a signature may cover.
 
@@ -8,27 +8,27 @@ use crate::error::{Error, Result, require};
 use crate::model::{Anomalies, Coverage, Deviation, Meta};
 use crate::text::display_bytes;
 
-/// What the rewriting came across.
+/// The anomalies and unknown fields that were found while re-encoding.
 #[derive(Clone, Default)]
 pub(super) struct Notes {
     pub(super) anomalies: Anomalies,
-    /// Unknown fields in the subject, which are its owner's words and not a signer's.
+    /// Unknown fields in the subject. Its owner wrote them, so they are not a signer's watermark.
     pub(super) subject_fields: Vec<Meta>,
 }
 
 impl Notes {
-    /// Signatures cover the rewritten bytes, so no spelling is signed.
+    /// Records a deviation as unsigned, because signatures cover the canonical bytes.
     pub(super) fn non_canonical(&mut self, field: &'static str, deviation: Deviation, len: usize) {
         self.anomalies.non_canonical(field, deviation, len, Coverage::Unsigned);
     }
 }
 
-/// A whole message with its fields in order and its numbers in their shortest form.
+/// Re-encodes a message with its fields in order and its numbers in their shortest form.
 pub(super) fn rewrite(schema: &Schema, body: &[u8], notes: &mut Notes) -> Result<Vec<u8>> {
     merge(schema, Section::Unsigned, &[body], notes)
 }
 
-/// One message out of the pieces in which it was written.
+/// Merges the occurrences of a message field into one message, as protobuf specifies.
 fn merge(schema: &Schema, part: Section, pieces: &[&[u8]], notes: &mut Notes) -> Result<Vec<u8>> {
     let mut fields =
         pieces.iter().flat_map(|piece| wire::fields(piece)).collect::<Result<Vec<_>>>()?;
@@ -103,7 +103,7 @@ fn put_known(
 
 fn check_scalar(known: &Definition, field: &RawField<'_>) -> Result<()> {
     match (known.kind, field.value) {
-        // prost would keep the low 32 bits and say nothing.
+        // prost would silently truncate the number to 32 bits.
         (FieldType::Uint32, Value::Number(number)) => {
             require(number <= u32::MAX.into(), "it has a number past 32 bits")
         }

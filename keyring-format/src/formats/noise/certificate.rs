@@ -1,4 +1,4 @@
-//! Reads a certificate: its subject first, and its signatures once the limits hold.
+//! Reads a certificate. The limits are checked before any signature is decoded.
 
 use std::sync::Arc;
 
@@ -16,15 +16,15 @@ use crate::limits::Limit;
 use crate::model::{Certificate, Deviation, Format, Meta, Signatures, Subject};
 use crate::text::ForeignText;
 
-/// A certificate's fields, with the signatures set apart.
+/// A certificate split into its signatures and its frame, which is all the other fields.
 #[derive(Default)]
 struct SplitFields<'a> {
     frame: Vec<u8>,
-    /// Each signature, and where in the frame it stood.
+    /// Each signature with its offset in the frame.
     blocks: Vec<(usize, RawField<'a>)>,
-    /// Where in the frame the last field that belongs before the signatures ends.
+    /// The frame offset after the last field that should precede the signatures.
     earliest: usize,
-    /// Where the first field that belongs after them starts.
+    /// The frame offset of the first field that should follow the signatures.
     latest: Option<usize>,
 }
 
@@ -58,7 +58,7 @@ pub(super) fn read(bytes: &[u8], signatures: Signatures) -> Result<Certificate> 
     Ok(Certificate::new(subject, signatures.collect::<Result<_>>()?))
 }
 
-/// The subject that a `SubjectInfo` in any spelling describes.
+/// Decodes a `SubjectInfo`, which need not be canonical.
 pub(super) fn subject_of(info: Vec<u8>) -> Result<Subject> {
     Ok(read(&Frame { version: 1, subject: info }.encode_to_vec(), Signatures::Skip)?.subject)
 }
@@ -86,7 +86,7 @@ impl<'a> SplitFields<'a> {
             versions += usize::from(field.tag == VERSION);
             subjects += usize::from(field.tag == SUBJECT);
         }
-        // By protobuf's rules they would merge into one subject with everybody's keys.
+        // Protobuf would merge concatenated certificates into one subject with all their keys.
         require(
             versions < 2 || subjects < 2,
             "it is several certificates joined end to end, and not a chain",

@@ -20,10 +20,10 @@ pub(super) fn decode(bytes: &[u8], signatures: Signatures) -> Result<Vec<Item>> 
     }
 }
 
-/// Whether `bytes` are meant as one of the three, even a damaged one.
+/// Returns whether `bytes` look like a certificate, a chain or a private key, even if damaged.
 ///
-/// A chain starts with `B` and a private key with `P`, so each test also needs a control
-/// character that no text has.
+/// A chain starts with `B` and a private key with `P`. To avoid matching text, each test also
+/// requires a control character.
 pub(super) fn looks_like_noise(bytes: &[u8]) -> bool {
     match bytes {
         [b'P', 0..=8, b'Z', ..] => true,
@@ -45,7 +45,7 @@ fn is_reordered_envelope(bytes: &[u8]) -> bool {
     has_version(bytes, ENVELOPE_VERSION) && has_field(bytes, ENVELOPE_DATA)
 }
 
-/// Whether all of `bytes` are fields, and one of them is a small number with this tag.
+/// Returns whether `bytes` are valid fields that include a small number with this tag.
 fn has_version(bytes: &[u8], tag: u32) -> bool {
     let found = wire::fields(bytes).try_fold(false, |found, field| {
         field

@@ -1,4 +1,4 @@
-//! `EncryptedPrivateKey`, whatever derives its key.
+//! The `EncryptedPrivateKey` message. The caller supplies the key derivation.
 
 use aes_gcm::Aes256Gcm;
 use chacha20poly1305::aead::Aead;
@@ -45,7 +45,7 @@ enum Cipher {
 }
 
 impl Envelope {
-    /// An envelope to be sealed. Sealing adds 16 random bytes to `salt`.
+    /// Creates an empty envelope. [`Envelope::seal`] appends 16 random bytes to `salt`.
     pub(crate) fn new(algorithm: &str, salt: Vec<u8>, iterations: u32) -> Self {
         Self {
             version: 1,
@@ -141,7 +141,7 @@ impl Envelope {
 }
 
 impl Cipher {
-    /// The counter as the Noise protocol lays it out for this cipher.
+    /// Encodes the counter as the Noise protocol specifies for this cipher.
     fn nonce(self, material: &KeyAndNonce) -> [u8; 12] {
         let mut nonce = [0; 12];
         nonce[4..].copy_from_slice(&match self {

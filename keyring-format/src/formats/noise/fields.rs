@@ -1,4 +1,4 @@
-//! A certificate's bytes under the specification's names.
+//! Splits a certificate into fields, named as in the specification.
 
 use super::schema::{CERTIFICATE, FieldType, Schema, Section};
 use super::wire;

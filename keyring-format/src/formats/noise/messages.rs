@@ -1,4 +1,4 @@
-//! Typed access to canonical messages. What a signature covers stays bytes until it is needed.
+//! The protobuf message types. Signed parts are kept as bytes, so that they stay unchanged.
 
 use prost::Message;
 

@@ -1,7 +1,7 @@
 //! `PrivateKey`, which is a `SubjectInfo` with secrets in place of the public keys.
 //!
-//! Each secret is as long as its public key, so one form becomes the other by overwriting.
-//! That keeps unknown fields, and makes no copy of a secret that would escape wiping.
+//! Each secret key is as long as its public key, so the forms are converted by overwriting the keys
+//! in place. This preserves unknown fields and leaves no unwiped copy of a secret.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ const ROUNDS: u32 = 600_000;
 const KEY_ALGORITHM: u32 = 1;
 const KEY_BYTES: u32 = 2;
 
-/// One `PrivateKeyInfo`: its algorithm's name, and where its bytes lie.
+/// The algorithm name of one `PrivateKeyInfo`, and the range of its key bytes.
 pub(crate) struct KeySlot<'a> {
     pub(crate) algorithm: &'a str,
     pub(crate) bytes: Range<usize>,
@@ -76,7 +76,7 @@ pub(super) fn write(subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes
     Ok(std::mem::take(&mut *plain).into())
 }
 
-/// A `PrivateKey` of nothing but these keys, all of one algorithm.
+/// Encodes a `PrivateKey` that has only these keys, all of one algorithm.
 pub(crate) fn of_keys(algorithm: &str, keys: &[&[u8]]) -> SecretBytes {
     let capacity = |key: &[u8]| algorithm.len() + key.len() + 32;
     let mut plain = Vec::with_capacity(keys.iter().map(|key| capacity(key)).sum());
@@ -128,7 +128,7 @@ fn overwrite(slot: &mut [u8], key: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// The hash that the envelope names, if deriving with it is within the limit.
+/// Returns the envelope's PBKDF2 hash, after checking the round count against the limit.
 fn pbkdf2_hash(envelope: &Envelope) -> Result<Hash> {
     let name =
         envelope.algorithm.split_once('_').and_then(|(_, rest)| rest.strip_suffix("_PBKDF2"));

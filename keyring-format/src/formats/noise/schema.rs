@@ -1,4 +1,4 @@
-//! The messages of the specification as data, for the code that walks their encoding.
+//! The specification's message definitions, as tables for the code that walks an encoding.
 
 pub(super) const VERSION: u32 = 1;
 pub(super) const SUBJECT: u32 = 2;
@@ -24,12 +24,12 @@ pub(super) enum FieldType {
     Uint32,
     Text,
     Bytes,
-    /// One message, and the part of the certificate that it starts, if it starts one.
+    /// A nested message, and the section of the certificate that it starts, if any.
     Message(&'static Schema, Option<Section>),
     Repeated(&'static Schema),
 }
 
-/// Whose words a field is, and whether a signature covers it.
+/// The section of a certificate that a field is in, which decides whether it is signed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Section {
     Subject,

@@ -21,7 +21,7 @@ use crate::random::{self, Random};
 use crate::text::reveal_suspicious;
 use crate::time::{Time, Window};
 
-/// What the signatures of one certificate have in common.
+/// The data that all signatures of one certificate share.
 pub(super) struct SharedParts {
     pub(super) entry: EntryId,
     /// The canonical `SubjectInfo`.
@@ -94,7 +94,7 @@ pub(super) fn read(
     })
 }
 
-/// The canonical certificate of `subject` with these signatures.
+/// Encodes the canonical certificate of `subject` with these signatures.
 pub(super) fn attach(subject: &Subject, signatures: &[Signature]) -> Result<Vec<u8>> {
     let mut out = subject.encoding.clone();
     for signature in signatures {
@@ -124,7 +124,7 @@ impl Certifier for NoiseCertifier {
         };
         if request.terms.disclosure == Disclosure::Usual {
             let signer: messages::SubjectInfo = messages::read(&subject_info(request.signer)?)?;
-            // A name that a review would mark is left out, since it is only a courtesy.
+            // The name and id are optional, so they are omitted if a review would report them.
             let plain =
                 |text: String| if reveal_suspicious(&text).1 == 0 { text } else { String::new() };
             (block.id, block.name) = (plain(signer.id), plain(signer.name));
@@ -137,7 +137,7 @@ impl Certifier for NoiseCertifier {
     }
 
     fn scrub(&self, subject: &Subject, signature: &Signature) -> Result<Vec<u8>> {
-        // prost drops the unknown fields, but for those inside the signed bytes.
+        // prost drops the unknown fields, except those inside the signed bytes.
         let mut block: SignatureBlock = messages::read(&canonical_block(signature)?)?;
         block.id.clear();
         block.name.clear();

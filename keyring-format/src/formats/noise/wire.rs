@@ -1,4 +1,4 @@
-//! Protocol Buffers field by field, with the spelling that prost would pass over.
+//! Reads and writes protobuf field by field, keeping the encoding details that prost discards.
 
 use crate::error::{Error, OrDamaged, Result, require};
 
@@ -10,7 +10,7 @@ const FIXED64: u64 = 1;
 const DELIMITED: u64 = 2;
 const FIXED32: u64 = 5;
 
-/// One field as it stands on the wire.
+/// One field exactly as it is encoded.
 #[derive(Clone, Copy)]
 pub(super) struct RawField<'a> {
     pub(super) tag: u32,
@@ -27,7 +27,7 @@ pub(super) enum Value<'a> {
 }
 
 impl<'a> RawField<'a> {
-    /// The content of a length-delimited field.
+    /// Returns the content of a length-delimited field.
     pub(super) fn body(&self) -> Result<&'a [u8]> {
         match self.value {
             Value::Delimited(body) => Ok(body),
@@ -39,7 +39,7 @@ impl<'a> RawField<'a> {
         Error::damaged(format!("its field {} has the wrong wire type", self.tag))
     }
 
-    /// The value as bytes, for display.
+    /// Returns the value as bytes, for display.
     pub(super) fn content(&self) -> Vec<u8> {
         match self.value {
             Value::Number(number) => {
@@ -49,7 +49,7 @@ impl<'a> RawField<'a> {
         }
     }
 
-    /// Bytes beyond those that the shortest spelling needs.
+    /// Returns how many bytes longer the field is than its shortest encoding.
     pub(super) fn excess_len(&self) -> usize {
         let value = match self.value {
             Value::Number(number) => varint_len(number),
@@ -60,7 +60,7 @@ impl<'a> RawField<'a> {
     }
 }
 
-/// The fields of a message. It ends after its first error.
+/// Iterates over the fields of a message, and stops after the first error.
 pub(super) fn fields(mut rest: &[u8]) -> impl Iterator<Item = Result<RawField<'_>>> {
     std::iter::from_fn(move || {
         (!rest.is_empty()).then(|| {
@@ -88,7 +88,7 @@ pub(super) fn first_field(bytes: &[u8]) -> Result<RawField<'_>> {
     Ok(RawField { tag: (key >> 3) as u32, value, whole: &bytes[..bytes.len() - rest.len()] })
 }
 
-/// Appends a field in its shortest spelling.
+/// Appends a field in its shortest encoding.
 pub(super) fn put(out: &mut Vec<u8>, tag: u32, value: Value<'_>) {
     let (wire_type, number, bytes) = match value {
         Value::Number(number) => (VARINT, Some(number), &[][..]),

@@ -8,7 +8,7 @@ use crate::key::{Algorithm, Hash, PublicKey, Scheme, SecretKey};
 use crate::random::Random;
 use crate::time::Time;
 
-/// An event as it stands in JSON. A rumor has no signature.
+/// An event's JSON fields. A rumor, which is NIP-59's term for an unsigned event, has no `sig`.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Event {
     #[serde(default)]
@@ -60,12 +60,12 @@ impl Event {
         Ok(self)
     }
 
-    /// The author that it claims.
+    /// Returns the claimed author, without verifying it.
     pub(super) fn author(&self) -> Result<PublicKey> {
         key(&self.pubkey)
     }
 
-    /// The author, once the id and the signature hold.
+    /// Verifies the id and the signature, and returns the author.
     pub(super) fn verified_author(&self) -> Result<PublicKey> {
         let author = self.author()?;
         let id = hex::decode(&self.id).or_damaged("its id is not hexadecimal")?;
@@ -83,7 +83,7 @@ impl Event {
         Err(Error::bad_signature("its signature does not verify"))
     }
 
-    /// The keys in its `p` tags.
+    /// Returns the keys in the event's `p` tags.
     pub(super) fn addressees(&self) -> impl Iterator<Item = PublicKey> {
         self.tags.iter().filter_map(|tag| match tag.as_slice() {
             [name, value, ..] if name == "p" => key(value).ok(),
@@ -113,7 +113,7 @@ fn key(digits: &str) -> Result<PublicKey> {
     )
 }
 
-/// NIP-01 leaves the rarer control characters bare, where JSON libraries write `\u001b`.
+/// Replaces escapes such as `\u001b` by the control character itself, as NIP-01 serialises it.
 fn with_bare_controls(json: &str) -> String {
     let mut bare = String::with_capacity(json.len());
     let mut rest = json;

@@ -1,4 +1,4 @@
-//! An event's JSON in running text, where it may have been quoted and wrapped.
+//! Finds an event's JSON within other text, where it may have been quoted and wrapped.
 
 use super::event::Event;
 use super::wrap;
@@ -12,18 +12,18 @@ pub(super) const INLINE: Inline = Inline { name: "Nostr event", anchors: &["{"],
 const FIELDS: [&str; 7] =
     ["\"id\"", "\"pubkey\"", "\"created_at\"", "\"kind\"", "\"tags\"", "\"content\"", "\"sig\""];
 
-/// Room for the longest message in base64, with its wrapping and quoting.
+/// This allows for the longest message in base64, with its wrapping and quoting.
 const MAX_EVENT_LEN: usize = 4 << 20;
 
-/// An object's text on one line.
+/// A JSON object with its line breaks and quote prefixes removed.
 #[derive(Default)]
 struct Object {
     json: String,
-    /// Where in `json` a line break stood inside a string.
+    /// The offsets in `json` at which a line break was removed from a string.
     breaks: Vec<usize>,
     depth: usize,
     deepest: usize,
-    /// Bytes of the text that it took.
+    /// The object's length in the source text.
     len: usize,
 }
 
@@ -71,7 +71,7 @@ impl Object {
                 '\\' => escaped = true,
                 '"' => in_string = !in_string,
                 _ if in_string => {}
-                // Quote marks stay behind where line breaks became spaces.
+                // If line breaks were replaced by spaces, the quote prefixes are inside the line.
                 '>' => continue,
                 '{' | '[' => object.depth += 1,
                 '}' | ']' => object.depth -= 1,
@@ -97,7 +97,7 @@ impl Object {
             _ => return Err(Error::damaged("its JSON is cut short")),
         }
         let item = |json: &str| wrap::sealed(&Event::parse(json.as_bytes())?);
-        // A break may have replaced a space, or a space a break. The event's id tells.
+        // Mail may have swapped spaces and line breaks. The event's id shows which guess is right.
         item(&self.json).or_else(|error| {
             let spaced =
                 || (!self.breaks.is_empty()).then(|| item(&self.with_spaces()).ok()).flatten();

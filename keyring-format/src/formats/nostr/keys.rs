@@ -31,7 +31,7 @@ pub(super) const INLINE: Inline = Inline {
 
 const BAD_CHECKSUM: &str = "its checksum does not hold, so characters were lost or changed";
 
-/// Anything shorter is prose that speaks of keys.
+/// A shorter word is treated as prose that mentions a key prefix.
 const MIN_KEY_LEN: usize = 20;
 
 const LOCKED_VERSION: u8 = 2;
@@ -131,7 +131,7 @@ fn secret(bytes: &[u8]) -> Result<Item> {
     Ok(Item::Secret(Secret { certificate, encoding: nsec(&key)?, keys: vec![key] }))
 }
 
-/// The key among an nprofile's fields. The others name relays, which nothing here contacts.
+/// Returns the key in an nprofile. The other fields name relays and are ignored.
 fn profile_key(mut fields: &[u8]) -> Result<&[u8]> {
     const CUT_SHORT: &str = "its nprofile is cut short";
     let mut key = None;

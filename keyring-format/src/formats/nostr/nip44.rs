@@ -14,22 +14,22 @@ use crate::limits::Limit;
 
 const VERSION: u8 = 2;
 const MIN_TEXT_LEN: usize = 132;
-/// The least ciphertext: a length and one block of padding.
+/// The shortest ciphertext has a length prefix and one block of padding.
 const MIN_CIPHERTEXT_LEN: usize = 2 + 32;
 /// From this length on, the prefix is two zero bytes and a `u32`.
 const EXTENDED: usize = 1 << 16;
 
-/// The key that two people share, the same from either side.
+/// The conversation key, which both parties derive from their key pairs.
 pub(super) struct Conversation(Zeroizing<[u8; 32]>);
 
-/// A payload taken apart, not yet authenticated.
+/// A parsed payload that has not been authenticated yet.
 pub(super) struct Payload {
     nonce: [u8; 32],
     ciphertext: Vec<u8>,
     mac: [u8; 32],
 }
 
-/// The ChaCha20 key, its nonce and the HMAC key, end to end.
+/// The ChaCha20 key, its nonce and the HMAC key, concatenated.
 struct MessageKeys(Zeroizing<[u8; 76]>);
 
 impl Conversation {

@@ -1,4 +1,5 @@
-//! NIP-17's three layers: a rumor, in its author's seal, in a gift wrap by a throwaway key.
+//! NIP-17 messages. An unsigned event (the rumor) is encrypted in a seal that its author signs. The
+//! seal is encrypted in a gift wrap that an ephemeral key signs.
 
 use super::event::Event;
 use super::nip44::{Conversation, Payload};
@@ -44,7 +45,7 @@ pub fn seal_message(
     Ok(format!("{}\n", *encrypt_layer(GIFT_WRAP, &seal, &ephemeral)?.json()?))
 }
 
-/// An event whose id, signature and payload version hold.
+/// Returns the event as a sealed item, after checking its id, signature and payload version.
 pub(super) fn sealed(event: &Event) -> Result<Item> {
     let author = event.verified_author()?;
     Payload::parse(&event.content)?;
@@ -80,7 +81,7 @@ fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
     Ok(Opened { from, content: Content::Message(text.as_bytes().to_vec().into()) })
 }
 
-/// The author and the content of one layer.
+/// Verifies and decrypts one layer, and returns its author and content.
 fn open(event: &Event, key: &SecretKey) -> Result<(PublicKey, zeroize::Zeroizing<String>)> {
     let author = event.verified_author()?;
     let payload = Payload::parse(&event.content)?;

@@ -1,4 +1,4 @@
-//! Where a key starts on a line, and where its comment ends.
+//! Finds where a key starts on a line and where its comment ends.
 
 use crate::armor;
 use crate::syntax::head;
@@ -8,7 +8,7 @@ pub(super) const PREFIX_LEN: usize = 12;
 
 const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
 
-/// Where line breaks were lost, these end a comment: another item starts.
+/// Strings that start another item. They end a comment, in case line breaks were lost.
 const OTHER_ITEMS: [&str; 9] = [
     "-----BEGIN",
     "-----END",
@@ -21,7 +21,7 @@ const OTHER_ITEMS: [&str; 9] = [
     " secret-key",
 ];
 
-/// OpenSSH's own longest line.
+/// The longest line that OpenSSH accepts.
 pub(super) const MAX_COMMENT_LEN: usize = 8192;
 
 pub(super) fn starts_blob(text: &str) -> bool {
@@ -37,7 +37,7 @@ pub(super) fn is_type(word: &str) -> bool {
     ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| word.starts_with(start))
 }
 
-/// What follows a key on its line, up to the next item.
+/// Returns the part of `line` before the next item.
 pub(super) fn before_other_items(line: &str) -> &str {
     let line = head(line, MAX_COMMENT_LEN);
     let next_blob =

@@ -44,7 +44,7 @@ const EXTENSIONS: OptionList = OptionList {
     with_value: &[],
 };
 
-/// What the issuer wrote, as it is shown and as it is reviewed.
+/// The fields that the issuer wrote, collected for display and for review.
 #[derive(Default)]
 struct IssuerFields {
     details: Vec<Meta>,
@@ -101,7 +101,7 @@ pub(super) fn read(
 }
 
 impl IssuerFields {
-    /// The serial, the type, the key id and the principals.
+    /// Reads the serial, the type, the key id and the principals.
     fn identity(&mut self, reader: &mut Reader<'_>) -> Result<()> {
         let serial = reader.u64()?;
         let audience = match reader.u32()? {
@@ -182,7 +182,7 @@ impl IssuerFields {
             }
         }
         if !flags.is_empty() {
-            // Which of the few flags are set fits into a byte.
+            // The choice of flags carries at most one byte of information.
             self.field(list.name, flags.join(", "), 1);
         }
         Ok(())

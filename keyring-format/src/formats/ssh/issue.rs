@@ -41,7 +41,7 @@ impl Certifier for SshCertifier {
             &key.fields,
             &serial.to_be_bytes(),
             &audience.to_be_bytes(),
-            // The first principal is the key id too, so that the id tells nothing more.
+            // The key id repeats the first principal, so that it reveals nothing further.
             &wire::strings(&[principals[0], &wire::strings(&principals)]),
             &from.unix().to_be_bytes(),
             &(to.unix() + 1).to_be_bytes(),
@@ -57,7 +57,7 @@ impl Certifier for SshCertifier {
         line::write(&[signed, value].concat(), request.subject.name.raw())
     }
 
-    /// Nothing is unsigned but the comment, which becomes the subject's.
+    /// Replaces the comment, which is the only unsigned part, with the subject's.
     fn scrub(&self, subject: &Subject, signature: &Signature) -> Result<Vec<u8>> {
         line::write(&blob_of(signature)?, subject.name.raw())
     }

@@ -1,4 +1,4 @@
-//! Public keys on the wire.
+//! The wire encoding of public keys.
 
 use crate::error::{Error, OrDamaged, Result, quoted, require};
 use crate::key::rsa::{PublicParts, without_zeros};
@@ -53,7 +53,7 @@ pub(super) struct SshKey {
     pub(super) key: PublicKey,
     /// What a security key is bound to, usually `ssh:`.
     pub(super) application: Option<String>,
-    /// The fields after the type's name. Only one spelling of them is accepted.
+    /// The fields after the type's name. Only their canonical encoding is accepted.
     pub(super) fields: Vec<u8>,
 }
 
@@ -62,7 +62,7 @@ impl KeyType {
         KEY_TYPES.iter().find(|kind| kind.name == name)
     }
 
-    /// The type of key that a type of certificate holds.
+    /// Returns the key type that belongs to a certificate type.
     pub(super) fn certified_by(name: &str) -> Option<&'static Self> {
         let stem = name.strip_suffix(CERTIFICATE_SUFFIX)?;
         KEY_TYPES.iter().find(|kind| kind.stem() == stem)
@@ -126,7 +126,7 @@ impl SshKey {
         })
     }
 
-    /// The plain key, which is bound to no security key.
+    /// Encodes `key` as an ordinary SSH key, not as a security key.
     pub(super) fn of(key: &PublicKey) -> Result<Self> {
         let kind = KEY_TYPES.iter().find(|kind| kind.algorithm.as_ref() == Some(key.algorithm()));
         let kind = kind.ok_or_else(|| {
@@ -147,7 +147,7 @@ impl SshKey {
     }
 }
 
-/// The digits of a positive number, which RFC 4251 allows in one spelling only.
+/// Reads the magnitude of a positive mpint. RFC 4251 allows only the shortest encoding.
 pub(super) fn read_mpint<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
     let digits = match reader.string()? {
         [0, digits @ ..] => {
@@ -159,7 +159,7 @@ pub(super) fn read_mpint<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
     digits.or_damaged("it has a number that is negative or has needless zeros")
 }
 
-/// The content of an mpint.
+/// Encodes `number` as an mpint without its length prefix.
 pub(super) fn mpint(number: &[u8]) -> Vec<u8> {
     let digits = without_zeros(number);
     let sign: &[u8] = if digits.first().is_some_and(|&top| top >= 0x80) { &[0] } else { &[] };

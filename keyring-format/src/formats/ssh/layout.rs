@@ -1,4 +1,4 @@
-//! The order of a certificate's fields, for the views that need no more than that.
+//! Splits a key or a certificate into its fields without interpreting them.
 
 use super::key::KeyType;
 use crate::error::{OrDamaged, Result};
@@ -28,7 +28,7 @@ const AFTER_KEY: [(&str, Shape); 11] = [
     (SIGNATURE, Shape::String),
 ];
 
-/// Whether `blob` has every field of its type, and no more.
+/// Returns whether `blob` has exactly the fields of its type.
 pub(super) fn is_complete(blob: &[u8]) -> bool {
     let mut reader = Reader::new(blob);
     let Ok(name) = reader.text() else { return false };

@@ -1,4 +1,4 @@
-//! The line `type base64 comment`, and the subject that a key and its comment make.
+//! The one-line form `type base64 comment`, and its conversion to a subject.
 
 use super::boundaries::before_other_items;
 use super::key::SshKey;
@@ -32,7 +32,7 @@ impl<'a> Line<'a> {
     }
 }
 
-/// A line as a keyring keeps it. Hidden characters stay, so that they can be warned of.
+/// Encodes a line for storage. Hidden characters are kept so that the user can be warned.
 pub(super) fn write(blob: &[u8], comment: &str) -> Result<Vec<u8>> {
     let comment = on_one_line(comment);
     let gap = if comment.is_empty() { "" } else { " " };
@@ -40,9 +40,9 @@ pub(super) fn write(blob: &[u8], comment: &str) -> Result<Vec<u8>> {
     Ok(parts.concat().into_bytes())
 }
 
-/// A comment as it is handed to others, whose tools print it as it is.
+/// Sanitises a comment for export, because other tools print it unchanged.
 ///
-/// It ends before any key in it, which the finder would take for one whose line break was lost.
+/// The comment is cut before any key in it, since `find` would read that as a second item.
 pub(super) fn printable(comment: &ForeignText) -> String {
     let safe = ForeignText::from(comment.raw().replace('\t', " ")).safe();
     before_other_items(&format!(" {}", safe.as_str().trim_ascii())).trim_ascii().to_owned()
@@ -56,7 +56,7 @@ pub(super) fn subject(key: &SshKey, comment: &str) -> Result<Subject> {
     subject.native =
         Some(format!("SHA256:{}", armor::base64(&Hash::Sha256.of(&[&blob])).trim_end_matches('=')));
     if let Some(application) = &key.application {
-        // To a server it is another key than the same point without the hardware.
+        // A server treats a security key as different from an ordinary key with the same point.
         subject.id = digest::of_parts("ssh security key", &[&blob]);
         subject.details.push(Meta::new("security key", application.as_str()));
     }

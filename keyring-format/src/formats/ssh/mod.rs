@@ -137,7 +137,7 @@ impl Codec for Ssh {
     }
 }
 
-/// Reads OpenSSH text that no mail has touched: lines of keys or certificates, or one block.
+/// Reads OpenSSH text without repairs: lines of keys or certificates, or one block.
 pub(crate) fn read_text(text: &str, signatures: Signatures) -> Result<Vec<Item>> {
     let text = text.trim_ascii();
     for Block { label, body } in BLOCKS {

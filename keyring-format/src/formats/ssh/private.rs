@@ -44,7 +44,7 @@ pub(super) fn load(bytes: &[u8]) -> Result<Secret> {
     secret(&public_half(bytes)?, &parse(bytes)?)
 }
 
-/// An unencrypted file's bytes.
+/// Encodes an unencrypted private key file.
 pub(super) fn write(key: &SecretKey, comment: &str) -> Result<SecretBytes> {
     let public = SshKey::of(key.require_public()?)?;
     let blob = public.blob();
@@ -65,7 +65,7 @@ pub(super) fn write(key: &SecretKey, comment: &str) -> Result<SecretBytes> {
         ]
         .concat(),
     });
-    // Two equal numbers show a right passphrase; encrypting draws them anew.
+    // The two check numbers confirm a passphrase. Encryption replaces them with random ones.
     let check = [0; 8];
     let (name, comment) =
         (wire::strings(&[public.kind.name.as_bytes()]), wire::strings(&[comment.as_bytes()]));
@@ -108,7 +108,7 @@ fn unlock(bytes: &[u8], passphrase: &Passphrase) -> Result<Item> {
     secret(&public_half(bytes)?, &file).map(Item::Secret)
 }
 
-/// The public key that stands in the clear, read first so that its limits guard the rest.
+/// Reads the unencrypted public key. It is read first so that its limits apply before parsing.
 fn public_half(bytes: &[u8]) -> Result<SshKey> {
     Limit::Certificate.check(bytes.len())?;
     let mut reader = Reader::new(bytes);

@@ -1,4 +1,4 @@
-//! Signature values on the wire.
+//! The wire encoding of signatures.
 
 use super::key::{SshKey, mpint, read_mpint};
 use crate::error::{Error, OrDamaged, Result};
@@ -21,7 +21,7 @@ pub(super) struct SignatureValue<'a> {
     pub(super) name: &'a str,
     /// `None` if it is not implemented, as for a security key.
     pub(super) scheme: Option<Scheme>,
-    /// As the scheme takes it, and for ECDSA with the lower `s`.
+    /// The signature in the form that the scheme verifies. For ECDSA it has the lower `s`.
     pub(super) bytes: Vec<u8>,
 }
 

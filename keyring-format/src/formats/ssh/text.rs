@@ -1,7 +1,7 @@
-//! OpenSSH's one-line keys and certificates in running text.
+//! Finds OpenSSH's one-line keys and certificates within other text.
 //!
-//! The anchor is the blob, not the type word, which a mail program often leaves on the line
-//! before. So options and host names in front of a key need no parsing either.
+//! The anchor is the base64 blob, because a mail program often wraps the line after the type. As a
+//! result, options and host names before a key do not need to be parsed.
 
 use super::boundaries::{MAX_COMMENT_LEN, PREFIX_LEN, before_other_items, is_type, starts_blob};
 use super::layout;
@@ -64,8 +64,8 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
     })
 }
 
-/// `#` switches off a line of `authorized_keys`, but it also quotes mail. Quoting is on every
-/// line, so it is a comment if a key nearby has none.
+/// Returns whether the key is commented out, as in `authorized_keys`. `#` can also be a quote
+/// prefix, but then every line has it. So it is a comment only if a nearby key lacks it.
 fn is_commented_out(position: &Position<'_>) -> bool {
     let has_hash = |line: &str| line.trim_start_matches([' ', '\t', '>']).starts_with('#');
     let has_key = |line: &str| {
@@ -73,7 +73,7 @@ fn is_commented_out(position: &Position<'_>) -> bool {
         words().zip(words().skip(1)).any(|(kind, blob)| is_type(kind) && starts_blob(blob))
     };
     let (before, after) = position.text.split_at(position.at);
-    // The first piece of each side is the key's own line. The topmost may have lost its `#`.
+    // Skip the key's own line on each side. The window may have cut the `#` off the top line.
     let above = tail(before, NEARBY).rsplit('\n').skip(1).take(NEARBY_LINES);
     let above =
         above.filter(|line| before.len() <= NEARBY || !tail(before, NEARBY).starts_with(line));
@@ -92,7 +92,7 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
     if before.any(|word| word == "@revoked") {
         return Err(Error::not_permitted("its line marks it as revoked"));
     }
-    // A signature or a curve equation would show a wrong ending. Nothing shows one in other keys.
+    // A signature or the curve equation detects wrongly joined text. Other keys have no such check.
     let detects_damage = kind.contains("-cert-") || kind.starts_with("ecdsa-");
     let is_unambiguous = joined.pieces.iter().all(|(gap, piece)| {
         let ends_cleanly =
@@ -107,7 +107,7 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
     super::read_blob(&blob, comment, position.signatures)
 }
 
-/// Such as `thanks`, `Ada`, `BR` or `laptop2`.
+/// Returns whether `piece` looks like a word, such as `thanks`, `Ada`, `BR` or `laptop2`.
 fn could_be_a_word(piece: &str) -> bool {
     let letters = piece.trim_end_matches(|c: char| c.is_ascii_digit());
     let after_capital = letters.strip_prefix(|c: char| c.is_ascii_uppercase()).unwrap_or(letters);
@@ -115,7 +115,7 @@ fn could_be_a_word(piece: &str) -> bool {
         || letters.bytes().all(|c| c.is_ascii_uppercase())
 }
 
-/// The comment after a blob that ends at `from`, and where it ends.
+/// Returns the comment after a blob that ends at `from`, and the comment's end offset.
 fn comment<'a>(position: &Position<'a>, from: usize) -> (&'a str, usize) {
     let mut lines = head(&position.text[from..], MAX_COMMENT_LEN).split('\n');
     let line = lines.next().unwrap_or_default();
@@ -137,7 +137,7 @@ fn comment<'a>(position: &Position<'a>, from: usize) -> (&'a str, usize) {
     (line[..end].trim(), from + end)
 }
 
-/// What ends the line of a key that stands in quotes, as in a chat or a script.
+/// Returns the closing quotes for a key that is inside quotes, as in a chat or a script.
 fn closing_quotes(position: &Position<'_>) -> &'static [&'static str] {
     let word =
         prefix_at(position.text, position.at).split_whitespace().next_back().unwrap_or_default();

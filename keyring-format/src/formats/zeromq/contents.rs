@@ -1,4 +1,4 @@
-//! What a certificate says, whether it came in an envelope or as ZPL.
+//! The decoded contents of a certificate, shared by the armored form and ZPL.
 
 use std::collections::HashSet;
 
@@ -130,7 +130,7 @@ impl Contents {
         })
     }
 
-    /// Takes over the headers and metadata of `other` whose names it does not have.
+    /// Copies the headers and metadata of `other` whose names are missing here.
     pub(super) fn fill_from(&mut self, other: Self) {
         for (stored, offered) in [(&mut self.headers, other.headers), (&mut self.meta, other.meta)]
         {
@@ -148,7 +148,7 @@ impl Contents {
         self.envelope()?.armor()
     }
 
-    /// The card in the clear.
+    /// Builds the unencrypted envelope.
     pub(super) fn envelope(&self) -> Result<Envelope> {
         let login = match &self.credential {
             Credential::Secret(key) if key.public().is_none() => {
@@ -210,7 +210,7 @@ fn metadata(frame: &str, escaping: Escaping) -> Result<Vec<Meta>> {
     }
     let pair = |pair: &str| {
         let (name, value) = pair.split_once('=').or_damaged(MALFORMED)?;
-        // These are in Z85 and in quoting, but in no name: such a line is something else.
+        // These characters occur in Z85 and quote prefixes, but never in a metadata name.
         require(
             !name.trim().is_empty() && !name.contains(|c| ":<>()[]{}*?!^#".contains(c)),
             MALFORMED,
@@ -220,9 +220,9 @@ fn metadata(frame: &str, escaping: Escaping) -> Result<Vec<Meta>> {
     frame.split(';').filter(|pair| !pair.trim().is_empty()).map(pair).collect()
 }
 
-/// With a line lost or joined, a secret key stands where the public key belongs.
+/// Rejects a secret key that took the public key's place because a line was lost or joined.
 ///
-/// Its public key is then in the text before it, though perhaps not whole.
+/// In that case at least a part of its public key appears in the preceding text.
 fn reject_misplaced_secret(envelope: &Envelope, meta: &str, last: &str) -> Result<()> {
     const PIECE: usize = 8;
     let texts = || envelope.text_headers.iter().map(|header| header.value.raw()).chain([meta]);

@@ -21,7 +21,7 @@ const SCRYPT: [u8; 3] = [18, 8, 1];
 const CUT_SHORT: &str = "its encrypted content is cut short";
 const UNWRITABLE: &str = "it cannot be encrypted";
 
-/// A public certificate that only `to` can read, and that only `from` can have written.
+/// Encrypts a public certificate to `to`, authenticated as coming from `from`.
 pub fn seal_certificate(
     subject: &Subject,
     from: &SecretKey,
@@ -136,7 +136,7 @@ fn parties(envelope: &Envelope) -> Result<(&PublicKey, &PublicKey)> {
     }
 }
 
-/// With a key of low order, anyone could open or forge the box.
+/// Returns the peer's key. A key of low order is refused: anyone could open or forge the box.
 fn peer(key: &PublicKey) -> Result<&[u8; 32]> {
     let usable = key
         .bytes()
@@ -177,7 +177,7 @@ fn content(envelope: &Envelope) -> Result<Vec<u8>> {
 fn armor(clear: Envelope, security: Security, content: &[u8]) -> Result<String> {
     let lengths =
         format!("{},{},{}", content.len(), content.len().next_multiple_of(4), checksum(content));
-    // The box checks the key, and a fingerprint outside it would tell whose it is.
+    // The box authenticates the key, and a fingerprint outside it would reveal the owner.
     Envelope {
         security,
         fingerprint: None,
@@ -193,7 +193,7 @@ fn buffer(frames: &[Frame]) -> Zeroizing<String> {
     )
 }
 
-/// The MD5, which is spelled like a fingerprint.
+/// Returns the MD5 of `content`, formatted like a fingerprint.
 fn checksum(content: &[u8]) -> String {
     Fingerprint::from(<[u8; 16]>::from(Md5::digest(content))).to_string()
 }

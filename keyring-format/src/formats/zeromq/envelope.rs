@@ -37,7 +37,7 @@ pub(super) struct Envelope {
     pub(super) security: Security,
     pub(super) escaping: Escaping,
     pub(super) fingerprint: Option<Fingerprint>,
-    /// The Comment and unknown `X-` headers, as they stand in the text.
+    /// The Comment and unknown `X-` headers, still escaped.
     pub(super) text_headers: Vec<Meta>,
     pub(super) frames: Vec<Frame>,
 }
@@ -68,7 +68,7 @@ impl Envelope {
                 None => headers.push((name, value)),
             }
         }
-        // More than one word means lost line breaks, and then the rest may hold a secret.
+        // Several words mean that line breaks were lost, so the value may contain a secret.
         let word = |name: &str| match indices.get(name).map(|&at| headers[at].1) {
             Some(value) if value.contains(char::is_whitespace) => {
                 Err(Error::damaged(format!("its {name} header has stray text")))
@@ -125,7 +125,7 @@ impl Envelope {
         })
     }
 
-    /// The kept headers with their escaping undone.
+    /// Returns the text headers, unescaped.
     pub(super) fn texts(&self) -> Result<Vec<Meta>> {
         let text = |header: &Meta| {
             let value = self.escaping.read(header.value.raw())?;
@@ -179,7 +179,7 @@ impl Envelope {
     }
 }
 
-/// The text between the markers of what [`Envelope::armor`] wrote.
+/// Returns the text between the BEGIN and END lines that [`Envelope::armor`] wrote.
 pub(super) fn body_of(armor: &[u8]) -> Result<&str> {
     let text = str::from_utf8(armor).or_damaged("it is not text")?;
     let body = text.strip_prefix(&format!("-----BEGIN {LABEL}-----\n"));
@@ -187,7 +187,7 @@ pub(super) fn body_of(armor: &[u8]) -> Result<&str> {
         .or_damaged("its markers are missing")
 }
 
-/// The lines of `text`, with those that end in a backslash joined to the next.
+/// Splits `text` into lines, joining each line that ends in a backslash to the next.
 pub(super) fn unfold(text: &str) -> Result<Vec<Frame>> {
     let (mut lines, mut pieces) = (Vec::new(), Vec::new());
     for line in text.split_terminator('\n') {

@@ -12,13 +12,13 @@ pub(super) enum Escaping {
     Percent,
 }
 
-/// Where a text stands, which decides what it may hold.
+/// The kind of field that a text is in, which decides the characters to escape.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TextKind {
     Header,
     MetaName,
     MetaValue,
-    /// A PLAIN user name or password, which nothing checks after a mail program has had it.
+    /// A PLAIN user name or password. No checksum would detect a change by a mail program.
     Login,
 }
 
@@ -62,9 +62,9 @@ fn is_unsafe(text: &[u8], at: usize, kind: TextKind) -> bool {
         b' ' => first || last,
         b'\\' => last,
         b';' => kind == TextKind::MetaValue,
-        // A lone dash is the empty frame, and a row of them may be taken for a marker.
+        // A single dash means an empty frame, and several could be read as a BEGIN or END line.
         b'-' => (first && last) || rest.starts_with(b"--"),
-        // `=3D` is the sign of quoted-printable, also after a metadata name.
+        // `=3D` would be detected as quoted-printable, even when its `=` follows a metadata name.
         b'=' => rest.starts_with(b"=3D") || kind == TextKind::Login,
         b'3' => first && kind == TextKind::MetaValue && rest.starts_with(b"3D"),
         b'&' | b'<' | b'>' => kind == TextKind::Login,

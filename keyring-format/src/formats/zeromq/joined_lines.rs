@@ -1,15 +1,15 @@
-//! Lays a certificate out again after its line breaks were removed, with nothing in their place.
+//! Restores the line breaks of a certificate whose lines were joined without spaces.
 
 use super::envelope::{COLUMNS, is_header_name};
 use super::z85::{self, KEY_LEN};
 
-/// A fingerprint or an MD5, with its colons.
+/// The length of a fingerprint or an MD5, including its colons.
 pub(super) const DIGEST_LEN: usize = 47;
 
 const FINGERPRINT: &str = "X-Fingerprint: ";
 const MAX_NAME_LEN: usize = 64;
 
-/// `None` without a fingerprint as the last header, since only that confirms where the key starts.
+/// Returns `None` unless the last header is a fingerprint, which confirms where the key starts.
 pub(super) fn split_joined_lines(body: &str) -> Option<String> {
     let body = Some(body.trim_end()).filter(|body| body.is_ascii() && !body.contains('\n'))?;
     let at = body.rfind(FINGERPRINT).filter(|&at| !body[..at].ends_with(' '))?;

@@ -1,4 +1,4 @@
-//! Lays a certificate out again after its lines were wrapped or joined.
+//! Restores the line breaks of a certificate whose lines were wrapped or joined.
 
 use zeroize::Zeroizing;
 
@@ -6,7 +6,7 @@ use super::envelope::{is_header_name, is_structural};
 use super::joined_lines::{DIGEST_LEN, split_joined_lines};
 use super::z85::{self, KEY_LEN};
 
-/// `None` where the key's edges would have to be guessed. A PLAIN password has none to find.
+/// Returns `None` if the start or end of a key would be a guess, as it always is for PLAIN.
 pub(super) fn reflow(body: &str) -> Option<String> {
     split_joined_lines(body).or_else(|| by_words(body))
 }
@@ -57,7 +57,7 @@ fn with_whole_values(text: &str) -> Zeroizing<String> {
     whole
 }
 
-/// Takes the metadata and the keys off the end of `words`.
+/// Removes the metadata and the keys from the end of `words`, and returns them as frames.
 fn clear_frames(words: &mut Vec<&str>) -> Option<Vec<String>> {
     let has_header = |name: &str| {
         words.iter().rposition(|word| {
@@ -69,7 +69,7 @@ fn clear_frames(words: &mut Vec<&str>) -> Option<Vec<String>> {
     }
     let checked = has_header("x-fingerprint").is_some();
     let (last, pieces) = last_key(words)?;
-    // Without a fingerprint, a short key would be made whole with the end of the metadata.
+    // Without a fingerprint, a truncated key could be completed from the metadata unnoticed.
     if !checked && (pieces > 1 || could_be_metadata(&last)) {
         return None;
     }
@@ -95,7 +95,7 @@ fn clear_frames(words: &mut Vec<&str>) -> Option<Vec<String>> {
     Some(frames)
 }
 
-/// The last words, if together they are as long as a key, and how many they are.
+/// Joins the last words if together they are as long as a key. Also returns their number.
 fn last_key(words: &[&str]) -> Option<(String, usize)> {
     let mut len = 0;
     let pieces = 1 + words.iter().rev().position(|word| {

@@ -1,4 +1,4 @@
-//! Z85 as RFC 32 has it, without the padding that the z85 crate adds of its own.
+//! Z85 as specified in ZeroMQ RFC 32, without the z85 crate's own padding scheme.
 
 use zeroize::Zeroizing;
 
@@ -7,14 +7,14 @@ use crate::key::{Algorithm, PublicKey, SecretKey};
 
 pub(super) const KEY_LEN: usize = 40;
 
-/// Pads with zeros to whole groups.
+/// Encodes `bytes`, padded with zeros to a multiple of four.
 pub(super) fn encode(bytes: &[u8]) -> Zeroizing<String> {
     let zeros = bytes.len().next_multiple_of(4) - bytes.len();
     Zeroizing::new(z85::encode(Zeroizing::new([bytes, &[0; 3][..zeros]].concat())))
 }
 
 pub(super) fn decode(text: &str) -> Option<Zeroizing<Vec<u8>>> {
-    // A group that starts with `#` overflows, but the crate takes a last one for its padding.
+    // A group that starts with `#` overflows, but the crate would read a final one as padding.
     if text.bytes().step_by(5).any(|first| first == b'#') {
         return None;
     }

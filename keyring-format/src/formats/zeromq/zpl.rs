@@ -33,13 +33,13 @@ pub(super) fn is_name_character(c: char) -> bool {
     c.is_ascii_alphanumeric() || "$-_@.&+/".contains(c)
 }
 
-/// In lower case, since czmq looks names up by case and the envelope does not.
+/// Converts a name to lower case, since names are case-sensitive in czmq but not in the envelope.
 fn name(text: &str) -> String {
     let name: String = text
         .chars()
         .map(|c| if is_name_character(c) && c != '/' { c.to_ascii_lowercase() } else { '-' })
         .collect();
-    // pyzmq takes any line that starts so for the key, whatever section it is in.
+    // pyzmq reads any line with one of these prefixes as the key, whatever section it is in.
     let looks_like_a_key = name.starts_with("public-key") || name.starts_with("secret-key");
     if looks_like_a_key || name.is_empty() { format!("x-{name}") } else { name }
 }

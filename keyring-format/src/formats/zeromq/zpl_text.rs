@@ -1,4 +1,4 @@
-//! Reads a ZPL certificate in running text, by its words, since mail moves its line breaks.
+//! Finds a ZPL certificate within other text. It is parsed by words, since mail moves line breaks.
 
 use zeroize::Zeroizing;
 
@@ -16,7 +16,7 @@ pub(super) const INLINE: Inline =
 /// How far a value may run on past the end of its line.
 const MAX_WRAPPED_LEN: usize = 1024;
 
-/// More lines of one word each than this are a list in prose, and no ZPL.
+/// More one-word lines than this are treated as a list in prose rather than as ZPL.
 const MAX_BARE_NAMES: usize = 16;
 
 #[derive(Clone)]
@@ -49,7 +49,7 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
     let keys = cursor.keys();
     if keys.is_some() && meta.is_none() {
         let mut lookahead = cursor.clone();
-        // Metadata with keys after it belongs to those.
+        // Metadata that is followed by another `curve` section belongs to the next certificate.
         if let Some(after) = lookahead.metadata().filter(|_| !lookahead.clone().section("curve")) {
             (meta, cursor) = (Some(after), lookahead);
         }
@@ -90,7 +90,7 @@ impl<'a> Cursor<'a> {
         std::iter::from_fn(|| Some(Meta::new(self.name()?, self.text_value().as_str()))).collect()
     }
 
-    /// Passes names without a value and other sections, if the keys come after them.
+    /// Skips names without a value and other sections, if the keys come after them.
     fn pairs_before_keys(&mut self) -> Option<Vec<Meta>> {
         let (mut lookahead, mut meta, mut in_metadata) = (self.clone(), Vec::new(), true);
         for _ in 0..MAX_BARE_NAMES {
@@ -131,7 +131,7 @@ impl<'a> Cursor<'a> {
         found.then_some(keys)
     }
 
-    /// Takes a section's name, if that comes next.
+    /// Consumes the section header `name`, if it comes next.
     fn section(&mut self, name: &str) -> bool {
         let mut lookahead = self.clone();
         let found = lookahead.word() == name
@@ -142,7 +142,7 @@ impl<'a> Cursor<'a> {
         found
     }
 
-    /// Takes `name =`, if that comes next.
+    /// Consumes `name =`, if it comes next.
     fn name(&mut self) -> Option<&'a str> {
         let mut lookahead = self.clone();
         let name = Some(lookahead.word()).filter(|name| !name.is_empty())?;
@@ -159,10 +159,10 @@ impl<'a> Cursor<'a> {
         self.take(self.rest.find(|c| !is_name_character(c)).unwrap_or(self.rest.len()))
     }
 
-    /// A key may hold `#`, so without quotes it runs to the next space.
+    /// Consumes a key. It may contain `#`, so without quotes it extends to the next space.
     fn key_value(&mut self) -> Zeroizing<String> {
         match self.quoted() {
-            // The quotes mark both ends, so joining its pieces takes in nothing else.
+            // The quotes delimit the key, so joining its pieces cannot include other text.
             Some(text) => Zeroizing::new(text.split_whitespace().collect::<Vec<_>>().concat()),
             None => Zeroizing::new(
                 self.take(self.rest.find(char::is_whitespace).unwrap_or(self.rest.len()))
@@ -202,7 +202,7 @@ impl<'a> Cursor<'a> {
         let mut len = inside.find([quote, '\n'])?;
         if inside[len..].starts_with('\n') {
             len += head(&inside[len..], MAX_WRAPPED_LEN).find(quote)?;
-            // Then the closing quote was lost, and this one opens the next value.
+            // The closing quote was lost, and this quote opens the next value.
             if inside[..len].trim_end().ends_with(" =") {
                 return None;
             }
@@ -228,7 +228,7 @@ impl<'a> Cursor<'a> {
         Some(value)
     }
 
-    /// Passes white space, quote marks and comments.
+    /// Skips white space, quote prefixes and comments.
     fn skip_gap(&mut self) {
         let mut left = MAX_WRAPPED_LEN * 4;
         while let Some(c) = self.rest.chars().next().filter(|_| left > 0) {
@@ -237,7 +237,8 @@ impl<'a> Cursor<'a> {
                 '\n' => self.unquoted(&self.rest[1..]),
                 '#' => &self.rest[self.line().len()..],
                 '>' | '|' => &self.rest[1..],
-                // Other spaces are left to the finder, which then mends those in the values too.
+                // Other spaces are left for the typography repair, which also replaces them in
+                // values.
                 ' ' | '\t' => &self.rest[1..],
                 _ => return,
             };
@@ -245,7 +246,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Takes exactly the prefix, since a key's next piece may start with `>`.
+    /// Removes only the known prefix, since the next piece of a key may start with `>`.
     fn unquoted<'t>(&self, line: &'t str) -> &'t str {
         line.strip_prefix(self.prefix)
             .or_else(|| line.strip_prefix(self.prefix.trim_end()))

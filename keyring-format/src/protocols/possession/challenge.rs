@@ -1,4 +1,4 @@
-//! The question, and answering it.
+//! Creates challenges and answers them.
 
 use zeroize::Zeroizing;
 
@@ -21,12 +21,12 @@ const KIND: &str = "keyloft challenge 1";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Challenge {
     header: Header,
-    /// For each key a handshake message, or nothing if the key signs.
+    /// One Noise handshake message for each key. It is empty for a signing key.
     handshakes: Vec<Vec<u8>>,
 }
 
 impl Challenge {
-    /// A challenge to send, and what to keep for checking its answer.
+    /// Returns a challenge to send, and the state to store for verifying the proof.
     pub fn new(subject: &Subject, expires: Time, random: Random<'_>) -> Result<(Self, Expected)> {
         if subject.keys().is_empty() {
             return Err(Error::unsupported("it has no public key to prove possession of"));
@@ -58,27 +58,27 @@ impl Challenge {
         Ok(Self { header, handshakes })
     }
 
-    /// Its random name.
+    /// Returns the challenge's random id.
     pub fn id(&self) -> ChallengeId {
         self.header.id
     }
 
-    /// The subject that it asks about.
+    /// Returns the id of the subject whose keys are challenged.
     pub fn entry(&self) -> EntryId {
         self.header.entry
     }
 
-    /// The last second at which an answer counts.
+    /// Returns the last second at which a proof is accepted.
     pub fn expires(&self) -> Time {
         self.header.expires
     }
 
-    /// It as text for mail.
+    /// Encodes the challenge as armored text.
     pub fn armor(&self) -> String {
         armor::pem(LABEL, &self.header.write(KIND, &self.handshakes))
     }
 
-    /// Answers it. The caller judges the expiry.
+    /// Creates the proof for this challenge. The caller must check the expiry.
     pub fn prove(&self, secret: &Secret, random: Random<'_>) -> Result<Proof> {
         let subject = &secret.certificate().subject;
         if subject.id() != self.entry() {
@@ -100,7 +100,7 @@ impl Challenge {
         Ok(Proof::new(self.header, answers.collect::<Result<_>>()?))
     }
 
-    /// Makes a handshake of any other protocol, challenge or key fail to open.
+    /// Returns the Noise prologue, which binds a handshake to this protocol, challenge and key.
     fn prologue(&self, key: &PublicKey) -> Vec<u8> {
         self.header.write(KIND, &[key.bytes().to_vec()])
     }

@@ -1,4 +1,4 @@
-//! What the challenger keeps.
+//! The state that the challenger stores in order to verify a proof.
 
 use super::header::Header;
 use super::proof::Proof;
@@ -10,16 +10,17 @@ use crate::time::Time;
 
 const KIND: &str = "keyloft expected 1";
 
-/// No certificate, event or SSHSIG structure starts like this, and no bare hash is this long.
+/// Separates these signatures from all others: no certificate, Nostr event or SSHSIG structure
+/// starts with it, and the signed message is longer than any bare hash.
 const SIGNATURE_DOMAIN: &[u8] = b"keyloft proof of possession 1\0";
 
-/// What checks the answer to one challenge. Reading it does not help to forge one.
+/// The data needed to verify the proof for one challenge. Knowing it does not help to forge one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expected {
     header: Header,
     /// The challenge's SHA-512.
     digest: Vec<u8>,
-    /// For each key the hash of its answer, or nothing if the key signs.
+    /// The hash of the expected answer for each key. It is empty for a signing key.
     hashes: Vec<Vec<u8>>,
 }
 
@@ -41,24 +42,24 @@ impl Expected {
         Ok(Self { header, digest: hashes.remove(0), hashes })
     }
 
-    /// It as bytes to store.
+    /// Encodes the state for storage.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.header.write(KIND, &[std::slice::from_ref(&self.digest), &self.hashes].concat())
     }
 
-    /// The challenge's name.
+    /// Returns the challenge's id.
     pub fn id(&self) -> ChallengeId {
         self.header.id
     }
 
-    /// The last second at which an answer counts.
+    /// Returns the last second at which a proof is accepted.
     pub fn expires(&self) -> Time {
         self.header.expires
     }
 
     /// Fails with [`Error::BadSignature`] unless `proof` answers for every key of `subject`.
     ///
-    /// The caller judges the expiry, and sees to it that a challenge is answered only once.
+    /// The caller must check the expiry, and must accept each challenge only once.
     pub fn check(&self, subject: &Subject, proof: &Proof) -> Result<()> {
         let keys = subject.keys();
         if proof.header != self.header || subject.id() != self.header.entry {

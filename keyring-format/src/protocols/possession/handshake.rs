@@ -54,7 +54,7 @@ fn builder<'a>(algorithm: &Algorithm, ephemeral: KeyBytes) -> Result<Builder<'a>
     Ok(Builder::with_resolver(name.parse()?, Box::new(Resolver { ephemeral })))
 }
 
-/// snow's primitives, with 448 added and with the caller's randomness.
+/// Provides snow's primitives, but adds X448 and uses the caller's random bytes.
 struct Resolver {
     ephemeral: KeyBytes,
 }
@@ -82,7 +82,7 @@ impl CryptoResolver for Resolver {
     }
 }
 
-/// Random bytes that were drawn beforehand, and are handed out once.
+/// A generator that returns bytes from the caller's generator, and can be used only once.
 struct PresetRandom(Option<KeyBytes>);
 
 impl types::Random for PresetRandom {
@@ -100,7 +100,7 @@ struct KeyPair {
 }
 
 impl KeyPair {
-    /// `None` for a point of low order.
+    /// Multiplies `point` by the secret key. Returns `None` for a point of low order.
     fn multiply(&self, point: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
         let shared = match self.len {
             MAX_KEY_LEN => x448::x448(*self.secret, *point.first_chunk()?)?.to_vec(),

@@ -14,7 +14,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// `kind`, the header, and then each of `parts` after its length.
+    /// Encodes `kind`, the header, and then each of `parts` with a length prefix.
     pub(super) fn write(&self, kind: &str, parts: &[Vec<u8>]) -> Vec<u8> {
         let parts = wire::strings(&parts.iter().map(Vec::as_slice).collect::<Vec<_>>());
         let expires = self.expires.unix().to_be_bytes();

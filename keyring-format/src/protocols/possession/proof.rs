@@ -1,4 +1,4 @@
-//! The answer.
+//! The proof that answers a challenge.
 
 use super::header::Header;
 use crate::armor;
@@ -12,7 +12,7 @@ const KIND: &str = "keyloft proof 1";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Proof {
     pub(super) header: Header,
-    /// One for each key of the subject.
+    /// One answer for each key of the subject.
     pub(super) answers: Vec<Vec<u8>>,
 }
 
@@ -26,17 +26,17 @@ impl Proof {
         Header::read(KIND, bytes).map(|(header, answers)| Self { header, answers })
     }
 
-    /// The challenge that it claims to answer.
+    /// Returns the id of the challenge that the proof claims to answer.
     pub fn challenge(&self) -> ChallengeId {
         self.header.id
     }
 
-    /// The subject that it claims to be for.
+    /// Returns the id of the subject that the proof claims to be for.
     pub fn entry(&self) -> EntryId {
         self.header.entry
     }
 
-    /// It as text for mail.
+    /// Encodes the proof as armored text.
     pub fn armor(&self) -> String {
         armor::pem(LABEL, &self.header.write(KIND, &self.answers))
     }

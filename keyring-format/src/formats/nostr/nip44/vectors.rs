@@ -1,4 +1,4 @@
-//! The published vectors of NIP-44 and NIP-49, which reach below the public API.
+//! Tests with the published vectors of NIP-44 and NIP-49. They need access to private items.
 
 use std::path::{Path, PathBuf};
 
