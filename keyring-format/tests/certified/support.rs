@@ -81,7 +81,7 @@ pub fn secret(input: &[u8], text: &str) -> Result<Secret> {
 
 #[track_caller]
 pub fn refusal(input: &[u8]) -> Error {
-    items(input).err().expect("it was not refused")
+    items(input).expect_err("it was not refused")
 }
 
 #[track_caller]
