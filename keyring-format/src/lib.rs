@@ -25,7 +25,9 @@ pub use detached::FileSignature;
 pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, SignatureId, VaultId};
 pub use error::{Error, Result};
 pub use find::{Failure, Finds, Found, Place, decode_text, find, find_on_threads};
-pub use formats::{bytewords, seal_certificate, seal_message, ur_parts};
+pub use formats::{
+    SshCertificateFields, SshOption, bytewords, seal_certificate, seal_message, ur_parts,
+};
 pub use key::{
     Algorithm, KeySpec, Passphrase, Permissions, PublicKey, RsaBits, SecretBytes, SecretKey, Usage,
 };

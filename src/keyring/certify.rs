@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Algorithm, Audience, Check, Context, Disclosure, EntryId, Finding, FindingCode, Format,
-    KeySpec, Meta, Profile, SecretKey, Signature, Subject, Terms, Time, Usage, Window, review,
+    Algorithm, Check, Context, Disclosure, EntryId, Finding, FindingCode, Format, KeySpec, Profile,
+    SecretKey, Signature, Subject, Terms, Time, Usage, Window, review,
 };
 
 use super::unlock::Unlock;
@@ -116,7 +116,7 @@ impl Keyring {
         if self
             .dry_run(old.entry, signer.id, &terms)
             .ok()
-            .is_none_or(|new| grants(&new) != grants(&view.signature))
+            .is_none_or(|new| !grants_the_same(&view.signature, &new))
         {
             let message = format!(
                 "The signature {} has fields that a renewal would not keep. Certify the entry anew instead.",
@@ -137,26 +137,25 @@ fn renewed_terms(old: &SignatureView, now: Time) -> Terms {
     if old.subject.format() == Format::Noise && !has(FindingCode::Nonce) {
         terms.disclosure = Disclosure::Anonymous;
     }
-    if old.subject.format() == Format::Ssh {
-        let said = |name| {
-            old.signature
-                .details()
-                .iter()
-                .filter(move |meta| meta.name.raw() == name)
-                .map(|meta| meta.value.raw())
-        };
-        terms.principals = said("principal").map(str::to_owned).collect();
-        terms.audience = if said("type").any(|audience| audience.starts_with("host")) {
-            Audience::Host
-        } else {
-            Audience::User
-        };
+    if let Some(fields) = old.signature.ssh_fields() {
+        // A name that is not UTF-8 is changed here, which `grants_the_same` then notices.
+        let names = fields.principals.iter().map(|name| String::from_utf8_lossy(name).into_owned());
+        terms.principals = names.collect();
+        terms.audience = fields.audience;
     }
     terms
 }
 
-/// What a signature says about its subject, without what only tells one copy from another.
-fn grants(signature: &Signature) -> Vec<&Meta> {
-    let labels = ["serial", "key id"];
-    signature.details().iter().filter(|meta| !labels.contains(&meta.name.raw())).collect()
+/// Whether two signatures say the same about their subject. The serial number and the key id of an
+/// SSH certificate only identify it, so they may differ.
+fn grants_the_same(old: &Signature, new: &Signature) -> bool {
+    match old.ssh_fields().zip(new.ssh_fields()) {
+        Some((old, new)) => {
+            old.audience == new.audience
+                && old.principals == new.principals
+                && old.critical_options == new.critical_options
+                && old.extensions == new.extensions
+        }
+        None => old.details() == new.details(),
+    }
 }

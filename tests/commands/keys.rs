@@ -121,6 +121,21 @@ fn an_ssh_certificate_needs_principals_and_keeps_them_when_renewed() {
     assert_eq!(new["signature"]["valid_from"], "2028-01-01T00:00:00Z");
 }
 
+/// ssh-keygen issued the three certificates with the corpus's `ssh/ed25519.key`: `plain` with
+/// `-n ada -z 7`, `any` with no principal, and `forced` with `-n ada -O force-command=backup`.
+#[test]
+fn an_ssh_certificate_is_renewed_only_if_it_would_grant_the_same() {
+    let user = User::with("@ssh/ed25519.key");
+    user.write("issued.pub", include_str!("ssh-keygen-certificates.pub"));
+    user.json("import issued.pub");
+    let renew = |name| format!("renew {}", text(&user.entry(name)["signatures"][0]["id"]));
+    for name in ["any", "forced"] {
+        assert_has(&user.fails(&renew(name), "unsupported"), "would not keep");
+    }
+    let details = user.json(&renew("plain"))["signature"]["details"].take();
+    assert_eq!(details[3], json!({"name": "principal", "value": "ada"}));
+}
+
 #[test]
 fn a_recipient_is_not_chosen_by_format_among_different_keys() {
     let user = User::with("@noise/subject.cert @zeromq/czmq.cert_secret @zeromq/pyzmq.key");

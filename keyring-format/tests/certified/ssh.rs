@@ -262,3 +262,26 @@ fn file_signatures_cover_the_file() {
     assert_eq!(signature.verify(&message, key.public().unwrap()), Check::Good);
     assert_eq!(signature.verify(b"other", key.public().unwrap()), Check::Bad);
 }
+
+#[test]
+fn the_fields_of_a_certificate_are_given_as_typed_values() {
+    let command = strings(&[b"backup"]);
+    let draft = Draft {
+        key_id: "laptop",
+        options: strings(&[b"force-command", &command]),
+        // An extension's name cannot pass for one of the certificate's own fields.
+        extensions: strings(&[b"permit-pty", b"", b"principal", b"root"]),
+        ..Draft::default()
+    };
+    let fields = draft.read().signatures[0].ssh_fields().unwrap();
+    let pairs = |options: &[SshOption]| -> Vec<_> {
+        options.iter().map(|option| (option.name.clone(), option.data.clone())).collect()
+    };
+    assert_eq!((fields.serial, fields.audience), (5, Audience::User));
+    assert_eq!((fields.key_id, fields.principals), (b"laptop".to_vec(), vec![b"ada".to_vec()]));
+    assert_eq!(pairs(&fields.critical_options), [(b"force-command".to_vec(), command)]);
+    assert_eq!(
+        pairs(&fields.extensions),
+        [(b"permit-pty".to_vec(), Vec::new()), (b"principal".to_vec(), b"root".to_vec())]
+    );
+}

@@ -40,7 +40,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    fn append_line<'d>(self, doc: &'d mut Doc, line: Line, indent: usize) -> &'d mut Doc {
+    fn append_line(self, doc: &mut Doc, line: Line, indent: usize) -> &mut Doc {
         match line {
             Line::Heading(heading) => doc.blank_line().line(0, 0).append_spans(heading.0),
             Line::Field(name, value) => doc.field(name, StyleRole::Text, "").append_spans(value.0),

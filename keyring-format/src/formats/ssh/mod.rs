@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod certificate;
+mod fields;
 mod issue;
 mod key;
 mod layout;
@@ -13,6 +14,7 @@ mod text;
 
 use std::cmp::Reverse;
 
+pub use fields::{SshCertificateFields, SshOption};
 use key::{KeyType, SshKey};
 use line::Line;
 use zeroize::Zeroizing;
