@@ -139,8 +139,8 @@ actions! {
     "Find" {
         Search "search" "/" ANY [22 "search"] "Search and filter this list";
         Sort "sort" "s" KEYRING [63 "sort"] "Sort the list";
-        Select "mark" "space" SELECTABLE [64 "mark"] "Mark the entry, to act on several at once";
-        SelectAll "mark-all" "ctrl-a" SELECTABLE "Mark every entry in the list, or none";
+        Select "mark" "space" SELECTABLE [64 "select"] "Select the entry, to act on several at once";
+        SelectAll "mark-all" "ctrl-a" SELECTABLE "Select every entry in the list, or none";
         Signer "signer" "o" SIGNED [52 "signer"] "Jump to the signer";
         Signed "signed" "O" ENTRIES "List what this entry has signed";
         Return "return" "backspace ctrl-o" ANY [6 "jump back"] "Go back to where you jumped from";
@@ -157,7 +157,7 @@ actions! {
         Details "details" "enter l right" ANY [9 "details"] "Go to the details";
         List "list" "h left" ANY "Go to the list";
         OtherPane "other-pane" "tab backtab" ANY "Go to the other pane";
-        Back "back" "esc" ANY [7 "back"] "Cancel work, or clear marks or the search";
+        Back "back" "esc" ANY [7 "back"] "Cancel work, or clear the selection or search";
     }
     "Views" {
         Keyring "keyring" "1" ANY "The keyring";

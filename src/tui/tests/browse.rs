@@ -36,7 +36,7 @@ fn every_view_matches_its_snapshot() {
 #[test]
 fn help_and_the_palette_find_and_run_actions() {
     let mut screen = Driver::demo();
-    screen.press("?").snapshots("help").write("hide a mark").sees("Nothing matches");
+    screen.press("?").snapshots("help").write("no such action").sees("Nothing matches");
     screen.press("esc :").snapshot("palette").write("inb").press("enter").sees("Waiting");
     screen.command("about-review").snapshot("about-review").press("esc");
     screen.command("rename").sees("That acts on an entry").press("!").snapshot("messages");
@@ -64,7 +64,7 @@ fn a_search_highlights_its_match() {
 fn the_list_sorts_and_actions_apply_to_the_selection() {
     let mut screen = Driver::demo();
     screen.press("s").snapshot("sort").press("t").sees("▸ Sam");
-    screen.press("/").write("format:ssh").press("enter ctrl-a").sees("2 marked").press("y");
+    screen.press("/").write("format:ssh").press("enter ctrl-a").sees("2 selected").press("y");
     assert_eq!(screen.copied.as_ref().unwrap().lines().count(), 2);
     let before = screen.count();
     screen.press("d").sees("u undoes it");

@@ -32,11 +32,9 @@ fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
     canvas.geometry.targets.push((frame, ClickTarget::List));
     let border = if app.focus == Focus::Detail { StyleRole::Border } else { StyleRole::Accent };
     let mut title = vec![StyledSpan::new(StyleRole::Strong, heading(app))];
-    title.extend(
-        (!list.selection.is_empty()).then(|| {
-            StyledSpan::new(StyleRole::Match, format!(" · {} marked", list.selection.len()))
-        }),
-    );
+    title.extend((!list.selection.is_empty()).then(|| {
+        StyledSpan::new(StyleRole::Match, format!(" · {} selected", list.selection.len()))
+    }));
     let mut area = canvas.frame(frame, &title, border);
     if app.focus == Focus::Search || !list.query.text().is_empty() {
         let rest = canvas.write(area, &[StyledSpan::new(StyleRole::Accent, "/ ")]);
