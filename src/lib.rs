@@ -16,11 +16,12 @@ pub mod model;
 mod present;
 #[doc(hidden)]
 pub mod query;
-mod room;
 mod rules;
 mod settings;
 #[doc(hidden)]
 pub mod store;
 #[doc(hidden)]
 pub mod sys;
+#[cfg(test)]
+mod test_support;
 mod tui;

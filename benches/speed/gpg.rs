@@ -1,64 +1,69 @@
-//! GnuPG on as many Ed25519 keys, in a folder of its own and with no agent or network.
+//! A GnuPG keyring of Ed25519 keys, in a folder of its own and with no agent or network.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use ed25519_dalek::{Signer, SigningKey};
+use keyring_format::Time;
 use rand_core::Rng;
 use rayon::prelude::*;
 use sha1::Sha1;
 use sha2::{Digest, Sha256};
 
-use crate::lab::Lab;
-use crate::measure::{self, Times};
-use crate::{Result, samples};
+use crate::{Result, measure, samples};
 
-/// Its import takes quadratic time, and more would take hours.
-pub const MOST_KEYS: usize = 10_000;
+/// GnuPG's import takes quadratic time, about two minutes for 10,000 keys. So the keys are imported
+/// in batches of this size into separate keybox files, which are then joined.
+const BATCH_SIZE: usize = 100;
+
+const KEYBOX: &str = "pubring.kbx";
+/// A keybox file is a header record of this length, followed by one record for each key.
+const KEYBOX_HEADER_LEN: usize = 32;
 
 const EDDSA: u8 = 22;
 const ED25519: [u8; 9] = [0x2b, 0x06, 0x01, 0x04, 0x01, 0xda, 0x47, 0x0f, 0x01];
 
-pub struct Figures {
-    pub import: Duration,
-    pub list: Duration,
-    pub show: Times,
-    pub export: Times,
+pub struct Gpg {
+    home: PathBuf,
 }
 
-/// `None` if there is no gpg to run.
+/// Returns `None` if gpg is not installed.
 pub fn version() -> Option<String> {
     let output = Command::new("gpg").args(["--no-options", "--version"]).output().ok()?;
     Some(String::from_utf8(output.stdout).ok()?.lines().next()?.rsplit(' ').next()?.to_owned())
 }
 
-pub fn measure(lab: &Lab, size: usize) -> Result<Figures> {
-    let (home, input) = (lab.path(&format!("gnupg-{size}")), lab.path(&format!("keys-{size}.pgp")));
-    let created = u32::try_from(lab.now.plus_days(-400).unix())?;
-    let keys: Vec<_> = (0..size).into_par_iter().map(|number| key(number, created)).collect();
-    fs::write(&input, keys.concat())?;
-    fs::create_dir(&home)?;
-    measure::flush(&home)?;
-    let import = measure::time(gpg(&home, &["--import"]).arg(input))?;
-    let listed = gpg(&home, &["--list-keys", "--with-colons"]).output()?.stdout;
-    let found =
-        listed.split(|&byte| byte == b'\n').filter(|line| line.starts_with(b"pub:-:")).count();
-    if found != size {
-        return Err(format!("gpg has {found} valid keys instead of {size}").into());
+impl Gpg {
+    /// Creates a keyring with `size` keys in the new folder `home`.
+    pub fn with_keys(home: PathBuf, size: usize, now: Time) -> Result<Self> {
+        let created = u32::try_from(now.plus_days(-400).unix())?;
+        let keys: Vec<_> = (0..size).into_par_iter().map(|number| key(number, created)).collect();
+        let import = |(number, keys): (usize, &[Vec<u8>])| {
+            let folder = home.join(format!("batch-{number}"));
+            fs::create_dir_all(&folder)?;
+            fs::write(folder.join("keys.pgp"), keys.concat())?;
+            measure::time(gpg(&folder, &["--import"]).arg(folder.join("keys.pgp")))?;
+            let keybox = fs::read(folder.join(KEYBOX))?;
+            Ok(keybox[if number == 0 { 0 } else { KEYBOX_HEADER_LEN }..].to_vec())
+        };
+        let batches: Vec<_> =
+            keys.par_chunks(BATCH_SIZE).enumerate().map(import).collect::<Result<_>>()?;
+        fs::write(home.join(KEYBOX), batches.concat())?;
+        measure::sync(&home)?;
+
+        let listed = gpg(&home, &["--list-keys", "--with-colons"]).output()?.stdout;
+        match listed.split(|&byte| byte == b'\n').filter(|line| line.starts_with(b"pub:-:")).count()
+        {
+            found if found == size => Ok(Self { home }),
+            found => Err(format!("gpg has {found} valid keys instead of {size}").into()),
+        }
     }
-    let one = |arguments: &[&str]| {
-        Times::of(21, |run| {
-            measure::time(gpg(&home, arguments).arg(samples::address(run * size / 21)))
-        })
-    };
-    Ok(Figures {
-        import,
-        list: Times::of(21, |_| measure::time(&mut gpg(&home, &["--list-keys"])))?.median(),
-        show: one(&["--list-keys"])?,
-        export: one(&["--export", "--armor"])?,
-    })
+
+    pub fn time_listing(&self) -> Result<Duration> {
+        measure::time(&mut gpg(&self.home, &["--list-keys"]))
+    }
 }
 
 fn gpg(home: &Path, arguments: &[&str]) -> Command {
@@ -68,8 +73,8 @@ fn gpg(home: &Path, arguments: &[&str]) -> Command {
     command
 }
 
-/// A version 4 public key with one user id and its self-signature, as in RFC 9580. Having gpg
-/// generate them would take longer than all the measuring.
+/// Builds a version 4 public key with one user id and its self-signature, as in RFC 9580. Having
+/// gpg generate the keys would take longer than the rest of the benchmark.
 fn key(number: usize, created: u32) -> Vec<u8> {
     let mut seed = [0; 32];
     samples::random(number).fill_bytes(&mut seed);
@@ -80,7 +85,7 @@ fn key(number: usize, created: u32) -> Vec<u8> {
     let fingerprint = Sha1::digest(&framed);
     let user = format!("{} <{}>", samples::name(number), samples::address(number)).into_bytes();
 
-    // The time, the key's uses and its fingerprint.
+    // The subpackets are the creation time, the key flags and the issuer's fingerprint.
     let hashed = [&[5, 2][..], &created, &[2, 27, 3], &[22, 33, 4], &fingerprint].concat();
     let head = [&[4, 0x13, EDDSA, 8, 0, hashed.len() as u8], &hashed[..]].concat();
     let (before_user, trailer) =
@@ -92,12 +97,12 @@ fn key(number: usize, created: u32) -> Vec<u8> {
     [packet(6, &public), packet(13, &user), packet(2, &signature)].concat()
 }
 
-/// For a body of fewer than 192 bytes.
+/// Builds a packet, whose body must be shorter than 192 bytes.
 fn packet(tag: u8, body: &[u8]) -> Vec<u8> {
     [&[0xc0 | tag, body.len() as u8], body].concat()
 }
 
-/// A number after its length in bits.
+/// Encodes a multiprecision integer: its length in bits, and then its bytes.
 fn integer(bytes: &[u8]) -> Vec<u8> {
     let bytes = &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..];
     let bits = 8 * bytes.len() as u16 - bytes.first().map_or(0, |byte| byte.leading_zeros() as u16);

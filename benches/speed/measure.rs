@@ -1,25 +1,14 @@
-//! Clocks, and what Linux tells about a process.
+//! Measures time, and reads the memory and CPU time of a process from Linux.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::io::Read;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::Result;
 
-/// How often [`usage`] looks at the memory. It misses the peak of a command not much longer.
-pub const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
-
-/// Times in order of length. There is at least one.
+/// One or more measured times, sorted.
 pub struct Times(Vec<Duration>);
-
-#[derive(Clone, Copy)]
-pub struct Usage {
-    pub time: Duration,
-    pub peak: u64,
-}
 
 impl Times {
     pub fn new(mut times: Vec<Duration>) -> Result<Self> {
@@ -38,10 +27,6 @@ impl Times {
     pub fn p99(&self) -> Duration {
         self.0[(self.0.len() * 99).div_ceil(100) - 1]
     }
-
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
 }
 
 pub fn timed(work: impl FnOnce() -> Result) -> Result<Duration> {
@@ -50,34 +35,23 @@ pub fn timed(work: impl FnOnce() -> Result) -> Result<Duration> {
     Ok(start.elapsed())
 }
 
-/// From starting `command` to its end. Its output is thrown away, and it must succeed.
+/// Measures `command` from its start to its end. Its output is discarded, and it must succeed.
 pub fn time(command: &mut Command) -> Result<Duration> {
-    timed(|| finish(start(command)?, command))
-}
-
-/// Also watches its memory, which suits commands that take a while.
-pub fn usage(command: &mut Command) -> Result<Usage> {
-    let (begun, child) = (Instant::now(), start(command)?);
-    let id = child.id();
-    let watch = move || {
-        let mut peak = 0;
-        while let Some(so_far) = peak_memory(id) {
-            peak = so_far;
-            std::thread::sleep(BETWEEN_LOOKS);
+    timed(|| {
+        let output = command.stdin(Stdio::null()).stdout(Stdio::null()).output()?;
+        if !output.status.success() {
+            return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
         }
-        peak
-    };
-    let watcher = std::thread::spawn(watch);
-    finish(child, command)?;
-    Ok(Usage { time: begun.elapsed(), peak: watcher.join().map_err(|_| "the watcher failed")? })
+        Ok(())
+    })
 }
 
-/// The most that was ever resident, in bytes. `None` once the process has ended.
+/// Returns the peak resident set size in bytes, or `None` if the process has ended.
 pub fn peak_memory(process: u32) -> Option<u64> {
     bytes_in(&fs::read_to_string(format!("/proc/{process}/status")).ok()?, "VmHWM")
 }
 
-/// The time on a processor of the threads that it has now.
+/// Returns the total CPU time of the process's current threads.
 pub fn cpu_time(process: u32) -> Result<Duration> {
     let mut nanoseconds = 0;
     for thread in fs::read_dir(format!("/proc/{process}/task"))? {
@@ -87,43 +61,22 @@ pub fn cpu_time(process: u32) -> Result<Duration> {
     Ok(Duration::from_nanos(nanoseconds))
 }
 
-/// Writes out whatever waits for the disk under `folder`.
+/// Syncs the filesystem that holds `folder`.
 #[cfg(target_os = "linux")]
-pub fn flush(folder: &Path) -> Result {
+pub fn sync(folder: &Path) -> Result {
     Ok(rustix::fs::syncfs(fs::File::open(folder)?)?)
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn flush(_folder: &Path) -> Result {
+pub fn sync(_folder: &Path) -> Result {
     Err("it runs only on Linux".into())
 }
 
-/// The least call that gives a file's size and times.
-#[cfg(target_os = "linux")]
-pub fn stat(folder: &fs::File, name: &OsStr) -> Result {
-    Ok(rustix::fs::statat(folder, name, rustix::fs::AtFlags::empty()).map(drop)?)
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn stat(_folder: &fs::File, _name: &OsStr) -> Result {
-    Err("it runs only on Linux".into())
-}
-
-/// The value on a line like `name: value`.
+/// Returns the value on a line like `name: value`.
 pub fn field<'a>(text: &'a str, name: &str) -> Option<&'a str> {
     text.lines().find_map(|line| Some(line.strip_prefix(name)?.split_once(':')?.1.trim()))
 }
 
 pub fn bytes_in(text: &str, name: &str) -> Option<u64> {
     Some(field(text, name)?.strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
-}
-
-fn start(command: &mut Command) -> Result<Child> {
-    Ok(command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?)
-}
-
-fn finish(mut child: Child, command: &Command) -> Result {
-    let mut messages = String::new();
-    child.stderr.take().ok_or("no standard error")?.read_to_string(&mut messages)?;
-    if child.wait()?.success() { Ok(()) } else { Err(format!("{command:?}: {messages}").into()) }
 }

@@ -28,16 +28,8 @@ pub struct Sample {
     pub signer: Option<PublicKey>,
 }
 
-/// What all entries of a crowd have in common.
-#[derive(Clone, Copy)]
-pub enum Shared {
-    Signer,
-    Name,
-    Key,
-}
-
-/// A signer for about every 100 entries, first, and then the entries. Of every 30, 27 are
-/// of the signing formats with one Ed25519 signature, and 3 are of the other formats.
+/// Returns `size` samples, starting with one signer for about every 100. Of every 30 others, 27
+/// are of the signing formats and have one Ed25519 signature, and 3 are of the other formats.
 pub fn mixed(size: usize, now: Time) -> Result<Vec<Sample>> {
     let signers = (0..(size / 300).max(1) * 3).into_par_iter().map(|at| {
         let name = if at % 3 == 1 { format!("/org{at}") } else { format!("Authority {at}") };
@@ -56,40 +48,7 @@ pub fn mixed(size: usize, now: Time) -> Result<Vec<Sample>> {
     (0..size).into_par_iter().map(sample).collect()
 }
 
-/// Noise entries, of which the first is the signer, or the first bearer of the name or the key.
-pub fn crowd(shared: Shared, size: usize, now: Time) -> Result<Vec<Sample>> {
-    let profile = Profile::new("Example CA", "ca@example.org", "");
-    let first = secret(Format::Noise, &profile, 0, now)?;
-    let sample = |at| match shared {
-        _ if at == 0 => Ok(Sample::of(&first)),
-        Shared::Signer => {
-            signed(&person(Format::Noise, "", at, now)?.certificate().subject, &first, at, now)
-        }
-        Shared::Name => Ok(Sample::of(&secret(Format::Noise, &profile, at, now)?)),
-        Shared::Key => {
-            let keys = first.certificate().subject.keys();
-            let subject = Subject::new(Format::Noise, &Profile::new(name(at), "", ""), keys)?;
-            Ok(Sample { certificate: subject.into(), signer: None })
-        }
-    };
-    (0..size).into_par_iter().map(sample).collect()
-}
-
-/// An entry that is in no other set, and then that entry signed by each of `count` strangers.
-pub fn much_signed(count: usize, now: Time) -> Result<(Sample, Vec<Sample>)> {
-    const FIRST: usize = 1 << 30;
-    let profile = Profile::new("Much Signed", "me@example.org", "");
-    let own = secret(Format::Noise, &profile, FIRST, now)?;
-    let sign = |at| {
-        let profile = Profile::new(format!("Signer {at}"), format!("signer{at}@example.org"), "");
-        signed(&own.certificate().subject, &secret(Format::Noise, &profile, at, now)?, at, now)
-    };
-    let signatures =
-        (FIRST + 1..=FIRST + count).into_par_iter().map(sign).collect::<Result<_>>()?;
-    Ok((Sample::of(&own), signatures))
-}
-
-/// Differs for each number below 279,841.
+/// Returns a different name for each number below 279,841.
 pub fn name(number: usize) -> String {
     let mut rest = number * 7919;
     let mut family = String::new();
@@ -138,7 +97,7 @@ fn secret(format: Format, profile: &Profile, seed: usize, now: Time) -> Result<S
     Ok(Secret::generate(format, profile, specs, now.plus_days(-400), &mut random(seed))?)
 }
 
-/// The ends are spread over two years, and a few are past.
+/// The expiry dates are spread over two years, and a few of them are in the past.
 fn signed(subject: &Subject, by: &Secret, number: usize, now: Time) -> Result<Sample> {
     let mut terms = Terms::starting(now.plus_days(-365), now.plus_days(-365));
     terms.until = now.plus_days((number * 31 % 730) as i64 - 20);

@@ -1,4 +1,4 @@
-//! keyloft's screen in a real pseudo-terminal.
+//! Runs keyloft's screen in a real pseudo-terminal.
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -7,20 +7,20 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
 
-use crate::lab::{KEYLOFT, Lab};
+use crate::workspace::{KEYLOFT, Workspace};
 use crate::{Result, measure};
 
 const ROWS: u16 = 50;
 const COLUMNS: u16 = 160;
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// From one frame to the next key: as short as that of a held key.
+/// The pause between a frame and the next key, which is about that of a repeating key.
 const PAUSE: Duration = Duration::from_millis(30);
 
 pub struct Terminal {
     child: Box<dyn Child + Send + Sync>,
     keys: Box<dyn Write + Send>,
-    /// Each piece of output with the moment it came.
+    /// Receives each piece of output with the time at which it arrived.
     output: Receiver<(Instant, Vec<u8>)>,
     screen: vt100::Parser,
     _master: Box<dyn MasterPty + Send>,
@@ -28,7 +28,7 @@ pub struct Terminal {
 
 impl Terminal {
     /// Starts keyloft, and gives the time until the screen shows `first`.
-    pub fn open(lab: &Lab, keyring: &Path, first: &str) -> Result<(Self, Duration)> {
+    pub fn open(workspace: &Workspace, keyring: &Path, first: &str) -> Result<(Self, Duration)> {
         let size = PtySize { rows: ROWS, cols: COLUMNS, ..PtySize::default() };
         let pty = portable_pty::native_pty_system().openpty(size)?;
         // A waiting shell keeps the time of forking this large process out of the figure.
@@ -38,7 +38,7 @@ impl Terminal {
         command.env("TERM", "xterm-256color");
         command.env("LANG", "C.UTF-8");
         command.env("KEYLOFT_KEYRING", keyring);
-        command.env("KEYLOFT_CONFIG", lab.settings());
+        command.env("KEYLOFT_CONFIG", workspace.settings());
         let (mut reader, (sender, output)) = (pty.master.try_clone_reader()?, mpsc::channel());
         std::thread::spawn(move || {
             let mut buffer = vec![0; 1 << 16];
@@ -58,7 +58,7 @@ impl Terminal {
         Ok((terminal, time))
     }
 
-    /// The time from sending `key` until the screen shows `text`.
+    /// Returns the time from sending `key` until the screen shows `text`.
     pub fn press(&mut self, key: &str, text: &str) -> Result<Duration> {
         self.read_for(PAUSE);
         if self.shows(text) {
@@ -69,16 +69,16 @@ impl Terminal {
         Ok(self.wait_for(text)?.saturating_duration_since(pressed))
     }
 
-    /// For a key whose effect cannot be told from the screen.
+    /// Sends a key whose effect cannot be seen on the screen.
     pub fn send(&mut self, key: &str) -> Result {
         self.read_for(PAUSE);
         Ok(self.keys.write_all(key.as_bytes())?)
     }
 
-    /// When the output came that completed `text`.
-    pub fn wait_for(&mut self, text: &str) -> Result<Instant> {
-        let mut came = Instant::now();
-        let end = came + PATIENCE;
+    /// Waits until the screen shows `text`, and returns the time at which that output arrived.
+    fn wait_for(&mut self, text: &str) -> Result<Instant> {
+        let mut arrived = Instant::now();
+        let end = arrived + TIMEOUT;
         while !self.shows(text) {
             let Ok((at, bytes)) =
                 self.output.recv_timeout(end.saturating_duration_since(Instant::now()))
@@ -88,13 +88,13 @@ impl Terminal {
                 );
             };
             self.screen.process(&bytes);
-            came = at;
+            arrived = at;
         }
-        Ok(came)
+        Ok(arrived)
     }
 
-    /// How many bytes come in this time.
-    pub fn read_for(&mut self, time: Duration) -> usize {
+    /// Reads output for the given time, and returns the number of bytes.
+    fn read_for(&mut self, time: Duration) -> usize {
         let (end, mut count) = (Instant::now() + time, 0);
         while let Some((_, bytes)) = end
             .checked_duration_since(Instant::now())
@@ -106,9 +106,9 @@ impl Terminal {
         count
     }
 
-    /// Waits until its workers have finished.
-    pub fn settle(&mut self) -> Result {
-        let end = Instant::now() + PATIENCE;
+    /// Waits until keyloft writes no output and uses no CPU time.
+    pub fn wait_until_idle(&mut self) -> Result {
+        let end = Instant::now() + TIMEOUT;
         while Instant::now() < end {
             // Reading the times fails if a thread ends meanwhile, which is a sign of work too.
             let before = self.cpu_time().ok();
@@ -119,10 +119,10 @@ impl Terminal {
                 return Ok(());
             }
         }
-        Err("the screen never came to rest".into())
+        Err("the screen never became idle".into())
     }
 
-    pub fn cpu_time(&self) -> Result<Duration> {
+    fn cpu_time(&self) -> Result<Duration> {
         measure::cpu_time(self.child.process_id().ok_or("keyloft has ended")?)
     }
 
@@ -142,7 +142,7 @@ impl Drop for Terminal {
     }
 }
 
-/// The note under a list, which is drawn after its rows.
+/// Returns the text below a list that gives the cursor's position. It is drawn after the rows.
 pub fn position(at: usize, count: usize) -> String {
     format!(" {at} of {count} ")
 }

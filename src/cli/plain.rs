@@ -23,10 +23,10 @@ pub fn rows<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
             row.format.name(),
             row.trust.name(),
             words::dated_validity(row.validity),
-            row.label()
+            row.label.clone()
         );
         row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
-        for key in row.keys() {
+        for key in &row.keys {
             let _ = write!(text, "\n{:1$}  {key}", "", words::SHORT_ID_DIGITS);
         }
         text.push('\n');

@@ -1,139 +1,155 @@
-//! From a key, a name or an id to the entries that may have it.
+//! Looks up the entries that may have a key, a name or an id.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use keyring_format::EntryId;
 
-use super::Upkeep;
-use super::postings::{self, Posting, Wanted};
-use super::survey::Survey;
-use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::Keyring;
+use super::postings::{self, KeyRange, Posting};
+use super::snapshot::Snapshot;
+use super::state::State;
+use super::{Indexer, Upkeep, damaged};
+use crate::error::{Problem, Result};
 use crate::model::{IndexKey, IndexKeyKind, Location, SAMPLE_SIZE, Summary};
 use crate::rules::{MAX_RELATED, Rank};
 use crate::store::{CacheFile, Shard};
 
+/// The index as it was when it was opened.
+///
+/// The index is not authenticated, so a caller reads the entries that it finds from their files.
 pub struct Index<'a> {
-    keyring: &'a Keyring,
+    indexer: Indexer<'a>,
     upkeep: Upkeep,
-    pub(super) survey: Survey,
-    /// Of the entries that have changed since the snapshot.
-    fresh: Vec<Posting>,
-    /// What stands in when the snapshot turns out to be damaged.
-    rebuilt: OnceLock<Result<Box<Index<'a>>>>,
+    tables: Tables,
+    /// Replaces `tables` once a section of the snapshot turns out to be damaged.
+    rebuilt: OnceLock<Result<Tables>>,
+}
+
+/// Answers lookups. Each method returns `None` if the snapshot is damaged.
+struct Tables {
+    state: State,
+    /// The postings of the entries that have changed since the snapshot.
+    changed: Vec<Posting>,
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn of(keyring: &'a Keyring, survey: Survey, upkeep: Upkeep) -> Self {
-        let changed: Vec<_> = survey.changed().filter_map(|change| change.current()).collect();
-        let fresh = postings::of(&changed);
-        Self { keyring, upkeep, survey, fresh, rebuilt: OnceLock::new() }
+    pub(super) fn new(indexer: Indexer<'a>, state: State, upkeep: Upkeep) -> Self {
+        Self { indexer, upkeep, tables: Tables::new(state), rebuilt: OnceLock::new() }
     }
 
-    /// The entries that `link` may lead to, in order of id. The caller reads them to be sure.
+    /// The entries that may have `key`, in order of id.
     ///
-    /// Of a signer's entries it gives a sample, and of a crowd those that stand for it.
-    pub fn find(&self, link: IndexKey) -> Result<Vec<EntryId>> {
-        self.find_with_spare(link, 0)
+    /// The limits are those of a catalog: [`SAMPLE_SIZE`] of a signer's entries, and of the
+    /// entries that share a public key or a name, those that [`Rank::leading`] selects.
+    pub fn find(&self, key: IndexKey) -> Result<Vec<EntryId>> {
+        self.find_with_extra(key, 0)
     }
 
-    pub fn find_all(&self, links: impl Iterator<Item = IndexKey>) -> Result<BTreeSet<EntryId>> {
+    /// Like [`Index::find`], with the limits raised by `extra`.
+    pub fn find_with_extra(&self, key: IndexKey, extra: usize) -> Result<Vec<EntryId>> {
+        let limit = if key.is_sampled() { SAMPLE_SIZE + extra } else { usize::MAX };
+        self.query(|tables| {
+            let ids = tables.find(&KeyRange::exact(key), limit)?;
+            if key.is_shared() && ids.len() > MAX_RELATED + extra {
+                return tables.highest_ranked(ids, MAX_RELATED + extra);
+            }
+            Some(ids)
+        })
+    }
+
+    /// The entries that may have any of `keys`.
+    pub fn find_all(&self, keys: impl Iterator<Item = IndexKey>) -> Result<BTreeSet<EntryId>> {
         let mut ids = BTreeSet::new();
-        for link in links {
-            ids.extend(self.find(link)?);
+        for key in keys {
+            ids.extend(self.find(key)?);
         }
         Ok(ids)
     }
 
-    /// Every entry that may have a digest of which the first `digits` hex digits are known.
+    /// The entries that may have a key that starts with the first `digits` hexadecimal digits of
+    /// `digest`.
     pub fn find_prefix(
         &self,
         kind: IndexKeyKind,
         digest: &[u8; 16],
         digits: usize,
     ) -> Result<Vec<EntryId>> {
-        self.ask(|index| index.matching(&Wanted::prefix(kind, digest, digits), usize::MAX))
+        self.query(|tables| tables.find(&KeyRange::prefix(kind, digest, digits), usize::MAX))
     }
 
-    /// The entries with `part`, which is in lower case, somewhere in a name.
+    /// The entries that have `part`, which must be in lower case, somewhere in a name.
     pub fn find_in_names(&self, part: &str) -> Result<Vec<EntryId>> {
-        self.ask(|Index { survey, .. }| {
-            let saved = survey.snapshot.as_ref().map(|snapshot| snapshot.named_with(part));
-            let mut ids = saved.unwrap_or(Some(Vec::new()))?;
-            ids.retain(|&id| survey.change(id).is_none());
-            let changed = survey.changed().filter_map(|change| change.current());
-            ids.extend(changed.filter(|it| it.names.contains(part)).map(|summary| summary.id));
+        self.query(|Tables { state, .. }| {
+            let mut ids = state.snapshot().map_or(Some(Vec::new()), |it| it.find_in_names(part))?;
+            ids.retain(|&id| state.change(id).is_none());
+            ids.extend(
+                state.changed_summaries().filter(|it| it.names.contains(part)).map(|it| it.id),
+            );
             ids.sort_unstable();
             Some(ids)
         })
     }
 
-    /// What `pick` makes of each entry, in no order. It holds few summaries at a time.
-    pub fn pick<T>(&self, pick: impl Fn(&Summary) -> Option<T>) -> Result<Vec<T>> {
-        self.ask(|Index { survey, .. }| {
-            let changed = survey.changed().filter_map(|change| change.current());
-            let mut picked: Vec<_> = changed.filter_map(&pick).collect();
-            let Some(snapshot) = &survey.snapshot else { return Some(picked) };
+    /// Calls `select` on the summary of every entry, and collects the results in no order.
+    pub fn filter_map<T>(&self, select: impl Fn(&Summary) -> Option<T>) -> Result<Vec<T>> {
+        self.query(|Tables { state, .. }| {
+            let mut results: Vec<_> = state.changed_summaries().filter_map(&select).collect();
             for shard in Shard::all() {
-                let saved = snapshot.summaries(shard, |id| survey.change(id).is_none())?;
-                picked.extend(saved.iter().filter_map(|(_, summary)| pick(summary)));
+                let saved = state.saved(shard)?;
+                let unchanged = saved.iter().filter(|it| state.change(it.summary.id).is_none());
+                results.extend(unchanged.filter_map(|it| select(&it.summary)));
             }
-            Some(picked)
+            Some(results)
         })
     }
 
-    /// `spare` more than a sample or a crowd needs, to make up for damaged ones.
-    pub(super) fn find_with_spare(&self, link: IndexKey, spare: usize) -> Result<Vec<EntryId>> {
-        let most = if link.is_sampled() { SAMPLE_SIZE + spare } else { usize::MAX };
-        self.ask(|index| {
-            let ids = index.matching(&Wanted::link(link), most)?;
-            let is_crowd = link.is_shared() && ids.len() > MAX_RELATED + spare;
-            if is_crowd { index.leading(ids, MAX_RELATED + spare) } else { Some(ids) }
-        })
-    }
-
-    /// The first `most` by id, if one link is wanted. `None` if the snapshot is damaged.
-    pub(super) fn matching(&self, wanted: &Wanted, most: usize) -> Option<Vec<EntryId>> {
-        let mut ids: Vec<_> = wanted.among(&self.fresh).take(most).collect();
-        if let Some(snapshot) = &self.survey.snapshot {
-            ids.extend(snapshot.matching(wanted, most, |&id| self.survey.change(id).is_none())?);
-        }
-        ids.sort_unstable();
-        ids.dedup();
-        ids.truncate(most);
-        Some(ids)
-    }
-
-    fn leading(&self, crowd: Vec<EntryId>, most: usize) -> Option<Vec<EntryId>> {
-        let saved = self.survey.snapshot.as_ref().map_or(Some(&[][..]), |it| it.ranks())?;
-        let in_keyring = |summary: &&Summary| summary.location == Location::Keyring;
-        let rank = |id| match self.survey.change(id) {
-            Some(change) => change.current().filter(in_keyring).map(Rank::of),
-            None => saved.binary_search_by_key(&id, |rank| rank.id).ok().map(|at| saved[at]),
-        };
-        let ranks = Rank::leading(crowd.into_iter().filter_map(rank).collect(), most, |&rank| rank);
-        let mut ids: Vec<_> = ranks.into_iter().map(|rank| rank.id).collect();
-        ids.sort_unstable();
-        Some(ids)
-    }
-
-    /// Asks the files instead if the snapshot is damaged.
-    fn ask<T>(&self, question: impl Fn(&Self) -> Option<T>) -> Result<T> {
-        if let Some(answer) = question(self) {
+    /// Runs `lookup`. If the snapshot is damaged, reads the keyring's files and runs it again.
+    fn query<T>(&self, lookup: impl Fn(&Tables) -> Option<T>) -> Result<T> {
+        if let Some(answer) = lookup(&self.tables) {
             return Ok(answer);
         }
         let rebuilt = self.rebuilt.get_or_init(|| {
             if self.upkeep == Upkeep::Save {
-                self.keyring.store.discard_cache(CacheFile::Snapshot);
+                self.indexer.store.discard_cache(CacheFile::Snapshot);
             }
-            Ok(Box::new(Self::of(self.keyring, Survey::afresh(self.keyring)?, self.upkeep)))
+            self.indexer.rebuild().map(Tables::new)
         });
-        question(rebuilt.as_ref().map_err(Problem::clone)?).ok_or_else(|| {
-            Problem::new(
-                ProblemKind::Damaged,
-                "The index is damaged. Delete the keyring's cache folder.",
-            )
-        })
+        lookup(rebuilt.as_ref().map_err(Problem::clone)?).ok_or_else(damaged)
+    }
+}
+
+impl Tables {
+    fn new(state: State) -> Self {
+        Self { changed: postings::of(state.changed_summaries()), state }
+    }
+
+    /// The entries that have one of `keys`, in order of id. For a single key, `limit` keeps those
+    /// with the lowest ids.
+    fn find(&self, keys: &KeyRange, limit: usize) -> Option<Vec<EntryId>> {
+        let mut ids: Vec<_> = keys.entries(&self.changed).take(limit).collect();
+        if let Some(snapshot) = self.state.snapshot() {
+            for bucket in keys.buckets() {
+                let saved = keys.entries(snapshot.postings(bucket)?);
+                ids.extend(saved.filter(|&id| self.state.change(id).is_none()).take(limit));
+            }
+        }
+        ids.sort_unstable();
+        ids.dedup();
+        ids.truncate(limit);
+        Some(ids)
+    }
+
+    /// Those of `ids` that [`Rank::leading`] selects, in order of id.
+    fn highest_ranked(&self, ids: Vec<EntryId>, limit: usize) -> Option<Vec<EntryId>> {
+        let saved = self.state.snapshot().map_or(Some(&[][..]), Snapshot::ranks)?;
+        let in_keyring = |summary: &&Summary| summary.location == Location::Keyring;
+        let rank = |id| match self.state.change(id) {
+            Some(change) => change.summary().filter(in_keyring).map(Rank::of),
+            None => saved.binary_search_by_key(&id, |rank| rank.id).ok().map(|at| saved[at]),
+        };
+        let ranks = Rank::leading(ids.into_iter().filter_map(rank).collect(), limit, |&rank| rank);
+        let mut ids: Vec<_> = ranks.into_iter().map(|rank| rank.id).collect();
+        ids.sort_unstable();
+        Some(ids)
     }
 }

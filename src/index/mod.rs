@@ -1,107 +1,167 @@
-//! Finds and lists entries without reading every file.
+//! A cache that finds and lists entries without reading every file of the keyring.
 //!
-//! A large `snapshot` describes the keyring as it once was, and a small file of `changes` what
-//! has happened since. A `survey` checks both against the folders each time they are opened,
-//! and reads again what differs. When the changes grow many, a `renewal` writes a new snapshot.
-//! A section that fails its checksum is never used: the files stand in for it.
+//! The index has three files. The `snapshot` holds a summary of every entry, and `postings` that
+//! lead from keys and names to entries. A small file of changes holds the entries that differ
+//! from the snapshot; together they make the index's `state`. The `first_page` holds the rows
+//! that the screen draws first.
+//!
+//! Every use of the index first compares it with the keyring's folders and reads again what
+//! differs. A section that fails its checksum is rebuilt from the keyring's files. A failure to
+//! write the index is never an error, so a read-only keyring works without one.
 
-mod census;
-mod changes;
+mod first_page;
 mod lookup;
-mod patch;
 mod postings;
-mod reach;
-mod records;
-mod renewal;
-mod rows;
 mod shard;
 mod snapshot;
-mod snapshot_writer;
-mod survey;
+mod state;
 
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
-use std::io;
+use keyring_format::Time;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
+use self::first_page::FirstPage;
 pub use self::lookup::Index;
-use self::renewal::Renewal;
-use self::shard::Written;
-use self::survey::{Saved, Taken, Thoroughness};
-use crate::error::Result;
-use crate::keyring::Keyring;
+use self::shard::ShardState;
+pub use self::shard::Written;
+use self::snapshot::Snapshot;
+use self::state::{Contents, Scan, State};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::{Loader, Summary};
+use crate::query::Listing;
 use crate::rules::Catalog;
-use crate::store::{Cache, CacheWriter};
+use crate::store::{CacheFile, Store};
+use crate::sys::progress::Progress;
 
-/// Whether opening the index may also bring its files up to date.
+/// If building a catalog verifies more signatures than this, the snapshot is rewritten with the
+/// results, so that the next listing does not verify them again.
+const MAX_UNSAVED_VERDICTS: usize = 32;
+
+/// The first frame does not wait for the files of more shards than this to be checked.
+const MAX_SHARDS_FOR_FIRST_PAGE: usize = 8;
+
+/// Opens the index of a store and keeps it up to date.
+#[derive(Clone, Copy)]
+pub struct Indexer<'a> {
+    pub store: &'a Store,
+    pub progress: &'a Progress,
+    /// The time for which trust and validity are computed.
+    pub now: Time,
+}
+
+/// Whether opening the index may also update its files.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Upkeep {
     Save,
     WriteNothing,
 }
 
-impl Keyring {
-    pub fn index(&self) -> Result<Index<'_>> {
-        self.index_with(Upkeep::Save)
-    }
-
-    pub fn index_with(&self, upkeep: Upkeep) -> Result<Index<'_>> {
-        let survey = || self.survey(Thoroughness::Folders, &Written::new());
-        let found = survey()?;
-        let kept = match upkeep {
-            Upkeep::Save => self.save(found, &Written::new())?,
-            Upkeep::WriteNothing => Some(found),
+impl<'a> Indexer<'a> {
+    /// Opens the index for lookups.
+    pub fn open(self, upkeep: Upkeep) -> Result<Index<'a>> {
+        let refresh = || self.refresh(Scan::Folders, &Written::new());
+        let state = match upkeep {
+            Upkeep::Save => self.save(refresh()?)?.map_or_else(refresh, Ok)?,
+            Upkeep::WriteNothing => refresh()?,
         };
-        Ok(Index::of(self, kept.map_or_else(survey, Ok)?.finish(self)?, upkeep))
+        Ok(Index::new(self, state, upkeep))
     }
 
-    /// Takes in entries that were just written, so that nobody verifies them again.
-    pub fn index_written(&self, written: &Written<'_>) {
-        // The change is on disk whatever happens here, and the next command reads what is missing.
-        let _ =
-            self.survey(Thoroughness::Folders, written).and_then(|found| self.save(found, written));
+    /// Adds entries that were just written, so that their signatures are not verified again.
+    pub fn add_written(self, written: &Written<'_>) {
+        // The change is already on disk. If this fails, the next command reads what is missing.
+        let _ = self.refresh(Scan::Folders, written).and_then(|state| self.save(state));
     }
 
-    /// The whole keyring in one catalog.
-    pub fn catalog(&self) -> Result<Catalog> {
-        let survey = self.survey(Thoroughness::Files, &Written::new())?.finish(self)?;
-        Ok(self.catalog_of(survey.whole(self)?))
+    /// Returns a catalog of the whole keyring. Every file is checked for changes.
+    pub fn catalog(self) -> Result<Catalog> {
+        Ok(self.catalog_and_shards()?.0)
     }
 
-    fn survey(&self, thoroughness: Thoroughness, written: &Written<'_>) -> Result<Taken> {
-        Taken::of(self, Saved::open(&self.store), thoroughness, written)
+    /// Returns a row for every entry, and caches the first rows for [`Indexer::first_page`].
+    pub fn listing(self) -> Result<Listing> {
+        let (catalog, shards) = self.catalog_and_shards()?;
+        let valid = catalog.span();
+        let listing = Listing::new(catalog, shard::damage(&shards));
+        FirstPage::new(&listing, &shards, valid).save(self.store);
+        Ok(listing)
     }
 
-    /// Writes what a survey has learnt, and gives it back unless a new snapshot has used it up.
-    ///
-    /// A keyring that cannot be written to works without this.
-    fn save(&self, found: Taken, written: &Written<'_>) -> Result<Option<Taken>> {
-        match found {
-            Taken::Near(ref survey) => survey.save_changes(&self.store, None),
-            Taken::Far(survey) => {
-                let Some(renewal) = Renewal::begin(self) else {
-                    return Ok(Some(Taken::Far(survey)));
-                };
-                return renewal.finish(survey, written).map(|_| None);
-            }
+    /// Returns the counts and the first rows of the listing, in a time that does not depend on
+    /// the size of the keyring. Returns `None` if the keyring has changed since the last listing,
+    /// or if a validity window has opened or closed since then.
+    pub fn first_page(self) -> Option<Listing> {
+        let page = FirstPage::load(self.store)?;
+        let state = State::load(self.store);
+        let stale = state.stale_shards(self.store, Scan::Folders).ok()?;
+        if stale.len() > MAX_SHARDS_FOR_FIRST_PAGE {
+            return None;
         }
-        Ok(Some(found))
+        let state = state.refresh(self.store, self.progress, &stale, &Written::new()).ok()??;
+        page.into_listing(state.shards(), self.now)
     }
 
-    fn catalog_of(&self, summaries: Vec<Summary>) -> Catalog {
-        let loader = Loader::new(&self.store);
-        Catalog::new(summaries, self.now(), |id| loader.entry(id).ok().flatten())
+    fn catalog_and_shards(self) -> Result<(Catalog, Vec<ShardState>)> {
+        let state = self.refresh(Scan::Files, &Written::new())?;
+        state.save_changes(self.store);
+        let Contents { shards, stamps, summaries, needs_snapshot } = self.contents(state)?;
+        let (loader, saved_verdicts) = (Loader::new(self.store), count_verdicts(&summaries));
+        let catalog = Catalog::new(summaries, self.now, |id| loader.entry(id).ok().flatten());
+        if needs_snapshot
+            || count_verdicts(catalog.summaries()) > saved_verdicts + MAX_UNSAVED_VERDICTS
+        {
+            let writer = self.store.cache_writer(CacheFile::Snapshot);
+            let _ =
+                writer.and_then(|it| Snapshot::write(it, &shards, &stamps, catalog.summaries()));
+        }
+        Ok((catalog, shards))
+    }
+
+    /// Loads the index and brings it up to date in memory.
+    fn refresh(self, scan: Scan, written: &Written<'_>) -> Result<State> {
+        let state = State::load(self.store);
+        let stale = state.stale_shards(self.store, scan)?;
+        let refreshed = state.refresh(self.store, self.progress, &stale, written)?;
+        refreshed.map_or_else(|| self.rebuild(), Ok)
+    }
+
+    /// Reads every file of the keyring, and takes nothing from the index's files.
+    fn rebuild(self) -> Result<State> {
+        let state = State::empty();
+        let stale = state.stale_shards(self.store, Scan::Files)?;
+        state.refresh(self.store, self.progress, &stale, &Written::new())?.ok_or_else(damaged)
+    }
+
+    /// Writes the changes, or a new snapshot if there are many, and returns the resulting state.
+    /// Returns `None` if writing the snapshot failed part way, as on a full disk.
+    fn save(self, state: State) -> Result<Option<State>> {
+        if state.needs_snapshot()
+            && let Ok(writer) = self.store.cache_writer(CacheFile::Snapshot)
+        {
+            let Contents { shards, stamps, summaries, .. } = self.contents(state)?;
+            let snapshot = Snapshot::write(writer, &shards, &stamps, &summaries).ok();
+            return Ok(snapshot.map(|snapshot| State::new(snapshot, shards)));
+        }
+        state.save_changes(self.store);
+        Ok(Some(state))
+    }
+
+    /// Reads every summary, from the keyring's files if the snapshot is damaged.
+    fn contents(self, state: State) -> Result<Contents> {
+        match state.into_contents() {
+            Some(contents) => Ok(contents),
+            None => self.rebuild()?.into_contents().ok_or_else(damaged),
+        }
     }
 }
 
-fn encode(out: &CacheWriter, section: usize, value: &impl Serialize) -> io::Result<()> {
-    out.section(section, &postcard::to_stdvec(value).map_err(io::Error::other)?)
+/// Counts the results of verifying a signature with the key of another entry.
+fn count_verdicts(summaries: &[Summary]) -> usize {
+    let signatures = summaries.iter().flat_map(|summary| &summary.signatures);
+    signatures.map(|signature| signature.tried.len()).sum()
 }
 
-fn decode<T: DeserializeOwned>(cache: &Cache, section: usize) -> Option<T> {
-    postcard::from_bytes(&cache.section(section)?).ok()
+fn damaged() -> Problem {
+    Problem::new(ProblemKind::Damaged, "The index is damaged. Delete the keyring's cache folder.")
 }

@@ -1,122 +1,91 @@
-//! Sorted pairs of a link and an entry, which can be searched where they lie.
+//! Postings: the sorted pairs of an index key and an entry that has that key.
 
 use std::ops::RangeInclusive;
 
 use keyring_format::EntryId;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::model::{IndexKey, IndexKeyKind, Summary};
 
-/// Hex digits of a link's digest that are kept. A false match only costs reading an entry.
-const DIGITS: usize = 14;
+/// The snapshot divides the postings into this many buckets by the first bits of their digests,
+/// so that a lookup reads only a small part of them.
+pub(super) const BUCKETS: usize = 1 << 10;
 
-/// Seven bytes of the digest, the kind, and the entry's id.
-pub(super) type Posting = [u8; 24];
+/// Fewer postings than this are sorted faster than the thread pool starts.
+const MIN_PARALLEL_SORT: usize = 16_384;
 
-/// The postings that are wanted.
-pub(super) struct Wanted {
-    pub(super) keys: RangeInclusive<u64>,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Posting {
+    /// The first half of the key's digest. A false match only costs reading one more entry.
+    digest: u64,
+    kind: u8,
+    entry: EntryId,
+}
+
+/// The keys of one kind whose digests lie in a range.
+pub(super) struct KeyRange {
+    digests: RangeInclusive<u64>,
     kind: IndexKeyKind,
 }
 
-/// Postings that name each entry by its position, at half the size: there are about eight for
-/// each entry.
-#[derive(Default)]
-pub(super) struct Compact(Vec<[u32; 3]>);
-
-/// The postings of summaries that are in order of id, in order.
-pub(super) fn of(summaries: &[&Summary]) -> Vec<Posting> {
-    let mut compact = Compact::of(summaries.iter().copied());
-    compact.sort();
-    compact.pages(usize::MAX).flat_map(|page| expand(page, |at| summaries[at].id)).collect()
-}
-
-/// `id_at` gives the entry at a position.
-pub(super) fn expand(page: &[[u32; 3]], id_at: impl Fn(usize) -> EntryId) -> Vec<Posting> {
-    let expand = |compact| {
-        let ((key, at), mut posting) = (numbers(compact), [0; 24]);
-        posting[..8].copy_from_slice(&key.to_be_bytes());
-        posting[8..].copy_from_slice(&id_at(at as usize).bytes());
-        posting
+/// Returns the postings of `summaries` in order.
+pub(super) fn of<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Vec<Posting> {
+    let of_one = |summary: &'a Summary| {
+        summary.links().map(|key| Posting {
+            digest: first_half(&key.digest),
+            kind: key.kind as u8,
+            entry: summary.id,
+        })
     };
-    page.iter().map(expand).collect()
+    let mut postings: Vec<_> = summaries.flat_map(of_one).collect();
+    if postings.len() < MIN_PARALLEL_SORT {
+        postings.sort_unstable();
+    } else {
+        postings.par_sort_unstable();
+    }
+    postings.dedup();
+    postings
 }
 
-impl Compact {
-    pub(super) fn of<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Self {
-        let compact = |link, at: u32| {
-            let key = key_for(link);
-            [(key >> 32) as u32, key as u32, at]
-        };
-        let each = (0..).zip(summaries);
-        Self(each.flat_map(|(at, it)| it.links().map(move |link| compact(link, at))).collect())
-    }
-
-    /// Adds the postings of entries that come after `before` others.
-    pub(super) fn append(&mut self, other: Self, before: usize) {
-        self.0.extend(other.0.into_iter().map(|[high, low, at]| [high, low, before as u32 + at]));
-    }
-
-    pub(super) fn sort(&mut self) {
-        if self.0.len() > 16_384 {
-            self.0.par_sort_unstable_by_key(numbers);
-        } else {
-            self.0.sort_unstable_by_key(numbers);
-        }
-        self.0.dedup();
-    }
-
-    pub(super) fn pages(&self, len: usize) -> impl Iterator<Item = &[[u32; 3]]> {
-        self.0.chunks(len)
-    }
-
-    /// The positions of the entries that have a key or a name which another has too, or whose
-    /// [`key_for`] is among `named`. Both lists must be sorted.
-    pub(super) fn related(&self, named: &[u64]) -> impl Iterator<Item = usize> {
-        let runs = self.0.chunk_by(|a, b| numbers(a).0 == numbers(b).0).filter(|run| {
-            let key = numbers(&run[0]).0;
-            IndexKeyKind::SHARED.iter().any(|&kind| kind as u8 == key as u8)
-                && (run.len() > 1 || named.binary_search(&key).is_ok())
-        });
-        runs.flatten().map(|compact| numbers(compact).1 as usize)
-    }
+/// Divides sorted postings into [`BUCKETS`] slices.
+pub(super) fn buckets(postings: &[Posting]) -> impl Iterator<Item = &[Posting]> {
+    let start = |bucket| postings.partition_point(|posting| bucket_of(posting.digest) < bucket);
+    (0..BUCKETS).map(move |bucket| &postings[start(bucket)..start(bucket + 1)])
 }
 
-impl Wanted {
-    pub(super) fn link(link: IndexKey) -> Self {
-        Self::prefix(link.kind, &link.digest, DIGITS)
+impl KeyRange {
+    pub(super) fn exact(key: IndexKey) -> Self {
+        Self::prefix(key.kind, &key.digest, 2 * key.digest.len())
     }
 
-    /// For a digest of which only the first `digits` hex digits are known.
+    /// The keys that start with the first `digits` hexadecimal digits of `digest`.
     pub(super) fn prefix(kind: IndexKeyKind, digest: &[u8; 16], digits: usize) -> Self {
-        let open = if digits < DIGITS { u64::MAX >> (4 * digits) } else { 0 };
-        let key = key(kind, digest);
-        Self { keys: key & !open..=key | open, kind }
+        let unknown_bits = u64::MAX.checked_shr(4 * digits as u32).unwrap_or(0);
+        let digest = first_half(digest);
+        Self { digests: digest & !unknown_bits..=digest | unknown_bits, kind }
     }
 
-    pub(super) fn among(&self, postings: &[Posting]) -> impl Iterator<Item = EntryId> {
-        let first = postings.partition_point(|posting| key_of(posting) < *self.keys.start());
+    /// The numbers of the buckets that can hold these keys.
+    pub(super) fn buckets(&self) -> RangeInclusive<usize> {
+        bucket_of(*self.digests.start())..=bucket_of(*self.digests.end())
+    }
+
+    /// The entries that have one of these keys, according to the sorted `postings`.
+    pub(super) fn entries(&self, postings: &[Posting]) -> impl Iterator<Item = EntryId> {
+        let first = postings.partition_point(|posting| posting.digest < *self.digests.start());
         postings[first..]
             .iter()
-            .take_while(|posting| key_of(posting) <= *self.keys.end())
-            .filter(|posting| posting[7] == self.kind as u8)
-            .map(|posting| EntryId::from(std::array::from_fn(|at| posting[8 + at])))
+            .take_while(|posting| self.digests.contains(&posting.digest))
+            .filter(|posting| posting.kind == self.kind as u8)
+            .map(|posting| posting.entry)
     }
 }
 
-pub(super) fn key_of(posting: &Posting) -> u64 {
-    u64::from_be_bytes(std::array::from_fn(|at| posting[at]))
+fn first_half(digest: &[u8; 16]) -> u64 {
+    (u128::from_be_bytes(*digest) >> 64) as u64
 }
 
-pub(super) fn key_for(link: IndexKey) -> u64 {
-    key(link.kind, &link.digest)
-}
-
-/// The key and the position.
-fn numbers(&[high, low, at]: &[u32; 3]) -> (u64, u32) {
-    (u64::from(high) << 32 | u64::from(low), at)
-}
-
-fn key(kind: IndexKeyKind, digest: &[u8; 16]) -> u64 {
-    u64::from_be_bytes(std::array::from_fn(|at| if at < 7 { digest[at] } else { kind as u8 }))
+fn bucket_of(digest: u64) -> usize {
+    (digest >> (u64::BITS - BUCKETS.ilog2())) as usize
 }

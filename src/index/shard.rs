@@ -1,132 +1,140 @@
-//! What the index remembers of each shard's files.
+//! What the index records about the files of one shard.
 
 use std::collections::{BTreeMap, HashMap};
 
 use keyring_format::EntryId;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Problem;
+use crate::error::{Problem, Result};
 use crate::model::{Summary, read_entry};
-use crate::store::{FileName, FolderStamp, Listed, Shard, Store};
+use crate::store::{FileName, FolderStamp, Shard, StampedFile, Store};
 
-/// Entries that this process has just written, with all their files in order.
+/// Entries that this process has just written, each with the sorted names of all its files.
 pub type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Summary)>;
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct ShardState {
-    pub(super) folders: FolderStamp,
-    pub(super) files: Total,
-    pub(super) damage: Vec<Problem>,
-    /// The entries that the snapshot is wrong about, in order of id.
+    folders: FolderStamp,
+    /// The sum of the stamps of the shard's files.
+    files_digest: u64,
+    pub(super) file_count: usize,
+    /// The problems with the files that could not be read.
+    damage: Vec<Problem>,
+    /// The entries that differ from the snapshot, in order of id.
     pub(super) changes: Vec<Change>,
 }
 
-/// Stands for a set of files.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Total {
-    stamps: u64,
-    pub(super) count: usize,
-}
-
+/// An entry that was added, changed or removed since the snapshot was written.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Change {
-    pub(super) id: EntryId,
-    /// As the snapshot has it.
-    pub(super) before: Option<Box<Summary>>,
-    pub(super) after: Option<Stamped>,
+    id: EntryId,
+    /// This is `None` if the entry was removed.
+    current: Option<Stamped>,
 }
 
-/// A summary, after the sum of the stamps of the files that it was made from.
-pub(super) type Stamped = (u64, Summary);
+/// A summary, with the sum of the stamps of the files that it was made from.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Stamped<S = Summary> {
+    pub(super) stamp: u64,
+    pub(super) summary: S,
+}
 
 impl ShardState {
-    /// Whether no file can have come or gone. A damaged one may have been mended in place.
-    pub(super) fn holds_for(&self, folders: FolderStamp) -> bool {
-        self.damage.is_empty() && self.folders.still_holds(folders)
+    /// Whether the folders' stamp shows that this state is still correct. A shard with a damaged
+    /// file is always checked again, because the file may have been repaired in place.
+    pub(super) fn is_current(&self, folders: FolderStamp) -> bool {
+        self.damage.is_empty() && self.folders.is_unchanged(folders)
     }
 
-    /// Takes in `listed`, reading only the entries whose files are not as they were.
-    ///
-    /// `saved` is what the snapshot has of this shard. Returns whether any entry differs.
-    pub(super) fn update(
-        &mut self,
+    /// Returns the state of the shard as it is on disk. Only the entries whose files have changed
+    /// are read. `saved` gives the snapshot's entries of this shard, or `None` if the snapshot is
+    /// damaged, and then the result is `None` too.
+    pub(super) fn refreshed(
+        &self,
         store: &Store,
-        shard: Shard,
-        listed: &[Listed],
-        saved: Vec<Stamped>,
+        (shard, folders): (Shard, FolderStamp),
+        saved: impl FnOnce() -> Option<Vec<Stamped>>,
         written: &Written<'_>,
-    ) -> bool {
-        let mut saved: HashMap<_, _> = saved.into_iter().map(|held| (held.1.id, held)).collect();
+    ) -> Result<Option<Self>> {
+        let files = store.stamped_files(shard, folders)?;
+        let files_digest = files.iter().fold(0, |sum, file| file.stamp.wrapping_add(sum));
+        let file_count = files.len();
+        if (files_digest, file_count) == (self.files_digest, self.file_count)
+            && self.damage.is_empty()
+        {
+            return Ok(Some(Self { folders, ..self.clone() }));
+        }
+        let Some(saved) = saved() else { return Ok(None) };
+        let mut saved: HashMap<_, _> = saved.into_iter().map(|it| (it.summary.id, it)).collect();
         let (mut changes, mut damage) = (Vec::new(), Vec::new());
-        for (id, (stamp, names)) in by_entry(shard, listed) {
+        for (id, (stamp, names)) in group_by_entry(shard, &files) {
             let before = saved.remove(&id);
-            if before.as_ref().is_some_and(|&(saved, _)| saved == stamp) {
+            if before.as_ref().is_some_and(|before| before.stamp == stamp) {
                 continue;
             }
-            let known = self.change(id).and_then(|change| change.after.as_ref());
-            let known = known.filter(|&&(known, _)| known == stamp).map(|(_, summary)| summary);
-            let just_written = || written.get(&id).filter(|(files, _)| *files == names);
-            let after = match known.or_else(|| Some(just_written()?.1)) {
-                Some(summary) => Some((stamp, summary.clone())),
+            let changed = self.change(id).and_then(|change| change.current.as_ref());
+            let changed = changed.filter(|it| it.stamp == stamp).map(|it| &it.summary);
+            let just_written = written.get(&id).filter(|(files, _)| *files == names);
+            let current = match changed.or(just_written.map(|&(_, summary)| summary)) {
+                Some(summary) => Some(Stamped { stamp, summary: summary.clone() }),
                 None => {
                     let (entry, problems) = read_entry(store, &names);
-                    // A stamp that matches nothing has a damaged entry read again next time.
+                    // A damaged entry gets a wrong stamp, so that it is read again next time.
                     let stamp = if problems.is_empty() { stamp } else { !stamp };
                     damage.extend(problems);
-                    entry.map(|entry| (stamp, Summary::of(&entry)))
+                    entry.map(|entry| Stamped { stamp, summary: Summary::of(&entry) })
                 }
             };
-            if before != after {
-                changes.push(Change::new(id, before, after));
+            if before != current {
+                changes.push(Change { id, current });
             }
         }
-        changes.extend(saved.into_iter().map(|(id, gone)| Change::new(id, Some(gone), None)));
+        changes.extend(saved.into_keys().map(|id| Change { id, current: None }));
         changes.sort_unstable_by_key(|change| change.id);
-        let differs = changes != self.changes;
-        *self = Self { folders: self.folders, files: Total::of(listed), damage, changes };
-        differs
+        Ok(Some(Self { folders, files_digest, file_count, damage, changes }))
     }
 
-    /// Every entry of the shard in order of id, given what the snapshot has. No changes are left.
-    pub(super) fn merge_into(&mut self, mut saved: Vec<Stamped>) -> Vec<Stamped> {
-        saved.retain(|(_, summary)| self.change(summary.id).is_none());
-        saved.extend(std::mem::take(&mut self.changes).into_iter().filter_map(|it| it.after));
-        saved.sort_unstable_by_key(|(_, summary)| summary.id);
+    /// Moves the changes into the snapshot's entries of this shard, and sorts the result by id.
+    pub(super) fn apply_changes(&mut self, mut saved: Vec<Stamped>) -> Vec<Stamped> {
+        saved.retain(|it| self.change(it.summary.id).is_none());
+        saved.extend(std::mem::take(&mut self.changes).into_iter().filter_map(|it| it.current));
+        saved.sort_unstable_by_key(|it| it.summary.id);
         saved
     }
 
     pub(super) fn change(&self, id: EntryId) -> Option<&Change> {
-        let at = self.changes.binary_search_by_key(&id, |change| change.id).ok()?;
-        Some(&self.changes[at])
-    }
-}
-
-impl Total {
-    pub(super) fn of(listed: &[Listed]) -> Self {
-        let stamps = listed.iter().fold(0, |sum, file| file.stamp.wrapping_add(sum));
-        Self { stamps, count: listed.len() }
+        let position = self.changes.binary_search_by_key(&id, |change| change.id).ok()?;
+        Some(&self.changes[position])
     }
 }
 
 impl Change {
-    fn new(id: EntryId, before: Option<Stamped>, after: Option<Stamped>) -> Self {
-        Self { id, before: before.map(|(_, summary)| Box::new(summary)), after }
-    }
-
-    pub(super) fn current(&self) -> Option<&Summary> {
-        self.after.as_ref().map(|(_, summary)| summary)
+    /// Returns `None` if the entry was removed.
+    pub(super) fn summary(&self) -> Option<&Summary> {
+        self.current.as_ref().map(|current| &current.summary)
     }
 }
 
-/// Each entry's stamp, and its files in order.
-fn by_entry(shard: Shard, listed: &[Listed]) -> BTreeMap<EntryId, (u64, Vec<FileName>)> {
-    let mut files: BTreeMap<EntryId, (u64, Vec<FileName>)> = BTreeMap::new();
-    for (name, stamp) in listed.iter().filter_map(|file| Some((file.name(shard)?, file.stamp))) {
-        if let Some((sum, names)) = name.entry().map(|id| files.entry(id).or_default()) {
+/// The problems with the files of all shards.
+pub(super) fn damage(shards: &[ShardState]) -> Vec<Problem> {
+    shards.iter().flat_map(|shard| shard.damage.clone()).collect()
+}
+
+/// A number that changes when any file changes, or becomes readable or unreadable.
+pub(super) fn digest(shards: &[ShardState]) -> u64 {
+    let of_one = |shard: &ShardState| shard.files_digest.wrapping_add(shard.damage.len() as u64);
+    shards.iter().map(of_one).fold(0, u64::wrapping_add)
+}
+
+/// Returns each entry's stamp and the sorted names of its files.
+fn group_by_entry(shard: Shard, files: &[StampedFile]) -> BTreeMap<EntryId, (u64, Vec<FileName>)> {
+    let mut entries: BTreeMap<EntryId, (u64, Vec<FileName>)> = BTreeMap::new();
+    for (name, stamp) in files.iter().filter_map(|file| Some((file.name(shard)?, file.stamp))) {
+        if let Some((sum, names)) = name.entry().map(|id| entries.entry(id).or_default()) {
             *sum = sum.wrapping_add(stamp);
             names.push(name);
         }
     }
-    files.values_mut().for_each(|(_, names)| names.sort_unstable());
-    files
+    entries.values_mut().for_each(|(_, names)| names.sort_unstable());
+    entries
 }

@@ -13,6 +13,7 @@ mod demo;
 mod export;
 mod file_signature;
 mod import;
+mod indexing;
 mod possession;
 mod review_list;
 mod seal;
@@ -51,10 +52,10 @@ use crate::sys::progress::Progress;
 /// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
 #[derive(Clone)]
 pub struct Keyring {
-    pub(crate) store: Store,
+    store: Store,
     clock: Option<Time>,
     policies: Policies,
-    pub(crate) progress: Progress,
+    progress: Progress,
 }
 
 /// What a change did, in a sentence for the user.

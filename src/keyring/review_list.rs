@@ -1,21 +1,23 @@
-//! Reviewing every signature in one state, with only some entries in memory at a time.
+//! Reviews every signature in one state, for the lists on the screen.
+
+use std::sync::Arc;
 
 use keyring_format::EntryId;
 
 use super::Keyring;
 use crate::error::Result;
+use crate::index::Index;
 use crate::model::{IndexKey, IndexKeyKind, Loader, SignatureState, Summary};
-use crate::query::{ReviewList, Unsorted};
-use crate::sys::progress::{Progress, Stage};
+use crate::query::ReviewRow;
+use crate::sys::progress::Stage;
 
-/// So many entries are reviewed together.
-#[cfg(not(test))]
-const GROUP: usize = 512;
-/// The tests' keyrings are small, and must be cut into groups too.
-#[cfg(test)]
-const GROUP: usize = 2;
+/// The number of entries that are read and reviewed together, which limits the memory in use.
+const BATCH_SIZE: usize = 512;
 
-/// Whose signatures a list has.
+/// The number of rows that keep their full review, so that the screen can show it at once.
+const MAX_FULL_REVIEWS: usize = 1024;
+
+/// The entries whose signatures are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ReviewFilter {
     All,
@@ -23,48 +25,47 @@ pub(crate) enum ReviewFilter {
 }
 
 impl Keyring {
-    /// The signatures that [`Keyring::signatures`] gives.
+    /// Returns a row for each signature that [`Keyring::signatures`] returns, in the same order.
     pub(crate) fn review_list(
         &self,
         state: SignatureState,
-        among: ReviewFilter,
-    ) -> Result<ReviewList> {
-        let ids = match among {
-            ReviewFilter::All => self.holders(state)?,
+        filter: ReviewFilter,
+    ) -> Result<Vec<ReviewRow>> {
+        let (index, loader) = (self.index()?, Loader::new(&self.store));
+        let ids = match filter {
+            ReviewFilter::All => entries_with_signatures(&index, state)?,
             ReviewFilter::Entry(id) => vec![id],
         };
-        let loader = if ids.len() > GROUP {
-            Loader::for_many(&self.store, ids.len())
-        } else {
-            Loader::new(&self.store)
-        };
-        // Each group opens the index anew, so that none of it stays in memory, and does so quietly.
-        let quiet = self.clone().with_progress(Progress::default());
-        let mut list = Unsorted::with_room_for(ids.len());
+        let mut rows = Vec::with_capacity(ids.len());
         self.progress.start(Stage::Verifying, ids.len());
-        for ids in ids.chunks(GROUP) {
-            ids.iter().try_for_each(|_| self.progress.step())?;
-            let reviews = self.reviews_of(&quiet.index()?, &loader, ids, state)?;
-            reviews.into_iter().for_each(|review| list.add(review));
-        }
-        Ok(list.sorted())
-    }
-
-    /// The entries with a signature in `state`. Many come in order of signer, because a review
-    /// also reads the signer and a dozen of its other entries, which a group then shares.
-    fn holders(&self, state: SignatureState) -> Result<Vec<EntryId>> {
-        let index = self.index()?;
-        if state == SignatureState::Waiting {
-            let ids = index.find(IndexKey::flag(IndexKeyKind::Waiting))?;
-            if ids.len() <= GROUP {
-                return Ok(ids);
+        for batch in ids.chunks(BATCH_SIZE) {
+            batch.iter().try_for_each(|_| self.progress.step())?;
+            for review in self.reviews_of(&index, &loader, batch, state)? {
+                let mut row = ReviewRow::new(&review);
+                row.full_review = (rows.len() < MAX_FULL_REVIEWS).then(|| Arc::new(review));
+                rows.push(row);
             }
         }
-        let mut holders = index.pick(|summary: &Summary| {
-            let signed = summary.signatures.iter().find(|signed| signed.state == state)?;
-            Some((signed.signer(), summary.id))
-        })?;
-        holders.sort_unstable();
-        Ok(holders.into_iter().map(|(_, id)| id).collect())
+        rows.sort_by_cached_key(|row| (row.label.as_str().to_lowercase(), row.entry));
+        Ok(rows)
     }
+}
+
+/// The entries that have a signature in `state`.
+///
+/// If there is more than one batch, they are sorted by signer. A review also reads the signer and
+/// a sample of its other entries, and in this order each batch needs few different ones.
+fn entries_with_signatures(index: &Index<'_>, state: SignatureState) -> Result<Vec<EntryId>> {
+    if state == SignatureState::Waiting {
+        let ids = index.find(IndexKey::flag(IndexKeyKind::Waiting))?;
+        if ids.len() <= BATCH_SIZE {
+            return Ok(ids);
+        }
+    }
+    let mut entries = index.filter_map(|summary: &Summary| {
+        let signature = summary.signatures.iter().find(|signature| signature.state == state)?;
+        Some((signature.signer(), summary.id))
+    })?;
+    entries.sort_unstable();
+    Ok(entries.into_iter().map(|(_, id)| id).collect())
 }

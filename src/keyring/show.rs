@@ -1,4 +1,4 @@
-//! Looking at entries and signatures.
+//! Shows entries, and signatures with their reviews.
 
 use keyring_format::{EntryId, Fingerprint, SignatureId};
 use rayon::prelude::*;
@@ -11,13 +11,13 @@ use crate::model::{
 };
 
 impl Keyring {
-    /// An entry in the keyring or the trash, read from its files.
+    /// Reads an entry in the keyring or the trash from its files.
     pub fn show(&self, id: EntryId) -> Result<EntryView> {
         Ok(self.working_set(&[id])?.view(id))
     }
 
-    /// Quicker than [`Keyring::show`], for output that has no findings or advice: no signature
-    /// is compared with its signer's others.
+    /// A faster [`Keyring::show`] for output that has no findings or advice. It does not compare
+    /// a signature with the other signatures of its signer.
     pub fn show_unreviewed(&self, id: EntryId) -> Result<EntryView> {
         Ok(self.unreviewed_working_set(&[id])?.view(id))
     }
@@ -27,7 +27,7 @@ impl Keyring {
         Ok(ids.par_iter().map(|&id| set.view(id)).collect())
     }
 
-    /// The entries that have a secret, in order of label.
+    /// Returns the entries that have a secret, in order of label.
     pub fn own_entries(&self) -> Result<Vec<EntryView>> {
         let mut entries =
             self.show_all(&self.index()?.find(IndexKey::flag(IndexKeyKind::Secret))?)?;
@@ -36,18 +36,18 @@ impl Keyring {
         Ok(entries)
     }
 
-    /// One signature in any state, with its review.
+    /// Reviews one signature, which may be in any state.
     pub fn review(&self, entry: EntryId, signature: SignatureId) -> Result<SignatureView> {
         self.working_set(&[entry])?.review(entry, signature).ok_or_else(|| no_signature(signature))
     }
 
-    /// The signatures that wait for a decision.
+    /// Returns the signatures that wait for a decision.
     pub fn inbox(&self) -> Result<Vec<SignatureView>> {
         self.signatures(SignatureState::Waiting, None)
     }
 
-    /// The signatures in one state, perhaps only those made by one of the keys `by`. They
-    /// come in order of their entries' labels.
+    /// Returns the signatures in one state, in order of their entries' labels. If `by` is given,
+    /// only those that were made by one of these keys are returned.
     pub fn signatures(
         &self,
         state: SignatureState,
@@ -65,7 +65,7 @@ impl Keyring {
                 summary
                     .signatures
                     .iter()
-                    .any(|signed| signed.state == state && wanted(catalog.check(signed).signer))
+                    .any(|it| it.state == state && wanted(catalog.check(it).signer))
             });
             holders.map(|summary| summary.id).collect()
         };
@@ -75,7 +75,7 @@ impl Keyring {
         Ok(views)
     }
 
-    /// The signatures in `state` of those of `ids` that exist and are not in the trash.
+    /// Reviews the signatures in `state` of those entries of `ids` that exist outside the trash.
     pub(super) fn reviews_of(
         &self,
         index: &Index<'_>,
@@ -87,7 +87,7 @@ impl Keyring {
         entries.retain(|entry| entry.location() != Location::Trash);
         let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
         let set = self.working_set_around(index, loader, entries)?;
-        let reviews = |&id| set.reviews(id, |_, held| held.state == state);
+        let reviews = |&id| set.reviews(id, |_, stored| stored.state == state);
         Ok(ids.par_iter().flat_map_iter(reviews).collect())
     }
 }

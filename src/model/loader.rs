@@ -6,7 +6,7 @@ use keyring_format::EntryId;
 
 use super::{Entry, Record};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::store::{AllNames, FileName, Shard, ShardNames, Store, Verified};
+use crate::store::{FileName, Shard, ShardNames, Store, VerdictKey};
 use crate::sys::parallel;
 
 /// Up to so many entries or files are read sooner than other threads start.
@@ -16,34 +16,18 @@ const FEW_FILES: usize = 8;
 /// Lists each shard's folders at most once, so it serves one operation and no longer.
 pub struct Loader<'a> {
     store: &'a Store,
-    names: Names,
-}
-
-enum Names {
-    AsNeeded(Vec<OnceLock<Result<ShardNames>>>),
-    All(AllNames),
+    shards: Vec<OnceLock<Result<ShardNames>>>,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(store: &'a Store) -> Self {
-        let shards = (0..Shard::COUNT).map(|_| OnceLock::new()).collect();
-        Self { store, names: Names::AsNeeded(shards) }
-    }
-
-    /// For reading so many entries, a part at a time, that every shard will be needed.
-    pub fn for_many(store: &'a Store, entries: usize) -> Self {
-        Self { store, names: Names::All(store.all_names(entries)) }
+        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect() }
     }
 
     pub fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
-        match &self.names {
-            Names::All(names) => names.of(id),
-            Names::AsNeeded(shards) => {
-                let shard = Shard::of(id);
-                let names = shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
-                Ok(names.as_ref().map_err(Problem::clone)?.of(id))
-            }
-        }
+        let shard = Shard::of(id);
+        let names = self.shards[shard.number()].get_or_init(|| self.store.shard_names(shard));
+        Ok(names.as_ref().map_err(Problem::clone)?.of(id))
     }
 
     pub fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
@@ -108,11 +92,11 @@ pub fn read_record(store: &Store, name: &FileName) -> Result<Option<Record>> {
 fn read_among_many(store: &Store, name: &FileName) -> Result<Option<Record>> {
     let FileName::Certificate { format, .. } = *name else { return read_record(store, name) };
     let Some(bytes) = store.read(name)? else { return Ok(None) };
-    let what = Verified::of(format, &bytes);
+    let what = VerdictKey::of(format, &bytes);
     let known = store.verdicts.get(what);
     let record = Record::decode(name, &bytes, known).map_err(|cause| store.damaged(name, cause))?;
     if let (None, Record::Certificate { signature: Some((_, verdict)), .. }) = (known, &record) {
-        store.verdicts.keep(what, *verdict);
+        store.verdicts.insert(what, *verdict);
     }
     Ok(Some(record))
 }

@@ -1,14 +1,12 @@
-//! A catalog as a list, with its counts.
+//! The list of entries: one row for each, and the totals.
 
-use std::ops::{Add, Sub};
-
+use keyring_format::{EntryId, Fingerprint, Format, SafeText, Time};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::row::Facts;
-use super::{Page, Row};
+use super::ROWS_PER_TASK;
 use crate::error::Problem;
-use crate::model::{EXPIRING_DAYS, Location, SignatureState, Summary};
+use crate::model::{EXPIRING_DAYS, Location, SignatureState, Summary, Trust, Validity, Warnings};
 use crate::rules::Catalog;
 use crate::sys::parallel;
 
@@ -18,100 +16,91 @@ pub struct Listing {
     pub rows: Vec<Row>,
     pub trash: Vec<Row>,
     pub counts: Counts,
-    /// The files that could not be read.
+    /// The problems with the files that could not be read.
     pub damage: Vec<Problem>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     pub entries: usize,
+    /// The number of signatures in the inbox.
     pub waiting: usize,
     pub trash: usize,
-    /// Entries that have ended, or end within [`EXPIRING_DAYS`].
+    /// The number of entries that have expired, or expire within [`EXPIRING_DAYS`].
     pub ending: usize,
 }
 
-impl Catalog {
-    pub fn listing(&self, damage: Vec<Problem>) -> Listing {
-        let pages: Vec<_> = self.summaries().chunks(Page::ROWS).collect();
-        let [rows, trash] = [Location::Keyring, Location::Trash].map(|location| {
-            let pages: Vec<_> = parallel::map(&pages, 2, |page| self.page(*page, location));
-            let mut rows: Vec<_> = pages.iter().flat_map(Page::rows).collect();
-            rows.par_sort_unstable_by(Row::order);
-            rows
-        });
-        let ending = rows.iter().filter(|row| self.is_ending(row)).count();
-        Listing { rows, trash, counts: Counts { ending, ..Counts::of(self.summaries()) }, damage }
-    }
+/// What a list shows and searches of one entry.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Row {
+    pub id: EntryId,
+    pub format: Format,
+    pub label: SafeText,
+    pub keys: Box<[Fingerprint]>,
+    /// The keys that made its accepted signatures.
+    pub signers: Box<[Fingerprint]>,
+    pub trust: Trust,
+    pub validity: Validity,
+    pub warnings: Warnings,
+    /// Whether the keyring holds the secret of every key in it.
+    pub secret: bool,
+    /// The number of its signatures that are in the inbox.
+    pub waiting: usize,
+    pub first_seen: Time,
+    location: Location,
+    /// Its label and its other names in lower case, each followed by a tab.
+    pub(super) names: Box<str>,
+    /// Its other searchable fields in lower case, separated by tabs.
+    pub(super) text: Box<str>,
+    /// The format's own identifier for its key, such as an SSH fingerprint.
+    pub(super) native: Box<str>,
+}
 
-    /// The rows of those of `summaries` that are in one place.
-    pub fn page<'a>(
-        &self,
-        summaries: impl IntoIterator<Item = &'a Summary>,
-        location: Location,
-    ) -> Page {
-        let mut page = Page::default();
-        for summary in summaries.into_iter().filter(|summary| summary.location == location) {
-            let facts = Facts {
-                id: summary.id,
-                format: summary.format,
-                trust: self.trust(summary),
-                validity: self.validity(summary),
-                warnings: self.warnings(summary),
-                secret: self.is_own(summary),
-                waiting: waiting(summary) as u32,
-                first_seen: summary.since,
-            };
-            let accepted =
-                summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted);
-            page.add(facts, summary, accepted.filter_map(|signed| self.check(signed).signer));
+impl Listing {
+    /// Lists every entry of `catalog`.
+    pub(crate) fn new(catalog: Catalog, damage: Vec<Problem>) -> Self {
+        let expiring_by = catalog.now().plus_days(EXPIRING_DAYS);
+        let mut rows: Vec<_> =
+            parallel::map(catalog.summaries(), ROWS_PER_TASK, |it| Row::of(&catalog, it));
+        for (row, summary) in rows.iter_mut().zip(catalog.into_summaries()) {
+            (row.names, row.text, row.native) = (summary.names, summary.text, summary.native);
         }
-        page
-    }
-
-    pub fn is_ending(&self, row: &Row) -> bool {
-        row.validity.ends_by(self.now().plus_days(EXPIRING_DAYS))
+        rows.par_sort_unstable_by(|a, b| a.names.cmp(&b.names).then_with(|| a.id.cmp(&b.id)));
+        let trash: Vec<_> = rows.extract_if(.., |row| row.location == Location::Trash).collect();
+        let waiting = rows.iter().map(|row| row.waiting).sum();
+        rows.retain(|row| row.location == Location::Keyring);
+        let ending = rows.iter().filter(|row| row.validity.ends_by(expiring_by)).count();
+        let counts = Counts { entries: rows.len(), waiting, trash: trash.len(), ending };
+        Self { rows, trash, counts, damage }
     }
 }
 
-fn waiting(summary: &Summary) -> usize {
-    summary.signatures.iter().filter(|signed| signed.state == SignatureState::Waiting).count()
-}
-
-impl Counts {
-    /// All but `ending`, which takes more than summaries to know.
-    pub fn of<'a>(summaries: impl IntoIterator<Item = &'a Summary>) -> Self {
-        let of_one = |summary: &Summary| Self {
-            entries: (summary.location == Location::Keyring).into(),
-            waiting: if summary.location == Location::Trash { 0 } else { waiting(summary) },
-            trash: (summary.location == Location::Trash).into(),
-            ending: 0,
-        };
-        summaries.into_iter().map(of_one).fold(Self::default(), Add::add)
+impl Row {
+    pub fn label(&self) -> SafeText {
+        self.label.clone()
     }
 
-    fn with_each(self, other: Self, join: fn(usize, usize) -> usize) -> Self {
+    /// Computes every field but the searchable text. That is most of a row's memory, so
+    /// [`Listing::new`] moves it out of the summary and makes no copy.
+    fn of(catalog: &Catalog, summary: &Summary) -> Self {
+        let in_state = |state| summary.signatures.iter().filter(move |it| it.state == state);
+        let accepted = in_state(SignatureState::Accepted);
         Self {
-            entries: join(self.entries, other.entries),
-            waiting: join(self.waiting, other.waiting),
-            trash: join(self.trash, other.trash),
-            ending: join(self.ending, other.ending),
+            id: summary.id,
+            format: summary.format,
+            label: summary.label.clone(),
+            keys: summary.keys.clone(),
+            signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
+            trust: catalog.trust(summary),
+            validity: catalog.validity(summary),
+            warnings: catalog.warnings(summary),
+            secret: catalog.is_own(summary),
+            waiting: in_state(SignatureState::Waiting).count(),
+            first_seen: summary.since,
+            location: summary.location,
+            names: Box::default(),
+            text: Box::default(),
+            native: Box::default(),
         }
-    }
-}
-
-impl Add for Counts {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        self.with_each(other, usize::saturating_add)
-    }
-}
-
-impl Sub for Counts {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self.with_each(other, usize::saturating_sub)
     }
 }

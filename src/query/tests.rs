@@ -4,11 +4,20 @@ use keyring_format::{Format, bytewords};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Found, Order, Query, Row, Word};
-use crate::index::tests::world::{NOW, World};
+use super::word::{FuzzyMatcher, Word};
+use super::{Order, Query, ReviewRow, Row, SignatureQuery, join_arguments};
+use crate::keyring::ReviewFilter;
+use crate::model::SignatureState;
 use crate::store::{Depth, OwnerTrust};
+use crate::test_support::{NOW, World};
 
-static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
+static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| sample().keyring.listing().unwrap().rows);
+
+static SIGNATURES: LazyLock<Vec<ReviewRow>> = LazyLock::new(|| {
+    sample().keyring.review_list(SignatureState::Accepted, ReviewFilter::All).unwrap()
+});
+
+fn sample() -> World {
     let mut world = World::new();
     let ca = world.key(Format::Noise, "Example CA");
     let ada = world.profile(Format::Noise, "Ada Okafor", "ada@example.org", "chat-user");
@@ -26,11 +35,11 @@ static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
     let (impostor, again) = (world.key(Format::Ssh, "canada"), world.signed(&ada, &ca, 0, 900));
     world.import(&[World::public(&nadia), World::public(&impostor), again]);
     world.give_secret(&broker);
-    world.keyring.listing().unwrap().rows
-});
+    world
+}
 
 fn ordered(query: &Query, order: Order) -> Vec<&'static str> {
-    query.run(&ROWS, order, *NOW).iter().map(|found| ROWS[found.row].label_text()).collect()
+    query.run(&ROWS, order, *NOW).iter().map(|found| ROWS[found.row].label.as_str()).collect()
 }
 
 fn found(text: &str) -> Vec<&'static str> {
@@ -39,14 +48,14 @@ fn found(text: &str) -> Vec<&'static str> {
 
 fn exact(text: &str) -> Vec<&'static str> {
     let matches = Query::parse(text).unwrap().run(&ROWS, Order::Name, *NOW);
-    matches.iter().filter(|it| it.exact).map(|it| ROWS[it.row].label_text()).collect()
+    matches.iter().filter(|it| it.exact).map(|it| ROWS[it.row].label.as_str()).collect()
 }
 
 fn row(label: &str) -> &'static Row {
-    ROWS.iter().find(|row| row.label_text() == label).unwrap()
+    ROWS.iter().find(|row| row.label.as_str() == label).unwrap()
 }
 
-fn marked(text: &str, label: &str) -> String {
+fn highlighted(text: &str, label: &str) -> String {
     let positions = Query::parse(text).unwrap().highlights(&label.into());
     label.chars().enumerate().map(|(at, c)| if positions.contains(&at) { c } else { '_' }).collect()
 }
@@ -55,12 +64,12 @@ fn marked(text: &str, label: &str) -> String {
 fn an_empty_query_keeps_every_row_in_order() {
     for text in ["", "  ", "\"\""] {
         assert!(Query::parse(text).unwrap().is_empty());
-        assert_eq!(found(text), ROWS.iter().map(|row| row.label_text()).collect::<Vec<_>>());
+        assert_eq!(found(text), ROWS.iter().map(|row| row.label.as_str()).collect::<Vec<_>>());
     }
 }
 
 #[test]
-fn the_start_of_a_name_beats_its_middle_and_that_beats_a_loose_match() {
+fn the_start_of_a_name_beats_its_middle_and_that_beats_a_fuzzy_match() {
     assert_eq!(found("ada"), ["Ada Okafor", "canada", "canada", "Nadia Damon"]);
     assert_eq!(exact("ADA"), ["Ada Okafor", "canada", "canada"]);
 }
@@ -80,7 +89,7 @@ fn every_word_must_match_in_any_order() {
 }
 
 #[test]
-fn a_loose_match_stays_within_one_field() {
+fn a_fuzzy_match_stays_within_one_field() {
     assert_eq!(found("okfr"), ["Ada Okafor"]);
     assert_eq!(found("chtusr"), ["Ada Okafor"]);
     assert_eq!(found("okfrchat"), [""; 0]);
@@ -90,6 +99,7 @@ fn a_loose_match_stays_within_one_field() {
 #[test]
 fn plain_letters_find_accented_ones() {
     assert_eq!(found("jose nunez"), ["José Núñez"]);
+    assert_eq!(found("núnez"), ["José Núñez"]);
     assert_eq!(exact("NÚÑEZ"), ["José Núñez"]);
     assert_eq!(found("ádá"), [""; 0]);
 }
@@ -105,7 +115,7 @@ fn ids_roles_metadata_and_algorithms_are_searched() {
 
 #[test]
 fn every_spelling_of_a_fingerprint_finds_its_entry() {
-    let key = *row("Ada Okafor").keys().last().unwrap();
+    let key = *row("Ada Okafor").keys.last().unwrap();
     let (colons, words) = (key.to_string(), bytewords(&key.bytes()));
     let bare = colons.replace(':', "");
     let groups: Vec<_> = (0..8).map(|at| &bare[4 * at..][..4]).collect();
@@ -127,7 +137,7 @@ fn every_spelling_of_a_fingerprint_finds_its_entry() {
 
 #[test]
 fn a_formats_own_name_for_a_key_finds_it() {
-    let native = row("Nadia Damon").native();
+    let native = &*row("Nadia Damon").native;
     assert!(native.starts_with("SHA256:"));
     assert_eq!(exact(native), ["Nadia Damon"]);
     assert_eq!(exact(&native[7..20]), ["Nadia Damon"]);
@@ -135,7 +145,7 @@ fn a_formats_own_name_for_a_key_finds_it() {
 
 #[test]
 fn each_filter_keeps_its_rows() {
-    let ca = row("Example CA").keys().last().unwrap();
+    let ca = row("Example CA").keys.last().unwrap();
     let by_words = format!("signer:\"{}\"", bytewords(&ca.bytes()).join(" "));
     let cases: &[(&str, &[&str])] = &[
         ("format:ndn", &["/lab", "/lab/sensor"]),
@@ -205,7 +215,7 @@ fn each_order_sorts_by_its_own_key_and_then_by_label() {
 fn many_rows_give_the_matches_of_few() {
     let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
     let matches = Query::parse("ada").unwrap().run(&many, Order::Name, *NOW);
-    let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label_text()).collect();
+    let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label.as_str()).collect();
     assert_eq!(labels.len(), 8000);
     labels.dedup();
     assert_eq!(labels, ["Ada Okafor", "canada", "Nadia Damon"]);
@@ -223,7 +233,7 @@ fn many_rows_of_equal_rank_stay_in_order_and_exact_ones_come_first() {
             let expected = (0..2000).map(|copy| (copy * ROWS.len() + found.row, found.exact));
             assert_eq!(copies, expected.collect::<Vec<_>>(), "{order:?}");
         }
-        assert!(matches.is_sorted_by_key(|it| (!it.exact, order.rank(&many[it.row], 0))));
+        assert!(matches.is_sorted_by_key(|it| (!it.exact, order.sort_key(&many[it.row], 0))));
     }
 }
 
@@ -237,31 +247,65 @@ proptest! {
 
     /// "ã©" has the two bytes of "é" in order, and is no match for it.
     #[test]
-    fn a_word_is_found_alike_whatever_follows_the_text(
-        word in "[abeé£]{1,5}",
-        text in "[abcde éã©£\t]{0,110}",
-        more in "[abeé\t]{128}",
+    fn a_fuzzy_match_has_the_characters_of_the_word_in_order(
+        word in "[abe£]{1,5}|[abé£]{1,5}",
+        field in "[abcde éã©£]{0,40}",
     ) {
-        let found = |and_more: &str| Word::new(&word).find_in_text(&text, and_more.as_bytes());
-        let alone = found("");
-        prop_assert_eq!(found(&format!("{text}{more}")), alone);
-        prop_assert_eq!(matches!(alone, Some(Found::Exact(_))), text.contains(&word));
-        let is_in = |field: &str| {
+        let expected = {
             let mut letters = field.chars();
             let stands_for = |wanted, c| c == wanted || [('e', 'é'), ('a', 'ã')].contains(&(wanted, c));
             word.chars().all(|wanted| letters.any(|c| stands_for(wanted, c)))
         };
-        prop_assert_eq!(alone.is_some(), text.split('\t').any(is_in));
+        prop_assert_eq!(FuzzyMatcher::new().matches_field(&Word::new(&word), &field), expected);
     }
 }
 
 #[test]
 fn highlights_count_characters() {
-    assert_eq!(marked("oka ADA", "Ada Okafor"), "Ada_Oka___");
-    assert_eq!(marked("okfr", "Ada Okafor"), "____Ok_f_r");
-    assert_eq!(marked("nunez", "José Núñez"), "_____Núñez");
-    assert_eq!(marked("太郎", "山田 太郎"), "___太郎");
-    assert_eq!(marked("bul", "İstanbul"), "_____bul");
-    assert_eq!(marked("ΟΔΥΣ", "Οδυσσεύς"), "Οδυσ____");
-    assert_eq!(marked("zz format:ssh", "ssh"), "___");
+    assert_eq!(highlighted("oka ADA", "Ada Okafor"), "Ada_Oka___");
+    assert_eq!(highlighted("okfr", "Ada Okafor"), "____Ok_f_r");
+    assert_eq!(highlighted("nunez", "José Núñez"), "_____Núñez");
+    assert_eq!(highlighted("太郎", "山田 太郎"), "___太郎");
+    assert_eq!(highlighted("bul", "İstanbul"), "_____bul");
+    assert_eq!(highlighted("ΟΔΥΣ", "Οδυσσεύς"), "Οδυσ____");
+    assert_eq!(highlighted("zz format:ssh", "ssh"), "___");
+}
+
+#[test]
+fn each_signature_filter_keeps_its_rows() {
+    let ca_key = row("Example CA").keys.last().unwrap();
+    let cases: &[(&str, &[&str])] = &[
+        ("", &["/lab", "/lab/sensor", "Ada Okafor", "José Núñez"]),
+        ("OKAFOR", &["Ada Okafor"]),
+        ("okfr", &[]),
+        ("example", &["Ada Okafor", "José Núñez"]),
+        ("entry:example", &[]),
+        ("entry:NÚÑEZ", &["José Núñez"]),
+        (&format!("entry:{}", row("Ada Okafor").id), &["Ada Okafor"]),
+        ("signer:\"example ca\" jos", &["José Núñez"]),
+        (&format!("signer:{ca_key}"), &["Ada Okafor", "José Núñez"]),
+        (&ca_key.to_string(), &["Ada Okafor", "José Núñez"]),
+        ("format:nd check:good", &["/lab", "/lab/sensor"]),
+        ("check:bad", &[]),
+        ("format:noise finding:nonce", &["Ada Okafor", "José Núñez"]),
+        ("format:noise advice:accept", &["Ada Okafor", "José Núñez"]),
+        ("format:noise advice:reject", &[]),
+        ("\"trust:own\"", &[]),
+    ];
+    for (text, labels) in cases {
+        let positions = SignatureQuery::parse(text).unwrap().run(&SIGNATURES);
+        let found: Vec<_> = positions.iter().map(|&at| SIGNATURES[at].label.as_str()).collect();
+        assert_eq!(found, *labels, "{text}");
+    }
+    let problem = SignatureQuery::parse("trust:own").err().unwrap();
+    assert!(problem.message.as_str().starts_with("The filters for signatures are entry: signer:"));
+}
+
+#[test]
+fn arguments_get_back_the_quotes_that_the_shell_removed() {
+    let arguments = ["signer:Example CA", "entry:Ada Okafor", "is:current", "ada"];
+    assert_eq!(
+        join_arguments(&arguments.map(String::from)),
+        "signer:\"Example CA\" entry:\"Ada Okafor\" is:current ada"
+    );
 }

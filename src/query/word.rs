@@ -1,148 +1,158 @@
-//! One word of a query, found as it was typed or with gaps between its letters.
+//! Matches one word of a query against text, ids and fingerprints.
 
 use memchr::memmem::Finder;
 use nucleo_matcher::chars::{normalize, to_lower_case};
-use nucleo_matcher::pattern::{Atom, AtomKind, CaseMatching, Normalization};
-use nucleo_matcher::{Config, Matcher, Utf32Str};
+use nucleo_matcher::{Config, Matcher, Utf32Str, Utf32String};
 
-use super::short_text::{ShortText, Sighting};
-use super::{Letters, Row};
+use super::Row;
 use crate::model::{HexPrefix, LEAST_DIGITS};
 
-/// The score of the least exact match, which no loose one reaches.
-const EXACT: u32 = 1000;
+/// The lowest score of an exact match. Every fuzzy match scores less.
+const EXACT_SCORE: u32 = 1000;
 
 #[derive(Clone)]
 pub(super) struct Word {
-    typed: Finder<'static>,
-    lower: Finder<'static>,
-    folded: Vec<char>,
-    is_ascii: bool,
-    loose: Atom,
-    /// Of `lower` and of `typed`.
-    letters: (Letters, Letters),
-    pub(super) prefix: Option<HexPrefix>,
+    as_typed: String,
+    lower_case: Finder<'static>,
+    /// The word in lower case, in the form that the fuzzy matcher takes.
+    pattern: Utf32String,
+    prefix: Option<HexPrefix>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Found {
-    /// The score is higher for the start of the label than for the start of a word, or the
-    /// middle of one.
-    Exact(u32),
-    /// One field has its letters in order. A plain letter also stands for an accented one.
-    Loose,
+/// Finds the characters of a word in order, with gaps between them.
+pub(super) struct FuzzyMatcher {
+    matcher: Matcher,
+    buffer: Vec<char>,
 }
 
 impl Word {
     pub(super) fn new(word: &str) -> Self {
-        let lower = word.to_lowercase();
+        let lower_case = word.to_lowercase();
+        let folded: String = lower_case.chars().map(to_lower_case).collect();
         Self {
-            typed: Finder::new(word).into_owned(),
-            lower: Finder::new(&lower).into_owned(),
-            folded: lower.chars().map(to_lower_case).collect(),
-            is_ascii: lower.is_ascii(),
-            loose: Atom::new(
-                word,
-                CaseMatching::Ignore,
-                Normalization::Smart,
-                AtomKind::Fuzzy,
-                false,
-            ),
-            letters: (Letters::needed_for(&lower), Letters::needed_for(word)),
+            as_typed: word.to_owned(),
+            lower_case: Finder::new(&lower_case).into_owned(),
+            pattern: if folded.is_ascii() {
+                Utf32String::Ascii(folded.into())
+            } else {
+                Utf32String::Unicode(folded.chars().collect())
+            },
             prefix: HexPrefix::spelled(word),
         }
     }
 
-    pub(super) fn find_in(&self, row: &Row) -> Option<Found> {
-        let may_have = row.letters().0.contains(self.letters.0);
-        match may_have.then(|| self.find_in_text(row.searched(), row.searched_and_more())).flatten()
-        {
-            None | Some(Found::Loose) if self.names_a_key_of(row) => Some(Found::Exact(EXACT)),
-            found => found,
-        }
+    /// The word read as the start of an id or a fingerprint, if it can be one.
+    pub(super) fn prefix(&self) -> Option<HexPrefix> {
+        self.prefix
     }
 
-    pub(super) fn is_exactly_in(&self, row: &Row) -> bool {
-        matches!(self.find_in(row), Some(Found::Exact(_)))
+    /// Whether `text` contains the word, ignoring case.
+    pub(super) fn is_in(&self, text: &str) -> bool {
+        self.lower_case.find(text.to_lowercase().as_bytes()).is_some()
     }
 
-    /// How good a loose match is. This takes many times longer than finding it.
-    pub(super) fn loose_score(&self, row: &Row, matcher: &mut Matcher) -> u32 {
-        let mut buffer = Vec::new();
-        let score = |field| self.loose.score(Utf32Str::new(field, &mut buffer), matcher);
-        row.searched().split('\t').find_map(score).map_or(0, u32::from).min(EXACT - 1)
+    /// Whether `name`, which is in lower case, starts with the word.
+    pub(super) fn starts_name(&self, name: &str) -> bool {
+        name.as_bytes().starts_with(self.lower_case.needle())
     }
 
-    /// Adds the positions of the characters of `label` that it matches.
-    pub(super) fn highlight(&self, label: &[char], positions: &mut Vec<u32>) {
-        let is_it =
-            |part: &[char]| part.iter().map(|&c| to_lower_case(c)).eq(self.folded.iter().copied());
-        match label.windows(self.folded.len().max(1)).position(is_it) {
-            Some(at) => positions.extend((at as u32..).take(self.folded.len())),
-            None => {
-                let mut matcher = Matcher::new(Config::DEFAULT);
-                self.loose.indices(Utf32Str::Unicode(label), &mut matcher, positions);
-            }
-        }
+    /// Whether the word spells the start of an id or a fingerprint.
+    pub(super) fn starts_digest(&self, digest: [u8; 16]) -> bool {
+        self.prefix.is_some_and(|prefix| prefix.starts(digest))
     }
 
-    /// `and_more` starts with `text`. What follows there changes only the time that this takes.
-    pub(super) fn find_in_text(&self, text: &str, and_more: &[u8]) -> Option<Found> {
-        let short = ShortText::of(and_more, text.len());
-        let sighting = match &short {
-            Some(short) => short.find(self.lower.needle()),
-            None => self.sight_in_long(text.as_bytes()),
+    /// Returns a score if the word is in `row` as it was typed, or names one of its keys.
+    ///
+    /// A match scores higher in the label than in another field, at the start of the label than
+    /// further on, and at the start of a word than in the middle of one.
+    pub(super) fn exact_score(&self, row: &Row) -> Option<u32> {
+        let find = |text: &str| {
+            let position = self.lower_case.find(text.as_bytes())?;
+            let previous = text.as_bytes()[..position].last();
+            Some((position, previous.is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric())))
         };
-        let is_ascii = || short.as_ref().map_or_else(|| text.is_ascii(), ShortText::is_ascii);
-        match sighting {
-            Some(Sighting::Whole { at, in_first_field }) => {
-                let before = text.as_bytes()[..at].last();
-                let starts_word = before.is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
-                let merits =
-                    u32::from(at == 0) + u32::from(starts_word) + 2 * u32::from(in_first_field);
-                Some(Found::Exact(EXACT * (1 + merits)))
-            }
-            // The bytes of any other character may come from several.
-            Some(Sighting::Spread) if self.is_ascii => Some(Found::Loose),
-            _ => (!is_ascii() && self.is_spread_over_characters(text)).then_some(Found::Loose),
-        }
+        let bonus = if let Some((position, starts_word)) = find(&row.names) {
+            let in_label = !row.names.as_bytes()[..position].contains(&b'\t');
+            u32::from(position == 0) + u32::from(starts_word) + 2 * u32::from(in_label)
+        } else if let Some((_, starts_word)) = find(&row.text) {
+            u32::from(starts_word)
+        } else {
+            self.names_a_key_of(row).then_some(0)?
+        };
+        Some(EXACT_SCORE * (1 + bonus))
     }
 
     fn names_a_key_of(&self, row: &Row) -> bool {
-        let in_native = self.typed.needle().len() >= LEAST_DIGITS
-            && row.letters().1.contains(self.letters.1)
-            && self.typed.find(row.native().as_bytes()).is_some();
-        in_native || self.prefix.is_some_and(|prefix| row.has_prefix(prefix))
+        (self.as_typed.len() >= LEAST_DIGITS && row.native.contains(&self.as_typed))
+            || self.prefix.is_some_and(|prefix| starts_id_or_key(prefix, row))
     }
 
-    fn sight_in_long(&self, text: &[u8]) -> Option<Sighting> {
-        match self.lower.find(text) {
-            Some(at) => Some(Sighting::Whole { at, in_first_field: !text[..at].contains(&b'\t') }),
-            None => self.is_spread_over_bytes(text).then_some(Sighting::Spread),
+    /// Converts a character of the searched text to lower case, and removes its accent unless the
+    /// word has that accented letter. So `e` finds `é`, but `é` does not find `e`.
+    fn fold(&self, c: char) -> char {
+        let c = to_lower_case(c);
+        if self.pattern.slice(..).chars().any(|wanted| wanted == c) { c } else { normalize(c) }
+    }
+}
+
+/// Whether `prefix` is the start of the row's id or of one of its fingerprints.
+pub(super) fn starts_id_or_key(prefix: HexPrefix, row: &Row) -> bool {
+    prefix.starts(row.id.bytes()) || row.keys.iter().any(|key| prefix.starts(key.bytes()))
+}
+
+impl FuzzyMatcher {
+    pub(super) fn new() -> Self {
+        // `Word::fold` has already dealt with case and accents.
+        let mut config = Config::DEFAULT;
+        (config.ignore_case, config.normalize) = (false, false);
+        Self { matcher: Matcher::new(config), buffer: Vec::new() }
+    }
+
+    /// Whether one field of `row` has the characters of `word` in order.
+    pub(super) fn matches(&mut self, word: &Word, row: &Row) -> bool {
+        fields(row).any(|field| self.matches_field(word, field))
+    }
+
+    pub(super) fn matches_field(&mut self, word: &Word, field: &str) -> bool {
+        let field = haystack(word, field, &mut self.buffer);
+        self.matcher.fuzzy_match_greedy(field, word.pattern.slice(..)).is_some()
+    }
+
+    /// Scores the best fuzzy match in the first field that has one. This takes several times as
+    /// long as [`FuzzyMatcher::matches`].
+    pub(super) fn score(&mut self, word: &Word, row: &Row) -> u32 {
+        let score = fields(row).find_map(|field| {
+            let field = haystack(word, field, &mut self.buffer);
+            self.matcher.fuzzy_match(field, word.pattern.slice(..))
+        });
+        score.map_or(0, u32::from).min(EXACT_SCORE - 1)
+    }
+
+    /// Adds the positions of the characters of `label` that `word` matches. An exact match is
+    /// preferred to a fuzzy one.
+    pub(super) fn highlight(&mut self, word: &Word, label: &str, positions: &mut Vec<u32>) {
+        let pattern = word.pattern.slice(..);
+        let mut label: Vec<_> = label.chars().map(to_lower_case).collect();
+        let is_word = |part: &[char]| part.iter().copied().eq(pattern.chars());
+        if let Some(start) = label.windows(pattern.len().max(1)).position(is_word) {
+            positions.extend((start as u32..).take(pattern.len()));
+        } else {
+            label.iter_mut().for_each(|c| *c = word.fold(*c));
+            self.matcher.fuzzy_indices(Utf32Str::Unicode(&label), pattern, positions);
         }
     }
+}
 
-    fn is_spread_over_characters(&self, text: &str) -> bool {
-        text.split('\t').any(|field| {
-            let mut letters =
-                field.chars().map(|c| if c.is_ascii() { c } else { to_lower_case(c) });
-            self.folded.iter().all(|&wanted| letters.any(|c| c == wanted || normalize(c) == wanted))
-        })
-    }
+fn fields(row: &Row) -> impl Iterator<Item = &str> {
+    row.names.split_terminator('\t').chain(row.text.split_terminator('\t'))
+}
 
-    fn is_spread_over_bytes(&self, mut text: &[u8]) -> bool {
-        let needle = self.lower.needle();
-        loop {
-            let mut end = 0;
-            for &letter in needle {
-                let Some(gap) = memchr::memchr(letter, &text[end..]) else { return false };
-                end += gap + 1;
-            }
-            // No match can end sooner, so no field before the one that this ends in has any.
-            match memchr::memrchr(b'\t', &text[..end]) {
-                Some(tab) => text = &text[tab + 1..],
-                None => return true,
-            }
-        }
+/// Prepares a field, which is in lower case, for the fuzzy matcher.
+fn haystack<'a>(word: &Word, field: &'a str, buffer: &'a mut Vec<char>) -> Utf32Str<'a> {
+    if field.is_ascii() {
+        return Utf32Str::Ascii(field.as_bytes());
     }
+    buffer.clear();
+    buffer.extend(field.chars().map(|c| if c.is_ascii() { c } else { word.fold(c) }));
+    Utf32Str::Unicode(buffer)
 }

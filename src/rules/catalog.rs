@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use keyring_format::{EntryId, Time};
 
 use super::relations::Relations;
-use super::{IssuerKeys, trust};
+use super::trust;
 use crate::model::{Entry, IndexKey, Summary, Warning, Warnings};
 
 pub struct Catalog {
@@ -25,24 +25,14 @@ pub struct Catalog {
 impl Catalog {
     /// `load` gives an entry in full, for the signatures that no one has checked with their issuer yet.
     pub fn new<E: AsRef<Entry> + Send + Sync>(
-        summaries: Vec<Summary>,
-        now: Time,
-        load: impl Fn(EntryId) -> Option<E> + Sync,
-    ) -> Self {
-        Self::with_keys(summaries, now, &mut IssuerKeys::new(), load)
-    }
-
-    /// For one of several catalogs that have the same issuers.
-    pub fn with_keys<E: AsRef<Entry> + Send + Sync>(
         mut summaries: Vec<Summary>,
         now: Time,
-        keys: &mut IssuerKeys,
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) -> Self {
         summaries.sort_unstable_by_key(|summary| summary.id);
         let (shared, endorsed) = (Relations::shared(&summaries), OnceLock::new());
         let mut catalog = Self { summaries, shared, endorsed, vouches: HashMap::new(), now };
-        catalog.try_issuers(keys, load);
+        catalog.try_issuers(load);
         catalog.vouches = catalog.spread_trust();
         catalog
     }

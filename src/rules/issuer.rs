@@ -12,9 +12,6 @@ use crate::sys::parallel;
 /// Fewer signatures are verified sooner than other threads start.
 const FEW: usize = 8;
 
-/// The keys of the issuers that have been loaded.
-pub type IssuerKeys = HashMap<EntryId, PublicKey>;
-
 /// A signature's check against the keyring as it is now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CheckResult {
@@ -50,7 +47,6 @@ impl Catalog {
     /// One good key does not end the search: anyone can make an ECDSA key that fits a signature.
     pub fn try_issuers<E: AsRef<Entry> + Send + Sync>(
         &mut self,
-        keys: &mut IssuerKeys,
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) {
         let is_open = |summary: &Summary| {
@@ -64,9 +60,10 @@ impl Catalog {
         let signatures = open.iter().flat_map(|&at| &self.summaries[at].signatures);
         let issuers: HashSet<_> =
             signatures.flat_map(|signed| self.untried(signed)).map(|issuer| issuer.id).collect();
-        let unread: Vec<_> = issuers.into_iter().filter(|id| !keys.contains_key(id)).collect();
+        let unread: Vec<_> = issuers.into_iter().collect();
         let key_of = |&id: &EntryId| Some((id, load(id)?.as_ref().subject.keys().first()?.clone()));
-        keys.extend(parallel::map::<_, _, Vec<_>>(&unread, FEW, key_of).into_iter().flatten());
+        let keys: Vec<_> = parallel::map(&unread, FEW, key_of);
+        let keys: HashMap<EntryId, PublicKey> = keys.into_iter().flatten().collect();
         let verdicts = |summary: &Summary| -> Option<Vec<Vec<Verdict>>> {
             let entry = load(summary.id)?;
             let tried = |signed: &SignatureSummary| {

@@ -9,7 +9,7 @@ mod validity;
 mod working_set;
 
 pub use catalog::Catalog;
-pub use issuer::{CheckResult, IssuerKeys};
+pub use issuer::CheckResult;
 pub use limits::{MAX_RELATED, Rank};
 pub use validity::TimeRange;
 pub use working_set::{Policies, WorkingSet};

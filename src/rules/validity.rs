@@ -78,9 +78,4 @@ impl TimeRange {
     pub fn contains(self, time: Time) -> bool {
         (self.first..=self.last).contains(&time)
     }
-
-    /// The times that are in both.
-    pub fn within(self, other: Self) -> Self {
-        Self { first: self.first.max(other.first), last: self.last.min(other.last) }
-    }
 }

@@ -1,52 +1,60 @@
-//! The index's files: numbered sections, each with a checksum, that can be read one at a time.
+//! The file format of the index: numbered sections that can be read one at a time.
 //!
-//! The sections come first, then a table of (offset, length, checksum), then its length.
+//! A file holds the sections, then a table with the offset, length and checksum of each, and then
+//! the length of that table. Each section is one value in the postcard encoding.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Duration;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Store, layout};
 use crate::sys::os;
 
-/// Another version may summarise the same files differently, so it starts its own index.
-const WRITTEN_BY: &str = concat!("keyloft index 4, ", env!("CARGO_PKG_VERSION"));
+/// This is part of every checksum, so that one version never reads the index of another. Raise
+/// the number whenever a type that is stored in the index, or its meaning, changes.
+const VERSION: &str = concat!("keyloft index 5, ", env!("CARGO_PKG_VERSION"));
 
-/// How long an unfinished index may lie before it counts as left behind by a crash.
-const ABANDONED: std::time::Duration = std::time::Duration::from_secs(600);
+/// The start of the name of a file that is still being written.
+const UNFINISHED_PREFIX: &str = "new-";
+
+/// An unfinished file that is older than this was left behind by a crash.
+const ABANDONED_AFTER: Duration = Duration::from_secs(600);
 
 #[derive(Clone, Copy)]
 pub enum CacheFile {
-    /// The whole keyring as it once was.
+    /// Describes every entry as it was when the file was written.
     Snapshot,
-    /// What has changed since.
+    /// Describes what has changed since the snapshot.
     Changes,
+    /// Holds the first rows of the last listing.
+    FirstPage,
 }
 
+/// A cache file that is open for reading.
 pub struct Cache {
     file: Mutex<File>,
     len: u64,
+    /// The offset, length and checksum of each section.
     table: Vec<[u64; 3]>,
 }
 
-/// A new file, to which several threads may add sections.
+/// A cache file that is being written under a temporary name.
 pub struct CacheWriter {
-    unfinished: Mutex<Unfinished>,
+    file: BufWriter<NamedTempFile>,
+    len: u64,
+    table: Vec<[u64; 3]>,
     target: PathBuf,
 }
 
-struct Unfinished {
-    file: BufWriter<NamedTempFile>,
-    table: Vec<[u64; 3]>,
-    len: u64,
-}
-
 impl Store {
-    /// `None` if there is no such file, or none that can be read.
+    /// Opens a cache file. Returns `None` if it is missing or cannot be read.
     pub fn cache(&self, which: CacheFile) -> Option<Cache> {
         let path = self.cache_path(which);
         let len = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
@@ -60,32 +68,28 @@ impl Store {
         Some(cache)
     }
 
-    /// Needs no lock: each index describes the files that it saw, and is checked against them.
+    /// Starts a new cache file. This needs no lock, because each file describes the state of the
+    /// keyring that its writer saw, and every reader compares that with the keyring.
     pub fn cache_writer(&self, which: CacheFile) -> io::Result<CacheWriter> {
         if !layout::exists(&self.root) {
             return Err(io::ErrorKind::NotFound.into());
         }
         let folder = self.root.join(layout::CACHE);
         os::make_private_folder(&folder)?;
-        for entry in super::list(&folder).unwrap_or_default() {
-            let age = entry
-                .metadata()
-                .and_then(|metadata| metadata.modified())
-                .ok()
-                .and_then(|time| time.elapsed().ok());
-            if entry.file_name().as_encoded_bytes().starts_with(b"new-")
-                && age.is_some_and(|age| age > ABANDONED)
-            {
-                let _ = std::fs::remove_file(entry.path());
-            }
-        }
-        let file =
-            BufWriter::with_capacity(1 << 18, NamedTempFile::with_prefix_in("new-", folder)?);
-        let unfinished = Mutex::new(Unfinished { file, table: Vec::new(), len: 0 });
-        Ok(CacheWriter { unfinished, target: self.cache_path(which) })
+        remove_abandoned_files(&folder);
+        let file = NamedTempFile::with_prefix_in(UNFINISHED_PREFIX, folder)?;
+        let file = BufWriter::with_capacity(1 << 18, file);
+        Ok(CacheWriter { file, len: 0, table: Vec::new(), target: self.cache_path(which) })
     }
 
-    /// Removes a file that turned out to be damaged, if it can.
+    /// Writes a cache file that has `value` as its only section, number 0.
+    pub fn write_cache(&self, which: CacheFile, value: &impl Serialize) -> io::Result<()> {
+        let mut writer = self.cache_writer(which)?;
+        writer.section(0, value)?;
+        writer.finish().map(drop)
+    }
+
+    /// Removes a damaged cache file, if that is possible.
     pub fn discard_cache(&self, which: CacheFile) {
         let _ = std::fs::remove_file(self.cache_path(which));
     }
@@ -94,18 +98,24 @@ impl Store {
         self.root.join(layout::CACHE).join(match which {
             CacheFile::Snapshot => "index",
             CacheFile::Changes => "changes",
+            CacheFile::FirstPage => "first-page",
         })
     }
 }
 
 impl Cache {
-    /// `None` if the section is damaged.
-    pub fn section(&self, number: usize) -> Option<Vec<u8>> {
+    /// Decodes a section. Returns `None` if it is damaged.
+    pub fn value<T: DeserializeOwned>(&self, number: usize) -> Option<T> {
+        postcard::from_bytes(&self.bytes(number)?).ok()
+    }
+
+    /// Reads a section without decoding it. Returns `None` if it is damaged.
+    pub fn bytes(&self, number: usize) -> Option<Vec<u8>> {
         let [offset, len, sum] = *self.table.get(number)?;
         self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)
     }
 
-    /// Differs between files of different content.
+    /// A number that differs between files with different content.
     pub fn digest(&self) -> u64 {
         xxh3_64_with_seed(&table_bytes(&self.table), 0)
     }
@@ -121,40 +131,41 @@ impl Cache {
 }
 
 impl CacheWriter {
-    pub fn section(&self, number: usize, bytes: &[u8]) -> io::Result<()> {
-        let sum = checksum(number, bytes);
-        let Unfinished { file, table, len } = &mut *self.unfinished.lock().map_err(poisoned)?;
-        table.resize(table.len().max(number + 1), [0; 3]);
-        table[number] = [*len, bytes.len() as u64, sum];
-        *len += bytes.len() as u64;
-        file.write_all(bytes)
+    pub fn section(&mut self, number: usize, value: &impl Serialize) -> io::Result<()> {
+        let bytes = postcard::to_stdvec(value).map_err(io::Error::other)?;
+        self.table.resize(self.table.len().max(number + 1), [0; 3]);
+        self.table[number] = [self.len, bytes.len() as u64, checksum(number, &bytes)];
+        self.len += bytes.len() as u64;
+        self.file.write_all(&bytes)
     }
 
-    /// Replaces the old file in one rename. Not synced: after a power cut the checksums fail,
-    /// and the index is rebuilt.
+    /// Replaces the old file with one rename. The file is not synced: after a power cut its
+    /// checksums fail, and it is rebuilt.
     pub fn finish(self) -> io::Result<Cache> {
-        let Unfinished { mut file, table, len } = self.unfinished.into_inner().map_err(poisoned)?;
+        let Self { mut file, len, table, target } = self;
         let bytes = table_bytes(&table);
         file.write_all(&bytes)?;
         file.write_all(&(bytes.len() as u64).to_le_bytes())?;
-        Ok(Cache { file: Mutex::new(file.into_inner()?.persist(self.target)?), len, table })
-    }
-
-    /// The sections so far, in a file that has no name and replaces nothing.
-    pub fn into_scratch(self) -> io::Result<Cache> {
-        let Unfinished { file, table, len } = self.unfinished.into_inner().map_err(poisoned)?;
-        Ok(Cache { file: Mutex::new(file.into_inner()?.into_file()), len, table })
+        Ok(Cache { file: Mutex::new(file.into_inner()?.persist(target)?), len, table })
     }
 }
 
-fn poisoned<T>(_: PoisonError<T>) -> io::Error {
-    io::Error::other("a thread that was writing the index has stopped")
+fn remove_abandoned_files(folder: &Path) {
+    for file in super::list(folder).unwrap_or_default() {
+        let modified = file.metadata().and_then(|metadata| metadata.modified());
+        let age = modified.ok().and_then(|time| time.elapsed().ok());
+        if file.file_name().as_encoded_bytes().starts_with(UNFINISHED_PREFIX.as_bytes())
+            && age.is_some_and(|age| age > ABANDONED_AFTER)
+        {
+            let _ = std::fs::remove_file(file.path());
+        }
+    }
 }
 
 fn table_bytes(table: &[[u64; 3]]) -> Vec<u8> {
-    table.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect()
+    table.iter().flatten().map(|number| number.to_le_bytes()).collect::<Vec<_>>().into_flattened()
 }
 
 fn checksum(number: usize, bytes: &[u8]) -> u64 {
-    xxh3_64_with_seed(bytes, xxh3_64_with_seed(WRITTEN_BY.as_bytes(), number as u64))
+    xxh3_64_with_seed(bytes, xxh3_64_with_seed(VERSION.as_bytes(), number as u64))
 }

@@ -24,14 +24,14 @@ use std::sync::{Arc, OnceLock};
 
 pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
-pub use folder::{AllNames, ShardNames};
+pub use folder::ShardNames;
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Note, OwnerTrust};
 pub use secret::{SecretFile, SecretHeader};
 pub use staging::Staged;
-pub use stamp::{FolderStamp, Listed};
+pub use stamp::{FolderStamp, StampedFile};
 pub use undo::Undo;
-pub use verdicts::Verified;
+pub use verdicts::VerdictKey;
 pub use writer::Writer;
 
 use crate::error::{Hint, Problem, ProblemKind, Result};

@@ -1,4 +1,4 @@
-//! Cheap evidence that files have, or have not, changed.
+//! Stamps: digests of file metadata, which show a change without reading any content.
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -15,26 +15,26 @@ const SECOND: i128 = 1_000_000_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FolderStamp {
     digest: u64,
-    /// A bit for each area that has a folder for this shard.
+    /// This has one bit for each area that has a folder for this shard.
     areas: u8,
-    /// A folder changed so lately that another change could still get the same time.
+    /// Whether a folder changed so recently that a further change could get the same time.
     recent: bool,
 }
 
 /// A file in a shard's folder, with a digest of its name, size, inode and change time.
-pub struct Listed {
+pub struct StampedFile {
     area: Area,
     name: std::ffi::OsString,
     pub stamp: u64,
 }
 
 impl Store {
-    /// A store that gives the same [`Store::folder_stamps`] each time, for a moment's reading.
+    /// Returns a store that computes [`Store::folder_stamps`] only once, for a command that only reads.
     pub fn stamped_once(self) -> Self {
         Self { stamps: Some(Default::default()), ..self }
     }
 
-    /// One stamp for each shard, in order.
+    /// Returns one stamp for each shard, in order.
     pub fn folder_stamps(&self) -> Result<Vec<FolderStamp>> {
         match &self.stamps {
             Some(once) => once.get_or_init(|| self.stamp_folders()).clone(),
@@ -67,15 +67,15 @@ impl Store {
         Ok(stamps)
     }
 
-    /// Every file in a shard's folders, which also shows a file that was changed in place.
-    pub fn listed(&self, shard: Shard, folders: FolderStamp) -> Result<Vec<Listed>> {
+    /// Stamps every file of a shard. Unlike a folder's stamp, these show a change made in place.
+    pub fn stamped_files(&self, shard: Shard, folders: FolderStamp) -> Result<Vec<StampedFile>> {
         let mut files = Vec::new();
         for area in Area::SHARDED.into_iter().filter(|&area| folders.areas & (1 << area as u8) != 0)
         {
             files.extend(list(&self.folder(area, Some(shard)))?.into_iter().filter_map(|entry| {
                 let name = entry.file_name();
                 let seed = xxh3_64(name.as_encoded_bytes()) ^ area as u64;
-                Some(Listed { area, stamp: digest(&entry.metadata().ok()?, seed), name })
+                Some(StampedFile { area, stamp: digest(&entry.metadata().ok()?, seed), name })
             }));
         }
         Ok(files)
@@ -84,7 +84,7 @@ impl Store {
 
 impl FolderStamp {
     /// Whether no file can have been added or removed between this stamp and `now`.
-    pub fn still_holds(self, now: Self) -> bool {
+    pub fn is_unchanged(self, now: Self) -> bool {
         !self.recent && self.digest == now.digest && self.areas == now.areas
     }
 
@@ -93,8 +93,8 @@ impl FolderStamp {
     }
 }
 
-impl Listed {
-    /// `None` for a file that is not one of ours.
+impl StampedFile {
+    /// Returns `None` if the name is not that of a keyring file in this shard.
     pub fn name(&self, shard: Shard) -> Option<FileName> {
         FileName::parse(self.area, self.name.to_str()?).filter(|name| name.shard() == Some(shard))
     }

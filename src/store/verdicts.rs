@@ -1,4 +1,4 @@
-//! What this process has verified, by the hash of the bytes that it verified.
+//! A cache in memory of the results of verifying certificates.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -6,35 +6,36 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use keyring_format::{Format, Verdict};
 use sha2::{Digest, Sha256};
 
-/// Room for a few entries with as many signatures as one may have.
-const MOST_KEPT: usize = 8192;
+/// This is enough for a few entries that each have the largest allowed number of signatures.
+const CAPACITY: usize = 8192;
 
-/// A verdict depends on nothing but a certificate's bytes, so it can never go stale.
+/// A verdict depends on nothing but a certificate's bytes, so it never goes out of date.
 #[derive(Default)]
-pub struct Verdicts(Mutex<HashMap<Verified, Verdict>>);
+pub struct Verdicts(Mutex<HashMap<VerdictKey, Verdict>>);
 
+/// The format of a certificate and the SHA-256 hash of its bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Verified(Format, [u8; 32]);
+pub struct VerdictKey(Format, [u8; 32]);
 
 impl Verdicts {
-    pub fn get(&self, what: Verified) -> Option<Verdict> {
-        self.locked().get(&what).copied()
+    pub fn get(&self, key: VerdictKey) -> Option<Verdict> {
+        self.locked().get(&key).copied()
     }
 
-    pub fn keep(&self, what: Verified, verdict: Verdict) {
-        let mut kept = self.locked();
-        if kept.len() >= MOST_KEPT {
-            kept.clear();
+    pub fn insert(&self, key: VerdictKey, verdict: Verdict) {
+        let mut verdicts = self.locked();
+        if verdicts.len() >= CAPACITY {
+            verdicts.clear();
         }
-        kept.insert(what, verdict);
+        verdicts.insert(key, verdict);
     }
 
-    fn locked(&self) -> MutexGuard<'_, HashMap<Verified, Verdict>> {
+    fn locked(&self) -> MutexGuard<'_, HashMap<VerdictKey, Verdict>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Verified {
+impl VerdictKey {
     pub fn of(format: Format, bytes: &[u8]) -> Self {
         Self(format, Sha256::digest(bytes).into())
     }

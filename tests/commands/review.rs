@@ -132,3 +132,12 @@ fn inspect_reports_a_spelling_that_importing_then_drops() {
     assert!(is_odd("inspect odd.cert", "entries"));
     assert!(!is_odd("import odd.cert", "added"));
 }
+
+#[test]
+fn a_query_selects_signatures_in_the_inbox() {
+    let user = User::with("@noise/subject.cert");
+    let signature = user.receive("@review/ordinary.cert");
+    assert_eq!(ids(&user, "inbox ada format:noise check:good", "pending"), [signature]);
+    assert_eq!(ids(&user, "inbox ada format:ssh", "pending"), [""; 0]);
+    assert_has(&user.ok("inbox entry:nobody").err, "No signature matches.");
+}

@@ -10,7 +10,7 @@ use crate::cli::{json, plain};
 use crate::error::{ProblemKind, Result};
 use crate::keyring::Preference;
 use crate::model::EntryView;
-use crate::query::{Match, Order, Query};
+use crate::query::{Match, Order, Query, join_arguments};
 use crate::sys::parallel;
 
 /// Fewer rows are written sooner than another thread wakes.
@@ -60,7 +60,7 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let now = keyring.now();
-    let mut query = Query::parse(&query_text(&args.query))
+    let mut query = Query::parse(&join_arguments(&args.query))
         .map_err(|problem| problem.with_kind(ProblemKind::Usage))?;
     if let Some(days) = args.expiring {
         query = query.ending_by(now.plus_days(days.into()));
@@ -68,7 +68,7 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     let listing = keyring.listing()?;
     let rows = if args.trash { &listing.trash } else { &listing.rows };
     let mut matches = query.run(rows, args.sort, now);
-    // A script that asks for a name wants that name; loose matches help only when there is none.
+    // A script that asks for a name wants that name; fuzzy matches help only when there is none.
     if matches.first().is_some_and(|best| best.exact) {
         matches.retain(|found| found.exact);
     }
@@ -94,8 +94,6 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
         });
     }
     reply.problems(listing.damage.iter().cloned());
-    // Freeing the rows one by one would only delay the end of the process.
-    std::mem::forget(listing);
     Ok(())
 }
 
@@ -140,14 +138,4 @@ fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<(
 pub fn entry_field(view: &EntryView, reply: &mut Reply) {
     reply.field("entry", || json::entry(view));
     reply.problems(view.damage.iter().cloned());
-}
-
-/// Joins the arguments into a query. The shell has removed the quotes from
-/// `signer:"Example CA"`, so they are put back.
-pub fn query_text(words: &[String]) -> String {
-    let quoted = |word: &String| match word.strip_prefix("signer:") {
-        Some(signer) if !signer.contains(['"', ':']) => format!("signer:\"{signer}\""),
-        _ => word.clone(),
-    };
-    words.iter().map(quoted).collect::<Vec<_>>().join(" ")
 }

@@ -9,6 +9,7 @@ use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::{Decision, Force};
 use crate::model::{SignatureRef, SignatureState};
 use crate::present::review::LIMITS;
+use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -17,7 +18,7 @@ pub enum Command {
     /// No review can see a watermark in a signature's own randomness or in the choice of dates,
     /// and a signer always recognises its own signature.
     #[command(
-        after_help = "Examples:\n  keyloft inbox\n  keyloft inbox --accepted --signer \"Example CA\""
+        after_help = "Examples:\n  keyloft inbox\n  keyloft inbox ada advice:reject\n  keyloft inbox --accepted --signer \"Example CA\""
     )]
     Inbox(Inbox),
     /// Show a signature's review and the effect of accepting it
@@ -37,6 +38,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Inbox {
+    /// Words, a fingerprint, and the filters entry:, signer:, advice:, finding:, format: and check:
+    pub query: Vec<String>,
     /// Review the accepted signatures instead
     #[arg(long)]
     pub accepted: bool,
@@ -94,13 +97,17 @@ impl Command {
 
 fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
+    let query = SignatureQuery::parse(&join_arguments(&args.query))
+        .map_err(|problem| problem.with_kind(ProblemKind::Usage))?;
     let (state, field, nothing) = match (args.accepted, args.rejected) {
         (true, _) => (SignatureState::Accepted, "accepted", "No such signature has been accepted."),
         (_, true) => (SignatureState::Rejected, "rejected", "No such signature has been rejected."),
         _ => (SignatureState::Waiting, "pending", "Nothing waits in the inbox."),
     };
     let keys = args.signer.as_deref().map(|signer| keys_of(&keyring, signer)).transpose()?;
-    let views = keyring.signatures(state, keys.as_deref())?;
+    let mut views = keyring.signatures(state, keys.as_deref())?;
+    views.retain(|view| query.matches(&ReviewRow::new(view)));
+    let nothing = if query.is_empty() { nothing } else { "No signature matches." };
     reply.field(field, || json::signatures(&views));
     reply.plain(|| {
         views.iter().map(|view| plain::review(view, keyring.now())).collect::<Vec<_>>().join("\n")

@@ -1,19 +1,18 @@
-//! The index may make an answer quicker, and never different.
+//! Checks that every answer is the same with and without the index.
 
-mod behind_its_back;
-mod crowds;
+mod limits;
+mod outside_changes;
 mod random;
-pub mod world;
 
 use keyring_format::EntryId;
 
-use self::world::World;
 use crate::error::Result;
 use crate::keyring::{Keyring, Preference, ReviewFilter};
 use crate::model::{EntryView, SignatureState, SignatureView};
-use crate::query::{Listing, ReviewSummary};
+use crate::query::{Listing, ReviewRow};
+use crate::test_support::World;
 
-/// What a user can ask that goes by the index's postings.
+/// The answers that are found through the index's postings.
 #[derive(Debug, PartialEq)]
 struct Lookups {
     found: Vec<Result<EntryId>>,
@@ -44,36 +43,32 @@ impl World {
         answers
     }
 
-    /// Reviews that are made in groups must be those made all together and without the index.
+    /// Compares the reviews made in batches with those made all at once and without the index.
     #[track_caller]
     fn check_review_lists(&self) {
         for state in [SignatureState::Waiting, SignatureState::Accepted] {
-            let list = self.keyring.review_list(state, ReviewFilter::All).unwrap();
-            let rows = (0..list.len()).filter_map(|at| list.get(at));
-            let rows = rows.map(|it| {
-                (it.entry(), it.id(), it.label(), it.signer(), ReviewSummary::clone(&it))
-            });
-            let whole = self.without_index(|keyring| keyring.signatures(state, None).unwrap());
-            let whole = whole.iter().map(|it| {
-                (it.entry(), it.id(), it.entry_label.clone(), it.signer, ReviewSummary::of(it))
-            });
-            assert_eq!(rows.collect::<Vec<_>>(), whole.collect::<Vec<_>>());
+            let mut rows = self.keyring.review_list(state, ReviewFilter::All).unwrap();
+            let reviews = self.without_index(|keyring| keyring.signatures(state, None).unwrap());
+            for (row, review) in rows.iter_mut().zip(&reviews) {
+                assert!(row.full_review.take().is_none_or(|full| *full == *review));
+            }
+            assert_eq!(rows, reviews.iter().map(ReviewRow::new).collect::<Vec<_>>());
         }
     }
 
-    /// Compares the listing, and the front page after it, with one catalog of every file.
+    /// Compares the listing, and the first page that it caches, with one catalog of every file.
     #[track_caller]
     fn check_listing(&self) -> Listing {
-        let (listing, front) = (self.keyring.listing().unwrap(), self.keyring.front_page());
+        let (listing, first) = (self.keyring.listing().unwrap(), self.keyring.first_page());
         assert_eq!(listing, self.without_index(|keyring| keyring.listing().unwrap()));
-        if let Some(front) = front {
-            assert_eq!((front.counts, &front.damage), (listing.counts, &listing.damage));
-            assert_eq!(front.rows, listing.rows[..front.rows.len()]);
+        if let Some(first) = first {
+            assert_eq!((first.counts, &first.damage), (listing.counts, &listing.damage));
+            assert_eq!(first.rows, listing.rows[..first.rows.len()]);
         }
         listing
     }
 
-    /// An entry read with only those around it must agree with its row in the whole keyring.
+    /// Compares an entry that is shown from a working set with its row in the whole listing.
     #[track_caller]
     fn check_shown(&self, listing: &Listing, id: EntryId) {
         let row_of = |id| listing.rows.iter().chain(&listing.trash).find(|row| row.id == id);

@@ -6,14 +6,14 @@ use keyring_format::{Format, Secret};
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
 
-use super::world::{NOW, World, damage};
 use crate::keyring::{Decision, Force};
 use crate::model::{SignatureRef, Trust};
 use crate::store::{Depth, OwnerTrust, Tray};
+use crate::test_support::{NOW, World, damage};
 
 struct History {
     world: World,
-    cast: Vec<Secret>,
+    keys: Vec<Secret>,
 }
 
 #[test]
@@ -49,11 +49,11 @@ fn compare(seeds: std::ops::Range<u64>, steps: usize) {
             }
         }
     }
-    assert!(vouched > 0 && warned > 0 && waiting > 0, "the histories are too dull to tell");
+    assert!(vouched > 0 && warned > 0 && waiting > 0, "the histories do not cover enough cases");
 }
 
 impl History {
-    /// Few names and few keys, so that entries clash, share keys and sign each other.
+    /// There are few names and few keys, so that entries clash, share keys and sign each other.
     fn new(seed: u64) -> Self {
         let mut world = World::new();
         world.random = ChaCha20Rng::seed_from_u64(seed);
@@ -62,27 +62,27 @@ impl History {
             (Format::Ndn, &["/a", "/a", "/a/b", "/a/b/c"]),
             (Format::Ssh, &["Ada", "host", "host"]),
         ];
-        let mut cast = Vec::new();
+        let mut keys = Vec::new();
         for (format, names) in names {
-            cast.extend(names.iter().map(|name| world.key(format, name)));
+            keys.extend(names.iter().map(|name| world.key(format, name)));
         }
         for (at, format) in [(4, Format::Noise), (3, Format::Ssh), (7, Format::Ssh)] {
-            cast.push(world.twin(&cast[at].clone(), format, "twin"));
+            keys.push(world.with_same_keys(&keys[at].clone(), format, "twin"));
         }
-        let mut history = Self { world, cast };
-        // Two chains of trust from the introducers below, and then whatever chance gives.
+        let mut history = Self { world, keys };
+        // Two chains of trust from the introducers below, and then random signatures.
         for (of, by) in [(3, 4), (0, 3), (7, 5), (8, 7)] {
-            let certificate = history.world.signed(&history.cast[of], &history.cast[by], -10, 40);
-            history.world.plant(&certificate, Tray::Accepted, 1);
+            let certificate = history.world.signed(&history.keys[of], &history.keys[by], -10, 40);
+            history.world.add_file(&certificate, Tray::Accepted, 1);
         }
         for tray in [Tray::Accepted, Tray::Accepted, Tray::Accepted, Tray::Inbox].repeat(3) {
             let certificate = history.certificate();
-            history.world.plant(&certificate, tray, 1);
+            history.world.add_file(&certificate, tray, 1);
         }
         for at in [4, 5] {
-            history.world.plant(&World::public(&history.cast[at]), Tray::Accepted, 2);
+            history.world.add_file(&World::public(&history.keys[at]), Tray::Accepted, 2);
             let owner_trust = OwnerTrust::Introducer(Depth::MOST);
-            history.world.keyring.set_trust(World::id(&history.cast[at]), owner_trust).unwrap();
+            history.world.keyring.set_trust(World::id(&history.keys[at]), owner_trust).unwrap();
         }
         history
     }
@@ -99,7 +99,7 @@ impl History {
             kind @ 1..=4 => {
                 let (certificate, age) = (self.certificate(), self.below(3) as i64);
                 let tray = if kind == 1 { Tray::Inbox } else { Tray::Accepted };
-                self.world.plant(&certificate, tray, age);
+                self.world.add_file(&certificate, tray, age);
             }
             5 => fs::remove_file(file).unwrap(),
             6 => {
@@ -109,8 +109,9 @@ impl History {
             }
             7 | 8 => {
                 let depth = OwnerTrust::Introducer(Depth::try_from(2).unwrap());
-                let marks = [OwnerTrust::Distrusted, OwnerTrust::Seen, OwnerTrust::Verified, depth];
-                drop(keyring.set_trust(id, marks[self.below(4)]));
+                let levels =
+                    [OwnerTrust::Distrusted, OwnerTrust::Seen, OwnerTrust::Verified, depth];
+                drop(keyring.set_trust(id, levels[self.below(4)]));
             }
             9 => drop(keyring.rename(id, "renamed")),
             10 => drop(keyring.remove(&[id])),
@@ -122,25 +123,25 @@ impl History {
                 drop(keyring.decide(&first, decision, Force::Yes));
             }
             13 => {
-                let at = self.below(self.cast.len());
-                self.world.give_secret(&self.cast[at]);
+                let at = self.below(self.keys.len());
+                self.world.give_secret(&self.keys[at]);
             }
             14 => self.world.keyring = keyring.at(Some(NOW.plus_days(self.below(3) as i64 * 25))),
-            _ => self.world.settle(),
+            _ => self.world.settle_index(),
         }
     }
 
     fn certificate(&mut self) -> keyring_format::Certificate {
-        let of = self.below(self.cast.len());
-        let format = |at: usize| self.cast[at].certificate().subject.format();
-        let signers: Vec<_> = (0..self.cast.len()).filter(|&at| format(at) == format(of)).collect();
+        let of = self.below(self.keys.len());
+        let format = |at: usize| self.keys[at].certificate().subject.format();
+        let signers: Vec<_> = (0..self.keys.len()).filter(|&at| format(at) == format(of)).collect();
         let (by, until) = (signers[self.below(signers.len())], [-1, 40, 400, 400][self.below(4)]);
-        self.world.signed(&self.cast[of], &self.cast[by], -10, until)
+        self.world.signed(&self.keys[of], &self.keys[by], -10, until)
     }
 
     fn anyone(&mut self) -> keyring_format::EntryId {
-        let at = self.below(self.cast.len());
-        World::id(&self.cast[at])
+        let at = self.below(self.keys.len());
+        World::id(&self.keys[at])
     }
 
     fn below(&mut self, end: usize) -> usize {

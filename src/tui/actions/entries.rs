@@ -96,8 +96,7 @@ pub(super) fn rename(app: &mut App) {
     let Some(row) = app.list().entry() else { return };
     let id = row.id;
     let intro = Doc::of(StyleRole::Dim, "Only you see this name. The certificate keeps its own.");
-    let fields =
-        vec![Field::text(NAME, row.label().as_str()).hint("empty brings its own name back")];
+    let fields = vec![Field::text(NAME, row.label.as_str()).hint("empty brings its own name back")];
     let submit = move |form: &Form| {
         let name = form.text(NAME).to_owned();
         Ok(callback(move |app| {

@@ -21,7 +21,7 @@ pub(super) fn challenge(app: &mut App) {
     let (id, expires) = (row.id, app.now.plus_days(DAYS_TO_ANSWER.into()));
     let intro = format!(
         "Send this to the owner of {}, who pastes it into keyloft. Paste their answer here by {}.",
-        row.label(),
+        row.label.clone(),
         expires.date()
     );
     app.spawn_write(

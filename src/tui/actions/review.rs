@@ -69,11 +69,11 @@ pub(super) fn reject_signer(app: &mut App) {
 }
 
 /// The signatures in the list that the selected one's key made, and a page that sums them up.
-fn by_same_signer(app: &App) -> Option<(Doc, Vec<ReviewRow<'_>>)> {
+fn by_same_signer(app: &App) -> Option<(Doc, Vec<&ReviewRow>)> {
     let selected = app.list().signature()?;
-    let key = selected.signer()?;
+    let key = selected.signer?;
     let reviews: Vec<_> =
-        app.list().rows.signatures().filter(|review| review.signer() == Some(key)).collect();
+        app.list().rows.signatures().filter(|review| review.signer == Some(key)).collect();
     let mut doc = Doc::default();
     doc.field("Signer", StyleRole::Text, "")
         .span(words::signed_by(&selected.by))
@@ -92,8 +92,8 @@ fn by_same_signer(app: &App) -> Option<(Doc, Vec<ReviewRow<'_>>)> {
     Some((doc, reviews))
 }
 
-fn reference(review: ReviewRow<'_>) -> SignatureRef {
-    SignatureRef { entry: review.entry(), signature: review.id() }
+fn reference(review: &ReviewRow) -> SignatureRef {
+    SignatureRef { entry: review.entry, signature: review.id }
 }
 
 fn apply_decision(app: &mut App, which: Vec<SignatureRef>, decision: Decision, force: Force) {
@@ -138,8 +138,9 @@ fn compare_outcomes(app: &mut App, review: Arc<SignatureView>) {
 
 pub(super) fn policy(app: &mut App) {
     let list = app.list();
-    let of_review = list.signature().map(|review| (review.entry(), review.label()));
-    let Some((id, label)) = list.entry().map(|row| (row.id, row.label())).or(of_review) else {
+    let of_review = list.signature().map(|review| (review.entry, review.label.clone()));
+    let Some((id, label)) = list.entry().map(|row| (row.id, row.label.clone())).or(of_review)
+    else {
         return;
     };
     let choices = [

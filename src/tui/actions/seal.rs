@@ -26,7 +26,7 @@ struct Recipient {
 
 pub(super) fn seal(app: &mut App) {
     let Some(row) = app.list().entry() else { return };
-    let to = Recipient { id: row.id, label: row.label(), format: row.format };
+    let to = Recipient { id: row.id, label: row.label.clone(), format: row.format };
     app.spawn_query("Reading", Keyring::own_entries, move |app, mut senders| {
         senders.retain(|sender| sender.subject.format() == to.format);
         match senders.is_empty() {

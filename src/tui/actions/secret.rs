@@ -34,7 +34,8 @@ struct SecretRequest {
 }
 
 pub(super) fn export(app: &mut App) {
-    let Some(file) = app.list().entry().map(|row| save::field(&save::suggest(&row.label(), "key")))
+    let Some(file) =
+        app.list().entry().map(|row| save::field(&save::suggest(&row.label.clone(), "key")))
     else {
         return;
     };
@@ -80,8 +81,11 @@ fn open_form(
     submit: fn(&Form, SecretRequest) -> Callback,
 ) {
     let Some(row) = app.list().entry() else { return };
-    let (id, title, choices) =
-        (row.id, format!("The secret key of {}", row.label()), Arc::new(encodings_for(row.format)));
+    let (id, title, choices) = (
+        row.id,
+        format!("The secret key of {}", row.label.clone()),
+        Arc::new(encodings_for(row.format)),
+    );
     let choice = Field::choice(FORM, choices.iter().map(|chosen| chosen.name), 0);
     let fields = first.into_iter().chain([choice]).chain(vault::new_fields()).collect();
     let mut intro = Doc::of(StyleRole::Caution, "Whoever has this key can act as you. ");

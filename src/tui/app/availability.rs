@@ -35,7 +35,7 @@ impl App {
         match action {
             Copy | CopyAs | Export if !list.selection.is_empty() => None,
             Copy | CopyAs | Export | ShowText | Qr | Verify | Challenge | Convert => unless(
-                entry.is_some_and(|row| !row.keys().is_empty()),
+                entry.is_some_and(|row| !row.keys.is_empty()),
                 "This entry is only a secret, and has no public part.",
             ),
             Certify => unless(
@@ -43,7 +43,7 @@ impl App {
                 "Only Noise, NDN and SSH entries can be certified.",
             ),
             Renew => unless(
-                entry.is_some_and(|row| !row.signers().is_empty()),
+                entry.is_some_and(|row| !row.signers.is_empty()),
                 "It has no signature to renew.",
             ),
             Signatures => unless(
@@ -52,9 +52,8 @@ impl App {
             ),
             Signer => {
                 let known = signature.is_some_and(|signature| signature.signer_entry().is_some());
-                let by_another = entry.is_some_and(|row| {
-                    row.signers().iter().any(|signer| !row.keys().contains(signer))
-                });
+                let by_another = entry
+                    .is_some_and(|row| row.signers.iter().any(|signer| !row.keys.contains(signer)));
                 unless(known || by_another, "No other entry of the keyring has signed it.")
             }
             Seal => unless(
@@ -66,7 +65,7 @@ impl App {
                 "The keyring does not hold this entry's secret.",
             ),
             AcceptSigner | RejectSigner => unless(
-                signature.is_some_and(|signature| signature.signer().is_some()),
+                signature.is_some_and(|signature| signature.signer.is_some()),
                 "Its signer's key is not known.",
             ),
             ImportDrop => unless(!self.dropped.is_empty(), "The keyring's drop folder is empty."),

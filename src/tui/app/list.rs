@@ -1,4 +1,4 @@
-//! One view's list: its search, its rows, and what is selected and marked.
+//! The list of one view: its query, its rows, the cursor and the selection.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -6,45 +6,46 @@ use std::sync::Arc;
 use keyring_format::{EntryId, SafeText, SignatureId};
 
 use crate::error::Problem;
-use crate::query::{Listing, Order, Query, ReviewList, ReviewRow, Row};
+use crate::query::{Listing, Order, Query, ReviewRow, Row};
 use crate::tui::widget::LineInput;
 
 #[derive(Default)]
 pub(in crate::tui) struct List {
     pub(in crate::tui) query: LineInput,
-    /// What is wrong with the query.
+    /// The reason why the query cannot be run.
     pub(in crate::tui) query_error: Option<Problem>,
     pub(in crate::tui) order: Order,
     pub(in crate::tui) rows: Rows,
     pub(in crate::tui) cursor: usize,
     pub(in crate::tui) top: usize,
     pub(in crate::tui) selection: HashSet<EntryId>,
-    /// What to select when the next rows come, in place of what is selected now.
+    /// The row to put the cursor on when the next rows arrive.
     pub(in crate::tui) wanted: Option<RowRef>,
 }
 
-/// Places in data that is shared with the workers, so that a search copies no row.
+/// The rows of a view. They are shared with the workers, and `matches` holds the positions of
+/// those that match the query, so a search copies no row.
 #[derive(Default)]
 pub(in crate::tui) enum Rows {
     #[default]
     Loading,
     Entries {
         listing: Arc<Listing>,
-        picks: Vec<u32>,
+        matches: Vec<usize>,
         query: Query,
     },
     Trash {
         listing: Arc<Listing>,
-        picks: Vec<u32>,
+        matches: Vec<usize>,
         query: Query,
     },
     Signatures {
-        all: Arc<ReviewList>,
-        picks: Vec<u32>,
+        all: Arc<Vec<ReviewRow>>,
+        matches: Vec<usize>,
     },
 }
 
-/// A row, by what it is and not by where it stands.
+/// Identifies a row by its content, so that it can be found again after the list has changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::tui) enum RowRef {
     First,
@@ -57,7 +58,7 @@ impl List {
         self.rows.entry(self.cursor)
     }
 
-    pub(in crate::tui) fn signature(&self) -> Option<ReviewRow<'_>> {
+    pub(in crate::tui) fn signature(&self) -> Option<&ReviewRow> {
         self.rows.signature(self.cursor)
     }
 
@@ -65,7 +66,7 @@ impl List {
         self.rows.current(self.cursor)
     }
 
-    /// The marked entries, or else the selected one.
+    /// Returns the selection, or the current entry if nothing is selected.
     pub(in crate::tui) fn targets(&self) -> Vec<EntryId> {
         if self.selection.is_empty() {
             return self.entry().map(|row| row.id).into_iter().collect();
@@ -78,7 +79,7 @@ impl List {
             .collect()
     }
 
-    /// What to call the [`targets`](Self::targets).
+    /// Returns a name for the [`targets`](Self::targets) to use in a message.
     pub(in crate::tui) fn targets_name(&self) -> SafeText {
         let is_target = |row: &&Row| self.selection.contains(&row.id);
         let only = match self.selection.len() {
@@ -88,21 +89,21 @@ impl List {
         };
         only.map_or_else(
             || format!("{} entries", self.selection.len()).into(),
-            |row| row.label().cut(60),
+            |row| row.label.cut(60),
         )
     }
 
-    /// The selection stays on its entry, or in its place if that entry is gone.
+    /// Replaces the rows. The cursor stays on its row, or at its position if that row is gone.
     pub(super) fn show(&mut self, rows: Rows) {
         let wanted = self.wanted.take();
-        // Among the same entries the selected one is known by its pick, without reading any row.
-        let pick = self.rows.picks().get(self.cursor).copied();
-        let pick = pick.filter(|_| wanted.is_none() && rows.has_entries_of(&self.rows));
+        // If the entries are the same, comparing positions is faster than comparing ids.
+        let position = self.rows.matches().get(self.cursor).copied();
+        let position = position.filter(|_| wanted.is_none() && rows.has_entries_of(&self.rows));
         let keep = wanted.or(self.current());
         self.rows = rows;
-        let found = match (keep, pick) {
+        let found = match (keep, position) {
             (None | Some(RowRef::First), _) => Some(0),
-            (_, Some(pick)) => self.rows.picks().iter().position(|&other| other == pick),
+            (_, Some(position)) => self.rows.matches().iter().position(|&other| other == position),
             (_, None) => (0..self.rows.len()).find(|&index| self.rows.current(index) == keep),
         };
         self.cursor = found.unwrap_or(self.cursor).min(self.rows.len().saturating_sub(1));
@@ -112,16 +113,15 @@ impl List {
     }
 
     pub(super) fn drop_signatures(&mut self, ids: &HashSet<SignatureId>) {
-        if let Rows::Signatures { all, picks } = &mut self.rows {
-            let stays =
-                |&index: &u32| all.get(index as usize).is_some_and(|row| !ids.contains(&row.id()));
-            self.cursor = picks.iter().take(self.cursor).filter(|index| stays(index)).count();
-            picks.retain(stays);
-            self.cursor = self.cursor.min(picks.len().saturating_sub(1));
+        if let Rows::Signatures { all, matches } = &mut self.rows {
+            let stays = |&index: &usize| all.get(index).is_some_and(|row| !ids.contains(&row.id));
+            self.cursor = matches.iter().take(self.cursor).filter(|index| stays(index)).count();
+            matches.retain(stays);
+            self.cursor = self.cursor.min(matches.len().saturating_sub(1));
         }
     }
 
-    /// Frees the rows of a view that is out of sight, and remembers the selection.
+    /// Frees the rows of a view that is not shown, and remembers the current row.
     pub(super) fn unload(&mut self) {
         self.wanted = self.wanted.or(self.current());
         self.rows = Rows::Loading;
@@ -129,35 +129,35 @@ impl List {
 }
 
 impl Rows {
-    pub(super) fn front_page(listing: Arc<Listing>) -> Self {
-        match listing.rows.len() as u32 {
+    pub(super) fn first_page(listing: Arc<Listing>) -> Self {
+        match listing.rows.len() {
             0 => Self::Loading,
             count => {
-                Self::Entries { listing, picks: (0..count).collect(), query: Query::default() }
+                Self::Entries { listing, matches: (0..count).collect(), query: Query::default() }
             }
         }
     }
 
     pub(in crate::tui) fn len(&self) -> usize {
-        self.picks().len()
+        self.matches().len()
     }
 
     pub(in crate::tui) fn entry(&self, index: usize) -> Option<&Row> {
-        self.every_entry().get(*self.picks().get(index)? as usize)
+        self.every_entry().get(*self.matches().get(index)?)
     }
 
-    pub(in crate::tui) fn signature(&self, index: usize) -> Option<ReviewRow<'_>> {
+    pub(in crate::tui) fn signature(&self, index: usize) -> Option<&ReviewRow> {
         match self {
-            Self::Signatures { all, picks } => all.get(*picks.get(index)? as usize),
+            Self::Signatures { all, matches } => all.get(*matches.get(index)?),
             _ => None,
         }
     }
 
-    pub(in crate::tui) fn signatures(&self) -> impl Iterator<Item = ReviewRow<'_>> {
+    pub(in crate::tui) fn signatures(&self) -> impl Iterator<Item = &ReviewRow> {
         (0..self.len()).filter_map(|index| self.signature(index))
     }
 
-    /// The query that these rows answer.
+    /// Returns the query that these rows match.
     pub(in crate::tui) fn query(&self) -> Option<&Query> {
         match self {
             Self::Entries { query, .. } | Self::Trash { query, .. } => Some(query),
@@ -167,7 +167,7 @@ impl Rows {
 
     fn current(&self, index: usize) -> Option<RowRef> {
         let entry = self.entry(index).map(|row| RowRef::Entry(row.id));
-        entry.or_else(|| self.signature(index).map(|signature| RowRef::Signature(signature.id())))
+        entry.or_else(|| self.signature(index).map(|signature| RowRef::Signature(signature.id)))
     }
 
     fn has_entries_of(&self, other: &Self) -> bool {
@@ -182,12 +182,12 @@ impl Rows {
         }
     }
 
-    fn picks(&self) -> &[u32] {
+    fn matches(&self) -> &[usize] {
         match self {
             Self::Loading => &[],
-            Self::Entries { picks, .. }
-            | Self::Trash { picks, .. }
-            | Self::Signatures { picks, .. } => picks,
+            Self::Entries { matches, .. }
+            | Self::Trash { matches, .. }
+            | Self::Signatures { matches, .. } => matches,
         }
     }
 }

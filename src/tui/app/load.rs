@@ -1,4 +1,4 @@
-//! Keeping the lists and the detail pane in step with the keyring.
+//! Keeps the lists and the detail pane up to date with the keyring.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::settings::View;
 use crate::tui::content;
 
 impl App {
-    /// Reads the keyring again. While a change of ours runs, its end will do so instead.
+    /// Reads the keyring again. If a change by the user is running, this waits until it has ended.
     pub(in crate::tui) fn refresh(&mut self) {
         self.is_stale = self.tasks.is_busy(Queue::User) && self.is_loaded;
         if self.is_stale {
@@ -18,13 +18,10 @@ impl App {
         }
         self.loaded_at = self.now;
         let label = (!self.is_loaded).then_some("Reading the keyring");
-        let earlier = Arc::clone(&self.listing);
         self.tasks.add(
             Queue::Listing,
             label,
-            move |keyring| {
-                Ok((keyring.listing_after(&earlier)?, keyring.dropped(), keyring.has_passphrase()?))
-            },
+            move |keyring| Ok((keyring.listing()?, keyring.dropped(), keyring.has_passphrase()?)),
             |app, loaded| {
                 match loaded {
                     Ok((listing, dropped, has_passphrase)) => {
@@ -48,24 +45,24 @@ impl App {
         self.search();
     }
 
-    /// The first half of [`App::switch_to`], for a caller that sets the query before it searches.
+    /// Like [`App::switch_to`] without the search, for a caller that sets the query first.
     pub(in crate::tui) fn enter(&mut self, view: View) {
         self.focus = Focus::List;
         if view != self.view {
             self.list_mut().unload();
             self.tasks.discard(Queue::Reviews);
-            (self.view, self.reviews, self.reviews_among) = (view, None, None);
+            (self.view, self.reviews, self.review_filter) = (view, None, None);
         }
     }
 
-    /// Has the view's rows picked again, by its query.
+    /// Runs the view's query again in the background.
     pub(in crate::tui) fn search(&mut self) {
         self.tasks.discard(Queue::Search);
-        self.load_reviews_if_lacking();
+        self.load_missing_reviews();
         let (view, text, order) =
             (self.view, self.list().query.text().to_owned(), self.list().order);
         let show = |app: &mut Self, rows: Result<Rows>| {
-            // Rows of a listing that is being replaced may still lack the entry that is wanted.
+            // While a newer listing is being read, the wanted entry may be missing from this one.
             let wanted = app
                 .list()
                 .wanted
@@ -73,7 +70,7 @@ impl App {
             let list = app.list_mut();
             list.query_error = rows.map(|rows| list.show(rows)).err();
             list.wanted = list.wanted.or(wanted.filter(|_| list.current() != wanted));
-            // A new selection is followed anyway.
+            // If the current row has changed, its review is loaded later in any case.
             if app.detail.of == app.list().current() {
                 app.load_review();
             }
@@ -91,10 +88,10 @@ impl App {
         }
     }
 
-    /// Brings the detail pane to the selected row.
+    /// Makes the detail pane show the current row.
     pub(in crate::tui) fn sync_detail_pane(&mut self) {
         if self.detail.of != self.list().current() {
-            // What can be said of an entry without asking the keyring comes at once.
+            // The pane shows what the row holds until the full entry has been read.
             let doc = self.list().entry().map(content::row).unwrap_or_default();
             self.detail = super::Detail { of: self.list().current(), doc, ..Default::default() };
             self.tasks.discard(Queue::Detail);
@@ -103,7 +100,7 @@ impl App {
         }
     }
 
-    /// Goes on with the selected entry in full: at once if the detail pane has it.
+    /// Calls `then` with the current entry, reading it first unless the detail pane has it.
     pub(in crate::tui) fn with_entry(
         &mut self,
         then: impl FnOnce(&mut Self, Arc<EntryView>) + 'static,

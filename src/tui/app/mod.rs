@@ -28,7 +28,7 @@ pub(super) use timers::SPINNER_INTERVAL;
 use super::widget::{Doc, Geometry};
 use crate::keyring::{Keyring, ReviewFilter, Unlocked};
 use crate::model::{EntryView, SignatureView};
-use crate::query::{Listing, ReviewList};
+use crate::query::{Listing, ReviewRow};
 use crate::settings::{Settings, View};
 
 pub(super) struct App {
@@ -45,9 +45,9 @@ pub(super) struct App {
     /// Set if the keyring may have changed. It is reloaded when the running task ends.
     is_stale: bool,
     /// The signatures of the inbox or the audit, while that view is open.
-    reviews: Option<Arc<ReviewList>>,
+    reviews: Option<Arc<Vec<ReviewRow>>>,
     /// The filter that `reviews` was loaded with, or is being loaded with.
-    reviews_among: Option<ReviewFilter>,
+    review_filter: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
     pub(super) has_passphrase: bool,
     pub(super) vault: Option<Unlocked>,
@@ -128,11 +128,11 @@ impl App {
             mode,
             now,
             clock,
-            listing: Arc::new(keyring.front_page().unwrap_or_default()),
+            listing: Arc::new(keyring.first_page().unwrap_or_default()),
             is_loaded: false,
             is_stale: false,
             reviews: None,
-            reviews_among: None,
+            review_filter: None,
             dropped: Vec::new(),
             has_passphrase: keyring.has_passphrase().unwrap_or(true),
             vault: None,
@@ -155,8 +155,8 @@ impl App {
             is_picking: false,
             picked: None,
         };
-        let front = Rows::front_page(app.listing.clone());
-        app.list_mut().show(front);
+        let first_rows = Rows::first_page(app.listing.clone());
+        app.list_mut().show(first_rows);
         app.sync_detail_pane();
         app
     }

@@ -1,4 +1,4 @@
-//! Keeping the inbox and the audit, and the review beside them, in step with the keyring.
+//! Keeps the inbox, the audit and the review beside them up to date with the keyring.
 
 use std::sync::Arc;
 
@@ -13,13 +13,14 @@ impl App {
         matches!(self.view, View::Inbox | View::Audit)
     }
 
-    /// Goes on with the selected signature's whole review: at once if the detail pane has it.
+    /// Calls `then` with the current signature's review, reading it first unless the detail pane
+    /// has it.
     pub(in crate::tui) fn with_review(
         &mut self,
         then: impl FnOnce(&mut Self, Arc<SignatureView>) + 'static,
     ) {
         let Some(row) = self.list().signature() else { return };
-        let (entry, id) = (row.entry(), row.id());
+        let (entry, id) = (row.entry, row.id);
         match self.detail.review.clone().filter(|it| (it.entry(), it.id()) == (entry, id)) {
             Some(review) => then(self, review),
             None => self.spawn_query("Reading", move |it| it.review(entry, id).map(Arc::new), then),
@@ -32,24 +33,25 @@ impl App {
             View::Audit => SignatureState::Accepted,
             _ => return,
         };
-        let among = self.among_wanted();
-        self.reviews_among = Some(among);
+        let wanted = self.wanted_review_filter();
+        self.review_filter = Some(wanted);
         let label = matches!(self.list().rows, Rows::Loading).then_some("Reviewing");
-        let load = move |keyring: &Keyring| keyring.review_list(state, among);
+        let load = move |keyring: &Keyring| keyring.review_list(state, wanted);
         self.tasks.add(Queue::Reviews, label, load, |app, reviews| {
             let reviews = reviews.map_err(|problem| app.show_error(&problem)).unwrap_or_default();
             app.reviews = Some(Arc::new(reviews));
             app.search();
         });
-        // Each holds an old list and a new one for a while, and all four take too much memory.
-        if (state, among) == (SignatureState::Accepted, ReviewFilter::All) {
+        // Reloading keeps the old list until the new one is complete. Doing that for the listing
+        // and the full audit at the same time would take too much memory.
+        if (state, wanted) == (SignatureState::Accepted, ReviewFilter::All) {
             self.tasks.run_after(Queue::Listing);
         }
     }
 
-    /// Reads others if the query can match signatures that are not among those at hand.
-    pub(super) fn load_reviews_if_lacking(&mut self) {
-        if self.shows_signatures() && self.reviews_among != Some(self.among_wanted()) {
+    /// Reloads the reviews if the query can match signatures that are not loaded.
+    pub(super) fn load_missing_reviews(&mut self) {
+        if self.shows_signatures() && self.review_filter != Some(self.wanted_review_filter()) {
             self.tasks.discard(Queue::Reviews);
             self.reviews = None;
             self.list_mut().unload();
@@ -57,12 +59,12 @@ impl App {
         }
     }
 
-    /// Brings the selected signature's review to the detail pane.
+    /// Shows the current signature's review in the detail pane.
     pub(super) fn load_review(&mut self) {
         let Some(row) = self.list().signature() else { return };
-        let (entry, id, whole) = (row.entry(), row.id(), row.whole());
+        let (entry, id, full_review) = (row.entry, row.id, row.full_review.clone());
         self.tasks.discard(Queue::Detail);
-        if let Some(review) = whole {
+        if let Some(review) = full_review {
             return self.show_review(review);
         }
         let load = move |keyring: &Keyring| keyring.review(entry, id);
@@ -79,11 +81,12 @@ impl App {
         self.detail.review = Some(review);
     }
 
-    /// Reviewing every signature takes seconds in a large keyring. Once that is done, they stay.
-    fn among_wanted(&self) -> ReviewFilter {
-        match (self.reviews_among, &self.list().rows) {
+    /// Reviewing every signature takes seconds in a large keyring, so once they are all loaded
+    /// they are kept whatever the query.
+    fn wanted_review_filter(&self) -> ReviewFilter {
+        match (self.review_filter, &self.list().rows) {
             (Some(ReviewFilter::All), Rows::Signatures { .. }) => ReviewFilter::All,
-            _ => filter::among(&self.listing, self.list().query.text()),
+            _ => filter::review_filter(&self.listing, self.list().query.text()),
         }
     }
 }

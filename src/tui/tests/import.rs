@@ -34,7 +34,7 @@ fn an_unticked_item_is_not_imported() {
             .unwrap()
             .rows
             .iter()
-            .all(|row| !row.label().as_str().contains("Ada Okafor"))
+            .all(|row| !row.label.as_str().contains("Ada Okafor"))
     );
 }
 

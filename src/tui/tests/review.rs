@@ -1,5 +1,7 @@
 //! The inbox and the audit.
 
+use std::sync::Arc;
+
 use super::driver::{Driver, corpus_path};
 use crate::model::SignatureState;
 use crate::settings::Key;
@@ -132,7 +134,9 @@ fn clearing_the_entry_filter_audits_every_signature() {
 fn a_long_list_reads_a_review_when_it_is_needed() {
     let mut screen = waiting(&["review/meta.cert", "review/odd-time.cert", "noise/by-mara.cert"]);
     screen.press("P a");
-    assert!(screen.app.list().signature().unwrap().whole().is_none());
+    // The later rows of a long list do not keep their full reviews.
+    let Rows::Signatures { all, .. } = &mut screen.app.list_mut().rows else { panic!("no rows") };
+    Arc::make_mut(all).iter_mut().for_each(|row| row.full_review = None);
     for name in ["G", "a"] {
         screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
     }

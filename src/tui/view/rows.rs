@@ -77,7 +77,7 @@ fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
             .then(|| StyledSpan::new(StyleRole::Caution, format!(" +{}", row.waiting))),
     );
     flags.extend((!row.warnings.is_empty()).then(|| StyledSpan::new(StyleRole::Bad, " !")));
-    let whole = row.label();
+    let whole = row.label.clone();
     let label = whole.cut(usize::from(area.width).saturating_sub(StyledSpan::width(&flags)));
     let matched = app.list().rows.query().map(|query| query.highlights(&whole)).unwrap_or_default();
     canvas.write(area, &[highlighted(&label, &matched), flags].concat());
@@ -102,13 +102,13 @@ fn highlighted(label: &SafeText, matched: &[usize]) -> Vec<StyledSpan> {
     graphemes.chunk_by(|a, b| a.0 == b.0).map(span).collect()
 }
 
-fn signature(canvas: &mut Canvas<'_>, area: Rect, review: ReviewRow<'_>) {
+fn signature(canvas: &mut Canvas<'_>, area: Rect, review: &ReviewRow) {
     let advice = words::advice(review.advice);
     let rest = canvas.write_right(
         Canvas::row(area, 0),
         &[StyledSpan::padded(advice.role, format!(" {}", advice.text), 8)],
     );
-    canvas.write(rest, &[StyledSpan::new(StyleRole::Text, review.label())]);
+    canvas.write(rest, &[StyledSpan::new(StyleRole::Text, review.label.clone())]);
     let unusual = review.unusual;
     let mut rest = Canvas::row(area, 1);
     if unusual > 0 && area.width > 40 {

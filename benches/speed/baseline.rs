@@ -1,8 +1,8 @@
-//! The work that no keyring of plain, verified files can avoid, with nothing around it.
+//! The work that any import must do: verifying the signatures and writing the files.
 
+use std::fs;
 use std::path::Path;
 use std::time::Duration;
-use std::{fs, io};
 
 use keyring_format::Check;
 use rayon::prelude::*;
@@ -16,10 +16,6 @@ pub fn verify(samples: &[Sample]) -> Result<Duration> {
     timed(|| samples.iter().try_for_each(verify_one))
 }
 
-pub fn verify_on_all_cores(samples: &[Sample]) -> Result<Duration> {
-    timed(|| samples.par_iter().try_for_each(verify_one))
-}
-
 /// Creates a file for each sample in the new `folder`, syncs once, moves each to its shard, and
 /// syncs again.
 pub fn write(samples: &[Sample], folder: &Path) -> Result<Duration> {
@@ -31,31 +27,15 @@ pub fn write(samples: &[Sample], folder: &Path) -> Result<Duration> {
     files.sort_unstable();
     let staging = folder.join("staging");
     fs::create_dir_all(&staging)?;
-    measure::flush(folder)?;
+    measure::sync(folder)?;
     timed(|| {
         (0..=u8::MAX).try_for_each(|shard| fs::create_dir(folder.join(format!("{shard:02x}"))))?;
         files.iter().try_for_each(|(name, bytes)| fs::write(staging.join(name), bytes))?;
-        measure::flush(folder)?;
+        measure::sync(folder)?;
         for (name, _) in &files {
             fs::rename(staging.join(name), folder.join(&name[..2]).join(name))?;
         }
-        measure::flush(folder)
-    })
-}
-
-/// Asks for the size and times of each certificate's file, on all cores. Nothing less can tell
-/// that one was changed in place. The names are known and the folders open before the time starts.
-pub fn look_at_files(keyring: &Path) -> Result<Duration> {
-    let open = |shard: io::Result<fs::DirEntry>| {
-        let path = shard?.path();
-        let names = fs::read_dir(&path)?.map(|file| Ok(file?.file_name()));
-        Ok((fs::File::open(&path)?, names.collect::<Result<Vec<_>>>()?))
-    };
-    let shards: Vec<_> = fs::read_dir(keyring.join("certs"))?.map(open).collect::<Result<_>>()?;
-    timed(|| {
-        shards.par_iter().try_for_each(|(folder, names)| {
-            names.iter().try_for_each(|name| measure::stat(folder, name))
-        })
+        measure::sync(folder)
     })
 }
 

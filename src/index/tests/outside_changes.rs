@@ -4,12 +4,13 @@ use std::fs;
 
 use keyring_format::{Format, Secret};
 
-use super::world::{NOW, World, damage};
 use crate::error::ProblemKind;
+use crate::index::MAX_UNSAVED_VERDICTS;
 use crate::keyring::{ImportInput, Preference};
 use crate::model::{Trust, Validity, Warning};
 use crate::query::Listing;
 use crate::store::{Depth, OwnerTrust, Tray};
+use crate::test_support::{NOW, World, damage};
 
 /// An introducer, and Ada whom it has signed, under an index that knows both.
 fn pair() -> (World, Secret, Secret) {
@@ -18,12 +19,12 @@ fn pair() -> (World, Secret, Secret) {
     let signed = world.signed(&ada, &ca, -1, 100);
     world.import(&[World::public(&ca), signed]);
     world.keyring.set_trust(World::id(&ca), OwnerTrust::Introducer(Depth::ONE)).unwrap();
-    world.settle();
+    world.settle_index();
     (world, ca, ada)
 }
 
 fn outline(listing: &Listing) -> Vec<(&str, Trust)> {
-    listing.rows.iter().map(|row| (row.label_text(), row.trust)).collect()
+    listing.rows.iter().map(|row| (row.label.as_str(), row.trust)).collect()
 }
 
 fn file_of(world: &World, area: &str, secret: &Secret) -> std::path::PathBuf {
@@ -38,8 +39,8 @@ fn file_of(world: &World, area: &str, secret: &Secret) -> std::path::PathBuf {
 fn an_added_file_is_found_and_raises_its_warning() {
     let (mut world, _, ada) = pair();
     let older = world.key(Format::Noise, "Ada");
-    world.plant(&World::public(&older), Tray::Accepted, 10);
-    assert_eq!(world.keyring.front_page().unwrap().counts.entries, 3);
+    world.add_file(&World::public(&older), Tray::Accepted, 10);
+    assert_eq!(world.keyring.first_page(), None);
     let answers = world.check_lookups(&["Ada"], &[World::id(&ada)]);
     assert_eq!(answers.found[0].as_ref().unwrap_err().kind, ProblemKind::Ambiguous);
     assert!(answers.shown[0].as_ref().unwrap().warnings.contains(Warning::NameClash));
@@ -51,7 +52,7 @@ fn a_removed_file_takes_its_trust_with_it() {
     let (world, ca, ada) = pair();
     assert_eq!(outline(&world.check_listing())[0], ("Ada", Trust::Vouched));
     fs::remove_file(file_of(&world, "certs", &ca)).unwrap();
-    assert_eq!(outline(&world.keyring.front_page().unwrap()), [("Ada", Trust::Seen)]);
+    assert_eq!(world.keyring.first_page(), None);
     assert_eq!(world.keyring.find("CA", Preference::Any).unwrap_err().kind, ProblemKind::NotFound);
     assert_eq!(world.keyring.show(World::id(&ada)).unwrap().trust, Trust::Seen);
     assert_eq!(outline(&world.check_listing()), [("Ada", Trust::Seen)]);
@@ -91,7 +92,7 @@ fn rows_follow_the_clock() {
         (-5, Trust::Seen, 0),
     ] {
         world.keyring = world.keyring.clone().at(Some(NOW.plus_days(days)));
-        assert_eq!(world.keyring.front_page().is_some(), days == 0);
+        assert_eq!(world.keyring.first_page().is_some(), days == 0);
         let listing = world.check_listing();
         assert_eq!((listing.rows[0].trust, listing.counts.ending), (trust, ending), "{days}");
         assert_eq!(matches!(listing.rows[0].validity, Validity::Expired { .. }), days == 101);
@@ -106,10 +107,10 @@ fn a_damaged_truncated_or_missing_index_changes_no_answer() {
         (found, world.keyring.listing().unwrap())
     };
     let right = ask();
-    let files =
-        ["index", "changes"].map(|name| (world.cache(name), fs::read(world.cache(name)).unwrap()));
+    let files = ["index", "changes", "first-page"]
+        .map(|name| (world.cache(name), fs::read(world.cache(name)).unwrap()));
     for (path, bytes) in &files {
-        // Most of either file is a table of empty sections or shards; the content is at the start.
+        // The content is at the start. Most of the rest describes empty sections or shards.
         let places = (0..bytes.len()).filter(|at| at % if *at < 4000 { 97 } else { 997 } == 0);
         for at in places.chain([bytes.len() - 9, bytes.len() - 8, bytes.len() - 1]) {
             for cut in [false, true] {
@@ -119,16 +120,16 @@ fn a_damaged_truncated_or_missing_index_changes_no_answer() {
                 } else {
                     damage(path, at)
                 }
-                let front = world.keyring.front_page();
-                assert!(front.is_none_or(|front| front == right.1), "{path:?} at {at}");
+                let first = world.keyring.first_page();
+                assert!(first.is_none_or(|first| first == right.1), "{path:?} at {at}");
                 assert_eq!(ask(), right, "{path:?} at {at}");
             }
         }
         fs::remove_file(path).ok();
         assert_eq!(ask(), right);
     }
-    world.settle();
-    assert_eq!(world.keyring.front_page(), Some(right.1));
+    world.settle_index();
+    assert_eq!(world.keyring.first_page(), Some(right.1));
 }
 
 #[test]
@@ -147,16 +148,18 @@ fn a_few_changes_leave_the_snapshot_alone_and_many_replace_it() {
     let mut world = World::new();
     let keys: Vec<_> =
         (0..700).map(|at| world.key(Format::Ssh, &format!("host {at:03}"))).collect();
-    keys.iter().for_each(|key| drop(world.plant(&World::public(key), Tray::Accepted, 1)));
-    world.settle();
+    keys.iter().for_each(|key| drop(world.add_file(&World::public(key), Tray::Accepted, 1)));
+    world.settle_index();
     let snapshot = fs::read(world.cache("index")).unwrap();
     world.keyring.rename(World::id(&keys[0]), "zulu").unwrap();
     world.keyring.rename(World::id(&keys[699]), "alpha").unwrap();
     world.keyring.remove(&[World::id(&keys[1])]).unwrap();
-    let front = world.keyring.front_page().unwrap();
-    assert_eq!(outline(&front)[..2], [("alpha", Trust::Seen), ("host 002", Trust::Seen)]);
-    assert!(outline(&front).iter().all(|&(label, _)| label != "zulu"));
+    assert_eq!(world.keyring.first_page(), None);
     assert_eq!(outline(&world.check_listing())[698].0, "zulu");
+    world.settle_index();
+    let first = world.keyring.first_page().unwrap();
+    assert_eq!(outline(&first)[..2], [("alpha", Trust::Seen), ("host 002", Trust::Seen)]);
+    assert!(outline(&first).iter().all(|&(label, _)| label != "zulu"));
     assert!(fs::read(world.cache("index")).unwrap() == snapshot);
     world.keyring.remove(&keys[100..140].iter().map(World::id).collect::<Vec<_>>()).unwrap();
     assert_eq!(world.check_listing().counts.trash, 41);
@@ -175,20 +178,21 @@ fn a_preview_writes_no_index() {
 }
 
 #[test]
-fn a_listing_shares_only_unchanged_text_with_the_one_before() {
+fn signatures_that_a_late_issuer_makes_verifiable_are_verified_once() {
     let mut world = World::new();
-    let keys: Vec<_> = (0..140).map(|at| world.key(Format::Ssh, &format!("key {at:03}"))).collect();
-    world.import(&keys.iter().map(World::public).collect::<Vec<_>>());
-    let earlier = world.keyring.listing().unwrap();
-    world.keyring.rename(World::id(&keys[135]), "key 135 renamed").unwrap();
-    let is_shared = || {
-        let listing = world.check_listing();
-        let later = world.keyring.listing_after(&earlier).unwrap();
-        assert_eq!(later, listing);
-        std::ptr::eq(later.rows[139].label_text(), earlier.rows[139].label_text())
-    };
-    assert!(is_shared());
-    // The new snapshot has that row in its last page.
-    fs::remove_file(world.cache("index")).unwrap();
-    assert!(!is_shared());
+    let issuer = world.key(Format::Ndn, "/lab");
+    for number in 0..=MAX_UNSAVED_VERDICTS {
+        let sensor = world.key(Format::Ndn, &format!("/lab/{number}"));
+        let signed = world.signed(&sensor, &issuer, -1, 100);
+        world.add_file(&signed, Tray::Accepted, 1);
+    }
+    world.settle_index();
+    let snapshot = || fs::read(world.cache("index")).unwrap();
+    let before = snapshot();
+    world.add_file(&World::public(&issuer), Tray::Accepted, 1);
+    assert!(world.check_listing().rows.iter().all(|row| row.signers.len() == 1));
+    let after = snapshot();
+    assert!(after != before);
+    world.settle_index();
+    assert!(snapshot() == after);
 }

@@ -1,4 +1,4 @@
-//! A keyring in a temporary folder, and seeded keys to fill it with.
+//! Shared by the unit tests: a keyring in a temporary folder, and seeded keys to fill it with.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -14,13 +14,14 @@ use tempfile::TempDir;
 
 use crate::keyring::{ImportInput, Keyring, Unlocked};
 use crate::model::certificate_file;
-use crate::store::{FileName, SecretHeader, Tray};
+use crate::store::{FileName, SecretHeader, Store, Tray};
 
 pub static NOW: LazyLock<Time> = LazyLock::new(|| "2027-01-15T12:00:00Z".parse().unwrap());
 
 pub struct World {
     pub keyring: Keyring,
     pub random: ChaCha20Rng,
+    store: Store,
     _folder: TempDir,
 }
 
@@ -28,8 +29,9 @@ impl World {
     pub fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let keyring = Keyring::open(folder.path()).unwrap().at(Some(*NOW));
-        drop(keyring.store.lock().unwrap());
-        Self { keyring, random: ChaCha20Rng::seed_from_u64(8), _folder: folder }
+        let store = Store::open(folder.path()).unwrap();
+        drop(store.lock().unwrap());
+        Self { keyring, random: ChaCha20Rng::seed_from_u64(8), store, _folder: folder }
     }
 
     pub fn key(&mut self, format: Format, name: &str) -> Secret {
@@ -43,8 +45,8 @@ impl World {
         Secret::generate(format, &profile, specs, long_ago, &mut self.random).unwrap()
     }
 
-    /// The keys of `secret` that fit `format`, under another name.
-    pub fn twin(&mut self, secret: &Secret, format: Format, name: &str) -> Secret {
+    /// Makes an entry with another name from those keys of `secret` that `format` supports.
+    pub fn with_same_keys(&mut self, secret: &Secret, format: Format, name: &str) -> Secret {
         let fitting = format.fitting(secret.certificate().subject.keys());
         let keys: Vec<_> =
             fitting.iter().map(|key| secret.key(key.fingerprint()).unwrap().clone()).collect();
@@ -61,7 +63,7 @@ impl World {
         secret.certificate().clone()
     }
 
-    /// The window is in days from [`NOW`].
+    /// The validity window is given in days from [`NOW`].
     pub fn signed(&mut self, of: &Secret, by: &Secret, from: i64, until: i64) -> Certificate {
         let (subject, signer) = (&of.certificate().subject, &by.certificate().subject);
         let mut terms = Terms::starting(NOW.plus_days(from), NOW.plus_days(from));
@@ -81,14 +83,14 @@ impl World {
         assert_eq!(imported.plan.problems, []);
     }
 
-    /// Puts a certificate among the files as a merge would, as if it came `age` days ago.
-    pub fn plant(&self, certificate: &Certificate, tray: Tray, age: i64) -> PathBuf {
+    /// Writes a certificate's file directly, as a merge would, as if it arrived `age` days ago.
+    pub fn add_file(&self, certificate: &Certificate, tray: Tray, age: i64) -> PathBuf {
         let bytes = certificate.subject.to_stored(certificate.signatures.first()).unwrap();
         let name = certificate_file(tray, &certificate.subject, NOW.plus_days(-age), &bytes);
         self.put(&name, &bytes)
     }
 
-    /// Its secret, under a master key that no vault holds: listing never opens one.
+    /// Stores a secret under a master key that no vault holds. A listing never decrypts it.
     pub fn give_secret(&mut self, secret: &Secret) {
         let header = SecretHeader::new(&secret.certificate().subject, *NOW);
         let vault = Vault::new(&[], &mut self.random);
@@ -97,7 +99,7 @@ impl World {
     }
 
     pub fn put(&self, name: &FileName, bytes: &[u8]) -> PathBuf {
-        let path = self.keyring.store.path(name);
+        let path = self.store.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(&path, bytes).unwrap();
         path
@@ -107,7 +109,7 @@ impl World {
         self.keyring.folder().join("cache").join(name)
     }
 
-    /// Every file in a shard, in order.
+    /// Returns the sorted paths of the files of all entries.
     pub fn files(&self) -> Vec<PathBuf> {
         let walk = walkdir::WalkDir::new(self.keyring.folder()).min_depth(3).sort_by_file_name();
         let paths = walk.into_iter().map(|found| found.unwrap().into_path());
@@ -127,8 +129,8 @@ impl World {
         answer
     }
 
-    /// Lets the index come to rely on the folders' times, which it does not while they are recent.
-    pub fn settle(&self) {
+    /// Updates the index once the folders' times are old enough for it to rely on them.
+    pub fn settle_index(&self) {
         std::thread::sleep(std::time::Duration::from_millis(25));
         self.keyring.listing().unwrap();
     }

@@ -2,17 +2,20 @@
 
 use keyring_format::{FindingCode, Format, Secret};
 
-use super::world::{World, damage};
-use crate::model::{SAMPLE_SIZE, Trust, Warning};
+use crate::index::{Indexer, Upkeep};
+use crate::keyring::ReviewFilter;
+use crate::model::{IndexKey, SAMPLE_SIZE, SignatureState, TextDigest, Trust, Warning};
 use crate::rules::MAX_RELATED;
-use crate::store::{OwnerTrust, Tray};
+use crate::store::{OwnerTrust, Store, Tray};
+use crate::sys::progress::Progress;
+use crate::test_support::{NOW, World, damage};
 
-/// Plants them oldest first.
-fn plant(world: &World, keys: &[Secret]) {
+/// Adds them so that the first is the oldest.
+fn add_files(world: &World, keys: &[Secret]) {
     for (age, key) in (1..).zip(keys.iter().rev()) {
-        world.plant(&World::public(key), Tray::Accepted, age);
+        world.add_file(&World::public(key), Tray::Accepted, age);
     }
-    world.settle();
+    world.settle_index();
 }
 
 #[test]
@@ -20,16 +23,17 @@ fn all_but_the_first_of_one_name_clash_and_few_are_read() {
     let mut world = World::new();
     let keys: Vec<_> =
         (0..3 * MAX_RELATED).map(|_| world.key(Format::Ssh, "root@localhost")).collect();
-    plant(&world, &keys);
+    add_files(&world, &keys);
     let listing = world.check_listing();
     let unwarned = listing.rows.iter().filter(|row| row.warnings.is_empty());
     assert_eq!(unwarned.map(|row| row.id).collect::<Vec<_>>(), [World::id(&keys[0])]);
     let last = World::id(keys.last().unwrap());
     assert_eq!(world.keyring.show(last).unwrap().clashes[0].id, World::id(&keys[0]));
-    assert_eq!(
-        world.keyring.working_set(&[last]).unwrap().catalog.summaries().len(),
-        MAX_RELATED + 1
-    );
+    let store = Store::open(world.keyring.folder()).unwrap();
+    let indexer = Indexer { store: &store, progress: &Progress::default(), now: *NOW };
+    let name = TextDigest::of_skeleton(Format::Ssh, keys[0].certificate().subject.name()).unwrap();
+    let found = indexer.open(Upkeep::Save).unwrap().find(IndexKey::skeleton(name)).unwrap();
+    assert_eq!(found.len(), MAX_RELATED);
 
     world.keyring.remove(&keys[..4].iter().map(World::id).collect::<Vec<_>>()).unwrap();
     let shown = world.check_lookups(&[], &[last]).shown;
@@ -38,13 +42,13 @@ fn all_but_the_first_of_one_name_clash_and_few_are_read() {
 }
 
 #[test]
-fn a_crowd_with_one_key_hides_neither_its_secret_nor_distrust_of_it() {
+fn many_entries_with_one_key_hide_neither_its_secret_nor_distrust_of_it() {
     let mut world = World::new();
     let first = world.key(Format::Noise, "first");
     let keys: Vec<_> = (0..2 * MAX_RELATED)
-        .map(|at| world.twin(&first, Format::Noise, &format!("twin {at}")))
+        .map(|at| world.with_same_keys(&first, Format::Noise, &format!("twin {at}")))
         .collect();
-    plant(&world, &keys);
+    add_files(&world, &keys);
     let [early, late, last] =
         [0, 2 * MAX_RELATED - 2, 2 * MAX_RELATED - 1].map(|at| World::id(&keys[at]));
     world.give_secret(&keys[2 * MAX_RELATED - 1]);
@@ -58,22 +62,40 @@ fn a_crowd_with_one_key_hides_neither_its_secret_nor_distrust_of_it() {
 }
 
 #[test]
-fn damaged_entries_take_no_room_in_a_signers_sample() {
+fn damaged_entries_do_not_count_towards_a_signers_sample() {
     let mut world = World::new();
     let ca = world.key(Format::Noise, "CA");
     let mut files = Vec::new();
     for at in 0..2 * SAMPLE_SIZE {
         let peer = world.key(Format::Noise, &format!("peer {at}"));
         let signed = world.signed(&peer, &ca, -1, 100);
-        files.push(world.plant(&signed, Tray::Accepted, 1));
+        files.push(world.add_file(&signed, Tray::Accepted, 1));
     }
-    let (odd, me) = (world.twin(&ca, Format::Noise, "CA!"), world.key(Format::Noise, "me"));
+    let (odd, me) =
+        (world.with_same_keys(&ca, Format::Noise, "CA!"), world.key(Format::Noise, "me"));
     let signed = world.signed(&me, &odd, -1, 100);
-    world.plant(&signed, Tray::Inbox, 0);
-    world.settle();
+    world.add_file(&signed, Tray::Inbox, 0);
+    world.settle_index();
     files.sort();
     files[..5].iter().for_each(|path| damage(path, 9));
     let inbox = world.check_lookups(&[], &[]).inbox;
     let differs = inbox[0].findings.iter().find(|it| it.code == FindingCode::SignerDiffers);
     assert!(differs.unwrap().value.as_str().contains(&format!("in {SAMPLE_SIZE} others")));
+}
+
+#[test]
+fn a_review_list_of_several_batches_is_complete_and_keeps_only_some_full_reviews() {
+    let mut world = World::new();
+    let signers = ["CA 1", "CA 2"].map(|name| world.key(Format::Noise, name));
+    for number in 0..520 {
+        let peer = world.key(Format::Noise, &format!("peer {number}"));
+        for signer in &signers {
+            let signed = world.signed(&peer, signer, -1, 100);
+            world.add_file(&signed, Tray::Accepted, 1);
+        }
+    }
+    let rows = world.keyring.review_list(SignatureState::Accepted, ReviewFilter::All).unwrap();
+    assert_eq!(rows.len(), 1040);
+    assert_eq!(rows.iter().filter(|row| row.full_review.is_some()).count(), 1024);
+    world.check_review_lists();
 }
