@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Signature};
+use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Fingerprint, Signature};
 
 use super::show::no_signature;
 use super::{ChangeReport, Keyring};
@@ -29,6 +29,30 @@ pub struct Decided {
     pub done: ChangeReport,
     /// As they stand now.
     pub signatures: Vec<SignatureView>,
+}
+
+/// Which signatures a decision would apply to. Nothing has been written yet.
+#[derive(Default)]
+pub struct DecisionPlan {
+    /// The signatures to pass to [`Keyring::decide`].
+    pub allowed: Vec<SignatureRef>,
+    /// Why each of the others cannot be accepted.
+    pub refused: Vec<Problem>,
+    /// The advice on each signature, whether it is allowed or refused.
+    pub advice: Vec<Advice>,
+}
+
+impl DecisionPlan {
+    fn add(&mut self, view: &SignatureView, decision: Decision, force: Force) {
+        self.advice.push(view.advice);
+        match decision {
+            Decision::Reject => self.allowed.push(view.into()),
+            Decision::Accept | Decision::Scrub => match may_accept(view, force) {
+                Ok(()) => self.allowed.push(view.into()),
+                Err(problem) => self.refused.push(problem),
+            },
+        }
+    }
 }
 
 /// What `export` gives before and after a decision. Either is empty if there is nothing to give.
@@ -90,25 +114,46 @@ impl Keyring {
         })
     }
 
-    /// Those of `signatures` that [`Keyring::decide`] would accept, and why it would not take the others.
-    pub fn acceptable(
+    /// Plans a decision on each of `signatures`. One that is refused does not stop the others.
+    pub fn plan_decision(
         &self,
         signatures: &[SignatureRef],
+        decision: Decision,
         force: Force,
-    ) -> Result<(Vec<SignatureRef>, Vec<Problem>)> {
+    ) -> Result<DecisionPlan> {
         let set = self.working_set(&entries_of(signatures))?;
-        let (mut acceptable, mut problems) = (Vec::new(), Vec::new());
-        for &found in signatures {
-            let view = set.review(found.entry, found.signature);
-            match view
-                .ok_or_else(|| no_signature(found.signature))
-                .and_then(|view| may_accept(&view, force))
-            {
-                Ok(()) => acceptable.push(found),
-                Err(problem) => problems.push(problem),
+        let mut plan = DecisionPlan::default();
+        for found in signatures.iter().collect::<BTreeSet<_>>() {
+            match set.review(found.entry, found.signature) {
+                Some(view) => plan.add(&view, decision, force),
+                None => plan.refused.push(no_signature(found.signature)),
             }
         }
-        Ok((acceptable, problems))
+        Ok(plan)
+    }
+
+    /// Plans a decision on the signatures that one of `keys` made. Accepting applies to those that
+    /// wait, and rejecting to the accepted ones as well. `is_included` can narrow them further.
+    pub fn plan_decision_by_signer(
+        &self,
+        keys: &[Fingerprint],
+        decision: Decision,
+        force: Force,
+        is_included: impl Fn(SignatureRef) -> bool,
+    ) -> Result<DecisionPlan> {
+        let mut views = self.signatures(SignatureState::Waiting, Some(keys))?;
+        if decision == Decision::Reject {
+            views.extend(self.signatures(SignatureState::Accepted, Some(keys))?);
+        }
+        views.retain(|view| is_included(view.into()));
+        if views.is_empty() {
+            let cause = "That signer has no signature to decide on.";
+            return Err(Problem::new(ProblemKind::NotFound, cause).with_hint(Hint::ListSignatures));
+        }
+        views.sort_by_key(|view| SignatureRef::from(view));
+        let mut plan = DecisionPlan::default();
+        views.iter().for_each(|view| plan.add(view, decision, force));
+        Ok(plan)
     }
 
     /// The armored certificate as it is, and as it would be after `decision`.

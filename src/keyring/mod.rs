@@ -33,7 +33,7 @@ use keyring_format::{Policy, SafeText, Time};
 
 pub use check::{CheckReport, Repairs};
 pub use create::Converted;
-pub use decide::{Decided, Decision, Effect, Force};
+pub use decide::{Decided, Decision, DecisionPlan, Effect, Force};
 pub use demo::{DEMO_PASSPHRASE, demo};
 pub use export::{ExportRequest, Exported, SignatureFilter};
 pub use file_signature::{DEFAULT_NAMESPACE, Verification};

@@ -7,7 +7,7 @@ use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::{Decision, Force};
-use crate::model::{SignatureRef, SignatureState};
+use crate::model::SignatureState;
 use crate::present::review::LIMITS;
 use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
@@ -162,42 +162,23 @@ fn decide(
     reply: &mut Reply,
 ) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let mut chosen = Vec::new();
-    for selector in &which.signatures {
-        match keyring.find_signature(selector) {
-            Ok(found) => chosen.push(found),
-            Err(problem) => reply.problem(problem),
+    let plan = match &which.signer {
+        Some(signer) => {
+            keyring
+                .plan_decision_by_signer(&keys_of(&keyring, signer)?, decision, force, |_| true)?
         }
-    }
-    if let Some(signer) = &which.signer {
-        let keys = keys_of(&keyring, signer)?;
-        let states: &[SignatureState] = if decision == Decision::Reject {
-            &[SignatureState::Waiting, SignatureState::Accepted]
-        } else {
-            &[SignatureState::Waiting]
-        };
-        for &state in states {
-            chosen.extend(keyring.signatures(state, Some(&keys))?.iter().map(SignatureRef::from));
+        None => {
+            let found = which.signatures.iter().filter_map(|selector| {
+                keyring.find_signature(selector).map_err(|problem| reply.problem(problem)).ok()
+            });
+            keyring.plan_decision(&found.collect::<Vec<_>>(), decision, force)?
         }
-        if chosen.is_empty() {
-            return Err(Problem::new(
-                ProblemKind::NotFound,
-                "That signer has no signature to decide on. `keyloft inbox` shows what waits.",
-            ));
-        }
-    }
-    chosen.sort_unstable();
-    chosen.dedup();
-    // One that cannot be accepted is a problem, and the rest go on.
-    if decision != Decision::Reject {
-        let refused;
-        (chosen, refused) = keyring.acceptable(&chosen, force)?;
-        reply.problems(refused);
-    }
-    if chosen.is_empty() {
+    };
+    reply.problems(plan.refused);
+    if plan.allowed.is_empty() {
         return Ok(());
     }
-    let decided = keyring.decide(&chosen, decision, force)?;
+    let decided = keyring.decide(&plan.allowed, decision, force)?;
     reply.field("signature", || decided.signatures.first().map(json::signature));
     reply.field("signatures", || json::signatures(&decided.signatures));
     reply.done(&decided.done);

@@ -1,11 +1,12 @@
 //! Accepting and rejecting signatures, and showing the details of a review.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use keyring_format::{Advice, Policy};
 
 use crate::error::Cannot;
-use crate::keyring::{Decision, Force, Keyring};
+use crate::keyring::{Decision, DecisionPlan, Force, Keyring};
 use crate::model::{SignatureRef, SignatureState, SignatureView};
 use crate::query::ReviewRow;
 use crate::settings::StyleRole;
@@ -34,62 +35,68 @@ pub(super) fn decide(app: &mut App, decision: Decision) {
     });
 }
 
-/// Those that are advised against are left for one decision each.
+/// Signatures with the advice to reject are left in the inbox, to be decided one at a time.
 pub(super) fn accept_signer(app: &mut App) {
-    let Some((mut doc, reviews)) = by_same_signer(app) else { return };
-    let which: Vec<_> = reviews
-        .iter()
-        .filter(|review| review.advice != Advice::Reject)
-        .map(|&review| reference(review))
-        .collect();
-    if which.is_empty() {
-        return app.show_message(
-            "The advice is to reject each of them. To accept one all the same, decide on it alone.",
-        );
-    }
-    if which.len() < reviews.len() {
-        doc.blank_line()
-            .text(StyleRole::Caution, "Those with the advice to reject stay in the inbox.");
-    }
-    let scrubbed = which.clone();
-    TextDialog::new(StyleRole::Strong, format!("Accept {}?", words::signatures(which.len())), doc)
-        .button("a", "accept", |app| apply_decision(app, which, Decision::Accept, Force::No))
-        .button("s", "scrub and accept", |app| {
-            apply_decision(app, scrubbed, Decision::Scrub, Force::No)
-        })
-        .open(app);
+    plan_by_signer(app, Decision::Accept, |app, plan, mut doc| {
+        if plan.allowed.is_empty() {
+            return app.show_message(
+                "The advice is to reject each of them. To accept one all the same, decide on it alone.",
+            );
+        }
+        if !plan.refused.is_empty() {
+            doc.blank_line()
+                .text(StyleRole::Caution, "Those with the advice to reject stay in the inbox.");
+        }
+        let title = format!("Accept {}?", words::signatures(plan.allowed.len()));
+        let (accepted, scrubbed) = (plan.allowed.clone(), plan.allowed);
+        TextDialog::new(StyleRole::Strong, title, doc)
+            .button("a", "accept", |app| apply_decision(app, accepted, Decision::Accept, Force::No))
+            .button("s", "scrub and accept", |app| {
+                apply_decision(app, scrubbed, Decision::Scrub, Force::No)
+            })
+            .open(app);
+    });
 }
 
 pub(super) fn reject_signer(app: &mut App) {
-    let Some((doc, reviews)) = by_same_signer(app) else { return };
-    let which: Vec<_> = reviews.into_iter().map(reference).collect();
-    TextDialog::new(StyleRole::Caution, format!("Reject {}?", words::signatures(which.len())), doc)
-        .button("r", "reject", |app| apply_decision(app, which, Decision::Reject, Force::No))
-        .open(app);
+    plan_by_signer(app, Decision::Reject, |app, plan, doc| {
+        let title = format!("Reject {}?", words::signatures(plan.allowed.len()));
+        TextDialog::new(StyleRole::Caution, title, doc)
+            .button("r", "reject", |app| {
+                apply_decision(app, plan.allowed, Decision::Reject, Force::No)
+            })
+            .open(app);
+    });
 }
 
-/// The signatures in the list that the selected one's key made, and a page that sums them up.
-fn by_same_signer(app: &App) -> Option<(Doc, Vec<&ReviewRow>)> {
-    let selected = app.list().signature()?;
-    let key = selected.signer?;
-    let reviews: Vec<_> =
-        app.list().rows.signatures().filter(|review| review.signer == Some(key)).collect();
+/// Plans a decision on the listed signatures that have the same signer as the current one.
+/// `confirm` receives the plan and a summary of it.
+fn plan_by_signer(
+    app: &mut App,
+    decision: Decision,
+    confirm: impl FnOnce(&mut App, DecisionPlan, Doc) + 'static,
+) {
+    let Some(current) = app.list().signature() else { return };
+    let Some(key) = current.signer else { return };
     let mut doc = Doc::default();
     doc.field("Signer", StyleRole::Text, "")
-        .span(words::signed_by(&selected.by))
+        .span(words::signed_by(&current.by))
         .fingerprint(0, "Its key", StyleRole::Text, key)
         .blank_line();
-    for advice in [Advice::Accept, Advice::Scrub, Advice::Caution, Advice::Reject] {
-        match reviews.iter().filter(|review| review.advice == advice).count() {
-            0 => {}
-            count => {
-                _ = doc
-                    .text(StyleRole::Text, format!("{} with the advice ", words::signatures(count)))
-                    .span(words::advice(advice))
+    let listed: BTreeSet<_> = app.list().rows.signatures().map(reference).collect();
+    let plan = move |keyring: &Keyring| {
+        keyring.plan_decision_by_signer(&[key], decision, Force::No, |one| listed.contains(&one))
+    };
+    app.spawn_query("Reading", plan, move |app, plan| {
+        for advice in [Advice::Accept, Advice::Scrub, Advice::Caution, Advice::Reject] {
+            let count = plan.advice.iter().filter(|&&given| given == advice).count();
+            if count > 0 {
+                doc.text(StyleRole::Text, format!("{} with the advice ", words::signatures(count)))
+                    .span(words::advice(advice));
             }
         }
-    }
-    Some((doc, reviews))
+        confirm(app, plan, doc);
+    });
 }
 
 fn reference(review: &ReviewRow) -> SignatureRef {
