@@ -10,6 +10,7 @@ mod disks;
 mod importing;
 mod keys;
 mod kills;
+mod layers;
 mod merging;
 mod messages;
 mod output;

@@ -6,9 +6,10 @@ use super::browse::entry_field;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring;
 use crate::query::join_arguments;
 use crate::settings::Settings;
-use crate::{keyring, tui};
+use crate::tui;
 
 #[derive(Subcommand)]
 pub enum Command {
