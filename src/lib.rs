@@ -16,7 +16,8 @@ pub mod model;
 mod present;
 #[doc(hidden)]
 pub mod query;
-mod rules;
+#[doc(hidden)]
+pub mod rules;
 mod settings;
 #[doc(hidden)]
 pub mod store;

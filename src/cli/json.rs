@@ -11,7 +11,7 @@ use serde_json::ser::{CharEscape, Formatter};
 
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
-use crate::model::{EntryRef, EntryView, SignatureState, SignatureView, Trust, Warning};
+use crate::model::{EntryRef, EntryView, SignatureStatus, SignatureView, Trust, Warning};
 use crate::store::OwnerTrust;
 
 #[derive(Serialize)]
@@ -53,7 +53,7 @@ struct Pair<'a> {
 pub struct Signature<'a> {
     id: SignatureId,
     entry: EntryId,
-    state: SignatureState,
+    state: SignatureStatus,
     signer: Option<Fingerprint>,
     signer_entry: Option<EntryId>,
     check: Check,

@@ -40,7 +40,7 @@ impl<'a> Index<'a> {
     /// The entries that may have `key`, in order of id.
     ///
     /// The limits are those of a catalog: [`SAMPLE_SIZE`] of a signer's entries, and of the
-    /// entries that share a public key or a name, those that [`Rank::leading`] selects.
+    /// entries that share a public key or a name, those that [`Rank::highest`] selects.
     pub fn find(&self, key: IndexKey) -> Result<Vec<EntryId>> {
         self.find_with_extra(key, 0)
     }
@@ -139,7 +139,7 @@ impl Tables {
         Some(ids)
     }
 
-    /// Those of `ids` that [`Rank::leading`] selects, in order of id.
+    /// Those of `ids` that [`Rank::highest`] selects, in order of id.
     fn highest_ranked(&self, ids: Vec<EntryId>, limit: usize) -> Option<Vec<EntryId>> {
         let saved = self.state.snapshot().map_or(Some(&[][..]), Snapshot::ranks)?;
         let in_keyring = |summary: &&Summary| summary.location == Location::Keyring;
@@ -147,7 +147,7 @@ impl Tables {
             Some(change) => change.summary().filter(in_keyring).map(Rank::of),
             None => saved.binary_search_by_key(&id, |rank| rank.id).ok().map(|at| saved[at]),
         };
-        let ranks = Rank::leading(ids.into_iter().filter_map(rank).collect(), limit, |&rank| rank);
+        let ranks = Rank::highest(ids.into_iter().filter_map(rank).collect(), limit, |&rank| rank);
         let mut ids: Vec<_> = ranks.into_iter().map(|rank| rank.id).collect();
         ids.sort_unstable();
         Some(ids)

@@ -32,7 +32,7 @@ pub(super) struct KeyRange {
 /// Returns the postings of `summaries` in order.
 pub(super) fn of<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Vec<Posting> {
     let of_one = |summary: &'a Summary| {
-        summary.links().map(|key| Posting {
+        summary.index_keys().map(|key| Posting {
             digest: first_half(&key.digest),
             kind: key.kind as u8,
             entry: summary.id,

@@ -43,7 +43,7 @@ impl Keyring {
         };
         let has_secrets = !self.store.secrets()?.is_empty();
         let unlocked = has_secrets.then(|| unlock.unlocked(self)).transpose()?;
-        // The lock makes it a picture of one moment. A keyring that cannot be locked is still worth saving.
+        // The lock keeps other writers out while the files are read. A keyring that cannot be locked is still worth saving.
         let _writer = self.folder().exists().then(|| self.store.lock().ok());
         let vault = Vault::new(&[], &mut os::random());
         let (mut archive, mut failures, names) = (Vec::new(), Vec::new(), names()?);

@@ -91,12 +91,12 @@ impl Keyring {
             let signer_id = signer.subject_id().cloned().unwrap_or_default();
             let name =
                 Some(signer.name()).filter(|&name| *name != signer_id).cloned().unwrap_or_default();
-            let stand_in = Subject::new(
+            let substitute = Subject::new(
                 signer.format(),
                 &Profile::new(name, signer_id, ""),
                 key.public().cloned().as_slice(),
             )?;
-            subject.certify(&stand_in, &key, terms, &mut os::random())
+            subject.certify(&substitute, &key, terms, &mut os::random())
         };
         sign().cannot("certify")
     }

@@ -29,7 +29,7 @@ pub struct CheckReport {
 impl Keyring {
     /// Does not use the index, and needs no passphrase.
     pub fn check(&self, repairs: Repairs) -> Result<CheckReport> {
-        // A pass for some other folder would be no news about the keyring.
+        // A folder that is not a keyring must not be reported as a healthy one.
         self.store.require_keyring()?;
         let repairing = repairs == Repairs::SetAside && self.folder().exists();
         let writer = repairing.then(|| self.store.lock()).transpose()?;

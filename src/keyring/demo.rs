@@ -16,7 +16,7 @@ use crate::store::{Change, Depth, OwnerTrust};
 /// The demo's keys come from a fixed seed, so they are no secret anyway.
 pub const DEMO_PASSPHRASE: &str = "demo";
 
-/// As long, in bytes, as the name that [`marked`] puts in its place.
+/// As long, in bytes, as the name that [`watermarked`] puts in its place.
 const NOTARY: &str = "Open Notary Co";
 
 /// Fills the empty `folder` with samples of each format and two waiting signatures.
@@ -97,12 +97,15 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
     ];
     Ok(Samples {
         held,
-        arriving: vec![signed(&me, &ca, -2, 728)?, marked(&signed(&me, &notary, -1, 364)?, now)?],
+        arriving: vec![
+            signed(&me, &ca, -2, 728)?,
+            watermarked(&signed(&me, &notary, -1, 364)?, now)?,
+        ],
     })
 }
 
 /// Hides a character in the signer's unsigned name, as keyloft's own signing never would.
-fn marked(certificate: &Certificate, now: Time) -> keyring_format::Result<Certificate> {
+fn watermarked(certificate: &Certificate, now: Time) -> keyring_format::Result<Certificate> {
     let mut bytes = certificate.export(keyring_format::Encoding::Binary, now)?;
     if let Some(at) = memchr::memmem::find(&bytes, NOTARY.as_bytes()) {
         bytes[at..at + NOTARY.len()].copy_from_slice("Open\u{200b} Notary".as_bytes());

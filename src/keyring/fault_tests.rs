@@ -27,7 +27,7 @@ struct Sample {
 }
 
 /// A line for each entry, without the ids that differ from run to run.
-type Picture = BTreeSet<String>;
+type Listing = BTreeSet<String>;
 
 #[test]
 fn imports_survive_a_fault_at_every_step() {
@@ -75,7 +75,7 @@ fn decisions_survive_a_fault_at_every_step() {
 }
 
 #[test]
-fn upkeep_survives_a_fault_at_every_step() {
+fn notes_and_the_trash_survive_a_fault_at_every_step() {
     let sample = Sample::new();
     let policy = Some(keyring_format::Policy::Anonymous);
     sample.survives(|keyring| keyring.set_trust(sample.ada, OwnerTrust::Verified));
@@ -137,11 +137,11 @@ fn a_purge_cut_short_leaves_the_entry_in_the_trash_or_gone() {
 fn an_undo_cut_short_is_finished_by_another() {
     let sample = Sample::new();
     let keyring = open(sample.folder.path());
-    let before = sample.picture(&keyring);
+    let before = sample.describe(&keyring);
     keyring.decide(&[sample.rejected, sample.waiting], Decision::Accept, Force::No).unwrap();
     sample.at_every_step(Keyring::undo, |keyring| {
         open(keyring.folder()).undo().unwrap();
-        assert_eq!(sample.picture(keyring), before);
+        assert_eq!(sample.describe(keyring), before);
     });
 }
 
@@ -150,7 +150,7 @@ fn a_new_passphrase_cut_short_loses_no_secret() {
     let sample = Sample::new();
     let (old, new) = (passphrase("old"), passphrase("new"));
     let keyring = open(sample.folder.path());
-    let (before, old_vaults) = (sample.picture(&keyring), keyring.store.vaults().unwrap());
+    let (before, old_vaults) = (sample.describe(&keyring), keyring.store.vaults().unwrap());
     // Deriving keys is slow, so every trial commits the same batch.
     let batch = keyring.rekeying(&old, &new).unwrap();
     let commit = |keyring: &Keyring| keyring.store.lock()?.commit(&batch, &Progress::default());
@@ -163,11 +163,11 @@ fn a_new_passphrase_cut_short_loses_no_secret() {
         let vaults = keyring.store.vaults().unwrap();
         assert_eq!((vaults.len(), keyring.store.secrets().unwrap().len()), (1, 2));
         let changed = vaults != old_vaults;
-        assert_eq!(picture(&keyring, if changed { &unlocked } else { &sample.unlocked }), before);
+        assert_eq!(describe(&keyring, if changed { &unlocked } else { &sample.unlocked }), before);
         // The rerun is tried once on each side of the commit point.
         if seen.insert(changed) {
             keyring.change_passphrase(&old, &new).unwrap();
-            assert_eq!(picture(&keyring, &keyring.unlock(&new).unwrap()), before);
+            assert_eq!(describe(&keyring, &keyring.unlock(&new).unwrap()), before);
         }
     });
     assert_eq!(seen.len(), 2);
@@ -177,12 +177,12 @@ fn a_new_passphrase_cut_short_loses_no_secret() {
 fn a_cancelled_import_changes_nothing() {
     let sample = Sample::new();
     let (keyring, progress) = (open(sample.folder.path()), Progress::default());
-    let before = sample.picture(&keyring);
+    let before = sample.describe(&keyring);
     progress.cancel();
     let cancelled = keyring.clone().with_progress(progress);
     let problem = cancelled.import(&input(&["noise/ca.cert"]), &sample.unlocked).err().unwrap();
     assert_eq!(problem.message.as_str(), "Cancelled. Nothing was changed.");
-    assert_eq!(sample.picture(&keyring), before);
+    assert_eq!(sample.describe(&keyring), before);
 }
 
 #[test]
@@ -192,9 +192,9 @@ fn a_plan_is_refused_once_it_would_do_something_else() {
     let plan = keyring.plan(&input(&["ndn/lab-issued.ndncert"])).unwrap();
     // With the key known, the signature that the preview showed as coming in would wait.
     keyring.import(&input(&["ndn/lab.ndncert"]), &sample.unlocked).unwrap();
-    let before = sample.picture(&keyring);
+    let before = sample.describe(&keyring);
     assert_eq!(keyring.commit(&plan, &sample.unlocked).err().unwrap().kind, ProblemKind::Refused);
-    assert_eq!(sample.picture(&keyring), before);
+    assert_eq!(sample.describe(&keyring), before);
 }
 
 impl Sample {
@@ -218,28 +218,28 @@ impl Sample {
     /// finishes it, and undo then does what it would have done.
     fn survives<T>(&self, change: impl Fn(&Keyring) -> Result<T>) {
         let (_folder, whole) = self.copy();
-        let before = self.picture(&whole);
+        let before = self.describe(&whole);
         change(&whole).unwrap();
-        let after = self.picture(&whole);
+        let after = self.describe(&whole);
         whole.undo().unwrap();
-        let undone = self.picture(&whole);
+        let undone = self.describe(&whole);
         assert_ne!(before, after);
 
         let mut outcomes = Vec::new();
         self.at_every_step(&change, |keyring| {
             if outcomes.len() % 2 == 0 {
-                recover_in_fits_and_starts(keyring);
+                interrupt_recovery(keyring);
             }
             let keyring = open(keyring.folder());
-            let mut found = self.picture(&keyring);
+            let mut found = self.describe(&keyring);
             outcomes.push(found == after);
             if found == before {
                 change(&keyring).unwrap();
-                found = self.picture(&keyring);
+                found = self.describe(&keyring);
             }
             assert_eq!(found, after);
             keyring.undo().unwrap();
-            assert_eq!(self.picture(&keyring), undone);
+            assert_eq!(self.describe(&keyring), undone);
         });
         assert!(outcomes.is_sorted() && outcomes.first() != outcomes.last(), "{outcomes:?}");
     }
@@ -273,13 +273,13 @@ impl Sample {
         (copy, keyring)
     }
 
-    fn picture(&self, keyring: &Keyring) -> Picture {
-        picture(keyring, &self.unlocked)
+    fn describe(&self, keyring: &Keyring) -> Listing {
+        describe(keyring, &self.unlocked)
     }
 }
 
 /// Also shows that every secret decrypts.
-fn picture(keyring: &Keyring, unlocked: &Unlocked) -> Picture {
+fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
     let listing = keyring.listing().unwrap();
     assert_eq!(listing.damage, []);
     let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
@@ -307,7 +307,7 @@ fn picture(keyring: &Keyring, unlocked: &Unlocked) -> Picture {
 }
 
 /// Cuts the recovery short too, one step later each time.
-fn recover_in_fits_and_starts(keyring: &Keyring) {
+fn interrupt_recovery(keyring: &Keyring) {
     for steps in 0.. {
         keyring.store.faults.fail_after(Some(steps));
         if keyring.store.lock().is_ok() {

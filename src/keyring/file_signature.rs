@@ -125,7 +125,7 @@ impl Keyring {
         Ok(Verification {
             check: if problem.is_some() { Check::Bad } else { Check::Good },
             signer: Some(key.fingerprint()),
-            signer_entry: best.map(|holder| set.mention(holder)),
+            signer_entry: best.map(|holder| set.entry_ref(holder)),
             problem,
         })
     }

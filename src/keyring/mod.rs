@@ -1,8 +1,6 @@
 //! What a user can do with a keyring. The commands and the screen both go through here.
 //!
-//! Every method blocks. Reading runs `entry` (one subject's files) → `catalog` (how entries
-//! relate) → `set` (the entries that one answer depends on) → `view`. `index` only helps to
-//! find things; each use case has a file of its own.
+//! Each use case has a file or a folder of its own. Every method blocks until its work is done.
 
 mod backup;
 mod certify;
@@ -14,18 +12,20 @@ mod export;
 mod file_signature;
 mod import;
 mod indexing;
+mod notes;
 mod possession;
 mod review_list;
 mod seal;
 mod secrets;
 mod select;
 mod show;
+mod trash;
+mod undo;
 mod unlock;
-mod upkeep;
 mod working_set;
 
 #[cfg(test)]
-mod tests;
+mod fault_tests;
 
 use std::path::{Path, PathBuf};
 

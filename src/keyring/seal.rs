@@ -70,7 +70,7 @@ impl Keyring {
             &loader,
             loader.entries(&index.find(IndexKey::key(key))?)?,
         )?;
-        let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.mention(holder));
+        let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.entry_ref(holder));
         Ok(holders
             .min_by_key(|holder| (holder.trust != crate::model::Trust::Distrusted, holder.trust)))
     }

@@ -141,7 +141,7 @@ impl<'a, 'k> Gathered<'a, 'k> {
     fn has_key(&self, id: EntryId, key: IndexKey) -> bool {
         self.summaries.get(&id).is_some_and(|summary| {
             summary.location == Location::Keyring
-                && summary.shared().chain(summary.endorsements()).any(|other| other == key)
+                && summary.shared().chain(summary.certifier_keys()).any(|other| other == key)
         })
     }
 }

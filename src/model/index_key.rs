@@ -38,7 +38,7 @@ pub enum IndexKeyKind {
     Secret,
 }
 
-/// Stands for a text of any length.
+/// The hash of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextDigest([u8; 16]);
 
@@ -83,12 +83,12 @@ impl IndexKey {
         Self::new(kind, [kind as u8; 16])
     }
 
-    /// Whether only the first [`SAMPLE_SIZE`] entries behind it are ever wanted.
+    /// Whether only the first [`SAMPLE_SIZE`] entries that have it are ever needed.
     pub fn is_sampled(self) -> bool {
         matches!(self.kind, IndexKeyKind::SignedBy | IndexKeyKind::Claim)
     }
 
-    /// Whether it is a key or a name, of which a crowd's leading entries stand for the rest.
+    /// Whether it is a key or a name, which several entries may share.
     pub fn is_shared(self) -> bool {
         IndexKeyKind::SHARED.contains(&self.kind)
     }
@@ -97,7 +97,7 @@ impl IndexKey {
 // Comparing numbers takes a fraction of the time of comparing bytes.
 impl Ord for IndexKey {
     fn cmp(&self, other: &Self) -> Ordering {
-        let key = |link: &Self| (u128::from_be_bytes(link.digest), link.kind);
+        let key = |index_key: &Self| (u128::from_be_bytes(index_key.digest), index_key.kind);
         key(self).cmp(&key(other))
     }
 }

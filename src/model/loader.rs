@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use keyring_format::EntryId;
+use keyring_format::{EntryId, Subject};
 
 use super::{Entry, Record};
 use crate::error::{Hint, Problem, ProblemKind, Result};
@@ -32,6 +32,17 @@ impl<'a> Loader<'a> {
 
     pub fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
         Ok(read_entry(self.store, &self.files(id)?).0)
+    }
+
+    /// Returns the entry of `subject`, which may have no certificate yet. It may still have other
+    /// files: a merge can leave the trash marker of an entry that the other copy has purged.
+    pub fn entry_for(&self, subject: Subject) -> Result<Entry> {
+        let files = self.files(subject.id())?;
+        Ok(read_entry(self.store, &files).0.unwrap_or_else(|| {
+            let mut entry = Entry::outside(subject);
+            entry.in_trash = files.contains(&FileName::Trash { entry: entry.id() });
+            entry
+        }))
     }
 
     /// Fails if the entry is gone, as when another process purged it.

@@ -5,21 +5,21 @@ mod index_key;
 mod loader;
 mod notes;
 mod prefix;
+mod record;
 mod summary;
 mod trust;
 mod validity;
 mod view;
 mod warning;
 
-pub use entry::{
-    Entry, Location, Record, SignatureState, StoredSignature, certificate_file, subject_in,
-};
+pub use entry::{Entry, Location, SignatureState, StoredSignature};
 pub use index_key::{IndexKey, IndexKeyKind, SAMPLE_SIZE, TextDigest};
 pub use loader::{Loader, read_entry, read_record};
 pub use notes::Notes;
 pub use prefix::{HexPrefix, LEAST_DIGITS};
+pub use record::{Record, certificate_file, subject_in};
 pub use summary::{SignatureSummary, Summary};
 pub use trust::Trust;
 pub use validity::{EXPIRING_DAYS, Validity};
-pub use view::{EntryRef, EntryView, SignatureRef, SignatureView, SignedBy};
+pub use view::{EntryRef, EntryView, SignatureRef, SignatureStatus, SignatureView, SignedBy};
 pub use warning::{Warning, Warnings};

@@ -18,7 +18,7 @@ impl Notes {
     }
 
     pub fn name(&self) -> Option<SafeText> {
-        let names = self.standing().into_iter().filter_map(|(hash, note)| match &note.change {
+        let names = self.current().into_iter().filter_map(|(hash, note)| match &note.change {
             Change::Name(name) => Some((note.at, hash, name)),
             _ => None,
         });
@@ -26,15 +26,15 @@ impl Notes {
     }
 
     pub fn owner_trust(&self) -> OwnerTrust {
-        let marks = self.standing().into_iter().filter_map(|(_, note)| match note.change {
+        let levels = self.current().into_iter().filter_map(|(_, note)| match note.change {
             Change::Trust(owner_trust) => Some(owner_trust),
             _ => None,
         });
-        marks.min().unwrap_or_default()
+        levels.min().unwrap_or_default()
     }
 
     pub fn policy(&self) -> Option<Policy> {
-        let policies = self.standing().into_iter().filter_map(|(_, note)| match note.change {
+        let policies = self.current().into_iter().filter_map(|(_, note)| match note.change {
             Change::Policy(policy) => policy,
             _ => None,
         });
@@ -58,16 +58,16 @@ impl Notes {
         })
     }
 
-    /// A note that overrules every earlier one about the same thing.
-    pub fn overruling(&self, entry: EntryId, at: Time, change: Change) -> Note {
+    /// A note that replaces every earlier one about the same thing.
+    pub fn replacing(&self, entry: EntryId, at: Time, change: Change) -> Note {
         let same_kind =
             |(_, note): &&(ContentHash, Note)| discriminant(&note.change) == discriminant(&change);
         let replaces: Vec<_> =
-            self.standing().into_iter().filter(same_kind).map(|&(hash, _)| hash).collect();
+            self.current().into_iter().filter(same_kind).map(|&(hash, _)| hash).collect();
         Note::new(entry, at, &replaces, change)
     }
 
-    fn standing(&self) -> Vec<&(ContentHash, Note)> {
+    fn current(&self) -> Vec<&(ContentHash, Note)> {
         if self.0.is_empty() {
             return Vec::new();
         }

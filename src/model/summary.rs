@@ -144,13 +144,13 @@ impl Summary {
     }
 
     /// What leads to the entries that it has signed.
-    pub fn signees(&self) -> impl Iterator<Item = IndexKey> {
+    pub fn certified_keys(&self) -> impl Iterator<Item = IndexKey> {
         let by_name = self.ndn.as_ref().map(|ndn| IndexKey::issued_by(ndn.locator));
         self.keys.iter().map(|&key| IndexKey::signed_by(key)).chain(by_name)
     }
 
-    /// Every link that leads to this entry.
-    pub fn links(&self) -> impl Iterator<Item = IndexKey> {
+    /// Every index key that leads to this entry.
+    pub fn index_keys(&self) -> impl Iterator<Item = IndexKey> {
         let names = self
             .names
             .split_terminator('\t')
@@ -165,7 +165,7 @@ impl Summary {
         let accepted =
             self.signatures.iter().filter(|signed| signed.state == SignatureState::Accepted);
         self.shared()
-            .chain(self.endorsements())
+            .chain(self.certifier_keys())
             .chain(accepted.filter_map(|signed| signed.named.map(IndexKey::issued_by)))
             .chain([IndexKey::new(IndexKeyKind::Id, self.id.bytes())])
             .chain(names.map(IndexKey::name))
@@ -174,7 +174,7 @@ impl Summary {
     }
 
     /// The signers of its accepted, good signatures, and the ids that they claimed.
-    pub fn endorsements(&self) -> impl Iterator<Item = IndexKey> {
+    pub fn certifier_keys(&self) -> impl Iterator<Item = IndexKey> {
         let counts = |signed: &&SignatureSummary| {
             self.location == Location::Keyring
                 && signed.state == SignatureState::Accepted

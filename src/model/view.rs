@@ -7,6 +7,8 @@ use keyring_format::{
     Signer, Subject, Time, WindowState,
 };
 
+use serde::Serialize;
+
 use super::{SignatureState, Trust, Validity, Warnings};
 use crate::error::Problem;
 use crate::store::OwnerTrust;
@@ -49,7 +51,7 @@ pub struct SignatureView {
     pub signature: Arc<Signature>,
     pub subject: Arc<Subject>,
     pub entry_label: SafeText,
-    pub state: SignatureState,
+    pub state: SignatureStatus,
     pub arrived: Time,
     pub check: Check,
     /// The signer's key, if the signature carries it or was verified with it.
@@ -60,6 +62,22 @@ pub struct SignatureView {
     pub findings: Vec<Finding>,
     pub policy: Policy,
     pub advice: Advice,
+}
+
+/// The state of a signature in a view, which may be the preview of an import.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SignatureStatus {
+    /// It failed its check on arrival, and is not stored.
+    Refused,
+    #[serde(untagged)]
+    Stored(SignatureState),
+}
+
+impl PartialEq<SignatureState> for SignatureStatus {
+    fn eq(&self, state: &SignatureState) -> bool {
+        *self == Self::Stored(*state)
+    }
 }
 
 /// Another entry, as far as a sentence needs it.

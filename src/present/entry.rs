@@ -90,8 +90,7 @@ fn trust(entry: &EntryView) -> Vec<Line> {
         _ if entry.in_trash => vec![field(state.remark("in the trash"))],
         (trust, OwnerTrust::Introducer(depth)) => {
             let role = if trust == Trust::Introducer { "" } else { "introducer, " };
-            let hops = counted(depth.hops().into(), "hop", "hops");
-            vec![field(state.remark(format!("{role}vouches {hops}")))]
+            vec![field(state.remark(format!("{role}depth {depth}")))]
         }
         (Trust::Seen, _) if can_be_verified => vec![
             field(state.remark("to verify it, ")),

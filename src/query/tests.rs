@@ -253,8 +253,8 @@ proptest! {
     ) {
         let expected = {
             let mut letters = field.chars();
-            let stands_for = |wanted, c| c == wanted || [('e', 'é'), ('a', 'ã')].contains(&(wanted, c));
-            word.chars().all(|wanted| letters.any(|c| stands_for(wanted, c)))
+            let is_found_by = |wanted, c| c == wanted || [('e', 'é'), ('a', 'ã')].contains(&(wanted, c));
+            word.chars().all(|wanted| letters.any(|c| is_found_by(wanted, c)))
         };
         prop_assert_eq!(FuzzyMatcher::new().matches_field(&Word::new(&word), &field), expected);
     }

@@ -17,7 +17,7 @@ pub struct Catalog {
     pub(super) summaries: Vec<Summary>,
     shared: Relations,
     /// Only a review needs these.
-    endorsed: OnceLock<Relations>,
+    by_certifier: OnceLock<Relations>,
     pub(super) vouches: HashMap<EntryId, trust::Vouch>,
     pub(super) now: Time,
 }
@@ -30,10 +30,10 @@ impl Catalog {
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) -> Self {
         summaries.sort_unstable_by_key(|summary| summary.id);
-        let (shared, endorsed) = (Relations::shared(&summaries), OnceLock::new());
-        let mut catalog = Self { summaries, shared, endorsed, vouches: HashMap::new(), now };
+        let (shared, by_certifier) = (Relations::shared(&summaries), OnceLock::new());
+        let mut catalog = Self { summaries, shared, by_certifier, vouches: HashMap::new(), now };
         catalog.try_issuers(load);
-        catalog.vouches = catalog.spread_trust();
+        catalog.vouches = catalog.compute_vouches();
         catalog
     }
 
@@ -56,14 +56,14 @@ impl Catalog {
             .map(|at| &self.summaries[at])
     }
 
-    /// The entries in the keyring that `link` leads to. Of a crowd, those that stand for it.
-    pub fn lookup(&self, link: IndexKey) -> impl Iterator<Item = &Summary> {
-        let relations = if link.is_sampled() {
-            self.endorsed.get_or_init(|| Relations::endorsed(&self.summaries))
+    /// Returns the entries in the keyring that have `index_key`, within the limits of [`Rank::highest`](super::Rank::highest).
+    pub fn lookup(&self, index_key: IndexKey) -> impl Iterator<Item = &Summary> {
+        let relations = if index_key.is_sampled() {
+            self.by_certifier.get_or_init(|| Relations::by_certifier(&self.summaries))
         } else {
             &self.shared
         };
-        relations.lookup(link).map(|at| &self.summaries[at])
+        relations.lookup(index_key).map(|at| &self.summaries[at])
     }
 
     /// Other entries, of any format, that have one of its keys. One may come more than once.

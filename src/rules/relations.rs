@@ -1,4 +1,4 @@
-//! Which summaries of a catalog each link leads to.
+//! Which summaries of a catalog each index key leads to.
 
 use rayon::prelude::*;
 
@@ -8,11 +8,11 @@ use crate::model::{IndexKey, Location, Summary};
 /// Below this, sorting is quicker than waking other threads.
 const PARALLEL_FROM: usize = 4096;
 
-/// Pairs of a link and the position of an entry in the keyring, in order of link.
+/// Pairs of a index_key and the position of an entry in the keyring, in order of index key.
 pub struct Relations(Vec<(IndexKey, u32)>);
 
 impl Relations {
-    /// Keys and names. Each leads to the entries that stand for it, oldest first.
+    /// Keys and names. Each leads to its highest ranked entries, oldest first.
     pub fn shared(summaries: &[Summary]) -> Self {
         let mut pairs = pairs(summaries, Summary::shared);
         if pairs.len() < PARALLEL_FROM {
@@ -22,11 +22,11 @@ impl Relations {
         }
         pairs.dedup();
         const DROPPED: u32 = u32::MAX;
-        for crowd in pairs.chunk_by_mut(|a, b| a.0 == b.0).filter(|crowd| crowd.len() > 1) {
-            let members = crowd.iter().map(|&(_, at)| at).collect();
+        for related in pairs.chunk_by_mut(|a, b| a.0 == b.0).filter(|related| related.len() > 1) {
+            let members = related.iter().map(|&(_, at)| at).collect();
             let rank = |&at: &u32| Rank::of(&summaries[at as usize]);
-            let mut leading = Rank::leading(members, MAX_RELATED, rank).into_iter();
-            crowd.iter_mut().for_each(|(_, at)| *at = leading.next().unwrap_or(DROPPED));
+            let mut highest = Rank::highest(members, MAX_RELATED, rank).into_iter();
+            related.iter_mut().for_each(|(_, at)| *at = highest.next().unwrap_or(DROPPED));
         }
         pairs.retain(|&(_, at)| at != DROPPED);
         Self(pairs)
@@ -35,24 +35,29 @@ impl Relations {
     /// Signers and the ids that they claim. Each leads to its entries in order of id.
     ///
     /// It uses no other thread, because the pool's threads may all be waiting for it.
-    pub fn endorsed(summaries: &[Summary]) -> Self {
-        let mut pairs = pairs(summaries, Summary::endorsements);
+    pub fn by_certifier(summaries: &[Summary]) -> Self {
+        let mut pairs = pairs(summaries, Summary::certifier_keys);
         pairs.sort_unstable();
         pairs.dedup();
         Self(pairs)
     }
 
-    pub fn lookup(&self, link: IndexKey) -> impl Iterator<Item = usize> {
-        let from_first = &self.0[self.0.partition_point(|&(other, _)| other < link)..];
-        from_first.iter().take_while(move |&&(other, _)| other == link).map(|&(_, at)| at as usize)
+    pub fn lookup(&self, index_key: IndexKey) -> impl Iterator<Item = usize> {
+        let from_first = &self.0[self.0.partition_point(|&(other, _)| other < index_key)..];
+        from_first
+            .iter()
+            .take_while(move |&&(other, _)| other == index_key)
+            .map(|&(_, at)| at as usize)
     }
 }
 
 fn pairs<'a, I: Iterator<Item = IndexKey>>(
     summaries: &'a [Summary],
-    links: impl Fn(&'a Summary) -> I,
+    index_keys: impl Fn(&'a Summary) -> I,
 ) -> Vec<(IndexKey, u32)> {
     let in_keyring =
         (0..).zip(summaries).filter(|(_, summary)| summary.location == Location::Keyring);
-    in_keyring.flat_map(|(at, summary)| links(summary).map(move |link| (link, at))).collect()
+    in_keyring
+        .flat_map(|(at, summary)| index_keys(summary).map(move |index_key| (index_key, at)))
+        .collect()
 }

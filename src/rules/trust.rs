@@ -12,7 +12,7 @@ use crate::store::{Depth, OwnerTrust};
 
 pub struct Vouch {
     by: EntryId,
-    /// Whether `by` spoke as an introducer itself, which ends the path.
+    /// Whether `by` is an introducer itself, which ends the path.
     by_introducer: bool,
 }
 
@@ -42,9 +42,9 @@ impl Catalog {
         path
     }
 
-    /// Walks out from the introducers, those with the most hops left first. Each entry speaks
-    /// once, so cycles end and the work is linear.
-    pub fn spread_trust(&self) -> HashMap<EntryId, Vouch> {
+    /// Walks out from the introducers, those with the most hops left first. Each entry is
+    /// visited once, so cycles end and the work is linear.
+    pub fn compute_vouches(&self) -> HashMap<EntryId, Vouch> {
         let in_keyring =
             || self.summaries.iter().filter(|summary| summary.location == Location::Keyring);
         let hops = |summary: &Summary| match summary.owner_trust {
@@ -78,10 +78,10 @@ impl Catalog {
                 }
             }
         }
-        let mut spoken = HashSet::new();
+        let mut visited = HashSet::new();
         while let Some((hops, by_introducer, Reverse(by))) = queue.pop() {
-            let Some(signer) = self.get(by).filter(|_| spoken.insert(by)) else { continue };
-            let keys = signer.keys.iter().filter(|&&key| self.stands_for(signer, key));
+            let Some(signer) = self.get(by).filter(|_| visited.insert(by)) else { continue };
+            let keys = signer.keys.iter().filter(|&&key| self.is_found_by(signer, key));
             for &(subject, signed) in keys.filter_map(|key| signed_by.get(key)).flatten() {
                 if subject.id == by
                     || vouches.contains_key(&subject.id)
@@ -90,7 +90,7 @@ impl Catalog {
                     continue;
                 }
                 vouches.insert(subject.id, Vouch { by, by_introducer });
-                // A distrusted key gains no voice by coming back under another subject.
+                // A distrusted key vouches for nobody, even under another subject.
                 if hops > 1
                     && subject.keys.iter().any(|key| signed_by.contains_key(key))
                     && self
@@ -104,11 +104,11 @@ impl Catalog {
         vouches
     }
 
-    /// Whether a signature by `key` leads to `signer`, which in a crowd it may not.
-    fn stands_for(&self, signer: &Summary, key: Fingerprint) -> bool {
-        let link =
+    /// Whether a signature by `key` leads to `signer`, which it may not if many entries share the key.
+    fn is_found_by(&self, signer: &Summary, key: Fingerprint) -> bool {
+        let index_key =
             signer.ndn.as_ref().map_or(IndexKey::key(key), |ndn| IndexKey::locator(ndn.locator));
-        self.lookup(link).any(|other| other.id == signer.id)
+        self.lookup(index_key).any(|other| other.id == signer.id)
     }
 }
 

@@ -41,7 +41,7 @@ impl Catalog {
             summary.signatures.iter().filter(|signed| signed.state == SignatureState::Accepted);
         let mut standing: Vec<_> =
             accepted.filter(|signed| self.check(signed).check != Check::Bad).collect();
-        // An NDN key signs itself for decades; what matters is when its issuer's word ends.
+        // An NDN key signs itself for decades; what matters is when its issuer's signature ends.
         let by_another = |signed: &&SignatureSummary| {
             signed.verdict.signer().is_none_or(|key| !summary.keys.contains(&key))
         };

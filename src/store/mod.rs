@@ -103,11 +103,6 @@ impl Store {
         Ok(names)
     }
 
-    /// Whether any entry was ever put in the trash.
-    pub fn has_trash(&self) -> bool {
-        self.folder(Area::Trash, None).exists()
-    }
-
     pub fn has(&self, name: &FileName) -> bool {
         self.path(name).exists()
     }

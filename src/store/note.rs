@@ -11,7 +11,7 @@ use super::{ContentHash, FileName};
 pub struct Note {
     pub entry: EntryId,
     pub at: Time,
-    /// The hashes of the notes that this one overrules. Clocks would not order two copies.
+    /// The hashes of the notes that this one replaces. Clocks would not order two copies.
     replaces: Vec<String>,
     pub change: Change,
 }
@@ -38,7 +38,7 @@ pub enum OwnerTrust {
     Introducer(Depth),
 }
 
-/// How many hops an introducer's word carries.
+/// The longest chain of signatures through which an introducer can vouch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "u8")]
 pub struct Depth(u8);

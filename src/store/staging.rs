@@ -3,7 +3,6 @@
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::thread;
 
 use super::step::{Layout, Step};
 use super::writer::{COMMITTED, STAGING, UNDO, syncs_one_by_one};
@@ -46,21 +45,6 @@ impl Writer<'_> {
 }
 
 impl Staged<'_> {
-    /// Does `work` while the disk takes in the files.
-    pub fn while_syncing<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        if self.is_synced {
-            return work();
-        }
-        let (synced, outcome) = thread::scope(|threads| {
-            let syncing = thread::Builder::new().spawn_scoped(threads, || self.sync());
-            let outcome = work();
-            (syncing.ok().and_then(|thread| thread.join().ok()), outcome)
-        });
-        // Without a thread for it, committing syncs.
-        self.is_synced = synced.transpose().map_err(unchanged)?.is_some();
-        outcome
-    }
-
     /// Commits it together with its step in the history. When this returns, it is on disk.
     pub fn commit(self, undo: Option<&Undo>) -> Result<()> {
         if self.steps.is_empty() {

@@ -49,7 +49,7 @@ fn a_read_only_keyring_can_be_read_and_says_why_it_cannot_be_changed() {
     for line in ["rename Ada Other", "undo"] {
         assert_has(
             &run(line).err,
-            "permission is denied. Check its owner and mode. Nothing was changed.",
+            "permission is denied. Nothing was changed. Check its owner and mode.",
         );
     }
     shell("rm -r ring/cache && chmod -R a-w ring");

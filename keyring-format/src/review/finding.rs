@@ -120,7 +120,7 @@ impl FindingCode {
                 "The specification does not define this field, and most tools would not show it."
             }
             (Self::NonCanonical, _) => {
-                "The same values have a plainer encoding, so the choice of this one could be a mark."
+                "The same values have a plainer encoding, so the choice of this one could be a watermark."
             }
             (Self::SignerText, _) => {
                 "The signer's id and name are not signed, and could differ for each subject."

@@ -1,6 +1,6 @@
 //! `inspect` and `import`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
@@ -55,23 +55,20 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let plan = keyring.plan(&gather(args, &keyring, session))?;
     let mut order = Vec::new();
-    let mut found: HashMap<_, (HashSet<_>, Vec<_>)> = HashMap::new();
+    let mut found: HashMap<_, Vec<_>> = HashMap::new();
     for item in &plan.items {
-        let (signatures, items) = found.entry(item.entry).or_insert_with(|| {
-            order.push(item.entry);
-            Default::default()
-        });
-        signatures.extend(item.signatures.iter().copied());
+        let items = found.entry(item.entry).or_default();
+        order.extend(items.is_empty().then_some(item.entry));
         items.push(item);
     }
-    let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id].0)).collect();
+    let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id])).collect();
     reply.field("entries", || json::entries(&views));
     reply.plain(|| {
         let describe = |view: &EntryView| {
             // What the keyring has recorded about the entry is no part of the input.
             let view = EntryView { first_seen: None, waiting: 0, ..view.clone() };
             let mut lines = vec![Line::heading("Found")];
-            for item in &found[&view.id()].1 {
+            for item in &found[&view.id()] {
                 lines.push(Line::Field("Outcome", present::import::outcome(item)));
                 lines.extend(present::import::origin(item, sender(item, &keyring).as_ref()));
             }
@@ -85,15 +82,14 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
 
 fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let mut intake = gather(args, &keyring, session);
-    if intake.items.iter().any(InputItem::needs_vault)
+    let mut input = gather(args, &keyring, session);
+    if input.items.iter().any(InputItem::needs_vault)
         && let Err(problem) = session.unlocked(&keyring)
     {
-        drop_items(&mut intake, InputItem::needs_vault, problem);
+        drop_items(&mut input, InputItem::needs_vault, problem);
     }
-    let imported = keyring
-        .import(&intake, session)
-        .inspect_err(|_| reply.problems(intake.problems.clone()))?;
+    let imported =
+        keyring.import(&input, session).inspect_err(|_| reply.problems(input.problems.clone()))?;
     let plan = &imported.plan;
     if reply.is_json() {
         let views = |outcomes: &[Outcome]| {
@@ -107,7 +103,7 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     } else if !plan.items.is_empty() {
         report(plan, &keyring, reply);
         reply.done(&imported.done);
-        if intake.items.iter().any(InputItem::is_backup) {
+        if input.items.iter().any(InputItem::is_backup) {
             reply.say("This was a backup, so its trust settings and decisions are now yours too.");
         }
         if plan.items.iter().any(|item| !item.waiting.is_empty()) {
@@ -115,64 +111,60 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         }
     }
     reply.problems(plan.problems.iter().cloned());
-    // Freeing a large plan piece by piece would only delay the end of the process.
-    if intake.items.iter().all(|incoming| !incoming.is_secret() && incoming.sender.is_none()) {
-        std::mem::forget((imported, intake));
-    }
     Ok(())
 }
 
 /// Reads the inputs, and opens whatever in them is locked or sealed.
 fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
-    let mut intake =
+    let mut input =
         ImportInput::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
     let standard_input = [PathBuf::from("-")];
     for path in if args.files.is_empty() { &standard_input[..] } else { &args.files } {
         if path.as_os_str() != "-" {
-            intake.add_path(path, &session.progress);
+            input.add_path(path, &session.progress);
             continue;
         }
         match read_input(None) {
-            Ok(bytes) => intake.add_bytes("standard input", bytes.expose()),
-            Err(problem) => intake.problems.push(problem),
+            Ok(bytes) => input.add_bytes("standard input", bytes.expose()),
+            Err(problem) => input.problems.push(problem),
         }
     }
-    if let Err(problem) = intake.unseal(keyring, session) {
-        drop_items(&mut intake, InputItem::is_sealed, problem);
+    if let Err(problem) = input.unseal(keyring, session) {
+        drop_items(&mut input, InputItem::is_sealed, problem);
     }
-    unlock(&mut intake, session);
-    intake
+    unlock(&mut input, session);
+    input
 }
 
 /// Decrypts the locked items. A passphrase file is tried on all of them; on a terminal, the user is
 /// asked once for each item that is still locked.
-fn unlock(intake: &mut ImportInput, session: &Session) {
-    while let Some(first) = intake.items.iter().find(|incoming| incoming.is_locked()) {
+fn unlock(input: &mut ImportInput, session: &Session) {
+    while let Some(first) = input.items.iter().find(|item| item.is_locked()) {
         let origin = first.origin.clone();
         let prompt = format!("The passphrase of {origin}");
         let question = session.key_passphrase(&prompt);
         let wrong = match question.ask() {
-            Ok(passphrase) => intake.unlock(&passphrase, &session.progress),
-            Err(problem) => return drop_items(intake, InputItem::is_locked, problem),
+            Ok(passphrase) => input.unlock(&passphrase, &session.progress),
+            Err(problem) => return drop_items(input, InputItem::is_locked, problem),
         };
-        let still_first = intake
+        let still_first = input
             .items
             .iter()
             .position(InputItem::is_locked)
-            .filter(|&at| intake.items[at].origin == origin);
+            .filter(|&at| input.items[at].origin == origin);
         if question.file.is_some() {
-            intake.items.retain(|incoming| !incoming.is_locked());
-            intake.problems.extend(wrong);
+            input.items.retain(|item| !item.is_locked());
+            input.problems.extend(wrong);
         } else if let Some(at) = still_first {
-            intake.items.remove(at);
-            intake.problems.extend(wrong.into_iter().next());
+            input.items.remove(at);
+            input.problems.extend(wrong.into_iter().next());
         }
     }
 }
 
-fn drop_items(intake: &mut ImportInput, which: fn(&InputItem) -> bool, problem: Problem) {
-    intake.items.retain(|incoming| !which(incoming));
-    intake.problems.push(problem);
+fn drop_items(input: &mut ImportInput, which: fn(&InputItem) -> bool, problem: Problem) {
+    input.items.retain(|item| !which(item));
+    input.problems.push(problem);
 }
 
 fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {

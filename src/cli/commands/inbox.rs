@@ -5,7 +5,7 @@ use clap::{Args, Subcommand};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, ProblemKind, Result};
 use crate::keyring::{Decision, Force};
 use crate::model::SignatureState;
 use crate::present::review::LIMITS;

@@ -1,14 +1,17 @@
 //! One entry as an import would leave it, and the files that would make it so.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use keyring_format::{Certificate, Secret, Signature, SignatureId, Subject, Time, Vault, Verdict};
+use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdict};
 
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Entry, Location, Record, SignatureState, StoredSignature, certificate_file};
-use crate::store::{Batch, Change, FileName, SecretHeader, Tray};
+use crate::model::{Entry, Location, Record, SignatureState, certificate_file};
+use crate::rules::admission::{Placement, Presence};
+use crate::store::{Batch, Change, FileName, OwnerTrust, SecretHeader, Tray};
 use crate::sys::os;
+
+/// A signature and its verdict.
+type Checked<'a> = (&'a Signature, Verdict);
 
 pub(super) struct Draft<'a> {
     /// As the keyring has it before the import.
@@ -16,7 +19,7 @@ pub(super) struct Draft<'a> {
     /// When it was or will be first seen, if it is in the keyring after the steps so far.
     pub(super) since: Option<Time>,
     pub(super) has_secret: bool,
-    pub(super) known: HashSet<SignatureId>,
+    known: HashSet<SignatureId>,
     pub(super) waiting: usize,
     pub(super) steps: Vec<Step<'a>>,
 }
@@ -25,8 +28,6 @@ pub(super) enum Step<'a> {
     /// The subject with at most one signature, straight into the keyring.
     Accept(&'a Subject, Option<(&'a Signature, Verdict)>, Time),
     Wait(&'a Signature, Verdict),
-    /// Shown in the preview, and not stored.
-    Refuse(&'a Signature, Verdict),
     Secret(&'a Secret),
     Note(Change),
     LeaveTrash,
@@ -34,7 +35,7 @@ pub(super) enum Step<'a> {
     Restore(FileName, Vec<u8>),
 }
 
-/// Which copy of an accepted signature the entry holds. Storing may respell one.
+/// Which copy of an accepted signature the entry holds. Storing a signature may encode it anew.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
     AsReceived,
@@ -47,24 +48,81 @@ impl<'a> Draft<'a> {
             since: entry.since.filter(|_| entry.location() == Location::Keyring),
             has_secret: entry.has_secret,
             known: entry.signatures.keys().copied().collect(),
-            waiting: entry
-                .signatures
-                .values()
-                .filter(|held| held.state == SignatureState::Waiting)
-                .count(),
+            waiting: entry.waiting(),
             steps: Vec::new(),
             entry,
         }
     }
 
-    /// Whether `certificate` has text that the entry lacks.
-    pub(super) fn gains_from(&self, certificate: &Certificate) -> bool {
-        self.entry.subject.filled_from(&certificate.subject).is_some()
+    /// Returns those of `signatures` that the entry lacks, each once.
+    pub(super) fn new_among(
+        &self,
+        mut signatures: Vec<Checked<'a>>,
+        presence: Presence,
+    ) -> Vec<Checked<'a>> {
+        // A signature that waits with a changed subject is new again once no other entry has its keys.
+        let waits = |id| {
+            self.entry.signatures.get(&id).is_some_and(|it| it.state == SignatureState::Waiting)
+        };
+        let is_new = |id| !self.known.contains(&id) || (presence == Presence::Absent && waits(id));
+        let mut seen = HashSet::new();
+        signatures.retain(|(signature, _)| is_new(signature.id()) && seen.insert(signature.id()));
+        signatures
     }
 
-    /// Encodes the steps. A file is decoded again unless it is the very bytes that were decoded,
-    /// so the entry is exactly what reading those files will give. Without a vault, secrets are
-    /// counted but not written.
+    pub(super) fn enter_keyring(&mut self, since: Time) {
+        self.since = Some(self.entry.since.unwrap_or(since));
+        if self.entry.in_trash {
+            self.steps.push(Step::LeaveTrash);
+        }
+        // Whoever sends a removed entry again must not bring its trust back with it.
+        if self.entry.location() == Location::Trash
+            && self.entry.notes.owner_trust() > OwnerTrust::Seen
+        {
+            self.steps.push(Step::Note(Change::Trust(OwnerTrust::Seen)));
+        }
+    }
+
+    /// Stores the subject without a signature. One that has no public key is stored with its secret.
+    pub(super) fn add_subject(&mut self, subject: &'a Subject, since: Time) {
+        if !subject.keys().is_empty() {
+            self.steps.push(Step::Accept(subject, None, since));
+        }
+    }
+
+    /// Stores `subject` as well if it has text that the entry lacks.
+    pub(super) fn fill_from(&mut self, subject: &'a Subject, now: Time) {
+        let drafted = self.steps.iter().find_map(|step| match step {
+            Step::Accept(first, ..) => Some(*first),
+            _ => None,
+        });
+        let stored = self.entry.since.map(|_| &*self.entry.subject);
+        if stored.into_iter().chain(drafted).all(|held| held.filled_from(subject).is_some()) {
+            self.add_subject(
+                subject,
+                self.since.map_or(now, |since| since.max(now)).plus_seconds(1),
+            );
+        }
+    }
+
+    pub(super) fn add_signature(
+        &mut self,
+        subject: &'a Subject,
+        (signature, verdict): Checked<'a>,
+        placement: Placement,
+        since: Time,
+    ) {
+        self.known.insert(signature.id());
+        self.waiting += usize::from(placement == Placement::Inbox);
+        let since = self.since.map_or(since, |first| first.max(since));
+        self.steps.push(match placement {
+            Placement::Accepted => Step::Accept(subject, Some((signature, verdict)), since),
+            Placement::Inbox => Step::Wait(signature, verdict),
+        });
+    }
+
+    /// Encodes the steps as files. Each file is decoded again, so that the entry is exactly what
+    /// reading those files will give. Without a vault, secrets are counted but not written.
     pub(super) fn carry_out(
         self,
         now: Time,
@@ -82,12 +140,6 @@ impl<'a> Draft<'a> {
                         .to_stored(signature.map(|(signature, _)| signature))
                         .cannot(action)?;
                     let name = certificate_file(Tray::Accepted, subject, since, &bytes);
-                    if let Some(signed) = signature.filter(|(it, _)| it.as_received() == bytes) {
-                        entry.apply(unchanged(&entry, subject, signed, since, &bytes));
-                        entry.files.push(name);
-                        batch.add(name, bytes);
-                        continue;
-                    }
                     (name, bytes, signature.map(|(_, verdict)| verdict))
                 }
                 Step::Wait(signature, verdict) => {
@@ -97,17 +149,6 @@ impl<'a> Draft<'a> {
                         bytes,
                         Some(verdict),
                     )
-                }
-                Step::Refuse(signature, verdict) => {
-                    let held = StoredSignature {
-                        signature: signature.clone().into(),
-                        verdict,
-                        state: SignatureState::Refused,
-                        since: now,
-                        accepted_len: None,
-                    };
-                    entry.signatures.entry(signature.id()).or_insert(held);
-                    continue;
                 }
                 Step::Secret(secret) => {
                     let header = SecretHeader::new(&entry.subject, self.since.unwrap_or(now));
@@ -121,7 +162,7 @@ impl<'a> Draft<'a> {
                     (name, bytes, None)
                 }
                 Step::Note(change) => {
-                    let (name, bytes) = entry.notes.overruling(entry.id(), now, change).to_file();
+                    let (name, bytes) = entry.notes.replacing(entry.id(), now, change).to_file();
                     (name, bytes, None)
                 }
                 Step::LeaveTrash => {
@@ -155,27 +196,5 @@ impl<'a> Draft<'a> {
         }
         entry.files.sort_unstable();
         Ok((entry, batch))
-    }
-}
-
-/// The record of an accepted certificate that is stored as it came.
-fn unchanged(
-    entry: &Entry,
-    subject: &Subject,
-    (signature, verdict): (&Signature, Verdict),
-    since: Time,
-    bytes: &[u8],
-) -> Record {
-    debug_assert_eq!(
-        Certificate::from_stored(subject.format(), bytes),
-        Ok(Certificate::new(subject.clone(), vec![signature.clone()]))
-    );
-    let is_same = *entry.subject == *subject;
-    Record::Certificate {
-        tray: Tray::Accepted,
-        since,
-        len: bytes.len(),
-        subject: if is_same { Arc::clone(&entry.subject) } else { Arc::new(subject.clone()) },
-        signature: Some((Arc::new(signature.clone()), verdict)),
     }
 }

@@ -1,14 +1,12 @@
-//! What was found in the user's inputs, before the keyring has a say.
+//! Reads the user's files and pastes into items. Nothing is compared with the keyring yet.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use keyring_format::{
-    Certificate, Finds, Fingerprint, Item, Passphrase, Repair, SafeText, Secret, SecretBytes,
-    Signatures, find, find_on_threads,
-};
+use keyring_format::{Finds, Item, Passphrase, Signatures, find};
 use rayon::prelude::*;
 
+use super::item::{Content, InputItem};
 use super::walk::files_under;
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 use crate::keyring::Keyring;
@@ -16,7 +14,7 @@ use crate::keyring::backup::Backup;
 use crate::keyring::unlock::Unlock;
 use crate::store::Change;
 use crate::sys::progress::{Progress, Stage};
-use crate::sys::{files, os, parallel};
+use crate::sys::{files, os};
 
 /// Items in the order they were found, and a problem for each thing that could not be read.
 #[derive(Clone, Default)]
@@ -24,25 +22,6 @@ pub struct ImportInput {
     pub items: Vec<InputItem>,
     pub problems: Vec<Problem>,
     signatures: Signatures,
-}
-
-#[derive(Clone)]
-pub struct InputItem {
-    /// The input and the place in it, as "mail.eml, line 12".
-    pub origin: SafeText,
-    pub repairs: Vec<Repair>,
-    /// The key of whoever sealed it.
-    pub sender: Option<Fingerprint>,
-    pub(super) content: Arc<Content>,
-    /// For what was made here: the notes to start it with. Its signatures need no review.
-    pub(super) own: Option<Vec<Change>>,
-}
-
-#[expect(clippy::large_enum_variant, reason = "it is always behind an Arc, and mostly an item")]
-pub(super) enum Content {
-    Item(Item),
-    LockedBackup(SecretBytes),
-    Backup(Backup),
 }
 
 impl ImportInput {
@@ -130,19 +109,19 @@ impl ImportInput {
             return Ok(());
         }
         let mut opened = Self { problems: self.problems.clone(), ..Self::new(self.signatures) };
-        for incoming in &self.items {
-            let Content::Item(Item::Sealed(sealed)) = &*incoming.content else {
-                opened.items.push(incoming.clone());
+        for found in &self.items {
+            let Content::Item(Item::Sealed(sealed)) = &*found.content else {
+                opened.items.push(found.clone());
                 continue;
             };
-            match keyring.unseal(sealed, incoming.origin.as_str(), unlock) {
+            match keyring.unseal(sealed, found.origin.as_str(), unlock) {
                 Ok(message) => {
                     let first = opened.items.len();
-                    let source = format!("{}, sealed", incoming.origin);
+                    let source = format!("{}, sealed", found.origin);
                     if !opened.take(&source, message.find(self.signatures)) {
                         let text = format!(
                             "{}: the sealed message holds no key or certificate.",
-                            incoming.origin
+                            found.origin
                         );
                         opened.problems.push(
                             Problem::new(ProblemKind::NothingFound, text)
@@ -183,7 +162,7 @@ impl ImportInput {
                 .push(InputItem::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
             return true;
         }
-        self.take(source, find_on_threads(bytes, self.signatures, parallel::cores()))
+        self.take(source, find(bytes, self.signatures))
     }
 
     fn take(&mut self, source: &str, finds: Finds) -> bool {
@@ -199,88 +178,6 @@ impl ImportInput {
             });
         }
         anything
-    }
-}
-
-impl InputItem {
-    fn new(origin: SafeText, content: Content) -> Self {
-        Self { origin, repairs: Vec::new(), sender: None, content: Arc::new(content), own: None }
-    }
-
-    /// Whether it waits for [`ImportInput::unlock`].
-    pub fn is_locked(&self) -> bool {
-        matches!(*self.content, Content::Item(Item::Locked(_)) | Content::LockedBackup(_))
-    }
-
-    /// Whether it waits for [`ImportInput::unseal`].
-    pub fn is_sealed(&self) -> bool {
-        matches!(*self.content, Content::Item(Item::Sealed(_)))
-    }
-
-    /// Whether it is a secret or a backup, which a preview must confirm on their own.
-    pub fn is_secret(&self) -> bool {
-        self.is_locked()
-            || matches!(*self.content, Content::Item(Item::Secret(_)) | Content::Backup(_))
-    }
-
-    /// Whether it is a backup, which also brings trust and decisions.
-    pub fn is_backup(&self) -> bool {
-        matches!(*self.content, Content::Backup(_) | Content::LockedBackup(_))
-    }
-
-    /// Whether importing it takes the keyring's passphrase.
-    pub fn needs_vault(&self) -> bool {
-        match &*self.content {
-            Content::Backup(backup) => !backup.secrets.is_empty(),
-            content => matches!(content, Content::Item(Item::Secret(_))),
-        }
-    }
-
-    /// The item, unless it is a backup.
-    pub fn item(&self) -> Option<&Item> {
-        if let Content::Item(item) = &*self.content { Some(item) } else { None }
-    }
-
-    pub(super) fn keys(&self) -> Option<(&Certificate, Option<&Secret>)> {
-        match self.item()? {
-            Item::Certificate(certificate) => Some((certificate, None)),
-            Item::Secret(secret) => Some((secret.certificate(), Some(secret))),
-            _ => None,
-        }
-    }
-
-    /// Why it cannot be imported as it is.
-    pub(super) fn obstacle(&self) -> Option<Problem> {
-        use ProblemKind::{NeedsPassphrase, Unsupported};
-        let (kind, what, hint) = match self.item() {
-            _ if self.is_locked() => (NeedsPassphrase, "encrypted", Hint::GiveKeyPassphrase),
-            None | Some(Item::Certificate(_) | Item::Secret(_)) => return None,
-            Some(Item::Sealed(_)) => {
-                (NeedsPassphrase, "sealed", "Unlock the keyring to open it.".into())
-            }
-            Some(Item::Challenge(_)) => {
-                (Unsupported, "a challenge, not a key", Hint::AnswerChallenge)
-            }
-            Some(Item::Proof(_)) => (Unsupported, "a proof, not a key", Hint::ConfirmProof),
-            Some(_) => (Unsupported, "a signature over a file, not a key", Hint::VerifyFile),
-        };
-        Some(Problem::new(kind, format!("{}: it is {what}.", self.origin)).with_hint(hint))
-    }
-
-    fn unlocked(&self, passphrase: &Passphrase) -> Result<Content> {
-        match &*self.content {
-            Content::Item(Item::Locked(locked)) => locked
-                .unlock(passphrase)
-                .map(Content::Item)
-                .map_err(|error| Problem::of_input(&self.origin, &error)),
-            Content::LockedBackup(bytes) => {
-                Backup::open(bytes, passphrase, self.origin.as_str()).map(Content::Backup)
-            }
-            _ => Err(Problem::new(
-                ProblemKind::Unsupported,
-                format!("{}: it is not encrypted.", self.origin),
-            )),
-        }
     }
 }
 

@@ -1,24 +1,25 @@
 //! Importing: an [`ImportInput`] of found items becomes a [`Plan`], which is shown and then committed.
 
 mod draft;
-mod intake;
+mod input;
+mod item;
+mod known;
 mod plan;
 mod planner;
-mod planning;
-mod verifying;
+mod rounds;
 mod walk;
 
 use std::collections::HashSet;
 
-pub(super) use self::intake::only_item;
-pub use self::intake::{ImportInput, InputItem};
-pub use self::plan::{Outcome, Plan, PlannedItem};
-use self::planning::Planning;
+pub use self::input::ImportInput;
+pub(super) use self::input::only_item;
+pub use self::item::InputItem;
+pub use self::plan::{Plan, PlannedItem};
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring, commit};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::index::Upkeep;
-use crate::model::SignatureState;
+pub use crate::rules::admission::Outcome;
 use crate::store::FileName;
 
 pub struct Imported {
@@ -29,13 +30,7 @@ pub struct Imported {
 impl Keyring {
     /// For a preview. To leave items out, take them from `input.items` and plan again.
     pub fn plan(&self, input: &ImportInput) -> Result<Plan> {
-        let mut planning = Planning::new(self, input, None, Upkeep::WriteNothing)?;
-        loop {
-            let (drafted, _) = planning.draft()?;
-            if let Some(plan) = planning.settle(drafted)? {
-                return Ok(plan);
-            }
-        }
+        Ok(self.plan_files(input, None, Upkeep::WriteNothing)?.0)
     }
 
     /// Carries out a plan that the user has seen, or refuses if it would now do something else.
@@ -64,7 +59,7 @@ impl Keyring {
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
     ) -> Result<Imported> {
-        if input.items.iter().all(|incoming| incoming.obstacle().is_some()) {
+        if input.items.iter().all(|found| found.obstacle().is_some()) {
             let plan = self.plan(input)?;
             return Ok(Imported {
                 done: ChangeReport { what: what(&plan).into(), undoable: false },
@@ -78,29 +73,19 @@ impl Keyring {
             .then(|| unlock.unlocked(self))
             .transpose()?;
         let writer = self.store.lock()?;
-        let mut planning = Planning::new(self, input, unlocked.as_ref(), Upkeep::Save)?;
-        let (plan, batch, staged) = loop {
-            let (drafted, batch) = planning.draft()?;
-            let mut staged = writer.stage(&batch, &self.progress)?;
-            if let Some(plan) = staged.while_syncing(|| planning.settle(drafted))? {
-                break (plan, batch, staged);
-            }
-        };
+        let (plan, batch) = self.plan_files(input, unlocked.as_ref(), Upkeep::Save)?;
         if seen.is_some_and(|seen| !seen.does_the_same_as(&plan)) {
             return Err(Problem::new(
                 ProblemKind::Refused,
                 "The keyring changed after the preview, so nothing was imported. Look at it again.",
             ));
         }
-        let done = commit(staged, plan.inverse(&batch), what(&plan))?;
+        let done =
+            commit(writer.stage(&batch, &self.progress)?, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
         let whole = touched.into_iter().map(|id| (plan.set.entry(id), plan.set.summary(id)));
-        // A refused signature is in the preview's entry, but in none of its files.
-        let whole = whole.filter(|(entry, _)| {
-            entry.damage.is_empty()
-                && entry.signatures.values().all(|held| held.state != SignatureState::Refused)
-        });
+        let whole = whole.filter(|(entry, _)| entry.damage.is_empty());
         self.index_written(
             &whole
                 .map(|(entry, summary)| (entry.id(), (entry.files.as_slice(), summary)))

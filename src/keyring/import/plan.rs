@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use keyring_format::{EntryId, Fingerprint, Repair, SafeText, SignatureId};
+use keyring_format::{EntryId, Fingerprint, Repair, SafeText, Signature, SignatureId, Verdict};
 use rayon::prelude::*;
 
-use super::{ImportInput, InputItem};
+use super::{ImportInput, InputItem, Outcome};
 use crate::error::{Problem, counted};
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
 use crate::rules::WorkingSet;
@@ -17,7 +17,7 @@ use crate::store::{Area, Batch, FileName};
 pub struct Plan {
     /// One for each key, certificate or secret; one for each entry of a backup.
     pub items: Vec<PlannedItem>,
-    /// Those of the intake, and those that checking has found.
+    /// Those of the input, and those that checking has found.
     pub problems: Vec<Problem>,
     pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
@@ -26,7 +26,7 @@ pub struct Plan {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PlannedItem {
-    /// Its position in the intake's items.
+    /// Its position in the input's items.
     pub item: usize,
     pub entry: EntryId,
     pub label: SafeText,
@@ -39,31 +39,27 @@ pub struct PlannedItem {
     pub signatures: Vec<SignatureId>,
     /// Those that go to the inbox.
     pub waiting: Vec<SignatureId>,
-    /// How many fail their check.
-    pub refused: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Added,
-    /// It was in the trash, and comes back.
-    Restored,
-    Known,
-    /// Its keys are known with another subject. It comes in only if a signature of it is accepted.
-    SubjectChanged,
-    /// Nothing of it is taken.
-    Refused,
+    /// Those that fail their check, and are not stored.
+    pub refused: Vec<(Arc<Signature>, Verdict)>,
 }
 
 impl Plan {
     /// The entry as it would stand, with the signatures that the item came with.
     pub fn view(&self, item: &PlannedItem) -> EntryView {
-        self.found(item.entry, &item.signatures.iter().copied().collect())
+        self.found(item.entry, &[item])
     }
 
-    /// The entry as it would stand, with the given signatures in whatever state.
-    pub fn found(&self, entry: EntryId, signatures: &HashSet<SignatureId>) -> EntryView {
-        self.set.view_with(entry, |id, _| signatures.contains(&id))
+    /// The entry as it would stand, with the signatures that any of `items` came with.
+    pub fn found(&self, entry: EntryId, items: &[&PlannedItem]) -> EntryView {
+        let ids: HashSet<_> = items.iter().flat_map(|item| &item.signatures).collect();
+        let mut view = self.set.view_with(entry, |id, _| ids.contains(&id));
+        let mut shown: HashSet<_> = view.signatures.iter().map(SignatureView::id).collect();
+        let refused =
+            items.iter().flat_map(|item| &item.refused).filter(|(it, _)| shown.insert(it.id()));
+        view.signatures
+            .extend(refused.map(|(it, verdict)| self.set.review_refused(entry, it, *verdict)));
+        view.signatures.sort_by_key(|it| (it.signature.window().from, it.id()));
+        view
     }
 
     /// The entry as it would stand, with its accepted signatures.
@@ -167,27 +163,27 @@ impl Plan {
 }
 
 impl PlannedItem {
-    pub(super) fn new(item: usize, entry: EntryId, incoming: &InputItem) -> Self {
+    pub(super) fn new(item: usize, entry: EntryId, found: &InputItem) -> Self {
         Self {
             item,
             entry,
             label: SafeText::default(),
-            origin: incoming.origin.clone(),
-            repairs: incoming.repairs.clone(),
-            sender: incoming.sender,
+            origin: found.origin.clone(),
+            repairs: found.repairs.clone(),
+            sender: found.sender,
             outcome: Outcome::Refused,
             adds_secret: false,
             signatures: Vec::new(),
             waiting: Vec::new(),
-            refused: 0,
+            refused: Vec::new(),
         }
     }
 
     /// Fills in what is known only once every item has been planned.
-    pub(super) fn settle(&mut self, set: &WorkingSet, incoming: &InputItem) {
+    pub(super) fn complete(&mut self, set: &WorkingSet, found: &InputItem) {
         let entry = set.entry(self.entry);
         self.label = set.summary(self.entry).label.clone();
-        if incoming.is_backup() {
+        if found.is_backup() {
             self.signatures = entry.signatures.keys().copied().collect();
             if self.outcome == Outcome::Added {
                 self.waiting = entry

@@ -1,121 +1,113 @@
-//! From an intake to a plan, in rounds.
+//! Turns an input into a plan, in rounds.
 //!
-//! An NDN signature's issuer may come later in the same input, so its check is known only once
-//! all is drafted. If one fails, everything is drafted again without it.
+//! The issuer of an NDN signature may come later in the same input, so the signature's check is
+//! known only once every item is drafted. If one fails, everything is drafted again without it.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use keyring_format::{Check, SignatureId, Vault};
+use keyring_format::{Check, Signature, SignatureId, Vault, Verdict};
 use rayon::prelude::*;
 
 use super::draft::Spelling;
-use super::intake::Content;
-use super::planner::Planner;
-use super::verifying::Verifying;
-use super::{ImportInput, Plan, PlannedItem};
-use crate::error::{Problem, Result};
-use crate::index::{Index, Upkeep};
+use super::item::Content;
+use super::known::Known;
+use super::planner::{Candidate, Planner};
+use super::{ImportInput, InputItem, Plan, PlannedItem};
+use crate::error::Result;
+use crate::index::Upkeep;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
-use crate::model::{Entry, Loader, SignatureState};
+use crate::model::Loader;
 use crate::rules::WorkingSet;
 use crate::store::Batch;
+use crate::sys::parallel;
+use crate::sys::progress::Stage;
 
-pub(super) struct Planning<'a> {
-    keyring: &'a Keyring,
-    input: &'a ImportInput,
-    unlocked: Option<&'a Unlocked>,
-    vault: Option<&'a Vault>,
-    spelling: Spelling,
-    verifying: Verifying<'a>,
-    index: Index<'a>,
-    loader: Loader<'a>,
-    /// Signatures that have failed with their issuer's key.
-    bad: HashSet<SignatureId>,
-}
-
-/// A plan whose signatures have not met their issuers yet.
-pub(super) struct Drafted {
-    items: Vec<PlannedItem>,
-    problems: Vec<Problem>,
-    entries: Vec<Entry>,
-}
-
-impl<'a> Planning<'a> {
-    pub(super) fn new(
-        keyring: &'a Keyring,
-        input: &'a ImportInput,
-        unlocked: Option<&'a Unlocked>,
+impl Keyring {
+    /// Returns the plan for `input`, and the files that carry it out.
+    pub(super) fn plan_files(
+        &self,
+        input: &ImportInput,
+        unlocked: Option<&Unlocked>,
         upkeep: Upkeep,
-    ) -> Result<Self> {
-        Ok(Self {
-            keyring,
-            input,
-            unlocked,
-            vault: unlocked.map(|unlocked| unlocked.current(keyring)).transpose()?,
-            // A preview reports on the input, with whatever its spelling could carry.
-            spelling: match upkeep {
-                Upkeep::WriteNothing => Spelling::AsReceived,
-                Upkeep::Save => Spelling::AsStored,
-            },
-            verifying: Verifying::new(input, &keyring.progress),
-            index: keyring.index_with(upkeep)?,
-            loader: Loader::new(&keyring.store),
-            bad: HashSet::new(),
+    ) -> Result<(Plan, Batch)> {
+        let vault = unlocked.map(|unlocked| unlocked.current(self)).transpose()?;
+        // A preview reports on the input, with whatever its encoding could carry.
+        let spelling = match upkeep {
+            Upkeep::WriteNothing => Spelling::AsReceived,
+            Upkeep::Save => Spelling::AsStored,
+        };
+        let verdicts = self.verify_all(input)?;
+        let (index, loader) = (self.index_with(upkeep)?, Loader::new(&self.store));
+        let mut bad = HashSet::new();
+        loop {
+            let mut planner = Planner::new(Known::new(self, &index, &loader, unlocked), &bad);
+            let mut items = self.draft_items(&mut planner, input, &verdicts, (&loader, vault))?;
+            let (Planner { drafts, problems, .. }, now) = (planner, self.now());
+            let drafts =
+                drafts.into_par_iter().map(|(_, draft)| draft.carry_out(now, vault, spelling));
+            let (mut entries, mut batch) = (Vec::new(), Batch::default());
+            for (entry, files) in drafts.collect::<Result<Vec<_>>>()? {
+                entries.push(entry);
+                batch.append(files);
+            }
+            let set = self.working_set_around(&index, &loader, entries)?;
+            let before = bad.len();
+            bad.extend(items.iter().flat_map(|item| failed(&set, item)));
+            if bad.len() == before {
+                items.iter_mut().for_each(|item| item.complete(&set, &input.items[item.item]));
+                let problems = [input.problems.clone(), problems].concat();
+                return Ok((
+                    Plan { items, problems, input: input.clone(), set: Arc::new(set) },
+                    batch,
+                ));
+            }
+        }
+    }
+
+    /// Returns the verdicts on each item's signatures.
+    fn verify_all(&self, input: &ImportInput) -> Result<Vec<Vec<Verdict>>> {
+        let certificates = input.items.iter().filter_map(InputItem::keys);
+        self.progress.start(Stage::Verifying, certificates.map(|it| it.0.signatures.len()).sum());
+        parallel::map(&input.items, 2, |item| -> Result<Vec<Verdict>> {
+            let Some((certificate, _)) = item.keys() else { return Ok(Vec::new()) };
+            let verify =
+                |it: &Signature| self.progress.step().map(|()| it.verify(&certificate.subject));
+            parallel::map(&certificate.signatures, 2, verify)
         })
     }
 
-    /// The first half of a round, and the files that would carry it out.
-    pub(super) fn draft(&mut self) -> Result<(Drafted, Batch)> {
-        let Self { keyring, input, vault, spelling, ref index, ref loader, .. } = *self;
-        let mut planner =
-            Planner::new(keyring, index, loader, self.unlocked, &self.bad, input.items.len());
+    fn draft_items<'a>(
+        &self,
+        planner: &mut Planner<'a>,
+        input: &'a ImportInput,
+        verdicts: &'a [Vec<Verdict>],
+        (loader, vault): (&Loader<'_>, Option<&Vault>),
+    ) -> Result<Vec<PlannedItem>> {
         let mut items = Vec::with_capacity(input.items.len());
-        self.verifying.for_each(|at, incoming, verdicts| {
-            if let Some((certificate, secret)) = incoming.keys() {
-                items.push(planner.place(at, incoming, certificate, secret, verdicts)?);
-            } else if let Content::Backup(backup) = &*incoming.content {
-                let missing = backup.missing(&keyring.store, loader, vault)?;
-                items.extend(planner.restore(at, incoming, backup.entries(), missing)?);
+        for (position, (item, verdicts)) in input.items.iter().zip(verdicts).enumerate() {
+            if let Some((certificate, secret)) = item.keys() {
+                items.push(planner.place(&Candidate {
+                    position,
+                    item,
+                    certificate,
+                    secret,
+                    verdicts,
+                })?);
+            } else if let Content::Backup(backup) = &*item.content {
+                let missing = backup.missing(&self.store, loader, vault)?;
+                items.extend(planner.restore(position, item, backup.entries(), missing)?);
             }
-            planner.problems.extend(incoming.obstacle());
-            Ok(())
-        })?;
-        let ((drafts, problems), now) = (planner.finish(), keyring.now());
-        let carried_out: Vec<_> = drafts
-            .into_par_iter()
-            .map(|(_, draft)| draft.carry_out(now, vault, spelling))
-            .collect();
-        let (mut entries, mut batch) = (Vec::with_capacity(carried_out.len()), Batch::default());
-        for outcome in carried_out {
-            let (entry, files) = outcome?;
-            entries.push(entry);
-            batch.append(files);
+            planner.problems.extend(item.obstacle());
         }
-        Ok((Drafted { items, problems, entries }, batch))
-    }
-
-    /// The second half. `None` if another round is needed.
-    pub(super) fn settle(&mut self, drafted: Drafted) -> Result<Option<Plan>> {
-        let (Drafted { mut items, problems, entries }, input) = (drafted, self.input);
-        let set = self.keyring.working_set_around(&self.index, &self.loader, entries)?;
-        let before = self.bad.len();
-        self.bad.extend(items.iter().flat_map(|item| failed(&set, item)));
-        if self.bad.len() > before {
-            return Ok(None);
-        }
-        items.iter_mut().for_each(|item| item.settle(&set, &input.items[item.item]));
-        let problems = [input.problems.clone(), problems].concat();
-        Ok(Some(Plan { items, problems, input: input.clone(), set: Arc::new(set) }))
+        Ok(items)
     }
 }
 
-/// The item's signatures that are bad and were not refused.
+/// Returns the item's signatures that were drafted and turned out to be bad.
 fn failed(set: &WorkingSet, item: &PlannedItem) -> impl Iterator<Item = SignatureId> {
-    item.signatures.iter().copied().filter(|signature| {
-        let held = || set.entry(item.entry).signatures.get(signature);
-        set.check(item.entry, *signature).is_some_and(|checked| checked.check == Check::Bad)
-            && held().is_none_or(|held| held.state != SignatureState::Refused)
-    })
+    let is_bad =
+        |&id: &SignatureId| set.check(item.entry, id).is_some_and(|it| it.check == Check::Bad);
+    item.signatures.iter().copied().filter(is_bad)
 }

@@ -125,7 +125,7 @@ fn verifying_without_typing_needs_confirmation_and_keeps_an_introducer() {
 fn owner_trust_and_the_name_can_be_changed() {
     let mut screen = Driver::demo();
     screen.select("Example CA").press("t").snapshot("trust").press("I").snapshot("trust-depth");
-    screen.press("ctrl-u 0 enter").sees("✗").press("ctrl-u 3 enter").sees("vouches 3 hops");
+    screen.press("ctrl-u 0 enter").sees("✗").press("ctrl-u 3 enter").sees("depth 3");
     screen
         .press("t d")
         .sees("distrusted")

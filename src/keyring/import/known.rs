@@ -1,0 +1,154 @@
+//! What the keyring and the earlier items of an import already have: keys, names and secrets.
+
+use std::collections::{HashMap, HashSet};
+
+use keyring_format::{Certificate, EntryId, Fingerprint, Format, Secret, Subject, Time};
+use rand_core::Rng;
+
+use crate::error::Result;
+use crate::index::Index;
+use crate::keyring::Keyring;
+use crate::keyring::unlock::Unlocked;
+use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, TextDigest};
+use crate::sys::os;
+
+pub(super) struct Known<'a> {
+    pub(super) keyring: &'a Keyring,
+    index: &'a Index<'a>,
+    pub(super) loader: &'a Loader<'a>,
+    unlocked: Option<&'a Unlocked>,
+    /// The keys that this import has added so far.
+    added: HashSet<(Fingerprint, Holding)>,
+    /// Caches whether the keyring had a key in a format, or its secret, before this import.
+    held: HashMap<(Fingerprint, Format), bool>,
+    /// When each name was first seen, in the keyring or in this import.
+    names: HashMap<TextDigest, Option<Time>>,
+    /// The secrets of this import that have no public key.
+    keyless: Vec<(EntryId, &'a Secret)>,
+}
+
+/// The form in which a key is held.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Holding {
+    Public(Format),
+    Secret,
+}
+
+impl<'a> Known<'a> {
+    pub(super) fn new(
+        keyring: &'a Keyring,
+        index: &'a Index<'a>,
+        loader: &'a Loader<'a>,
+        unlocked: Option<&'a Unlocked>,
+    ) -> Self {
+        let (added, held, names, keyless) = Default::default();
+        Self { keyring, index, loader, unlocked, added, held, names, keyless }
+    }
+
+    pub(super) fn add(&mut self, subject: &Subject, holding: Holding) {
+        self.added.extend(subject.keys().iter().map(|key| (key.fingerprint(), holding)));
+    }
+
+    /// Returns the id of the entry that an item belongs to.
+    pub(super) fn entry_id(
+        &mut self,
+        certificate: &Certificate,
+        secret: Option<&'a Secret>,
+    ) -> Result<EntryId> {
+        let subject = &certificate.subject;
+        match (secret, subject.locator()) {
+            (Some(secret), _) if subject.keys().is_empty() => self.keyless_entry(secret),
+            // A bare NDN secret fits its key's entry however that spells the public key.
+            (Some(_), Some(locator)) if certificate.signatures.is_empty() => {
+                let same = self.stored(IndexKey::locator(locator))?.into_iter().find(|entry| {
+                    entry.subject.keys() == subject.keys()
+                        && entry.subject.locator() == Some(locator)
+                });
+                Ok(same.map_or(subject.id(), |entry| entry.id()))
+            }
+            _ => Ok(subject.id()),
+        }
+    }
+
+    /// The id of such a secret is random, so only decrypting can tell that it is known.
+    fn keyless_entry(&mut self, secret: &'a Secret) -> Result<EntryId> {
+        if let Some(&(id, _)) = self.keyless.iter().find(|(_, other)| other.same_keys(secret)) {
+            return Ok(id);
+        }
+        let mut id = [0; 16];
+        os::random().fill_bytes(&mut id);
+        let mut id = EntryId::from(id);
+        if let Some(unlocked) = self.unlocked {
+            let alike = self
+                .loader
+                .entries(&self.index.find(IndexKey::flag(IndexKeyKind::Secret))?)?
+                .into_iter()
+                .filter(|entry| {
+                    entry.subject.secret_only() == secret.certificate().subject.secret_only()
+                });
+            let mut same = alike.filter(|entry| {
+                self.keyring.secret_of(entry, unlocked).is_ok_and(|held| held.same_keys(secret))
+            });
+            id = same.next().map_or(id, |entry| entry.id());
+        }
+        self.keyless.push((id, secret));
+        Ok(id)
+    }
+
+    /// Whether the keyring holds one of its keys in the same format, or that key's secret.
+    pub(super) fn holds_a_key_of(&mut self, subject: &Subject) -> Result<bool> {
+        let format = subject.format();
+        for key in subject.keys().iter().map(|key| key.fingerprint()) {
+            if [Holding::Public(format), Holding::Secret]
+                .iter()
+                .any(|&it| self.added.contains(&(key, it)))
+            {
+                return Ok(true);
+            }
+            if !self.held.contains_key(&(key, format)) {
+                let is_held = self.stored(IndexKey::key(key))?.iter().any(|entry| {
+                    (entry.format() == format || entry.has_secret)
+                        && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
+                });
+                self.held.insert((key, format), is_held);
+            }
+            if self.held[&(key, format)] {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Returns the time to record for a new entry. It is later than that of the first entry with
+    /// the same name, so that their order is known even within one second or after a clock change.
+    pub(super) fn arrival(&mut self, subject: &Subject) -> Result<Time> {
+        let skeletons: Vec<_> = [subject.name()]
+            .into_iter()
+            .chain(subject.subject_id())
+            .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
+            .collect();
+        let mut since = self.keyring.now();
+        for &skeleton in &skeletons {
+            if !self.names.contains_key(&skeleton) {
+                let first = self
+                    .stored(IndexKey::skeleton(skeleton))?
+                    .iter()
+                    .filter_map(|entry| entry.since)
+                    .min();
+                self.names.insert(skeleton, first);
+            }
+            since = self.names[&skeleton].map_or(since, |first| since.max(first.plus_seconds(1)));
+        }
+        for skeleton in skeletons {
+            self.names.entry(skeleton).or_default().get_or_insert(since);
+        }
+        Ok(since)
+    }
+
+    fn stored(&self, key: IndexKey) -> Result<Vec<Entry>> {
+        let ids = self.index.find(key)?;
+        let mut entries = if ids.is_empty() { Vec::new() } else { self.loader.entries(&ids)? };
+        entries.retain(|entry| entry.location() == Location::Keyring);
+        Ok(entries)
+    }
+}

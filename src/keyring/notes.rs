@@ -1,0 +1,50 @@
+//! Records what the user says about an entry: its owner trust, its name and its policy.
+
+use keyring_format::{EntryId, Policy, SafeText};
+
+use super::{ChangeReport, Keyring};
+use crate::error::Result;
+use crate::model::Loader;
+use crate::store::{Batch, Change, OwnerTrust};
+
+/// This is far more than a label shows.
+const LONGEST_NAME: usize = 1000;
+
+impl Keyring {
+    pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
+        self.note(id, Change::Trust(owner_trust), |label| {
+            format!("Marked {label} as {owner_trust}")
+        })
+    }
+
+    /// Gives an entry the user's own name for it. An empty name brings its own back.
+    pub fn rename(&self, id: EntryId, name: &str) -> Result<ChangeReport> {
+        let name =
+            Some(SafeText::new(name.trim()).cut(LONGEST_NAME)).filter(|name| !name.is_empty());
+        self.note(id, Change::Name(name.as_ref().map(SafeText::to_string)), |label| match &name {
+            Some(name) => format!("Renamed {label} to {}", name.cut(60)),
+            None => format!("Gave {label} its own name back"),
+        })
+    }
+
+    /// Sets the policy for signatures on one entry. `None` brings the default back.
+    pub fn set_policy(&self, id: EntryId, policy: Option<Policy>) -> Result<ChangeReport> {
+        self.note(id, Change::Policy(policy), |label| {
+            format!("Set the policy of {label} to {}", policy.map_or("the default", Policy::name))
+        })
+    }
+
+    fn note(
+        &self,
+        id: EntryId,
+        change: Change,
+        what: impl FnOnce(SafeText) -> String,
+    ) -> Result<ChangeReport> {
+        let writer = self.store.lock()?;
+        let entry = Loader::new(&self.store).existing(id)?;
+        let (name, bytes) = entry.notes.replacing(id, self.now(), change).to_file();
+        let mut batch = Batch::default();
+        batch.add(name, bytes);
+        self.change(&writer, &batch, what(entry.label().cut(60)))
+    }
+}
