@@ -16,7 +16,9 @@ use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard, Store};
 use crate::sys::os;
 use crate::sys::progress::Stage;
 
-const FIRST_LINE: &[u8] = b"keyloft backup 1\n";
+const FIRST_LINE: &[u8] = b"keyloft backup 2\n";
+/// The layout is the same, but it has only the records of keyring format 1.
+const FIRST_LINE_1: &[u8] = b"keyloft backup 1\n";
 const ANY_VERSION: &[u8] = b"keyloft backup ";
 
 /// A backup, decrypted and checked.
@@ -114,7 +116,10 @@ impl Backup {
                 format!("{what}: the backup is from a newer keyloft. Upgrade keyloft."),
             )
         };
-        let mut rest = bytes.strip_prefix(FIRST_LINE).ok_or_else(newer)?;
+        let mut rest = bytes
+            .strip_prefix(FIRST_LINE)
+            .or(bytes.strip_prefix(FIRST_LINE_1))
+            .ok_or_else(newer)?;
         let vault = Vault::unlock(pop(&mut rest).ok_or_else(damaged)?, passphrase)
             .map_err(|error| Problem::of_input(what, &error))?;
         let archive = vault

@@ -1,51 +1,21 @@
-//! The version of the folder's layout, and setting up a new folder.
+//! The top level of a keyring's folder, and setting up a new one.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::Area;
+use super::version::VERSION;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::sys::os;
 
-const VERSION: u32 = 1;
-const FORMAT: &str = "format";
+pub(super) const FORMAT: &str = "format";
 
 pub(super) const CACHE: &str = "cache";
 pub(super) const DAMAGED: &str = "damaged";
 pub(super) const DROP: &str = "drop";
 pub(super) const LOCK: &str = "lock";
 pub(super) const TMP: &str = "tmp";
-
-pub(super) fn check(root: &Path) -> Result<()> {
-    let path = root.join(FORMAT);
-    let bytes = match super::read_plain_file(&path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
-        Err(error) if error.kind() == ErrorKind::InvalidInput => Vec::new(),
-        Err(error) if error.kind() == ErrorKind::NotADirectory => {
-            let message = format!("{} is no folder.", root.display());
-            return Err(Problem::new(ProblemKind::Io, message).with_hint(Hint::ChooseKeyringFolder));
-        }
-        other => other.map_err(|error| Problem::io("read", &path, &error))?,
-    };
-    match keyring_format::decode_text(&bytes).trim().parse::<u64>() {
-        Ok(version) if version == u64::from(VERSION) => Ok(()),
-        Ok(version) if version > u64::from(VERSION) => Err(Problem::new(
-            ProblemKind::Unsupported,
-            format!(
-                "{} has the newer keyring format {version}, and this keyloft reads up to {VERSION}. Upgrade keyloft; nothing was changed.",
-                root.display()
-            ),
-        )),
-        _ => Err(Problem::new(
-            ProblemKind::Damaged,
-            format!(
-                "{} holds no version number. Restore it from a backup; if this keyloft wrote the keyring, it held \"{VERSION}\".",
-                path.display()
-            ),
-        )),
-    }
-}
 
 /// The folders that writing needs.
 pub(super) fn folders() -> impl Iterator<Item = &'static str> {
@@ -107,13 +77,18 @@ fn create(root: &Path) -> io::Result<()> {
         if before.contains(&text) {
             continue;
         }
-        let staged = root.join(".keyloft-new");
-        let mut file = os::private_file().create(true).truncate(true).open(&staged)?;
         let separator = if before.is_empty() || before.ends_with('\n') { "" } else { "\n" };
-        file.write_all([&before, separator, &text].concat().as_bytes())?;
-        file.sync_all()?;
-        fs::rename(staged, path)?;
+        replace_file(root, name, &[&before, separator, &text].concat())?;
     }
-    os::sync_folder(root)?;
     root.parent().filter(|parent| parent.is_dir()).map_or(Ok(()), os::sync_folder)
+}
+
+/// Replaces a file at the top of the keyring with one rename. When this returns, it is on disk.
+pub(super) fn replace_file(root: &Path, name: &str, text: &str) -> io::Result<()> {
+    let staged = root.join(".keyloft-new");
+    let mut file = os::private_file().create(true).truncate(true).open(&staged)?;
+    file.write_all(text.as_bytes())?;
+    file.sync_all()?;
+    fs::rename(staged, root.join(name))?;
+    os::sync_folder(root)
 }

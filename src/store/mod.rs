@@ -15,6 +15,7 @@ mod stamp;
 mod step;
 mod undo;
 mod verdicts;
+mod version;
 mod writer;
 
 use std::fs::{self, DirEntry, File};
@@ -52,7 +53,7 @@ pub struct Store {
 impl Store {
     /// Refuses a layout that this version does not know. Creates nothing.
     pub fn open(root: &Path) -> Result<Self> {
-        layout::check(root)?;
+        version::read(root)?;
         let store = Self {
             root: root.into(),
             verdicts: Arc::default(),

@@ -21,6 +21,7 @@ pub struct Staged<'a> {
 
 impl Writer<'_> {
     pub fn stage(&self, batch: &Batch, progress: &Progress) -> Result<Staged<'_>> {
+        self.upgrade_for(batch).map_err(unchanged)?;
         let additions = batch.add.iter().map(|(name, bytes)| (Step::add(*name), bytes.as_slice()));
         let deletions = batch.delete.iter().map(|&name| (Step::delete(name), &[][..]));
         let mut files: Vec<_> = additions.chain(deletions).collect();

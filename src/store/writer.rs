@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::step::{Layout, Step};
-use super::{Batch, Shard, Store, layout};
+use super::{Batch, Shard, Store, layout, version};
 use crate::error::{Problem, Result};
 use crate::sys::os;
 use crate::sys::progress::Progress;
@@ -38,7 +38,7 @@ impl Store {
         os::make_private_folder(&self.root).map_err(failed)?;
         let lock = self.lock_file().map_err(failed)?;
         lock.lock().map_err(failed)?;
-        layout::check(&self.root)?;
+        version::read(&self.root)?;
         layout::complete(&self.root).map_err(failed)?;
         let writer = Writer { store: self, _lock: lock };
         writer.recover()?;

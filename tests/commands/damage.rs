@@ -132,7 +132,7 @@ fn the_cache_is_disposable() {
 #[test]
 fn a_newer_or_unreadable_version_is_refused_untouched() {
     for (version, code, advice) in
-        [("2\n", "unsupported", "Upgrade keyloft"), ("", "damaged", "held \"1\"")]
+        [("3\n", "unsupported", "Upgrade keyloft"), ("", "damaged", "held \"2\"")]
     {
         let user = User::with("@noise/subject.cert").duplicate();
         user.write("ring/format", version);
@@ -155,6 +155,6 @@ fn a_folder_in_other_use_is_left_alone() {
     for line in ["import @noise/ca.cert", "check", "check --repair", "undo"] {
         assert_has(&user.fails(line, "refused"), "is no keyring");
     }
-    assert_has(&user.fails("list --keyring ring/photo.jpg", "io"), "is no folder");
+    assert_has(&user.fails("list --keyring ring/photo.jpg", "io"), "is not a folder");
     assert_eq!(user.files(), before);
 }
