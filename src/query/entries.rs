@@ -73,7 +73,8 @@ impl Query {
         self.words.is_empty() && self.filters.is_empty()
     }
 
-    /// Returns the rows that match. The exact matches come before the fuzzy ones.
+    /// Returns the rows that match. Fuzzy matches are returned only if no row matches exactly, so
+    /// that acting on the result of a search for a name does not reach other entries.
     pub fn run(&self, rows: &[Row], order: Order, now: Time) -> Vec<Match> {
         let filters: Vec<_> = self.filters.iter().map(|it| (it, it.signer_keys(rows))).collect();
         let starts: Vec<_> = (0..rows.len()).step_by(ROWS_PER_TASK).collect();
@@ -89,11 +90,12 @@ impl Query {
                 .collect()
         });
         let mut found = found.concat();
-        found.par_sort_by_key(|&(key, found)| (!found.exact, key));
+        let has_exact = found.iter().any(|(_, found)| found.exact);
+        found.retain(|(_, found)| found.exact == has_exact);
+        found.par_sort_by_key(|&(key, _)| key);
         let mut matches: Vec<_> = found.into_iter().map(|(_, found)| found).collect();
-        let first_fuzzy = matches.partition_point(|found| found.exact);
-        if order == Order::Name && matches.len() - first_fuzzy <= MAX_SCORED_FUZZY_MATCHES {
-            self.sort_fuzzy_matches(&mut matches[first_fuzzy..], rows);
+        if !has_exact && order == Order::Name && matches.len() <= MAX_SCORED_FUZZY_MATCHES {
+            self.sort_fuzzy_matches(&mut matches, rows);
         }
         matches
     }

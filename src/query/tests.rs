@@ -69,8 +69,9 @@ fn an_empty_query_keeps_every_row_in_order() {
 }
 
 #[test]
-fn the_start_of_a_name_beats_its_middle_and_that_beats_a_fuzzy_match() {
-    assert_eq!(found("ada"), ["Ada Okafor", "canada", "canada", "Nadia Damon"]);
+fn the_start_of_a_name_beats_its_middle_and_an_exact_match_hides_fuzzy_ones() {
+    assert_eq!(found("ada"), ["Ada Okafor", "canada", "canada"]);
+    assert_eq!(found("ndia"), ["Nadia Damon"]);
     assert_eq!(exact("ADA"), ["Ada Okafor", "canada", "canada"]);
 }
 
@@ -216,13 +217,13 @@ fn many_rows_give_the_matches_of_few() {
     let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
     let matches = Query::parse("ada").unwrap().run(&many, Order::Name, *NOW);
     let mut labels: Vec<_> = matches.iter().map(|it| many[it.row].label.as_str()).collect();
-    assert_eq!(labels.len(), 8000);
+    assert_eq!(labels.len(), 6000);
     labels.dedup();
-    assert_eq!(labels, ["Ada Okafor", "canada", "Nadia Damon"]);
+    assert_eq!(labels, ["Ada Okafor", "canada"]);
 }
 
 #[test]
-fn many_rows_of_equal_rank_stay_in_order_and_exact_ones_come_first() {
+fn many_rows_of_equal_rank_stay_in_order() {
     let many: Vec<_> = ROWS.iter().cycle().take(2000 * ROWS.len()).cloned().collect();
     for order in Order::ALL {
         let matches = Query::parse("ada").unwrap().run(&many, order, *NOW);
@@ -233,7 +234,7 @@ fn many_rows_of_equal_rank_stay_in_order_and_exact_ones_come_first() {
             let expected = (0..2000).map(|copy| (copy * ROWS.len() + found.row, found.exact));
             assert_eq!(copies, expected.collect::<Vec<_>>(), "{order:?}");
         }
-        assert!(matches.is_sorted_by_key(|it| (!it.exact, order.sort_key(&many[it.row], 0))));
+        assert!(matches.is_sorted_by_key(|it| order.sort_key(&many[it.row], 0)));
     }
 }
 

@@ -67,11 +67,7 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     }
     let listing = keyring.listing()?;
     let rows = if args.trash { &listing.trash } else { &listing.rows };
-    let mut matches = query.run(rows, args.sort, now);
-    // A script that asks for a name wants that name; fuzzy matches help only when there is none.
-    if matches.first().is_some_and(|best| best.exact) {
-        matches.retain(|found| found.exact);
-    }
+    let matches = query.run(rows, args.sort, now);
     if reply.is_json() {
         let views = keyring
             .show_all(&matches.iter().map(|found| rows[found.row].id).collect::<Vec<_>>())?;
