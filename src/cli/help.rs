@@ -48,6 +48,7 @@ const GROUPS: &[(&str, &[&str])] = &[
         "open",
     ]),
     ("Organise entries", &[
+        "edit",
         "rename",
         "remove",
         "restore",

@@ -12,7 +12,7 @@ use serde_json::ser::{CharEscape, Formatter};
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
 use crate::model::{EntryRef, EntryView, SignatureStatus, SignatureView, Trust, Warning};
-use crate::store::OwnerTrust;
+use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
 
 #[derive(Serialize)]
 pub struct Entry<'a> {
@@ -33,6 +33,12 @@ pub struct Entry<'a> {
     policy: Option<Policy>,
     first_seen: Option<String>,
     proved: Option<String>,
+    tags: &'a [Tag],
+    person: Option<&'a SafeText>,
+    note: Option<&'a SafeText>,
+    hosts: &'a [Host],
+    principals: &'a [Principal],
+    ssh_options: Option<&'a SshOptions>,
     waiting: usize,
     signatures: Vec<Signature<'a>>,
 }
@@ -122,6 +128,12 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
         policy: view.policy,
         first_seen: time(view.first_seen),
         proved: time(view.proved),
+        tags: &view.annotations.tags,
+        person: view.annotations.person.value(),
+        note: view.annotations.note.as_ref(),
+        hosts: view.annotations.hosts.value().map_or(&[], Vec::as_slice),
+        principals: view.annotations.principals.value().map_or(&[], Vec::as_slice),
+        ssh_options: view.annotations.ssh_options.value(),
         waiting: view.waiting,
         signatures: signatures(&view.signatures),
     }

@@ -32,6 +32,8 @@ pub struct Reply {
     out: Zeroizing<Vec<u8>>,
     messages: Vec<String>,
     problems: Vec<Problem>,
+    /// The exit status that the command chose, or 0 to derive it from the problems.
+    status: u8,
 }
 
 impl Reply {
@@ -41,6 +43,7 @@ impl Reply {
             out: Zeroizing::new(Vec::with_capacity(1 << 16)),
             messages: Vec::new(),
             problems: Vec::new(),
+            status: 0,
         }
     }
 
@@ -82,6 +85,11 @@ impl Reply {
             done.what,
             if done.undoable { " `keyloft undo` takes it back." } else { "" }
         ));
+    }
+
+    /// Sets the exit status. With 0, it still tells whether there was a problem.
+    pub fn exit_with(&mut self, status: u8) {
+        self.status = status;
     }
 
     pub fn problem(&mut self, problem: Problem) {
@@ -154,6 +162,7 @@ impl Reply {
             .iter()
             .for_each(|problem| to_standard_error(&format!("keyloft: {}", with_hint(problem))));
         match problems.as_slice() {
+            _ if self.status != 0 => ExitCode::from(self.status),
             [] => ExitCode::SUCCESS,
             all if all.iter().any(|problem| problem.kind == ProblemKind::Usage) => {
                 ExitCode::from(2)

@@ -1,5 +1,6 @@
 //! Entries and signatures as they are read from the store, and as front ends see them.
 
+mod annotations;
 mod entry;
 mod index_key;
 mod loader;
@@ -12,6 +13,7 @@ mod validity;
 mod view;
 mod warning;
 
+pub use annotations::{Annotations, Edited};
 pub use entry::{Entry, Location, SignatureState, StoredSignature};
 pub use index_key::{IndexKey, IndexKeyKind, SAMPLE_SIZE, TextDigest};
 pub use loader::{Loader, read_entry, read_record};

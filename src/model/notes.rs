@@ -67,7 +67,7 @@ impl Notes {
         Note::new(entry, at, &replaces, change)
     }
 
-    fn current(&self) -> Vec<&(ContentHash, Note)> {
+    pub(super) fn current(&self) -> Vec<&(ContentHash, Note)> {
         if self.0.is_empty() {
             return Vec::new();
         }

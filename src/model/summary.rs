@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Entry, IndexKey, IndexKeyKind, Location, SignatureState, TextDigest, Warning, Warnings,
 };
-use crate::store::OwnerTrust;
+use crate::store::{OwnerTrust, Tag};
 
 /// Search looks this far into an entry's text.
 const LONGEST_TEXT: usize = 1000;
@@ -35,6 +35,9 @@ pub struct Summary {
     pub warnings: Warnings,
     pub has_secret: bool,
     pub owner_trust: OwnerTrust,
+    pub tags: Box<[Tag]>,
+    /// The owner, as the user has stated it.
+    pub person: Option<SafeText>,
     pub signatures: Box<[SignatureSummary]>,
 }
 
@@ -86,7 +89,15 @@ impl Summary {
             .into_iter()
             .chain(subject.meta().iter().map(|meta| &meta.value))
             .map(ForeignText::safe);
-        let text: Vec<_> = algorithms.chain(texts).map(|text| lower(&text)).collect();
+        let annotations = entry.notes.annotations();
+        // The user's words come first, so that long text in a certificate cannot push them out.
+        let text: Vec<_> = annotations
+            .words()
+            .map(SafeText::new)
+            .chain(algorithms)
+            .chain(texts)
+            .map(|text| lower(&text))
+            .collect();
         let text = text.join("\t");
         let warnings = [
             (Warning::HiddenText, subject.has_hidden_text()),
@@ -127,6 +138,8 @@ impl Summary {
                 .collect(),
             has_secret: entry.has_secret,
             owner_trust: entry.notes.owner_trust(),
+            person: annotations.person.value().cloned(),
+            tags: annotations.tags.into(),
             signatures: signatures.collect(),
         }
     }

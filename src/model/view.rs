@@ -9,7 +9,7 @@ use keyring_format::{
 
 use serde::Serialize;
 
-use super::{SignatureState, Trust, Validity, Warnings};
+use super::{Annotations, SignatureState, Trust, Validity, Warnings};
 use crate::error::Problem;
 use crate::store::OwnerTrust;
 
@@ -35,6 +35,7 @@ pub struct EntryView {
     pub in_trash: bool,
     /// The policy that its note sets.
     pub policy: Option<Policy>,
+    pub annotations: Annotations,
     /// When its owner last proved possession of its keys.
     pub proved: Option<Time>,
     /// The accepted ones; in a preview, all that were found.

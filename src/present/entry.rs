@@ -18,6 +18,7 @@ pub(crate) fn describe(entry: &EntryView, now: Time) -> Vec<Line> {
         warnings(entry),
         trust(entry),
         identity(entry),
+        super::annotations::describe(&entry.annotations),
         key_section(entry),
         signature_section(entry, now),
         metadata_section(&entry.subject),

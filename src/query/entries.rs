@@ -6,8 +6,9 @@ use keyring_format::{SafeText, Time};
 use rayon::prelude::*;
 
 use super::filter::Filter;
+use super::syntax::{self, Clause, Parsed, invalid};
 use super::word::{FuzzyMatcher, Word, starts_id_or_key};
-use super::{ROWS_PER_TASK, Row, syntax};
+use super::{ROWS_PER_TASK, Row};
 use crate::error::Result;
 use crate::model::HexPrefix;
 use crate::sys::parallel;
@@ -19,7 +20,7 @@ const MAX_SCORED_FUZZY_MATCHES: usize = 1000;
 #[derive(Clone, Default)]
 pub struct Query {
     words: Vec<Word>,
-    filters: Vec<Filter>,
+    clauses: Vec<Clause<Filter>>,
     /// All the words read as one fingerprint, which may be written in groups or in bytewords.
     fingerprint: Option<HexPrefix>,
 }
@@ -44,45 +45,67 @@ pub enum Order {
     /// The entry that expires first comes first.
     End,
     Newest,
+    /// The entries of one person are together, and those without a person come last.
+    Person,
 }
 
 impl Query {
     /// Fails if a filter has an unknown value, and names the values that it can have.
     pub fn parse(text: &str) -> Result<Self> {
-        let (mut words, mut filters) = (Vec::new(), Vec::new());
-        for term in syntax::terms(text) {
-            match term.as_filter().map_or(Ok(None), |(name, value)| Filter::parse(&name, value))? {
-                Some(filter) => filters.push(filter),
-                None => words.push(term.text),
-            }
-        }
+        let Parsed { words, clauses } = syntax::parse(text, Filter::parse)?;
         Ok(Self {
             words: words.iter().map(|word| Word::new(word)).collect(),
-            filters,
+            clauses,
             fingerprint: HexPrefix::spelled(&words.join(" ")),
         })
     }
 
+    /// Parses a query that grants access. No name that a sender chose can make an entry match it:
+    /// words are refused, and `signer:` takes only a whole fingerprint. `person:` includes an entry
+    /// only by the whole name, while `not person:` also excludes one by a word of the name.
+    pub fn parse_filters_only(text: &str) -> Result<Self> {
+        let Parsed { words, mut clauses } = syntax::parse(text, Filter::parse_strict)?;
+        if let Some(word) = words.first() {
+            return Err(invalid(format!(
+                "\"{word}\" is not a filter. This query takes only filters, such as tag:ops, \
+                 because anyone can choose a name."
+            )));
+        }
+        for filter in clauses.iter_mut().filter(|it| !it.is_negated).flat_map(|it| &mut it.any_of) {
+            if let Filter::PersonWith(name) = filter {
+                *filter = Filter::Person(std::mem::take(name));
+            }
+        }
+        Ok(Self { clauses, ..Self::default() })
+    }
+
     /// Adds a filter that keeps only the entries that expire at or before `time`.
     pub fn ending_by(mut self, time: Time) -> Self {
-        self.filters.push(Filter::EndsBy(time));
+        self.clauses.push(Clause { is_negated: false, any_of: vec![Filter::EndsBy(time)] });
         self
     }
 
     pub fn is_empty(&self) -> bool {
-        self.words.is_empty() && self.filters.is_empty()
+        self.words.is_empty() && self.clauses.is_empty()
     }
 
     /// Returns the rows that match. Fuzzy matches are returned only if no row matches exactly, so
     /// that acting on the result of a search for a name does not reach other entries.
     pub fn run(&self, rows: &[Row], order: Order, now: Time) -> Vec<Match> {
-        let filters: Vec<_> = self.filters.iter().map(|it| (it, it.signer_keys(rows))).collect();
+        let with_keys = |clause: &Clause<Filter>| Clause {
+            is_negated: clause.is_negated,
+            any_of: clause.any_of.iter().map(|it| (it.clone(), it.signer_keys(rows))).collect(),
+        };
+        let clauses: Vec<_> = self.clauses.iter().map(with_keys).collect();
+        let passes = |row: &Row| {
+            clauses.iter().all(|clause| clause.holds(|(it, keys)| it.matches(row, keys, now)))
+        };
         let starts: Vec<_> = (0..rows.len()).step_by(ROWS_PER_TASK).collect();
         let found: Vec<Vec<_>> = parallel::map(&starts, 2, |&start| {
             let mut fuzzy = FuzzyMatcher::new();
             (start..)
                 .zip(rows[start..].iter().take(ROWS_PER_TASK))
-                .filter(|(_, row)| filters.iter().all(|(it, keys)| it.matches(row, keys, now)))
+                .filter(|(_, row)| passes(row))
                 .filter_map(|(position, row)| {
                     let (exact, score) = self.match_words(row, &mut fuzzy)?;
                     Some((order.sort_key(row, score), Match { row: position, exact }))
@@ -96,6 +119,10 @@ impl Query {
         let mut matches: Vec<_> = found.into_iter().map(|(_, found)| found).collect();
         if !has_exact && order == Order::Name && matches.len() <= MAX_SCORED_FUZZY_MATCHES {
             self.sort_fuzzy_matches(&mut matches, rows);
+        }
+        if order == Order::Person {
+            let with_person = matches.partition_point(|found| rows[found.row].person.is_some());
+            matches[..with_person].sort_by_cached_key(|found| rows[found.row].person_key());
         }
         matches
     }
@@ -138,7 +165,8 @@ impl Query {
 }
 
 impl Order {
-    pub const ALL: [Self; 5] = [Self::Name, Self::Format, Self::Trust, Self::End, Self::Newest];
+    pub const ALL: [Self; 6] =
+        [Self::Name, Self::Format, Self::Trust, Self::End, Self::Newest, Self::Person];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -147,6 +175,7 @@ impl Order {
             Self::Trust => "trust",
             Self::End => "end",
             Self::Newest => "newest",
+            Self::Person => "person",
         }
     }
 
@@ -158,6 +187,7 @@ impl Order {
             Self::Trust => row.trust as i64,
             Self::End => row.validity.end().map_or(i64::MAX, Time::unix),
             Self::Newest => -row.first_seen.unix(),
+            Self::Person => row.person.is_none().into(),
         }
     }
 }

@@ -10,6 +10,7 @@ use super::word::Word;
 use super::{ROWS_PER_TASK, Row};
 use crate::error::Result;
 use crate::model::{EXPIRING_DAYS, Trust, Validity, Warning};
+use crate::store::Tag;
 
 #[derive(Clone)]
 pub(super) enum Filter {
@@ -17,6 +18,13 @@ pub(super) enum Filter {
     Trust(Trust),
     Warning(Warning),
     Signer(Box<Word>),
+    /// A signer's whole fingerprint, which no name can stand in for.
+    SignerKey(Fingerprint),
+    Tag(Tag),
+    /// The person's whole name, in lower case.
+    Person(String),
+    /// Words in lower case, all of which the person's name must have.
+    PersonWith(String),
     EndsBy(Time),
     Is(Property),
 }
@@ -47,18 +55,37 @@ impl Filter {
     /// Reads a filter, whose value may be abbreviated. Returns `None` if the term is an ordinary
     /// word that contains a colon, such as a URL.
     pub(super) fn parse(name: &str, value: &str) -> Result<Option<Self>> {
-        if name == "signer" {
-            return match value.trim() {
-                "" => Err(invalid("After signer: comes a name or a fingerprint.".into())),
-                signer => Ok(Some(Self::Signer(Box::new(Word::new(signer))))),
-            };
+        let filter = match (name, value.trim()) {
+            ("signer", "") => Err("After signer: comes a name or a fingerprint.".into()),
+            ("signer", signer) => Ok(Self::Signer(Box::new(Word::new(signer)))),
+            ("person", "") => Err("After person: comes a name, or a word of it.".into()),
+            ("person", person) => Ok(Self::PersonWith(person.to_lowercase())),
+            ("tag", "") => Err("After tag: comes a tag.".into()),
+            ("tag", tag) => {
+                tag.parse().map(Self::Tag).map_err(|it| format!("That is no tag: {it}."))
+            }
+            _ => return Self::parse_choice(name, value),
+        };
+        filter.map(Some).map_err(invalid)
+    }
+
+    /// Like [`Filter::parse`], but `signer:` takes only a whole fingerprint.
+    pub(super) fn parse_strict(name: &str, value: &str) -> Result<Option<Self>> {
+        if name != "signer" {
+            return Self::parse(name, value);
         }
+        let message = "Here signer: takes a whole fingerprint, because anyone can choose a name.";
+        value.parse().map(|key| Some(Self::SignerKey(key))).map_err(|_| invalid(message.into()))
+    }
+
+    fn parse_choice(name: &str, value: &str) -> Result<Option<Self>> {
         let value = value.to_lowercase();
         let (choices, others): (Vec<_>, Vec<_>) = Self::choices().partition(|it| it.0 == name);
         if choices.is_empty() {
             return match others.iter().find(|it| it.1 == value) {
                 Some((meant, ..)) => Err(invalid(format!(
-                    "There is no filter {name}:. Write {meant}:{value}, or put text to find in double quotes."
+                    "There is no filter {name}:. Write {meant}:{value}, \
+                     or put text to find in double quotes."
                 ))),
                 None => Ok(None),
             };
@@ -91,6 +118,14 @@ impl Filter {
                 .signers
                 .iter()
                 .any(|key| signer_keys.contains(key) || word.starts_digest(key.bytes())),
+            Self::SignerKey(key) => row.signers.contains(key),
+            Self::Tag(tag) => row.tags.contains(tag),
+            Self::Person(name) => row.person_key().is_some_and(|person| person == *name),
+            Self::PersonWith(words) => row.person_key().is_some_and(|person| {
+                let split =
+                    |text| str::split_terminator(text, [' ', ',']).filter(|it| !it.is_empty());
+                split(words).all(|word| split(&person).any(|other| other == word))
+            }),
             Self::EndsBy(time) => row.validity.ends_by(*time),
             Self::Is(Property::Expiring) => {
                 is_current && row.validity.ends_by(now.plus_days(EXPIRING_DAYS))

@@ -8,6 +8,7 @@ use super::ROWS_PER_TASK;
 use crate::error::Problem;
 use crate::model::{EXPIRING_DAYS, Location, SignatureState, Summary, Trust, Validity, Warnings};
 use crate::rules::Catalog;
+use crate::store::Tag;
 use crate::sys::parallel;
 
 /// Every entry, in order of label.
@@ -47,6 +48,8 @@ pub struct Row {
     /// The number of its signatures that are in the inbox.
     pub waiting: usize,
     pub first_seen: Time,
+    pub tags: Box<[Tag]>,
+    pub person: Option<SafeText>,
     location: Location,
     /// Its label and its other names in lower case, each followed by a tab.
     pub(super) names: Box<str>,
@@ -80,6 +83,11 @@ impl Row {
         self.label.clone()
     }
 
+    /// The person's name in lower case. Entries for which this is equal have the same person.
+    pub fn person_key(&self) -> Option<String> {
+        self.person.as_ref().map(|person| person.as_str().to_lowercase())
+    }
+
     /// Computes every field but the searchable text. That is most of a row's memory, so
     /// [`Listing::new`] moves it out of the summary and makes no copy.
     fn of(catalog: &Catalog, summary: &Summary) -> Self {
@@ -97,6 +105,8 @@ impl Row {
             secret: catalog.is_own(summary),
             waiting: in_state(SignatureState::Waiting).count(),
             first_seen: summary.since,
+            tags: summary.tags.clone(),
+            person: summary.person.clone(),
             location: summary.location,
             names: Box::default(),
             text: Box::default(),

@@ -1,8 +1,9 @@
 //! The rows of the lists, and the query language that searches them.
 //!
-//! A query is a sequence of words and `name:value` filters, all of which must match. `syntax`
-//! splits it into terms and `word` matches text, for entries and for signatures alike. The two
-//! kinds of query differ in their filters, and only entries are also matched fuzzily.
+//! A query is a sequence of words and `name:value` filters, all of which must match. A filter
+//! may have several values separated by commas, of which one must match, and `not` before it
+//! negates it. `syntax` splits a query and `word` matches text, for entries and for signatures
+//! alike. The two kinds differ in their filters, and only entries are also matched fuzzily.
 
 mod entries;
 mod filter;

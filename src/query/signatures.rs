@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::syntax::{self, Term, invalid};
+use super::syntax::{self, Clause, Parsed, invalid};
 use super::word::Word;
 use super::{ROWS_PER_TASK, ReviewRow};
 use crate::error::Result;
@@ -11,14 +11,9 @@ use crate::model::HexPrefix;
 /// A query for signatures: words to find, and filters such as `advice:reject`.
 #[derive(Clone, Default)]
 pub struct SignatureQuery {
-    conditions: Vec<Condition>,
-}
-
-#[derive(Clone)]
-struct Condition {
-    /// The field that a filter names. A plain word has none, and may be in any field.
-    field: Option<Field>,
-    word: Word,
+    /// Each may be in any field.
+    words: Vec<Word>,
+    clauses: Vec<Clause<(Field, Word)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,19 +38,18 @@ const FIELDS: [(&str, Field); 6] = [
 impl SignatureQuery {
     /// Fails on an unknown filter, and names those that exist.
     pub fn parse(text: &str) -> Result<Self> {
-        let conditions = syntax::terms(text).iter().map(Condition::parse).collect::<Result<_>>()?;
-        Ok(Self { conditions })
+        let Parsed { words, clauses } = syntax::parse(text, parse_filter)?;
+        let words = words.iter().map(|word| Word::new(&word.to_lowercase())).collect();
+        Ok(Self { words, clauses })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.conditions.is_empty()
+        self.words.is_empty() && self.clauses.is_empty()
     }
 
     pub fn matches(&self, row: &ReviewRow) -> bool {
-        self.conditions.iter().all(|Condition { field, word }| match field {
-            Some(field) => field.matches(word, row),
-            None => FIELDS.iter().any(|(_, field)| field.matches(word, row)),
-        })
+        self.words.iter().all(|word| FIELDS.iter().any(|(_, field)| field.matches(word, row)))
+            && self.clauses.iter().all(|it| it.holds(|(field, word)| field.matches(word, row)))
     }
 
     /// Returns the positions of the rows that match, in order.
@@ -64,26 +58,29 @@ impl SignatureQuery {
         positions.filter(|&position| self.matches(&rows[position])).collect()
     }
 
-    /// The values of the `entry:` filters that can be the start of an id.
+    /// The values of the `entry:` filters that every match must have, and that can start an id.
     pub fn entry_prefixes(&self) -> impl Iterator<Item = HexPrefix> {
-        let filters = self.conditions.iter().filter(|it| it.field == Some(Field::Entry));
-        filters.filter_map(|condition| condition.word.prefix())
+        self.clauses.iter().filter_map(|clause| match clause.any_of.as_slice() {
+            [(Field::Entry, word)] if !clause.is_negated => word.prefix(),
+            _ => None,
+        })
     }
 }
 
-impl Condition {
-    fn parse(term: &Term) -> Result<Self> {
-        // A fingerprint such as `ab:cd:ef` is a word, although it has the form of a filter.
-        let is_name = |name: &str| name.len() > 2 && name.chars().all(|c| c.is_ascii_lowercase());
-        let Some((name, value)) = term.as_filter().filter(|(name, _)| is_name(name)) else {
-            return Ok(Self { field: None, word: Word::new(&term.text.to_lowercase()) });
-        };
-        let (_, field) = FIELDS.into_iter().find(|(known, _)| *known == name).ok_or_else(|| {
-            let known = FIELDS.map(|(name, _)| format!("{name}:")).join(" ");
-            invalid(format!("The filters for signatures are {known}"))
-        })?;
-        Ok(Self { field: Some(field), word: Word::new(&value.to_lowercase()) })
+fn parse_filter(name: &str, value: &str) -> Result<Option<(Field, Word)>> {
+    // A fingerprint such as `ab:cd:ef` is a word, although it has the form of a filter.
+    if name.len() <= 2 || !name.chars().all(|c| c.is_ascii_lowercase()) {
+        return Ok(None);
     }
+    let (_, field) = FIELDS.into_iter().find(|(known, _)| *known == name).ok_or_else(|| {
+        let known = FIELDS.map(|(name, _)| format!("{name}:")).join(" ");
+        invalid(format!("The filters for signatures are {known}"))
+    })?;
+    // An empty value would match every signature, and so cancel the other values of its filter.
+    if value.trim().is_empty() {
+        return Err(invalid(format!("After {name}: comes a value, or several with commas.")));
+    }
+    Ok(Some((field, Word::new(&value.to_lowercase()))))
 }
 
 impl Field {

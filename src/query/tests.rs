@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::word::{FuzzyMatcher, Word};
 use super::{Order, Query, ReviewRow, Row, SignatureQuery, join_arguments};
-use crate::keyring::ReviewFilter;
+use crate::keyring::{EditRequest, ReviewFilter};
 use crate::model::SignatureState;
 use crate::store::{Depth, OwnerTrust};
 use crate::test_support::{NOW, World};
@@ -35,6 +35,13 @@ fn sample() -> World {
     let (impostor, again) = (world.key(Format::Ssh, "canada"), world.signed(&ada, &ca, 0, 900));
     world.import(&[World::public(&nadia), World::public(&impostor), again]);
     world.give_secret(&broker);
+    for (key, tags, person) in
+        [(&broker, "ops,web", "Wu, Carol"), (&root, "ops", "Carol"), (&sensor, "", "wu, carol")]
+    {
+        let person = Some(person.into());
+        let request = EditRequest { add_tags: tags.into(), person, ..EditRequest::default() };
+        world.keyring.edit(&[World::id(key)], &request.changes().unwrap()).unwrap();
+    }
     world
 }
 
@@ -168,6 +175,19 @@ fn each_filter_keeps_its_rows() {
         ("signer:example jos", &["José Núñez"]),
         ("signer:/lab is:expired", &["/lab/sensor"]),
         ("signer:broker", &[]),
+        ("trust:own,introducer", &["broker", "Example CA"]),
+        ("format:ndn,zeromq not tag:ops", &["/lab/sensor"]),
+        ("NOT format:ssh,noise,ndn", &["broker"]),
+        ("signer:broker,\"example ca\"", &["Ada Okafor", "José Núñez"]),
+        ("signer:\"broker,example ca\"", &[]),
+        ("\"not\" tag:ops", &[]),
+        ("tag:OPS tag:web", &["broker"]),
+        ("tag:op", &[]),
+        ("person:carol", &["/lab", "/lab/sensor", "broker"]),
+        ("person:\"carol wu\"", &["/lab/sensor", "broker"]),
+        ("person:caro", &[]),
+        ("web", &["broker"]),
+        ("caro wu", &["/lab/sensor", "broker"]),
         (&format!("signer:{ca}"), &["Ada Okafor", "José Núñez"]),
         (&by_words, &["Ada Okafor", "José Núñez"]),
     ];
@@ -191,6 +211,9 @@ fn a_bad_filter_says_what_would_work() {
         ("ada trust:", "After trust: comes one of own,"),
         ("is:expir", "After is: comes one of expiring, expired,"),
         ("warning:loud", "After warning: comes one of hidden-text,"),
+        ("trust:own,", "After trust: comes one of own,"),
+        ("tag:a or tag:b", "Write \"or\" as a comma"),
+        ("tag:", "After tag: comes a tag."),
         ("signer:", "After signer: comes a name or a fingerprint."),
         ("type:ndn", "There is no filter type:. Write format:ndn,"),
     ] {
@@ -209,6 +232,7 @@ fn each_order_sorts_by_its_own_key_and_then_by_label() {
     assert_eq!(first(Order::Format), ["Ada Okafor", "Example CA", "José Núñez", "/lab"]);
     assert_eq!(first(Order::Trust), ["broker", "Example CA", "Ada Okafor", "José Núñez"]);
     assert_eq!(first(Order::End), ["/lab/sensor", "José Núñez", "Ada Okafor", "/lab"]);
+    assert_eq!(first(Order::Person), ["/lab", "/lab/sensor", "broker", "Ada Okafor"]);
     assert_eq!(first(Order::Newest), ["canada", "Nadia Damon", "/lab", "/lab/sensor"]);
 }
 
@@ -288,6 +312,7 @@ fn each_signature_filter_keeps_its_rows() {
         (&ca_key.to_string(), &["Ada Okafor", "José Núñez"]),
         ("format:nd check:good", &["/lab", "/lab/sensor"]),
         ("check:bad", &[]),
+        ("entry:ada,sensor not format:ndn", &["Ada Okafor"]),
         ("format:noise finding:nonce", &["Ada Okafor", "José Núñez"]),
         ("format:noise advice:accept", &["Ada Okafor", "José Núñez"]),
         ("format:noise advice:reject", &[]),
@@ -309,4 +334,29 @@ fn arguments_get_back_the_quotes_that_the_shell_removed() {
         join_arguments(&arguments.map(String::from)),
         "signer:\"Example CA\" entry:\"Ada Okafor\" is:current ada"
     );
+}
+
+#[test]
+fn a_comma_in_an_argument_means_or_unless_a_space_follows_it() {
+    let joined = join_arguments(&["person:Wu, Carol,Ada Okafor".into()]);
+    assert_eq!(joined, "person:\"Wu, Carol\",\"Ada Okafor\"");
+}
+
+#[test]
+fn only_an_entry_filter_that_every_match_has_narrows_what_is_reviewed() {
+    for (text, count) in [("entry:abcd", 1), ("not entry:abcd", 0), ("entry:abcd,1234", 0)] {
+        assert_eq!(SignatureQuery::parse(text).unwrap().entry_prefixes().count(), count, "{text}");
+    }
+}
+
+#[test]
+fn a_query_of_filters_only_matches_no_name_that_a_sender_chose() {
+    let strict = |text| Query::parse_filters_only(text).map(|query| ordered(&query, Order::Name));
+    for text in ["ada", "tag:ops ada", "\"tag:ops\"", "tags:ops", "tag:ops not", "signer:example"] {
+        assert!(strict(text).unwrap_err().message.as_str().contains("choose a name"), "{text}");
+    }
+    let by_key = format!("signer:{}", row("Example CA").keys.last().unwrap());
+    assert_eq!(strict(&by_key).unwrap(), ["Ada Okafor", "José Núñez"]);
+    assert_eq!(strict("person:carol").unwrap(), ["/lab"]);
+    assert_eq!(strict("format:ndn not person:wu").unwrap(), ["/lab"]);
 }

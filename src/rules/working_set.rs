@@ -70,6 +70,7 @@ impl WorkingSet {
             first_seen: entry.since,
             in_trash: entry.location() == Location::Trash,
             policy: entry.notes.policy(),
+            annotations: entry.notes.annotations(),
             proved: entry.notes.proofs().map(|(_, at)| at).max(),
             signatures: self.reviews(id, shown),
             waiting: entry.waiting(),

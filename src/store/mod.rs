@@ -3,6 +3,7 @@
 //! Files are only ever added or deleted, never changed or moved, so that two copies of the
 //! folder merge without conflict.
 
+mod annotation;
 mod batch;
 mod cache;
 mod folder;
@@ -10,6 +11,7 @@ mod layout;
 mod name;
 mod note;
 mod secret;
+mod ssh_options;
 mod staging;
 mod stamp;
 mod step;
@@ -23,12 +25,14 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use annotation::{Annotation, Host, Principal, Tag};
 pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
 pub use folder::ShardNames;
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Note, OwnerTrust};
 pub use secret::{SecretFile, SecretHeader};
+pub use ssh_options::SshOptions;
 pub use staging::Staged;
 pub use stamp::{FolderStamp, StampedFile};
 pub use undo::Undo;

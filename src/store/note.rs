@@ -5,7 +5,7 @@ use std::fmt;
 use keyring_format::{ChallengeId, EntryId, Policy, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{ContentHash, FileName};
+use super::{Annotation, ContentHash, FileName};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
@@ -25,6 +25,7 @@ pub enum Change {
     /// What a proof must match, in hexadecimal.
     Challenge(String),
     Proved(ChallengeId),
+    Edit(Annotation),
 }
 
 /// The trust that the user has set, from least to most.

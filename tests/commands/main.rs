@@ -13,6 +13,7 @@ mod kills;
 mod layers;
 mod merging;
 mod messages;
+mod organising;
 mod output;
 mod passphrases;
 mod promises;

@@ -16,12 +16,16 @@ use crate::sys::parallel;
 /// Fewer rows are written sooner than another thread wakes.
 const ROWS_PER_TASK: usize = 2048;
 
+const LIST_EXAMPLES: &str = "\
+Examples:
+  keyloft list ada format:noise
+  keyloft list trust:verified,own not tag:old
+  keyloft list --expiring 30d --exit-code";
+
 #[derive(Subcommand)]
 pub enum Command {
     /// List or search the entries
-    #[command(
-        after_help = "Examples:\n  keyloft list ada format:noise\n  keyloft list --expiring 30d"
-    )]
+    #[command(after_help = LIST_EXAMPLES)]
     List(List),
     /// Show one entry in full
     #[command(after_help = "Example:\n  keyloft show \"Ada Okafor\"")]
@@ -33,7 +37,9 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct List {
-    /// Words, a fingerprint, and the filters format:, trust:, signer:, warning: and is:
+    /// Words, a fingerprint, and the filters format:, trust:, tag:, person:, signer:, warning: and is:
+    ///
+    /// A comma in a filter means "or", and `not` before a filter negates it.
     pub query: Vec<String>,
     /// Only entries that have expired, or expire within this time, such as 30d or 2w
     #[arg(long, value_name = "DAYS", value_parser = days)]
@@ -44,6 +50,9 @@ pub struct List {
     /// List the trash
     #[arg(long)]
     pub trash: bool,
+    /// Exit with 1 if any entry matches, and print nothing if none does
+    #[arg(long)]
+    pub exit_code: bool,
 }
 
 impl Command {
@@ -78,7 +87,9 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
         let lines = |some: &&[Match]| plain::rows(some.iter().map(|found| &rows[found.row]));
         parallel::map::<_, _, Vec<_>>(&tasks, 2, lines).concat()
     });
-    if rows.is_empty() && query.is_empty() && !args.trash {
+    if args.exit_code {
+        reply.exit_with(u8::from(!matches.is_empty()));
+    } else if rows.is_empty() && query.is_empty() && !args.trash {
         reply.say(format!("The keyring in {} is empty.", keyring.folder().display()));
         reply
             .say("Add to it with `keyloft import FILE`, or run `keyloft` and paste a certificate.");

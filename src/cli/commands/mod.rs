@@ -4,6 +4,7 @@
 //! `cli::help`. A new module also needs a line in each of the two lists below.
 
 mod browse;
+mod edit;
 mod entries;
 mod export;
 mod file_signature;
@@ -40,6 +41,7 @@ macro_rules! join_commands {
 
 join_commands! {
     Browse(browse::Command),
+    Edit(edit::Command),
     Entries(entries::Command),
     Export(export::Command),
     FileSignature(file_signature::Command),

@@ -83,6 +83,7 @@ pub(super) fn sort(app: &mut App) {
             Order::Trust => ('t', "your own keys first"),
             Order::End => ('e', "what ends first comes first"),
             Order::Newest => ('w', "what you added last comes first"),
+            Order::Person => ('p', "the entries of each person in one group"),
         };
         let choose = callback(move |app| {
             (app.list_mut().order, app.list_mut().wanted) = (order, Some(RowRef::First));
