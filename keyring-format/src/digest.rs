@@ -92,6 +92,10 @@ digest!(
     /// Identifies a request for proof of possession.
     ChallengeId, ""
 );
+digest!(
+    /// Identifies a signing request.
+    RequestId, ""
+);
 
 /// Returns the first 16 bytes of the SHA-256 digest.
 pub(crate) fn truncated(hash: Sha256) -> [u8; 16] {

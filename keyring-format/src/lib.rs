@@ -22,7 +22,7 @@ mod wire;
 
 pub use check::Check;
 pub use detached::FileSignature;
-pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, SignatureId, VaultId};
+pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, RequestId, SignatureId, VaultId};
 pub use error::{Error, Result};
 pub use find::{Failure, Finds, Found, Place, decode_text, find, find_on_threads};
 pub use formats::{
@@ -37,6 +37,9 @@ pub use model::{
     Profile, Protection, Sealed, Secret, Signature, Signatures, Signer, Subject, Terms,
 };
 pub use protocols::possession::{Challenge, Expected, Proof};
+pub use protocols::signing::{
+    CheckedReveal, Opening, SigningMessage, SigningOffer, SigningRequest, SigningReveal,
+};
 pub use random::Random;
 pub use review::{Advice, Context, Finding, FindingCode, Level, Policy, advise, review};
 pub use syntax::Repair;

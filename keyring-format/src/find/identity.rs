@@ -52,5 +52,6 @@ pub(super) fn of_whole(item: &Item) -> Identity {
         Item::FileSignature(signature) => digest::of_parts("signature", &[&signature.value]),
         Item::Challenge(bytes) => digest::of_parts("challenge", &[bytes]),
         Item::Proof(bytes) => digest::of_parts("proof", &[bytes]),
+        Item::SigningMessage(bytes) => digest::of_parts("signing", &[bytes]),
     }
 }

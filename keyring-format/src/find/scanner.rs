@@ -8,7 +8,7 @@ use super::marker::{Edge, Marker};
 use super::{block, unsupported};
 use crate::error::Error;
 use crate::model::{Format, Signatures};
-use crate::protocols::possession;
+use crate::protocols::{possession, signing};
 use crate::syntax::{Block, Inline, Parsed, Position, Repair, is_quoting, prefix_at};
 
 pub(super) struct Scanner {
@@ -38,7 +38,11 @@ pub(super) struct Attempt {
 impl Scanner {
     pub(super) fn new(signatures: Signatures) -> Self {
         let codecs = || Format::ALL.iter().map(|format| format.codec());
-        let blocks = codecs().flat_map(|codec| codec.blocks()).chain(possession::BLOCKS).collect();
+        let blocks = codecs()
+            .flat_map(|codec| codec.blocks())
+            .chain(possession::BLOCKS)
+            .chain(signing::BLOCKS)
+            .collect();
         let mut anchors =
             vec![(Finder::new("BEGIN"), Anchor::Marker), (Finder::new("END"), Anchor::Marker)];
         let ours = codecs()

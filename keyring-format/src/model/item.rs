@@ -27,6 +27,9 @@ pub enum Item {
     Challenge(Vec<u8>),
     /// A proof of possession, for [`Proof::decode`](crate::Proof::decode).
     Proof(Vec<u8>),
+    /// A signing request, offer or reveal, for
+    /// [`SigningMessage::decode`](crate::SigningMessage::decode).
+    SigningMessage(Vec<u8>),
 }
 
 /// Prints public items in full. Secrets, ciphertexts and protocol messages are left out.
@@ -40,6 +43,7 @@ impl fmt::Debug for Item {
             Self::Sealed(sealed) => write!(f, "Sealed({}, ..)", sealed.format),
             Self::Challenge(_) => f.write_str("Challenge(..)"),
             Self::Proof(_) => f.write_str("Proof(..)"),
+            Self::SigningMessage(_) => f.write_str("SigningMessage(..)"),
         }
     }
 }

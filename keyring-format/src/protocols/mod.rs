@@ -1,3 +1,4 @@
-//! Messages that keyring owners exchange, independent of any key format.
+//! Messages that keyring owners exchange.
 
 pub(crate) mod possession;
+pub(crate) mod signing;

@@ -40,6 +40,7 @@ pub fn advise(findings: &[Finding], policy: Policy) -> Advice {
         .filter(|finding| policy == Policy::Anonymous || finding.level == Level::Unusual);
     let each = relevant.map(|finding| match policy {
         _ if finding.code == FindingCode::SubjectChanged => Advice::Reject,
+        _ if finding.code == FindingCode::NotAsRequested => Advice::Reject,
         _ if finding.removable => Advice::Scrub,
         Policy::Standard => Advice::Caution,
         Policy::Anonymous => Advice::Reject,

@@ -61,6 +61,8 @@ pub enum FindingCode {
     SignerDiffers,
     /// The signature could not be verified.
     Unchecked,
+    /// The subject asked this signer for another signature than this one.
+    NotAsRequested,
 }
 
 impl Level {
@@ -89,6 +91,7 @@ impl FindingCode {
             Self::SubjectChanged => "subject-changed",
             Self::SignerDiffers => "signer-differs",
             Self::Unchecked => "unchecked",
+            Self::NotAsRequested => "not-as-requested",
         }
     }
 
@@ -133,6 +136,9 @@ impl FindingCode {
             }
             (Self::SignerDiffers, _) => {
                 "This departs from what the keyring has seen of the same signer elsewhere."
+            }
+            (Self::NotAsRequested, _) => {
+                "This is not the signature that you requested, so its signer may have chosen its bits."
             }
             (Self::Unchecked, _) => {
                 "The signature cannot be checked, so all of it could be a message."

@@ -14,9 +14,12 @@ pub use finding::{Finding, FindingCode, Level};
 use report::{Report, bits_in};
 
 use crate::check::Check;
-use crate::digest::Fingerprint;
+use crate::digest::{Fingerprint, RequestId};
 use crate::error::quoted;
 use crate::model::{Claims, Coverage, Signature, Signer, Subject};
+
+/// The size of the nonce inside an Ed25519 signature.
+const NONCE_BITS: u64 = 252;
 
 /// The information from a keyring that a review takes into account.
 #[derive(Clone, Debug)]
@@ -30,12 +33,20 @@ pub struct Context<'a> {
     pub peers: Vec<&'a Claims>,
     /// The fingerprint of another key that is known under the id that this signature claims.
     pub id_belongs_to: Option<Fingerprint>,
+    /// A signing request to the same signer that this signature does not fulfil.
+    pub unfulfilled_request: Option<RequestId>,
 }
 
 impl Context<'_> {
     /// Creates a context with only the verification result.
     pub fn new(check: Check) -> Self {
-        Self { check, held: None, peers: Vec::new(), id_belongs_to: None }
+        Self {
+            check,
+            held: None,
+            peers: Vec::new(),
+            id_belongs_to: None,
+            unfulfilled_request: None,
+        }
     }
 }
 
@@ -52,6 +63,10 @@ pub fn review(subject: &Subject, signature: &Signature, context: &Context<'_>) -
     compare::signers(&signature.claims, context, &mut report);
     if matches!(context.check, Check::UnknownSigner | Check::Unsupported) {
         unchecked(signature, context.check, &mut report);
+    }
+    if let Some(request) = context.unfulfilled_request {
+        let value = format!("it does not fulfil the request {request}");
+        report.unusual(FindingCode::NotAsRequested, Coverage::Signed, NONCE_BITS, &value);
     }
     report.into_findings()
 }

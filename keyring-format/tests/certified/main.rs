@@ -11,6 +11,7 @@ mod protobuf;
 mod readme;
 mod review;
 mod round_trip;
+mod signing_requests;
 mod ssh;
 mod support;
 mod vault;

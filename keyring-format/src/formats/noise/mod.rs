@@ -9,11 +9,13 @@ mod messages;
 mod private;
 mod schema;
 mod signature;
+mod signed_fields;
 mod wire;
 
 pub(crate) use envelope::{Envelope, KeyAndNonce};
 pub(crate) use private::{of_keys as private_key_of, slots as private_key_slots};
 use prost::Message;
+pub(crate) use signed_fields::SignedFields;
 
 use crate::armor;
 use crate::error::Result;

@@ -167,7 +167,7 @@ fn canonical_block(signature: &Signature) -> Result<Vec<u8>> {
     )
 }
 
-fn with_block(subject: &Subject, block: &SignatureBlock) -> Vec<u8> {
+pub(super) fn with_block(subject: &Subject, block: &SignatureBlock) -> Vec<u8> {
     let mut out = subject.encoding.clone();
     wire::put(&mut out, SIGNATURES, Value::Delimited(&block.encode_to_vec()));
     out
