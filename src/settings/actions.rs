@@ -45,10 +45,23 @@ pub(crate) struct ActionSpec {
     pub(crate) keys: &'static str,
     /// The views in which the keys run this action.
     pub(crate) views: &'static [View],
+    pub(crate) target: Target,
     /// The priority and label in the footer. A narrow terminal drops the highest numbers first.
     pub(crate) footer: Option<(u8, &'static str)>,
     pub(crate) group: &'static str,
     pub(crate) description: &'static str,
+}
+
+/// What an action applies to. A row of the table names it after the views. Without that, an action
+/// that is limited to some views applies to the cursor's row, so none can overlook the selection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// The row under the cursor. The action is refused while any other entry is selected.
+    Cursor,
+    /// The selected entries, or the row under the cursor if there are none.
+    Selection,
+    /// No row in particular.
+    Screen,
 }
 
 const ANY: &[View] = &View::ALL;
@@ -61,7 +74,7 @@ const SIGNED: &[View] = &[View::Keyring, View::Ending, View::Inbox, View::Audit]
 const TRASH: &[View] = &[View::Trash];
 
 macro_rules! actions {
-    ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $([$priority:literal $label:literal])? $description:literal;)* })*) => {
+    ($($group:literal { $($action:ident $name:literal $keys:literal $views:ident $($target:ident)? $([$priority:literal $label:literal])? $description:literal;)* })*) => {
         /// A command that the user can run with a key or from the palette.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Action { $($($action,)*)* }
@@ -72,11 +85,15 @@ macro_rules! actions {
             name: $name,
             keys: $keys,
             views: $views,
+            target: actions!(@target $views $($target)?),
             footer: actions!(@footer $($priority $label)?),
             group: $group,
             description: $description,
         },)*)*];
     };
+    (@target ANY) => { Target::Screen };
+    (@target $views:ident) => { Target::Cursor };
+    (@target $views:ident $target:ident) => { Target::$target };
     (@footer) => { None };
     (@footer $priority:literal $label:literal) => { Some(($priority, $label)) };
 }
@@ -88,10 +105,10 @@ actions! {
         ImportDrop "import-drop" "D" ANY [5 "dropped files"] "Import the files in the drop folder";
     }
     "Copy" {
-        Copy "copy" "y" ENTRIES [20 "copy"] "Copy the armored certificate";
-        CopyAs "copy-as" "Y" ENTRIES [50 "copy as"] "Choose what to copy, and which signatures";
-        Export "export" "e" ENTRIES [61 "export"] "Export to a file";
-        ShowText "show-text" "w" ENTRIES "Show the armor full screen, to select it by hand";
+        Copy "copy" "y" ENTRIES Selection [20 "copy"] "Copy the armored certificate";
+        CopyAs "copy-as" "Y" ENTRIES Selection [50 "copy as"] "Choose what to copy, and which signatures";
+        Export "export" "e" ENTRIES Selection [61 "export"] "Export to a file";
+        ShowText "show-text" "w" ENTRIES Selection "Show the armor full screen, to select it by hand";
         Qr "qr" "Q" ENTRIES "Show a QR code";
     }
     "Review" {
@@ -110,9 +127,9 @@ actions! {
         Verify "verify" "v" ENTRIES [30 "verify"] "Verify the fingerprints with their owner";
         Trust "trust" "t" ENTRIES [31 "trust"] "Set how far you trust the entry";
         Rename "rename" "r" KEYRING "Give the entry a name of your own";
-        Remove "remove" "d delete" ENTRIES [62 "remove"] "Move the entry to the trash";
-        Restore "restore" "r" TRASH [10 "restore"] "Bring the entry back from the trash";
-        Purge "purge" "X" TRASH [11 "delete for good"] "Delete the entry in the trash for good";
+        Remove "remove" "d delete" ENTRIES Selection [62 "remove"] "Move the entry to the trash";
+        Restore "restore" "r" TRASH Selection [10 "restore"] "Bring the entry back from the trash";
+        Purge "purge" "X" TRASH Selection [11 "delete for good"] "Delete the entry in the trash for good";
         Undo "undo" "u" ANY [13 "undo"] "Undo the last change";
         Convert "convert" "" ENTRIES "Add the same key in another format";
         Check "check" "" ANY "Check the keyring's files";
@@ -120,7 +137,7 @@ actions! {
     "Your keys" {
         Generate "generate" "n" ANY [33 "new key"] "Generate a new key";
         Certify "certify" "c" ENTRIES [51 "certify"] "Certify the entry with one of your keys";
-        Renew "renew" "R" ENTRIES [19 "renew"] "Renew your signature on the entry";
+        Renew "renew" "R" ENTRIES Selection [19 "renew"] "Renew your signature on the entry";
         Challenge "challenge" "" ENTRIES "Ask the entry's owner for proof of possession";
         Prove "prove" "" ANY "Answer a challenge with proof of possession";
         Confirm "confirm" "" ANY "Check the answer to your challenge";
@@ -138,9 +155,9 @@ actions! {
     }
     "Find" {
         Search "search" "/" ANY [22 "search"] "Search and filter this list";
-        Sort "sort" "s" KEYRING [63 "sort"] "Sort the list";
-        Select "mark" "space" SELECTABLE [64 "select"] "Select the entry, to act on several at once";
-        SelectAll "mark-all" "ctrl-a" SELECTABLE "Select every entry in the list, or none";
+        Sort "sort" "s" KEYRING Screen [63 "sort"] "Sort the list";
+        Select "mark" "space" SELECTABLE Selection [64 "select"] "Select the entry, to act on several at once";
+        SelectAll "mark-all" "ctrl-a" SELECTABLE Selection "Select every entry in the list, or none";
         Signer "signer" "o" SIGNED [52 "signer"] "Jump to the signer";
         Signed "signed" "O" ENTRIES "List what this entry has signed";
         Return "return" "backspace ctrl-o" ANY [6 "jump back"] "Go back to where you jumped from";

@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use keyring_format::Policy;
 
-pub(crate) use actions::{ACTIONS, Action, ActionSpec, View};
+pub(crate) use actions::{ACTIONS, Action, ActionSpec, Target, View};
 use file::{Setting, TomlFile};
 pub(crate) use key::Key;
 pub(crate) use keymap::Keymap;

@@ -8,6 +8,7 @@
 
 mod actions;
 mod app;
+mod burst;
 mod content;
 mod dialog;
 mod hint;

@@ -4,16 +4,12 @@ use crossterm::event::KeyCode;
 use ratatui::layout::Position;
 use zeroize::Zeroizing;
 
-use super::actions;
 use super::app::{App, Effect, ExitRequest, Focus, Mode, Queue, Reply, Response, RowRef};
 use super::dialog::is_one_line;
 use super::input::{Input, Motion};
 use super::widget::{ClickTarget, KeyOutcome};
+use super::{actions, burst};
 use crate::settings::{Action, Key, Settings, StyleRole};
-
-/// The longest burst of keystrokes that may count as typing ahead. Every public key and certificate
-/// is longer.
-const MAX_TYPED_AHEAD: usize = 48;
 
 pub(super) enum Event {
     Start,
@@ -25,6 +21,7 @@ pub(super) enum Event {
     Tick,
     #[cfg_attr(not(unix), expect(dead_code, reason = "only a signal sends it"))]
     Suspend,
+    /// A signal asks the program to end, or the terminal has closed.
     Terminate,
 }
 
@@ -33,10 +30,12 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
     match event {
         Event::Start | Event::KeyringChanged => app.refresh(),
         Event::Input(Input::Resize) | Event::Tick => {}
+        Event::Input(Input::Key(Key::INTERRUPT)) => app.interrupt(),
+        Event::Input(_) if app.is_leaving() => {}
         Event::Input(given) => {
             app.record_input();
             app.status.dismiss();
-            input(app, given);
+            app.typed_ahead.push_back(given);
         }
         Event::Reply(reply) => app.tasks.finish(reply).into_iter().for_each(|then| then(app)),
         Event::Settings(settings) => {
@@ -49,7 +48,14 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
             app.refresh();
         }
         Event::Suspend => app.effect(Effect::Suspend),
-        Event::Terminate => app.exit_request = Some(ExitRequest::Now),
+        Event::Terminate => app.leave(),
+    }
+    while !app.awaits_search_results()
+        && !app.is_leaving()
+        && let Some(next) = app.typed_ahead.pop_front()
+    {
+        app.sync_detail_pane();
+        input(app, next);
     }
     app.sync_detail_pane();
     actions::finish_picking(app);
@@ -58,10 +64,15 @@ pub(super) fn update(app: &mut App, event: Event) -> Vec<Effect> {
 
 fn input(app: &mut App, input: Input) {
     match input {
-        Input::Key(Key::INTERRUPT) => app.exit_request = Some(ExitRequest::Now),
         Input::Key(pressed) => key(app, pressed),
         Input::Paste(text) => paste(app, text),
-        Input::Burst(text) => burst(app, text),
+        Input::UnfinishedPaste(text) => {
+            app.status.show(StyleRole::Caution, "The paste did not end, so it may be incomplete.");
+            if !text.is_empty() {
+                paste(app, text);
+            }
+        }
+        Input::Burst(keys) => burst::handle(app, &keys),
         Input::Click(position) => click(app, position),
         Input::Wheel(position, motion) => {
             match (app.dialogs.top_mut(), app.geometry.target(position)) {
@@ -76,7 +87,7 @@ fn input(app: &mut App, input: Input) {
     }
 }
 
-fn key(app: &mut App, key: Key) {
+pub(super) fn key(app: &mut App, key: Key) {
     let action = app.settings.keymap.action(key, app.view);
     if action == Some(Action::Suspend) && key.typed().is_none() {
         return app.effect(Effect::Suspend);
@@ -131,9 +142,9 @@ fn search_again(app: &mut App) {
     app.search();
 }
 
-fn paste(app: &mut App, text: Zeroizing<String>) {
+pub(super) fn paste(app: &mut App, text: Zeroizing<String>) {
     if app.dialogs.is_waiting() {
-        return;
+        return app.show_message("This dialog is busy, so the paste was ignored.");
     }
     if let Some(response) = app.dialogs.top_mut().and_then(|dialog| dialog.paste(&text)) {
         respond(app, response);
@@ -144,40 +155,6 @@ fn paste(app: &mut App, text: Zeroizing<String>) {
         search_again(app);
     } else {
         actions::preview_paste(app, &text);
-    }
-}
-
-/// Handles keystrokes that arrived together, which may be a paste or typing over a slow connection.
-/// They act as keys only if they cannot change the keyring: repeated cursor movement, or typing
-/// that starts with the search, palette or help key.
-fn burst(app: &mut App, text: Zeroizing<String>) {
-    if app.dialogs.top().is_some() {
-        return paste(app, text);
-    }
-    if app.focus == Focus::Search {
-        let is_finished = app.mode == Mode::Manage && is_one_line(&text) && text.ends_with('\r');
-        paste(app, text);
-        if is_finished {
-            app.focus = Focus::List;
-        }
-        return;
-    }
-    let action = |c| app.settings.keymap.action(Key::plain(KeyCode::Char(c)), app.view);
-    let moves: Option<Vec<_>> = text
-        .chars()
-        .map(|c| action(c).filter(|action| matches!(action, Action::Up | Action::Down)))
-        .collect();
-    let mut rest = text.chars();
-    match (moves, rest.next().and_then(action)) {
-        (Some(moves), _) => moves.into_iter().for_each(|action| actions::dispatch(app, action)),
-        _ if text.len() > MAX_TYPED_AHEAD => paste(app, text),
-        (None, Some(action @ (Action::Search | Action::Palette | Action::Help)))
-            if is_one_line(&text) && app.unavailable_reason(action).is_none() =>
-        {
-            actions::dispatch(app, action);
-            burst(app, rest.as_str().to_owned().into());
-        }
-        _ => app.show_message("Those keys came all at once, like a paste, so they did nothing."),
     }
 }
 

@@ -2,8 +2,11 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used)]
 
+mod bulk;
 #[cfg(target_os = "linux")]
 mod desktop;
+mod input;
+mod leaving;
 mod pty;
 mod screenshots;
 

@@ -86,7 +86,9 @@ impl Home {
         thread::spawn(move || {
             let mut chunk = [0; 4096];
             while let Ok(len @ 1..) = reader.read(&mut chunk) {
-                let _ = sender.send(chunk[..len].to_vec());
+                if sender.send(chunk[..len].to_vec()).is_err() {
+                    break;
+                }
             }
         });
         let input = pair.master.take_writer().unwrap();
@@ -104,8 +106,42 @@ impl Home {
 
 impl Terminal {
     pub fn send(&mut self, bytes: &str) -> &mut Self {
-        self.input.write_all(bytes.as_bytes()).unwrap();
+        self.send_bytes(bytes.as_bytes())
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        self.input.write_all(bytes).unwrap();
         self
+    }
+
+    /// Types a passphrase once `prompt` has appeared `times` times and the echo is off.
+    #[track_caller]
+    pub fn answer(&mut self, prompt: &str, times: usize, passphrase: &str) -> &mut Self {
+        self.until(prompt, |terminal| {
+            let modes = format!("{:?}", terminal.pair.master.get_termios().unwrap());
+            terminal.screen().contents().matches(prompt).count() == times
+                && modes != terminal.modes_before
+        });
+        self.send(&format!("{passphrase}\r"))
+    }
+
+    /// Closes the terminal under the program, as closing its window does.
+    pub fn hang_up(&mut self) -> &mut Self {
+        // The reading thread holds the terminal open until it next gets output, which the change
+        // of size causes.
+        self.output = mpsc::channel().1;
+        self.resize(90, 30);
+        self.input = Box::new(std::io::sink());
+        self.pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        self
+    }
+
+    /// Takes in what the program writes in the next moment.
+    pub fn pause(&mut self) {
+        let start = Instant::now();
+        while start.elapsed() < Duration::from_millis(300) {
+            self.read_output(Duration::from_millis(20));
+        }
     }
 
     /// Sends a bracketed paste, with carriage returns for line breaks as a terminal does.
@@ -144,6 +180,12 @@ impl Terminal {
         self.until(text, |terminal| terminal.screen().contents().contains(text))
     }
 
+    /// Waits until `text` is not on the screen.
+    #[track_caller]
+    pub fn lacks(&mut self, text: &str) -> &mut Self {
+        self.until(&format!("without {text}"), |it| !it.screen().contents().contains(text))
+    }
+
     /// Waits until nothing at all has been written for `quiet`.
     #[track_caller]
     pub fn wait_for_silence(&mut self, quiet: Duration) -> &mut Self {
@@ -180,7 +222,14 @@ impl Terminal {
     }
 
     fn read_output(&mut self, timeout: Duration) -> bool {
-        let Ok(chunk) = self.output.recv_timeout(timeout) else { return false };
+        let chunk = match self.output.recv_timeout(timeout) {
+            Ok(chunk) => chunk,
+            Err(mpsc::RecvTimeoutError::Timeout) => return false,
+            Err(mpsc::RecvTimeoutError::Disconnected) => {
+                thread::sleep(timeout);
+                return false;
+            }
+        };
         self.model.process(&chunk);
         self.written.extend(chunk);
         true

@@ -1,5 +1,6 @@
 //! Trusting, naming and removing entries.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use keyring_format::EntryId;
@@ -16,6 +17,8 @@ use crate::tui::widget::{Doc, Field, Form, MenuItem};
 
 const NAME: &str = "Name";
 const DEPTH: &str = "Hops";
+/// The number of entries that a confirmation lists by name.
+const MAX_NAMED: usize = 10;
 
 pub(super) fn verify(app: &mut App) {
     app.with_entry(|app, entry| VerifyDialog::new(entry, app.settings.ascii, verified).open(app));
@@ -106,10 +109,35 @@ pub(super) fn rename(app: &mut App) {
     FormDialog::new("Rename", Form::new("rename", intro, fields), submit).open(app);
 }
 
-/// Moves entries to the trash. This can be undone, so it needs no confirmation.
+/// Moves entries to the trash. Asks first, unless it is the entry under the cursor and has no secret.
 pub(super) fn remove(app: &mut App) {
-    let ids = app.list().targets();
-    on_targets(app, ids, Keyring::remove);
+    let (ids, list) = (app.list().targets(), app.list());
+    if !list.selects_others() && list.entry().is_some_and(|row| !row.secret) {
+        return on_targets(app, ids, Keyring::remove);
+    }
+    let wanted: HashSet<_> = ids.iter().collect();
+    let mut rows: Vec<_> = app.listing.rows.iter().filter(|row| wanted.contains(&row.id)).collect();
+    rows.sort_by_key(|row| !row.secret);
+    let mut doc = Doc::default();
+    let secrets = rows.iter().filter(|row| row.secret).count();
+    if secrets > 0 {
+        let whose = if rows.len() == 1 { "it".to_owned() } else { format!("{secrets} of them") };
+        doc.bullet(StyleRole::Bad, '!', format!("You hold the secret key of {whose}."))
+            .blank_line();
+    }
+    for row in rows.iter().take(MAX_NAMED) {
+        doc.bullet(StyleRole::Text, '·', row.label.cut(50));
+        if row.secret {
+            doc.put(StyleRole::Bad, " · secret");
+        }
+    }
+    if rows.len() > MAX_NAMED {
+        doc.text(StyleRole::Dim, format!("and {} more", rows.len() - MAX_NAMED));
+    }
+    let title = format!("Move {} to the trash?", words::entries(ids.len()));
+    TextDialog::new(StyleRole::Caution, title, doc)
+        .button("y", "move to the trash", |app| on_targets(app, ids, Keyring::remove))
+        .open(app);
 }
 
 pub(super) fn restore(app: &mut App) {

@@ -12,6 +12,7 @@ mod import;
 mod jump;
 mod maintenance;
 mod possession;
+mod renew_selection;
 mod review;
 mod save;
 mod seal;
@@ -23,7 +24,7 @@ pub(super) use import::preview_paste;
 #[cfg(test)]
 pub(super) use {copy::OutgoingText, maintenance::report as report_check};
 
-use super::app::{App, Effect, ExitRequest, Focus};
+use super::app::{App, Effect, Focus};
 use super::input::Motion;
 use crate::keyring::{Decision, Keyring};
 use crate::settings::{Action, View};
@@ -66,6 +67,7 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
 
         Action::Generate => create::generate(app),
         Action::Certify => certify::certify(app),
+        Action::Renew if app.list().selects_others() => renew_selection::renew(app),
         Action::Renew => certify::renew(app),
         Action::Challenge => possession::challenge(app),
         Action::Prove => import::paste_box(app, "Answer a challenge", "Paste the challenge."),
@@ -122,9 +124,6 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
             app.refresh();
         }
         Action::Suspend => app.effect(Effect::Suspend),
-        Action::Quit => {
-            app.exit_request =
-                Some(app.exit_request.map_or(ExitRequest::WhenWorkIsDone, |_| ExitRequest::Now))
-        }
+        Action::Quit => app.quit(),
     }
 }

@@ -19,7 +19,7 @@ pub(super) fn decide(app: &mut App, decision: Decision) {
     let Some(review) = app.list().signature() else { return };
     let which = vec![reference(review)];
     if decision == Decision::Reject || review.advice != Advice::Reject {
-        return apply_decision(app, which, decision, Force::No);
+        return app.decide(which, decision, Force::No);
     }
     app.with_review(move |app, review| {
         let mut doc = Doc::of(
@@ -28,9 +28,7 @@ pub(super) fn decide(app: &mut App, decision: Decision) {
         );
         doc.blank_line().append(content::findings(&review.findings, review.policy));
         TextDialog::new(StyleRole::Bad, "Accept against the advice?", doc)
-            .button("y", "accept all the same", move |app| {
-                apply_decision(app, which, decision, Force::Yes)
-            })
+            .button("y", "accept all the same", move |app| app.decide(which, decision, Force::Yes))
             .open(app);
     });
 }
@@ -50,10 +48,8 @@ pub(super) fn accept_signer(app: &mut App) {
         let title = format!("Accept {}?", words::signatures(plan.allowed.len()));
         let (accepted, scrubbed) = (plan.allowed.clone(), plan.allowed);
         TextDialog::new(StyleRole::Strong, title, doc)
-            .button("a", "accept", |app| apply_decision(app, accepted, Decision::Accept, Force::No))
-            .button("s", "scrub and accept", |app| {
-                apply_decision(app, scrubbed, Decision::Scrub, Force::No)
-            })
+            .button("a", "accept", |app| app.decide(accepted, Decision::Accept, Force::No))
+            .button("s", "scrub and accept", |app| app.decide(scrubbed, Decision::Scrub, Force::No))
             .open(app);
     });
 }
@@ -62,9 +58,7 @@ pub(super) fn reject_signer(app: &mut App) {
     plan_by_signer(app, Decision::Reject, |app, plan, doc| {
         let title = format!("Reject {}?", words::signatures(plan.allowed.len()));
         TextDialog::new(StyleRole::Caution, title, doc)
-            .button("r", "reject", |app| {
-                apply_decision(app, plan.allowed, Decision::Reject, Force::No)
-            })
+            .button("r", "reject", |app| app.decide(plan.allowed, Decision::Reject, Force::No))
             .open(app);
     });
 }
@@ -101,11 +95,6 @@ fn plan_by_signer(
 
 fn reference(review: &ReviewRow) -> SignatureRef {
     SignatureRef { entry: review.entry, signature: review.id }
-}
-
-fn apply_decision(app: &mut App, which: Vec<SignatureRef>, decision: Decision, force: Force) {
-    app.remove_decided(&which.iter().map(|found| found.signature).collect());
-    app.spawn_change("Deciding", move |keyring| Ok(keyring.decide(&which, decision, force)?.done));
 }
 
 pub(super) fn raw(app: &mut App) {

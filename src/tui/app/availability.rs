@@ -4,7 +4,7 @@ use keyring_format::{Advice, Format};
 
 use super::{App, Focus, Mode, Queue};
 use crate::model::{SignatureView, Trust};
-use crate::settings::{Action, View};
+use crate::settings::{Action, Target, View};
 
 impl App {
     /// Returns why `action` cannot run now, or `None` if it can.
@@ -32,8 +32,15 @@ impl App {
         {
             return Some("Nothing is selected.");
         }
+        // The checks below look at the cursor's row, which a selection replaces.
+        match spec.target {
+            Target::Selection if list.selects_others() => return None,
+            Target::Cursor if list.selects_others() => {
+                return Some("That acts on one entry, not on the selection. Clear that with Esc.");
+            }
+            _ => {}
+        }
         match action {
-            Copy | CopyAs | Export if !list.selection.is_empty() => None,
             Copy | CopyAs | Export | ShowText | Qr | Verify | Challenge | Convert => unless(
                 entry.is_some_and(|row| !row.keys.is_empty()),
                 "This entry is only a secret, and has no public part.",

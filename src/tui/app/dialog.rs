@@ -39,6 +39,12 @@ pub(in crate::tui) trait Dialog: Any {
         None
     }
 
+    /// The kind of text field that has the cursor, if any. Keys that arrive together are typed
+    /// into a text field, and otherwise press no button.
+    fn text_field(&self) -> Option<TextField> {
+        None
+    }
+
     fn scroll(&mut self, _motion: Motion) {}
 
     fn click(&mut self, _row: usize) -> Response {
@@ -62,6 +68,17 @@ pub(in crate::tui) trait Dialog: Any {
     }
 
     fn next_frame(&mut self) {}
+}
+
+/// The kinds of text field, which differ in what a line break means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::tui) enum TextField {
+    /// Enter submits the dialog.
+    OneLine,
+    /// Enter moves to another field, which must be filled in.
+    BeforeAnother,
+    /// A pasted line break is part of the text.
+    SeveralLines,
 }
 
 /// What happens after a dialog has handled an input.

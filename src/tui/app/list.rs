@@ -66,6 +66,11 @@ impl List {
         self.rows.current(self.cursor)
     }
 
+    /// Whether an entry is selected that is not under the cursor.
+    pub(in crate::tui) fn selects_others(&self) -> bool {
+        self.selection.iter().any(|&id| self.current() != Some(RowRef::Entry(id)))
+    }
+
     /// Returns the selection, or the current entry if nothing is selected.
     pub(in crate::tui) fn targets(&self) -> Vec<EntryId> {
         if self.selection.is_empty() {

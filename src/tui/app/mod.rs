@@ -1,7 +1,9 @@
 //! The state of the user interface.
 
 mod availability;
+mod decisions;
 mod dialog;
+mod exit;
 mod filter;
 mod list;
 mod load;
@@ -11,21 +13,25 @@ mod status;
 mod tasks;
 mod timers;
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use keyring_format::{EntryId, SignatureId, Time};
+use keyring_format::{EntryId, Time};
 use zeroize::Zeroizing;
 
-pub(super) use dialog::{Callback, Dialog, DialogId, Dialogs, Response, callback};
+pub(super) use dialog::{Callback, Dialog, DialogId, Dialogs, Response, TextField, callback};
+pub(super) use exit::ExitRequest;
 pub(super) use filter::ID_DIGITS;
 pub(super) use list::{List, RowRef, Rows};
 pub(super) use spawn::Access;
 pub(super) use tasks::{Job, Queue, Reply};
 pub(super) use timers::SPINNER_INTERVAL;
 
+use super::input::Input;
 use super::widget::{Doc, Geometry};
+use crate::error::Problem;
 use crate::keyring::{Keyring, ReviewFilter, Unlocked};
 use crate::model::{EntryView, SignatureView};
 use crate::query::{Listing, ReviewRow};
@@ -63,6 +69,11 @@ pub(super) struct App {
     pub(super) geometry: Geometry,
 
     pub(super) tasks: tasks::Tasks<Self>,
+    decisions: decisions::Decisions,
+    /// Why a change failed while the screen was closing.
+    unsaved: Option<Problem>,
+    /// Input that waits for the results of a search.
+    pub(super) typed_ahead: VecDeque<Input>,
     effects: Vec<Effect>,
     pub(super) last_input: Instant,
     last_animation_frame: Instant,
@@ -86,12 +97,6 @@ pub(super) enum Focus {
     List,
     Search,
     Detail,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ExitRequest {
-    WhenWorkIsDone,
-    Now,
 }
 
 /// The state of the detail pane.
@@ -146,6 +151,9 @@ impl App {
             can_undo: false,
             geometry: Geometry::default(),
             tasks: tasks::Tasks::new(),
+            decisions: decisions::Decisions::default(),
+            unsaved: None,
+            typed_ahead: VecDeque::new(),
             effects: Vec::new(),
             last_input: clock,
             last_animation_frame: clock,
@@ -192,17 +200,20 @@ impl App {
         self.settings.mouse && self.dialogs.top().is_none_or(|dialog| !dialog.is_full_screen())
     }
 
-    pub(super) fn is_done(&self) -> bool {
-        self.exit_request.is_some_and(|exit_request| {
-            exit_request == ExitRequest::Now || !self.tasks.is_busy(Queue::User)
-        })
+    /// The kind of text field that receives the keys, if any.
+    pub(super) fn text_field(&self) -> Option<TextField> {
+        match self.dialogs.top() {
+            Some(dialog) => dialog.text_field().filter(|_| !self.dialogs.is_waiting()),
+            None => (self.focus == Focus::Search).then_some(TextField::OneLine),
+        }
     }
 
-    /// Removes signatures from the list without waiting for the worker, so that the next key press
-    /// acts on the next signature.
-    pub(super) fn remove_decided(&mut self, decided: &std::collections::HashSet<SignatureId>) {
-        self.tasks.discard(Queue::Search);
-        self.reviews = None;
-        self.list_mut().drop_signatures(decided);
+    /// Whether the user has left the search field while the list still shows the rows of an
+    /// earlier query. A key pressed now is meant for the new rows.
+    pub(super) fn awaits_search_results(&self) -> bool {
+        self.focus != Focus::Search
+            && self.dialogs.top().is_none()
+            && self.list().wanted == Some(RowRef::First)
+            && self.tasks.is_busy(Queue::Search)
     }
 }

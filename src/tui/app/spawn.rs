@@ -1,5 +1,6 @@
 //! Running the user's requests in the background, and reporting their results.
 
+use super::tasks::{OnCancel, TaskId};
 use super::{App, DialogId, Queue};
 use crate::error::{Problem, Result};
 use crate::keyring::{ChangeReport, Keyring};
@@ -87,6 +88,23 @@ impl App {
                 app.refresh();
             }
         });
+        self.tasks.on_cancel(if access == Access::Read {
+            OnCancel::Abandon
+        } else {
+            OnCancel::Stop
+        });
+    }
+
+    /// Runs a change that the user takes for done as soon as its key is pressed. Neither Esc nor
+    /// leaving the screen cancels it.
+    pub(super) fn spawn_required<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(&Keyring) -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, Result<T>) + 'static,
+    ) -> TaskId {
+        self.spawn_with_result(Access::Write, label, work, |app, _, outcome| then(app, outcome));
+        self.tasks.on_cancel(OnCancel::Finish)
     }
 
     /// On success, closes `form` and calls `then`. On failure, shows the error in `form` if that is
@@ -109,13 +127,20 @@ impl App {
         }
     }
 
-    /// Runs a change to the keyring and shows its report in the status line.
+    /// Runs a change to the keyring and shows its report in the status line. It can be cancelled
+    /// only if a form stays open to show that it is not done yet.
     pub(in crate::tui) fn spawn_change(
         &mut self,
         label: &'static str,
         work: impl FnOnce(&Keyring) -> Result<ChangeReport> + Send + 'static,
     ) {
-        self.spawn_write(label, work, |app, done| _ = app.show_report(&done));
+        if self.dialogs.top().is_some_and(|dialog| dialog.stays_open_during_task()) {
+            return self.spawn_write(label, work, |app, done| _ = app.show_report(&done));
+        }
+        self.spawn_required(label, work, |app, outcome| match outcome {
+            Ok(done) => _ = app.show_report(&done),
+            Err(problem) => app.show_unsaved(problem),
+        });
     }
 
     pub(in crate::tui) fn show_report(&mut self, done: &ChangeReport) -> &mut Doc {

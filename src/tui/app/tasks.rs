@@ -36,9 +36,26 @@ pub(in crate::tui) enum Queue {
     Folder,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::tui) struct TaskId(u64);
+
+/// What cancelling does to a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OnCancel {
+    /// It is asked to stop, and the next task of its queue waits until it has.
+    Stop,
+    /// It is asked to stop, and nothing waits for it. A read of a pipe or a lost network disk may
+    /// never return.
+    Abandon,
+    /// It runs all the same, because the user takes it for done.
+    Finish,
+}
+
 struct Task<S> {
     task_id: u64,
     queue: Queue,
+    on_cancel: OnCancel,
+    is_abandoned: bool,
     /// Another queue whose older tasks must finish before this one starts.
     after: Option<Queue>,
     label: Option<&'static str>,
@@ -89,6 +106,8 @@ impl<S: 'static> Tasks<S> {
         self.tasks.push(Task {
             task_id: self.last_task_id,
             queue,
+            on_cancel: OnCancel::Stop,
+            is_abandoned: false,
             after: None,
             label,
             since: Instant::now(),
@@ -105,38 +124,59 @@ impl<S: 'static> Tasks<S> {
         }
     }
 
+    /// Sets what cancelling does to the newest task, and returns its id.
+    pub(super) fn on_cancel(&mut self, on_cancel: OnCancel) -> TaskId {
+        if let Some(newest) = self.tasks.last_mut() {
+            newest.on_cancel = on_cancel;
+        }
+        TaskId(self.last_task_id)
+    }
+
+    /// Whether a task of the user has not started, and none has been queued after it.
+    pub(super) fn is_last_in_line(&self, TaskId(id): TaskId) -> bool {
+        let last = self.tasks.iter().rfind(|task| task.queue == Queue::User);
+        last.is_some_and(|task| task.task_id == id && task.work.is_some())
+    }
+
+    /// Whether a task that cannot be cancelled has not ended.
+    pub(in crate::tui) fn has_required(&self) -> bool {
+        self.tasks.iter().any(|task| task.on_cancel == OnCancel::Finish)
+    }
+
     /// Cancels the tasks of a queue and discards their results.
     pub(in crate::tui) fn discard(&mut self, queue: Queue) {
         self.cancel(queue);
         self.tasks.iter_mut().filter(|task| task.queue == queue).for_each(|task| task.then = None);
     }
 
-    /// Removes a queue's pending tasks and asks its running task to stop. The running task's
-    /// callback is still called.
+    /// Removes a queue's pending tasks and asks its running task to stop, apart from those that
+    /// must finish. The running task's callback is still called.
     pub(in crate::tui) fn cancel(&mut self, queue: Queue) {
-        self.tasks.retain(|task| task.queue != queue || task.work.is_none());
-        self.tasks
-            .iter()
-            .filter(|task| task.queue == queue)
-            .for_each(|task| task.progress.cancel());
+        let is_cancelled =
+            |task: &Task<S>| task.queue == queue && task.on_cancel != OnCancel::Finish;
+        self.tasks.retain(|task| !is_cancelled(task) || task.work.is_none());
+        for task in self.tasks.iter_mut().filter(|task| is_cancelled(task)) {
+            task.progress.cancel();
+            task.is_abandoned = task.on_cancel == OnCancel::Abandon;
+        }
     }
 
     pub(in crate::tui) fn is_busy(&self, queue: Queue) -> bool {
-        self.tasks.iter().any(|task| task.queue == queue)
+        self.tasks.iter().any(|task| task.queue == queue && !task.is_abandoned)
     }
 
     /// Returns the label, start time and progress of the oldest task that has a label.
     pub(in crate::tui) fn labelled(&self) -> Option<(&'static str, Instant, &Progress)> {
         self.tasks
             .iter()
-            .filter(|task| task.then.is_some())
+            .filter(|task| task.then.is_some() && !task.is_abandoned)
             .find_map(|task| Some((task.label?, task.since, &task.progress)))
     }
 
     /// Takes the first task of each queue, unless it has started or must wait for another queue.
     pub(super) fn ready(&mut self) -> Vec<Job> {
         let (mut queues, mut jobs) = (Vec::new(), Vec::new());
-        for task in &mut self.tasks {
+        for task in self.tasks.iter_mut().filter(|task| !task.is_abandoned) {
             let can_start = !queues.iter().any(|&it| it == task.queue || Some(it) == task.after);
             queues.push(task.queue);
             if can_start {

@@ -7,7 +7,7 @@ use ratatui::layout::{Rect, Size};
 use super::{WIDTH, is_one_line};
 use crate::error::{Problem, Result};
 use crate::settings::{Key, StyleRole};
-use crate::tui::app::{App, Callback, Dialog, Queue, Response, callback};
+use crate::tui::app::{App, Callback, Dialog, Queue, Response, TextField, callback};
 use crate::tui::hint::with_hint;
 use crate::tui::input::Motion;
 use crate::tui::widget::{Canvas, Doc, Form, KeyHint, KeyOutcome, StyledSpan, list_names};
@@ -122,6 +122,10 @@ impl Dialog for FormDialog {
     fn key(&mut self, key: Key) -> Response {
         let outcome = self.form.key(key);
         Response::Then(self.handle_outcome(outcome))
+    }
+
+    fn text_field(&self) -> Option<TextField> {
+        Some(if self.form.is_complete() { TextField::OneLine } else { TextField::BeforeAnother })
     }
 
     fn paste(&mut self, text: &str) -> Option<Response> {

@@ -6,7 +6,7 @@ use ratatui::layout::{Rect, Size};
 
 use super::{WIDTH, is_one_line};
 use crate::settings::{Key, StyleRole};
-use crate::tui::app::{App, Callback, Dialog, Response};
+use crate::tui::app::{App, Callback, Dialog, Response, TextField};
 use crate::tui::input::Motion;
 use crate::tui::widget::{Canvas, Doc, KeyHint, KeyOutcome, Menu, MenuItem, StyledSpan};
 
@@ -82,6 +82,10 @@ impl Dialog for MenuDialog {
             _ if key.typed() == Some('q') && !self.menu.has_filter() => Response::Close,
             _ => Response::Stay,
         }
+    }
+
+    fn text_field(&self) -> Option<TextField> {
+        self.menu.has_filter().then_some(TextField::OneLine)
     }
 
     fn paste(&mut self, text: &str) -> Option<Response> {

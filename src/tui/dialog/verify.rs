@@ -10,7 +10,7 @@ use super::fingerprint_match::{FingerprintMatch, compare};
 use super::{TextDialog, WIDTH};
 use crate::model::EntryView;
 use crate::settings::{Key, StyleRole};
-use crate::tui::app::{App, Dialog, Response, callback};
+use crate::tui::app::{App, Dialog, Response, TextField, callback};
 use crate::tui::widget::{
     Canvas, Doc, KeyHint, KeyOutcome, LineInput, StyledSpan, large_digits, randomart,
 };
@@ -273,6 +273,10 @@ impl Dialog for VerifyDialog {
             _ => {}
         }
         Response::Stay
+    }
+
+    fn text_field(&self) -> Option<TextField> {
+        Some(TextField::SeveralLines)
     }
 
     fn paste(&mut self, text: &str) -> Option<Response> {

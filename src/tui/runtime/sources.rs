@@ -7,42 +7,35 @@ use std::thread;
 
 use notify::RecursiveMode;
 
-use super::keyboard::Keyboard;
+use super::Message;
 use super::watch::{Cause, Watch};
 use crate::keyring::Keyring;
 use crate::settings::Settings;
 use crate::tui::update::Event;
 
-pub(super) fn keyboard(mut keyboard: Keyboard, events: Sender<Event>) {
-    thread::spawn(move || {
-        while let Ok(inputs) = keyboard.read() {
-            if inputs.into_iter().any(|input| events.send(Event::Input(input)).is_err()) {
-                return;
-            }
-        }
-        let _ = events.send(Event::Terminate);
-    });
-}
-
 #[cfg(unix)]
-pub(super) fn signals(events: Sender<Event>) -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+pub(super) fn signals(events: Sender<Message>) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
 
     let mut signals =
-        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
+        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGWINCH])?;
     thread::spawn(move || {
-        let event = |signal| if signal == SIGTSTP { Event::Suspend } else { Event::Terminate };
-        signals.forever().all(|signal| events.send(event(signal)).is_ok())
+        let event = |signal| match signal {
+            SIGTSTP => Event::Suspend,
+            SIGWINCH => Event::Input(crate::tui::input::Input::Resize),
+            _ => Event::Terminate,
+        };
+        signals.forever().all(|signal| events.send(event(signal).into()).is_ok())
     });
     Ok(())
 }
 
 #[cfg(not(unix))]
-pub(super) fn signals(_events: Sender<Event>) -> io::Result<()> {
+pub(super) fn signals(_events: Sender<Message>) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn keyring(keyring: Keyring, events: Sender<Event>) {
+pub(super) fn keyring(keyring: Keyring, events: Sender<Message>) {
     let root =
         std::path::absolute(keyring.folder()).unwrap_or_else(|_| keyring.folder().to_owned());
     let root = root.canonicalize().unwrap_or(root);
@@ -57,11 +50,11 @@ pub(super) fn keyring(keyring: Keyring, events: Sender<Event>) {
         // The first check always reports a change, in case one preceded the watch.
         let changed = stamp != last || cause == Cause::Events;
         last = stamp;
-        !changed || events.send(Event::KeyringChanged).is_ok()
+        !changed || events.send(Event::KeyringChanged.into()).is_ok()
     });
 }
 
-pub(super) fn settings(mut last: Settings, events: Sender<Event>) {
+pub(super) fn settings(mut last: Settings, events: Sender<Message>) {
     Watch {
         folders: last.folders(),
         mode: RecursiveMode::NonRecursive,
@@ -73,6 +66,6 @@ pub(super) fn settings(mut last: Settings, events: Sender<Event>) {
             return true;
         }
         last = settings.clone();
-        events.send(Event::Settings(Box::new(settings))).is_ok()
+        events.send(Event::Settings(Box::new(settings)).into()).is_ok()
     });
 }

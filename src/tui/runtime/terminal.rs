@@ -2,9 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{panic, thread};
+use std::{env, panic, thread};
 
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
@@ -21,13 +22,17 @@ type Output = BufWriter<Box<dyn Write>>;
 
 /// The terminal in raw mode on its alternate screen, until this is dropped.
 pub(super) struct Screen {
-    terminal: Terminal<CrosstermBackend<Output>>,
+    /// It is never dropped, because its destructor panics once the terminal has closed.
+    terminal: ManuallyDrop<Terminal<CrosstermBackend<Output>>>,
     mouse: bool,
 }
 
 impl Screen {
     pub(super) fn open() -> io::Result<Self> {
-        let terminal = Terminal::new(CrosstermBackend::new(output()?))?;
+        if env::var_os("TERM").is_some_and(|name| name == "dumb") {
+            return Err(io::Error::other("TERM is dumb, so this one cannot move its cursor"));
+        }
+        let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(output()?))?);
         restore_on_panic();
         let mut screen = Self { terminal, mouse: false };
         screen.enter()?;
@@ -87,20 +92,46 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        let _ = self.terminal.show_cursor();
+        let _ = self.terminal.backend_mut().flush();
         restore();
     }
+}
+
+/// Whether the terminal shows text outside ASCII as it is meant.
+pub(super) fn shows_unicode() -> bool {
+    if cfg!(windows) {
+        return windows_console().is_some();
+    }
+    // With no locale at all, as in most containers, the terminal is usually set to UTF-8.
+    let value = |name| env::var(name).ok().filter(|value| !value.is_empty());
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(value);
+    locale.is_none_or(|name| name.to_ascii_lowercase().replace('-', "").contains("utf8"))
 }
 
 /// Opens the controlling terminal, so that standard output stays free for scripts.
 fn output() -> io::Result<Output> {
     let name = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
-    let output: Box<dyn Write> = match File::options().write(true).open(name) {
-        Ok(terminal) => Box::new(terminal),
-        Err(_) if io::stdin().is_terminal() && io::stderr().is_terminal() => Box::new(io::stderr()),
-        Err(error) => return Err(error),
+    let output: Box<dyn Write> = match (windows_console(), File::options().write(true).open(name)) {
+        (Some(console), _) => console,
+        (None, Ok(terminal)) => Box::new(terminal),
+        _ if io::stdin().is_terminal() && io::stderr().is_terminal() => Box::new(io::stderr()),
+        (None, Err(error)) => return Err(error),
     };
     Ok(BufWriter::with_capacity(1 << 16, output))
+}
+
+/// Returns a standard stream that is a Windows console. Rust writes UTF-16 to those, whereas the
+/// console reads bytes that are written to `CONOUT$` in its OEM code page.
+fn windows_console() -> Option<Box<dyn Write>> {
+    if !cfg!(windows) {
+        None
+    } else if io::stderr().is_terminal() {
+        Some(Box::new(io::stderr()))
+    } else if io::stdout().is_terminal() {
+        Some(Box::new(io::stdout()))
+    } else {
+        None
+    }
 }
 
 fn restore() {

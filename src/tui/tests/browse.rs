@@ -67,7 +67,7 @@ fn the_list_sorts_and_actions_apply_to_the_selection() {
     screen.press("/").write("format:ssh").press("enter ctrl-a").sees("2 selected").press("y");
     assert_eq!(screen.copied.as_ref().unwrap().lines().count(), 2);
     let before = screen.count();
-    screen.press("d").sees("u undoes it");
+    screen.press("d").sees("Move 2 entries to the trash?").press("y").sees("u undoes it");
     assert_eq!(screen.count(), before - 2);
     screen.press("u");
     assert_eq!(screen.count(), before);

@@ -3,7 +3,7 @@
 use ratatui::layout::Position;
 
 use super::driver::{Driver, corpus};
-use crate::settings::Settings;
+use crate::settings::{ACTIONS, Key, Settings, Target, View};
 use crate::tui::app::Mode;
 use crate::tui::input::{Input, Motion};
 use crate::tui::update::Event;
@@ -110,4 +110,27 @@ fn every_dialog_draws_at_every_size() {
         screen.resize(80, 24).app.dialogs.close_all();
     }
     assert!(drawn > 700, "{drawn}");
+}
+
+#[test]
+fn an_action_on_one_entry_is_refused_while_others_are_selected() {
+    let mut screen = Driver::demo();
+    screen.select("Sam Rivera").press("ctrl-a");
+    let on_one = ACTIONS.iter().filter(|spec| spec.target == Target::Cursor);
+    let names: Vec<_> =
+        on_one.filter(|spec| spec.views.contains(&View::Keyring)).map(|spec| spec.name).collect();
+    assert!(["trust", "qr", "export-secret", "policy"].iter().all(|name| names.contains(name)));
+    for name in names {
+        screen.command(name).sees("not on the selection").sees("11 selected");
+    }
+}
+
+#[test]
+fn keys_typed_ahead_of_a_search_act_on_its_results() {
+    let mut screen = Driver::demo();
+    screen.send_only(Event::Input(Input::Burst("/broker\r".to_owned().into())));
+    for name in ["ctrl-a", "d"] {
+        screen.send_only(Event::Input(Input::Key(Key::parse(name).unwrap())));
+    }
+    screen.send(Event::Tick).sees("Moved to the trash: build-broker");
 }

@@ -114,7 +114,11 @@ fn progress(app: &App) -> Option<Doc> {
             ),
         );
     }
-    if app.tasks.is_busy(Queue::User) || app.tasks.is_busy(Queue::Preview) {
+    if app.is_leaving() {
+        doc.put(StyleRole::Caution, "  Saving before leaving. Ctrl-C again leaves without that.");
+    } else if app.tasks.has_required() {
+        doc.put(StyleRole::Dim, "  saving your changes");
+    } else if app.tasks.is_busy(Queue::User) || app.tasks.is_busy(Queue::Preview) {
         doc.put(StyleRole::Dim, "  esc cancels");
     }
     Some(doc)

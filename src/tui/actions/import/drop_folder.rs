@@ -25,7 +25,7 @@ impl DroppedFile {
     /// deleted because it may hold files that the import skips.
     pub(super) fn read(path: &Path, input: &mut ImportInput, progress: &Progress) -> Option<Self> {
         if !path.is_file() {
-            input.add_path(path, progress);
+            super::add_path(input, path, progress);
             return None;
         }
         let bytes = files::read(path).map_err(|problem| input.problems.push(problem)).ok()?;

@@ -7,7 +7,7 @@ mod drop_folder;
 mod paste_box;
 mod preview;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use keyring_format::Item;
 use zeroize::Zeroizing;
@@ -17,8 +17,9 @@ use self::drop_folder::DroppedFile;
 pub(super) use self::paste_box::paste_box;
 use self::preview::PreviewDialog;
 use super::possession;
-use crate::error::Result;
+use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ImportInput, Keyring};
+use crate::sys::progress::Progress;
 use crate::tui::app::{App, callback};
 use crate::tui::dialog::FormDialog;
 use crate::tui::widget::{Doc, Field, Form};
@@ -73,8 +74,20 @@ fn plan_text(keyring: &Keyring, text: &str) -> Result<PlannedImport> {
 
 fn plan_paths(keyring: &Keyring, paths: &[PathBuf]) -> Result<PlannedImport> {
     let mut input = ImportInput::default();
-    paths.iter().for_each(|path| input.add_path(path, keyring.progress()));
+    paths.iter().for_each(|path| add_path(&mut input, path, keyring.progress()));
     PlannedImport::new(keyring, input)?.require_items()
+}
+
+/// Adds a file or a folder to `input`. Reading anything else could wait for ever, or take the
+/// terminal's input.
+fn add_path(input: &mut ImportInput, path: &Path, progress: &Progress) {
+    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        let message = format!("{} is a pipe or a device.", path.display());
+        let hint = "Save its content to a file, and import that.";
+        input.problems.push(Problem::new(ProblemKind::Unsupported, message).with_hint(hint));
+    } else {
+        input.add_path(path, progress);
+    }
 }
 
 /// Opens the preview. A single challenge or proof goes to proof of possession instead.

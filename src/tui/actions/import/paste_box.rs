@@ -11,7 +11,7 @@ use crate::clipboard;
 use crate::error::{Problem, counted};
 use crate::keyring::Keyring;
 use crate::settings::{Key, StyleRole};
-use crate::tui::app::{App, Dialog, DialogId, Queue, Response, callback};
+use crate::tui::app::{App, Dialog, DialogId, Queue, Response, TextField, callback};
 use crate::tui::content;
 use crate::tui::hint::with_hint;
 use crate::tui::input::Motion;
@@ -148,6 +148,10 @@ impl Dialog for PasteBox {
             }));
         }
         if self.lines.key(key) == KeyOutcome::Changed { self.changed() } else { Response::Stay }
+    }
+
+    fn text_field(&self) -> Option<TextField> {
+        Some(TextField::SeveralLines)
     }
 
     fn paste(&mut self, text: &str) -> Option<Response> {

@@ -70,7 +70,28 @@ impl PreviewDialog {
         self.cards.sort_by_key(|card| card.kind);
         self.card_list.cursor = self.card_list.cursor.min(self.cards.len().saturating_sub(1));
         self.summary = summary(&planned.plan, self.warning_count());
+        self.summary.append(self.left_out(&planned.plan));
         self.plan = Some(planned.plan);
+    }
+
+    /// Counts the items that Enter does not import, since their cards may be out of sight.
+    fn left_out(&self, plan: &Plan) -> Doc {
+        let encrypted = self.cards.iter().filter(|it| matches!(it.kind, CardKind::Encrypted(_)));
+        let refused = plan.items.iter().filter(|item| item.outcome == Outcome::Refused);
+        let signatures = plan.items.iter().map(|item| item.refused.len()).sum();
+        let counts = [
+            (encrypted.count(), "encrypted item (o opens it)", "encrypted items (o opens them)"),
+            (self.unticked.len(), "unticked", "unticked"),
+            (refused.count(), "refused item", "refused items"),
+            (signatures, "bad signature", "bad signatures"),
+        ];
+        let counts = counts.into_iter().filter(|(count, ..)| *count > 0);
+        let parts: Vec<_> = counts.map(|(count, one, many)| counted(count, one, many)).collect();
+        let mut doc = Doc::default();
+        if !parts.is_empty() {
+            doc.text(StyleRole::Strong, "Left out: ").put(StyleRole::Caution, parts.join(" · "));
+        }
+        doc
     }
 
     fn is_ticked(&self, card: &Card) -> bool {

@@ -151,18 +151,24 @@ impl Form {
         hints
     }
 
-    /// Submits, unless a field still has to be filled in.
-    fn enter(&mut self) -> KeyOutcome {
+    /// Whether Enter would submit the form.
+    pub(in crate::tui) fn is_complete(&self) -> bool {
+        self.field_to_fill_in().is_none()
+    }
+
+    fn field_to_fill_in(&self) -> Option<usize> {
         let unanswered = |&index: &usize| {
             index > self.focus
                 && self.fields[index]
                     .edit()
                     .is_some_and(|edit| edit.is_masked() && edit.text().is_empty())
         };
-        let missing = self.fields.iter().position(Field::is_missing);
-        let Some(index) = missing.or_else(|| self.others().find(unanswered)) else {
-            return KeyOutcome::Submitted;
-        };
+        self.fields.iter().position(Field::is_missing).or_else(|| self.others().find(unanswered))
+    }
+
+    /// Submits, unless a field still has to be filled in.
+    fn enter(&mut self) -> KeyOutcome {
+        let Some(index) = self.field_to_fill_in() else { return KeyOutcome::Submitted };
         if index == self.focus {
             self.error = Some(format!("{} must be filled in.", self.fields[index].label).into());
         }

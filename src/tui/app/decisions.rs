@@ -1,0 +1,133 @@
+//! Writing decisions on signatures in batches.
+//!
+//! A signature leaves the list as soon as its key is pressed, and a held key decides faster than a
+//! disk can sync. Equal decisions that are made during one write are therefore written together.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::tasks::TaskId;
+use super::{App, Queue};
+use crate::error::{Problem, Result, counted};
+use crate::keyring::{ChangeReport, Decision, Force, Keyring};
+use crate::model::SignatureRef;
+use crate::settings::StyleRole;
+
+#[derive(Default)]
+pub(super) struct Decisions {
+    /// The newest batch. More signatures can join it until a worker takes it.
+    newest: Option<Batch>,
+    /// The number of signatures that have left the list and whose batch has not ended.
+    pub(super) unwritten: usize,
+    /// Why a decision failed, and how many have. This is shown once all batches have ended, so
+    /// that the report of a later batch does not hide it.
+    failed: Option<(Problem, usize)>,
+}
+
+struct Batch {
+    task: TaskId,
+    kind: (Decision, Force),
+    signatures: SharedSignatures,
+}
+
+/// The signatures of a batch, shared with the task that writes them.
+#[derive(Clone, Default)]
+struct SharedSignatures(Arc<Mutex<BTreeSet<SignatureRef>>>);
+
+/// The report of a batch, and the problem with each signature that was left out of it.
+type Written = (ChangeReport, Vec<Problem>);
+
+impl App {
+    /// Removes signatures from the list, so that the next key press acts on the next one, and
+    /// queues the decision on them.
+    pub(in crate::tui) fn decide(
+        &mut self,
+        which: Vec<SignatureRef>,
+        decision: Decision,
+        force: Force,
+    ) {
+        self.tasks.discard(Queue::Search);
+        self.reviews = None;
+        self.list_mut().drop_signatures(&which.iter().map(|found| found.signature).collect());
+        let signatures = match &self.decisions.newest {
+            Some(batch)
+                if batch.kind == (decision, force) && self.tasks.is_last_in_line(batch.task) =>
+            {
+                batch.signatures.clone()
+            }
+            _ => self.start_batch(decision, force),
+        };
+        self.decisions.unwritten += signatures.add(which);
+    }
+
+    fn start_batch(&mut self, decision: Decision, force: Force) -> SharedSignatures {
+        let signatures = SharedSignatures::default();
+        let (to_write, written) = (signatures.clone(), signatures.clone());
+        let task = self.spawn_required(
+            "Deciding",
+            move |keyring| write(keyring, &to_write.to_vec(), decision, force),
+            move |app, outcome| app.end_batch(written.to_vec().len(), outcome),
+        );
+        self.decisions.newest =
+            Some(Batch { task, kind: (decision, force), signatures: signatures.clone() });
+        signatures
+    }
+
+    fn end_batch(&mut self, size: usize, outcome: Result<Written>) {
+        self.decisions.unwritten -= size;
+        let failure = match outcome {
+            Ok((done, refused)) => {
+                self.show_report(&done);
+                refused.first().map(|problem| (problem.clone(), refused.len()))
+            }
+            Err(problem) => Some((problem, size)),
+        };
+        if let Some((problem, count)) = failure {
+            self.decisions.failed.get_or_insert((problem, 0)).1 += count;
+        }
+        if self.decisions.unwritten == 0
+            && let Some((mut problem, count)) = self.decisions.failed.take()
+        {
+            let lost = counted(count, "decision was", "decisions were");
+            problem.message = format!("{lost} not saved. {}", problem.message).into();
+            self.show_unsaved(problem);
+        }
+    }
+
+    /// Says that Esc has not cancelled the changes that are being saved.
+    pub(in crate::tui) fn show_still_saving(&mut self) {
+        let message = "Your changes are still being saved. Esc does not cancel them.";
+        self.status.show(StyleRole::Caution, message);
+    }
+}
+
+/// Decides on `signatures`. One that is refused does not stop the others, since each was decided
+/// with a key press of its own.
+fn write(
+    keyring: &Keyring,
+    signatures: &[SignatureRef],
+    decision: Decision,
+    force: Force,
+) -> Result<Written> {
+    let problem = match keyring.decide(signatures, decision, force) {
+        Ok(decided) => return Ok((decided.done, Vec::new())),
+        Err(problem) => problem,
+    };
+    let plan = keyring.plan_decision(signatures, decision, force)?;
+    if plan.allowed.is_empty() || plan.refused.is_empty() {
+        return Err(problem);
+    }
+    Ok((keyring.decide(&plan.allowed, decision, force)?.done, plan.refused))
+}
+
+impl SharedSignatures {
+    /// Returns how many of `more` were new.
+    fn add(&self, more: Vec<SignatureRef>) -> usize {
+        let mut signatures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        more.into_iter().filter(|&one| signatures.insert(one)).count()
+    }
+
+    fn to_vec(&self) -> Vec<SignatureRef> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect()
+    }
+}

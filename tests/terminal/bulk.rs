@@ -1,0 +1,78 @@
+//! Actions on several entries, and imports of which a part is left out.
+
+use std::fs;
+
+use crate::pty::{Home, corpus};
+
+#[test]
+fn a_search_selects_what_list_gives_and_removing_it_asks_first() {
+    let home = Home::new();
+    home.run(&["import", &corpus("mail/plain.txt"), &corpus("ssh/ca.pub")]);
+    for (entry, name) in [("Ada Okafor", "Adams one"), ("ada@ed25519", "Adams two")] {
+        home.run(&["import", &corpus("ssh/ed25519.pub")]);
+        home.run(&["rename", entry, name]);
+    }
+    fs::write(home.path("pass"), "p").unwrap();
+    let name = "Ada Mary Smith";
+    home.run(&["generate", "--format", "ssh", "--name", name, "--passphrase-file", "pass"]);
+    assert_eq!(home.run(&["list", "adams"]).lines().count(), 2);
+
+    let mut terminal = home.open(&[]);
+    terminal.sees("Entry id").send("/adams\r").sees("1 of 2").send("\x01").sees("2 selected");
+    terminal.send("t").sees("acts on one entry");
+    terminal.send("d").sees("Move 2 entries to the trash?");
+    assert_eq!(home.run(&["list", "--trash"]), "");
+    terminal.send("y").sees("Moved to the trash: 2 entries").sees("▸ Ada Mary");
+    terminal.send("d").sees("You hold the secret key").send("\x1b").lacks("You hold the");
+    assert_eq!(terminal.send("q").ends(), 0);
+    assert_eq!(home.run(&["list", "--trash"]).lines().count(), 2);
+}
+
+#[test]
+fn renewing_applies_to_the_selection() {
+    let mut home = Home::new();
+    fs::write(home.path("pass"), "secret").unwrap();
+    home.variables.push(("KEYLOFT_KEYRING", home.path("keyring").to_str().unwrap().into()));
+    let run = |words: &str| {
+        let words = format!("{words} --passphrase-file pass --at 2027-01-01");
+        home.run(&words.split(' ').collect::<Vec<_>>())
+    };
+    for name in ["one", "two", "signer"] {
+        run(&format!("generate --format noise --name {name}"));
+    }
+    run("sign one --with signer");
+    run("sign two --with signer");
+
+    let mut terminal = home.open(&["--at", "2027-06-01"]);
+    terminal.sees("Entry id").send("\x01").sees("3 selected").send("R").sees("Unlock the vault");
+    terminal.send("secret\r").sees("Renewed 2 of 3 entries").sees("signer: None of its signatures");
+    terminal.send("\x1b").sees("2 selected").lacks("Not renewed").send("y").sees("Sent 2 entries");
+    for name in ["one", "two"] {
+        let shown: serde_json::Value =
+            serde_json::from_str(&run(&format!("show {name} --json"))).unwrap();
+        assert_eq!(shown["entry"]["signatures"].as_array().unwrap().len(), 2);
+    }
+}
+
+#[test]
+fn the_preview_counts_what_is_left_out_further_down() {
+    let read = |name| fs::read_to_string(corpus(name)).unwrap();
+    let home = Home::new();
+    let mut terminal = home.open(&[]);
+    terminal.sees("Your keyring is empty");
+    terminal.paste(&(read("mail/plain.txt") + "\n" + &read("nostr/me.ncryptsec")));
+    terminal.sees("6 new entries").sees("Left out: 1 encrypted item");
+    terminal.send(" ").sees("5 new entries").sees("1 unticked");
+}
+
+#[test]
+fn a_mistyped_key_passphrase_is_asked_for_again_before_a_new_one_is_set() {
+    let home = Home::new();
+    let files = [corpus("secrets/ndnsec-ca.safebag"), corpus("nostr/me.nsec")];
+    let mut terminal = home.open(&["import", &files[0], &files[1]]);
+    terminal.answer("The passphrase of", 1, "wrong").sees("That passphrase is wrong");
+    terminal.answer("The passphrase of", 2, "correct horse");
+    terminal.answer("A new passphrase for the keyring", 1, "vault").answer("Once more", 1, "vault");
+    assert_eq!(terminal.ends(), 0);
+    assert_eq!(home.run(&["list", "is:secret"]).lines().count(), 2);
+}
