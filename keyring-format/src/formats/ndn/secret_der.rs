@@ -6,10 +6,25 @@ use pkcs8::der::{Decode, Encode, Tag, Tagged};
 use zeroize::Zeroizing;
 
 use super::{curves, spki};
+use crate::armor;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Curve, PublicKey, SecretBytes, SecretKey};
+use crate::model::Encoding;
 
 const MALFORMED: &str = "its secret key is malformed";
+
+impl SecretKey {
+    /// Encodes an RSA, ECDSA or Ed25519 key as unencrypted PKCS #8: PEM for [`Encoding::Armor`],
+    /// and DER for [`Encoding::Binary`].
+    pub fn to_pkcs8(&self, encoding: Encoding) -> Result<SecretBytes> {
+        let der = to_pkcs8(self)?;
+        match encoding {
+            Encoding::Armor => Ok(armor::pem("PRIVATE KEY", der.expose()).into_bytes().into()),
+            Encoding::Binary => Ok(der),
+            _ => Err(Error::unsupported("PKCS #8 is written only as armor or binary")),
+        }
+    }
+}
 
 /// Reads PKCS #8, SEC1 or PKCS #1, which differ in the type of their second element.
 pub(super) fn read(der: &[u8]) -> Result<SecretKey> {
