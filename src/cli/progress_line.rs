@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crate::sys::progress::Progress;
+use crate::sys::progress::{Progress, WAITING_FOR_LOCK};
 
 const INTERVAL: Duration = Duration::from_millis(200);
 
@@ -13,32 +13,46 @@ const INTERVAL: Duration = Duration::from_millis(200);
 pub struct ProgressLine(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl ProgressLine {
-    pub fn start(progress: Progress) -> Self {
-        if !io::stderr().is_terminal() {
+    /// If standard error is not a terminal, only a wait for the lock is reported, and with JSON
+    /// output not even that.
+    pub fn start(progress: Progress, is_json: bool) -> Self {
+        let is_terminal = io::stderr().is_terminal();
+        if is_json && !is_terminal {
             return Self(None);
         }
         let (stop, stopped) = mpsc::channel();
         let draw = move || {
-            let mut drawn = 0;
-            loop {
-                let running = stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout);
-                let position = progress
-                    .position()
-                    .filter(|position| running && position.done < position.total);
-                let line = position.map_or(String::new(), |at| {
-                    format!("{} {} of {} (Ctrl-C stops)", at.stage.name(), at.done, at.total)
-                });
-                if drawn > 0 || !line.is_empty() {
-                    let _ = write!(io::stderr(), "\r{line:drawn$}\r");
-                }
-                drawn = line.len();
-                if !running {
-                    return;
+            let (mut drawn, mut has_reported_wait) = (0, false);
+            while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                if is_terminal {
+                    drawn = redraw(&describe(&progress), drawn);
+                } else if progress.is_waiting_for_lock() && !has_reported_wait {
+                    let _ = writeln!(io::stderr(), "{WAITING_FOR_LOCK}.");
+                    has_reported_wait = true;
                 }
             }
+            redraw("", drawn);
         };
         Self(thread::Builder::new().spawn(draw).ok().map(|thread| (stop, thread)))
     }
+}
+
+fn describe(progress: &Progress) -> String {
+    if progress.is_waiting_for_lock() {
+        return format!("{WAITING_FOR_LOCK} (Ctrl-C stops)");
+    }
+    let position = progress.position().filter(|position| position.done < position.total);
+    position.map_or(String::new(), |at| {
+        format!("{} {} of {} (Ctrl-C stops)", at.stage.name(), at.done, at.total)
+    })
+}
+
+/// Overwrites a line of `drawn` characters, and returns the length of the new one.
+fn redraw(line: &str, drawn: usize) -> usize {
+    if drawn > 0 || !line.is_empty() {
+        let _ = write!(io::stderr(), "\r{line:drawn$}\r");
+    }
+    line.len()
 }
 
 impl Drop for ProgressLine {

@@ -37,7 +37,8 @@ impl Session {
 
     /// Opens the keyring, and shows the progress of long operations on the terminal.
     pub fn keyring(&self) -> Result<Keyring> {
-        self.progress_line.get_or_init(|| ProgressLine::start(self.progress.clone()));
+        self.progress_line
+            .get_or_init(|| ProgressLine::start(self.progress.clone(), self.global.json));
         Ok(self.quiet_keyring()?.with_progress(self.progress.clone()))
     }
 

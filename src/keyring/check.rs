@@ -33,6 +33,22 @@ impl Keyring {
         self.store.require_keyring()?;
         let repairing = repairs == Repairs::SetAside && self.folder().exists();
         let writer = repairing.then(|| self.store.lock()).transpose()?;
+        let (files, bad) = self.store.read_consistently(|| self.find_bad_files())?;
+        let mut report = CheckReport { files, ..CheckReport::default() };
+        for (path, problem) in bad {
+            match &writer {
+                // A file that could not be opened may be whole.
+                Some(writer) if problem.kind == ProblemKind::Damaged => {
+                    report.set_aside.push(writer.set_aside(&path)?)
+                }
+                _ => report.problems.push(problem),
+            }
+        }
+        Ok(report)
+    }
+
+    /// Returns the number of files, and each damaged or foreign one with its problem.
+    fn find_bad_files(&self) -> Result<(usize, Vec<(PathBuf, Problem)>)> {
         let vaults = self.store.vaults()?;
         // A vault that only could not be opened may be whole.
         let is_lost = |vault| {
@@ -57,17 +73,7 @@ impl Keyring {
             (path, Problem::new(ProblemKind::Damaged, message).with_hint(Hint::SetAsideForeignFile))
         }));
         bad.sort_by(|a, b| a.0.cmp(&b.0));
-        let mut report = CheckReport { files: names.len(), ..CheckReport::default() };
-        for (path, problem) in bad {
-            match &writer {
-                // A file that could not be opened may be whole.
-                Some(writer) if problem.kind == ProblemKind::Damaged => {
-                    report.set_aside.push(writer.set_aside(&path)?)
-                }
-                _ => report.problems.push(problem),
-            }
-        }
-        Ok(report)
+        Ok((names.len(), bad))
     }
 
     fn check_file(&self, name: &FileName, has_vault: bool) -> Result<()> {

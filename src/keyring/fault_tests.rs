@@ -42,7 +42,7 @@ fn imports_survive_a_fault_at_every_step() {
     import(&["zeromq/pyzmq.key"]);
 }
 
-/// So many files are staged in folders like the keyring's, which has one of these already.
+/// This many files are synced together, rather than one by one.
 #[test]
 fn a_large_import_survives_a_fault_at_every_step() {
     let (sample, mut random) = (Sample::new(), ChaCha20Rng::seed_from_u64(1));
@@ -116,14 +116,14 @@ fn restoring_a_backup_survives_a_fault_at_every_step() {
     sample.survives(|keyring| keyring.import(&input, &sample.unlocked));
 }
 
-/// Half a purge shows, as long as nobody can finish it, but never brings the entry back.
 #[test]
 fn a_purge_cut_short_leaves_the_entry_in_the_trash_or_gone() {
     let sample = Sample::new();
     open(sample.folder.path()).remove(&[sample.ada, sample.me]).unwrap();
     let purge = |keyring: &Keyring| keyring.purge(&[sample.ada, sample.me, sample.trashed]);
     sample.at_every_step(purge, |keyring| {
-        assert_eq!(keyring.listing().unwrap().rows.len(), 0);
+        let listing = keyring.listing().unwrap();
+        assert!(listing.rows.is_empty() && matches!(listing.trash.len(), 0 | 3));
         let keyring = open(keyring.folder());
         match keyring.listing().unwrap().trash.len() {
             3 => drop(purge(&keyring).unwrap()),
@@ -227,11 +227,14 @@ impl Sample {
 
         let mut outcomes = Vec::new();
         self.at_every_step(&change, |keyring| {
+            // This handle applies nothing, like a reader that cannot write.
+            let before_recovery = self.describe(keyring);
             if outcomes.len() % 2 == 0 {
                 interrupt_recovery(keyring);
             }
             let keyring = open(keyring.folder());
             let mut found = self.describe(&keyring);
+            assert_eq!(found, before_recovery);
             outcomes.push(found == after);
             if found == before {
                 change(&keyring).unwrap();

@@ -9,13 +9,13 @@ use crate::rules::Catalog;
 impl Keyring {
     /// Returns a row for every entry. Every file is checked for changes.
     pub fn listing(&self) -> Result<Listing> {
-        self.indexer().listing()
+        self.store.read_consistently(|| self.indexer().listing())
     }
 
     /// Returns the counts and the first rows of the listing if they are cached and still correct.
     /// The time that this takes does not depend on the size of the keyring.
     pub fn first_page(&self) -> Option<Listing> {
-        self.indexer().first_page()
+        self.store.read_consistently(|| Ok(self.indexer().first_page())).ok().flatten()
     }
 
     pub(super) fn index(&self) -> Result<Index<'_>> {
@@ -23,7 +23,7 @@ impl Keyring {
     }
 
     pub(super) fn index_with(&self, upkeep: Upkeep) -> Result<Index<'_>> {
-        self.indexer().open(upkeep)
+        self.store.read_consistently(|| self.indexer().open(upkeep))
     }
 
     /// Adds entries that were just written to the index.
@@ -33,7 +33,7 @@ impl Keyring {
 
     /// Returns a catalog of the whole keyring.
     pub(super) fn catalog(&self) -> Result<Catalog> {
-        self.indexer().catalog()
+        self.store.read_consistently(|| self.indexer().catalog())
     }
 
     fn indexer(&self) -> Indexer<'_> {

@@ -31,6 +31,10 @@ impl Keyring {
         state: SignatureState,
         filter: ReviewFilter,
     ) -> Result<Vec<ReviewRow>> {
+        self.store.read_consistently(|| self.review_rows(state, filter))
+    }
+
+    fn review_rows(&self, state: SignatureState, filter: ReviewFilter) -> Result<Vec<ReviewRow>> {
         let (index, loader) = (self.index()?, Loader::new(&self.store));
         let ids = match filter {
             ReviewFilter::All => entries_with_signatures(&index, state)?,

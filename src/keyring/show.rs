@@ -56,23 +56,27 @@ impl Keyring {
         let wanted = |signer: Option<Fingerprint>| {
             by.is_none_or(|keys| signer.is_some_and(|signer| keys.contains(&signer)))
         };
-        let index = self.index()?;
-        let ids = if state == SignatureState::Waiting {
-            index.find(IndexKey::flag(IndexKeyKind::Waiting))?
-        } else {
-            let catalog = self.catalog()?;
-            let holders = catalog.summaries().iter().filter(|summary| {
-                summary
-                    .signatures
-                    .iter()
-                    .any(|it| it.state == state && wanted(catalog.check(it).signer))
+        self.store.read_consistently(|| {
+            let index = self.index()?;
+            let ids = if state == SignatureState::Waiting {
+                index.find(IndexKey::flag(IndexKeyKind::Waiting))?
+            } else {
+                let catalog = self.catalog()?;
+                let holders = catalog.summaries().iter().filter(|summary| {
+                    summary
+                        .signatures
+                        .iter()
+                        .any(|it| it.state == state && wanted(catalog.check(it).signer))
+                });
+                holders.map(|summary| summary.id).collect()
+            };
+            let mut views = self.reviews_of(&index, &Loader::new(&self.store), &ids, state)?;
+            views.retain(|view| wanted(view.signer));
+            views.sort_by_cached_key(|view| {
+                (view.entry_label.as_str().to_lowercase(), view.entry())
             });
-            holders.map(|summary| summary.id).collect()
-        };
-        let mut views = self.reviews_of(&index, &Loader::new(&self.store), &ids, state)?;
-        views.retain(|view| wanted(view.signer));
-        views.sort_by_cached_key(|view| (view.entry_label.as_str().to_lowercase(), view.entry()));
-        Ok(views)
+            Ok(views)
+        })
     }
 
     /// Reviews the signatures in `state` of those entries of `ids` that exist outside the trash.

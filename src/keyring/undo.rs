@@ -10,10 +10,7 @@ impl Keyring {
         if !self.folder().exists() {
             return Err(nothing());
         }
-        let writer = self.store.lock()?;
-        let undo = writer.last_undo().ok_or_else(nothing)?;
-        writer.commit(&undo.batch, &self.progress)?;
-        writer.forget_last_undo();
-        Ok(ChangeReport { what: format!("Undone: {}", undo.what).into(), undoable: false })
+        let what = self.store.lock()?.undo(&self.progress)?.ok_or_else(nothing)?;
+        Ok(ChangeReport { what: format!("Undone: {what}").into(), undoable: false })
     }
 }

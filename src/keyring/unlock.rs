@@ -38,7 +38,7 @@ impl Unlock for Option<Unlocked> {
 impl Keyring {
     /// Whether a passphrase has been set. If not, [`Keyring::unlock`] sets it.
     pub fn has_passphrase(&self) -> Result<bool> {
-        Ok(!self.store.vaults()?.is_empty())
+        Ok(!self.store.read_consistently(|| self.store.vaults())?.is_empty())
     }
 
     /// Slow by design.
@@ -55,7 +55,7 @@ impl Keyring {
                 return Ok(Unlocked([first].into()));
             }
         }
-        self.open_vaults(passphrase)
+        self.store.read_consistently(|| self.open_vaults(passphrase))
     }
 
     /// Makes a new master key, moves each secret to it, and only then removes the old vault.

@@ -21,17 +21,21 @@ const MIN_PARALLEL_ENTRIES: usize = 32;
 impl Keyring {
     /// Returns the working set for showing and reviewing the stored entries `ids`.
     pub(super) fn working_set(&self, ids: &[EntryId]) -> Result<WorkingSet> {
-        let loader = Loader::new(&self.store);
-        self.working_set_around(&self.index()?, &loader, loader.all_existing(ids)?)
+        self.store.read_consistently(|| {
+            let loader = Loader::new(&self.store);
+            self.working_set_around(&self.index()?, &loader, loader.all_existing(ids)?)
+        })
     }
 
     /// Like [`Keyring::working_set`], without the entries that only a review needs.
     pub(super) fn unreviewed_working_set(&self, ids: &[EntryId]) -> Result<WorkingSet> {
-        let (index, loader) = (self.index()?, Loader::new(&self.store));
-        let mut gathered = Gathered::new(&index, &loader);
-        gathered.add(loader.all_existing(ids)?);
-        gather(&mut gathered, HashSet::new())?;
-        Ok(self.finish_working_set(gathered))
+        self.store.read_consistently(|| {
+            let (index, loader) = (self.index()?, Loader::new(&self.store));
+            let mut gathered = Gathered::new(&index, &loader);
+            gathered.add(loader.all_existing(ids)?);
+            gather(&mut gathered, HashSet::new())?;
+            Ok(self.finish_working_set(gathered))
+        })
     }
 
     /// Returns the working set for the `focus` entries, which are used in place of their files.

@@ -1,9 +1,10 @@
-//! A set of changes to the keyring that happens whole or not at all.
+//! A set of changes to the keyring that is made completely or not at all.
 
 use serde::{Deserialize, Serialize};
 
 use super::FileName;
 
+/// The files that one change adds and deletes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Batch {
     pub(super) add: Vec<(FileName, Vec<u8>)>,
@@ -32,8 +33,8 @@ impl Batch {
         self.add.is_empty() && self.delete.is_empty()
     }
 
-    /// The batch that takes this one back. Deleted content is gone, so of the deleted files
-    /// only the empty ones return.
+    /// Returns the batch that reverts this one. A batch does not hold the content of the files that
+    /// it deletes, so only the empty ones are restored.
     pub fn inverse(&self) -> Self {
         let markers = self.delete.iter().filter(|name| name.hash().is_none());
         Self {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use keyring_format::EntryId;
 
-use super::{Area, FileName, Shard, Store, list};
+use super::{Area, FileName, Shard, Store};
 use crate::error::Result;
 
 /// The sorted file names of one shard. Each name starts with the id of its entry, so the names of
@@ -13,10 +13,11 @@ pub struct ShardNames(Vec<(OsString, Area)>);
 
 impl Store {
     pub fn shard_names(&self, shard: Shard) -> Result<ShardNames> {
-        let mut names = Vec::new();
+        let (committed, mut names) = (self.committed()?, Vec::new());
         for area in Area::SHARDED {
-            let entries = list(&self.folder(area, Some(shard)))?;
-            names.extend(entries.iter().map(|entry| (entry.file_name(), area)));
+            let content = self.folder_content(&committed, area, Some(shard))?;
+            names.extend(content.in_place.iter().map(|entry| (entry.file_name(), area)));
+            names.extend(content.staged.iter().map(|name| (name.to_string().into(), area)));
         }
         names.sort_unstable_by(|a, b| a.0.as_encoded_bytes().cmp(b.0.as_encoded_bytes()));
         Ok(ShardNames(names))

@@ -1,13 +1,15 @@
-//! The keyring folder. No other module touches it.
+//! The keyring's folder on disk. No other module reads or writes it.
 //!
-//! Files are only ever added or deleted, never changed or moved, so that two copies of the
+//! Files are only ever added or deleted, and never edited or renamed, so that two copies of the
 //! folder merge without conflict.
 
 mod annotation;
 mod batch;
 mod cache;
+mod committed;
 mod folder;
 mod layout;
+mod lock;
 mod name;
 mod note;
 mod secret;
@@ -20,10 +22,13 @@ mod verdicts;
 mod version;
 mod writer;
 
+#[cfg(test)]
+mod tests;
+
 use std::fs::{self, DirEntry, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use annotation::{Annotation, Host, Principal, Tag};
 pub use batch::Batch;
@@ -35,46 +40,60 @@ pub use secret::{SecretFile, SecretHeader};
 pub use ssh_options::SshOptions;
 pub use staging::Staged;
 pub use stamp::{FolderStamp, StampedFile};
-pub use undo::Undo;
+pub use undo::{Undo, UndoStatus};
 pub use verdicts::VerdictKey;
 pub use writer::Writer;
 
+use self::committed::{Committed, PerChange};
 use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::sys::progress::Progress;
 
-/// Room for the largest certificate with the largest signature, in text.
-const LARGEST_FILE: u64 = 8 << 20;
+/// No more than this is read of one file. It fits the largest certificate with the largest
+/// signature, in a text encoding.
+const MAX_FILE_BYTES: u64 = 8 << 20;
 
+/// A handle on a keyring's folder. Its reading methods treat a committed batch as applied.
 #[derive(Clone)]
 pub struct Store {
     root: Arc<Path>,
     pub verdicts: Arc<verdicts::Verdicts>,
-    /// Set for a store that looks at its folders' times only once.
-    stamps: Option<Arc<OnceLock<Result<Vec<FolderStamp>>>>>,
+    committed: Arc<PerChange<Arc<Committed>>>,
+    /// This is set by [`Store::stamped_once`].
+    stamps: Option<Arc<PerChange<Vec<FolderStamp>>>>,
+    /// This is told of a wait for the lock, and can cancel it.
+    progress: Progress,
     #[cfg(test)]
     pub faults: Arc<writer::Faults>,
 }
 
 impl Store {
-    /// Refuses a layout that this version does not know. Creates nothing.
+    /// Opens a keyring without creating anything. Refuses a format that this version does not know.
     pub fn open(root: &Path) -> Result<Self> {
         version::read(root)?;
         let store = Self {
             root: root.into(),
             verdicts: Arc::default(),
+            committed: Arc::new(PerChange::new()),
             stamps: None,
+            progress: Progress::default(),
             #[cfg(test)]
             faults: Arc::default(),
         };
-        store.settle();
+        store.try_recover();
         Ok(store)
     }
 
-    /// Whether `folder` is some keyring's own.
+    /// Returns a store that reports a wait for the lock to `progress`.
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Whether `folder` is the top folder of a keyring.
     pub fn is_one(folder: &Path) -> bool {
         layout::exists(folder) && Area::ALL.iter().any(|area| folder.join(area.folder()).is_dir())
     }
 
-    /// Refuses a folder that is in use for something else. A missing one is an empty keyring.
+    /// Refuses a folder that is in use for something else. A missing folder is an empty keyring.
     pub fn require_keyring(&self) -> Result<()> {
         layout::check_unused(&self.root)
     }
@@ -87,90 +106,78 @@ impl Store {
         self.folder(name.area(), name.shard()).join(name.to_string())
     }
 
-    /// The files of one shard whose names are ours.
+    /// Returns the names of the keyring's files in one shard.
     pub fn names(&self, shard: Shard) -> Result<Vec<FileName>> {
-        let mut names = Vec::new();
-        for area in Area::SHARDED {
-            names.extend(self.names_in(area, Some(shard))?);
-        }
-        Ok(names)
+        self.names_in(Area::SHARDED.map(|area| (area, Some(shard))))
     }
 
     pub fn vaults(&self) -> Result<Vec<FileName>> {
-        self.names_in(Area::Vaults, None)
+        self.names_in([(Area::Vaults, None)])
     }
 
     pub fn secrets(&self) -> Result<Vec<FileName>> {
-        let mut names = Vec::new();
-        for shard in list(&self.folder(Area::Secrets, None))?.iter().filter_map(shard_of) {
-            names.extend(self.names_in(Area::Secrets, Some(shard))?);
-        }
-        Ok(names)
+        self.names_in(Shard::all().into_iter().map(|shard| (Area::Secrets, Some(shard))))
     }
 
     pub fn has(&self, name: &FileName) -> bool {
-        self.path(name).exists()
+        let committed = self.committed().unwrap_or_default();
+        !committed.deletes(*name) && (committed.staged(*name).is_some() || self.path(name).exists())
     }
 
-    /// The file's bytes, checked against its name. `None` if a writer has just removed it.
+    /// Reads a file and checks its content against its name. Returns `None` if it does not exist,
+    /// as when a writer has just deleted it.
     pub fn read(&self, name: &FileName) -> Result<Option<Vec<u8>>> {
-        let path = self.path(name);
-        let bytes = match read_plain_file(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            Err(error) if error.kind() == ErrorKind::InvalidInput => {
-                return Err(self.damaged(name, "it is no plain file"));
-            }
-            other => other.map_err(|error| Problem::io("read", &path, &error))?,
-        };
-        if !name.fits(&bytes) {
-            return Err(self.damaged(name, "its content is not what its name says"));
+        let (committed, path) = (self.committed()?, self.path(name));
+        // A file that is no longer staged has been moved into place.
+        for path in committed.staged(*name).into_iter().chain([path.as_path()]) {
+            return match read_plain_file(path) {
+                Ok(bytes) if name.fits(&bytes) => Ok(Some(bytes)),
+                Ok(_) => Err(self.damaged(name, "its content does not match the hash in its name")),
+                Err(error) if error.kind() == ErrorKind::NotFound => continue,
+                Err(error) if error.kind() == ErrorKind::InvalidInput => {
+                    Err(self.damaged(name, "it is not a regular file"))
+                }
+                Err(error) => Err(Problem::io("read", path, &error)),
+            };
         }
-        Ok(Some(bytes))
+        Ok(None)
     }
 
+    /// Returns the problem that reports a damaged file.
     pub fn damaged(&self, name: &FileName, cause: impl std::fmt::Display) -> Problem {
         let path = self.path(name);
         Problem::new(ProblemKind::Damaged, format!("{} is damaged: {cause}.", path.display()))
             .with_hint(Hint::RepairKeyring)
     }
 
-    /// Whatever lies among the keyring's files without being one. Hidden files are let be.
+    /// Returns everything in the keyring's folders that does not belong there, except hidden files.
     pub fn strays(&self) -> Result<Vec<PathBuf>> {
-        let mut strays = Vec::new();
-        let mut sift = |area, shard| -> Result<()> {
-            let foreign =
-                |entry: &DirEntry| !is_hidden(entry) && name_of(area, shard, entry).is_none();
-            strays.extend(
-                list(&self.folder(area, shard))?
-                    .into_iter()
-                    .filter(foreign)
-                    .map(|entry| entry.path()),
-            );
-            Ok(())
+        let strays_in = |area, shard| -> Result<Vec<PathBuf>> {
+            let mut entries = list(&self.folder(area, shard))?;
+            entries.retain(|entry| !is_hidden(entry) && name_of(area, shard, entry).is_none());
+            Ok(entries.iter().map(DirEntry::path).collect())
         };
-        sift(Area::Vaults, None)?;
-        let mut misplaced = Vec::new();
+        let mut strays = strays_in(Area::Vaults, None)?;
         for area in Area::SHARDED {
             for entry in list(&self.folder(area, None))?.iter().filter(|entry| !is_hidden(entry)) {
                 match shard_of(entry).filter(|_| entry.path().is_dir()) {
-                    Some(shard) => sift(area, Some(shard))?,
-                    None => misplaced.push(entry.path()),
+                    Some(shard) => strays.extend(strays_in(area, Some(shard))?),
+                    None => strays.push(entry.path()),
                 }
             }
         }
-        strays.extend(misplaced);
         let folders = layout::folders().map(|name| self.root.join(name));
         strays.extend(folders.filter(|path| path.is_file()));
         strays.sort();
         Ok(strays)
     }
 
-    /// Where the user puts files to have them offered for import.
+    /// Returns the folder in which the user puts files to have them offered for import.
     pub fn drop_folder(&self) -> PathBuf {
         self.root.join(layout::DROP)
     }
 
-    /// What lies in the drop folder.
+    /// Returns the files and folders in the drop folder, except hidden ones.
     pub fn dropped(&self) -> Vec<PathBuf> {
         let entries = list(&self.drop_folder()).unwrap_or_default();
         let mut paths: Vec<_> =
@@ -179,11 +186,21 @@ impl Store {
         paths
     }
 
-    fn names_in(&self, area: Area, shard: Option<Shard>) -> Result<Vec<FileName>> {
-        Ok(list(&self.folder(area, shard))?
-            .iter()
-            .filter_map(|entry| name_of(area, shard, entry))
-            .collect())
+    fn names_in(
+        &self,
+        folders: impl IntoIterator<Item = (Area, Option<Shard>)>,
+    ) -> Result<Vec<FileName>> {
+        let (committed, mut names) = (self.committed()?, Vec::new());
+        for (area, shard) in folders {
+            let content = self.folder_content(&committed, area, shard)?;
+            names.extend(content.in_place.iter().filter_map(|entry| name_of(area, shard, entry)));
+            names.extend(content.staged);
+        }
+        Ok(names)
+    }
+
+    fn tmp(&self, name: &str) -> PathBuf {
+        self.root.join(layout::TMP).join(name)
     }
 
     fn folder(&self, area: Area, shard: Option<Shard>) -> PathBuf {
@@ -191,7 +208,7 @@ impl Store {
     }
 }
 
-/// A folder's entries. git keeps no empty folders, so a missing one is empty.
+/// Lists a folder. A missing folder counts as empty, because git does not keep empty folders.
 fn list(folder: &Path) -> Result<Vec<DirEntry>> {
     match fs::read_dir(folder).and_then(Iterator::collect) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
@@ -214,12 +231,12 @@ fn is_hidden(entry: &DirEntry) -> bool {
 }
 
 fn read_plain_file(path: &Path) -> io::Result<Vec<u8>> {
-    // Opening a pipe would wait for ever.
+    // Opening a named pipe would block until something writes to it.
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
         return Err(ErrorKind::InvalidInput.into());
     }
-    let mut bytes = Vec::with_capacity(metadata.len().min(LARGEST_FILE) as usize);
-    File::open(path)?.take(metadata.len().min(LARGEST_FILE)).read_to_end(&mut bytes)?;
+    let mut bytes = Vec::with_capacity(metadata.len().min(MAX_FILE_BYTES) as usize);
+    File::open(path)?.take(metadata.len().min(MAX_FILE_BYTES)).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -1,10 +1,11 @@
-//! The files of `secrets/`: a line of JSON in the clear, then the encrypted secret.
+//! The files of `secrets/`: an unencrypted line of JSON, followed by the encrypted secret.
 
 use keyring_format::{EntryId, Format, Meta, Random, Secret, Subject, Time, Vault, VaultId};
 use serde::{Deserialize, Serialize};
 
 use super::{ContentHash, FileName};
 
+/// A parsed file of `secrets/`.
 pub struct SecretFile<'a> {
     pub header: SecretHeader,
     /// The header as it was written, which the encryption authenticates.
@@ -18,7 +19,7 @@ pub struct SecretHeader {
     pub vault: VaultId,
     pub format: Format,
     pub since: Time,
-    /// For a secret that has no file in `certs/` to describe it.
+    /// This is present only if the secret has no public key, and therefore no file in `certs/`.
     pub description: Option<Description>,
 }
 
@@ -78,7 +79,7 @@ impl SecretHeader {
         Ok((FileName::Secret { entry: self.entry, hash: ContentHash::of(&bytes) }, bytes))
     }
 
-    /// The subject of a secret without a public key.
+    /// Returns the subject of a secret that has no public key.
     pub fn subject(&self) -> Option<Subject> {
         let Description { algorithms, name, meta } = self.description.clone()?;
         let other = |name: &String| keyring_format::Algorithm::Other(name.as_str().into());

@@ -1,25 +1,28 @@
-//! A batch on its way to the commit point.
+//! Writes a batch to `tmp/staging`, and commits it.
 
 use std::fs;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
-use super::step::{Layout, Step};
-use super::writer::{COMMITTED, STAGING, UNDO, syncs_one_by_one};
-use super::{Batch, Undo, Writer};
+use rand_core::Rng;
+
+use super::committed::Committed;
+use super::layout::{CHANGE_ID, COMMITTED, STAGING, UNDO_RECORD};
+use super::step::Step;
+use super::writer::syncs_each_file;
+use super::{Batch, Undo, UndoStatus, Writer};
 use crate::error::{Problem, Result};
+use crate::sys::os;
 use crate::sys::progress::{Progress, Stage};
-use crate::sys::{os, parallel};
 
-/// A batch whose files are in `tmp/staging`. Unless it is committed, they are removed again.
+/// A batch whose files are in `tmp/staging`. They are removed if it is dropped without a commit.
 pub struct Staged<'a> {
     writer: &'a Writer<'a>,
     steps: Vec<Step>,
-    layout: Layout,
-    is_synced: bool,
 }
 
 impl Writer<'_> {
+    /// Writes the files of a batch, without making them part of the keyring yet.
     pub fn stage(&self, batch: &Batch, progress: &Progress) -> Result<Staged<'_>> {
         self.upgrade_for(batch).map_err(unchanged)?;
         let additions = batch.add.iter().map(|(name, bytes)| (Step::add(*name), bytes.as_slice()));
@@ -27,17 +30,7 @@ impl Writer<'_> {
         let mut files: Vec<_> = additions.chain(deletions).collect();
         files.sort_unstable_by_key(|&(step, _)| step);
         files.dedup_by_key(|&mut (step, _)| step);
-        let is_synced = syncs_one_by_one(files.len());
-        let staged = Staged {
-            writer: self,
-            steps: files.iter().map(|&(step, _)| step).collect(),
-            layout: if is_synced || !batch.delete.is_empty() {
-                Layout::Flat
-            } else {
-                Layout::Mirrored
-            },
-            is_synced,
-        };
+        let staged = Staged { writer: self, steps: files.iter().map(|&(step, _)| step).collect() };
         if !files.is_empty() {
             staged.write(&files, progress).map_err(unchanged)?;
         }
@@ -46,89 +39,76 @@ impl Writer<'_> {
 }
 
 impl Staged<'_> {
-    /// Commits it together with its step in the history. When this returns, it is on disk.
-    pub fn commit(self, undo: Option<&Undo>) -> Result<()> {
+    /// Commits the batch together with its undo record. When this returns, the batch is on disk.
+    pub fn commit(self, undo: Option<&Undo>) -> Result<UndoStatus> {
         if self.steps.is_empty() {
-            return Ok(());
+            return Ok(UndoStatus::NoRecord);
         }
         self.reach_commit_point(undo).map_err(unchanged)?;
-        self.writer.finish(&self.steps, self.layout).map_err(|problem| {
+        let folder = self.writer.store.tmp(COMMITTED);
+        let steps = self.steps.iter().map(|&step| (step, folder.join(step.staged_name())));
+        self.writer.apply(&Committed(steps.collect())).map_err(|problem| {
             problem.and("The change is recorded, and the next command finishes it.")
         })
     }
 
     fn write(&self, files: &[(Step, &[u8])], progress: &Progress) -> Result<()> {
-        let (writer, root, staging) = (self.writer, self.root(), self.staging());
-        writer.step(root, || os::make_private_folder(&staging))?;
-        self.check_targets()?;
+        let staging = self.staging();
+        self.modify(|| os::make_private_folder(&staging))?;
+        self.prepare_target_folders()?;
         progress.start(Stage::Writing, files.len());
-        let fill = |files: &&[(Step, &[u8])]| {
-            let folder = staging.join(files[0].0.staged_folder(self.layout));
-            if self.layout == Layout::Mirrored {
-                writer.step(root, || os::make_private_folder(&folder))?;
-            }
-            files.iter().try_for_each(|(step, bytes)| {
-                progress.step()?;
-                let path = folder.join(step.staged_name(self.layout));
-                writer.step(root, || {
-                    let mut file = os::private_file().create_new(true).open(path)?;
-                    file.write_all(bytes)?;
-                    if self.is_synced { file.sync_all() } else { Ok(()) }
-                })
+        files.iter().try_for_each(|(step, bytes)| {
+            progress.step()?;
+            self.modify(|| {
+                let file = self.create(&step.staged_name(), bytes)?;
+                if syncs_each_file(files.len()) { file.sync_all() } else { Ok(()) }
             })
-        };
-        let together = |(a, _): &(Step, _), (b, _): &(Step, _)| {
-            self.layout == Layout::Flat || a.shares_a_folder_with(b)
-        };
-        parallel::map(&files.chunk_by(together).collect::<Vec<_>>(), 2, fill)
+        })
     }
 
-    /// Comes before the commit point, so that a full disk or a read-only folder stops us there.
-    fn check_targets(&self) -> Result<()> {
-        let (writer, staging) = (self.writer, self.staging());
-        let mut folders = writer.folders(self.steps.iter().copied());
-        for folder in &mut folders {
-            if self.layout == Layout::Mirrored && folder.symlink_metadata().is_err() {
-                folder.pop();
-            }
-        }
-        folders.dedup();
-        folders.iter().try_for_each(|folder| {
-            writer.step(folder, || {
+    /// Creates and checks the folders that the batch changes, so that a full disk or a read-only
+    /// folder causes an error before the commit point.
+    fn prepare_target_folders(&self) -> Result<()> {
+        let staging = self.staging();
+        self.writer.folders(self.steps.iter().copied()).iter().try_for_each(|folder| {
+            self.writer.modify(folder, || {
                 os::make_private_folder(folder)?;
                 os::check_can_move(&staging, folder)
             })
         })
     }
 
-    fn sync(&self) -> Result<()> {
-        self.writer.step(self.root(), || os::sync_filesystem(&self.staging()))
-    }
-
     fn reach_commit_point(&self, undo: Option<&Undo>) -> Result<()> {
-        let (writer, root, staging) = (self.writer, self.root(), self.staging());
+        let staging = self.staging();
         if let Some(undo) = undo {
-            writer.step(root, || fs::write(staging.join(UNDO), undo.to_bytes()?))?;
+            self.modify(|| self.create(UNDO_RECORD, &undo.to_bytes()?).map(drop))?;
         }
-        if self.is_synced {
-            writer.step(root, || os::sync_folder(&staging))?;
-        } else {
-            self.sync()?;
-        }
-        writer.step(root, || fs::rename(&staging, writer.tmp(COMMITTED)))
+        let id = format!("{:016x}\n", os::random().next_u64());
+        self.modify(|| self.create(CHANGE_ID, id.as_bytes()).map(drop))?;
+        let sync =
+            if syncs_each_file(self.steps.len()) { os::sync_folder } else { os::sync_filesystem };
+        self.modify(|| sync(&staging))?;
+        self.modify(|| fs::rename(&staging, self.writer.store.tmp(COMMITTED)))
     }
 
-    fn root(&self) -> &Path {
-        self.writer.store.root()
+    fn create(&self, name: &str, bytes: &[u8]) -> io::Result<fs::File> {
+        let mut file = os::private_file().create_new(true).open(self.staging().join(name))?;
+        file.write_all(bytes)?;
+        Ok(file)
+    }
+
+    /// An error names the keyring, because the staging folder is gone when the user reads it.
+    fn modify(&self, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
+        self.writer.modify(self.writer.store.root(), change)
     }
 
     fn staging(&self) -> PathBuf {
-        self.writer.tmp(STAGING)
+        self.writer.store.tmp(STAGING)
     }
 }
 
 impl Drop for Staged<'_> {
-    /// On a full disk this gives the room back. If it fails, the next writer does it.
+    /// Removes the staged files, which frees their space. If this fails, the next writer does it.
     fn drop(&mut self) {
         let _ = self.writer.clear_staging();
     }

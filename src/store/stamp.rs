@@ -1,10 +1,12 @@
 //! Stamps: digests of file metadata, which show a change without reading any content.
 
+use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use super::committed::PerChange;
 use super::{Area, FileName, Shard, Store, list, shard_of};
 use crate::error::Result;
 use crate::sys::os;
@@ -29,15 +31,16 @@ pub struct StampedFile {
 }
 
 impl Store {
-    /// Returns a store that computes [`Store::folder_stamps`] only once, for a command that only reads.
+    /// Returns a store that computes [`Store::folder_stamps`] again only after a batch has been
+    /// committed. This suits a short command that only reads.
     pub fn stamped_once(self) -> Self {
-        Self { stamps: Some(Default::default()), ..self }
+        Self { stamps: Some(Arc::new(PerChange::new())), ..self }
     }
 
     /// Returns one stamp for each shard, in order.
     pub fn folder_stamps(&self) -> Result<Vec<FolderStamp>> {
         match &self.stamps {
-            Some(once) => once.get_or_init(|| self.stamp_folders()).clone(),
+            Some(cached) => cached.get_or_compute(self.last_change(), || self.stamp_folders()),
             None => self.stamp_folders(),
         }
     }
@@ -46,6 +49,15 @@ impl Store {
         let now =
             SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_nanos() as i128);
         let mut stamps = vec![FolderStamp::default(); Shard::COUNT];
+        // The folders do not show a committed batch yet, so the shards that it changes get a stamp
+        // that matches no earlier or later one.
+        for name in self.committed()?.0.iter().map(|(step, _)| step.name()) {
+            let Some(shard) = name.shard() else { continue };
+            let stamp = &mut stamps[shard.number()];
+            stamp.digest = stamp.digest.wrapping_add(xxh3_64(name.to_string().as_bytes()));
+            stamp.areas |= 1 << name.area() as u8;
+            stamp.recent = true;
+        }
         for area in Area::SHARDED {
             for entry in list(&self.folder(area, None))? {
                 let Some(shard) = shard_of(&entry) else { continue };
@@ -55,7 +67,7 @@ impl Store {
                 else {
                     continue;
                 };
-                let changed = os::identity(&metadata).1;
+                let changed = os::inode_and_change_time(&metadata).1;
                 // Kernel clocks tick at least every 10 ms; FAT counts in steps of two seconds.
                 let tick = if changed % SECOND == 0 { 3 * SECOND } else { SECOND / 50 };
                 let stamp = &mut stamps[shard.number()];
@@ -69,13 +81,19 @@ impl Store {
 
     /// Stamps every file of a shard. Unlike a folder's stamp, these show a change made in place.
     pub fn stamped_files(&self, shard: Shard, folders: FolderStamp) -> Result<Vec<StampedFile>> {
-        let mut files = Vec::new();
+        let (committed, mut files) = (self.committed()?, Vec::new());
         for area in Area::SHARDED.into_iter().filter(|&area| folders.areas & (1 << area as u8) != 0)
         {
-            files.extend(list(&self.folder(area, Some(shard)))?.into_iter().filter_map(|entry| {
+            let content = self.folder_content(&committed, area, Some(shard))?;
+            files.extend(content.in_place.into_iter().filter_map(|entry| {
                 let name = entry.file_name();
                 let seed = xxh3_64(name.as_encoded_bytes()) ^ area as u64;
                 Some(StampedFile { area, stamp: digest(&entry.metadata().ok()?, seed), name })
+            }));
+            // A staged file may be moved at any moment, so its stamp does not use its metadata.
+            files.extend(content.staged.iter().map(FileName::to_string).map(|name| {
+                let stamp = xxh3_64_with_seed(name.as_bytes(), area as u64);
+                StampedFile { area, stamp, name: name.into() }
             }));
         }
         Ok(files)
@@ -101,7 +119,7 @@ impl StampedFile {
 }
 
 fn digest(metadata: &std::fs::Metadata, seed: u64) -> u64 {
-    let (inode, changed) = os::identity(metadata);
+    let (inode, changed) = os::inode_and_change_time(metadata);
     let numbers = [inode, metadata.len(), changed as u64].map(u64::to_le_bytes);
     xxh3_64_with_seed(numbers.as_flattened(), seed)
 }

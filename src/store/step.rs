@@ -1,24 +1,15 @@
-//! One file of a batch, and the name under which it is staged.
+//! One addition or deletion of a batch, and the name under which it is staged.
 
-use std::path::PathBuf;
+use std::cmp::Reverse;
 
 use super::{Area, FileName, Shard};
 
-/// Additions sort before deletions and folder by folder, and the last thing to go is a vault.
+/// Steps sort in the order in which they are applied. Additions come first, grouped by folder.
+/// Deletions follow in the reverse order of areas, so that a vault is deleted last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Step {
     Add(Area, Option<Shard>, FileName),
-    Delete(std::cmp::Reverse<Area>, FileName),
-}
-
-/// How the files of a batch lie while they are staged.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layout {
-    /// In one folder, each under a name that says what is to be done with it.
-    Flat,
-    /// In folders like the keyring's. This is for many additions and nothing else: several
-    /// cores can fill them, and one that the keyring lacks moves there whole.
-    Mirrored,
+    Delete(Reverse<Area>, FileName),
 }
 
 impl Step {
@@ -27,40 +18,25 @@ impl Step {
     }
 
     pub(super) fn delete(name: FileName) -> Self {
-        Self::Delete(std::cmp::Reverse(name.area()), name)
+        Self::Delete(Reverse(name.area()), name)
     }
 
-    pub(super) fn adds(&self) -> bool {
+    pub(super) fn is_addition(self) -> bool {
         matches!(self, Self::Add(..))
     }
 
-    pub(super) fn name(&self) -> FileName {
+    pub(super) fn name(self) -> FileName {
         let (Self::Add(_, _, name) | Self::Delete(_, name)) = self;
-        *name
+        name
     }
 
-    pub(super) fn shares_a_folder_with(&self, other: &Self) -> bool {
-        let folder = |step: &Self| (step.name().area(), step.name().shard());
-        folder(self) == folder(other)
+    /// The name of the staged file, which says what to do with it. A deletion is an empty file.
+    pub(super) fn staged_name(self) -> String {
+        let (name, verb) = (self.name(), if self.is_addition() { "add" } else { "delete" });
+        format!("{verb}+{}+{name}", name.area().folder())
     }
 
-    /// Its folder, inside the one that the batch is staged in.
-    pub(super) fn staged_folder(&self, layout: Layout) -> PathBuf {
-        match layout {
-            Layout::Flat => PathBuf::new(),
-            Layout::Mirrored => self.name().area().path(self.name().shard()),
-        }
-    }
-
-    pub(super) fn staged_name(&self, layout: Layout) -> String {
-        let (name, verb) = (self.name(), if self.adds() { "add" } else { "delete" });
-        match layout {
-            Layout::Flat => format!("{verb}+{}+{name}", name.area().folder()),
-            Layout::Mirrored => name.to_string(),
-        }
-    }
-
-    /// Reads a name of the flat layout.
+    /// Parses the output of [`Step::staged_name`].
     pub(super) fn parse(text: &str) -> Option<Self> {
         let (verb, rest) = text.split_once('+')?;
         let (area, name) = rest.split_once('+')?;

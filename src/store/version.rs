@@ -18,7 +18,7 @@ impl Writer<'_> {
         {
             return Ok(());
         }
-        self.step(root, || layout::replace_file(root, FORMAT, &format!("{VERSION}\n")))
+        self.modify(root, || layout::replace_file(root, FORMAT, &format!("{VERSION}\n")))
     }
 }
 
@@ -36,20 +36,22 @@ pub(super) fn read(root: &Path) -> Result<u64> {
     };
     match keyring_format::decode_text(&bytes).trim().parse::<u64>() {
         Ok(version @ 1..=VERSION) => Ok(version),
-        Ok(version) if version > VERSION => Err(Problem::new(
-            ProblemKind::Unsupported,
-            format!(
-                "{} has the newer keyring format {version}, and this keyloft reads up to {VERSION}. Upgrade keyloft; nothing was changed.",
+        Ok(version) if version > VERSION => {
+            let message = format!(
+                "{} has the newer keyring format {version}, and this keyloft reads up to \
+                 {VERSION}. Upgrade keyloft; nothing was changed.",
                 root.display()
-            ),
-        )),
-        _ => Err(Problem::new(
-            ProblemKind::Damaged,
-            format!(
-                "{} holds no version number. Restore it from a backup; if this keyloft wrote the keyring, it held \"{VERSION}\".",
+            );
+            Err(Problem::new(ProblemKind::Unsupported, message))
+        }
+        _ => {
+            let message = format!(
+                "{} holds no version number. Restore it from a backup; if this keyloft wrote the \
+                 keyring, it held \"{VERSION}\".",
                 path.display()
-            ),
-        )),
+            );
+            Err(Problem::new(ProblemKind::Damaged, message))
+        }
     }
 }
 

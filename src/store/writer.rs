@@ -1,213 +1,151 @@
-//! The lock, and carrying out a batch so that a crash at any step loses nothing.
+//! Applies a batch so that a crash at any step loses nothing.
 //!
-//! A batch is staged in `tmp/staging` and synced. Renaming that folder to `tmp/committed` is
-//! the commit point. Its files then move to their places, and if that is cut short, whoever
-//! opens the keyring next finishes it.
+//! A batch is staged in `tmp/staging` and synced. Renaming that folder to `tmp/committed` is the
+//! commit point. Its files are then moved into place. If that is interrupted, the next process that
+//! opens the keyring and can write to it moves the rest.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::step::{Layout, Step};
-use super::{Batch, Shard, Store, layout, version};
+use super::committed::Committed;
+use super::layout::{CHANGE_ID, COMMITTED, LAST_CHANGE, STAGING, UNDO_RECORD};
+use super::step::Step;
+use super::{Batch, Store, UndoStatus, layout};
 use crate::error::{Problem, Result};
 use crate::sys::os;
 use crate::sys::progress::Progress;
 
-pub(super) const STAGING: &str = "staging";
-pub(super) const COMMITTED: &str = "committed";
-/// Staged beside the files, so that a crash leaves no gap in the history.
-pub(super) const UNDO: &str = "undo";
+/// Up to this many files are synced one by one. That is faster than syncing the filesystem, which
+/// may have much else to flush.
+const MAX_FILES_SYNCED_SINGLY: usize = 32;
 
-/// Up to here, syncing each file beats syncing the filesystem, which may have much else to flush.
-const FEW_FILES: usize = 32;
-
-/// The right to change the keyring. The lock dies with the process.
+/// Exclusive access for changing the keyring. The lock is released when this is dropped or the
+/// process ends.
 pub struct Writer<'a> {
     pub(super) store: &'a Store,
     _lock: File,
 }
 
-impl Store {
-    /// Waits for other writers, sets the folder up if it is new, and finishes any batch
-    /// that a crash cut short.
-    pub fn lock(&self) -> Result<Writer<'_>> {
-        self.require_keyring()?;
-        let failed = |error| Problem::io("write to", &self.root, &error);
-        os::make_private_folder(&self.root).map_err(failed)?;
-        let lock = self.lock_file().map_err(failed)?;
-        lock.lock().map_err(failed)?;
-        version::read(&self.root)?;
-        layout::complete(&self.root).map_err(failed)?;
-        let writer = Writer { store: self, _lock: lock };
-        writer.recover()?;
-        Ok(writer)
+impl<'a> Writer<'a> {
+    pub(super) fn new(store: &'a Store, lock: File) -> Self {
+        Self { store, _lock: lock }
     }
 
-    /// Finishes a batch that a crash cut short, so that a reader sees all of it. It never
-    /// waits or fails: half a batch is a valid keyring too, and the next writer tries again.
-    pub(super) fn settle(&self) {
-        if self.is_unfinished()
-            && layout::exists(&self.root)
-            && let Ok(lock) = self.lock_file()
-            && lock.try_lock().is_ok()
-        {
-            let _ = Writer { store: self, _lock: lock }.recover();
-        }
-    }
-
-    /// Whether a committed batch has not reached its place yet.
-    fn is_unfinished(&self) -> bool {
-        self.root.join(layout::TMP).join(COMMITTED).exists()
-    }
-
-    fn lock_file(&self) -> io::Result<File> {
-        os::private_file().create(true).truncate(false).open(self.root.join(layout::LOCK))
-    }
-}
-
-impl Writer<'_> {
-    /// When this returns, the batch is on disk.
+    /// Commits a batch without an undo record. When this returns, the batch is on disk.
     pub fn commit(&self, batch: &Batch, progress: &Progress) -> Result<()> {
-        self.stage(batch, progress)?.commit(None)
+        self.stage(batch, progress)?.commit(None).map(drop)
     }
 
-    /// Moves a file or folder of the keyring to `damaged/`, and says where it is now.
+    /// Moves a file or folder of the keyring to `damaged/`, and returns its new path.
     pub fn set_aside(&self, path: &Path) -> Result<PathBuf> {
-        let inside = path.strip_prefix(&self.store.root).unwrap_or(path);
-        let mut target = self.store.root.join(layout::DAMAGED).join(inside);
+        let relative = path.strip_prefix(&self.store.root).unwrap_or(path);
+        let mut target = self.store.root.join(layout::DAMAGED).join(relative);
         while target.symlink_metadata().is_ok() {
             target.as_mut_os_string().push("~");
         }
-        self.step(path, || {
+        self.modify(path, || {
             target.parent().map_or(Ok(()), os::make_private_folder)?;
             fs::rename(path, &target)
         })?;
         Ok(target)
     }
 
-    /// Moves a committed batch to its place.
-    pub(super) fn finish(&self, steps: &[Step], layout: Layout) -> Result<()> {
-        let committed = self.tmp(COMMITTED);
-        let tmp = self.store.root.join(layout::TMP);
-        self.step(&tmp, || os::sync_folder(&tmp))?;
-        let (additions, deletions) = steps.split_at(steps.partition_point(Step::adds));
-        for steps in additions.chunk_by(Step::shares_a_folder_with) {
-            self.move_in(steps, layout)?;
+    /// Discards a batch that was not committed, and applies one that was.
+    pub(super) fn recover(&self) -> Result<()> {
+        self.clear_staging()?;
+        if self.store.has_committed_batch() {
+            self.apply(&Committed::read(self.store)?)?;
         }
-        // What replaces a file must be on disk before that file goes.
-        self.sync(additions)?;
-        for step in deletions {
+        Ok(())
+    }
+
+    /// Moves the new files of a committed batch into place, and deletes the old ones.
+    pub(super) fn apply(&self, Committed(steps): &Committed) -> Result<UndoStatus> {
+        let (tmp, committed) = (self.store.root.join(layout::TMP), self.store.tmp(COMMITTED));
+        self.modify(&tmp, || os::sync_folder(&tmp))?;
+        let first_deletion = steps.partition_point(|(step, _)| step.is_addition());
+        let (additions, deletions) = steps.split_at(first_deletion);
+        for folder in self.folders(additions.iter().map(|&(step, _)| step)) {
+            self.modify(&folder, || os::make_private_folder(&folder))?;
+        }
+        for (step, staged) in additions {
             let target = self.store.path(&step.name());
-            self.replace(&target, || unless_missing(fs::remove_file(&target)))?;
+            self.replace(&target, || fs::rename(staged, &target))?;
+        }
+        // A file's replacement must be on disk before that file is deleted.
+        self.sync(additions)?;
+        for (step, _) in deletions {
+            let target = self.store.path(&step.name());
+            self.replace(&target, || ignore_missing(fs::remove_file(&target)))?;
         }
         self.sync(deletions)?;
-        self.remember(&committed.join(UNDO));
-        self.step(&committed, || fs::remove_dir_all(&committed))
+        let undo = self.add_to_history(&committed.join(UNDO_RECORD));
+        let (id, last_change) = (committed.join(CHANGE_ID), self.store.tmp(LAST_CHANGE));
+        self.replace(&last_change, || ignore_missing(fs::rename(&id, &last_change)))?;
+        self.modify(&committed, || fs::remove_dir_all(&committed))?;
+        Ok(undo)
     }
 
-    /// `steps` are additions to one folder.
-    fn move_in(&self, steps: &[Step], layout: Layout) -> Result<()> {
-        let (first, staged) = (steps[0].name(), steps[0].staged_folder(layout));
-        let (from, to) =
-            (self.tmp(COMMITTED).join(staged), self.store.folder(first.area(), first.shard()));
-        // If another program makes the folder meanwhile, the files move one by one after all.
-        if layout == Layout::Mirrored
-            && to.symlink_metadata().is_err()
-            && self.step(&to, || fs::rename(&from, &to)).is_ok()
-        {
-            return Ok(());
-        }
-        self.step(&to, || os::make_private_folder(&to))?;
-        steps.iter().try_for_each(|step| {
-            let (file, target) =
-                (from.join(step.staged_name(layout)), to.join(step.name().to_string()));
-            self.replace(&target, || fs::rename(&file, &target))
-        })
+    pub(super) fn clear_staging(&self) -> Result<()> {
+        let staging = self.store.tmp(STAGING);
+        self.modify(&staging, || ignore_missing(fs::remove_dir_all(&staging)))
     }
 
-    /// A folder under the name of one of our files would otherwise block the batch for ever.
+    /// Returns each folder that `steps` change, once.
+    pub(super) fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
+        let folders: BTreeSet<_> =
+            steps.map(|step| (step.name().area(), step.name().shard())).collect();
+        folders.into_iter().map(|(area, shard)| self.store.folder(area, shard)).collect()
+    }
+
+    /// Runs one change to the disk. Every step of a batch does so through this method, so that
+    /// tests can make each of them fail. An error names `path`.
+    pub(super) fn modify(
+        &self,
+        path: &Path,
+        change: impl FnOnce() -> io::Result<()>,
+    ) -> Result<()> {
+        let failed = |error| Problem::io("write to", path, &error);
+        #[cfg(test)]
+        self.store.faults.inject().map_err(failed)?;
+        change().map_err(failed)
+    }
+
+    /// Replaces or deletes the file `target`. A folder with that name is moved to `damaged/`,
+    /// because otherwise the batch could never be applied.
     fn replace(&self, target: &Path, change: impl Fn() -> io::Result<()>) -> Result<()> {
-        match self.step(target, &change) {
+        match self.modify(target, &change) {
             Err(_) if target.is_dir() => {
-                self.set_aside(target).and_then(|_| self.step(target, change))
+                self.set_aside(target).and_then(|_| self.modify(target, change))
             }
             outcome => outcome,
         }
     }
 
-    pub(super) fn clear_staging(&self) -> Result<()> {
-        let staging = self.tmp(STAGING);
-        self.step(&staging, || unless_missing(fs::remove_dir_all(&staging)))
-    }
-
-    fn recover(&self) -> Result<()> {
-        self.clear_staging()?;
-        if !self.store.is_unfinished() {
-            return Ok(());
-        }
-        let (mut steps, layout) = self.left_over()?;
-        steps.sort_unstable();
-        self.finish(&steps, layout)
-    }
-
-    /// What has not been done of the committed batch.
-    fn left_over(&self) -> Result<(Vec<Step>, Layout)> {
-        let committed = self.tmp(COMMITTED);
-        let left = super::list(&committed)?;
-        let flat: Vec<_> =
-            left.iter().filter_map(|entry| Step::parse(entry.file_name().to_str()?)).collect();
-        if !flat.is_empty() {
-            return Ok((flat, Layout::Flat));
-        }
-        let mirror = Store { root: committed.into(), ..self.store.clone() };
-        let mut names = mirror.vaults()?;
-        for shard in Shard::all() {
-            names.extend(mirror.names(shard)?);
-        }
-        Ok((names.into_iter().map(Step::add).collect(), Layout::Mirrored))
-    }
-
-    fn sync(&self, steps: &[Step]) -> Result<()> {
+    fn sync(&self, steps: &[(Step, PathBuf)]) -> Result<()> {
         let root = &self.store.root;
-        if !syncs_one_by_one(steps.len()) {
-            return self.step(root, || os::sync_filesystem(root));
+        if !syncs_each_file(steps.len()) {
+            return self.modify(root, || os::sync_filesystem(root));
         }
-        let folders = self.folders(steps.iter().copied());
+        let folders = self.folders(steps.iter().map(|&(step, _)| step));
         let with_parents: BTreeSet<_> = folders
             .iter()
-            .flat_map(|folder| folder.ancestors().take_while(|up| up.starts_with(root)))
+            .flat_map(|folder| folder.ancestors().take_while(|parent| parent.starts_with(root)))
             .collect();
         with_parents
             .into_iter()
-            .try_for_each(|folder| self.step(folder, || unless_missing(os::sync_folder(folder))))
-    }
-
-    pub(super) fn folders(&self, steps: impl Iterator<Item = Step>) -> Vec<PathBuf> {
-        let places: BTreeSet<_> =
-            steps.map(|step| (step.name().area(), step.name().shard())).collect();
-        places.into_iter().map(|(area, shard)| self.store.folder(area, shard)).collect()
-    }
-
-    pub(super) fn tmp(&self, name: &str) -> PathBuf {
-        self.store.root.join(layout::TMP).join(name)
-    }
-
-    /// Every change to the disk goes through here, so that tests can make each one fail.
-    pub(super) fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
-        let failed = |error| Problem::io("write to", path, &error);
-        #[cfg(test)]
-        self.store.faults.strike().map_err(failed)?;
-        change().map_err(failed)
+            .try_for_each(|folder| self.modify(folder, || ignore_missing(os::sync_folder(folder))))
     }
 }
 
-pub(super) fn syncs_one_by_one(files: usize) -> bool {
-    files <= FEW_FILES || !os::SYNCS_FILESYSTEM
+/// Whether a batch of this many files is synced file by file, rather than with its filesystem.
+pub(super) fn syncs_each_file(files: usize) -> bool {
+    files <= MAX_FILES_SYNCED_SINGLY || !os::CAN_SYNC_FILESYSTEM
 }
 
-fn unless_missing(result: io::Result<()>) -> io::Result<()> {
+fn ignore_missing(result: io::Result<()>) -> io::Result<()> {
     match result {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(())
@@ -216,7 +154,8 @@ fn unless_missing(result: io::Result<()>) -> io::Result<()> {
     }
 }
 
-/// Makes every step fail after a number of them, which leaves the disk as a kill would.
+/// Fault injection. After a given number of steps every further one fails, which leaves the disk
+/// as killing the process would.
 #[cfg(test)]
 #[derive(Default)]
 pub struct Faults(std::sync::Mutex<Option<usize>>);
@@ -227,7 +166,7 @@ impl Faults {
         *self.0.lock().unwrap() = steps;
     }
 
-    fn strike(&self) -> io::Result<()> {
+    fn inject(&self) -> io::Result<()> {
         match &mut *self.0.lock().unwrap() {
             Some(0) => return Err(ErrorKind::StorageFull.into()),
             Some(left) => *left -= 1,

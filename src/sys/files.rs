@@ -1,4 +1,4 @@
-//! Reading the user's files and writing ours, outside the keyring.
+//! Reading and writing files outside the keyring.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
@@ -38,16 +38,17 @@ pub fn read_standard_input() -> Result<SecretBytes> {
 }
 
 fn read_from(source: impl Read, expected: usize, name: &Path) -> Result<SecretBytes> {
-    // Room for any key file, so that growing leaves no copy of one behind.
-    let room = if expected == 0 { 1 << 16 } else { expected + 1 };
-    let mut bytes = Zeroizing::new(Vec::with_capacity(room));
+    // The capacity fits any key file, so no reallocation leaves a copy of one in freed memory.
+    let capacity = if expected == 0 { 1 << 16 } else { expected + 1 };
+    let mut bytes = Zeroizing::new(Vec::with_capacity(capacity));
     let mut source = source.take(Limit::Input.most() + 1);
     source.read_to_end(&mut bytes).map_err(|error| Problem::io("read", name, &error))?;
     Limit::Input.check(bytes.len()).map_err(|error| Problem::of_input(name.display(), &error))?;
     Ok(std::mem::take(&mut *bytes).into())
 }
 
-/// Fails if `path` may not be replaced, or has no folder. For asking before slow work.
+/// Fails if `path` may not be replaced or its folder is missing. Call it before slow work, so that
+/// the user learns of the problem early.
 pub fn check_free(path: &Path, overwrite: Overwrite) -> Result<()> {
     if path.is_dir() {
         return Err(Problem::io("write", path, &ErrorKind::IsADirectory.into()));
@@ -60,7 +61,7 @@ pub fn check_free(path: &Path, overwrite: Overwrite) -> Result<()> {
     Ok(())
 }
 
-/// Writes a whole file or none of it.
+/// Writes a file atomically: after a failure, `path` is as it was before.
 pub fn write(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> Result<()> {
     check_free(path, overwrite)?;
     let written = if is_device(path) {
@@ -75,7 +76,7 @@ pub fn write(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) 
 }
 
 fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> io::Result<()> {
-    // A link stays a link: the file behind it is the one to replace.
+    // If the path is a symbolic link, replace its target and keep the link.
     let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = folder_of(path);
     let mut builder = tempfile::Builder::new();
@@ -92,7 +93,7 @@ fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) ->
         Overwrite::Allow => file.persist(path),
         Overwrite::Refuse => file.persist_noclobber(path),
     }?;
-    // The file is whole; a folder that may be written but not read cannot be synced.
+    // The file is complete. Syncing its folder fails if that is writable but not readable.
     let _ = os::sync_folder(folder);
     Ok(())
 }
@@ -101,7 +102,7 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A pipe or a terminal is written to, never replaced.
+/// Whether `path` is a pipe or a device, which must be written to instead of being replaced.
 fn is_device(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }

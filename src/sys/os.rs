@@ -1,4 +1,4 @@
-//! The few things that depend on the operating system.
+//! The operations that differ between operating systems.
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
 use std::io;
@@ -6,12 +6,12 @@ use std::path::Path;
 
 use rand_core::UnwrapErr;
 
-/// The operating system's random bytes.
+/// Returns the operating system's random number generator.
 pub fn random() -> UnwrapErr<getrandom::SysRng> {
     UnwrapErr(getrandom::SysRng)
 }
 
-/// Keeps secrets in memory out of core dumps, for the rest of the process's life.
+/// Disables core dumps for this process, because they would contain the secrets in its memory.
 pub fn forbid_core_dumps() {
     #[cfg(unix)]
     {
@@ -24,7 +24,7 @@ pub fn forbid_core_dumps() {
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
 }
 
-/// Options for a file that only its owner can read, from the moment it exists.
+/// Returns the options for writing a file that only its owner can read, from its creation on.
 pub fn private_file() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.write(true);
@@ -33,7 +33,7 @@ pub fn private_file() -> OpenOptions {
     options
 }
 
-/// Makes a folder and its parents, for the owner only.
+/// Creates a folder and any missing parents, accessible only to their owner.
 pub fn make_private_folder(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
@@ -41,30 +41,39 @@ pub fn make_private_folder(path: &Path) -> io::Result<()> {
     builder.recursive(true).create(path)
 }
 
+/// Fails if this process may not create and delete files in `folder`. Only Unix is checked.
+pub fn check_writable(folder: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    rustix::fs::access(folder, rustix::fs::Access::WRITE_OK | rustix::fs::Access::EXEC_OK)?;
+    #[cfg(not(unix))]
+    let _ = folder;
+    Ok(())
+}
+
 /// Fails unless files can be renamed from the folder `from` into the folder `to`.
 pub fn check_can_move(from: &Path, to: &Path) -> io::Result<()> {
+    check_writable(to)?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
-        rustix::fs::access(to, rustix::fs::Access::WRITE_OK)?;
         if from.metadata()?.dev() != to.metadata()?.dev() {
             return Err(io::ErrorKind::CrossesDevices.into());
         }
     }
     #[cfg(not(unix))]
-    let _ = (from, to);
+    let _ = from;
     Ok(())
 }
 
-/// Makes the names in a folder survive a power cut.
+/// Flushes a folder's entries to disk, so that they survive a power cut.
 pub fn sync_folder(path: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
 }
 
-/// Whether [`sync_filesystem`] works here.
-pub const SYNCS_FILESYSTEM: bool = cfg!(target_os = "linux");
+/// Whether this platform can flush a whole filesystem.
+pub const CAN_SYNC_FILESYSTEM: bool = cfg!(target_os = "linux");
 
-/// Flushes everything on the filesystem of `path` in one go.
+/// Flushes the whole filesystem of the folder `path`, or only that folder if the platform cannot.
 pub fn sync_filesystem(path: &Path) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     return Ok(rustix::fs::syncfs(File::open(path)?)?);
@@ -72,8 +81,9 @@ pub fn sync_filesystem(path: &Path) -> io::Result<()> {
     sync_folder(path)
 }
 
-/// The inode and the time of its last change, which no program can set back.
-pub fn identity(metadata: &fs::Metadata) -> (u64, i128) {
+/// Returns the inode number and the change time in nanoseconds. Unlike the modification time, the
+/// change time cannot be set by a program. Outside Unix, this returns 0 and the modification time.
+pub fn inode_and_change_time(metadata: &fs::Metadata) -> (u64, i128) {
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;

@@ -1,4 +1,4 @@
-//! How far long work has come, and the wish to stop it.
+//! Progress reports and cancellation for long operations.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -6,7 +6,10 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Problem, ProblemKind, Result};
 
-/// Shared between the worker, which reports, and a front end, which watches and may cancel.
+/// What both front ends show while [`Progress::is_waiting_for_lock`] is true.
+pub const WAITING_FOR_LOCK: &str = "Waiting for another process that has locked the keyring";
+
+/// The state of one operation. The worker updates it, and a front end shows it and may cancel it.
 #[derive(Clone, Default)]
 pub struct Progress(Arc<Shared>);
 
@@ -15,6 +18,7 @@ struct Shared {
     stage: Mutex<Option<(Stage, usize)>>,
     done: AtomicUsize,
     cancelled: AtomicBool,
+    waiting_for_lock: AtomicBool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +43,10 @@ impl Progress {
         Some(Position { stage, done: self.0.done.load(Relaxed).min(total), total })
     }
 
+    pub fn is_waiting_for_lock(&self) -> bool {
+        self.0.waiting_for_lock.load(Relaxed)
+    }
+
     /// Stops the work at its next step, unless it is already past its commit point.
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
@@ -49,8 +57,20 @@ impl Progress {
         *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = Some((stage, total));
     }
 
+    pub(crate) fn while_waiting_for_lock<T>(&self, wait: impl FnOnce() -> T) -> T {
+        self.0.waiting_for_lock.store(true, Relaxed);
+        let result = wait();
+        self.0.waiting_for_lock.store(false, Relaxed);
+        result
+    }
+
+    /// Counts one unit of work. Fails if the operation has been cancelled.
     pub(crate) fn step(&self) -> Result<()> {
         self.0.done.fetch_add(1, Relaxed);
+        self.check_cancelled()
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.0.cancelled.load(Relaxed) {
             return Err(Problem::new(ProblemKind::Refused, "Cancelled. Nothing was changed."));
         }

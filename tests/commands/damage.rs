@@ -153,7 +153,7 @@ fn a_folder_in_other_use_is_left_alone() {
     user.write("ring/photo.jpg", "mine");
     let before = user.files();
     for line in ["import @noise/ca.cert", "check", "check --repair", "undo"] {
-        assert_has(&user.fails(line, "refused"), "is no keyring");
+        assert_has(&user.fails(line, "refused"), "is not a keyring");
     }
     assert_has(&user.fails("list --keyring ring/photo.jpg", "io"), "is not a folder");
     assert_eq!(user.files(), before);

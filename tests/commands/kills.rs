@@ -40,7 +40,7 @@ fn a_killed_import_is_whole_or_absent_and_a_rerun_finishes_it() {
     // Not SIGINT: a job that a script starts in the background ignores it.
     for (sign, signal, imported) in [
         ("tmp/staging", Signal::KILL, 0),
-        ("tmp/staging/certs", Signal::TERM, 0),
+        ("tmp/staging", Signal::TERM, 0),
         ("tmp/committed", Signal::KILL, COUNT),
         ("tmp/committed", Signal::TERM, COUNT),
     ] {

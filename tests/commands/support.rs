@@ -156,7 +156,9 @@ impl User {
     /// The keyring's files, without the disposable ones.
     pub fn files(&self) -> BTreeMap<PathBuf, Vec<u8>> {
         let mut files = files_under(&self.path("ring"));
-        files.retain(|path, _| !path.starts_with("cache") && path != "lock");
+        files.retain(|path, _| {
+            !["cache", "lock", "tmp/last-change"].iter().any(|it| path.starts_with(it))
+        });
         files
     }
 

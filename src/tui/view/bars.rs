@@ -4,6 +4,7 @@ use ratatui::layout::{Margin, Rect};
 
 use crate::error::counted;
 use crate::settings::{ACTIONS, Action, StyleRole, View};
+use crate::sys::progress::WAITING_FOR_LOCK;
 use crate::tui::app::{App, Focus, Mode, Queue, SPINNER_INTERVAL};
 use crate::tui::widget::{Canvas, ClickTarget, Doc, Geometry, KeyHint, StyledSpan};
 
@@ -98,9 +99,11 @@ fn progress(app: &App) -> Option<Doc> {
     let ticks = (app.clock.saturating_duration_since(since).as_millis()
         / SPINNER_INTERVAL.as_millis())
     .checked_sub(1)?;
+    let label = if progress.is_waiting_for_lock() { WAITING_FOR_LOCK } else { label };
     let mut doc = Doc::default();
     doc.bullet(StyleRole::Accent, ['|', '/', '-', '\\'][ticks as usize % 4], label);
-    if let Some(position) = progress.position().filter(|position| position.total > 1) {
+    let position = progress.position().filter(|_| !progress.is_waiting_for_lock());
+    if let Some(position) = position.filter(|position| position.total > 1) {
         let filled = position.done * 16 / position.total;
         doc.put(StyleRole::Accent, format!("  {}", "█".repeat(filled)))
             .put(StyleRole::Dim, "░".repeat(16 - filled));
