@@ -48,7 +48,7 @@ pub use unlock::{Unlock, Unlocked};
 
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::rules::Policies;
-use crate::store::{Batch, Staged, Store, Undo, Writer};
+use crate::store::{Batch, Staged, Store, Undo, UndoStatus, Writer};
 use crate::sys::progress::Progress;
 
 /// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
@@ -104,13 +104,19 @@ impl Keyring {
 
     /// Reports to `progress`, and stops when that is cancelled.
     pub fn with_progress(self, progress: Progress) -> Self {
-        Self { progress, ..self }
+        Self { store: self.store.with_progress(progress.clone()), progress, ..self }
     }
 
     /// For a command that finds entries and reads them, and changes none: it checks the index
     /// against the folders once, and not at each step.
     pub fn for_one_answer(self) -> Self {
         Self { store: self.store.stamped_once(), ..self }
+    }
+
+    /// Calls `read`, and calls it again if another writer changed the keyring in the meantime. Use
+    /// it when one answer takes several calls. `read` must not change the keyring.
+    pub fn read_consistently<T>(&self, read: impl FnMut() -> Result<T>) -> Result<T> {
+        self.store.read_consistently(read)
     }
 
     pub(crate) fn progress(&self) -> &Progress {
@@ -151,8 +157,13 @@ impl Keyring {
 
 /// `inverse` is what undo then does.
 fn commit(staged: Staged<'_>, inverse: Batch, what: String) -> Result<ChangeReport> {
-    let done = ChangeReport { what: what.into(), undoable: !inverse.is_empty() };
-    let undo = done.undoable.then(|| Undo { what: done.what.clone(), batch: inverse });
-    staged.commit(undo.as_ref())?;
-    Ok(done)
+    let undo = (!inverse.is_empty()).then(|| Undo { what: what.as_str().into(), batch: inverse });
+    let status = staged.commit(undo.as_ref())?;
+    let what = match &status {
+        UndoStatus::Unwritable(history) => {
+            format!("{what}. This cannot be undone, because {} is not writable", history.display())
+        }
+        UndoStatus::Recorded | UndoStatus::NoRecord => what,
+    };
+    Ok(ChangeReport { what: what.into(), undoable: matches!(status, UndoStatus::Recorded) })
 }

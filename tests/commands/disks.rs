@@ -32,16 +32,8 @@ fn a_read_only_keyring_can_be_read_and_says_why_it_cannot_be_changed() {
     let user = User::with("@noise/subject.cert");
     user.json("trust Ada verified");
     user.write("ca.cert", fs::read(corpus("noise/ca.cert")).unwrap());
-    let shell =
-        |line| assert!(user.bare(&["sh", "-c", line, BINARY], "").status().unwrap().success());
-    // Modes do not bind root, so root runs a copy of the binary as another user.
-    let is_root = user.path("ring").metadata().unwrap().uid() == 0;
-    shell(if is_root { "cp \"$0\" keyloft && chown -R 65534 ." } else { "ln -s \"$0\" keyloft" });
-    let run = |line| {
-        let mut command = user.bare(&[user.path("keyloft").to_str().unwrap()], line);
-        command.env("KEYLOFT_KEYRING", "ring");
-        Run::of(if is_root { command.uid(NOBODY).gid(NOBODY) } else { &mut command })
-    };
+    let owner = Unprivileged::new(&user);
+    let (shell, run) = (|line| owner.shell(line), |line| owner.run(line));
     let before = user.files();
 
     let notes = user.path(&user.file_in("notes")).parent().unwrap().to_owned();
@@ -61,6 +53,63 @@ fn a_read_only_keyring_can_be_read_and_says_why_it_cannot_be_changed() {
     }
     shell("chmod -R u+w ring");
     assert_eq!(user.files(), before);
+}
+
+#[test]
+fn a_reader_that_cannot_write_sees_all_of_an_interrupted_change() {
+    let user = User::with("@noise/subject.cert @noise/ca.cert @ssh/ed25519.pub");
+    user.json("list");
+    // The state after a kill: of two entries that go to the trash, one has been moved there.
+    let [ada, ca] = ["Ada Okafor", "Example CA"].map(|name| text(&user.entry(name)["id"]));
+    user.write(&format!("ring/trash/{}/{ada}", &ada[..2]), "");
+    user.write(&format!("ring/tmp/committed/add+trash+{ca}"), "");
+    user.write("backup.pass", "for the backup");
+    let owner = Unprivileged::new(&user);
+    owner.shell("chmod -R a-w ring");
+
+    assert_eq!(each(&owner.run("list --json").json("list")["entries"], "label"), ["ada@ed25519"]);
+    assert_has(&owner.run("export 'Example CA'").err, "One in the trash does.");
+    let backup = owner.run("backup -o saved --key-passphrase-file backup.pass");
+    assert_eq!(backup.status, Some(0), "{}", backup.err);
+    assert!(user.path("ring/tmp/committed").exists());
+    owner.shell("chmod -R u+w ring");
+
+    let restored = User::new();
+    user.send("saved", &restored);
+    user.send("backup.pass", &restored);
+    restored.json("import saved --key-passphrase-file backup.pass");
+    assert_eq!(restored.labels("--trash"), ["Ada Okafor", "Example CA"]);
+}
+
+#[test]
+fn undo_is_not_promised_if_its_history_cannot_be_written() {
+    let user = User::with("@noise/subject.cert");
+    user.json("rename Ada First");
+    let owner = Unprivileged::new(&user);
+    owner.shell("chmod a-w ring/cache/undo");
+    let trusted = owner.run("trust First verified");
+    assert_eq!(trusted.status, Some(0));
+    assert_has(&trusted.err, "This cannot be undone, because ring/cache/undo is not writable.");
+    assert!(!trusted.err.contains("keyloft undo"));
+    assert_has(&owner.run("undo").err, "permission is denied. Nothing was changed.");
+    assert_has(&owner.run("list").out, "First");
+
+    owner.shell("chmod u+w ring/cache/undo");
+    assert_has(&owner.run("undo").err, "Undone: ");
+    assert_eq!(user.labels("trust:verified"), ["Ada Okafor"]);
+}
+
+#[test]
+fn a_keyring_can_be_created_under_a_parent_that_cannot_be_read() {
+    let user = User::new();
+    user.write("ca.cert", fs::read(corpus("noise/ca.cert")).unwrap());
+    fs::create_dir_all(user.path("parent/ring")).unwrap();
+    let owner = Unprivileged::new(&user);
+    owner.shell("chmod 111 parent");
+    let import = owner.run("import ca.cert --keyring parent/ring");
+    owner.shell("chmod 700 parent");
+    assert_eq!(import.status, Some(0), "{}", import.err);
+    assert_eq!(user.labels("--keyring parent/ring"), ["Example CA"]);
 }
 
 #[test]
@@ -117,6 +166,34 @@ fn output_that_cannot_be_written_is_a_problem() {
     let run = Run::of(user.command("export Ada").stdout(full));
     assert_eq!(run.status, Some(1));
     assert_has(&run.err, "Cannot write to standard output: the disk is full.");
+}
+
+/// Runs commands as the owner of the user's folder, in a way that makes file modes apply. They do
+/// not apply to root, so root runs a copy of the binary as another user.
+struct Unprivileged<'a> {
+    user: &'a User,
+    is_root: bool,
+}
+
+impl<'a> Unprivileged<'a> {
+    fn new(user: &'a User) -> Self {
+        let owner = Self { user, is_root: user.path("").metadata().unwrap().uid() == 0 };
+        owner.shell(match owner.is_root {
+            true => "cp \"$0\" keyloft && chown -R 65534 .",
+            false => "ln -s \"$0\" keyloft",
+        });
+        owner
+    }
+
+    fn shell(&self, line: &str) {
+        assert!(self.user.bare(&["sh", "-c", line, BINARY], "").status().unwrap().success());
+    }
+
+    fn run(&self, line: &str) -> Run {
+        let mut command = self.user.bare(&[self.user.path("keyloft").to_str().unwrap()], line);
+        command.env("KEYLOFT_KEYRING", "ring");
+        Run::of(if self.is_root { command.uid(NOBODY).gid(NOBODY) } else { &mut command })
+    }
 }
 
 /// A small tmpfs as the user's keyring folder. It is mounted where only a shell of our own

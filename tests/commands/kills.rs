@@ -1,6 +1,7 @@
 //! The real binary, killed in the middle of its work or run many times at once.
 
 use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 use std::thread;
 
@@ -103,11 +104,14 @@ fn eight_writers_at_once_lose_nothing() {
 }
 
 #[test]
-fn readers_do_not_wait_for_a_writer() {
+fn readers_do_not_wait_for_the_lock_and_a_writer_says_that_it_does() {
     let user = User::with("@noise/subject.cert");
     let lock = File::open(user.path("ring/lock")).unwrap();
     lock.lock().unwrap();
-    let mut writer = user.command("rename Ada Other").stderr(Stdio::null()).spawn().unwrap();
+    let mut writer = user.command("rename Ada Other").stderr(Stdio::piped()).spawn().unwrap();
+    let mut messages = BufReader::new(writer.stderr.take().unwrap()).lines();
+    let waiting = "Waiting for another process that has locked the keyring.";
+    assert_eq!(messages.next().unwrap().unwrap(), waiting);
     for line in ["show Ada", "export Ada", "inbox", "check", "inspect @noise/ca.cert"] {
         user.json(line);
     }
@@ -115,4 +119,24 @@ fn readers_do_not_wait_for_a_writer() {
     lock.unlock().unwrap();
     assert!(writer.wait().unwrap().success());
     assert_eq!(user.labels(""), ["Other"]);
+}
+
+#[test]
+fn readers_see_all_of_a_change_or_none_while_a_writer_is_at_work() {
+    let user = User::with("@noise/subject.cert");
+    user.write("many.txt", many_certificates(1, 40));
+    thread::scope(|threads| {
+        let writer = threads.spawn(|| {
+            for _ in 0..8 {
+                user.json("import many.txt");
+                user.json("undo");
+            }
+        });
+        while !writer.is_finished() {
+            let counts = [user.ok("list").out.lines().count(), user.labels("").len()];
+            assert!(counts.iter().all(|count| [1, 41].contains(count)), "{counts:?}");
+            let files = user.json("check")["files"].take();
+            assert!(files == 1 || files == 41, "{files}");
+        }
+    });
 }
