@@ -125,6 +125,11 @@ fn readers_do_not_wait_for_the_lock_and_a_writer_says_that_it_does() {
 fn readers_see_all_of_a_change_or_none_while_a_writer_is_at_work() {
     let user = User::with("@noise/subject.cert");
     user.write("many.txt", many_certificates(1, 40));
+    let count_files = || user.json("check")["files"].take();
+    let whole_states = ["import many.txt", "undo"].map(|line| {
+        user.json(line);
+        count_files()
+    });
     thread::scope(|threads| {
         let writer = threads.spawn(|| {
             for _ in 0..8 {
@@ -133,10 +138,10 @@ fn readers_see_all_of_a_change_or_none_while_a_writer_is_at_work() {
             }
         });
         while !writer.is_finished() {
-            let counts = [user.ok("list").out.lines().count(), user.labels("").len()];
-            assert!(counts.iter().all(|count| [1, 41].contains(count)), "{counts:?}");
-            let files = user.json("check")["files"].take();
-            assert!(files == 1 || files == 41, "{files}");
+            let counts = [user.ok("list").out.matches("peer").count(), user.labels("peer").len()];
+            assert!(counts.iter().all(|count| [0, 40].contains(count)), "{counts:?}");
+            let files = count_files();
+            assert!(whole_states.contains(&files), "{files}");
         }
     });
 }

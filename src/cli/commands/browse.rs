@@ -74,14 +74,16 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     if let Some(days) = args.expiring {
         query = query.ending_by(now.plus_days(days.into()));
     }
-    let listing = keyring.listing()?;
+    let (listing, matches, views) = keyring.read_consistently(|| {
+        let listing = keyring.listing()?;
+        let rows = if args.trash { &listing.trash } else { &listing.rows };
+        let matches = query.run(rows, args.sort, now);
+        let ids: Vec<_> = matches.iter().map(|found| rows[found.row].id).collect();
+        let views = if reply.is_json() { keyring.show_all(&ids)? } else { Vec::new() };
+        Ok((listing, matches, views))
+    })?;
     let rows = if args.trash { &listing.trash } else { &listing.rows };
-    let matches = query.run(rows, args.sort, now);
-    if reply.is_json() {
-        let views = keyring
-            .show_all(&matches.iter().map(|found| rows[found.row].id).collect::<Vec<_>>())?;
-        reply.field("entries", || json::entries(&views));
-    }
+    reply.field("entries", || json::entries(&views));
     reply.plain(|| {
         let tasks: Vec<_> = matches.chunks(ROWS_PER_TASK).collect();
         let lines = |some: &&[Match]| plain::rows(some.iter().map(|found| &rows[found.row]));
