@@ -96,6 +96,10 @@ digest!(
     /// Identifies a signing request.
     RequestId, ""
 );
+digest!(
+    /// Identifies a notice.
+    NoticeId, ""
+);
 
 /// Returns the first 16 bytes of the SHA-256 digest.
 pub(crate) fn truncated(hash: Sha256) -> [u8; 16] {

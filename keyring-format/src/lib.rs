@@ -22,20 +22,22 @@ mod wire;
 
 pub use check::Check;
 pub use detached::FileSignature;
-pub use digest::{ChallengeId, EntryId, Fingerprint, Locator, RequestId, SignatureId, VaultId};
+pub use digest::{
+    ChallengeId, EntryId, Fingerprint, Locator, NoticeId, RequestId, SignatureId, VaultId,
+};
 pub use error::{Error, Result};
 pub use find::{Failure, Finds, Found, Place, decode_text, find, find_on_threads};
-pub use formats::{
-    SshCertificateFields, SshOption, bytewords, seal_certificate, seal_message, ur_parts,
-};
+pub use formats::{Krl, SshCertificateFields, bytewords, seal_certificate, seal_message, ur_parts};
 pub use key::{
     Algorithm, KeySpec, Passphrase, Permissions, PublicKey, RsaBits, SecretBytes, SecretKey, Usage,
 };
 pub use limits::Limit;
 pub use model::{
     Audience, Certificate, Claims, Disclosure, Encoding, Field, Format, Item, Locked, Meta, Opened,
-    Profile, Protection, Sealed, Secret, Signature, Signatures, Signer, Subject, Terms,
+    Profile, Protection, Sealed, Secret, Signature, Signatures, Signer, SshOption, SshTerms,
+    Subject, Terms,
 };
+pub use protocols::notice::{Notice, RevocationReason, Statement};
 pub use protocols::possession::{Challenge, Expected, Proof};
 pub use protocols::signing::{
     CheckedReveal, Opening, SigningMessage, SigningOffer, SigningRequest, SigningReveal,

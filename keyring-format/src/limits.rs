@@ -32,6 +32,8 @@ pub enum Limit {
     RsaBits,
     /// Bytes in a NIP-44 message.
     SealedMessage,
+    /// Bytes in a KRL. Each of its ranges may be compared with each certificate of a keyring.
+    Krl,
 }
 
 impl Limit {
@@ -39,7 +41,7 @@ impl Limit {
     pub const fn most(self) -> u64 {
         match self {
             Self::Input | Self::SignedBytes => 256 * MIB,
-            Self::Certificate | Self::SealedMessage => MIB,
+            Self::Certificate | Self::SealedMessage | Self::Krl => MIB,
             Self::Signatures | Self::BcryptRounds => 1_000,
             Self::Nesting => 32,
             Self::Pbkdf2Rounds => 10_000_000,
@@ -66,6 +68,7 @@ impl fmt::Display for Limit {
             Self::EncryptedItems => "64 encrypted items in one input",
             Self::RsaBits => "16,384 bits for an RSA modulus",
             Self::SealedMessage => "1 MiB for a sealed message",
+            Self::Krl => "1 MiB for a KRL",
         })
     }
 }

@@ -52,6 +52,9 @@ pub(super) fn of_whole(item: &Item) -> Identity {
         Item::FileSignature(signature) => digest::of_parts("signature", &[&signature.value]),
         Item::Challenge(bytes) => digest::of_parts("challenge", &[bytes]),
         Item::Proof(bytes) => digest::of_parts("proof", &[bytes]),
+        Item::Notice(bytes) => digest::of_parts("notice", &[bytes]),
+        Item::Krl(bytes) => digest::of_parts("krl", &[bytes]),
+        Item::RevokedKey(subject) => digest::of_parts("revoked key", &[&subject.id.bytes()]),
         Item::SigningMessage(bytes) => digest::of_parts("signing", &[bytes]),
     }
 }

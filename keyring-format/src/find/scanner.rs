@@ -8,7 +8,7 @@ use super::marker::{Edge, Marker};
 use super::{block, unsupported};
 use crate::error::Error;
 use crate::model::{Format, Signatures};
-use crate::protocols::{possession, signing};
+use crate::protocols::{notice, possession, signing};
 use crate::syntax::{Block, Inline, Parsed, Position, Repair, is_quoting, prefix_at};
 
 pub(super) struct Scanner {
@@ -40,6 +40,7 @@ impl Scanner {
         let codecs = || Format::ALL.iter().map(|format| format.codec());
         let blocks = codecs()
             .flat_map(|codec| codec.blocks())
+            .chain(notice::BLOCKS)
             .chain(possession::BLOCKS)
             .chain(signing::BLOCKS)
             .collect();

@@ -14,7 +14,7 @@ mod zeromq;
 pub use self::bcr::{bytewords, ur_parts};
 use self::codec::{Certifier, Codec};
 pub use self::nostr::seal_message;
-pub use self::ssh::{SshCertificateFields, SshOption};
+pub use self::ssh::{Krl, SshCertificateFields};
 pub use self::zeromq::seal_certificate;
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretKey};

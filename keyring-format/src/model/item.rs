@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Certificate, Format, Secret};
+use super::{Certificate, Format, Secret, Subject};
 use crate::detached::FileSignature;
 use crate::digest::Fingerprint;
 use crate::error::Result;
@@ -27,6 +27,12 @@ pub enum Item {
     Challenge(Vec<u8>),
     /// A proof of possession, for [`Proof::decode`](crate::Proof::decode).
     Proof(Vec<u8>),
+    /// A revocation, a withdrawal or a rotation, for [`Notice::decode`](crate::Notice::decode).
+    Notice(Vec<u8>),
+    /// An OpenSSH key revocation list, for [`Krl::decode`](crate::Krl::decode).
+    Krl(Vec<u8>),
+    /// The key of an OpenSSH line that is marked `@revoked`. Nobody has signed that claim.
+    RevokedKey(Subject),
     /// A signing request, offer or reveal, for
     /// [`SigningMessage::decode`](crate::SigningMessage::decode).
     SigningMessage(Vec<u8>),
@@ -43,6 +49,9 @@ impl fmt::Debug for Item {
             Self::Sealed(sealed) => write!(f, "Sealed({}, ..)", sealed.format),
             Self::Challenge(_) => f.write_str("Challenge(..)"),
             Self::Proof(_) => f.write_str("Proof(..)"),
+            Self::Notice(_) => f.write_str("Notice(..)"),
+            Self::Krl(_) => f.write_str("Krl(..)"),
+            Self::RevokedKey(inner) => f.debug_tuple("RevokedKey").field(inner).finish(),
             Self::SigningMessage(_) => f.write_str("SigningMessage(..)"),
         }
     }

@@ -7,6 +7,7 @@ mod observation;
 mod request;
 mod secret;
 mod signature;
+mod ssh_terms;
 mod subject;
 
 pub use certificate::Certificate;
@@ -18,4 +19,5 @@ pub use request::{Audience, Disclosure, Profile, Protection, Signatures, Terms};
 pub use secret::Secret;
 pub use signature::{Claims, Field, Signature, Signer};
 pub(crate) use signature::{Message, Received};
+pub use ssh_terms::{SshOption, SshTerms};
 pub use subject::{Meta, Subject};

@@ -1,5 +1,6 @@
 //! The choices that a caller makes when reading, creating, signing or exporting.
 
+use super::SshTerms;
 use crate::error::{Error, Result};
 use crate::key::Passphrase;
 use crate::text::ForeignText;
@@ -59,6 +60,8 @@ pub struct Terms {
     pub principals: Vec<String>,
     /// Whether the principals are users or hosts.
     pub audience: Audience,
+    /// The other fields of an SSH certificate.
+    pub ssh: SshTerms,
 }
 
 impl Terms {
@@ -77,6 +80,7 @@ impl Terms {
             disclosure: Disclosure::Usual,
             principals: Vec::new(),
             audience: Audience::User,
+            ssh: SshTerms::default(),
         }
     }
 

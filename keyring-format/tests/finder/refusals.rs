@@ -76,7 +76,6 @@ fn a_short_ssh_key_is_not_completed_from_the_text_after_it() {
         assert_eq!(class(&refusal(format!("ssh-ed25519 {short}{after}"))), "damaged", "{after}");
     }
     assert_eq!(class(&refusal(format!("ssh-rsa {blob}"))), "damaged");
-    assert!(refusal(format!("@revoked * {line}")).to_string().contains("revoked"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::certificate::{HOST, USER};
 use super::key::{KeyType, SshKey, unknown_type};
 use crate::error::{Error, Result};
-use crate::model::{Audience, Format, Message, Signature};
+use crate::model::{Audience, Format, Message, Signature, SshOption};
 use crate::wire::Reader;
 
 /// What the issuer of an SSH certificate signed about its key, apart from the validity window.
@@ -25,16 +25,6 @@ pub struct SshCertificateFields {
     pub critical_options: Vec<SshOption>,
     /// The permissions. A server ignores those that it does not know.
     pub extensions: Vec<SshOption>,
-}
-
-/// A critical option or an extension of an SSH certificate.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SshOption {
-    /// The name, such as `force-command` or `permit-pty`.
-    pub name: Vec<u8>,
-    /// The data as it is encoded: empty for a flag, and otherwise usually one SSH string.
-    pub data: Vec<u8>,
 }
 
 impl Signature {

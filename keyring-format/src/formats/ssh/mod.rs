@@ -5,8 +5,10 @@ mod certificate;
 mod fields;
 mod issue;
 mod key;
+mod krl;
 mod layout;
 mod line;
+mod options;
 mod private;
 mod signature;
 mod sshsig;
@@ -14,8 +16,9 @@ mod text;
 
 use std::cmp::Reverse;
 
-pub use fields::{SshCertificateFields, SshOption};
+pub use fields::SshCertificateFields;
 use key::{KeyType, SshKey};
+pub use krl::Krl;
 use line::Line;
 use zeroize::Zeroizing;
 
@@ -60,6 +63,10 @@ impl Codec for Ssh {
 
     fn inlines(&self) -> &'static [Inline] {
         text::INLINES
+    }
+
+    fn read_binary(&self, bytes: &[u8], _: Signatures) -> Option<Result<Vec<Item>>> {
+        krl::read_binary(bytes)
     }
 
     fn load(&self, bytes: &[u8]) -> Result<Certificate> {

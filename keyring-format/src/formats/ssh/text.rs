@@ -7,7 +7,7 @@ use super::boundaries::{MAX_COMMENT_LEN, PREFIX_LEN, before_other_items, is_type
 use super::layout;
 use crate::armor;
 use crate::error::{Error, Result, require};
-use crate::model::Item;
+use crate::model::{Item, Signatures};
 use crate::syntax::{
     Gap, Inline, JoinedWord, Parsed, Position, head, join_wrapped, prefix_at, tail,
     without_any_quote,
@@ -89,9 +89,7 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
     if let Some(word) = before.next_back().filter(|word| is_type(word)) {
         require(word == kind, "the type in front of it is not the type of its key")?;
     }
-    if before.any(|word| word == "@revoked") {
-        return Err(Error::not_permitted("its line marks it as revoked"));
-    }
+    let is_revoked = before.any(|word| word == "@revoked");
     // A signature or the curve equation detects wrongly joined text. Other keys have no such check.
     let detects_damage = kind.contains("-cert-") || kind.starts_with("ecdsa-");
     let is_unambiguous = joined.pieces.iter().all(|(gap, piece)| {
@@ -104,6 +102,10 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
         detects_damage || is_unambiguous,
         "it is broken off, and what follows may be other text; put the key on one line",
     )?;
+    if is_revoked {
+        let subject = super::certificate_in(&blob, "", Signatures::Skip)?.subject;
+        return Ok(vec![Item::RevokedKey(subject)]);
+    }
     super::read_blob(&blob, comment, position.signatures)
 }
 
