@@ -47,6 +47,10 @@ const GROUPS: &[(&str, &[&str])] = &[
         "seal",
         "open",
     ]),
+    ("Use keys in other programs", &[
+        "ssh-add",
+        "run",
+    ]),
     ("Organise entries", &[
         "edit",
         "rename",
@@ -55,6 +59,7 @@ const GROUPS: &[(&str, &[&str])] = &[
         "purge",
     ]),
     ("Maintain the keyring", &[
+        "log",
         "undo",
         "check",
         "backup",

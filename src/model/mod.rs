@@ -1,6 +1,7 @@
 //! Entries and signatures as they are read from the store, and as front ends see them.
 
 mod annotations;
+mod conflict;
 mod entry;
 mod index_key;
 mod loader;
@@ -14,6 +15,7 @@ mod view;
 mod warning;
 
 pub use annotations::{Annotations, Edited};
+pub use conflict::Conflict;
 pub use entry::{Entry, Location, SignatureState, StoredSignature};
 pub use index_key::{IndexKey, IndexKeyKind, SAMPLE_SIZE, TextDigest};
 pub use loader::{Loader, read_entry, read_record};

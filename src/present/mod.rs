@@ -8,8 +8,10 @@ pub(crate) mod annotations;
 pub(crate) mod entry;
 pub(crate) mod import;
 mod line;
+pub(crate) mod log;
 pub mod qr;
 pub(crate) mod review;
+pub(crate) mod ssh_agent;
 pub(crate) mod words;
 
 pub(crate) use line::{ItemKind, Line, Phrase, StyledSpan, Suggestion};

@@ -127,10 +127,13 @@ actions! {
         Verify "verify" "v" ENTRIES [30 "verify"] "Verify the fingerprints with their owner";
         Trust "trust" "t" ENTRIES [31 "trust"] "Set how far you trust the entry";
         Rename "rename" "r" KEYRING "Give the entry a name of your own";
+        Edit "edit" "E" ENTRIES Selection "Edit the tags, person, note and SSH restrictions";
         Remove "remove" "d delete" ENTRIES Selection [62 "remove"] "Move the entry to the trash";
         Restore "restore" "r" TRASH Selection [10 "restore"] "Bring the entry back from the trash";
         Purge "purge" "X" TRASH Selection [11 "delete for good"] "Delete the entry in the trash for good";
         Undo "undo" "u" ANY [13 "undo"] "Undo the last change";
+        Log "log" "" ANY "Show what changed, here or by syncing";
+        LogEntry "log-entry" "" SELECTABLE "Show what changed in this entry";
         Convert "convert" "" ENTRIES "Add the same key in another format";
         Check "check" "" ANY "Check the keyring's files";
     }
@@ -141,6 +144,8 @@ actions! {
         Challenge "challenge" "" ENTRIES "Ask the entry's owner for proof of possession";
         Prove "prove" "" ANY "Answer a challenge with proof of possession";
         Confirm "confirm" "" ANY "Check the answer to your challenge";
+        SshAdd "ssh-add" "" ENTRIES Selection "Load the SSH key into the running ssh-agent";
+        SshRemove "ssh-remove" "" ENTRIES Selection "Remove the SSH key from the ssh-agent";
         SignFile "sign-file" "" ANY "Sign a file";
         VerifyFile "verify-file" "" ANY "Verify a file's signature";
         Seal "seal" "" ENTRIES "Seal a certificate or message for this key";
@@ -155,7 +160,7 @@ actions! {
     }
     "Find" {
         Search "search" "/" ANY [22 "search"] "Search and filter this list";
-        Sort "sort" "s" KEYRING Screen [63 "sort"] "Sort the list";
+        Sort "sort" "s" KEYRING Screen [63 "sort"] "Sort the list, or group it by person";
         Select "mark" "space" SELECTABLE Selection [64 "select"] "Select the entry, to act on several at once";
         SelectAll "mark-all" "ctrl-a" SELECTABLE Selection "Select every entry in the list, or none";
         Signer "signer" "o" SIGNED [52 "signer"] "Jump to the signer";

@@ -55,13 +55,17 @@ impl Store {
     /// Applies a batch that a crash interrupted, if that is possible without waiting. A failure is
     /// ignored, because readers see the whole batch in any case and the next writer tries again.
     pub(super) fn try_recover(&self) {
-        if self.has_committed_batch()
-            && layout::exists(&self.root)
-            && let Ok(lock) = self.open_lock_file()
-            && lock.try_lock().is_ok()
-        {
-            let _ = Writer::new(self, lock).recover();
+        if self.has_committed_batch() {
+            drop(self.try_lock());
         }
+    }
+
+    /// Like [`Store::lock`], but never waits and sets nothing up. Returns `None` on any failure.
+    pub(super) fn try_lock(&self) -> Option<Writer<'_>> {
+        let lock = layout::exists(&self.root).then(|| self.open_lock_file())?.ok()?;
+        lock.try_lock().ok()?;
+        let writer = Writer::new(self, lock);
+        writer.recover().ok().map(|()| writer)
     }
 
     fn acquire(

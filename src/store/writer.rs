@@ -65,6 +65,7 @@ impl<'a> Writer<'a> {
     pub(super) fn apply(&self, Committed(steps): &Committed) -> Result<UndoStatus> {
         let (tmp, committed) = (self.store.root.join(layout::TMP), self.store.tmp(COMMITTED));
         self.modify(&tmp, || os::sync_folder(&tmp))?;
+        self.record_in_journal(steps.iter().map(|(step, _)| step));
         let first_deletion = steps.partition_point(|(step, _)| step.is_addition());
         let (additions, deletions) = steps.split_at(first_deletion);
         for folder in self.folders(additions.iter().map(|&(step, _)| step)) {

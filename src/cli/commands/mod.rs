@@ -11,11 +11,14 @@ mod file_signature;
 mod import;
 mod inbox;
 mod keys;
+mod log;
 mod maintenance;
 mod possession;
+mod run;
 pub mod screen;
 mod seal;
 mod shell;
+mod ssh_add;
 
 use super::reply::Reply;
 use super::session::Session;
@@ -48,9 +51,12 @@ join_commands! {
     Import(import::Command),
     Inbox(inbox::Command),
     Keys(keys::Command),
+    Log(log::Command),
     Maintenance(maintenance::Command),
     Possession(possession::Command),
+    Run(run::Command),
     Screen(screen::Command),
     Seal(seal::Command),
     Shell(shell::Command),
+    SshAdd(ssh_add::Command),
 }

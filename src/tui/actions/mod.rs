@@ -4,12 +4,14 @@ mod browse;
 mod certify;
 mod copy;
 mod create;
+mod edit;
 mod entries;
 mod export;
 mod file_signature;
 mod help;
 mod import;
 mod jump;
+mod log;
 mod maintenance;
 mod possession;
 mod renew_selection;
@@ -17,6 +19,7 @@ mod review;
 mod save;
 mod seal;
 mod secret;
+mod ssh_agent;
 mod vault;
 
 pub(super) use browse::{clear_search, finish_picking, move_in_list, scroll_detail};
@@ -58,10 +61,13 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Verify => entries::verify(app),
         Action::Trust => entries::trust(app),
         Action::Rename => entries::rename(app),
+        Action::Edit => edit::edit(app),
         Action::Remove => entries::remove(app),
         Action::Restore => entries::restore(app),
         Action::Purge => entries::purge(app),
         Action::Undo => app.spawn_change("Undoing", Keyring::undo),
+        Action::Log => log::of_keyring(app),
+        Action::LogEntry => log::of_entry(app),
         Action::Convert => create::convert(app),
         Action::Check => maintenance::check(app),
 
@@ -74,6 +80,8 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Confirm => {
             import::paste_box(app, "Check a proof", "Paste the answer to your challenge.")
         }
+        Action::SshAdd => ssh_agent::add(app),
+        Action::SshRemove => ssh_agent::remove(app),
         Action::SignFile => file_signature::sign(app),
         Action::VerifyFile => file_signature::verify(app),
         Action::Seal => seal::seal(app),

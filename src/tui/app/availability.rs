@@ -45,6 +45,11 @@ impl App {
                 entry.is_some_and(|row| !row.keys.is_empty()),
                 "This entry is only a secret, and has no public part.",
             ),
+            SshAdd | SshRemove if !list.selection.is_empty() => None,
+            SshAdd | SshRemove => unless(
+                entry.is_some_and(|row| row.format == Format::Ssh && row.secret),
+                "Select an SSH key of your own first.",
+            ),
             Certify => unless(
                 entry.is_some_and(|row| row.format.has_signatures()),
                 "Only Noise, NDN and SSH entries can be certified.",

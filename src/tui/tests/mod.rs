@@ -6,6 +6,7 @@ mod copy;
 mod driver;
 mod import;
 mod interaction;
+mod organise;
 mod own_keys;
 mod random;
 mod review;

@@ -2,6 +2,7 @@
 
 mod bars;
 mod empty;
+mod groups;
 mod overlay;
 mod panes;
 mod rows;

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Margin, Rect};
 
-use super::{empty, rows};
+use super::{empty, groups, rows};
 use crate::settings::{StyleRole, View};
 use crate::tui::app::{App, Focus};
 use crate::tui::content::words;
@@ -58,10 +58,15 @@ fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
     let row_height = if app.shows_signatures() { 2 } else { 1 };
     let height = (usize::from(area.height) / row_height).max(1);
     let top = Canvas::scroll_to(list.top, list.cursor, count, height);
+    let top = groups::make_room(list, top, height);
     (canvas.geometry.list_top, canvas.geometry.page) = (Some(top), height);
     for index in top..count.min(top + height) {
-        let rest = Canvas::below(area, (index - top) * row_height);
-        let row = Rect { height: rest.height.min(row_height as u16), ..rest };
+        if let Some(heading) = groups::heading(list, index, top).filter(|_| height > 1) {
+            canvas.write(Canvas::row(area, 0), &[heading]);
+            area = Canvas::below(area, 1);
+        }
+        let row = Rect { height: area.height.min(row_height as u16), ..area };
+        area = Canvas::below(area, row_height);
         rows::draw(app, canvas, row, index);
         canvas.geometry.targets.push((row, ClickTarget::Row(index)));
         if index == list.cursor {

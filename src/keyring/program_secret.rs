@@ -1,0 +1,66 @@
+//! Secrets in the unencrypted forms that other programs read.
+
+use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBytes};
+
+use super::unlock::Unlock;
+use super::{Force, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::Trust;
+use crate::rules::WorkingSet;
+
+impl Keyring {
+    /// Returns the secret of each entry. Without an `encoding`, each has the form that the
+    /// programs of its format usually read.
+    pub fn secrets_for_program(
+        &self,
+        ids: &[EntryId],
+        encoding: Option<Encoding>,
+        force: Force,
+        unlock: &dyn Unlock,
+    ) -> Result<Vec<SecretBytes>> {
+        self.require_usable_secrets(ids, force)?;
+        let secret = |&id| self.secret_for_program(&self.working_set(&[id])?, id, encoding, unlock);
+        ids.iter().map(secret).collect()
+    }
+
+    /// Fails unless every entry has a secret that may be used. It asks for no passphrase.
+    pub(super) fn require_usable_secrets(&self, ids: &[EntryId], force: Force) -> Result<()> {
+        for &id in ids {
+            self.require_secret(id)?;
+            let view = self.show_unreviewed(id)?;
+            if view.trust == Trust::Distrusted && force == Force::No {
+                let message = format!("{} is distrusted.", view.label);
+                return Err(Problem::new(ProblemKind::NotPermitted, message));
+            }
+        }
+        Ok(())
+    }
+
+    fn secret_for_program(
+        &self,
+        set: &WorkingSet,
+        id: EntryId,
+        encoding: Option<Encoding>,
+        unlock: &dyn Unlock,
+    ) -> Result<SecretBytes> {
+        let (entry, armor) = (set.entry(id), encoding.unwrap_or(Encoding::Armor));
+        match (entry.format(), entry.subject.keys()) {
+            // A SafeBag is always encrypted, so this is the bare key, with no text or signature.
+            (Format::Ndn, [key]) => self
+                .secret_key(set, id, key.fingerprint(), None, unlock)?
+                .to_pkcs8(armor)
+                .cannot(format_args!("export the secret of {}", entry.label())),
+            // The format has no unencrypted form, and uses the empty passphrase for unattended use.
+            (Format::Noise, _) => {
+                let empty = Passphrase::from(String::new());
+                self.export_secret(id, armor, Protection::Passphrase(&empty), unlock)
+            }
+            // czmq and pyzmq read only ZPL, which has no place for a password.
+            (Format::Zeromq, [_]) => {
+                let encoding = encoding.unwrap_or(Encoding::Zpl);
+                self.export_secret(id, encoding, Protection::Unencrypted, unlock)
+            }
+            _ => self.export_secret(id, armor, Protection::Unencrypted, unlock),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The notes in which merged copies of a keyring disagreed.
+
+use std::mem::discriminant;
+
+use super::Notes;
+use crate::store::{Change, ContentHash, Note};
+
+/// Notes that give one field different values, and of which none replaces another.
+#[derive(Clone)]
+pub struct Conflict {
+    /// Oldest first.
+    pub notes: Vec<(ContentHash, Note)>,
+    /// Whether a later note has replaced them all.
+    pub is_replaced: bool,
+}
+
+impl Conflict {
+    /// Finds the conflicts among all the notes of one entry, including those of the past.
+    pub fn find(notes: &[(ContentHash, Note)]) -> Vec<Self> {
+        let all = collect(notes);
+        let mut current: Vec<_> = all.current().into_iter().cloned().collect();
+        let mut conflicts = Vec::new();
+        while let Some(first) = current.pop() {
+            let same = current.extract_if(.., |(_, other)| has_same_field(&first.1, other));
+            let mut group: Vec<_> = same.collect();
+            group.push(first);
+            conflicts.extend(Self::among(group, false));
+        }
+        for (_, note) in notes.iter().filter(|(_, note)| note.replaces().nth(1).is_some()) {
+            let replaced = notes.iter().filter(|(hash, other)| {
+                has_same_field(note, other) && note.replaces().any(|it| it == *hash)
+            });
+            conflicts.extend(Self::among(replaced.cloned().collect(), true));
+        }
+        conflicts
+    }
+
+    /// These notes alone, from which the value that the merge chose can be read.
+    pub fn merged(&self) -> Notes {
+        collect(&self.notes)
+    }
+
+    fn among(mut notes: Vec<(ContentHash, Note)>, is_replaced: bool) -> Option<Self> {
+        notes.sort_by_key(|(hash, note)| (note.at, *hash));
+        let differ = notes.windows(2).any(|pair| pair[0].1.change != pair[1].1.change);
+        differ.then_some(Self { notes, is_replaced })
+    }
+}
+
+/// Whether both notes set a field that has only one value. Other notes add up, and never conflict.
+fn has_same_field(a: &Note, b: &Note) -> bool {
+    match (&a.change, &b.change) {
+        (Change::Edit(a), Change::Edit(b)) => a.has_same_field(b),
+        (a @ (Change::Name(_) | Change::Trust(_) | Change::Policy(_)), b) => {
+            discriminant(a) == discriminant(b)
+        }
+        _ => false,
+    }
+}
+
+fn collect(notes: &[(ContentHash, Note)]) -> Notes {
+    let mut collected = Notes::default();
+    notes.iter().for_each(|(hash, note)| collected.add(*hash, note.clone()));
+    collected
+}

@@ -1,0 +1,163 @@
+//! The journal: which files were added to or deleted from this copy of the keyring, and when.
+//!
+//! The keyring's files say what was decided, but not on which copy, and a deleted file says
+//! nothing. The journal adds that for `log`. It holds only times and file names, is never synced,
+//! and is not needed for anything else, so a failure to write it is ignored.
+
+use std::collections::BTreeSet;
+use std::fmt::Write as _;
+use std::io::Write;
+use std::path::PathBuf;
+
+use keyring_format::Time;
+
+use super::step::Step;
+use super::{Area, FileName, Shard, Store, Writer, layout};
+use crate::error::Result;
+use crate::sys::os;
+
+/// One addition or deletion of a file.
+#[derive(Clone, Copy, Debug)]
+pub struct JournalLine {
+    /// When it happened in this copy, by the system's clock.
+    pub at: Time,
+    pub origin: Origin,
+    pub is_deletion: bool,
+    pub name: FileName,
+}
+
+/// Who added or deleted a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// keyloft did, in this copy.
+    Here,
+    /// Another program did, such as git.
+    Synced,
+    /// The file is older than the journal.
+    Unknown,
+}
+
+impl JournalLine {
+    /// When it arrived, if it came by syncing.
+    pub fn synced(&self) -> Option<Time> {
+        (self.origin == Origin::Synced).then_some(self.at)
+    }
+}
+
+impl Origin {
+    const ALL: [Self; 3] = [Self::Here, Self::Synced, Self::Unknown];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Here => "here",
+            Self::Synced => "synced",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl Writer<'_> {
+    /// Records a committed batch, with each file before those that it depends on.
+    pub(super) fn record_in_journal<'s>(&self, steps: impl DoubleEndedIterator<Item = &'s Step>) {
+        let at = now();
+        let line = |step: &Step| JournalLine {
+            at,
+            origin: Origin::Here,
+            is_deletion: !step.is_addition(),
+            name: step.name(),
+        };
+        self.store.append_to_journal(steps.rev().map(line));
+    }
+}
+
+impl Store {
+    /// Returns the journal, oldest first, after adding what other programs have changed.
+    pub fn journal(&self) -> Result<Vec<JournalLine>> {
+        // Only a writer makes the lock file, and it is not synced.
+        let is_fresh_clone = !self.root.join(layout::LOCK).exists();
+        // While a writer is at work, the journal is ahead of the files.
+        let writer = self.try_lock();
+        let text = std::fs::read(self.journal_path()).unwrap_or_default();
+        let mut lines: Vec<_> = String::from_utf8_lossy(&text).lines().filter_map(parse).collect();
+        let mut outside = self.outside_changes(&lines)?;
+        if is_fresh_clone && lines.is_empty() {
+            let at = outside.iter().map(|line| line.at).max().unwrap_or_else(now);
+            outside.iter_mut().for_each(|line| (line.at, line.origin) = (at, Origin::Synced));
+        }
+        match writer {
+            Some(_) => self.append_to_journal(outside.iter().copied()),
+            None => outside.retain(|line| !line.is_deletion),
+        }
+        lines.extend(outside);
+        Ok(lines)
+    }
+
+    /// Compares the keyring's files with those that `lines` account for.
+    fn outside_changes(&self, lines: &[JournalLine]) -> Result<Vec<JournalLine>> {
+        let mut expected = BTreeSet::new();
+        for line in lines {
+            if line.is_deletion {
+                expected.remove(&line.name)
+            } else {
+                expected.insert(line.name)
+            };
+        }
+        let mut present = self.vaults()?;
+        for shard in Shard::all() {
+            present.extend(self.names(shard)?);
+        }
+        present.sort_unstable();
+        let (start, mut changes) = (lines.first().map(|line| line.at), Vec::new());
+        for name in present.into_iter().filter(|name| !expected.remove(name)) {
+            let at = self.arrival_of(&name).unwrap_or_else(now);
+            let is_new = start.is_some_and(|start| at >= start);
+            let origin = if is_new { Origin::Synced } else { Origin::Unknown };
+            changes.push(JournalLine { at, origin, is_deletion: false, name });
+        }
+        let at = now();
+        let deleted = |name| JournalLine { at, origin: Origin::Synced, is_deletion: true, name };
+        changes.extend(expected.into_iter().map(deleted));
+        Ok(changes)
+    }
+
+    /// Syncing programs copy a file's modification time, so this is the time of its last change.
+    fn arrival_of(&self, name: &FileName) -> Option<Time> {
+        let (_, nanoseconds) = os::inode_and_change_time(&self.path(name).metadata().ok()?);
+        i64::try_from(nanoseconds / 1_000_000_000).ok().map(Time::from)
+    }
+
+    fn append_to_journal(&self, lines: impl Iterator<Item = JournalLine>) {
+        // The line break comes first, so that a line that a crash cut short spoils no other.
+        let mut text = String::new();
+        for JournalLine { at, origin, is_deletion, name } in lines {
+            let (verb, area) =
+                (if is_deletion { "deleted" } else { "added" }, name.area().folder());
+            let _ = write!(text, "\n{} {} {verb} {area} {name}", at.unix(), origin.name());
+        }
+        let _ = os::make_private_folder(&self.root.join(layout::CACHE))
+            .and_then(|()| os::private_file().create(true).append(true).open(self.journal_path()))
+            .and_then(|mut file| file.write_all(text.as_bytes()));
+    }
+
+    fn journal_path(&self) -> PathBuf {
+        self.root.join(layout::CACHE).join("journal")
+    }
+}
+
+fn parse(line: &str) -> Option<JournalLine> {
+    let [at, origin, verb @ ("added" | "deleted"), area, name] =
+        line.split(' ').collect::<Vec<_>>()[..]
+    else {
+        return None;
+    };
+    Some(JournalLine {
+        at: at.parse::<i64>().ok()?.into(),
+        origin: Origin::ALL.into_iter().find(|it| it.name() == origin)?,
+        is_deletion: verb == "deleted",
+        name: FileName::parse(Area::named(area)?, name)?,
+    })
+}
+
+fn now() -> Time {
+    jiff::Timestamp::now().as_second().into()
+}
