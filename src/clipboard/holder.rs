@@ -6,7 +6,7 @@
 //! if the user has quit keyloft.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 use std::{env, thread};
@@ -41,7 +41,7 @@ pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem>
     let mut command = Command::new(env::current_exe().map_err(clipboard_error)?);
     command.current_dir("/").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
     command.env(HOLDER_VARIABLE, if sensitivity == Sensitivity::Secret { SECRET } else { PUBLIC });
-    let mut child = command.spawn().map_err(clipboard_error)?;
+    let mut child = spawn_detached(&mut command).map_err(clipboard_error)?;
     let written = child.stdin.take().map(|mut input| input.write_all(text.as_bytes()));
     let (answer, answers) = mpsc::channel();
     let output = child.stdout.take();
@@ -58,6 +58,26 @@ pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem>
     }
     thread::spawn(move || child.wait());
     outcome
+}
+
+/// Starts a process that keeps running when the console is closed or Ctrl-C is pressed in it.
+#[cfg(windows)]
+fn spawn_detached(command: &mut Command) -> io::Result<Child> {
+    use std::os::windows::process::CommandExt;
+
+    const DETACHED_PROCESS: u32 = 0x0000_0008;
+    const CREATE_NEW_PROCESS_GROUP: u32 = 0x0000_0200;
+    const CREATE_BREAKAWAY_FROM_JOB: u32 = 0x0100_0000;
+    let detached = DETACHED_PROCESS | CREATE_NEW_PROCESS_GROUP;
+    // Some terminals end every process in their job object. Leaving the job fails if it forbids that.
+    let outside_job = command.creation_flags(detached | CREATE_BREAKAWAY_FROM_JOB).spawn();
+    outside_job.or_else(|_| command.creation_flags(detached).spawn())
+}
+
+/// On Unix, the holder detaches itself in [`run_holder`].
+#[cfg(not(windows))]
+fn spawn_detached(command: &mut Command) -> io::Result<Child> {
+    command.spawn()
 }
 
 /// Whether this process was started to be a holder.
@@ -105,6 +125,10 @@ fn set_text(text: &str, sensitivity: Sensitivity) -> Result<Clipboard, arboard::
     let mut clipboard = Clipboard::new()?;
     match sensitivity {
         Sensitivity::Public => clipboard.set().text(text)?,
+        // On Windows, this excludes the text from both the history and the cloud clipboard.
+        #[cfg(windows)]
+        Sensitivity::Secret => clipboard.set().exclude_from_monitoring().text(text)?,
+        #[cfg(not(windows))]
         Sensitivity::Secret => clipboard.set().exclude_from_history().text(text)?,
     }
     Ok(clipboard)

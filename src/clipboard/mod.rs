@@ -1,6 +1,7 @@
 //! Copying to the desktop's clipboard, or to the terminal's if there is no desktop.
 
 mod holder;
+mod multiplexer;
 mod osc52;
 
 use std::env;
@@ -9,6 +10,7 @@ use std::time::Duration;
 pub use holder::{is_holder, run_holder};
 pub(crate) use osc52::sequence;
 
+use self::multiplexer::Multiplexer;
 use crate::error::{Problem, ProblemKind};
 
 /// How long a secret stays on the clipboard.
@@ -37,17 +39,36 @@ pub fn copy_persistently(text: &str) -> Result<Copied, Problem> {
         Err(problem) => problem,
     };
     osc52::send(text).map(|()| Copied::Terminal).map_err(|_| {
-        Problem::new(
-            ProblemKind::Io,
-            format!(
-                "Cannot copy: {}, and there is no terminal. Use `keyloft export`.",
-                desktop_error.message
-            ),
-        )
+        let message = format!(
+            "Cannot copy: {desktop_error}, and there is no terminal. Use `keyloft export`."
+        );
+        Problem::new(ProblemKind::Io, message)
     })
 }
 
-pub(crate) fn copy_to_desktop(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
+/// Copies `text` to the desktop's clipboard if there is one. If this returns [`Copied::Terminal`],
+/// the caller must send [`sequence`] to the terminal instead.
+pub(crate) fn try_desktop(text: &str, sensitivity: Sensitivity) -> Result<Copied, Problem> {
+    match (copy_to_desktop(text, sensitivity), sensitivity) {
+        (Ok(()), _) => Ok(Copied::Desktop),
+        (Err(_), Sensitivity::Public) => Ok(Copied::Terminal),
+        (Err(_), Sensitivity::Secret) => require_clearable_terminal().map(|()| Copied::Terminal),
+    }
+}
+
+/// Fails if it is already certain that copying a secret will be refused.
+pub(crate) fn check_can_copy_secret() -> Result<(), Problem> {
+    require_desktop().or_else(|_| require_clearable_terminal())
+}
+
+/// Refuses to send a secret to a terminal whose clipboard could not be cleared afterwards.
+fn require_clearable_terminal() -> Result<(), Problem> {
+    let Some(multiplexer) = Multiplexer::detect() else { return Ok(()) };
+    let message = format!("A secret cannot be copied here: {}.", multiplexer.risk_to_secrets());
+    Err(Problem::new(ProblemKind::Refused, message).with_hint("Export it to a file instead."))
+}
+
+fn copy_to_desktop(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
     require_desktop()?;
     holder::start(text, sensitivity)
 }

@@ -7,6 +7,8 @@ mod bulk;
 mod desktop;
 mod input;
 mod leaving;
+#[cfg(target_os = "linux")]
+mod multiplexers;
 mod pty;
 mod screenshots;
 

@@ -4,7 +4,7 @@ use keyring_format::SafeText;
 use zeroize::Zeroizing;
 
 use super::save;
-use crate::clipboard::{self, SECRET_LIFETIME, Sensitivity};
+use crate::clipboard::{self, Copied, SECRET_LIFETIME, Sensitivity};
 use crate::keyring::Keyring;
 use crate::settings::{Action, StyleRole};
 use crate::sys::files::Readers;
@@ -34,27 +34,41 @@ impl ClipboardText {
 
 pub(super) fn copy(app: &mut App, clipboard_text: ClipboardText) {
     let work = |_: &Keyring| {
-        Ok((
-            clipboard::copy_to_desktop(&clipboard_text.text, clipboard_text.sensitivity).is_ok(),
-            clipboard_text,
-        ))
+        let copied = clipboard::try_desktop(&clipboard_text.text, clipboard_text.sensitivity)?;
+        Ok((copied, clipboard_text))
     };
-    app.spawn_query("Copying", work, |app, (on_desktop, ClipboardText { what, text, sensitivity, remarks })| {
-        let keys = [Action::Export, Action::ShowText].map(|action| app.settings.keymap.hint(action));
-        let seconds = SECRET_LIFETIME.as_secs();
-        if !on_desktop {
-            app.effect(Effect::CopyByTerminal(text));
-            app.clear_terminal_clipboard = (sensitivity == Sensitivity::Secret).then(|| app.clock + SECRET_LIFETIME);
+    app.spawn_query("Copying", work, finish_copy);
+}
+
+/// Sends the text to the terminal if the desktop did not take it, and reports where it went.
+fn finish_copy(app: &mut App, (copied, clipboard_text): (Copied, ClipboardText)) {
+    let ClipboardText { what, text, sensitivity, remarks } = clipboard_text;
+    if copied == Copied::Terminal {
+        app.effect(Effect::CopyByTerminal(text));
+        // Sending it can erase part of a line.
+        app.effect(Effect::Redraw);
+        app.clear_terminal_clipboard =
+            (sensitivity == Sensitivity::Secret).then(|| app.clock + SECRET_LIFETIME);
+    }
+    let [export, show] = [Action::Export, Action::ShowText].map(|it| app.settings.keymap.hint(it));
+    let seconds = SECRET_LIFETIME.as_secs();
+    let message = match (copied, sensitivity) {
+        (Copied::Desktop, Sensitivity::Public) => format!("Copied {what}."),
+        (Copied::Desktop, Sensitivity::Secret) => {
+            format!("Copied {what}. It is cleared in {seconds} seconds.")
         }
-        let message = match (on_desktop, sensitivity) {
-            (true, Sensitivity::Public) => format!("Copied {what}."),
-            (true, Sensitivity::Secret) => format!("Copied {what}. It is cleared in {seconds} seconds."),
-            (false, Sensitivity::Public) => format!("Sent {what} to the terminal. If it does not paste, {} saves a file and {} shows it.", keys[0], keys[1]),
-            (false, Sensitivity::Secret) => format!("Sent {what} to the terminal, which is asked to clear it in {seconds} seconds."),
-        };
-        let message = app.status.show(StyleRole::Good, message);
-        for remark in &remarks { message.put(StyleRole::Caution, format!(" {remark}")); }
-    });
+        (Copied::Terminal, Sensitivity::Public) => format!(
+            "Sent {what} to the terminal. If it does not paste, {export} saves a file and {show} \
+             shows it."
+        ),
+        (Copied::Terminal, Sensitivity::Secret) => {
+            format!("Sent {what} to the terminal, which is asked to clear it in {seconds} seconds.")
+        }
+    };
+    let message = app.status.show(StyleRole::Good, message);
+    for remark in &remarks {
+        message.put(StyleRole::Caution, format!(" {remark}"));
+    }
 }
 
 /// Text that the user needs to send to someone, such as a challenge or a sealed message.

@@ -6,7 +6,7 @@ use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBy
 
 use super::copy::{self, ClipboardText};
 use super::{save, vault};
-use crate::clipboard::{SECRET_LIFETIME, Sensitivity};
+use crate::clipboard::{self, SECRET_LIFETIME, Sensitivity};
 use crate::error::Result;
 use crate::keyring::{Keyring, Unlock};
 use crate::settings::StyleRole;
@@ -56,6 +56,9 @@ pub(super) fn export(app: &mut App) {
 }
 
 pub(super) fn copy(app: &mut App) {
+    if let Err(problem) = clipboard::check_can_copy_secret() {
+        return app.show_error(&problem);
+    }
     let risk = format!(
         "Any program can read the clipboard in the {} seconds until it is cleared.",
         SECRET_LIFETIME.as_secs()
