@@ -4,28 +4,33 @@ use std::fs;
 
 use crate::pty::{Home, corpus};
 
+fn count(home: &Home, argument: &str) -> usize {
+    let listed: serde_json::Value =
+        serde_json::from_str(&home.run(&["list", argument, "--json"])).unwrap();
+    listed["entries"].as_array().unwrap().len()
+}
+
 #[test]
 fn a_search_selects_what_list_gives_and_removing_it_asks_first() {
     let home = Home::new();
-    home.run(&["import", &corpus("mail/plain.txt"), &corpus("ssh/ca.pub")]);
-    for (entry, name) in [("Ada Okafor", "Adams one"), ("ada@ed25519", "Adams two")] {
-        home.run(&["import", &corpus("ssh/ed25519.pub")]);
-        home.run(&["rename", entry, name]);
-    }
+    home.run(&["import", &corpus("noise/signed.txt"), &corpus("ssh/ed25519.pub")]);
+    home.run(&["rename", "Ada Okafor", "Adams one"]);
+    home.run(&["rename", "ada@ed25519", "Adams two"]);
     fs::write(home.path("pass"), "p").unwrap();
     let name = "Ada Mary Smith";
     home.run(&["generate", "--format", "ssh", "--name", name, "--passphrase-file", "pass"]);
-    assert_eq!(home.run(&["list", "adams"]).lines().count(), 2);
+    assert_eq!(count(&home, "adams"), 2);
+    assert_eq!(count(&home, "adamsth"), 1, "the third name must match fuzzily");
 
     let mut terminal = home.open(&[]);
     terminal.sees("Entry id").send("/adams\r").sees("1 of 2").send("\x01").sees("2 selected");
     terminal.send("t").sees("acts on one entry");
     terminal.send("d").sees("Move 2 entries to the trash?");
-    assert_eq!(home.run(&["list", "--trash"]), "");
+    assert_eq!(count(&home, "--trash"), 0);
     terminal.send("y").sees("Moved to the trash: 2 entries").sees("▸ Ada Mary");
     terminal.send("d").sees("You hold the secret key").send("\x1b").lacks("You hold the");
     assert_eq!(terminal.send("q").ends(), 0);
-    assert_eq!(home.run(&["list", "--trash"]).lines().count(), 2);
+    assert_eq!(count(&home, "--trash"), 2);
 }
 
 #[test]
@@ -74,5 +79,5 @@ fn a_mistyped_key_passphrase_is_asked_for_again_before_a_new_one_is_set() {
     terminal.answer("The passphrase of", 2, "correct horse");
     terminal.answer("A new passphrase for the keyring", 1, "vault").answer("Once more", 1, "vault");
     assert_eq!(terminal.ends(), 0);
-    assert_eq!(home.run(&["list", "is:secret"]).lines().count(), 2);
+    assert_eq!(count(&home, "is:secret"), 2);
 }

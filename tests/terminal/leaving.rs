@@ -16,7 +16,7 @@ const SIGNED: [&str; 5] = [
 
 fn waiting(home: &Home) -> usize {
     let inbox: serde_json::Value = serde_json::from_str(&home.run(&["inbox", "--json"])).unwrap();
-    inbox["signatures"].as_array().unwrap().len()
+    inbox["pending"].as_array().unwrap().len()
 }
 
 /// Rejects four of five signatures while the keyring is locked, so that none is written yet.
@@ -59,7 +59,7 @@ fn decisions_are_written_in_batches_before_leaving() {
 #[test]
 fn esc_says_that_it_cancels_no_decision() {
     let (home, mut terminal, lock) = with_unwritten_decisions();
-    terminal.sees("saving your changes").send("\x1b").sees("Esc does not cancel");
+    terminal.sees("esc does not cancel this").send("\x1b").pause();
     drop(lock);
     terminal.sees("Rejected 3 signatures").sees("Inbox (1)");
     assert_eq!(waiting(&home), 1);

@@ -38,9 +38,6 @@ pub(super) fn back(app: &mut App) {
         app.tasks.labelled().is_some_and(|(_, since, _)| since + SPINNER_INTERVAL <= app.clock);
     if is_slow && app.tasks.is_busy(Queue::User) {
         app.tasks.cancel(Queue::User);
-        if app.tasks.has_required() {
-            app.show_still_saving();
-        }
     } else if app.focus == Focus::Detail {
         app.focus = Focus::List;
     } else if !app.list().selection.is_empty() {

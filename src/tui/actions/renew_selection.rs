@@ -6,7 +6,7 @@ use super::vault;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{Keyring, Unlock};
 use crate::model::SignatureRef;
-use crate::settings::{Action, StyleRole};
+use crate::settings::{Action, StyleRole, View};
 use crate::tui::app::App;
 use crate::tui::content::words;
 use crate::tui::dialog::TextDialog;
@@ -29,7 +29,7 @@ pub(super) fn renew(app: &mut App) {
         let role = if left_out.is_empty() { StyleRole::Good } else { StyleRole::Caution };
         let message = app.status.show(role, message);
         // A renewed entry leaves the Ending view, and with that its selection.
-        if renewed > 0 && view == crate::settings::View::Keyring && app.view == view {
+        if renewed > 0 && view == View::Keyring && app.view == view {
             message
                 .put(StyleRole::Accent, format!(" {copy}"))
                 .put(StyleRole::Dim, " copies those.");

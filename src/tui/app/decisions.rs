@@ -11,7 +11,6 @@ use super::{App, Queue};
 use crate::error::{Problem, Result, counted};
 use crate::keyring::{ChangeReport, Decision, Force, Keyring};
 use crate::model::SignatureRef;
-use crate::settings::StyleRole;
 
 #[derive(Default)]
 pub(super) struct Decisions {
@@ -92,12 +91,6 @@ impl App {
             problem.message = format!("{lost} not saved. {}", problem.message).into();
             self.show_unsaved(problem);
         }
-    }
-
-    /// Says that Esc has not cancelled the changes that are being saved.
-    pub(in crate::tui) fn show_still_saving(&mut self) {
-        let message = "Your changes are still being saved. Esc does not cancel them.";
-        self.status.show(StyleRole::Caution, message);
     }
 }
 

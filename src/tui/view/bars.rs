@@ -118,9 +118,12 @@ fn progress(app: &App) -> Option<Doc> {
         );
     }
     if app.is_leaving() {
-        doc.put(StyleRole::Caution, "  Saving before leaving. Ctrl-C again leaves without that.");
+        doc.text(
+            StyleRole::Caution,
+            "Saving your changes before leaving. Ctrl-C again leaves now.",
+        );
     } else if app.tasks.has_required() {
-        doc.put(StyleRole::Dim, "  saving your changes");
+        doc.put(StyleRole::Dim, "  esc does not cancel this");
     } else if app.tasks.is_busy(Queue::User) || app.tasks.is_busy(Queue::Preview) {
         doc.put(StyleRole::Dim, "  esc cancels");
     }
