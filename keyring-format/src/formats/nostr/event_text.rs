@@ -19,6 +19,8 @@ const MAX_EVENT_LEN: usize = 4 << 20;
 #[derive(Default)]
 struct Object {
     json: String,
+    /// The part of `json` outside nested values, since another object may hold an event.
+    top_level: String,
     /// The offsets in `json` at which a line break was removed from a string.
     breaks: Vec<usize>,
     depth: usize,
@@ -35,7 +37,7 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
         return None;
     }
     let object = Object::at(position);
-    let has = |field: &str| object.json.contains(field);
+    let has = |field: &str| object.top_level.contains(field);
     let closed = object.depth == 0;
     let is_event = has("\"kind\"")
         && has("\"created_at\"")
@@ -78,6 +80,7 @@ impl Object {
                 _ => {}
             }
             object.json.push(c);
+            object.top_level.extend((object.depth == 1).then_some(c));
             object.deepest = object.deepest.max(object.depth);
             if object.depth == 0 {
                 break;

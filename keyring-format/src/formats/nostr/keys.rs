@@ -1,7 +1,7 @@
 //! Keys in bech32: npub, nprofile and nsec of NIP-19, and ncryptsec of NIP-49.
 
 use bech32::primitives::decode::CheckedHrpstring;
-use bech32::{Bech32, Hrp};
+use bech32::{Bech32, Checksum, Hrp};
 use chacha20poly1305::aead::{Aead, Payload};
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
 use zeroize::Zeroizing;
@@ -40,6 +40,21 @@ const LOG_N: u8 = 18;
 const SCRYPT_R: u8 = 8;
 /// NIP-49's "the client does not track whether this key was handled insecurely".
 const UNTRACKED: u8 = 2;
+
+/// Bech32 with NIP-19's limit on the length, which an nprofile with many relays needs.
+enum LongBech32 {}
+
+impl Checksum for LongBech32 {
+    type MidstateRepr = u32;
+    type CorrectionField = <Bech32 as Checksum>::CorrectionField;
+
+    const ROOT_GENERATOR: Self::CorrectionField = Bech32::ROOT_GENERATOR;
+    const ROOT_EXPONENTS: std::ops::RangeInclusive<usize> = Bech32::ROOT_EXPONENTS;
+    const CODE_LENGTH: usize = 5_000;
+    const CHECKSUM_LENGTH: usize = Bech32::CHECKSUM_LENGTH;
+    const GENERATOR_SH: [u32; 5] = Bech32::GENERATOR_SH;
+    const TARGET_RESIDUE: u32 = Bech32::TARGET_RESIDUE;
+}
 
 pub(super) fn decode(text: &str) -> Result<Item> {
     let (prefix, data) = from_bech32(text).or_damaged(BAD_CHECKSUM)?;
@@ -100,6 +115,10 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
         Ok(whole) => {
             Some(Parsed::of(whole.end, decode(&whole.word).map(|item| vec![item]), whole.repairs()))
         }
+        Err(first) if first.word.len() > LongBech32::CODE_LENGTH => {
+            let error = Error::unsupported("it is longer than the 5,000 characters of NIP-19");
+            Some(Parsed::of(first.end, Err(error), Vec::new()))
+        }
         Err(first) => {
             let after = &position.text[first.end..];
             let shortened = first.word.len() < 2 * MIN_KEY_LEN
@@ -151,7 +170,7 @@ fn profile_key(mut fields: &[u8]) -> Result<&[u8]> {
 
 fn from_bech32(text: &str) -> Option<(String, Zeroizing<Vec<u8>>)> {
     let text = Zeroizing::new(text.to_ascii_lowercase());
-    let checked = CheckedHrpstring::new::<Bech32>(&text).ok()?;
+    let checked = CheckedHrpstring::new::<LongBech32>(&text).ok()?;
     Some((checked.hrp().to_lowercase(), Zeroizing::new(checked.byte_iter().collect())))
 }
 

@@ -92,6 +92,13 @@ impl MessageKeys {
 }
 
 impl Payload {
+    /// Returns whether `text` could be a payload of NIP-04 or of any version of NIP-44.
+    pub(super) fn looks_encrypted(text: &str) -> bool {
+        let base64 = text.split_once("?iv=").map_or(text.trim_start_matches('#'), |(data, _)| data);
+        base64.chars().all(armor::is_base64)
+            && (text.len() >= MIN_TEXT_LEN || text.contains("?iv="))
+    }
+
     pub(super) fn parse(text: &str) -> Result<Self> {
         const SHORT: &str = "its encrypted content is too short";
         if text.starts_with('#') {

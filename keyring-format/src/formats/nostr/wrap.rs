@@ -10,9 +10,12 @@ use crate::model::{Content, Format, Item, Opened, Sealed};
 use crate::random::{self, Random};
 use crate::time::Time;
 
+const DIRECT_MESSAGE: u32 = 4;
 const SEAL: u32 = 13;
 const CHAT: u32 = 14;
 const GIFT_WRAP: u32 = 1059;
+/// A gift wrap that relays pass on without storing it.
+const EPHEMERAL_GIFT_WRAP: u32 = 21059;
 
 /// The outer layers are dated up to two days back, so that a relay cannot tell when they were made.
 const MAX_BACKDATING: u32 = 2 * 24 * 60 * 60;
@@ -48,6 +51,14 @@ pub fn seal_message(
 /// Returns the event as a sealed item, after checking its id, signature and payload version.
 pub(super) fn sealed(event: &Event) -> Result<Item> {
     let author = event.verified_author()?;
+    let is_message = matches!(event.kind, DIRECT_MESSAGE | SEAL | GIFT_WRAP | EPHEMERAL_GIFT_WRAP);
+    if !is_message && !Payload::looks_encrypted(&event.content) {
+        let kind = event.kind;
+        return Err(Error::unsupported(format!(
+            "it is an event of kind {kind}, and holds no encrypted message; for its author's key, \
+             ask for the npub"
+        )));
+    }
     Payload::parse(&event.content)?;
     let mut recipients: Vec<_> =
         event.addressees().take(MAX_ADDRESSEES).map(|key| key.fingerprint()).collect();
@@ -64,7 +75,7 @@ pub(super) fn sealed(event: &Event) -> Result<Item> {
 
 fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
     let mut event = Event::parse(json)?;
-    if event.kind == GIFT_WRAP {
+    if matches!(event.kind, GIFT_WRAP | EPHEMERAL_GIFT_WRAP) {
         event = Event::parse(open(&event, key)?.1.as_bytes())?;
         require(event.kind == SEAL, "its gift wrap holds no seal")?;
     }
@@ -94,4 +105,36 @@ fn open(event: &Event, key: &SecretKey) -> Result<(PublicKey, zeroize::Zeroizing
         text => text,
     };
     Ok((author, text?))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_chacha::ChaCha8Rng;
+    use rand_core::SeedableRng;
+
+    use super::*;
+
+    #[test]
+    fn an_ephemeral_gift_wrap_opens_and_a_public_note_is_refused() {
+        let (random, now) = (&mut ChaCha8Rng::seed_from_u64(1), Time::from(1_800_000_000));
+        let key = SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random).unwrap();
+        let public = key.public().unwrap();
+        let wrap = seal_message("hello", &key, public, now, random).unwrap();
+        let seal = open(&Event::parse(wrap.as_bytes()).unwrap(), &key).unwrap().1;
+        let mut event = |kind, content| {
+            Event::new(kind, public, Some(public), now, content)
+                .unwrap()
+                .signed(&key, random)
+                .unwrap()
+        };
+
+        let content = Conversation::between(&key, public).unwrap().encrypt(&seal, [7; 32]).unwrap();
+        let Ok(Item::Sealed(ephemeral)) = sealed(&event(21059, content)) else {
+            panic!("not sealed")
+        };
+        assert_eq!(ephemeral.open(&key).unwrap().text(), Some("hello"));
+
+        let error = sealed(&event(1, "Good morning".to_owned())).unwrap_err().to_string();
+        assert!(error.contains("kind 1,"), "{error}");
+    }
 }
