@@ -2,6 +2,8 @@
 
 mod algorithm;
 mod curve;
+mod curve_parameters;
+pub(crate) mod encrypted_der;
 mod hash;
 mod passphrase;
 mod permission;
@@ -9,6 +11,8 @@ mod public;
 pub(crate) mod rsa;
 mod scheme;
 mod secret;
+pub(crate) mod secret_der;
+pub(crate) mod spki;
 
 pub use algorithm::{Algorithm, KeySpec, RsaBits};
 pub(crate) use curve::{Curve, Point};

@@ -34,8 +34,11 @@ pub(crate) struct SecretParts<'a> {
 impl<'a> PublicParts<'a> {
     pub(crate) fn from_spki(der: &'a [u8]) -> Result<Self> {
         let info = SubjectPublicKeyInfoRef::from_der(der).or_damaged(MALFORMED)?;
-        let key = info.subject_public_key.as_bytes().or_damaged(MALFORMED)?;
-        let key = pkcs1::RsaPublicKeyRef::from_der(key).or_damaged(MALFORMED)?;
+        Self::from_pkcs1(info.subject_public_key.as_bytes().or_damaged(MALFORMED)?)
+    }
+
+    pub(crate) fn from_pkcs1(der: &'a [u8]) -> Result<Self> {
+        let key = pkcs1::RsaPublicKeyRef::from_der(der).or_damaged(MALFORMED)?;
         Ok(Self { n: key.modulus.as_bytes(), e: key.public_exponent.as_bytes() })
     }
 

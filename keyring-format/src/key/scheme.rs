@@ -18,7 +18,13 @@ pub(crate) enum Scheme {
     EcdsaDer(Hash),
     /// PKCS #1 v1.5.
     Rsa(Hash),
+    /// Ed25519 or ECDSA on P-256 by a FIDO security key, which signs its authenticator data followed
+    /// by the SHA-256 of the message.
+    SecurityKey(AuthenticatorData),
 }
+
+/// The SHA-256 of a security key's application, one byte of flags and a 32-bit counter.
+pub(crate) type AuthenticatorData = [u8; 37];
 
 impl Scheme {
     /// Returns the default scheme for a key algorithm.
@@ -101,6 +107,10 @@ impl Scheme {
             ),
             (Self::Rsa(hash), Algorithm::Rsa) => {
                 key.rsa().ok()?.verify(hash, &hash.of(&[message]), signature)
+            }
+            (Self::SecurityKey(data), algorithm @ (Algorithm::Ed25519 | Algorithm::P256)) => {
+                let signed = [&data[..], &Hash::Sha256.of(&[message])].concat();
+                Self::of(algorithm)?.verify(key, &signed, signature)
             }
             _ => None,
         }

@@ -78,6 +78,11 @@ impl SecretKey {
         Ok(Self { algorithm, bytes: bytes.to_vec().into(), public })
     }
 
+    /// Takes an ECDSA scalar that may have too many or too few leading zeros.
+    pub(crate) fn from_scalar(curve: Curve, scalar: &[u8]) -> Result<Self> {
+        Self::new(curve.algorithm(), &Zeroizing::new(rsa::padded(scalar, curve.size())))
+    }
+
     pub(crate) fn from_rsa(parts: &SecretParts<'_>) -> Result<Self> {
         let bytes = SecretBytes(parts.to_pkcs1()?);
         Ok(Self {

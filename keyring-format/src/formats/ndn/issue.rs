@@ -2,12 +2,11 @@
 
 use super::fields;
 use super::name::Component;
-use super::packet::{self, CONTENT_KEY, Packet, SIGNATURE_TYPES};
+use super::packet::{self, CONTENT_KEY, Packet};
 use super::subject::NamedKey;
 use super::tlv::{self, Tlv};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::codec::{Certification, Certifier};
-use crate::key::{Algorithm, Hash, Scheme};
 use crate::model::{Field, Signature, Subject};
 use crate::random::Random;
 
@@ -20,15 +19,7 @@ impl Certifier for NdnCertifier {
     fn certify(&self, request: Certification<'_>, random: Random<'_>) -> Result<Vec<u8>> {
         let (from, to) = request.terms.clock_bounds()?;
         let (subject, signer) = (NamedKey::of(request.subject)?, NamedKey::of(request.signer)?);
-        let wanted = match request.key.algorithm() {
-            Algorithm::Rsa => Scheme::Rsa(Hash::Sha256),
-            Algorithm::Ed25519 => Scheme::Ed25519,
-            _ => Scheme::EcdsaDer(Hash::Sha256),
-        };
-        let (kind, _, scheme) = SIGNATURE_TYPES
-            .into_iter()
-            .find(|&(.., scheme)| scheme == wanted)
-            .ok_or(Error::KeyMismatch)?;
+        let (kind, scheme) = packet::signature_type_for(request.key.algorithm())?;
         let issuer = match request.subject.id == request.signer.id {
             true => "self".into(),
             false => hex::encode(&request.key.require_public()?.fingerprint().bytes()[..4]),

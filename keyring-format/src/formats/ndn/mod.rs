@@ -1,14 +1,11 @@
 //! Named Data Networking certificates, version 2, and the secret keys of ndnsec and ndnd.
 
 mod certificate;
-mod curves;
 mod fields;
 mod issue;
 mod name;
 mod packet;
 mod secret;
-mod secret_der;
-mod spki;
 mod subject;
 mod text;
 mod tlv;
@@ -21,7 +18,9 @@ use tlv::Tlv;
 use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::formats::codec::{Certification, Certifier, Codec, SecretExport};
-use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
+use crate::key::{
+    Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey, secret_der, spki,
+};
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature, Signatures,
     Subject, Terms,
@@ -31,10 +30,11 @@ use crate::syntax::{Block, Body, Inline};
 use crate::time::Time;
 
 const CERTIFICATE: &str = "NDN CERT";
+const KEY: &str = "NDN KEY";
 
 const BLOCKS: &[Block] = &[
     Block { label: CERTIFICATE, body: Body::Base64(decode) },
-    Block { label: "NDN KEY", body: Body::Base64(decode) },
+    Block { label: KEY, body: Body::Base64(decode) },
 ];
 
 static KEY_SPECS: [KeySpec; 7] = [
@@ -128,15 +128,20 @@ impl Codec for Ndn {
     }
 
     fn export_secret(&self, request: SecretExport<'_>, random: Random<'_>) -> Result<SecretBytes> {
-        let Protection::Passphrase(passphrase) = request.protection else {
-            return Err(self.lacks("unencrypted SafeBag"));
-        };
         let subject = &request.public.subject;
         let key = subject
             .keys
             .first()
             .and_then(|key| request.secret.key(key.fingerprint()))
             .ok_or(Error::KeyMismatch)?;
+        let Protection::Passphrase(passphrase) = request.protection else {
+            // A SafeBag is always encrypted, and ndnd's key packet never is.
+            let packet = secret::write_key_packet(subject, key, random)?;
+            return Ok(match request.encoding {
+                Encoding::Armor => armor::pem(KEY, packet.expose()).into_bytes().into(),
+                _ => packet,
+            });
+        };
         let certificate = match request.public.best_signature(request.now) {
             Some(signature) => signature.as_received(),
             None => {

@@ -3,7 +3,7 @@
 use super::name::Name;
 use super::tlv::{self, CONTENT, DATA, META_INFO, NAME, SIGNATURE_INFO, SIGNATURE_VALUE, Tlv};
 use crate::error::{Error, Result, require};
-use crate::key::{Hash, Scheme};
+use crate::key::{Algorithm, Hash, Scheme};
 use crate::limits::Limit;
 use crate::model::{Anomalies, Coverage, Deviation};
 
@@ -185,6 +185,17 @@ pub(super) fn signature_type(number: u64) -> Option<(&'static str, Scheme)> {
         .iter()
         .find(|(known, ..)| *known == number)
         .map(|&(_, name, scheme)| (name, scheme))
+}
+
+/// Returns the SignatureType and the scheme with which a key of this algorithm signs.
+pub(super) fn signature_type_for(algorithm: &Algorithm) -> Result<(u64, Scheme)> {
+    let wanted = match algorithm {
+        Algorithm::Rsa => Scheme::Rsa(Hash::Sha256),
+        Algorithm::Ed25519 => Scheme::Ed25519,
+        _ => Scheme::EcdsaDer(Hash::Sha256),
+    };
+    let known = SIGNATURE_TYPES.into_iter().find(|&(.., scheme)| scheme == wanted);
+    known.map(|(kind, _, scheme)| (kind, scheme)).ok_or(Error::KeyMismatch)
 }
 
 /// Builds a Data packet from only the signed bytes and their signature.

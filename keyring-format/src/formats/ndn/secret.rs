@@ -1,15 +1,17 @@
 //! ndnsec's SafeBag, ndnd's key packet, and the form in which a keyring keeps either.
 
+use pkcs8::EncryptedPrivateKeyInfoRef;
+use pkcs8::der::Encode;
 use pkcs8::der::asn1::OctetStringRef;
-use pkcs8::der::{Decode, Encode};
-use pkcs8::pkcs5::pbes2::{Kdf, Parameters};
-use pkcs8::{EncryptedPrivateKeyInfoRef, pkcs5};
+use pkcs8::pkcs5::pbes2::Parameters;
+use zeroize::Zeroizing;
 
 use super::packet::{self, Packet, required};
 use super::subject::NamedKey;
 use super::tlv::{self, Tlv};
 use super::{certificate, secret_der, spki};
-use crate::error::{Error, OrDamaged, Result, require};
+use crate::error::{Error, OrDamaged, Result};
+use crate::key::encrypted_der::EncryptedKey;
 use crate::key::{Passphrase, SecretBytes, SecretKey};
 use crate::limits::Limit;
 use crate::model::{Certificate, Format, Item, Locked, Secret, Signatures, Subject, Unlock};
@@ -19,7 +21,7 @@ const ROUNDS: u32 = 600_000;
 
 struct SafeBag<'a> {
     certificate: Certificate,
-    key: EncryptedPrivateKeyInfoRef<'a>,
+    key: EncryptedKey<'a>,
 }
 
 /// Encodes the subject without signatures, followed by its secret key as PKCS #8.
@@ -44,6 +46,25 @@ pub(super) fn read_key_packet(mut packet: Packet<'_>) -> Result<Secret> {
     }
     let subject = NamedKey { name: packet.name, spki: &spki::write(public)? }.to_subject()?;
     join(subject.into(), key)
+}
+
+/// Writes an ndnd key packet. ndnd chooses the parser for its content by its signature type.
+pub(super) fn write_key_packet(
+    subject: &Subject,
+    key: &SecretKey,
+    random: Random<'_>,
+) -> Result<SecretBytes> {
+    let name = NamedKey::of(subject)?.name.encode();
+    let (kind, scheme) = packet::signature_type_for(key.algorithm())?;
+    let integer = |kind, number| tlv::write(kind, &[&tlv::integer_bytes(number)]);
+    let meta =
+        tlv::write(tlv::META_INFO, &[&integer(tlv::CONTENT_TYPE, packet::CONTENT_SECRET_KEY)]);
+    let content =
+        Zeroizing::new(tlv::write(tlv::CONTENT, &[secret_der::to_traditional(key)?.expose()]));
+    let locator = tlv::write(tlv::KEY_LOCATOR, &[&name]);
+    let info = tlv::write(tlv::SIGNATURE_INFO, &[&integer(tlv::SIGNATURE_TYPE, kind), &locator]);
+    let signed = Zeroizing::new([&name[..], &meta, &content, &info].concat());
+    Ok(packet::assemble(&signed, &scheme.sign(key, &signed, random)?).into())
 }
 
 pub(super) fn locked_bag(bag: Tlv<'_>, signatures: Signatures) -> Result<Item> {
@@ -90,42 +111,12 @@ impl<'a> SafeBag<'a> {
             ));
         };
         let certificate = certificate::read(Packet::read(data)?, signatures)?;
-        let key = EncryptedPrivateKeyInfoRef::from_der(key.value).map_err(|error| {
-            match error.kind() {
-                pkcs8::der::ErrorKind::OidUnknown { .. } => not_pbes2(),
-                _ => Error::damaged("its encrypted key is not PKCS #8"),
-            }
-        })?;
-        check_cost(&key.encryption_algorithm)?;
-        Ok(Self { certificate, key })
+        Ok(Self { certificate, key: EncryptedKey::read(key.value)? })
     }
 
     fn open(self, passphrase: &Passphrase) -> Result<Item> {
-        // CBC is not authenticated, so a wrong passphrase appears as bad padding or bad DER.
-        let der = self.key.decrypt(passphrase.expose()).map_err(|_| Error::WrongPassphrase)?;
-        join(self.certificate, secret_der::read(der.as_bytes())?).map(Item::Secret)
+        join(self.certificate, self.key.decrypt(passphrase)?).map(Item::Secret)
     }
-}
-
-fn check_cost(scheme: &pkcs5::EncryptionScheme) -> Result<()> {
-    match &scheme.pbes2().ok_or_else(not_pbes2)?.kdf {
-        Kdf::Pbkdf2(kdf) => {
-            require(kdf.iteration_count > 0, "its iteration count is zero")?;
-            Limit::Pbkdf2Rounds.check(kdf.iteration_count)
-        }
-        Kdf::Scrypt(kdf) => {
-            let work = u128::from(kdf.cost_parameter)
-                * u128::from(kdf.block_size)
-                * u128::from(kdf.parallelization);
-            require(work > 0, "one of its scrypt parameters is zero")?;
-            Limit::ScryptWork.check(work)
-        }
-        _ => Err(not_pbes2()),
-    }
-}
-
-fn not_pbes2() -> Error {
-    Error::unsupported("its key is not encrypted with PBES2 and AES or triple DES")
 }
 
 fn join(certificate: Certificate, key: SecretKey) -> Result<Secret> {

@@ -5,7 +5,7 @@ use pkcs8::der::asn1::{AnyRef, BitStringRef, OctetStringRef};
 use pkcs8::der::{Decode, Encode, Tag, Tagged};
 use zeroize::Zeroizing;
 
-use super::{curves, spki};
+use super::{curve_parameters, spki};
 use crate::armor;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Curve, PublicKey, SecretBytes, SecretKey};
@@ -27,7 +27,7 @@ impl SecretKey {
 }
 
 /// Reads PKCS #8, SEC1 or PKCS #1, which differ in the type of their second element.
-pub(super) fn read(der: &[u8]) -> Result<SecretKey> {
+pub(crate) fn read(der: &[u8]) -> Result<SecretKey> {
     let parts = Vec::<AnyRef<'_>>::from_der(der).or_damaged(MALFORMED)?;
     match parts.get(1).map(Tagged::tag) {
         Some(Tag::Sequence) => read_pkcs8(der),
@@ -36,26 +36,35 @@ pub(super) fn read(der: &[u8]) -> Result<SecretKey> {
     }
 }
 
-pub(super) fn to_pkcs8(key: &SecretKey) -> Result<SecretBytes> {
+pub(crate) fn to_pkcs8(key: &SecretKey) -> Result<SecretBytes> {
     let inner = Zeroizing::new(match key.algorithm() {
         Algorithm::Rsa => key.expose().to_vec(),
         Algorithm::Ed25519 => OctetStringRef::new(key.expose())
             .and_then(|seed| seed.to_der())
             .or_damaged(MALFORMED)?,
-        _ => {
-            let point = key.require_public()?.uncompressed()?;
-            let sec1 = sec1::EcPrivateKey {
-                private_key: key.expose(),
-                parameters: None,
-                public_key: Some(&point),
-            };
-            sec1.to_der().or_damaged(MALFORMED)?
-        }
+        _ => to_sec1(key, None)?,
     });
     let der = spki::with_identifier(key.algorithm(), |algorithm| {
         PrivateKeyInfoRef::new(algorithm, OctetStringRef::new(&inner)?).to_der()
     });
     der.map(SecretBytes::from)
+}
+
+/// Encodes a key as OpenSSL's traditional forms do: SEC1 with its curve, or PKCS #1. Ed25519 has no
+/// such form, and is written as PKCS #8.
+pub(crate) fn to_traditional(key: &SecretKey) -> Result<SecretBytes> {
+    match (key.algorithm(), Curve::of(key.algorithm()).and_then(curve_parameters::oid_of)) {
+        (Algorithm::Rsa, _) => Ok(key.expose().to_vec().into()),
+        (_, Some(curve)) => to_sec1(key, Some(curve.into())).map(SecretBytes::from),
+        _ => to_pkcs8(key),
+    }
+}
+
+fn to_sec1(key: &SecretKey, parameters: Option<sec1::EcParameters>) -> Result<Vec<u8>> {
+    let point = key.require_public()?.uncompressed()?;
+    sec1::EcPrivateKey { private_key: key.expose(), parameters, public_key: Some(&point) }
+        .to_der()
+        .or_damaged(MALFORMED)
 }
 
 fn read_pkcs8(der: &[u8]) -> Result<SecretKey> {
@@ -81,7 +90,9 @@ fn read_sec1(der: &[u8], mut curve: Option<Curve>) -> Result<SecretKey> {
     for part in optional {
         match part.tag() {
             Tag::ContextSpecific { number, .. } if number.value() == 0 => {
-                let own = curves::identify(AnyRef::from_der(part.value()).or_damaged(MALFORMED)?)?;
+                let own = curve_parameters::identify(
+                    AnyRef::from_der(part.value()).or_damaged(MALFORMED)?,
+                )?;
                 require(*curve.get_or_insert(own) == own, "its secret key names two curves")?;
             }
             _ => {
@@ -92,10 +103,7 @@ fn read_sec1(der: &[u8], mut curve: Option<Curve>) -> Result<SecretKey> {
     }
     let curve = curve.or_damaged("its secret key names no curve")?;
     // Old versions of OpenSSL left out leading zeros.
-    let mut padded = Zeroizing::new(vec![0; curve.size()]);
-    let zeros = curve.size().checked_sub(scalar.value().len()).or_damaged(MALFORMED)?;
-    padded[zeros..].copy_from_slice(scalar.value());
-    let key = SecretKey::new(curve.algorithm(), &padded)?;
+    let key = SecretKey::from_scalar(curve, scalar.value())?;
     match point {
         Some(point) => key.matching(&PublicKey::new(curve.algorithm(), point)?),
         None => Ok(key),

@@ -1,10 +1,10 @@
-//! SubjectPublicKeyInfo, the content of a certificate.
+//! Public keys as SubjectPublicKeyInfo.
 
 use pkcs8::der::asn1::{AnyRef, BitStringRef};
 use pkcs8::der::{Decode, Encode};
 use pkcs8::{AlgorithmIdentifierRef, ObjectIdentifier, SubjectPublicKeyInfoRef};
 
-use super::curves;
+use super::curve_parameters;
 use crate::error::{Error, OrDamaged, Result};
 use crate::key::{Algorithm, Curve, PublicKey};
 
@@ -14,7 +14,7 @@ const RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.1
 const ELLIPTIC_CURVE: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.10045.2.1");
 const ED25519: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.101.112");
 
-pub(super) fn read(der: &[u8]) -> Result<PublicKey> {
+pub(crate) fn read(der: &[u8]) -> Result<PublicKey> {
     let info = SubjectPublicKeyInfoRef::from_der(der).or_damaged(MALFORMED)?;
     match algorithm_of(&info.algorithm)? {
         Algorithm::Rsa => PublicKey::new(Algorithm::Rsa, der),
@@ -25,7 +25,7 @@ pub(super) fn read(der: &[u8]) -> Result<PublicKey> {
 }
 
 /// Encodes the key with a named curve and an uncompressed point, as NDN's tools do.
-pub(super) fn write(key: &PublicKey) -> Result<Vec<u8>> {
+pub(crate) fn write(key: &PublicKey) -> Result<Vec<u8>> {
     let bytes = match key.algorithm() {
         Algorithm::Rsa => return Ok(key.bytes().to_vec()),
         Algorithm::Ed25519 => key.bytes().to_vec(),
@@ -37,14 +37,14 @@ pub(super) fn write(key: &PublicKey) -> Result<Vec<u8>> {
     })
 }
 
-pub(super) fn algorithm_of(identifier: &AlgorithmIdentifierRef<'_>) -> Result<Algorithm> {
+pub(crate) fn algorithm_of(identifier: &AlgorithmIdentifierRef<'_>) -> Result<Algorithm> {
     match identifier.oid {
         RSA => Ok(Algorithm::Rsa),
         ED25519 => Ok(Algorithm::Ed25519),
-        ELLIPTIC_CURVE => {
-            Ok(curves::identify(identifier.parameters.or_damaged("its key names no curve")?)?
-                .algorithm())
-        }
+        ELLIPTIC_CURVE => Ok(curve_parameters::identify(
+            identifier.parameters.or_damaged("its key names no curve")?,
+        )?
+        .algorithm()),
         other => Err(Error::unsupported(format!(
             "its key's algorithm ({other}) is none of RSA, ECDSA and Ed25519"
         ))),
@@ -52,16 +52,16 @@ pub(super) fn algorithm_of(identifier: &AlgorithmIdentifierRef<'_>) -> Result<Al
 }
 
 /// Calls `encode` with the AlgorithmIdentifier of `algorithm`.
-pub(super) fn with_identifier(
+pub(crate) fn with_identifier(
     algorithm: &Algorithm,
     encode: impl FnOnce(AlgorithmIdentifierRef<'_>) -> pkcs8::der::Result<Vec<u8>>,
 ) -> Result<Vec<u8>> {
-    let curve = Curve::of(algorithm).and_then(curves::oid_of);
+    let curve = Curve::of(algorithm).and_then(curve_parameters::oid_of);
     let (oid, parameters) = match (algorithm, &curve) {
         (Algorithm::Rsa, _) => (RSA, Some(AnyRef::NULL)),
         (Algorithm::Ed25519, _) => (ED25519, None),
         (_, Some(curve)) => (ELLIPTIC_CURVE, Some(curve.into())),
-        _ => return Err(Error::unsupported(format!("NDN has no {algorithm} keys"))),
+        _ => return Err(Error::unsupported(format!("{algorithm} keys cannot be written as DER"))),
     };
     encode(AlgorithmIdentifierRef { oid, parameters })
         .or_damaged("the key cannot be written as DER")
