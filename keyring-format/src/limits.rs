@@ -24,7 +24,7 @@ pub enum Limit {
     BcryptRounds,
     /// scrypt's N·r·p in an imported file. This also limits its memory to 1 GiB.
     ScryptWork,
-    /// Argon2's memory in KiB times its passes, in a vault or a backup.
+    /// Argon2's memory in KiB times its passes, in a vault, a backup or a PuTTY file.
     Argon2Work,
     /// Items in one input that each need a key derivation.
     EncryptedItems,

@@ -50,7 +50,8 @@ pub(super) fn read(
                 })
             }
             Body::Lines { decode, reflow } => {
-                lines(&unquoted(inside, prefix, dash_escaped)?, *decode, *reflow)
+                let decode = |text: &str| decode(text, signatures);
+                lines(&unquoted(inside, prefix, dash_escaped)?, decode, *reflow)
             }
         }?;
         repairs.extend((!prefix.is_empty() && is_quoting(prefix)).then_some(Repair::Quoting));
@@ -146,7 +147,7 @@ fn unquoted(inside: &str, prefix: &str, dash_escaped: bool) -> Result<Zeroizing<
 
 fn lines(
     text: &str,
-    decode: fn(&str) -> Result<Vec<Item>>,
+    decode: impl Fn(&str) -> Result<Vec<Item>>,
     reflow: fn(&str) -> Option<String>,
 ) -> Decoding {
     let mut error = match decode(text) {

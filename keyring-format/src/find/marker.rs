@@ -19,7 +19,7 @@ pub(super) struct Marker {
     /// The offset of the first dash. `end` is the offset after the last dash.
     pub(super) start: usize,
     pub(super) end: usize,
-    /// Whether the line differs from the form in RFC 7468.
+    /// Whether the line differs from the form in RFC 7468, or in RFC 4716 for its labels.
     pub(super) repaired: bool,
 }
 
@@ -42,10 +42,9 @@ impl Marker {
         let end = at + word.len() + len + dashes(rest[len..].chars())?;
         let label =
             rest[..len].split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
-        let inner =
-            text[start..end].strip_prefix("-----").and_then(|line| line.strip_suffix("-----"));
-        let repaired =
-            inner.and_then(|inner| inner.strip_prefix(word)?.strip_prefix(' ')) != Some(&label);
+        let (opening, closing) =
+            if label.starts_with("SSH2 ") { ("---- ", " ----") } else { ("-----", "-----") };
+        let repaired = text[start..end] != [opening, word, " ", &label, closing].concat();
         (rest.starts_with(is_gap) && !label.is_empty()).then_some(Self {
             edge,
             label,

@@ -3,13 +3,12 @@
 use crate::error::Error;
 use crate::syntax::{Inline, Parsed, Position, head};
 
-pub(super) const INLINES: &[Inline] = &[
-    Inline { name: "age key", anchors: &["age1", "AGE-SECRET-KEY-1"], read: age },
-    Inline { name: "PuTTY key", anchors: &["PuTTY-User-Key-File-"], read: putty },
-];
+pub(super) const INLINES: &[Inline] =
+    &[Inline { name: "age key", anchors: &["age1", "AGE-SECRET-KEY-1"], read: age }];
 
 const OPENPGP: &str = "it is OpenPGP, which gpg or sq can read";
 const X509: &str = "it is X.509 or PKCS, which openssl can read";
+const DER: &str = "it is X.509 or PKCS in DER; if it is a key, openssl can convert it to PEM";
 const AGE: &str = "it is for age, which age or rage can read";
 
 /// Returns the error for a block with this label, or `None` to skip it (a mail's PGP signature).
@@ -19,8 +18,7 @@ pub(super) fn block(label: &str) -> Option<Error> {
         "PGP" if label.contains("SIGN") => return None,
         "PGP" => OPENPGP,
         "AGE" => AGE,
-        // Its base64 is an ordinary SSH key, which the SSH format finds.
-        "SSH2" if label == "SSH2 PUBLIC KEY" => return None,
+        "DSA" => "it is a DSA key, which OpenSSH no longer accepts; make a new key",
         "SSH2" => "it is an ssh.com key, which ssh-keygen -i can convert",
         "NOISE" | "NDN" | "ZEROMQ" | "OPENSSH" => "no format has a block with this label",
         _ if label.contains("CERTIFICATE") || label.ends_with(" KEY") => X509,
@@ -32,7 +30,7 @@ pub(super) fn block(label: &str) -> Option<Error> {
 pub(super) fn binary(bytes: &[u8]) -> Option<(&'static str, Error)> {
     match bytes {
         [0x30, 0x82, _, _, 0x30 | 0x02, ..] | [0x30, 0x81, _, 0x30 | 0x02, ..] => {
-            Some(("DER file", Error::unsupported(X509)))
+            Some(("DER file", Error::unsupported(DER)))
         }
         [0x98 | 0x94 | 0xc5 | 0xc6, _, 4..=6, ..]
         | [0x99 | 0x95 | 0xc5 | 0xc6, _, _, 4..=6, ..] => {
@@ -56,9 +54,4 @@ fn age(position: &Position<'_>) -> Option<Parsed> {
         .count();
     (position.starts_word() && len >= 62 && bech32::decode(&position.rest()[..len]).is_ok())
         .then(|| Parsed::of(position.at + len, Err(Error::unsupported(AGE)), Vec::new()))
-}
-
-fn putty(position: &Position<'_>) -> Option<Parsed> {
-    let error = Error::unsupported("it is a PuTTY key, which puttygen can export for OpenSSH");
-    Some(Parsed::of(position.at + 1, Err(error), Vec::new()))
 }

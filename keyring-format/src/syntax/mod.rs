@@ -7,7 +7,8 @@ mod wrapped;
 use std::cell::Cell;
 
 pub(crate) use quote::{
-    is_quoting, leading_prefix, prefix_at, quoting_at, unquote, without_any_quote, without_prefix,
+    is_quoting, joined_words, leading_prefix, prefix_at, quoting_at, unquote, without_any_quote,
+    without_prefix,
 };
 pub use repair::Repair;
 pub(crate) use wrapped::{Gap, JoinedWord, join_wrapped};
@@ -26,10 +27,17 @@ pub(crate) enum Body {
     Base64(fn(&[u8], Signatures) -> Result<Vec<Item>>),
     /// Lines whose layout matters.
     Lines {
-        decode: fn(&str) -> Result<Vec<Item>>,
+        decode: fn(&str, Signatures) -> Result<Vec<Item>>,
         /// Restores line breaks that were moved or lost, if that can be done without guessing.
         reflow: fn(&str) -> Option<String>,
     },
+}
+
+impl Body {
+    /// Describes lines that `decode` reads wherever their line breaks are.
+    pub(crate) const fn lines(decode: fn(&str, Signatures) -> Result<Vec<Item>>) -> Self {
+        Self::Lines { decode, reflow: |_| None }
+    }
 }
 
 /// A text form that appears within other text, without BEGIN and END lines.

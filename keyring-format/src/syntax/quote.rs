@@ -1,5 +1,7 @@
 //! Recognises and removes the quote prefixes and indentation of replies.
 
+use zeroize::Zeroizing;
+
 use super::{head, tail};
 
 /// This exceeds any real quote prefix, and bounds the backward search on a very long line.
@@ -68,6 +70,15 @@ pub(crate) fn without_any_quote<'a>(line: &'a str, prefix: &str) -> &'a str {
 pub(crate) fn without_prefix<'a>(text: &'a str, prefix: &str) -> &'a str {
     let quoting = if is_quoting(prefix) { prefix.trim_end() } else { "" };
     text.strip_prefix(quoting).unwrap_or(text).trim_start_matches([' ', '\t', '>', '|'])
+}
+
+/// Returns `text` without white space and without the quote prefixes that start its words.
+pub(crate) fn joined_words(text: &str) -> Zeroizing<String> {
+    let mut joined = Zeroizing::new(String::with_capacity(text.len()));
+    let words = text.split_whitespace().map(|word| word.trim_start_matches(['>', '|']));
+    // A blank line keeps the dash of a prefix that looks like PGP's dash escaping.
+    joined.extend(words.filter(|word| *word != "-"));
+    joined
 }
 
 /// Returns whether `prefix` has only quote characters, indentation and names such as `Ada>`.

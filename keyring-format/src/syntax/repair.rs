@@ -32,6 +32,10 @@ pub enum Repair {
     LineBreaks,
     /// The parts of a multi-part UR were joined.
     Parts,
+    /// The backslash escapes of JSON, YAML or an `.env` file were decoded.
+    Escapes,
+    /// Links that a mail program added after addresses were removed.
+    Links,
 }
 
 impl fmt::Display for Repair {
@@ -50,6 +54,8 @@ impl fmt::Display for Repair {
             Self::Spacing => "removed stray spacing",
             Self::LineBreaks => "mended line breaks",
             Self::Parts => "joined its parts",
+            Self::Escapes => "decoded backslash escapes",
+            Self::Links => "removed links",
         })
     }
 }

@@ -1,5 +1,7 @@
 //! Decides whether bytes are text, and formats them for display.
 
+use encoding_rs::WINDOWS_1252;
+
 /// A run of this many word characters occurs in about two of a million random 32-byte strings.
 const MIN_TEXT_RUN: usize = 12;
 
@@ -21,4 +23,13 @@ pub(crate) fn display_bytes(bytes: &[u8]) -> String {
         Ok(text) => format!("\"{text}\""),
         Err(_) => format!("\"{}\"", bytes.escape_ascii()),
     }
+}
+
+/// Decodes valid UTF-8 sequences as UTF-8, and all other bytes as Windows-1252.
+pub(crate) fn utf8_or_windows_1252(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    text
 }

@@ -6,7 +6,7 @@ mod hidden;
 mod look_alike;
 mod safe;
 
-pub(crate) use bytes::{display_bytes, reads_as_text};
+pub(crate) use bytes::{display_bytes, reads_as_text, utf8_or_windows_1252};
 pub use foreign::ForeignText;
 pub use hidden::is_invisible;
 pub(crate) use look_alike::reveal_suspicious;

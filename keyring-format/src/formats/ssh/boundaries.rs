@@ -1,5 +1,6 @@
 //! Finds where a key starts on a line and where its comment ends.
 
+use super::key::KeyType;
 use crate::armor;
 use crate::syntax::head;
 
@@ -42,8 +43,28 @@ pub(super) fn before_other_items(line: &str) -> &str {
     let line = head(line, MAX_COMMENT_LEN);
     let next_blob =
         line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
-    let next_key = next_blob
-        .map(|at| line[..at].rfind(' ').filter(|&word| is_type(&line[word + 1..])).unwrap_or(at));
+    let next_key = next_blob.map(|at| {
+        // Without a final line break in a file, `cat` puts the next type right after the comment.
+        let before = &line[..at - KeyType::suffix_len(&line[..at]).unwrap_or(0)];
+        let unknown_type =
+            before.rfind(' ').filter(|&word| before.len() == at && is_type(&before[word + 1..]));
+        unknown_type.unwrap_or(before.len())
+    });
     let ends = OTHER_ITEMS.iter().filter_map(|start| line.find(start)).chain(next_key);
-    &line[..ends.min().unwrap_or(line.len())]
+    ends.min().map_or(line, |end| without_separator(&line[..end]))
+}
+
+/// Removes what separates a comment from an item that follows it on the same line.
+fn without_separator(text: &str) -> &str {
+    let text = text.trim_end_matches([' ', '\t', '#', ',', ';']);
+    let text = text.strip_suffix("\\n").unwrap_or(text);
+    text.strip_suffix("\\r").unwrap_or(text)
+}
+
+/// Returns where a key type starts, if the base64 that ends at `end` has run into one. That happens
+/// when a line without a comment is joined to the next.
+pub(super) fn joined_type_start(text: &str, end: usize) -> Option<usize> {
+    let starts =
+        ["ssh", "ecdsa", "sk"].into_iter().filter_map(|word| text[..end].strip_suffix(word));
+    starts.map(str::len).find(|&start| is_type(&text[start..]))
 }

@@ -60,7 +60,8 @@ pub(super) fn read(
 ) -> Result<Certificate> {
     let mut reader = Reader::new(blob);
     let (_name, nonce) = (reader.string()?, reader.string()?);
-    let subject = line::subject(&SshKey::read(kind, &mut reader)?, comment)?;
+    let key = SshKey::read(kind, &mut reader)?;
+    let subject = line::subject(&key, comment)?;
     if signatures == Signatures::Skip {
         return Ok(subject.into());
     }
@@ -79,8 +80,14 @@ pub(super) fn read(
         other => Some(other?),
     };
     let signed = &blob[..blob.len() - reader.rest().len()];
-    let value = SignatureValue::read(reader.string()?, signer.as_ref())?;
+    // The review does not assess a security key's flags and counter, so such a certificate is left
+    // unverified.
+    let software_signer = signer.as_ref().filter(|signer| signer.application.is_none());
+    let value = SignatureValue::read(reader.string()?, software_signer)?;
     reader.finish()?;
+    issuer.needless_zeros("public key", key.excess_len);
+    issuer.needless_zeros("signature key", signer.as_ref().map_or(0, |signer| signer.excess_len));
+    issuer.needless_zeros("signature", value.excess_len);
 
     issuer.observations.extend(issuer.anomalies.into_observations());
     let signature = Signature {
@@ -186,6 +193,13 @@ impl IssuerFields {
             self.field(list.name, flags.join(", "), 1);
         }
         Ok(())
+    }
+
+    /// Records the zeros as signed: a certificate is stored as received, so they cannot be removed.
+    fn needless_zeros(&mut self, field: &'static str, len: usize) {
+        if len > 0 {
+            self.anomalies.non_canonical(field, Deviation::Overlong, len, Coverage::Signed);
+        }
     }
 
     fn text(&mut self, name: &'static str, bytes: &[u8]) {

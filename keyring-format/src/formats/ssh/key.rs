@@ -1,6 +1,6 @@
 //! The wire encoding of public keys.
 
-use crate::error::{Error, OrDamaged, Result, quoted, require};
+use crate::error::{Error, Result, quoted, require};
 use crate::key::rsa::{PublicParts, without_zeros};
 use crate::key::{Algorithm, PublicKey};
 use crate::wire::{self, Reader};
@@ -53,8 +53,10 @@ pub(super) struct SshKey {
     pub(super) key: PublicKey,
     /// What a security key is bound to, usually `ssh:`.
     pub(super) application: Option<String>,
-    /// The fields after the type's name. Only their canonical encoding is accepted.
+    /// The fields after the type's name, in their canonical encoding.
     pub(super) fields: Vec<u8>,
+    /// How many needless zeros the numbers had when they were read.
+    pub(super) excess_len: usize,
 }
 
 impl KeyType {
@@ -66,6 +68,12 @@ impl KeyType {
     pub(super) fn certified_by(name: &str) -> Option<&'static Self> {
         let stem = name.strip_suffix(CERTIFICATE_SUFFIX)?;
         KEY_TYPES.iter().find(|kind| kind.stem() == stem)
+    }
+
+    /// Returns the length of the longest name of a key or certificate type that `text` ends with.
+    pub(super) fn suffix_len(text: &str) -> Option<usize> {
+        let names = KEY_TYPES.iter().flat_map(|kind| [kind.name.into(), kind.certificate_name()]);
+        names.filter(|name| text.ends_with(name.as_str())).map(|name| name.len()).max()
     }
 
     pub(super) fn certificate_name(&self) -> String {
@@ -118,12 +126,13 @@ impl SshKey {
             .ends_with(&["application"])
             .then(|| reader.text().map(str::to_owned))
             .transpose()?;
-        Ok(Self {
-            kind,
-            key,
-            application,
-            fields: start[..start.len() - reader.rest().len()].to_vec(),
-        })
+        let received = &start[..start.len() - reader.rest().len()];
+        let fields = match key.algorithm() {
+            Algorithm::Rsa => Self::of(&key)?.fields,
+            _ => received.to_vec(),
+        };
+        let excess_len = received.len().saturating_sub(fields.len());
+        Ok(Self { kind, key, application, fields, excess_len })
     }
 
     /// Encodes `key` as an ordinary SSH key, not as a security key.
@@ -139,7 +148,7 @@ impl SshKey {
             (_, Some(curve)) => wire::strings(&[curve.as_bytes(), &key.uncompressed()?]),
             (_, None) => wire::strings(&[key.bytes()]),
         };
-        Ok(Self { kind, key: key.clone(), application: None, fields })
+        Ok(Self { kind, key: key.clone(), application: None, fields, excess_len: 0 })
     }
 
     pub(super) fn blob(&self) -> Vec<u8> {
@@ -147,16 +156,12 @@ impl SshKey {
     }
 }
 
-/// Reads the magnitude of a positive mpint. RFC 4251 allows only the shortest encoding.
+/// Reads the magnitude of a positive mpint. Like OpenSSH, and unlike RFC 4251, it allows needless
+/// leading zeros.
 pub(super) fn read_mpint<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
-    let digits = match reader.string()? {
-        [0, digits @ ..] => {
-            Some(digits).filter(|digits| digits.first().is_some_and(|&top| top >= 0x80))
-        }
-        [0x80..=0xff, ..] => None,
-        digits => Some(digits),
-    };
-    digits.or_damaged("it has a number that is negative or has needless zeros")
+    let number = reader.string()?;
+    require(number.first().is_none_or(|&top| top < 0x80), "it has a number that is negative")?;
+    Ok(without_zeros(number))
 }
 
 /// Encodes `number` as an mpint without its length prefix.

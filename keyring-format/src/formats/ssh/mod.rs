@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod certificate;
+mod comment;
 mod fields;
 mod issue;
 mod key;
@@ -9,7 +10,10 @@ mod krl;
 mod layout;
 mod line;
 mod options;
+mod pem;
 mod private;
+mod putty;
+mod rfc4716;
 mod signature;
 mod sshsig;
 mod text;
@@ -32,12 +36,19 @@ use crate::model::{
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body, Inline};
-use crate::time::{Time, WindowState};
+use crate::time::{Time, Window, WindowState};
 use crate::wire::Reader;
 
 const BLOCKS: &[Block] = &[
     Block { label: private::LABEL, body: Body::Base64(private::decode) },
     Block { label: sshsig::LABEL, body: Body::Base64(sshsig::decode) },
+    Block { label: rfc4716::LABEL, body: Body::lines(rfc4716::decode) },
+    Block { label: "RSA PRIVATE KEY", body: Body::lines(pem::decode_traditional) },
+    Block { label: "EC PRIVATE KEY", body: Body::lines(pem::decode_traditional) },
+    Block { label: "PRIVATE KEY", body: Body::Base64(pem::decode_private) },
+    Block { label: "ENCRYPTED PRIVATE KEY", body: Body::Base64(pem::decode_encrypted) },
+    Block { label: "PUBLIC KEY", body: Body::Base64(pem::decode_public) },
+    Block { label: "RSA PUBLIC KEY", body: Body::Base64(pem::decode_rsa_public) },
 ];
 
 static KEY_SPECS: [KeySpec; 7] = [
@@ -91,8 +102,11 @@ impl Codec for Ssh {
             }
             // ssh reads only the first line of a certificate file.
             let mut signatures: Vec<_> = signatures.iter().collect();
-            signatures
-                .sort_by_key(|signature| Reverse(signature.window.at(now) == WindowState::Current));
+            signatures.sort_by_key(|signature| {
+                let Window { from, to } = signature.window;
+                let is_current = signature.window.at(now) == WindowState::Current;
+                Reverse((is_current, from, to.unwrap_or(Time::MAX)))
+            });
             for signature in signatures {
                 text.extend(line::write(&issue::blob_of(signature)?, &comment)?);
             }
@@ -169,6 +183,11 @@ pub(crate) fn read_text(text: &str, signatures: Signatures) -> Result<Vec<Item>>
                 .map(Item::Certificate)
         })
         .collect()
+}
+
+/// Writes a secret key as the text of an unencrypted OpenSSH file.
+pub(crate) fn private_text(key: &SecretKey, comment: &str) -> Result<Zeroizing<String>> {
+    Ok(Zeroizing::new(armor::pem(private::LABEL, private::write(key, comment)?.expose())))
 }
 
 /// Reads the decoded base64 of a key's or a certificate's line.

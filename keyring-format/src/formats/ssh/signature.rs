@@ -19,39 +19,51 @@ const SCHEMES: [(&str, Algorithm, Scheme); 6] = [
 
 pub(super) struct SignatureValue<'a> {
     pub(super) name: &'a str,
-    /// `None` if it is not implemented, as for a security key.
+    /// `None` if it is not implemented.
     pub(super) scheme: Option<Scheme>,
     /// The signature in the form that the scheme verifies. For ECDSA it has the lower `s`.
     pub(super) bytes: Vec<u8>,
+    /// How many needless zeros the numbers of an ECDSA signature had.
+    pub(super) excess_len: usize,
 }
 
 impl<'a> SignatureValue<'a> {
     pub(super) fn read(blob: &'a [u8], signer: Option<&SshKey>) -> Result<Self> {
         let mut reader = Reader::new(blob);
         let name = reader.text()?;
+        let unsupported = Self { name, scheme: None, bytes: reader.rest().to_vec(), excess_len: 0 };
+        let Some(signer) = signer else { return Ok(unsupported) };
         let known = SCHEMES.into_iter().find(|(known, ..)| *known == name);
-        let Some(((_, algorithm, scheme), signer)) =
-            known.zip(signer.filter(|signer| signer.application.is_none()))
-        else {
-            return Ok(Self { name, scheme: None, bytes: reader.rest().to_vec() });
-        };
-        let value = reader.string()?;
-        reader.finish()?;
-        let bytes = match (Curve::of(&algorithm), signer.key.rsa()) {
-            (Some(curve), _) => {
-                let mut numbers = Reader::new(value);
-                let fixed = [read_mpint(&mut numbers)?, read_mpint(&mut numbers)?]
-                    .map(|half| padded(half, curve.size()))
-                    .concat();
-                numbers.finish()?;
-                curve.low_s(&fixed).unwrap_or(fixed)
+        let (algorithm, value, scheme) = match (&signer.application, known) {
+            (None, Some((_, algorithm, scheme))) => (algorithm, reader.string()?, scheme),
+            (Some(application), _) if name == signer.kind.name => {
+                let (value, flags_and_counter) = (reader.string()?, reader.array::<5>()?);
+                let data = [&Hash::Sha256.of(&[application.as_bytes()])[..], &flags_and_counter];
+                let data =
+                    data.concat().try_into().or_damaged("the signature has the wrong size")?;
+                (signer.key.algorithm().clone(), value, Scheme::SecurityKey(data))
             }
-            // Some signers drop leading zeros, and OpenSSH puts them back.
-            (None, Ok(rsa)) if value.len() < rsa.n.len() => padded(value, rsa.n.len()),
-            (None, _) => value.to_vec(),
+            _ => return Ok(unsupported),
         };
-        Ok(Self { name, scheme: Some(scheme), bytes })
+        reader.finish()?;
+        let (bytes, excess_len) = match (Curve::of(&algorithm), signer.key.rsa()) {
+            (Some(curve), _) => read_ecdsa(curve, value)?,
+            // Some signers drop leading zeros, and OpenSSH puts them back.
+            (None, Ok(rsa)) if value.len() < rsa.n.len() => (padded(value, rsa.n.len()), 0),
+            (None, _) => (value.to_vec(), 0),
+        };
+        Ok(Self { name, scheme: Some(scheme), bytes, excess_len })
     }
+}
+
+/// Returns `r ‖ s`, and the number of needless zeros in their encoding.
+fn read_ecdsa(curve: Curve, value: &[u8]) -> Result<(Vec<u8>, usize)> {
+    let mut reader = Reader::new(value);
+    let (r, s) = (read_mpint(&mut reader)?, read_mpint(&mut reader)?);
+    reader.finish()?;
+    let fixed = [r, s].map(|half| padded(half, curve.size())).concat();
+    let excess_len = value.len().saturating_sub(wire::strings(&[&mpint(r), &mpint(s)]).len());
+    Ok((curve.low_s(&fixed).unwrap_or(fixed), excess_len))
 }
 
 pub(super) fn sign(key: &SecretKey, message: &[u8], random: Random<'_>) -> Result<Vec<u8>> {

@@ -3,14 +3,14 @@
 //! The anchor is the base64 blob, because a mail program often wraps the line after the type. As a
 //! result, options and host names before a key do not need to be parsed.
 
-use super::boundaries::{MAX_COMMENT_LEN, PREFIX_LEN, before_other_items, is_type, starts_blob};
-use super::layout;
+use super::boundaries::{PREFIX_LEN, is_type, joined_type_start, starts_blob};
+use super::key::KeyType;
+use super::{comment, layout, putty};
 use crate::armor;
 use crate::error::{Error, Result, require};
 use crate::model::{Item, Signatures};
 use crate::syntax::{
     Gap, Inline, JoinedWord, Parsed, Position, head, join_wrapped, prefix_at, tail,
-    without_any_quote,
 };
 use crate::wire::Reader;
 
@@ -21,13 +21,12 @@ pub(super) const INLINES: &[Inline] = &[
         anchors: &[" A\n", " AA\n", " AAA\n"],
         read: |position| read(&Position { at: position.at + 1, ..*position }),
     },
+    putty::INLINE,
 ];
 
 /// How far from a key to look for another, in bytes and in lines.
 const NEARBY: usize = 8192;
 const NEARBY_LINES: usize = 24;
-
-const LINE_SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
 
 fn read(position: &Position<'_>) -> Option<Parsed> {
     let is_broken_early = || {
@@ -40,15 +39,12 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
     if !position.starts_word() || !(starts_blob(position.rest()) || is_broken_early()) {
         return None;
     }
-    if is_commented_out(position) {
+    if is_commented_out(position) || putty::starts_public_lines(position) {
         return None;
     }
-    let whole = |so_far: &JoinedWord| {
-        armor::from_base64(&so_far.word).is_ok_and(|blob| layout::is_complete(&blob))
-    };
-    Some(match join_wrapped(position, armor::is_base64, whole) {
+    Some(match join_blob(position) {
         Ok(blob) => {
-            let (comment, end) = comment(position, blob.end);
+            let (comment, end) = comment::after_blob(position, blob.end);
             Parsed::of(end, decode(position, &blob, comment), blob.repairs())
         }
         Err(first) => {
@@ -64,8 +60,22 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
     })
 }
 
-/// Returns whether the key is commented out, as in `authorized_keys`. `#` can also be a quote
-/// prefix, but then every line has it. So it is a comment only if a nearby key lacks it.
+/// Joins the pieces of a blob, and leaves out the start of a key type that directly follows it.
+fn join_blob(position: &Position<'_>) -> Result<JoinedWord, JoinedWord> {
+    let is_whole = |so_far: &JoinedWord| {
+        armor::from_base64(&so_far.word).is_ok_and(|blob| layout::is_complete(&blob))
+    };
+    let join = |text| join_wrapped(&Position { text, ..*position }, armor::is_base64, is_whole);
+    let joined = join(position.text);
+    let (Ok(word) | Err(word)) = &joined;
+    match joined_type_start(position.text, word.end) {
+        Some(start) => join(&position.text[..start]),
+        None => joined,
+    }
+}
+
+/// Returns whether the key is commented out even if the text is a mail. There `#` can also be a
+/// quote prefix, but then every line has it. So it is a comment if a nearby key lacks it.
 fn is_commented_out(position: &Position<'_>) -> bool {
     let has_hash = |line: &str| line.trim_start_matches([' ', '\t', '>']).starts_with('#');
     let has_key = |line: &str| {
@@ -87,7 +97,11 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
     let kind = Reader::new(&blob).text()?;
     let mut before = prefix_at(position.text, position.at).split_whitespace();
     if let Some(word) = before.next_back().filter(|word| is_type(word)) {
-        require(word == kind, "the type in front of it is not the type of its key")?;
+        let is_joined_to_comment = KeyType::suffix_len(word) == Some(kind.len());
+        require(
+            word == kind || (is_joined_to_comment && word.ends_with(kind)),
+            "the type in front of it is not the type of its key",
+        )?;
     }
     let is_revoked = before.any(|word| word == "@revoked");
     // A signature or the curve equation detects wrongly joined text. Other keys have no such check.
@@ -115,40 +129,4 @@ fn could_be_a_word(piece: &str) -> bool {
     let after_capital = letters.strip_prefix(|c: char| c.is_ascii_uppercase()).unwrap_or(letters);
     after_capital.bytes().all(|c| c.is_ascii_lowercase())
         || letters.bytes().all(|c| c.is_ascii_uppercase())
-}
-
-/// Returns the comment after a blob that ends at `from`, and the comment's end offset.
-fn comment<'a>(position: &Position<'a>, from: usize) -> (&'a str, usize) {
-    let mut lines = head(&position.text[from..], MAX_COMMENT_LEN).split('\n');
-    let line = lines.next().unwrap_or_default();
-    if line.trim().is_empty() {
-        // A line that is only `user@host` is a comment that was wrapped.
-        let next = lines.next().unwrap_or_default();
-        let word = without_any_quote(next, prefix_at(position.text, position.at)).trim_end();
-        let is_address = word.find('@').is_some_and(|at| at > 0)
-            && !word.contains([' ', ':', '<', '"'])
-            && !is_type(word);
-        return if is_address { (word, from + line.len() + 1 + next.len()) } else { ("", from) };
-    }
-    if !line.starts_with(char::is_whitespace) {
-        return ("", from);
-    }
-    let line = before_other_items(line);
-    let ends = closing_quotes(position).iter().filter_map(|quote| line.find(quote));
-    let end = ends.chain(line.find(LINE_SEPARATORS)).min().unwrap_or(line.len());
-    (line[..end].trim(), from + end)
-}
-
-/// Returns the closing quotes for a key that is inside quotes, as in a chat or a script.
-fn closing_quotes(position: &Position<'_>) -> &'static [&'static str] {
-    let word =
-        prefix_at(position.text, position.at).split_whitespace().next_back().unwrap_or_default();
-    let in_type = |c: char| c.is_ascii_alphanumeric() || "-@.".contains(c);
-    match word.trim_end_matches(in_type).chars().next_back() {
-        Some('`') => &["`"],
-        Some('"') => &["\"", "\\n"],
-        Some('\'') => &["'"],
-        Some('“') => &["”"],
-        _ => &[],
-    }
 }

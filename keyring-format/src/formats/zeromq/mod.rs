@@ -112,7 +112,7 @@ impl Codec for Zeromq {
     }
 }
 
-fn decode(body: &str) -> Result<Vec<Item>> {
+fn decode(body: &str, _: crate::model::Signatures) -> Result<Vec<Item>> {
     let envelope = Envelope::parse(body)?;
     let item = match envelope.security {
         Security::Clear => Contents::read(&envelope, &envelope.frames)?.item(),
