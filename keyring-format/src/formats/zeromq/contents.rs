@@ -27,6 +27,18 @@ pub(super) enum Credential {
     Secret(SecretKey),
 }
 
+impl Credential {
+    /// Combines the keys of a file that may have only one of the two.
+    pub(super) fn of_keys(public: Option<PublicKey>, secret: Option<SecretKey>) -> Result<Self> {
+        match (public, secret) {
+            (Some(public), Some(secret)) => secret.matching(&public).map(Self::Secret),
+            (None, Some(secret)) => Ok(Self::Secret(secret)),
+            (Some(public), None) => Ok(Self::Public(public)),
+            (None, None) => Err(Error::damaged("it holds no key")),
+        }
+    }
+}
+
 impl Contents {
     pub(super) fn load(stored: &[u8]) -> Result<Self> {
         let envelope = Envelope::parse(envelope::body_of(stored)?)?;

@@ -1,6 +1,7 @@
 //! ZeroMQ certificates, and the ZPL files of czmq and pyzmq.
 
 mod contents;
+mod curve_keygen;
 mod encrypted;
 mod envelope;
 mod escape;
@@ -8,6 +9,7 @@ mod joined_lines;
 mod reflow;
 mod z85;
 mod zpl;
+mod zpl_cursor;
 mod zpl_text;
 
 use self::contents::{Contents, Credential};
@@ -17,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
-    Certificate, Encoding, Format, Item, Meta, Profile, Protection, Secret, Subject,
+    Certificate, Encoding, Format, Item, Meta, Profile, Protection, Secret, Signatures, Subject,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body, Inline};
@@ -35,7 +37,7 @@ impl Codec for Zeromq {
     }
 
     fn inlines(&self) -> &'static [Inline] {
-        &[zpl_text::INLINE]
+        &[zpl_text::INLINE, curve_keygen::INLINE]
     }
 
     fn load(&self, bytes: &[u8]) -> Result<Certificate> {
@@ -112,7 +114,7 @@ impl Codec for Zeromq {
     }
 }
 
-fn decode(body: &str, _: crate::model::Signatures) -> Result<Vec<Item>> {
+fn decode(body: &str, _: Signatures) -> Result<Vec<Item>> {
     let envelope = Envelope::parse(body)?;
     let item = match envelope.security {
         Security::Clear => Contents::read(&envelope, &envelope.frames)?.item(),
