@@ -6,8 +6,9 @@ use sha2::Sha256;
 use zeroize::Zeroizing;
 
 use super::cbor::{self, Tagged};
+use super::signing_key::SigningKey;
 use super::table::{
-    self, AGREEMENT_PRIVATE, AGREEMENT_PUBLIC, EC_KEY, PRIVATE_KEY_BASE, PRIVATE_KEYS, PUBLIC_KEYS,
+    self, AGREEMENT_PRIVATE, AGREEMENT_PUBLIC, PRIVATE_KEY_BASE, PRIVATE_KEYS, PUBLIC_KEYS,
     SIGNING_PRIVATE, SIGNING_PUBLIC,
 };
 use crate::error::{Error, OrDamaged, Result, require};
@@ -21,40 +22,90 @@ const EC_CURVE: u8 = 1;
 const EC_IS_PRIVATE: u8 = 2;
 const EC_DATA: u8 = 3;
 
-type RawKey<'v> = (Algorithm, &'v [u8]);
-
 pub(super) fn read(tagged: &Tagged) -> Result<Item> {
-    let value = &tagged.value;
     match tagged.tag {
-        AGREEMENT_PUBLIC => public(tagged, &[agreement(value)?]),
-        SIGNING_PUBLIC => public(tagged, &[signing(value)?]),
-        PUBLIC_KEYS => public(tagged, &key_pair(value, SIGNING_PUBLIC, AGREEMENT_PUBLIC)?),
-        AGREEMENT_PRIVATE => secret(tagged, &[agreement(value)?]),
-        SIGNING_PRIVATE => secret(tagged, &[signing(value)?]),
-        PRIVATE_KEYS => secret(tagged, &key_pair(value, SIGNING_PRIVATE, AGREEMENT_PRIVATE)?),
+        AGREEMENT_PUBLIC | SIGNING_PUBLIC | PUBLIC_KEYS => {
+            Ok(Item::Certificate(public_subject(tagged)?.into()))
+        }
+        AGREEMENT_PRIVATE | SIGNING_PRIVATE | PRIVATE_KEYS => read_secret(tagged, tagged),
         PRIVATE_KEY_BASE => {
-            let base = cbor::bytes(value)?;
+            let base = cbor::bytes(&tagged.value)?;
             require(base.len() >= MIN_BASE, "its key material has fewer than 16 bytes")?;
             let (signs, agrees) = (derive(base, "signing")?, derive(base, "agreement")?);
-            secret(tagged, &[(Algorithm::Bip340, &signs[..]), (Algorithm::X25519, &agrees[..])])
+            read_secret(tagged, &secret_form(signs[..].into(), Some(&agrees[..]))?)
         }
         _ => ec_key(tagged),
     }
 }
 
-/// Encodes a signing key and an agreement key as `crypto-prvkeys`.
-pub(super) fn write_secrets(keys: &[SecretKey]) -> Result<Tagged> {
-    match keys {
-        [signs, agrees] if *agrees.algorithm() == Algorithm::X25519 => {
-            let signs = Value::Tag(
-                SIGNING_PRIVATE,
-                Box::new(write_signing(signs.algorithm(), signs.expose())?),
-            );
-            let agrees = Value::Tag(AGREEMENT_PRIVATE, Box::new(agrees.expose().into()));
-            Tagged::new(PRIVATE_KEYS, Value::Array(vec![signs, agrees]))
+/// Encodes the secret keys of `subject` if it is a key pair or an SSH signing key.
+pub(super) fn write_secrets(subject: &Subject, keys: &[SecretKey]) -> Result<Option<Tagged>> {
+    let Ok(public) = Tagged::decode(&subject.encoding) else { return Ok(None) };
+    let (Some(signing), _) = parts(&public)? else { return Ok(None) };
+    match (SigningKey::read_public(signing)?, keys) {
+        (SigningKey::Raw(_), [_]) => Ok(None),
+        (signing, [signs, agrees @ ..]) => {
+            secret_form(signing.write_secret(signs)?, agrees.first().map(SecretKey::expose))
+                .map(Some)
         }
-        _ => Err(Error::unsupported("BCR has no form for these secret keys together")),
+        (_, []) => Err(Error::KeyMismatch),
     }
+}
+
+/// Returns the signing key and the agreement key that a value holds, without their tags.
+fn parts(tagged: &Tagged) -> Result<(Option<&Value>, Option<&Value>)> {
+    let (signing_tag, agreement_tag) = match tagged.tag {
+        SIGNING_PUBLIC | SIGNING_PRIVATE => return Ok((Some(&tagged.value), None)),
+        AGREEMENT_PUBLIC | AGREEMENT_PRIVATE => return Ok((None, Some(&tagged.value))),
+        PUBLIC_KEYS => (SIGNING_PUBLIC, AGREEMENT_PUBLIC),
+        PRIVATE_KEYS => (SIGNING_PRIVATE, AGREEMENT_PRIVATE),
+        _ => return Ok((None, None)),
+    };
+    let [signs, agrees] = cbor::array(&tagged.value)?;
+    if agrees.as_tag().is_some_and(|(tag, _)| tag != agreement_tag) {
+        return Err(Error::unsupported("its second key is not an X25519 key"));
+    }
+    Ok((Some(cbor::untag(signing_tag, signs)?), Some(cbor::untag(agreement_tag, agrees)?)))
+}
+
+fn public_subject(tagged: &Tagged) -> Result<Subject> {
+    let (signs, agrees) = parts(tagged)?;
+    let signing = signs.map(SigningKey::read_public).transpose()?;
+    let signs = signing.iter().map(|signing| signing.key().cloned());
+    let agrees = agrees.map(|key| PublicKey::new(Algorithm::X25519, cbor::bytes(key)?));
+    let subject = subject(tagged, signs.chain(agrees).collect::<Result<_>>()?)?;
+    Ok(match signing {
+        Some(SigningKey::Ssh(ssh)) => Subject { name: ssh.name, native: ssh.native, ..subject },
+        _ => subject,
+    })
+}
+
+/// Reads the secret keys in `keys`, which is `received` itself or was derived from it.
+fn read_secret(received: &Tagged, keys: &Tagged) -> Result<Item> {
+    let (signs, agrees) = parts(keys)?;
+    let (signs, signing) = signs.map(SigningKey::read_secret).transpose()?.unzip();
+    let agrees =
+        agrees.map(|key| SecretKey::new(Algorithm::X25519, cbor::bytes(key)?)).transpose()?;
+    let signing =
+        signing.map(|key| Tagged::new(SIGNING_PUBLIC, key.write_public()?)).transpose()?;
+    let agreement = agrees.as_ref().and_then(SecretKey::public);
+    let agreement =
+        agreement.map(|key| Tagged::new(AGREEMENT_PUBLIC, key.bytes().into())).transpose()?;
+    let public = match (signing, agreement) {
+        (Some(first), Some(second)) => {
+            Tagged::new(PUBLIC_KEYS, Value::Array(vec![first.nested(), second.nested()]))?
+        }
+        (first, second) => first.or(second).or_damaged("it holds no key")?,
+    };
+    secret(received, public_subject(&public)?, signs.into_iter().chain(agrees).collect())
+}
+
+/// Builds a `signing-private-key`, or with an agreement key a `crypto-prvkeys`.
+fn secret_form(signing: Value, agreement: Option<&[u8]>) -> Result<Tagged> {
+    let Some(agreement) = agreement else { return Tagged::new(SIGNING_PRIVATE, signing) };
+    let signs = Value::Tag(SIGNING_PRIVATE, Box::new(signing));
+    let agrees = Value::Tag(AGREEMENT_PRIVATE, Box::new(agreement.into()));
+    Tagged::new(PRIVATE_KEYS, Value::Array(vec![signs, agrees]))
 }
 
 fn ec_key(tagged: &Tagged) -> Result<Item> {
@@ -62,41 +113,27 @@ fn ec_key(tagged: &Tagged) -> Result<Item> {
     if field(EC_CURVE).is_some_and(|curve| *curve != 0.into()) {
         return Err(Error::unsupported("its eckey is on another curve than secp256k1"));
     }
-    let key = (Algorithm::Secp256k1, cbor::bytes(field(EC_DATA).or_damaged("it holds no key")?)?);
+    let bytes = cbor::bytes(field(EC_DATA).or_damaged("it holds no key")?)?;
     match field(EC_IS_PRIVATE) {
-        None | Some(Value::Bool(false)) => public(tagged, &[key]),
-        Some(Value::Bool(true)) => secret(tagged, &[key]),
+        None | Some(Value::Bool(false)) => {
+            let key = PublicKey::new(Algorithm::Secp256k1, bytes)?;
+            Ok(Item::Certificate(subject(tagged, vec![key])?.into()))
+        }
+        Some(Value::Bool(true)) => {
+            let key = SecretKey::new(Algorithm::Secp256k1, bytes)?;
+            let public = key.require_public()?.clone();
+            let map = Value::Map(vec![(EC_DATA.into(), public.bytes().into())]);
+            secret(tagged, subject(&Tagged::new(tagged.tag, map)?, vec![public])?, vec![key])
+        }
         Some(_) => Err(Error::damaged("it does not say whether its key is private")),
     }
 }
 
-fn public(tagged: &Tagged, keys: &[RawKey<'_>]) -> Result<Item> {
-    let keys = keys.iter().map(|(algorithm, bytes)| PublicKey::new(algorithm.clone(), bytes));
-    Ok(Item::Certificate(subject(tagged, keys.collect::<Result<_>>()?)?.into()))
-}
-
-fn secret(tagged: &Tagged, keys: &[RawKey<'_>]) -> Result<Item> {
-    let keys = keys.iter().map(|(algorithm, bytes)| SecretKey::new(algorithm.clone(), bytes));
-    let keys = keys.collect::<Result<Vec<_>>>()?;
-    let public =
-        keys.iter().map(|key| key.require_public().cloned()).collect::<Result<Vec<_>>>()?;
-    let signs =
-        |key: &PublicKey| Tagged::new(SIGNING_PUBLIC, write_signing(key.algorithm(), key.bytes())?);
-    let agrees = |key: &PublicKey| Tagged::new(AGREEMENT_PUBLIC, key.bytes().into());
-    let public_form = match (tagged.tag, public.as_slice()) {
-        (_, [first, second]) => Tagged::new(
-            PUBLIC_KEYS,
-            Value::Array(vec![signs(first)?.nested(), agrees(second)?.nested()]),
-        ),
-        (AGREEMENT_PRIVATE, [key]) => agrees(key),
-        (SIGNING_PRIVATE, [key]) => signs(key),
-        (_, [key]) => Tagged::new(EC_KEY, Value::Map(vec![(EC_DATA.into(), key.bytes().into())])),
-        _ => Err(Error::damaged("it holds no key")),
-    }?;
+fn secret(received: &Tagged, subject: Subject, keys: Vec<SecretKey>) -> Result<Item> {
     Ok(Item::Secret(Secret {
-        certificate: subject(&public_form, public)?.into(),
+        certificate: subject.into(),
         keys,
-        encoding: tagged.encode()?.into(),
+        encoding: received.encode()?.into(),
     }))
 }
 
@@ -104,45 +141,6 @@ fn subject(tagged: &Tagged, keys: Vec<PublicKey>) -> Result<Subject> {
     let details =
         table::ur_type(tagged.tag).map(|name| Meta::new("type", name)).into_iter().collect();
     Ok(Subject { details, ..Subject::of_keys(Format::Bcr, keys, tagged.encode()?) })
-}
-
-fn key_pair(value: &Value, signing_tag: u64, agreement_tag: u64) -> Result<[RawKey<'_>; 2]> {
-    let [signs, agrees] = cbor::array(value)?;
-    let signs = signing(cbor::untag(signing_tag, signs)?)?;
-    match agrees {
-        Value::Tag(tag, _) if *tag != agreement_tag => {
-            Err(Error::unsupported("its second key is not an X25519 key"))
-        }
-        _ => Ok([signs, agreement(cbor::untag(agreement_tag, agrees)?)?]),
-    }
-}
-
-fn agreement(value: &Value) -> Result<RawKey<'_>> {
-    Ok((Algorithm::X25519, cbor::bytes(value)?))
-}
-
-fn signing(value: &Value) -> Result<RawKey<'_>> {
-    match (value, value.as_array().map(Vec::as_slice)) {
-        (Value::Bytes(key), _) => Ok((Algorithm::Bip340, key)),
-        (_, Some([variant, key])) if *variant == 1.into() => {
-            Ok((Algorithm::Secp256k1, cbor::bytes(key)?))
-        }
-        (_, Some([variant, key])) if *variant == 2.into() => {
-            Ok((Algorithm::Ed25519, cbor::bytes(key)?))
-        }
-        _ => Err(Error::unsupported("its signing key is none of Schnorr, ECDSA and Ed25519")),
-    }
-}
-
-fn write_signing(algorithm: &Algorithm, key: &[u8]) -> Result<Value> {
-    match algorithm {
-        Algorithm::Bip340 => Ok(key.into()),
-        Algorithm::Secp256k1 => Ok(Value::Array(vec![1.into(), key.into()])),
-        Algorithm::Ed25519 => Ok(Value::Array(vec![2.into(), key.into()])),
-        _ => {
-            Err(Error::unsupported(format!("BCR has no form for a {algorithm} key beside another")))
-        }
-    }
 }
 
 fn derive(base: &[u8], salt: &str) -> Result<Zeroizing<[u8; 32]>> {

@@ -5,7 +5,9 @@ mod cbor;
 mod key;
 mod material;
 mod signature;
+mod signing_key;
 mod table;
+mod unsupported;
 mod ur;
 
 use ciborium::Value;
@@ -45,8 +47,10 @@ impl Codec for Bcr {
             return None;
         };
         let tag = u16::from_be_bytes([high, low]).into();
-        (table::RANGE.contains(&tag) || TagKind::of_tag(tag).is_some())
-            .then(|| items(&Tagged::decode(bytes)?, signatures))
+        (table::RANGE.contains(&tag)
+            || TagKind::of_tag(tag).is_some()
+            || unsupported::known_tag(tag).is_some())
+        .then(|| items(&Tagged::decode(bytes)?, signatures))
     }
 
     fn load(&self, bytes: &[u8]) -> Result<Certificate> {
@@ -112,9 +116,10 @@ impl Codec for Bcr {
     }
 
     fn store_secret(&self, subject: &Subject, keys: &[SecretKey]) -> Result<SecretBytes> {
-        let tagged = match keys {
-            [key] => key::write_secret(key, subject)?,
-            _ => bcr2023::write_secrets(keys)?,
+        let tagged = match (bcr2023::write_secrets(subject, keys)?, keys) {
+            (Some(tagged), _) => tagged,
+            (None, [key]) => key::write_secret(key, subject)?,
+            (None, _) => return Err(self.lacks("form for these secret keys together")),
         };
         tagged.encode().map(SecretBytes::from)
     }
@@ -171,6 +176,9 @@ fn items(tagged: &Tagged, signatures: Signatures) -> Result<Vec<Item>> {
     if let Some(text) = ssh_text(tagged) {
         return ssh::read_text(text, signatures);
     }
+    if let Some(error) = unsupported::known_tag(tagged.tag) {
+        return Err(error);
+    }
     let unknown = || {
         Error::unsupported(format!(
             "CBOR tag {} is no key or signature that can be read",
@@ -187,10 +195,14 @@ fn items(tagged: &Tagged, signatures: Signatures) -> Result<Vec<Item>> {
     Ok(vec![item])
 }
 
-/// Returns wrapped OpenSSH text. Blockchain Commons' tools may nest it in a signing key's tag.
+/// Returns the wrapped OpenSSH text that is to be read as an SSH item.
+///
+/// An ordinary key inside a signing key's tag is not: as a BCR entry it keeps its UR type.
 fn ssh_text(tagged: &Tagged) -> Option<&str> {
     let (tag, value) = match (tagged.tag, &tagged.value) {
-        (table::SIGNING_PRIVATE | table::SIGNING_PUBLIC, Value::Tag(tag, inner)) => {
+        (table::SIGNING_PRIVATE | table::SIGNING_PUBLIC, Value::Tag(tag, inner))
+            if bcr2023::read(tagged).is_err() =>
+        {
             (*tag, &**inner)
         }
         other => other,

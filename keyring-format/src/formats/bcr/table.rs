@@ -17,12 +17,16 @@ pub(super) const PRIVATE_KEY_BASE: u64 = 40016;
 pub(super) const PUBLIC_KEYS: u64 = 40017;
 pub(super) const SIGNING_PRIVATE: u64 = 40021;
 pub(super) const SIGNING_PUBLIC: u64 = 40022;
+pub(super) const SYMMETRIC_KEY: u64 = 40023;
 pub(super) const EC_KEY: u64 = 40306;
 pub(super) const OLD_EC_KEY: u64 = 306;
 pub(super) const SSH_PRIVATE: u64 = 40800;
 pub(super) const SSH_PUBLIC: u64 = 40801;
 pub(super) const SSH_SIGNATURE: u64 = 40802;
 pub(super) const SSH_CERTIFICATE: u64 = 40803;
+
+/// The UR type under which Blockchain Commons' tools read and write [`SYMMETRIC_KEY`].
+pub(super) const BARE_SYMMETRIC_KEY_TYPE: &str = "crypto-key";
 
 /// The kind of value that a tag identifies.
 #[derive(Clone, Copy)]
@@ -114,8 +118,8 @@ static FAMILIES: &[Family] = &[
 /// UR types that are not derived from a family's name. The first one for a tag is written.
 const NAMES: &[(u64, &str)] = &[
     (40601, "secp256k1-signature"),
-    (40023, "ietfchacha20poly1305-key"),
-    (40023, "crypto-key"),
+    (SYMMETRIC_KEY, "ietfchacha20poly1305-key"),
+    (SYMMETRIC_KEY, BARE_SYMMETRIC_KEY_TYPE),
     (AGREEMENT_PRIVATE, "agreement-private-key"),
     (AGREEMENT_PUBLIC, "agreement-public-key"),
     (PRIVATE_KEYS, "crypto-prvkeys"),

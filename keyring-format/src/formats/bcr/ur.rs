@@ -5,8 +5,8 @@ use ur::bytewords::Style;
 use zeroize::Zeroizing;
 
 use super::cbor::{self, Tagged};
-use super::table;
-use crate::error::{Error, OrDamaged, Result, quoted, require};
+use super::{table, unsupported};
+use crate::error::{Error, OrDamaged, Result, require};
 use crate::limits::Limit;
 use crate::model::{Item, Signatures};
 use crate::syntax::{Decoded, Fragment, Inline, Parsed, Position, join_wrapped};
@@ -50,7 +50,11 @@ pub fn ur_parts(ur: &str, max_fragment_bytes: usize) -> Result<Vec<String>> {
 }
 
 pub(super) fn encode(tagged: &Tagged) -> Result<String> {
-    let kind = table::ur_type(tagged.tag).or_damaged("its tag has no UR type")?;
+    let kind = match (tagged.tag, &tagged.value) {
+        // One tag has two types, which differ in whether the key is bare or in a map.
+        (table::SYMMETRIC_KEY, Value::Bytes(_)) => table::BARE_SYMMETRIC_KEY_TYPE.to_owned(),
+        (tag, _) => table::ur_type(tag).or_damaged("its tag has no UR type")?,
+    };
     let words =
         Zeroizing::new(ur::bytewords::encode(&cbor::encode(&tagged.value)?, Style::Minimal));
     Ok(["ur:", &kind, "/", &words, "\n"].concat())
@@ -104,8 +108,11 @@ fn read(position: &Position<'_>) -> Option<Parsed> {
             let ur = Ur::split(&first.word)?;
             let looks_intended = ur.words.len() >= MIN_WORDS_LEN
                 || (!ur.words.is_empty() && table::tag_of(&ur.kind()).is_some());
-            looks_intended
-                .then(|| Parsed::of(first.end, Err(Error::damaged(BAD_CHECKSUM)), Vec::new()))
+            let error = || {
+                unsupported::old_style(ur.sequence, ur.words)
+                    .unwrap_or_else(|| Error::damaged(BAD_CHECKSUM))
+            };
+            looks_intended.then(|| Parsed::of(first.end, Err(error()), Vec::new()))
         }
     }
 }
@@ -160,9 +167,7 @@ fn assemble(parts: &[&str], signatures: Signatures) -> Result<Vec<Item>> {
 }
 
 fn items(kind: &str, bytes: &[u8], signatures: Signatures) -> Result<Vec<Item>> {
-    let unknown =
-        || Error::unsupported(format!("its type {} is no key or signature", quoted(kind)));
-    let tag = table::tag_of(kind).ok_or_else(unknown)?;
+    let tag = table::tag_of(kind).ok_or_else(|| unsupported::ur_type(kind))?;
     // Some encoders include the outer tag, although a UR should omit it.
     let untagged = bytes.strip_prefix(&[0xd9, (tag >> 8) as u8, tag as u8]).unwrap_or(bytes);
     // Restore the tag so that the nesting limit applies as it will when the key is loaded.
