@@ -32,6 +32,7 @@ pub(super) struct Candidate {
     pub(super) decoded: Decoded,
     pub(super) repairs: Vec<Repair>,
     pub(super) confidence: Confidence,
+    pub(super) is_commented_out: bool,
     /// The length and hash of the text that was read.
     pub(super) text: (usize, u64),
 }
@@ -39,7 +40,7 @@ pub(super) struct Candidate {
 /// How likely it is that a repaired text is what the sender wrote.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Confidence {
-    /// Quoted-printable was decoded, but the text does not look like quoted-printable.
+    /// An encoding was decoded, but the text does not look as if it is in that encoding.
     Low,
     Medium,
     /// The text is clearly in this number of the encodings that were decoded.
@@ -51,6 +52,7 @@ pub(super) struct Rejection {
     pub(super) what: String,
     pub(super) error: Error,
     pub(super) is_other_format: bool,
+    pub(super) is_commented_out: bool,
 }
 
 impl Candidates {
@@ -79,6 +81,7 @@ impl Candidates {
                     what: new.what,
                     error: Error::damaged(AMBIGUOUS),
                     is_other_format: false,
+                    is_commented_out: new.is_commented_out,
                 }))
             }
             // Moving line breaks involves guessing, so a candidate without that repair is
@@ -121,12 +124,10 @@ impl Candidates {
                 return None;
             }
             reported_until = reported_until.max(end);
-            // Anchors inside an oversized item must not be reported as items of their own.
-            if outcome
-                .as_ref()
-                .err()
-                .is_none_or(|rejection| matches!(rejection.error, Error::TooLarge(_)))
-            {
+            // Anchors inside an oversized or contradictory item must not be reported as items of their own.
+            if outcome.as_ref().err().is_none_or(|rejection| {
+                matches!(rejection.error, Error::TooLarge(_) | Error::KeyMismatch)
+            }) {
                 read_until = end;
             }
             Some((at, outcome))

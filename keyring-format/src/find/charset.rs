@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 
+use super::mixed_charset;
 use crate::syntax::Repair;
+use crate::text::utf8_or_windows_1252;
 
 /// The number of leading bytes that are used to detect the encoding.
 const SAMPLE: usize = 512;
@@ -15,7 +17,7 @@ pub fn decode_text(bytes: &[u8]) -> String {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Repair>) {
-    if let Some(text) = wide(bytes) {
+    if let Some(text) = uniformly_wide(bytes) {
         return (text.into(), Some(Repair::WideCharacters));
     }
     let bytes = without_bom(bytes);
@@ -23,11 +25,7 @@ pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Repair>) {
         return (text.into(), None);
     }
     // A mail often mixes UTF-8 and Windows-1252, so valid UTF-8 sequences are kept.
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
-    }
-    (text.into(), Some(Repair::LegacyCodePage))
+    (utf8_or_windows_1252(bytes).into(), Some(Repair::LegacyCodePage))
 }
 
 pub(super) fn without_bom(bytes: &[u8]) -> &[u8] {
@@ -41,8 +39,19 @@ pub(super) fn could_be_text(bytes: &[u8]) -> bool {
         || sample.iter().all(|byte| *byte >= b' ' || b"\t\n\r\x0c\x1a\x1b".contains(byte))
 }
 
-/// Decodes `bytes` if they are UTF-16 or UTF-32.
+/// Decodes `bytes` if they are UTF-16 or UTF-32, or a mix of UTF-8 and UTF-16.
 pub(super) fn wide(bytes: &[u8]) -> Option<String> {
+    match width(&bytes[..bytes.len().min(SAMPLE)]) {
+        // The sample may hold both encodings, and then the zeros can seem to be big-endian.
+        None | Some(Wide::Little16 | Wide::Big16) if mixed_charset::turns_to_utf16(bytes) => {
+            Some(mixed_charset::decode(bytes, mixed_charset::Encoding::Utf8))
+        }
+        Some(Wide::Little16) => Some(mixed_charset::decode(bytes, mixed_charset::Encoding::Utf16)),
+        _ => uniformly_wide(bytes),
+    }
+}
+
+fn uniformly_wide(bytes: &[u8]) -> Option<String> {
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter();
         units
@@ -91,8 +100,34 @@ fn width(sample: &[u8]) -> Option<Wide> {
     }
 }
 
-/// Converts every line ending to LF, including the CR CR LF of a file that was converted twice.
+/// What a terminal may put into pasted text, with its replacement. With extended keys, tmux and
+/// xterm report line breaks and tabs as key presses.
+const TERMINAL_SEQUENCES: [(&str, &str); 10] = [
+    ("\x1b[106;5u", "\n"),
+    ("\x1b[27;5;106~", "\n"),
+    ("\x1b[109;5u", "\r"),
+    ("\x1b[27;5;109~", "\r"),
+    ("\x1b[13u", "\r"),
+    ("\x1b[105;5u", "\t"),
+    ("\x1b[27;5;105~", "\t"),
+    ("\x1b[9u", "\t"),
+    ("\x1b[200~", ""),
+    ("\x1b[201~", "\n"),
+];
+
+/// Converts every line ending to LF, including those that a terminal wrote as escape sequences.
 pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if !text.contains('\x1b') {
+        return without_carriage_returns(text);
+    }
+    let plain = TERMINAL_SEQUENCES
+        .iter()
+        .fold(text.to_owned(), |text, (sequence, plain)| text.replace(sequence, plain));
+    without_carriage_returns(&plain).into_owned().into()
+}
+
+/// Replaces CR, CR LF, and the CR CR LF of a file that was converted twice.
+fn without_carriage_returns(text: &str) -> Cow<'_, str> {
     if !text.contains('\r') {
         return text.into();
     }

@@ -1,11 +1,11 @@
 //! Splits an input into binary items, messages, attachments and texts.
 
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 
 use super::collector::Collector;
 use super::mime::{self, Entity, MimeContent};
 use super::scanner::Scanner;
-use super::{Place, charset, embedded, html, unsupported};
+use super::{Place, charset, comments, embedded, html, unsupported};
 use crate::armor;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
@@ -145,6 +145,8 @@ impl Search {
             counted = at;
             line
         };
+        let is_mail_body = origin.depth > 0 && !origin.attached;
+        let is_mail = LazyCell::new(|| is_mail_body || comments::looks_like_mail(&text));
         let mut bodies = embedded::bodies(&text).peekable();
         for (at, outcome) in self.scanner.scan(&text, &self.budget) {
             while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
@@ -152,6 +154,12 @@ impl Search {
             }
             let place = origin.place.at_line(line_of(at));
             match outcome {
+                Ok(read) if read.is_commented_out && !*is_mail => {
+                    own.fail_if_empty(&read.what, &place, comments::error())
+                }
+                Err(rejection) if rejection.is_commented_out && !*is_mail => {
+                    own.fail_if_empty(&rejection.what, &place, comments::error())
+                }
                 Ok(read) => {
                     own.add(read.decoded, &place, [&origin.repairs[..], &read.repairs].concat())
                 }
