@@ -1,4 +1,4 @@
-//! ZeroMQ envelopes and ZPL.
+//! ZeroMQ envelopes, ZPL and the output of `curve_keygen`.
 #![no_main]
 
 use keyloft_fuzz::{block, found, stored};

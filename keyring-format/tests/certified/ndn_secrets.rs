@@ -62,6 +62,27 @@ fn an_ndnd_key_is_the_entry_of_its_certificate() {
 }
 
 #[test]
+fn an_unencrypted_export_is_the_key_packet_of_ndnd() {
+    let export = |own: &Secret| {
+        let file = own.export(
+            own.certificate(),
+            Encoding::Armor,
+            Protection::Unencrypted,
+            now(),
+            &mut rng(1),
+        );
+        file.unwrap().expose().to_vec()
+    };
+    for algorithm in ["p256", "ed25519", "rsa2048"] {
+        let own = generate(Format::Ndn, "/example/ada", &[algorithm], 1);
+        let file = export(&own);
+        assert!(file.starts_with(b"-----BEGIN NDN KEY-----"));
+        let again = secret(&file, "").unwrap();
+        assert!(again.same_keys(&own) && subject_of(&again) == subject_of(&own));
+    }
+}
+
+#[test]
 fn safebag_export_self_signs_a_key_without_a_certificate() {
     let own = secret(&sample("secrets/ndnd.key"), "").unwrap();
     let passphrase = passphrase("p");

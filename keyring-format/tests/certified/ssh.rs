@@ -1,5 +1,6 @@
 use ed25519_dalek::{Signer as _, SigningKey};
 use keyring_format::*;
+use sha2::{Digest as _, Sha256};
 
 use crate::support::*;
 
@@ -125,6 +126,48 @@ fn current_certificates_come_first_and_carry_the_stored_comment() {
     let lines: Vec<_> = text.split_inclusive(|&byte| byte == b'\n').map(certificate).collect();
     assert_eq!((lines.len(), lines[0].signatures[0].id()), (3, signatures[1].id()));
     assert!(lines.iter().all(|line| line.subject.name().raw() == "held"));
+}
+
+#[test]
+fn the_newest_current_certificate_is_the_first() {
+    let subject = certificate(&line("ssh-ed25519", &strings(&[&public()]), "")).subject;
+    let not_yet = now().unix() as u64 + 1000;
+    let signatures = [10, 30, not_yet, 20].map(|after| {
+        Draft { after, before: u64::MAX, ..Draft::default() }.read().signatures.remove(0)
+    });
+    let text =
+        Certificate::new(subject, signatures.to_vec()).export(Encoding::Armor, now()).unwrap();
+    let first = certificate(text.split_inclusive(|&byte| byte == b'\n').next().unwrap());
+    assert_eq!(first.signatures[0].id(), signatures[1].id());
+}
+
+#[test]
+fn a_security_keys_file_signature_covers_its_flags_and_counter() {
+    const NAME: &[u8] = b"sk-ssh-ed25519@openssh.com";
+    let signed = [&b"SSHSIG"[..], &strings(&[b"file", b"", b"sha256", &Sha256::digest(b"text")])];
+    let made = [1, 0, 0, 0, 9];
+    let data = [&Sha256::digest(b"ssh:")[..], &made, &Sha256::digest(signed.concat())].concat();
+    let value = SigningKey::from_bytes(&[7; 32]).sign(&data).to_bytes();
+    let check = |flags_and_counter: [u8; 5], file: &[u8]| {
+        let value = [&strings(&[NAME, &value])[..], &flags_and_counter].concat();
+        let fields =
+            strings(&[&strings(&[NAME, &public(), b"ssh:"]), b"file", b"", b"sha256", &value]);
+        let block = armor("SSH SIGNATURE", &[&b"SSHSIG\0\0\0\x01"[..], &fields].concat());
+        let Item::FileSignature(signature) = item(&block) else { panic!("no signature") };
+        signature.verify(file, signature.signer().unwrap())
+    };
+    assert_eq!(check(made, b"text"), Check::Good);
+    assert_eq!([check(made, b"other"), check([5, 0, 0, 0, 9], b"text")], [Check::Bad; 2]);
+}
+
+#[test]
+fn a_security_keys_private_file_gives_its_comment() {
+    let blob = strings(&[b"sk-ssh-ed25519@openssh.com", &public(), b"ssh:"]);
+    let section = [&[0; 8][..], &blob, &[1], &strings(&[b"handle", b"", b"my token"])].concat();
+    let header = [&b"openssh-key-v1\0"[..], &strings(&[b"none", b"none", b""]), &[0, 0, 0, 1]];
+    let file =
+        armor("OPENSSH PRIVATE KEY", &[header.concat(), strings(&[&blob, &section])].concat());
+    assert_eq!(certificate(&file).subject.name().raw(), "my token");
 }
 
 #[test]

@@ -242,3 +242,53 @@ fn key_material_gives_a_signing_and_an_agreement_key() {
             .same_keys(&secret(only(tagged(40013, Value::Array(derived)))))
     );
 }
+
+#[test]
+fn a_ur_is_exported_as_it_came() {
+    let ur = |kind: &str, value: Value| {
+        let words =
+            ur::bytewords::encode(&tagged(40000, value)[3..], ur::bytewords::Style::Minimal);
+        format!("ur:{kind}/{words}\n")
+    };
+    let ssh = |tag, name: &str| Value::Tag(tag, Box::new(text(name).trim_end().into()));
+    for input in [
+        ur("crypto-key", bytes(7, 32)),
+        ur("crypto-prvkey-base", bytes(7, 32)),
+        ur("signing-public-key", ssh(40801, "ssh/ed25519.pub")),
+        text("bcr/crypto-pubkeys.ur"),
+        text("bcr/eckey.ur"),
+        text("reported/ur-pubkeys-ssh.ur"),
+    ] {
+        let written = String::from_utf8(export(&only(&input), Encoding::Ur)).unwrap();
+        assert_eq!(written.trim_end(), input.trim_end());
+    }
+}
+
+#[test]
+fn a_secret_pair_may_have_an_ssh_signing_key() {
+    let ssh = only(sample("ssh/pem/ecdsa-pkcs8.key"));
+    let file = String::from_utf8(export(&ssh, Encoding::Armor)).unwrap();
+    let tag = |tag, value| Value::Tag(tag, Box::new(value));
+    let pair = Value::Array(vec![tag(40021, tag(40800, file.into())), tag(40010, bytes(7, 32))]);
+    let item = only(tagged(40013, pair));
+    let keys = subject(&item).keys();
+    assert_eq!((&keys[0], keys[1].algorithm()), (&subject(&ssh).keys()[0], &Algorithm::X25519));
+    assert_eq!(subject(&item).native(), subject(&ssh).native());
+    let again = secret(only(export(&item, Encoding::Ur)));
+    assert!(again.same_keys(&secret(item)));
+}
+
+#[test]
+fn a_refusal_names_what_the_ur_is() {
+    let words =
+        ur::bytewords::encode(&tagged(40000, bytes(7, 32))[3..], ur::bytewords::Style::Minimal);
+    for (input, cause) in [
+        (format!("ur:crypto-hdkey/{words}").into_bytes(), "HD key"),
+        (tagged(40303, bytes(7, 32)), "HD key"),
+        (format!("ur:envelope/{words}").into_bytes(), "Gordian Envelope"),
+        (sample("reported/ur-legacy-1of2.txt"), "old-style UR"),
+    ] {
+        let error = find(input).failures.remove(0).error;
+        assert!(class(&error) == "unsupported" && error.to_string().contains(cause), "{error}");
+    }
+}

@@ -30,6 +30,15 @@ pub enum Damage {
     Flowed,
     Attachment,
     PastedSource,
+    /// A reply that quotes with `#`, which outside mail starts a comment.
+    HashQuotedReply,
+    /// Links after addresses, as Outlook adds them.
+    Links,
+    Json,
+    /// JSON as PHP and .NET write it, with `/`, `+` and the characters of HTML escaped too.
+    StrictJson,
+    FoldedYaml,
+    EnvFile,
     /// These three lose text, at a position given in thousandths of the length.
     LostLine(usize),
     LostCharacter(usize),
@@ -43,6 +52,8 @@ pub const REVERSIBLE: &[Damage] = &[
     Prose,
     LineEnds("\r\n"),
     LineEnds("\r"),
+    LineEnds("\x1b[106;5u"),
+    LineEnds("\x1b[27;5;106~"),
     Quote("> "),
     Quote(">"),
     Quote(">> > "),
@@ -50,7 +61,7 @@ pub const REVERSIBLE: &[Damage] = &[
     Quote("| "),
     Quote("\t"),
     Quote("    "),
-    Quote("# "),
+    HashQuotedReply,
     Quote("// "),
     Quote("-- "),
     Quote("+"),
@@ -81,7 +92,39 @@ pub const REVERSIBLE: &[Damage] = &[
     Attachment,
     EntitiesTwice,
     PastedSource,
+    Links,
+    Json,
+    StrictJson,
+    FoldedYaml,
+    EnvFile,
 ];
+
+/// How a text is saved. In the mixed forms, PowerShell's `>>` and another shell wrote to one file.
+#[derive(Clone, Copy, Debug)]
+pub enum Charset {
+    Utf8,
+    Utf16,
+    Utf16AfterUtf8,
+    Utf8AfterUtf16,
+}
+
+pub const CHARSETS: &[Charset] =
+    &[Charset::Utf8, Charset::Utf16, Charset::Utf16AfterUtf8, Charset::Utf8AfterUtf16];
+
+impl Charset {
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        match self {
+            Self::Utf8 => text.into(),
+            Self::Utf16 => utf16(&format!("\u{feff}{text}")),
+            Self::Utf16AfterUtf8 => [b"Keys\n", &utf16(text)[..]].concat(),
+            Self::Utf8AfterUtf16 => [&utf16("\u{feff}Keys\r\n"), text.as_bytes()].concat(),
+        }
+    }
+}
+
+pub fn utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
 
 impl Damage {
     pub fn apply(self, text: &str) -> String {
@@ -143,6 +186,26 @@ impl Damage {
                     attachment("key.txt", text.as_bytes()),
                 ],
             ),
+            HashQuotedReply => format!("On Monday, Ada wrote:\n{}", Quote("# ").apply(text)),
+            Links => ["ada@rsa", "ada@ed25519"].iter().fold(text.to_owned(), |text, address| {
+                text.replace(address, &format!("{address}<mailto:{address}>"))
+            }),
+            Json => {
+                format!("{{\"id\": 7, \"key\": {}, \"title\": \"laptop\"}}\n", json_string(text))
+            }
+            StrictJson => "+<>&'".chars().fold(Json.apply(text).replace('/', "\\/"), |json, c| {
+                json.replace(c, &format!("\\u{:04X}", u32::from(c)))
+            }),
+            FoldedYaml => {
+                let escaped = |piece: &String| {
+                    let quoted = json_string(piece);
+                    let inside = &quoted[1..quoted.len() - 1];
+                    if inside.starts_with(' ') { format!("\\{inside}") } else { inside.to_owned() }
+                };
+                let pieces: Vec<_> = chunks(text, 70).iter().map(escaped).collect();
+                format!("key: \"{}\"\ntitle: laptop\n", pieces.join("\\\n  "))
+            }
+            EnvFile => format!("PORT=22\nKEY={}\nDEBUG=1\n", json_string(text)),
             LostLine(part) => {
                 let lost = text.lines().count() * part / 1000;
                 text.split_inclusive('\n')
@@ -181,6 +244,10 @@ pub fn multipart(kind: &str, parts: &[String]) -> String {
 
 pub fn base64(bytes: &[u8]) -> String {
     chunks(&STANDARD.encode(bytes), 76).join("\n") + "\n"
+}
+
+fn json_string(text: &str) -> String {
+    serde_json::to_string(text).unwrap()
 }
 
 fn chunks(text: &str, len: usize) -> Vec<String> {

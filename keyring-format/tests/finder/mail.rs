@@ -257,7 +257,8 @@ fn a_key_that_is_commented_out_is_passed_over_but_a_quoted_one_is_not() {
         assert_eq!(keys(format!("{hash}{off}\n{on}")), keys(on.clone()), "{hash}");
         assert_eq!(keys(format!("{on}# note\n{hash}{off}")), keys(on.clone()), "{hash}");
     }
-    assert_eq!(keys(format!("Ada wrote:\n# {off}# {on}")), keys(format!("{off}{on}")));
-    assert_eq!(keys(format!("# {off}").repeat(200)), keys(off.repeat(200)));
-    assert_eq!(keys(format!("# {on}").repeat(40) + "# " + &off).last(), keys(off).last());
+    let reply = |text: &str| Damage::HashQuotedReply.apply(text);
+    assert_eq!(keys(reply(&format!("{off}{on}"))), keys(format!("{off}{on}")));
+    assert_eq!(keys(reply(&off.repeat(200))), keys(off.repeat(200)));
+    assert_eq!(keys(reply(&(on.repeat(40) + &off))).last(), keys(off).last());
 }

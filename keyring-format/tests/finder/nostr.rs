@@ -5,18 +5,14 @@ use serde_json::Value;
 
 use crate::damage::Damage;
 use crate::support::{
-    class, generate, now, only, passphrase, rng, sample, secret, short_key, short_keys, text,
+    class, generate, now, only, passphrase, refusal, rng, sample, secret, short_key, short_keys,
+    subject, text, unlock,
 };
 
 fn open(event: impl AsRef<[u8]>, with: &Secret) -> Result<Opened, Error> {
     let Item::Sealed(sealed) = only(event) else { panic!("not sealed") };
     assert!(sealed.recipients().contains(&with.keys()[0].public().unwrap().fingerprint()));
     sealed.open(&with.keys()[0])
-}
-
-fn unlock(input: &[u8], name: &str) -> Result<Item, Error> {
-    let Item::Locked(locked) = only(input) else { panic!("not locked") };
-    locked.unlock(&passphrase(name))
 }
 
 #[test]
@@ -95,4 +91,16 @@ fn sealed_messages_hide_the_sender_and_open_at_any_length() {
     }
     assert!(seal("").is_err());
     assert_eq!(class(&seal(&"x".repeat(1 << 20)).unwrap_err()), "too-large");
+}
+
+#[test]
+fn an_nprofile_may_have_many_relays() {
+    let nprofile = text("reported/nprofile-20-relays.txt");
+    assert!(nprofile.len() > 1023);
+    assert_eq!(
+        subject(&only(nprofile)).native(),
+        Some("npub10gwqy4dprw48es4gss3etzznpyg9tvgd4nemh2rj995h6cj4gx7qp2lceg")
+    );
+    let too_long = refusal(format!("nprofile1{}", "q".repeat(5000)));
+    assert!(too_long.to_string().contains("5,000"), "{too_long}");
 }

@@ -35,10 +35,10 @@ fn unsupported_formats_name_a_tool_that_reads_them() {
     let pem = |label: &str| format!("-----BEGIN {label}-----\nMIIB\n-----END {label}-----\n");
     let age =
         bech32::encode::<bech32::Bech32>(bech32::Hrp::parse("age").unwrap(), &[7; 32]).unwrap();
-    let putty = "PuTTY-User-Key-File-3: ssh-ed25519\n".to_owned();
+    let putty = "PuTTY-User-Key-File-1: ssh-rsa\n".to_owned();
     for (input, tool) in [
         (pem("CERTIFICATE"), "openssl"),
-        (pem("RSA PRIVATE KEY"), "openssl"),
+        (pem("SSH2 ENCRYPTED PRIVATE KEY"), "ssh-keygen"),
         (age, "rage"),
         (putty, "puttygen"),
     ] {

@@ -4,9 +4,9 @@ use keyring_format::{Encoding, Format};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::damage::{Damage, REVERSIBLE};
+use crate::damage::{CHARSETS, Damage, REVERSIBLE};
 use crate::forms::{FORMS, Form, describe};
-use crate::support::{find, only, seeded};
+use crate::support::{find, only, refusal, seeded};
 
 #[test]
 fn keys_survive_each_kind_of_damage() {
@@ -33,6 +33,27 @@ fn keys_survive_each_kind_of_damage() {
     assert!(lost.is_empty(), "{}", lost.join("\n"));
 }
 
+#[test]
+fn keys_survive_each_character_set() {
+    for form in FORMS {
+        let text = form.write(0);
+        for charset in CHARSETS {
+            let found = describe(&only(charset.encode(&text)));
+            assert_eq!(found, describe(&only(&text)), "{form:?} {charset:?}");
+        }
+    }
+}
+
+#[test]
+fn nothing_that_is_commented_out_is_found() {
+    for form in FORMS {
+        for prefix in ["#", "# ", "  ## "] {
+            let error = refusal(Damage::Quote(prefix).apply(&form.write(0)));
+            assert!(error.to_string().contains("commented out"), "{form:?}: {error}");
+        }
+    }
+}
+
 /// The end of these forms cannot be detected once a line is broken in the middle of a word.
 fn may_be_refused(form: Form, damage: Damage) -> bool {
     matches!(damage, Damage::HardWrap(_)) && form == Form::Public(Format::Ssh, Encoding::Armor)
@@ -56,15 +77,17 @@ proptest! {
         form in select(FORMS),
         seed: u64,
         stack in prop::collection::vec(any_damage(), 1..6),
+        charset in select(CHARSETS),
     ) {
-        // Without both its X-Fingerprint and its public key, this is letter for letter a public
-        // certificate of another key.
+        // Without both the public key and the line that would reveal its loss, these are letter for
+        // letter the public form of another key.
         let is_loss = |damage: &&Damage| matches!(damage, Damage::LostLine(_) | Damage::LostCharacter(_));
-        prop_assume!(form != Form::Secret(Format::Zeromq, Encoding::Armor) || stack.iter().filter(is_loss).count() < 2);
+        let unlabelled = [Form::Secret(Format::Zeromq, Encoding::Armor), Form::Sample("reported/curve_keygen.txt")];
+        prop_assume!(!unlabelled.contains(&form) || stack.iter().filter(is_loss).count() < 2);
         let text = form.write(seed);
         let (kind, keys) = describe(&only(&text));
         let damaged = stack.iter().fold(text, |text, damage| damage.apply(&text));
-        for found in find(&damaged).found {
+        for found in find(charset.encode(&damaged)).found {
             let (found_kind, found_keys) = describe(&found.item);
             // A truncated secret, sealed or locked item may decode as its public certificate.
             if found_kind == kind || kind != "locked" {

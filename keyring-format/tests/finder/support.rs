@@ -72,6 +72,21 @@ pub fn subject(item: &Item) -> &Subject {
     }
 }
 
+/// The name of each item in `input`, which must have no failures.
+#[track_caller]
+pub fn names(input: impl AsRef<[u8]>) -> Vec<String> {
+    let finds = find(input);
+    assert_eq!(finds.failures, []);
+    finds.found.iter().map(|found| subject(&found.item).name().raw().to_owned()).collect()
+}
+
+/// Unlocks the one item in `input` with the passphrase in the sample `name`.
+#[track_caller]
+pub fn unlock(input: impl AsRef<[u8]>, name: &str) -> Result<Item, Error> {
+    let Item::Locked(locked) = only(input) else { panic!("not locked") };
+    locked.unlock(&passphrase(name))
+}
+
 /// The first two bytes of each item's first fingerprint.
 pub fn short_keys(finds: &Finds) -> Vec<String> {
     finds.found.iter().map(|found| short_key(&found.item)).collect()

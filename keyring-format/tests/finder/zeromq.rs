@@ -1,9 +1,11 @@
-use keyring_format::{Encoding, Error, Format, Item, Protection, Signatures, seal_certificate};
+use keyring_format::{
+    Certificate, Encoding, Error, Format, Item, Protection, Signatures, seal_certificate,
+};
 
 use crate::damage::Damage;
 use crate::support::{
-    class, find, generate, now, only, passphrase, refusal, rng, sample, secret, short_key,
-    short_keys, subject, text,
+    class, find, generate, names, now, only, passphrase, refusal, rng, sample, secret, short_key,
+    short_keys, subject, text, unlock,
 };
 
 const PUBLIC: &str = "XJnmwZKn?HC)*KPzU$f#V.gA&ZtQM7(LfBQkhMDd";
@@ -103,10 +105,6 @@ fn z85_is_strict() {
 
 #[test]
 fn password_content_opens_and_is_written_again() {
-    let unlock = |input: &[u8], name: &str| match only(input) {
-        Item::Locked(locked) => locked.unlock(&passphrase(name)),
-        _ => panic!("not locked"),
-    };
     let theirs = sample("secrets/zeromq-password.txt");
     assert_eq!(unlock(&theirs, "wrong.pass").err(), Some(Error::WrongPassphrase));
     assert_eq!(short_key(&unlock(&theirs, "key.pass").unwrap()), "2d:23");
@@ -213,4 +211,53 @@ fn filling_adds_only_what_is_missing() {
         held.filled_from(&parse("Comment: c\nname=eve;Email=e")),
         Some(parse("Comment: c\nName=ada;Email=e"))
     );
+}
+
+#[test]
+fn metadata_stays_with_its_key_when_curve_comes_first() {
+    let two = text("reported/zpl-two-meta-after.txt");
+    for input in [two.clone(), two.replace("\n\n", "\n"), Damage::Quote("> ").apply(&two)] {
+        assert_eq!(names(&input), ["one", "two"], "{input}");
+    }
+    let nameless = format!("curve\n    public-key = \"{PUBLIC}\"\n");
+    let named = "metadata\n    name = b\ncurve\n    public-key = \"2TFO{b=JpaPR9&LiVFcc^zGm}{zx#G<T?:M}Ld%&\"\n";
+    assert_eq!(names(format!("{nameless}\n{named}")), ["", "b"]);
+    // Nothing shows whose the name is, so neither key gets it.
+    assert_eq!(names(format!("{nameless}{named}")), ["", ""]);
+}
+
+#[test]
+fn the_unquoted_values_of_pyzmq_are_kept_whole() {
+    assert_eq!(names(sample("reported/bob.key_secret")), ["'tis Bob"]);
+    let pump = text("reported/pump.key_secret");
+    for name in ["pump #3", "a # b", "\"Big\" Al", "O'Neil", "a = b", "#1", "\"a\" and \"b\""] {
+        assert_eq!(names(pump.replace("pump #3", name)), [name]);
+    }
+}
+
+#[test]
+fn metadata_names_keep_their_case_in_zpl() {
+    let metadata = "    Name = \"a\"\n    hostID = \"b\"\n";
+    let Item::Certificate(read) =
+        only(format!("metadata\n{metadata}curve\n    public-key = \"{PUBLIC}\"\n"))
+    else {
+        panic!("not a certificate")
+    };
+    let stored = Certificate::from_stored(Format::Zeromq, &read.subject.to_stored(None).unwrap());
+    let written = stored.unwrap().export(Encoding::Zpl, now()).unwrap();
+    assert!(String::from_utf8(written).unwrap().contains(metadata));
+}
+
+#[test]
+fn curve_keygen_output_gives_the_pair_or_either_half() {
+    let public = format!("== CURVE PUBLIC KEY ==\n{PUBLIC}\n\n");
+    let private = format!("== CURVE SECRET KEY ==\n{SECRET}\n");
+    assert!(matches!(only(&public), Item::Certificate(_)));
+    assert_eq!(short_key(&only(&public)), "2d:23");
+    for input in [public.clone() + &private, private] {
+        assert_eq!(secret(only(input)).certificate().subject.native(), Some(PUBLIC));
+    }
+    let another = text("reported/curve_keygen.txt");
+    let another = &another[another.find("== CURVE SECRET").unwrap()..];
+    assert_eq!(class(&refusal(public + another)), "key-mismatch");
 }
