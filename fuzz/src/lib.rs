@@ -3,14 +3,20 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use keyring_format::{
-    Certificate, Encoding, Error, Format, Item, Protection, Secret, Signatures, Time, Vault, find,
+    Certificate, Encoding, Error, Finds, Format, Item, Protection, Secret, Signatures, Time, Vault,
+    find,
 };
 use rand_chacha::ChaCha8Rng;
 use rand_core::SeedableRng;
 
 /// Runs the finder, and checks each item that it gives.
 pub fn found(input: impl AsRef<[u8]>) {
-    for found in find(input.as_ref(), Signatures::Keep).found {
+    check(find(input.as_ref(), Signatures::Keep));
+}
+
+/// Checks each item that a search has found.
+pub fn check(finds: Finds) {
+    for found in finds.found {
         match found.item {
             Item::Certificate(certificate) => check_certificate(&certificate),
             Item::Secret(secret) => check_secret(&secret),

@@ -1,5 +1,7 @@
 //! Detached file signatures, shared by the BCR and OpenSSH formats.
 
+use std::io::{self, Read};
+
 use crate::check::Check;
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
 use crate::text::ForeignText;
@@ -16,6 +18,13 @@ pub struct FileSignature {
     /// The schemes that it may have been made with. Empty if none is implemented.
     pub(crate) schemes: Vec<Scheme>,
     pub(crate) value: Vec<u8>,
+}
+
+/// The hash of a file. A signature with a namespace covers only this, so the file can be of any size.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileDigest {
+    pub(crate) hash: Hash,
+    value: Vec<u8>,
 }
 
 impl FileSignature {
@@ -41,24 +50,50 @@ impl FileSignature {
 
     /// Verifies the signature over `file` with `key`. The caller must check the namespace.
     pub fn verify(&self, file: &[u8], key: &PublicKey) -> Check {
+        match self.namespace {
+            Some(_) => self.verify_digest(&FileDigest::of(self.hash, file), key),
+            None => self.verify_message(file, key),
+        }
+    }
+
+    /// Reads `file` to its end in constant memory, and hashes it for [`Self::verify_digest`].
+    pub fn digest(&self, file: impl Read) -> io::Result<FileDigest> {
+        FileDigest::read(self.hash, file)
+    }
+
+    /// Verifies the signature like [`Self::verify`]. One without a namespace needs the whole file,
+    /// so it is never good here.
+    pub fn verify_digest(&self, file: &FileDigest, key: &PublicKey) -> Check {
+        match self.namespace.as_ref().filter(|_| file.hash == self.hash) {
+            Some(namespace) => self.verify_message(&signed_structure(namespace.raw(), file), key),
+            None => Check::Bad,
+        }
+    }
+
+    fn verify_message(&self, message: &[u8], key: &PublicKey) -> Check {
         if !self.is_supported() {
             return Check::Unsupported;
         }
-        let structure = self
-            .namespace
-            .as_ref()
-            .map(|namespace| signed_structure(namespace.raw(), self.hash, file));
-        let message = structure.as_deref().unwrap_or(file);
         let is_valid = *key.algorithm() == self.algorithm
             && self.schemes.iter().any(|scheme| scheme.verifies(key, message, &self.value));
         if is_valid { Check::Good } else { Check::Bad }
     }
 }
 
+impl FileDigest {
+    pub(crate) fn of(hash: Hash, file: &[u8]) -> Self {
+        Self { hash, value: hash.of(&[file]) }
+    }
+
+    pub(crate) fn read(hash: Hash, file: impl Read) -> io::Result<Self> {
+        Ok(Self { hash, value: hash.of_reader(file)? })
+    }
+}
+
 /// Builds the data that a signature with a namespace covers (OpenSSH's PROTOCOL.sshsig).
-pub(crate) fn signed_structure(namespace: &str, hash: Hash, file: &[u8]) -> Vec<u8> {
+pub(crate) fn signed_structure(namespace: &str, file: &FileDigest) -> Vec<u8> {
     let fields =
-        wire::strings(&[namespace.as_bytes(), b"", hash_name(hash).as_bytes(), &hash.of(&[file])]);
+        wire::strings(&[namespace.as_bytes(), b"", hash_name(file.hash).as_bytes(), &file.value]);
     [b"SSHSIG".as_slice(), &fields].concat()
 }
 

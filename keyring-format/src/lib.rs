@@ -21,21 +21,26 @@ mod verify;
 mod wire;
 
 pub use check::Check;
-pub use detached::FileSignature;
+pub use detached::{FileDigest, FileSignature};
 pub use digest::{
     ChallengeId, EntryId, Fingerprint, Locator, NoticeId, RequestId, SignatureId, VaultId,
 };
 pub use error::{Error, Result};
-pub use find::{Failure, Finds, Found, Place, decode_text, find, find_on_threads};
-pub use formats::{Krl, SshCertificateFields, bytewords, seal_certificate, seal_message, ur_parts};
+pub use find::{
+    Failure, Finds, Found, Place, decode_text, find, find_in_mailbox, find_in_ndn_keychain,
+    find_on_threads, is_mailbox,
+};
+pub use formats::{
+    Krl, SshCertificateFields, SshKeyOption, bytewords, seal_certificate, seal_message, ur_parts,
+};
 pub use key::{
     Algorithm, KeySpec, Passphrase, Permissions, PublicKey, RsaBits, SecretBytes, SecretKey, Usage,
 };
 pub use limits::Limit;
 pub use model::{
     Audience, Certificate, Claims, Disclosure, Encoding, Field, Format, Item, Locked, Meta, Opened,
-    Profile, Protection, Sealed, Secret, Signature, Signatures, Signer, SshOption, SshTerms,
-    Subject, Terms,
+    Profile, Protection, Provenance, Sealed, Secret, Signature, Signatures, Signer, SshOption,
+    SshPrefix, SshTerms, Subject, Terms,
 };
 pub use protocols::notice::{Notice, RevocationReason, Statement};
 pub use protocols::possession::{Challenge, Expected, Proof};

@@ -8,7 +8,7 @@ const MIB: u64 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// Bytes in one input. The limit allows a large mailbox.
+    /// Bytes in one input, or in one message of a mailbox that is read as a stream.
     Input,
     /// Bytes in a certificate without its signatures, and in one signature.
     Certificate,
@@ -56,7 +56,7 @@ impl Limit {
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Input => "256 MiB for one input",
+            Self::Input => "256 MiB for one input or one mail",
             Self::Certificate => "1 MiB for one certificate or one signature",
             Self::Signatures => "1,000 signatures in one certificate or waiting for one entry",
             Self::SignedBytes => "256 MiB for a certificate's size times its signatures",

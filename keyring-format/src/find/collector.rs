@@ -6,7 +6,7 @@ use super::identity::{self, Identity};
 use super::{Failure, Finds, Found, Place};
 use crate::error::Error;
 use crate::limits::Limit;
-use crate::model::{Item, Signatures};
+use crate::model::{Item, Provenance, Signatures};
 use crate::syntax::{Decoded, Fragment, Repair};
 
 /// Failures beyond this number are only counted.
@@ -15,7 +15,10 @@ const MAX_FAILURES: usize = 20;
 #[derive(Default)]
 pub(super) struct Collector {
     entries: Vec<Collected>,
-    seen: HashSet<Identity>,
+    /// The position of each item in `entries`.
+    seen: HashMap<Identity, usize>,
+    /// The contexts that are recorded for the item at each position.
+    contexts: HashSet<(usize, Provenance)>,
     failures: Vec<Failure>,
     more_failures: usize,
     /// A failure that is reported only if there are no items and no other failures.
@@ -24,11 +27,17 @@ pub(super) struct Collector {
 
 enum Collected {
     Item(Box<Found>),
-    Fragment(Fragment, Place, Vec<Repair>),
+    Fragment(Fragment, Place, Vec<Repair>, Box<Provenance>),
 }
 
 impl Collector {
-    pub(super) fn add(&mut self, decoded: Decoded, place: &Place, mut repairs: Vec<Repair>) {
+    pub(super) fn add(
+        &mut self,
+        decoded: Decoded,
+        place: &Place,
+        mut repairs: Vec<Repair>,
+        provenance: Provenance,
+    ) {
         repairs.sort_unstable();
         repairs.dedup();
         match decoded {
@@ -38,10 +47,15 @@ impl Collector {
                         item,
                         place: place.clone(),
                         repairs: repairs.clone(),
+                        provenance: Vec::from_iter(
+                            (provenance != Provenance::default()).then(|| provenance.clone()),
+                        ),
                     })));
                 }
             }
-            Decoded::Fragment(part) => self.push(Collected::Fragment(part, place.clone(), repairs)),
+            Decoded::Fragment(part) => {
+                self.push(Collected::Fragment(part, place.clone(), repairs, Box::new(provenance)))
+            }
         }
     }
 
@@ -71,7 +85,7 @@ impl Collector {
 
     pub(super) fn merge(&mut self, other: Self) {
         if self.seen.is_empty() && self.entries.is_empty() {
-            (self.entries, self.seen) = (other.entries, other.seen);
+            (self.entries, self.seen, self.contexts) = (other.entries, other.seen, other.contexts);
         } else {
             other.entries.into_iter().for_each(|entry| self.push(entry));
         }
@@ -91,9 +105,10 @@ impl Collector {
         let Some(best) = (0..versions.len()).rev().max_by_key(|&at| rank(&versions[at])) else {
             return;
         };
-        let best = versions.swap_remove(best);
+        let mut best = versions.swap_remove(best);
         let keys: HashSet<_> = best.keys().collect();
         if versions.iter().flat_map(Self::keys).all(|key| keys.contains(&key)) {
+            versions.into_iter().for_each(|version| best.add_contexts_of(version));
             return self.merge(best);
         }
         self.fail(
@@ -124,13 +139,32 @@ impl Collector {
         Finds { found, failures: self.failures, more_failures: self.more_failures }
     }
 
+    /// Adds an entry. Of an item that is already there, only new contexts are kept.
     fn push(&mut self, entry: Collected) {
-        if let Collected::Item(found) = &entry
-            && !self.seen.insert(identity::of_whole(&found.item))
-        {
-            return;
+        let Collected::Item(mut found) = entry else { return self.entries.push(entry) };
+        let mut contexts = std::mem::take(&mut found.provenance);
+        let at = *self.seen.entry(identity::of_whole(&found.item)).or_insert(self.entries.len());
+        if at == self.entries.len() {
+            self.entries.push(Collected::Item(found));
         }
-        self.entries.push(entry);
+        contexts.retain(|context| self.contexts.insert((at, context.clone())));
+        if let Some(Collected::Item(first)) = self.entries.get_mut(at) {
+            first.provenance.extend(contexts);
+        }
+    }
+
+    /// Adds the contexts that `other` has for the same keys, so that no version's options are lost.
+    fn add_contexts_of(&mut self, other: Self) {
+        let positions: HashMap<_, _> = self.keys().zip(0..).collect();
+        for entry in other.entries {
+            let Collected::Item(found) = entry else { continue };
+            let Some(&at) = positions.get(&identity::of_keys(&found.item)) else { continue };
+            let mut contexts = found.provenance;
+            contexts.retain(|it| it.ssh.is_some() && self.contexts.insert((at, it.clone())));
+            if let Some(Collected::Item(kept)) = self.entries.get_mut(at) {
+                kept.provenance.extend(contexts);
+            }
+        }
     }
 
     fn keys(&self) -> impl Iterator<Item = Identity> {
@@ -150,9 +184,15 @@ impl Collector {
                 groups.entry(part.group.clone()).or_default().push(part.text.clone());
             }
         }
+        if groups.is_empty() {
+            return;
+        }
+        // The positions change, so every item is added again.
+        self.seen.clear();
+        self.contexts.clear();
         for entry in std::mem::take(&mut self.entries) {
-            let Collected::Fragment(part, place, mut repairs) = entry else {
-                self.entries.push(entry);
+            let Collected::Fragment(part, place, mut repairs, provenance) = entry else {
+                self.push(entry);
                 continue;
             };
             let Some(texts) = groups.remove(&part.group) else { continue };
@@ -161,7 +201,7 @@ impl Collector {
                 &texts.iter().map(|text| text.as_str()).collect::<Vec<_>>(),
                 signatures,
             ) {
-                Ok(items) => self.add(Decoded::Items(items), &place, repairs),
+                Ok(items) => self.add(Decoded::Items(items), &place, repairs, *provenance),
                 Err(error) => self.fail("multi-part UR", &place, error),
             }
         }

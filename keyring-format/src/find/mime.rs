@@ -15,6 +15,15 @@ use super::charset;
 /// Mail servers reject longer headers, and mail-parser takes quadratic time in their length.
 const MAX_HEADERS_LEN: usize = 256 << 10;
 
+/// The longest address that SMTP allows (RFC 5321).
+const MAX_ADDRESS_LEN: usize = 254;
+
+/// The most bytes in the `From ` line of an mbox and the name of the header after it.
+pub(super) const MAX_SEPARATOR_LEN: usize = 2048;
+
+/// How much of a large base64 attachment is decoded to tell whether the rest is worth decoding.
+const SAMPLE_LEN: usize = 8 << 10;
+
 /// A message or one of its parts.
 pub(super) struct Entity<'a> {
     headers: Option<Message<'a>>,
@@ -35,12 +44,17 @@ pub(super) enum MimeContent<'a> {
 type Parts<'a> = std::vec::IntoIter<&'a [u8]>;
 
 impl<'a> Entity<'a> {
-    /// Returns `None` unless `bytes` start with a Content-Type or Content-Transfer-Encoding header.
-    pub(super) fn message(bytes: &'a [u8]) -> Option<Self> {
-        let entity = Self::part(bytes.trim_ascii_start());
-        let headers = entity.headers.as_ref()?;
-        (headers.content_type().is_some() || headers.content_transfer_encoding().is_some())
-            .then_some(entity)
+    /// Returns whether it has a Content-Type or Content-Transfer-Encoding header.
+    pub(super) fn is_mime(&self) -> bool {
+        self.headers.as_ref().is_some_and(|headers| {
+            headers.content_type().is_some() || headers.content_transfer_encoding().is_some()
+        })
+    }
+
+    /// Returns the first address of the From header, without the name beside it.
+    pub(super) fn sender(&self) -> Option<&str> {
+        let address = self.headers.as_ref()?.from()?.first()?.address()?.trim();
+        (address.contains('@') && address.len() <= MAX_ADDRESS_LEN).then_some(address)
     }
 
     pub(super) fn part(bytes: &'a [u8]) -> Self {
@@ -90,6 +104,16 @@ impl<'a> Entity<'a> {
             ("text", _, None) => MimeContent::Text(self.text()),
             _ => MimeContent::Attachment(name.unwrap_or_default(), self.decoded()),
         }
+    }
+
+    /// Decodes the start of a large body in base64. Returns `None` for any other body.
+    pub(super) fn sample(&self) -> Option<Vec<u8>> {
+        let encoding = self.headers.as_ref()?.content_transfer_encoding()?;
+        encoding.trim().eq_ignore_ascii_case("base64").then_some(())?;
+        let head = self.body.get(..SAMPLE_LEN).filter(|_| self.body.len() > 2 * SAMPLE_LEN)?;
+        let mut digits = Vec::from_iter(head.iter().copied().filter(|c| !c.is_ascii_whitespace()));
+        digits.truncate(digits.len() / 4 * 4);
+        base64_decode(&digits)
     }
 
     /// Decodes the transfer encoding. If that fails, the body is assumed to be decoded already.
@@ -155,11 +179,7 @@ impl<'a> Entity<'a> {
 
 /// Returns the messages of an mbox, without their `From ` lines.
 pub(super) fn mailbox(bytes: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
-    let after_from_line = |at: usize| {
-        let start =
-            at + memchr::memchr(b'\n', bytes[at..].strip_prefix(b"From ")?)? + b"From \n".len();
-        is_header(&bytes[start..]).then_some(start)
-    };
+    let after_from_line = |at: usize| Some(bytes.len() - after_separator(&bytes[at..])?.len());
     let mut start = Some(after_from_line(0)?);
     let mut separators = memmem::find_iter(bytes, b"\nFrom ")
         .filter_map(move |at| Some((at + 1, after_from_line(at + 1)?)));
@@ -169,6 +189,13 @@ pub(super) fn mailbox(bytes: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
         start = next.map(|(_, start)| start);
         Some(&bytes[from..next.map_or(bytes.len(), |(end, _)| end)])
     }))
+}
+
+/// Returns what follows the first line of `bytes`, if that is a `From ` line before a header.
+pub(super) fn after_separator(bytes: &[u8]) -> Option<&[u8]> {
+    let window = &bytes[..bytes.len().min(MAX_SEPARATOR_LEN)];
+    let start = memchr::memchr(b'\n', window.strip_prefix(b"From ")?)? + b"From \n".len();
+    is_header(&window[start..]).then(|| &bytes[start..])
 }
 
 fn is_header(line: &[u8]) -> bool {
@@ -187,8 +214,10 @@ fn before_footer(body: &[u8]) -> Option<&[u8]> {
 
 /// Splits a multipart body. The closing boundary may be missing if the message was truncated.
 fn parts<'a>(body: &'a [u8], boundary: &str) -> Vec<&'a [u8]> {
-    let (mut parts, mut start, mut at) = (Vec::new(), None, 0);
-    for end in memchr::memchr_iter(b'\n', body).map(|at| at + 1).chain([body.len()]) {
+    let (mut parts, mut start) = (Vec::new(), None);
+    let later_lines = memmem::find_iter(body, b"\n--").map(|at| at + 1);
+    for at in [0].into_iter().chain(later_lines) {
+        let end = memchr::memchr(b'\n', &body[at..]).map_or(body.len(), |len| at + len + 1);
         let after = body[at..end]
             .strip_prefix(b"--")
             .and_then(|line| line.strip_prefix(boundary.as_bytes()));
@@ -202,7 +231,6 @@ fn parts<'a>(body: &'a [u8], boundary: &str) -> Vec<&'a [u8]> {
             }
             start = after.is_empty().then_some(end);
         }
-        at = end;
     }
     parts.extend(start.map(|start| &body[start..]));
     parts

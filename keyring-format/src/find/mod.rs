@@ -15,6 +15,7 @@ mod escapes;
 mod html;
 mod identity;
 mod links;
+mod mailbox;
 mod marker;
 mod mime;
 mod mixed_charset;
@@ -26,6 +27,7 @@ mod scanner;
 mod search;
 mod unsupported;
 
+use std::io::{self, Read};
 use std::num::NonZeroUsize;
 
 pub use self::charset::decode_text;
@@ -33,9 +35,11 @@ use self::collector::Collector;
 pub use self::place::Place;
 use self::search::Search;
 use crate::error::Error;
+use crate::formats::read_ndn_keychain;
+use crate::key::SecretBytes;
 use crate::limits::Limit;
-use crate::model::{Content, Item, Opened, Signatures};
-use crate::syntax::Repair;
+use crate::model::{Content, Item, Opened, Provenance, Signatures};
+use crate::syntax::{Decoded, Repair};
 use crate::text::SafeText;
 
 /// The result of [`find`]. If all fields are empty, nothing in the input looked like a key.
@@ -60,6 +64,8 @@ pub struct Found {
     pub place: Place,
     /// The repairs that were applied to the text.
     pub repairs: Vec<Repair>,
+    /// Each different context that the item occurs in. An occurrence without one adds nothing.
+    pub provenance: Vec<Provenance>,
 }
 
 /// Something that looked like an item and could not be read.
@@ -78,8 +84,50 @@ pub struct Failure {
 pub fn find(input: &[u8], signatures: Signatures) -> Finds {
     let mut collector = Collector::default();
     match Limit::Input.check(input.len()) {
-        Ok(()) => Search::new(input.len(), signatures).input(input, &mut collector),
+        Ok(()) => Search::new(signatures).input(input, &mut collector),
         Err(error) => collector.fail("input", &Place::default(), error),
+    }
+    collector.finish(signatures)
+}
+
+/// Returns whether an input that starts with `head` is an mbox. The first 4 KiB are enough to tell.
+pub fn is_mailbox(head: &[u8]) -> bool {
+    mime::after_separator(charset::without_bom(head)).is_some()
+}
+
+/// Finds the items in an mbox of any size, and holds only one message in memory at a time.
+///
+/// [`Limit::Input`] applies to each message. To stop the search, make `mailbox` return an error.
+pub fn find_in_mailbox(mailbox: impl Read, signatures: Signatures) -> io::Result<Finds> {
+    let (search, mut collector) = (Search::new(signatures), Collector::default());
+    let mut messages = mailbox::Messages::new(mailbox);
+    for number in 1.. {
+        let Some(message) = messages.next()? else { break };
+        search.mailbox_message(number, message, &mut collector);
+    }
+    Ok(collector.finish(signatures))
+}
+
+/// Finds the keys of an NDN keychain, each with its certificates and its secret.
+///
+/// `database` is the content of `pib.db`. `key_file` is given the name of a file in the folder
+/// `ndnsec-key-file`, and returns its content if there is such a file.
+pub fn find_in_ndn_keychain(
+    database: &[u8],
+    mut key_file: impl FnMut(&str) -> Option<SecretBytes>,
+    signatures: Signatures,
+) -> Finds {
+    let (mut collector, place) = (Collector::default(), Place::default());
+    let keys = Limit::Input
+        .check(database.len())
+        .and_then(|()| read_ndn_keychain(database, &mut key_file, signatures));
+    for key in keys.unwrap_or_else(|error| vec![Err(error)]) {
+        match key {
+            Ok(item) => {
+                collector.add(Decoded::Items(vec![item]), &place, Vec::new(), Provenance::default())
+            }
+            Err(error) => collector.fail("NDN keychain", &place, error),
+        }
     }
     collector.finish(signatures)
 }
@@ -95,8 +143,12 @@ impl Opened {
         match &self.content {
             Content::Message(text) => find(text.expose(), signatures),
             Content::Item(item) => {
-                let found =
-                    Found { item: (**item).clone(), place: Place::default(), repairs: Vec::new() };
+                let found = Found {
+                    item: (**item).clone(),
+                    place: Place::default(),
+                    repairs: Vec::new(),
+                    provenance: Vec::new(),
+                };
                 Finds { found: vec![found], ..Finds::default() }
             }
         }

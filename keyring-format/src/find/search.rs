@@ -8,10 +8,11 @@ use super::scanner::Scanner;
 use super::{Place, charset, comments, embedded, html, unsupported};
 use crate::armor;
 use crate::error::{Error, Result};
+use crate::formats::read_ssh_prefix;
 use crate::limits::Limit;
-use crate::model::{Format, Item, Signatures};
+use crate::model::{Format, Item, Provenance, Signatures, SshPrefix};
 use crate::syntax::{Decoded, Repair};
-use crate::text::SafeText;
+use crate::text::{ForeignText, SafeText};
 
 /// Joining wrapped lines may process this many bytes, plus [`BUDGET_PER_BYTE`] per input byte.
 const BASE_BUDGET: usize = 32 << 20;
@@ -29,28 +30,62 @@ struct Origin {
     place: Place,
     depth: usize,
     attached: bool,
+    /// The sender of the outermost mail. The headers of a forwarded mail are the forwarder's text.
+    sender: Option<ForeignText>,
     repairs: Vec<Repair>,
 }
 
 impl Search {
-    pub(super) fn new(len: usize, signatures: Signatures) -> Self {
-        let budget = Cell::new(len.saturating_mul(BUDGET_PER_BYTE).saturating_add(BASE_BUDGET));
-        Self { signatures, scanner: Scanner::new(signatures), budget }
+    pub(super) fn new(signatures: Signatures) -> Self {
+        Self { signatures, scanner: Scanner::new(signatures), budget: Cell::new(BASE_BUDGET) }
     }
 
     pub(super) fn input(&self, bytes: &[u8], collector: &mut Collector) {
-        self.file(bytes, &Origin::default(), collector);
+        let origin = Origin::default();
+        self.within_budget(bytes, &origin, collector, Self::file);
+    }
+
+    /// Searches one message of a mailbox, which is numbered from 1.
+    pub(super) fn mailbox_message(
+        &self,
+        number: u64,
+        bytes: Result<&[u8]>,
+        collector: &mut Collector,
+    ) {
+        let origin = Origin::default().inside(format_args!("message {number}"));
+        match bytes {
+            Ok(bytes) => self.within_budget(bytes, &origin, collector, Self::message),
+            Err(error) => collector.fail("mail", &origin.place, error),
+        }
+    }
+
+    /// Adds the share of `bytes` to the budget, runs `search`, and reports if it used up the budget.
+    fn within_budget(
+        &self,
+        bytes: &[u8],
+        origin: &Origin,
+        collector: &mut Collector,
+        search: fn(&Self, &[u8], &Origin, &mut Collector),
+    ) {
+        let share = bytes.len().saturating_mul(BUDGET_PER_BYTE);
+        self.budget.set(self.budget.get().min(BASE_BUDGET).saturating_add(share));
+        search(self, bytes, origin, collector);
         if self.budget.get() == 0 {
             let error =
                 Error::damaged("so much in it is broken that wrapped lines were no longer joined");
-            collector.fail("input", &Place::default(), error);
+            collector.fail("input", &origin.place, error);
         }
     }
 
     fn file(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
         match self.binary(bytes) {
             Some((_, Ok(items))) => {
-                return collector.add(Decoded::Items(items), &origin.place, origin.repairs.clone());
+                return collector.add(
+                    Decoded::Items(items),
+                    &origin.place,
+                    origin.repairs.clone(),
+                    origin.provenance(None),
+                );
             }
             // Text can start like a binary form. For example, a line feed is a valid protobuf tag.
             Some((format, Err(error))) if !charset::could_be_text(bytes) => {
@@ -89,13 +124,14 @@ impl Search {
     }
 
     fn message(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
-        match Entity::message(bytes) {
-            Some(entity) => self.entity(&entity, origin, collector),
-            None => {
-                let (text, repair) = charset::decode(bytes);
-                self.text(&text, &origin.after(repair), collector);
-            }
+        let entity = Entity::part(bytes.trim_ascii_start());
+        let sender = origin.sender.clone().or_else(|| entity.sender().map(ForeignText::from));
+        let origin = &Origin { sender, ..origin.clone() };
+        if entity.is_mime() {
+            return self.entity(&entity, origin, collector);
         }
+        let (text, repair) = charset::decode(bytes);
+        self.text(&text, &origin.after(repair), collector);
     }
 
     fn entity(&self, entity: &Entity<'_>, origin: &Origin, collector: &mut Collector) {
@@ -103,6 +139,12 @@ impl Search {
             return collector.fail("message", &Place::default(), error);
         }
         let origin = Origin { depth: origin.depth + 1, ..origin.clone() };
+        if entity
+            .sample()
+            .is_some_and(|sample| is_compressed(&sample) && self.binary(&sample).is_none())
+        {
+            return;
+        }
         match entity.content() {
             MimeContent::Mixed(parts) => {
                 parts.for_each(|part| self.entity(&Entity::part(part), &origin, collector))
@@ -161,7 +203,10 @@ impl Search {
                     own.fail_if_empty(&rejection.what, &place, comments::error())
                 }
                 Ok(read) => {
-                    own.add(read.decoded, &place, [&origin.repairs[..], &read.repairs].concat())
+                    let prefix =
+                        is_ssh_line(&read.decoded).then(|| read_ssh_prefix(text.get(..at)?));
+                    let repairs = [&origin.repairs[..], &read.repairs].concat();
+                    own.add(read.decoded, &place, repairs, origin.provenance(prefix.flatten()));
                 }
                 Err(rejection) if rejection.is_other_format && origin.attached => {
                     own.fail_if_empty(&rejection.what, &place, rejection.error.clone())
@@ -209,7 +254,30 @@ impl Search {
     }
 }
 
+/// Returns whether `sample` starts a document, an archive or other compressed data, in which no key
+/// can be found. Most bytes of a mailbox are in such attachments.
+fn is_compressed(sample: &[u8]) -> bool {
+    // Every encoding of text has many spaces, line ends or zero bytes, or is all printable ASCII.
+    // In random bytes, those are 1 in 64, and 28 in 256 are other control characters.
+    let is_gap = |byte: &&u8| matches!(byte, b' ' | b'\n' | b'\r' | 0);
+    let is_control = |byte: &&u8| **byte < b' ' && !is_gap(byte) && **byte != b'\t';
+    let (gaps, controls) =
+        (sample.iter().filter(is_gap).count(), sample.iter().filter(is_control).count());
+    [&b"%PDF-"[..], b"PK\x03\x04"].iter().any(|magic| sample.starts_with(magic))
+        || (gaps * 32 < sample.len() && controls * 16 > sample.len())
+}
+
+fn is_ssh_line(decoded: &Decoded) -> bool {
+    let is_ssh =
+        |item: &Item| matches!(item, Item::Certificate(it) if it.subject.format == Format::Ssh);
+    matches!(decoded, Decoded::Items(items) if items.iter().any(is_ssh))
+}
+
 impl Origin {
+    fn provenance(&self, ssh: Option<SshPrefix>) -> Provenance {
+        Provenance { sender: self.sender.clone(), ssh }
+    }
+
     fn inside(&self, step: impl std::fmt::Display) -> Self {
         Self { place: self.place.inside(step), ..self.clone() }
     }

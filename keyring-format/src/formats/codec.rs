@@ -1,7 +1,8 @@
 //! The traits that each format implements.
 
+use crate::detached::FileDigest;
 use crate::error::{Error, Result};
-use crate::key::{KeySpec, PublicKey, SecretBytes, SecretKey};
+use crate::key::{Hash, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Field, Format, Item, Profile, Protection, Secret, Signature, Signatures,
     Subject, Terms,
@@ -79,10 +80,15 @@ pub(crate) trait Codec: Sync {
         &self,
         _key: &SecretKey,
         _namespace: &str,
-        _file: &[u8],
+        _file: &FileDigest,
         _random: Random<'_>,
     ) -> Result<String> {
         Err(self.lacks("file signatures; convert the key to bcr or ssh"))
+    }
+
+    /// Returns the hash function that [`Codec::sign_file`] needs the file's digest to be made with.
+    fn file_hash(&self, _key: &SecretKey) -> Hash {
+        Hash::Sha512
     }
 
     fn lacks(&self, what: &str) -> Error {

@@ -11,11 +11,16 @@ mod ssh;
 mod subject;
 mod zeromq;
 
+use std::io::{self, Read};
+
 pub use self::bcr::{bytewords, ur_parts};
 use self::codec::{Certifier, Codec};
+pub(crate) use self::ndn::keychain::read as read_ndn_keychain;
 pub use self::nostr::seal_message;
-pub use self::ssh::{Krl, SshCertificateFields};
+pub(crate) use self::ssh::prefix::read as read_ssh_prefix;
+pub use self::ssh::{Krl, SshCertificateFields, SshKeyOption};
 pub use self::zeromq::seal_certificate;
+use crate::detached::FileDigest;
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretKey};
 use crate::model::{Encoding, Format};
@@ -79,6 +84,26 @@ impl Format {
         file: &[u8],
         random: Random<'_>,
     ) -> Result<String> {
+        let digest = FileDigest::of(self.codec().file_hash(key), file);
+        self.sign_digest(key, namespace, &digest, random)
+    }
+
+    /// Reads `file` to its end in constant memory, and hashes it for [`Self::sign_digest`].
+    pub fn digest_file(self, key: &SecretKey, file: impl Read) -> io::Result<FileDigest> {
+        FileDigest::read(self.codec().file_hash(key), file)
+    }
+
+    /// Creates the signature of [`Self::sign_file`] from the file's digest for this format and key.
+    pub fn sign_digest(
+        self,
+        key: &SecretKey,
+        namespace: &str,
+        file: &FileDigest,
+        random: Random<'_>,
+    ) -> Result<String> {
+        if file.hash != self.codec().file_hash(key) {
+            return Err(Error::not_permitted("the file was hashed for another format or key"));
+        }
         if namespace.is_empty() {
             return Err(Error::not_permitted(
                 "a file signature needs a namespace that is not empty",

@@ -1,5 +1,7 @@
 //! The hash functions that certificates name.
 
+use std::io::{self, Read};
+
 use blake2::{Blake2b512, Blake2s256};
 use hmac::SimpleHmac;
 use sha2::{Digest, Sha256, Sha384, Sha512};
@@ -46,6 +48,22 @@ impl Hash {
     /// Hashes the concatenation of `parts`.
     pub(crate) fn of(self, parts: &[&[u8]]) -> Vec<u8> {
         with_hash!(self, H => parts.iter().fold(H::new(), H::chain_update).finalize().to_vec())
+    }
+
+    /// Hashes everything that `reader` gives, in constant memory.
+    pub(crate) fn of_reader(self, mut reader: impl Read) -> io::Result<Vec<u8>> {
+        let mut buffer = vec![0; 64 << 10];
+        with_hash!(self, H => {
+            let mut hasher = H::new();
+            loop {
+                match reader.read(&mut buffer) {
+                    Ok(0) => return Ok(hasher.finalize().to_vec()),
+                    Ok(len) => hasher.update(&buffer[..len]),
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        })
     }
 
     pub(crate) fn pbkdf2(

@@ -15,10 +15,11 @@ use ciborium::Value;
 use self::cbor::Tagged;
 use self::table::{SSH_CERTIFICATE, SSH_PRIVATE, SSH_PUBLIC, SSH_SIGNATURE, TagKind};
 pub use self::ur::{bytewords, ur_parts};
+use crate::detached::FileDigest;
 use crate::error::{Error, OrDamaged, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::formats::ssh;
-use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
+use crate::key::{Algorithm, Hash, KeySpec, PublicKey, RsaBits, Scheme, SecretBytes, SecretKey};
 use crate::model::{
     Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signatures, Subject,
 };
@@ -143,10 +144,14 @@ impl Codec for Bcr {
         &self,
         key: &SecretKey,
         namespace: &str,
-        file: &[u8],
+        file: &FileDigest,
         random: Random<'_>,
     ) -> Result<String> {
         ur::encode(&signature::sign(key, namespace, file, random)?)
+    }
+
+    fn file_hash(&self, key: &SecretKey) -> Hash {
+        signature::default_hash(Scheme::of(key.algorithm()))
     }
 }
 

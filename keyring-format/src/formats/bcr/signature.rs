@@ -5,7 +5,7 @@ use ciborium::Value;
 use super::cbor::{self, Tagged};
 use super::table::Family;
 use super::{key, material};
-use crate::detached::{FileSignature, hash_name, hash_named, signed_structure};
+use crate::detached::{FileDigest, FileSignature, hash_name, hash_named, signed_structure};
 use crate::error::{Error, OrDamaged, Result};
 use crate::key::{Hash, Scheme, SecretKey};
 use crate::random::Random;
@@ -54,27 +54,24 @@ pub(super) fn read(family: &'static Family, map: &Value) -> Result<FileSignature
 pub(super) fn sign(
     key: &SecretKey,
     namespace: &str,
-    file: &[u8],
+    file: &FileDigest,
     random: Random<'_>,
 ) -> Result<Tagged> {
     let cannot = || Error::unsupported(format!("a {} key cannot sign a file", key.algorithm()));
     let scheme = Scheme::of(key.algorithm()).ok_or_else(cannot)?;
     let public = key.require_public()?;
     let (tag, _) = Family::of_key(public)?.signature.ok_or_else(cannot)?;
-    let hash = default_hash(Some(scheme));
+
     let fields = vec![
-        (
-            SIGNATURE.into(),
-            scheme.sign(key, &signed_structure(namespace, hash, file), random)?.into(),
-        ),
-        (HASH.into(), hash_name(hash).into()),
+        (SIGNATURE.into(), scheme.sign(key, &signed_structure(namespace, file), random)?.into()),
+        (HASH.into(), hash_name(file.hash).into()),
         (NAMESPACE.into(), namespace.into()),
         (PUBLIC_KEY.into(), key::write_public(public, "")?.nested()),
     ];
     Tagged::new(tag, Value::Map(fields))
 }
 
-fn default_hash(scheme: Option<Scheme>) -> Hash {
+pub(super) fn default_hash(scheme: Option<Scheme>) -> Hash {
     match scheme {
         Some(Scheme::Ecdsa(hash)) => hash,
         _ => Hash::Sha256,

@@ -3,9 +3,11 @@
 mod certificate;
 mod fields;
 mod issue;
+pub(crate) mod keychain;
 mod name;
 mod packet;
 mod secret;
+mod sqlite;
 mod subject;
 mod text;
 mod tlv;

@@ -119,7 +119,7 @@ impl<'a> SafeBag<'a> {
     }
 }
 
-fn join(certificate: Certificate, key: SecretKey) -> Result<Secret> {
+pub(super) fn join(certificate: Certificate, key: SecretKey) -> Result<Secret> {
     let key = key.matching(certificate.subject.keys.first().ok_or(Error::KeyMismatch)?)?;
     Ok(Secret { encoding: store(&certificate.subject, &key)?, certificate, keys: vec![key] })
 }

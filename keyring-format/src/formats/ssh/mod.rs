@@ -6,11 +6,13 @@ mod comment;
 mod fields;
 mod issue;
 mod key;
+mod key_option;
 mod krl;
 mod layout;
 mod line;
 mod options;
 mod pem;
+pub(crate) mod prefix;
 mod private;
 mod putty;
 mod rfc4716;
@@ -22,11 +24,13 @@ use std::cmp::Reverse;
 
 pub use fields::SshCertificateFields;
 use key::{KeyType, SshKey};
+pub use key_option::SshKeyOption;
 pub use krl::Krl;
 use line::Line;
 use zeroize::Zeroizing;
 
 use crate::armor;
+use crate::detached::FileDigest;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::formats::codec::{Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
@@ -153,7 +157,7 @@ impl Codec for Ssh {
         &self,
         key: &SecretKey,
         namespace: &str,
-        file: &[u8],
+        file: &FileDigest,
         random: Random<'_>,
     ) -> Result<String> {
         sshsig::sign(key, namespace, file, random)

@@ -3,7 +3,7 @@
 use super::key::SshKey;
 use super::signature::{self, SignatureValue};
 use crate::armor;
-use crate::detached::{self, FileSignature};
+use crate::detached::{self, FileDigest, FileSignature};
 use crate::error::{Error, Result, require};
 use crate::key::{Hash, SecretKey};
 use crate::limits::Limit;
@@ -14,7 +14,6 @@ use crate::wire::{self, Reader};
 pub(super) const LABEL: &str = "SSH SIGNATURE";
 const MAGIC: [u8; 6] = *b"SSHSIG";
 const VERSION: u32 = 1;
-const HASH: Hash = Hash::Sha512;
 
 pub(super) fn decode(bytes: &[u8], _: Signatures) -> Result<Vec<Item>> {
     Limit::Certificate.check(bytes.len())?;
@@ -37,7 +36,7 @@ pub(super) fn decode(bytes: &[u8], _: Signatures) -> Result<Vec<Item>> {
         algorithm: signer.key.algorithm().clone(),
         signer: Some(signer.key),
         namespace: Some(namespace.into()),
-        hash: hash.unwrap_or(HASH),
+        hash: hash.unwrap_or(Hash::Sha512),
         schemes: hash.and(value.scheme).into_iter().collect(),
         value: value.bytes,
     })])
@@ -46,16 +45,16 @@ pub(super) fn decode(bytes: &[u8], _: Signatures) -> Result<Vec<Item>> {
 pub(super) fn sign(
     key: &SecretKey,
     namespace: &str,
-    file: &[u8],
+    file: &FileDigest,
     random: Random<'_>,
 ) -> Result<String> {
     let signer = SshKey::of(key.require_public()?)?.blob();
-    let value = signature::sign(key, &detached::signed_structure(namespace, HASH, file), random)?;
+    let value = signature::sign(key, &detached::signed_structure(namespace, file), random)?;
     let fields = wire::strings(&[
         &signer,
         namespace.as_bytes(),
         b"",
-        detached::hash_name(HASH).as_bytes(),
+        detached::hash_name(file.hash).as_bytes(),
         &value,
     ]);
     Ok(armor::pem(LABEL, &[&MAGIC[..], &VERSION.to_be_bytes(), &fields].concat()))
