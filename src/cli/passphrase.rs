@@ -6,9 +6,13 @@ use std::path::Path;
 use keyring_format::{Passphrase, decode_text};
 use zeroize::Zeroizing;
 
+use super::progress_line;
 use super::reply::to_standard_error;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::sys::{files, os};
+
+/// How many times an existing passphrase may be typed.
+const MAX_ATTEMPTS: usize = 3;
 
 /// What to ask for, and the option that gives it without a terminal.
 #[derive(Clone, Copy)]
@@ -23,6 +27,25 @@ impl Question<'_> {
     pub fn ask(self) -> Result<Passphrase> {
         os::forbid_core_dumps();
         self.file.map_or_else(|| self.typed(self.prompt), from_file)
+    }
+
+    /// Asks for an existing passphrase and passes it to `open`. If a typed one is wrong, this says
+    /// so and asks again at once.
+    pub fn ask_until_right<T>(self, mut open: impl FnMut(Passphrase) -> Result<T>) -> Result<T> {
+        let mut outcome = open(self.ask()?);
+        for _ in 1..MAX_ATTEMPTS {
+            let is_wrong =
+                outcome.as_ref().is_err_and(|it| it.kind == ProblemKind::WrongPassphrase);
+            if !is_wrong || self.file.is_some() {
+                break;
+            }
+            to_standard_error("That passphrase is wrong. Try again, or press Enter to give up.");
+            match self.ask()? {
+                nothing if nothing.is_empty() => break,
+                passphrase => outcome = open(passphrase),
+            }
+        }
+        outcome
     }
 
     /// Asks for a new passphrase twice, because a typing mistake would lock the user out.
@@ -41,7 +64,9 @@ impl Question<'_> {
     }
 
     fn typed(self, prompt: &str) -> Result<Passphrase> {
-        rpassword::prompt_password(format!("{prompt}: ")).map(Passphrase::from).map_err(|_| {
+        let typed =
+            progress_line::hide_during(|| rpassword::prompt_password(format!("{prompt}: ")));
+        typed.map(Passphrase::from).map_err(|_| {
             Problem::new(
                 ProblemKind::NeedsPassphrase,
                 format!(

@@ -2,12 +2,16 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::sys::progress::{Progress, WAITING_FOR_LOCK};
 
 const INTERVAL: Duration = Duration::from_millis(200);
+
+/// The length of the line that is on the terminal. It is global, as standard error is.
+static DRAWN: Mutex<usize> = Mutex::new(0);
 
 /// Redraws the line from a thread of its own until it is dropped.
 pub struct ProgressLine(Option<(Sender<()>, JoinHandle<()>)>);
@@ -22,19 +26,26 @@ impl ProgressLine {
         }
         let (stop, stopped) = mpsc::channel();
         let draw = move || {
-            let (mut drawn, mut has_reported_wait) = (0, false);
+            let mut has_reported_wait = false;
             while stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 if is_terminal {
-                    drawn = redraw(&describe(&progress), drawn);
+                    redraw(&mut drawn(), &describe(&progress));
                 } else if progress.is_waiting_for_lock() && !has_reported_wait {
                     let _ = writeln!(io::stderr(), "{WAITING_FOR_LOCK}.");
                     has_reported_wait = true;
                 }
             }
-            redraw("", drawn);
+            redraw(&mut drawn(), "");
         };
         Self(thread::Builder::new().spawn(draw).ok().map(|thread| (stop, thread)))
     }
+}
+
+/// Erases the line and keeps it away while `write` runs, so that it cannot overwrite a prompt.
+pub fn hide_during<T>(write: impl FnOnce() -> T) -> T {
+    let mut drawn = drawn();
+    redraw(&mut drawn, "");
+    write()
 }
 
 fn describe(progress: &Progress) -> String {
@@ -47,12 +58,16 @@ fn describe(progress: &Progress) -> String {
     })
 }
 
-/// Overwrites a line of `drawn` characters, and returns the length of the new one.
-fn redraw(line: &str, drawn: usize) -> usize {
-    if drawn > 0 || !line.is_empty() {
-        let _ = write!(io::stderr(), "\r{line:drawn$}\r");
+/// Overwrites a line of `drawn` characters, and records the length of the new one.
+fn redraw(drawn: &mut usize, line: &str) {
+    let width = std::mem::replace(drawn, line.len());
+    if width > 0 || !line.is_empty() {
+        let _ = write!(io::stderr(), "\r{line:width$}\r");
     }
-    line.len()
+}
+
+fn drawn() -> MutexGuard<'static, usize> {
+    DRAWN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Drop for ProgressLine {

@@ -12,7 +12,7 @@ use zeroize::Zeroizing;
 
 use super::args::Output;
 use super::hint::with_hint;
-use super::json;
+use super::{json, progress_line};
 use crate::error::{Problem, ProblemKind, Result, counted};
 use crate::keyring::ChangeReport;
 use crate::sys::files::{self, Overwrite, Readers};
@@ -189,7 +189,7 @@ impl Output {
 
 pub fn to_standard_error(line: &str) {
     // There is nowhere left to report a failure to.
-    let _ = writeln!(io::stderr(), "{}", SafeText::revealing(line));
+    let _ = progress_line::hide_during(|| writeln!(io::stderr(), "{}", SafeText::revealing(line)));
 }
 
 fn would_garble() -> Problem {

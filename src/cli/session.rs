@@ -9,14 +9,11 @@ use super::args::Global;
 use super::passphrase::Question;
 use super::progress_line::ProgressLine;
 use super::reply::{Reply, to_standard_error};
-use crate::error::{ProblemKind, Result};
+use crate::error::Result;
 use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
 use crate::sys::files;
 use crate::sys::progress::Progress;
-
-/// How many times the keyring's passphrase may be typed.
-const MAX_ATTEMPTS: usize = 3;
 
 pub struct Session {
     pub global: Global,
@@ -76,19 +73,12 @@ impl Unlock for Session {
     fn unlocked(&self, keyring: &Keyring) -> Result<Unlocked> {
         let unlock = || {
             if !keyring.has_passphrase()? {
-                let question = self.keyring_passphrase("A passphrase for the keyring's secrets");
+                let question =
+                    self.keyring_passphrase("A new passphrase for the keyring's secrets");
                 return keyring.unlock(&question.ask_twice()?);
             }
             let question = self.keyring_passphrase("The keyring's passphrase");
-            for _ in 1..if question.file.is_none() { MAX_ATTEMPTS } else { 1 } {
-                match keyring.unlock(&question.ask()?) {
-                    Err(problem) if problem.kind == ProblemKind::WrongPassphrase => {
-                        to_standard_error("That passphrase is wrong.");
-                    }
-                    outcome => return outcome,
-                }
-            }
-            keyring.unlock(&question.ask()?)
+            question.ask_until_right(|passphrase| keyring.unlock(&passphrase))
         };
         self.unlocked.get_or_init(unlock).clone()
     }

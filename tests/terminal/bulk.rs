@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::pty::{Home, corpus};
 
-fn count(home: &Home, argument: &str) -> usize {
+pub fn count(home: &Home, argument: &str) -> usize {
     let listed: serde_json::Value =
         serde_json::from_str(&home.run(&["list", argument, "--json"])).unwrap();
     listed["entries"].as_array().unwrap().len()
@@ -68,16 +68,4 @@ fn the_preview_counts_what_is_left_out_further_down() {
     terminal.paste(&(read("mail/plain.txt") + "\n" + &read("nostr/me.ncryptsec")));
     terminal.sees("6 new entries").sees("Left out: 1 encrypted item");
     terminal.send(" ").sees("5 new entries").sees("1 unticked");
-}
-
-#[test]
-fn a_mistyped_key_passphrase_is_asked_for_again_before_a_new_one_is_set() {
-    let home = Home::new();
-    let files = [corpus("secrets/ndnsec-ca.safebag"), corpus("nostr/me.nsec")];
-    let mut terminal = home.open(&["import", &files[0], &files[1]]);
-    terminal.answer("The passphrase of", 1, "wrong").sees("That passphrase is wrong");
-    terminal.answer("The passphrase of", 2, "correct horse");
-    terminal.answer("A new passphrase for the keyring", 1, "vault").answer("Once more", 1, "vault");
-    assert_eq!(terminal.ends(), 0);
-    assert_eq!(count(&home, "is:secret"), 2);
 }

@@ -9,6 +9,7 @@ mod input;
 mod leaving;
 #[cfg(target_os = "linux")]
 mod multiplexers;
+mod prompts;
 mod pty;
 mod screenshots;
 
@@ -115,6 +116,20 @@ fn settings_are_reloaded_and_an_error_names_its_line() {
     terminal.sees("Z quit");
     fs::write(home.path("config.toml"), "\ntheme = \"mauve\"\n").unwrap();
     terminal.sees("config.toml:2:").sees("q quit");
+}
+
+#[test]
+fn the_settings_and_the_keyring_can_share_a_folder_as_on_macos() {
+    let mut home = Home::new();
+    fs::create_dir_all(home.path("both/themes")).unwrap();
+    fs::write(home.path("both/config.toml"), "[keys]\nquit = \"Z\"\n").unwrap();
+    let both = home.path("both").to_str().unwrap().to_owned();
+    home.variables.extend([("KEYLOFT_CONFIG", both.clone()), ("KEYLOFT_KEYRING", both)]);
+    let mut terminal = home.open(&[]);
+    terminal.sees("Z quit").paste(&fs::read_to_string(corpus("ssh/ed25519.pub")).unwrap());
+    assert_eq!(terminal.sees("Import preview").send("\r").sees("Imported").send("Z").ends(), 0);
+    home.run(&["check", "--repair"]);
+    assert!(home.path("both/format").exists() && home.path("both/config.toml").exists());
 }
 
 #[test]

@@ -186,7 +186,8 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
         ));
     }
     let unlocked = session.unlocked(keyring)?;
-    let passphrase = session.key_passphrase("A passphrase for the exported secret").ask_twice()?;
+    let passphrase =
+        session.key_passphrase("A new passphrase for the exported secret").ask_twice()?;
     keyring.export_secret(id, encoding, Protection::Passphrase(&passphrase), &unlocked)
 }
 

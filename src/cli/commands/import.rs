@@ -7,10 +7,10 @@ use clap::{Args, Subcommand};
 use keyring_format::Signatures;
 use rayon::prelude::*;
 
-use crate::cli::reply::Reply;
+use crate::cli::reply::{Reply, to_standard_error};
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Unlock};
 use crate::model::{EntryRef, EntryView};
 use crate::present::{self, Line};
@@ -137,27 +137,32 @@ fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
 }
 
 /// Decrypts the locked items. A passphrase file is tried on all of them; on a terminal, the user is
-/// asked once for each item that is still locked.
+/// asked for each item that is still locked.
 fn unlock(input: &mut ImportInput, session: &Session) {
-    while let Some(first) = input.items.iter().find(|item| item.is_locked()) {
-        let origin = first.origin.clone();
+    while let Some(first) = input.items.iter().position(InputItem::is_locked) {
+        let origin = input.items[first].origin.clone();
         let prompt = format!("The passphrase of {origin}");
         let question = session.key_passphrase(&prompt);
-        let wrong = match question.ask() {
-            Ok(passphrase) => input.unlock(&passphrase, &session.progress),
+        let opened = question.ask_until_right(|passphrase| {
+            let wrong = input.unlock(&passphrase, &session.progress);
+            if question.file.is_some() {
+                input.items.retain(|item| !item.is_locked());
+                input.problems.extend(wrong);
+                return Ok(());
+            }
+            let is_still_locked =
+                input.items.get(first).is_some_and(|it| it.is_locked() && it.origin == origin);
+            wrong.into_iter().next().filter(|_| is_still_locked).map_or(Ok(()), Err)
+        });
+        match opened {
+            Ok(()) => {}
+            Err(problem) if problem.kind == ProblemKind::WrongPassphrase => {
+                // Problems are printed last, and another prompt may come before that.
+                to_standard_error(&format!("Left out {origin}: its passphrase was wrong."));
+                input.items.remove(first);
+                input.problems.push(problem);
+            }
             Err(problem) => return drop_items(input, InputItem::is_locked, problem),
-        };
-        let still_first = input
-            .items
-            .iter()
-            .position(InputItem::is_locked)
-            .filter(|&at| input.items[at].origin == origin);
-        if question.file.is_some() {
-            input.items.retain(|item| !item.is_locked());
-            input.problems.extend(wrong);
-        } else if let Some(at) = still_first {
-            input.items.remove(at);
-            input.problems.extend(wrong.into_iter().next());
         }
     }
 }

@@ -90,7 +90,7 @@ fn backup(args: Backup, session: &Session, reply: &mut Reply) -> Result<()> {
     let output = Output { output: args.file.or(args.output.output), ..args.output };
     output.check()?;
     reply.check_binary(&output)?;
-    let passphrase = session.key_passphrase("A passphrase for the backup").ask_twice()?;
+    let passphrase = session.key_passphrase("A new passphrase for the backup").ask_twice()?;
     let (bytes, problems) = keyring.backup(&passphrase, session)?;
     reply.problems(problems);
     reply.data(&bytes, &output, Readers::OwnerOnly)
@@ -100,7 +100,12 @@ fn passphrase(new_file: Option<&Path>, session: &Session, reply: &mut Reply) -> 
     let keyring = session.keyring()?;
     let is_set = keyring.has_passphrase()?;
     let old = if is_set {
-        session.keyring_passphrase("The keyring's passphrase").ask()?
+        let question = session.keyring_passphrase("The keyring's passphrase");
+        // A typed one is checked before the new one is asked for.
+        question.ask_until_right(|old| match question.file {
+            None => keyring.unlock(&old).map(|_| old),
+            Some(_) => Ok(old),
+        })?
     } else {
         Passphrase::from(String::new())
     };
