@@ -36,25 +36,38 @@ impl Keyring {
         passphrase: &Passphrase,
         unlock: &dyn Unlock,
     ) -> Result<(Vec<u8>, Vec<Problem>)> {
-        let names = || {
-            Shard::all()
-                .into_iter()
-                .map(|shard| self.store.names(shard))
-                .collect::<Result<Vec<_>>>()
-                .map(|names| names.concat())
-        };
         let has_secrets = !self.store.secrets()?.is_empty();
         let unlocked = has_secrets.then(|| unlock.unlocked(self)).transpose()?;
-        // The lock keeps other writers out while the files are read. A keyring that cannot be locked is still worth saving.
-        let _writer = self.folder().exists().then(|| self.store.lock().ok());
         let vault = Vault::new(&[], &mut os::random());
-        let (mut archive, mut failures, names) = (Vec::new(), Vec::new(), names()?);
-        let mut saved_secrets = BTreeSet::new();
+        let (archive, failures) =
+            self.read_consistently(|| self.archive(unlocked.as_ref(), &vault))?;
+        let action = "write the backup";
+        let mut file = FIRST_LINE.to_vec();
+        push(&mut file, &vault.lock(passphrase, &mut os::random()).cannot(action)?);
+        file.extend(vault.encrypt(&archive, &file, &mut os::random()).cannot(action)?);
+        Limit::Input.check(file.len()).map_err(|_| {
+            Problem::new(ProblemKind::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
+        })?;
+        Ok((file, failures))
+    }
+
+    /// Joins the keyring's files into one archive, with the secrets encrypted under `vault`.
+    fn archive(
+        &self,
+        unlocked: Option<&Unlocked>,
+        vault: &Vault,
+    ) -> Result<(Vec<u8>, Vec<Problem>)> {
+        let mut names = Vec::new();
+        for shard in Shard::all() {
+            names.extend(self.store.names(shard)?);
+        }
+        let (mut archive, mut failures, mut saved_secrets) =
+            (Vec::new(), Vec::new(), BTreeSet::new());
         self.progress.start(Stage::Reading, names.len());
         for name in names {
             self.progress.step()?;
             let secret_of = name.entry().filter(|_| name.area() == Area::Secrets);
-            match self.for_backup(name, unlocked.as_ref(), &vault) {
+            match self.for_backup(name, unlocked, vault) {
                 Ok(None) => {}
                 // Merged copies can hold one secret twice, under two passphrases.
                 Ok(Some(_)) if secret_of.is_some_and(|id| !saved_secrets.insert(id)) => {}
@@ -66,14 +79,7 @@ impl Keyring {
             }
         }
         failures.retain(|(secret_of, _)| secret_of.is_none_or(|id| !saved_secrets.contains(&id)));
-        let action = "write the backup";
-        let mut file = FIRST_LINE.to_vec();
-        push(&mut file, &vault.lock(passphrase, &mut os::random()).cannot(action)?);
-        file.extend(vault.encrypt(&archive, &file, &mut os::random()).cannot(action)?);
-        Limit::Input.check(file.len()).map_err(|_| {
-            Problem::new(ProblemKind::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
-        })?;
-        Ok((file, failures.into_iter().map(|(_, problem)| problem).collect()))
+        Ok((archive, failures.into_iter().map(|(_, problem)| problem).collect()))
     }
 
     fn for_backup(

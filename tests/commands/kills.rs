@@ -115,6 +115,7 @@ fn readers_do_not_wait_for_the_lock_and_a_writer_says_that_it_does() {
     for line in ["show Ada", "export Ada", "inbox", "check", "inspect @noise/ca.cert"] {
         user.json(line);
     }
+    user.json("backup -o saved");
     assert_eq!(user.labels(""), ["Ada Okafor"]);
     lock.unlock().unwrap();
     assert!(writer.wait().unwrap().success());
