@@ -19,13 +19,18 @@ pub(crate) fn sequence(text: &str) -> Zeroizing<String> {
     match Multiplexer::detect() {
         None | Some(Multiplexer::Tmux) => plain,
         Some(Multiplexer::GnuScreen) => through_gnu_screen(&plain).into(),
-        // Each program ignores the form that is meant for the other.
+        // Only the form that is meant for the program at hand reaches the outer terminal whole.
         Some(Multiplexer::Either) => (through_gnu_screen(&plain) + &erased_if_shown(&plain)).into(),
     }
 }
 
 /// Writes to the controlling terminal, so that redirected output stays free of escapes.
 pub(super) fn send(text: &str) -> io::Result<()> {
+    // A Windows console displays escape sequences as text unless this call enables them.
+    #[cfg(windows)]
+    if !crossterm::ansi_support::supports_ansi() {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
     let terminal = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
     File::options().write(true).open(terminal)?.write_all(sequence(text).as_bytes())
 }

@@ -85,17 +85,13 @@ pub fn add_own_key(home: &Home) {
 
 /// Runs the action that copies the current entry's secret.
 pub fn start_copying_secret(terminal: &mut Terminal) -> &mut Terminal {
-    terminal.sees("Myself").send(":").sees("esc").paste("copy-secret").sees("copy-secret");
-    terminal.pause();
-    terminal.send("\r")
+    terminal.sees("Entry id").send(":").sees("Commands").send("copy-secret\r")
 }
 
 /// Answers the dialogs that follow [`start_copying_secret`].
 pub fn confirm_copying_secret(terminal: &mut Terminal) -> &mut Terminal {
-    terminal.sees("The secret key of").send("\x1b[C").pause();
-    terminal.send("\r").sees("In the clear?").send("y").sees("assphrase").pause();
-    terminal.paste("sesame").pause();
-    terminal.send("\r")
+    terminal.sees("The secret key of").send("\x1b[C\r").sees("In the clear?").send("y");
+    terminal.sees("Unlock the vault").send("sesame\r")
 }
 
 #[test]

@@ -59,7 +59,7 @@ fn decisions_are_written_in_batches_before_leaving() {
 #[test]
 fn esc_says_that_it_cancels_no_decision() {
     let (home, mut terminal, lock) = with_unwritten_decisions();
-    terminal.sees("esc does not cancel this").send("\x1b").pause();
+    terminal.sees("Waiting for another process").sees("esc does not cancel").send("\x1b").pause();
     drop(lock);
     terminal.sees("Rejected 3 signatures").sees("Inbox (1)");
     assert_eq!(waiting(&home), 1);

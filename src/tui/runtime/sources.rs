@@ -3,7 +3,6 @@
 use std::io;
 use std::path::Path;
 use std::sync::mpsc::Sender;
-use std::thread;
 
 use notify::RecursiveMode;
 
@@ -19,7 +18,7 @@ pub(super) fn signals(events: Sender<Message>) -> io::Result<()> {
 
     let mut signals =
         signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGWINCH])?;
-    thread::spawn(move || {
+    std::thread::spawn(move || {
         let event = |signal| match signal {
             SIGTSTP => Event::Suspend,
             SIGWINCH => Event::Input(crate::tui::input::Input::Resize),

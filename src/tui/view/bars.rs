@@ -123,7 +123,7 @@ fn progress(app: &App) -> Option<Doc> {
             "Saving your changes before leaving. Ctrl-C again leaves now.",
         );
     } else if app.tasks.has_required() {
-        doc.put(StyleRole::Dim, "  esc does not cancel this");
+        doc.put(StyleRole::Dim, "  esc does not cancel");
     } else if app.tasks.is_busy(Queue::User) || app.tasks.is_busy(Queue::Preview) {
         doc.put(StyleRole::Dim, "  esc cancels");
     }
