@@ -30,7 +30,7 @@ impl Question<'_> {
     }
 
     /// Asks for an existing passphrase and passes it to `open`. If a typed one is wrong, this says
-    /// so and asks again at once.
+    /// so and asks again at once. An empty answer then gives up.
     pub fn ask_until_right<T>(self, mut open: impl FnMut(Passphrase) -> Result<T>) -> Result<T> {
         let mut outcome = open(self.ask()?);
         for _ in 1..MAX_ATTEMPTS {
@@ -39,7 +39,7 @@ impl Question<'_> {
             if !is_wrong || self.file.is_some() {
                 break;
             }
-            to_standard_error("That passphrase is wrong. Try again, or press Enter to give up.");
+            to_standard_error("That passphrase is wrong.");
             match self.ask()? {
                 nothing if nothing.is_empty() => break,
                 passphrase => outcome = open(passphrase),

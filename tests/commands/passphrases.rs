@@ -1,9 +1,5 @@
 //! Where passphrases come from, and changing the keyring's.
 
-use std::io::{Read, Write};
-
-use portable_pty::{CommandBuilder, PtySize, native_pty_system};
-
 use crate::support::{BINARY, Run, User, assert_has};
 
 const UNLOCK: &str = "export me --secret --unencrypted";
@@ -79,79 +75,4 @@ fn without_a_terminal_nothing_waits_and_public_work_needs_no_passphrase() {
     ] {
         assert_eq!(answer(line)["problems"], serde_json::json!([]), "{line}");
     }
-}
-
-#[test]
-fn on_a_terminal_it_is_typed_unseen_and_twice_when_it_is_set() {
-    let user = User::new();
-    let generate = "generate --format ssh --name me";
-    let (status, screen) =
-        converse(&user, generate, &[("secrets: ", "sesame\r"), ("more: ", "sesamy\r")], |_| {});
-    assert_eq!((status, user.path("ring").exists()), (1, false));
-    assert_has(&screen, "The two passphrases differ");
-
-    let (status, screen) =
-        converse(&user, generate, &[("secrets: ", "sesame\r"), ("more: ", "sesame\r")], |_| {});
-    assert_eq!((status, screen.contains("sesame")), (0, false));
-    let (status, screen) = converse(
-        &user,
-        UNLOCK,
-        &[("passphrase: ", "sesamy\r"), ("is wrong.\r\nThe keyring's passphrase: ", "sesame\r")],
-        |_| {},
-    );
-    assert_eq!(status, 0);
-    assert_has(&screen, "BEGIN OPENSSH PRIVATE KEY");
-    assert_has(&converse(&user, "backup", &[], |_| {}).1, "would garble the terminal");
-    user.write("pass", "sesame\n");
-    user.json(&format!("{UNLOCK} --passphrase-file pass"));
-
-    let (status, _) = converse(&user, UNLOCK, &[("passphrase: ", "ses\u{3}")], |process| {
-        if cfg!(target_os = "linux") {
-            let limits = std::fs::read_to_string(format!("/proc/{process}/limits")).unwrap();
-            let core = limits.lines().find(|line| line.contains("core file")).unwrap();
-            assert_eq!(core.split_whitespace().collect::<Vec<_>>()[4..6], ["0", "0"]);
-        }
-    });
-    assert_ne!(status, 0);
-}
-
-/// Runs a command on a terminal and types each answer at its prompt, after `at_prompt` has
-/// seen the process. Gives the exit status and all that was shown.
-fn converse(
-    user: &User,
-    line: &str,
-    answers: &[(&str, &str)],
-    at_prompt: impl Fn(u32),
-) -> (u32, String) {
-    let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
-    let mut command = CommandBuilder::new(BINARY);
-    command.args(line.split(' '));
-    command.env_clear();
-    command.env("HOME", user.path(""));
-    command.env("KEYLOFT_KEYRING", user.path("ring"));
-    let modes = || format!("{:?}", terminal.master.get_termios().unwrap().local_flags);
-    let usual = modes();
-    let mut child = terminal.slave.spawn_command(command).unwrap();
-    drop(terminal.slave);
-    let (mut output, mut keys) =
-        (terminal.master.try_clone_reader().unwrap(), terminal.master.take_writer().unwrap());
-    let mut screen = Vec::new();
-    for (prompt, answer) in answers {
-        while !screen.ends_with(prompt.as_bytes()) {
-            let mut byte = [0];
-            output.read_exact(&mut byte).unwrap();
-            screen.extend(byte);
-        }
-        // The prompt comes a moment before the echo is turned off.
-        for _ in (0..1000).take_while(|_| modes() == usual) {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-        }
-        at_prompt(child.process_id().unwrap());
-        keys.write_all(answer.as_bytes()).unwrap();
-    }
-    // Linux reports the end of a terminal's output as an error.
-    let _ = output.read_to_end(&mut screen);
-    let status = child.wait().unwrap().exit_code();
-    assert_eq!(modes(), usual, "the terminal is as it was");
-    (status, String::from_utf8(screen).unwrap())
 }

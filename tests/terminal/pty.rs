@@ -114,15 +114,24 @@ impl Terminal {
         self
     }
 
-    /// Types a passphrase once `prompt` has appeared `times` times and the echo is off.
+    /// Waits until `prompt` has appeared `times` times and the echo is off.
     #[track_caller]
-    pub fn answer(&mut self, prompt: &str, times: usize, passphrase: &str) -> &mut Self {
+    pub fn prompts(&mut self, prompt: &str, times: usize) -> &mut Self {
         self.until(prompt, |terminal| {
             let modes = format!("{:?}", terminal.pair.master.get_termios().unwrap());
             terminal.screen().contents().matches(prompt).count() == times
                 && modes != terminal.modes_before
-        });
-        self.send(&format!("{passphrase}\r"))
+        })
+    }
+
+    /// Types a passphrase at a prompt, as [`Terminal::prompts`] waits for it.
+    #[track_caller]
+    pub fn answer(&mut self, prompt: &str, times: usize, passphrase: &str) -> &mut Self {
+        self.prompts(prompt, times).send(&format!("{passphrase}\r"))
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.child.process_id().unwrap()
     }
 
     /// Closes the terminal under the program, as closing its window does.
@@ -150,8 +159,7 @@ impl Terminal {
     }
 
     pub fn signal(&mut self, signal: Signal) -> &mut Self {
-        kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal)
-            .unwrap();
+        kill_process(Pid::from_raw(self.process_id() as i32).unwrap(), signal).unwrap();
         self
     }
 
