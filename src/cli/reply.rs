@@ -183,7 +183,7 @@ impl Output {
 
     /// Refuses a file that exists, before any passphrase is asked for or anything is changed.
     pub fn check(&self) -> Result<()> {
-        self.file().map_or(Ok(()), |path| files::check_free(path, self.overwrite()))
+        self.file().map_or(Ok(()), |path| files::check_destination(path, self.overwrite()))
     }
 }
 

@@ -60,14 +60,16 @@ mod platform {
 
     use super::{OsString, SecretBytes, io};
 
-    /// Returns the error of `exec`, or fails if a file cannot be made.
+    /// Returns `Err` if an in-memory file cannot be made, and `Ok` with the cause if the program
+    /// cannot be started.
     pub(super) fn exec(
         program: &OsString,
         arguments: &[OsString],
         secrets: Vec<(String, SecretBytes)>,
     ) -> io::Result<io::Error> {
-        // The path has the process id, and not `self`, so that it also works in the program's
-        // children. Python and Node close inherited descriptors when they start one.
+        // The path contains the process id instead of `self`, so that the program's child processes
+        // can open it too. They may not inherit the descriptor, because Python and Node close
+        // descriptors when they start a child.
         let folder = std::fs::canonicalize("/proc/self")?.join("fd");
         let (mut command, mut files) = (Command::new(program), Vec::new());
         for (variable, secret) in secrets {

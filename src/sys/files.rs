@@ -24,7 +24,8 @@ pub enum Readers {
     OwnerOnly,
 }
 
-/// Reads a file within the input limit. Any input may hold a secret, so it is wiped on drop.
+/// Reads a file, and fails if it is larger than the limit for an input. Any input may hold a
+/// secret, so the bytes are wiped when they are dropped.
 pub fn read(path: &Path) -> Result<SecretBytes> {
     let failed = |error| Problem::io("read", path, &error);
     let file = File::open(path).map_err(failed)?;
@@ -37,9 +38,9 @@ pub fn read_standard_input() -> Result<SecretBytes> {
     read_from(io::stdin().lock(), 0, Path::new("standard input"))
 }
 
-fn read_from(source: impl Read, expected: usize, name: &Path) -> Result<SecretBytes> {
+fn read_from(source: impl Read, expected_len: usize, name: &Path) -> Result<SecretBytes> {
     // The capacity fits any key file, so no reallocation leaves a copy of one in freed memory.
-    let capacity = if expected == 0 { 1 << 16 } else { expected + 1 };
+    let capacity = if expected_len == 0 { 1 << 16 } else { expected_len + 1 };
     let mut bytes = Zeroizing::new(Vec::with_capacity(capacity));
     let mut source = source.take(Limit::Input.most() + 1);
     source.read_to_end(&mut bytes).map_err(|error| Problem::io("read", name, &error))?;
@@ -49,28 +50,29 @@ fn read_from(source: impl Read, expected: usize, name: &Path) -> Result<SecretBy
 
 /// Fails if `path` may not be replaced or its folder is missing. Call it before slow work, so that
 /// the user learns of the problem early.
-pub fn check_free(path: &Path, overwrite: Overwrite) -> Result<()> {
+pub fn check_destination(path: &Path, overwrite: Overwrite) -> Result<()> {
     if path.is_dir() {
         return Err(Problem::io("write", path, &ErrorKind::IsADirectory.into()));
     }
     let folder = folder_of(path);
     folder.metadata().map_err(|error| Problem::io("write to", folder, &error))?;
-    if overwrite == Overwrite::Refuse && !is_device(path) && path.symlink_metadata().is_ok() {
-        return Err(exists(path));
+    if overwrite == Overwrite::Refuse && !is_pipe_or_device(path) && path.symlink_metadata().is_ok()
+    {
+        return Err(already_exists(path));
     }
     Ok(())
 }
 
 /// Writes a file atomically: after a failure, `path` is as it was before.
 pub fn write(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) -> Result<()> {
-    check_free(path, overwrite)?;
-    let written = if is_device(path) {
+    check_destination(path, overwrite)?;
+    let written = if is_pipe_or_device(path) {
         fs::write(path, bytes)
     } else {
         replace(path, bytes, readers, overwrite)
     };
     written.map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => exists(path),
+        ErrorKind::AlreadyExists => already_exists(path),
         _ => Problem::io("write", path, &error),
     })
 }
@@ -93,7 +95,8 @@ fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) ->
         Overwrite::Allow => file.persist(path),
         Overwrite::Refuse => file.persist_noclobber(path),
     }?;
-    // The file is complete. Syncing its folder fails if that is writable but not readable.
+    // Syncing fails in a folder that is writable but not readable. The file has been written in any
+    // case, so that is not reported.
     let _ = os::sync_folder(folder);
     Ok(())
 }
@@ -103,11 +106,11 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// Whether `path` is a pipe or a device, which must be written to instead of being replaced.
-fn is_device(path: &Path) -> bool {
+fn is_pipe_or_device(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
-fn exists(path: &Path) -> Problem {
+fn already_exists(path: &Path) -> Problem {
     Problem::new(ProblemKind::Refused, format!("{} exists already.", path.display()))
         .with_hint(Hint::ReplaceFile)
 }

@@ -19,12 +19,13 @@ pub fn forbid_core_dumps() {
         // Lowering one's own limit cannot fail.
         let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
     }
-    // A dump that is piped to a handler ignores the limit.
+    // Linux ignores that limit if core dumps are piped to a program such as systemd-coredump.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
 }
 
-/// Returns the options for writing a file that only its owner can read, from its creation on.
+/// Returns options that open a file for writing. A file that they create is readable only by its
+/// owner.
 pub fn private_file() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.write(true);

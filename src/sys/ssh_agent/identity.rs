@@ -15,7 +15,8 @@ pub struct PublicBlob(pub(super) Vec<u8>);
 /// A secret key, together with either its public key or one of its certificates.
 pub struct Identity {
     pub(super) public: PublicBlob,
-    /// The fields of the request that adds it: its type, its numbers and its comment.
+    /// The encoded fields of the request that adds it: the key's type, its public and secret
+    /// parameters, and its comment.
     pub(super) fields: Zeroizing<Vec<u8>>,
 }
 
@@ -50,23 +51,25 @@ impl Identity {
         let (cipher, _kdf, _options) = (file.string()?, file.string()?, file.string()?);
         (cipher == b"none" && file.u32()? == 1).then_some(())?;
         let key = PublicBlob(file.string()?.to_vec());
-        // After two check numbers, the private section has exactly the fields that the agent takes.
+        // The private section starts with two 32-bit check values. The fields after them are
+        // exactly those that the agent takes.
         let mut section = Reader(file.string()?.get(8..)?);
         let kind = section.string()?;
-        // A certificate replaces the public numbers, except that Ed25519 repeats its public key.
+        // In the request for a certificate, the certificate takes the place of the key's first
+        // `replaced` parameters, which are the public ones. Ed25519 keeps its public key as well.
         let (replaced, kept) = match kind {
             b"ssh-ed25519" => (0, 2),
             b"ssh-rsa" => (2, 4),
             _ if kind.starts_with(b"ecdsa-sha2-") => (2, 1),
             _ => return None,
         };
-        let numbers_and_comment: Vec<_> =
+        let parameters_and_comment: Vec<_> =
             (0..=replaced + kept).map(|_| section.string()).collect::<Option<_>>()?;
-        let mut identities = vec![Self::new(key.clone(), &[kind], &numbers_and_comment)];
+        let mut identities = vec![Self::new(key.clone(), &[kind], &parameters_and_comment)];
         for blob in certificates {
             (blob.is_certificate() && blob.is_for(&key)).then_some(())?;
             let head = [Reader(&blob.0).string()?, &blob.0];
-            identities.push(Self::new(blob.clone(), &head, &numbers_and_comment[replaced..]));
+            identities.push(Self::new(blob.clone(), &head, &parameters_and_comment[replaced..]));
         }
         Some(identities)
     }

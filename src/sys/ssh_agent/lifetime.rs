@@ -15,7 +15,7 @@ pub enum Lifetime {
 }
 
 impl Lifetime {
-    /// What applies unless the user chooses another.
+    /// The lifetime that applies unless the user chooses another.
     pub const DEFAULT: &str = "1h";
 
     pub fn seconds(self) -> Option<NonZeroU32> {
@@ -41,7 +41,7 @@ impl FromStr for Lifetime {
             sum.checked_add(count.parse::<u32>().ok()?.checked_mul(seconds)?)
         };
         let seconds = text.split_inclusive(|c: char| !c.is_ascii_digit()).try_fold(0, add);
-        // OpenSSH keeps the number in a signed integer.
+        // OpenSSH stores the lifetime in a signed 32-bit integer, so a larger one is refused.
         let seconds = seconds.filter(|&it| i32::try_from(it).is_ok()).and_then(NonZeroU32::new);
         seconds.map(Self::Seconds).ok_or("give a time such as 30m, 8h or 1h30m, or none")
     }

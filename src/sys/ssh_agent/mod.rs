@@ -52,9 +52,10 @@ pub struct Constraints {
 impl Agent {
     /// Connects to the agent that `SSH_AUTH_SOCK` names.
     pub fn from_environment() -> Result<Self> {
-        let named = std::env::var_os("SSH_AUTH_SOCK").filter(|path| !path.is_empty());
-        let usual = cfg!(windows).then(|| r"\\.\pipe\openssh-ssh-agent".into());
-        let path = named.or(usual).ok_or_else(|| no_agent("SSH_AUTH_SOCK is not set".into()))?;
+        let from_variable = std::env::var_os("SSH_AUTH_SOCK").filter(|path| !path.is_empty());
+        let default = cfg!(windows).then(|| r"\\.\pipe\openssh-ssh-agent".into());
+        let path =
+            from_variable.or(default).ok_or_else(|| no_agent("SSH_AUTH_SOCK is not set".into()))?;
         Self::connect(Path::new(&path))
     }
 
@@ -150,7 +151,8 @@ impl Agent {
 
 #[cfg(unix)]
 fn open(path: &Path) -> io::Result<Stream> {
-    // An agent that is waiting for the user to confirm something answers nobody else meanwhile.
+    // The timeout is long because an agent answers no request while it waits for the user to
+    // confirm another.
     let timeout = Some(std::time::Duration::from_secs(30));
     let stream = Stream::connect(path)?;
     stream.set_read_timeout(timeout)?;
@@ -160,7 +162,7 @@ fn open(path: &Path) -> io::Result<Stream> {
 
 #[cfg(not(unix))]
 fn open(path: &Path) -> io::Result<Stream> {
-    // Any other path would open an ordinary file, and write to it.
+    // Only a named pipe is accepted. With any other path, the request would be written to a file.
     if !path.to_string_lossy().replace('/', r"\").starts_with(r"\\.\pipe\") {
         return Err(ErrorKind::Unsupported.into());
     }

@@ -63,7 +63,7 @@ pub(super) fn write(
     };
     app.spawn_query(
         "Writing",
-        move |_| Ok(files::check_free(&checked, Overwrite::Refuse).is_ok()),
+        move |_| Ok(files::check_destination(&checked, Overwrite::Refuse).is_ok()),
         |app, is_free| match is_free {
             true => write(app, Overwrite::Refuse),
             false => TextDialog::new(StyleRole::Caution, "Replace the file?", question)
