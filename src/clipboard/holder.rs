@@ -29,12 +29,14 @@ use crate::sys::os;
 const HOLDER_VARIABLE: &str = "KEYLOFT_HOLD_CLIPBOARD";
 const PUBLIC: &str = "public";
 const SECRET: &str = "secret";
+/// The line that the holder prints once the text is on the clipboard. Any other line is an error.
 const READY: &str = "held";
 /// A display server that takes longer than this to answer is treated as unavailable.
 const START_TIMEOUT: Duration = Duration::from_secs(5);
+/// How often the holder checks whether something else has been copied.
 const POLL_INTERVAL: Duration = Duration::from_secs(5);
 /// Whether the holder must stay to answer paste requests. macOS and Windows store the text.
-const MUST_SERVE: bool = cfg!(all(unix, not(target_os = "macos")));
+const MUST_ANSWER_PASTES: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Starts a holder, and returns once the text can be pasted.
 pub(super) fn start(text: &str, sensitivity: Sensitivity) -> Result<(), Problem> {
@@ -69,7 +71,8 @@ fn spawn_detached(command: &mut Command) -> io::Result<Child> {
     const CREATE_NEW_PROCESS_GROUP: u32 = 0x0000_0200;
     const CREATE_BREAKAWAY_FROM_JOB: u32 = 0x0100_0000;
     let detached = DETACHED_PROCESS | CREATE_NEW_PROCESS_GROUP;
-    // Some terminals end every process in their job object. Leaving the job fails if it forbids that.
+    // Some terminals put their processes in a job object, and end them all when they close. A job
+    // may forbid starting a process outside it, so the second attempt stays inside.
     let outside_job = command.creation_flags(detached | CREATE_BREAKAWAY_FROM_JOB).spawn();
     outside_job.or_else(|_| command.creation_flags(detached).spawn())
 }
@@ -87,14 +90,14 @@ pub fn is_holder() -> bool {
 
 /// Runs the holder: puts standard input on the clipboard and stays for as long as it is needed.
 pub fn run_holder() -> Result<(), Problem> {
-    // A new session keeps the process alive when the terminal closes.
+    // A process in a new session does not get SIGHUP when the terminal closes.
     #[cfg(unix)]
     let _ = rustix::process::setsid();
     os::forbid_core_dumps();
     // The capacity fits any secret, so no reallocation leaves a copy in freed memory.
     let mut text = Zeroizing::new(String::with_capacity(1 << 16));
     io::stdin().read_to_string(&mut text).map_err(clipboard_error)?;
-    let sensitivity = if env::var_os(HOLDER_VARIABLE).is_some_and(|role| role == SECRET) {
+    let sensitivity = if env::var_os(HOLDER_VARIABLE).is_some_and(|value| value == SECRET) {
         Sensitivity::Secret
     } else {
         Sensitivity::Public
@@ -115,7 +118,7 @@ pub fn run_holder() -> Result<(), Problem> {
         };
     }
     // arboard's `wait` never returns if the display server exits, so poll instead.
-    while MUST_SERVE && is_unchanged(&mut clipboard) {
+    while MUST_ANSWER_PASTES && is_unchanged(&mut clipboard) {
         thread::sleep(POLL_INTERVAL);
     }
     Ok(())

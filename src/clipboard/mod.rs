@@ -56,7 +56,8 @@ pub(crate) fn try_desktop(text: &str, sensitivity: Sensitivity) -> Result<Copied
     }
 }
 
-/// Fails if it is already certain that copying a secret will be refused.
+/// Fails if there is no desktop and the terminal may not be sent a secret. Call this first, so that
+/// the user is not asked for a passphrase in vain.
 pub(crate) fn check_can_copy_secret() -> Result<(), Problem> {
     require_desktop().or_else(|_| require_clearable_terminal())
 }
@@ -80,18 +81,19 @@ pub(crate) fn read_desktop() -> Result<String, Problem> {
         .map_err(holder::clipboard_error)
 }
 
+/// Fails unless the user sits at a desktop of this machine.
 fn require_desktop() -> Result<(), Problem> {
-    let any = |names: &[&str]| {
+    let is_any_set = |names: &[&str]| {
         names.iter().any(|name| env::var_os(name).is_some_and(|value| !value.is_empty()))
     };
-    if any(&["SSH_CONNECTION", "SSH_TTY"]) {
+    if is_any_set(&["SSH_CONNECTION", "SSH_TTY"]) {
         return Err(Problem::new(
             ProblemKind::Io,
             "the desktop is at the other end of an SSH connection",
         ));
     }
     let has_display =
-        !cfg!(all(unix, not(target_os = "macos"))) || any(&["DISPLAY", "WAYLAND_DISPLAY"]);
+        !cfg!(all(unix, not(target_os = "macos"))) || is_any_set(&["DISPLAY", "WAYLAND_DISPLAY"]);
     // Unit tests must not change the developer's clipboard.
     if !has_display || cfg!(test) {
         return Err(Problem::new(ProblemKind::Io, "there is no display"));

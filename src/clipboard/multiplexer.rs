@@ -6,7 +6,8 @@ use std::env;
 pub(super) enum Multiplexer {
     Tmux,
     GnuScreen,
-    /// Both programs use `TERM=screen`, and `TERM` is the only variable that SSH and sudo pass on.
+    /// It is one of the two, but the variables do not tell which. Both programs may set
+    /// `TERM=screen`, and SSH and sudo remove the other variables.
     Either,
 }
 

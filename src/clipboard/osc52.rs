@@ -11,7 +11,7 @@ use super::multiplexer::Multiplexer;
 
 /// GNU screen displays whatever follows the first 768 bytes of an escape sequence, and old versions
 /// whatever follows the first 256.
-const GNU_SCREEN_CHUNK: usize = 200;
+const GNU_SCREEN_CHUNK_LEN: usize = 200;
 
 /// Returns the output that sets the clipboard to `text`. It may erase the rest of the cursor's line.
 pub(crate) fn sequence(text: &str) -> Zeroizing<String> {
@@ -19,7 +19,7 @@ pub(crate) fn sequence(text: &str) -> Zeroizing<String> {
     match Multiplexer::detect() {
         None | Some(Multiplexer::Tmux) => plain,
         Some(Multiplexer::GnuScreen) => through_gnu_screen(&plain).into(),
-        // Only the form that is meant for the program at hand reaches the outer terminal whole.
+        // Both forms are sent. GNU screen passes on the first, and tmux passes on the second.
         Some(Multiplexer::Either) => (through_gnu_screen(&plain) + &erased_if_shown(&plain)).into(),
     }
 }
@@ -46,7 +46,7 @@ fn plain_sequence(text: &str) -> Zeroizing<String> {
 /// GNU screen does not know OSC 52, but it passes the content of a device control string (DCS) on
 /// to its own terminal. This splits `sequence` into as many of those as it needs.
 fn through_gnu_screen(sequence: &str) -> String {
-    let chunks = sequence.as_bytes().chunks(GNU_SCREEN_CHUNK);
+    let chunks = sequence.as_bytes().chunks(GNU_SCREEN_CHUNK_LEN);
     chunks.map(|chunk| format!("\x1bP{}\x1b\\", String::from_utf8_lossy(chunk))).collect()
 }
 
