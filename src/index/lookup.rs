@@ -8,7 +8,7 @@ use keyring_format::EntryId;
 use super::postings::{self, KeyRange, Posting};
 use super::snapshot::Snapshot;
 use super::state::State;
-use super::{Indexer, Upkeep, damaged};
+use super::{Indexer, Upkeep, index_damaged};
 use crate::error::{Problem, Result};
 use crate::model::{IndexKey, IndexKeyKind, Location, SAMPLE_SIZE, Summary};
 use crate::rules::{MAX_RELATED, Rank};
@@ -39,8 +39,9 @@ impl<'a> Index<'a> {
 
     /// The entries that may have `key`, in order of id.
     ///
-    /// The limits are those of a catalog: [`SAMPLE_SIZE`] of a signer's entries, and of the
-    /// entries that share a public key or a name, those that [`Rank::highest`] selects.
+    /// The result has the same limits as in a catalog. Of the entries that one key has signed, it
+    /// has at most [`SAMPLE_SIZE`]. Of the entries that share a public key or a name, it has those
+    /// that [`Rank::highest`] selects.
     pub fn find(&self, key: IndexKey) -> Result<Vec<EntryId>> {
         self.find_with_extra(key, 0)
     }
@@ -90,7 +91,8 @@ impl<'a> Index<'a> {
         })
     }
 
-    /// Calls `select` on the summary of every entry, and collects the results in no order.
+    /// Calls `select` on the summary of every entry, and returns the results in no particular
+    /// order.
     pub fn filter_map<T>(&self, select: impl Fn(&Summary) -> Option<T>) -> Result<Vec<T>> {
         self.query(|Tables { state, .. }| {
             let mut results: Vec<_> = state.changed_summaries().filter_map(&select).collect();
@@ -114,7 +116,7 @@ impl<'a> Index<'a> {
             }
             self.indexer.rebuild().map(Tables::new)
         });
-        lookup(rebuilt.as_ref().map_err(Problem::clone)?).ok_or_else(damaged)
+        lookup(rebuilt.as_ref().map_err(Problem::clone)?).ok_or_else(index_damaged)
     }
 }
 

@@ -1,9 +1,9 @@
 //! A cache that finds and lists entries without reading every file of the keyring.
 //!
-//! The index has three files. The `snapshot` holds a summary of every entry, and `postings` that
-//! lead from keys and names to entries. A small file of changes holds the entries that differ
-//! from the snapshot; together they make the index's `state`. The `first_page` holds the rows
-//! that the screen draws first.
+//! The index has three files. The first is the snapshot. It holds a summary of every entry, and the
+//! postings, which map keys and names to the entries that have them. The second is a small file
+//! with the entries that have changed since the snapshot was written. The third holds the first
+//! page of the listing, which is what the screen draws first.
 //!
 //! Every use of the index first compares it with the keyring's folders and reads again what
 //! differs. A section that fails its checksum is rebuilt from the keyring's files. A failure to
@@ -38,7 +38,8 @@ use crate::sys::progress::Progress;
 /// results, so that the next listing does not verify them again.
 const MAX_UNSAVED_VERDICTS: usize = 32;
 
-/// The first frame does not wait for the files of more shards than this to be checked.
+/// If more shards than this may have changed, the cached first page is not used, because checking
+/// their files would delay the first frame.
 const MAX_SHARDS_FOR_FIRST_PAGE: usize = 8;
 
 /// Opens the index of a store and keeps it up to date.
@@ -68,7 +69,8 @@ impl<'a> Indexer<'a> {
         Ok(Index::new(self, state, upkeep))
     }
 
-    /// Adds entries that were just written, so that their signatures are not verified again.
+    /// Adds entries that this process has just written, so that the next command does not have to
+    /// read them and verify their signatures again.
     pub fn add_written(self, written: &Written<'_>) {
         // The change is already on disk. If this fails, the next command reads what is missing.
         let _ = self.refresh(Scan::Folders, written).and_then(|state| self.save(state));
@@ -130,7 +132,7 @@ impl<'a> Indexer<'a> {
     fn rebuild(self) -> Result<State> {
         let state = State::empty();
         let stale = state.stale_shards(self.store, Scan::Files)?;
-        state.refresh(self.store, self.progress, &stale, &Written::new())?.ok_or_else(damaged)
+        state.refresh(self.store, self.progress, &stale, &Written::new())?.ok_or_else(index_damaged)
     }
 
     /// Writes the changes, or a new snapshot if there are many, and returns the resulting state.
@@ -151,7 +153,7 @@ impl<'a> Indexer<'a> {
     fn contents(self, state: State) -> Result<Contents> {
         match state.into_contents() {
             Some(contents) => Ok(contents),
-            None => self.rebuild()?.into_contents().ok_or_else(damaged),
+            None => self.rebuild()?.into_contents().ok_or_else(index_damaged),
         }
     }
 }
@@ -162,6 +164,6 @@ fn count_verdicts(summaries: &[Summary]) -> usize {
     signatures.map(|signature| signature.tried.len()).sum()
 }
 
-fn damaged() -> Problem {
+fn index_damaged() -> Problem {
     Problem::new(ProblemKind::Damaged, "The index is damaged. Delete the keyring's cache folder.")
 }

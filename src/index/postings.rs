@@ -12,7 +12,7 @@ use crate::model::{IndexKey, IndexKeyKind, Summary};
 /// so that a lookup reads only a small part of them.
 pub(super) const BUCKETS: usize = 1 << 10;
 
-/// Fewer postings than this are sorted faster than the thread pool starts.
+/// Sorting fewer postings than this takes less time than starting the thread pool.
 const MIN_PARALLEL_SORT: usize = 16_384;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

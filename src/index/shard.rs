@@ -21,20 +21,20 @@ pub(super) struct ShardState {
     /// The problems with the files that could not be read.
     damage: Vec<Problem>,
     /// The entries that differ from the snapshot, in order of id.
-    pub(super) changes: Vec<Change>,
+    pub(super) changes: Vec<ChangedEntry>,
 }
 
 /// An entry that was added, changed or removed since the snapshot was written.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Change {
+pub(super) struct ChangedEntry {
     id: EntryId,
     /// This is `None` if the entry was removed.
-    current: Option<Stamped>,
+    current: Option<StampedSummary>,
 }
 
 /// A summary, with the sum of the stamps of the files that it was made from.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Stamped<S = Summary> {
+pub(super) struct StampedSummary<S = Summary> {
     pub(super) stamp: u64,
     pub(super) summary: S,
 }
@@ -46,14 +46,14 @@ impl ShardState {
         self.damage.is_empty() && self.folders.is_unchanged(folders)
     }
 
-    /// Returns the state of the shard as it is on disk. Only the entries whose files have changed
-    /// are read. `saved` gives the snapshot's entries of this shard, or `None` if the snapshot is
-    /// damaged, and then the result is `None` too.
+    /// Returns the state of the shard as it is on disk, and reads only the entries whose files have
+    /// changed. `saved` returns the snapshot's entries of this shard. If it returns `None` because
+    /// the snapshot is damaged, so does this method.
     pub(super) fn refreshed(
         &self,
         store: &Store,
         (shard, folders): (Shard, FolderStamp),
-        saved: impl FnOnce() -> Option<Vec<Stamped>>,
+        saved: impl FnOnce() -> Option<Vec<StampedSummary>>,
         written: &Written<'_>,
     ) -> Result<Option<Self>> {
         let files = store.stamped_files(shard, folders)?;
@@ -76,39 +76,40 @@ impl ShardState {
             let changed = changed.filter(|it| it.stamp == stamp).map(|it| &it.summary);
             let just_written = written.get(&id).filter(|(files, _)| *files == names);
             let current = match changed.or(just_written.map(|&(_, summary)| summary)) {
-                Some(summary) => Some(Stamped { stamp, summary: summary.clone() }),
+                Some(summary) => Some(StampedSummary { stamp, summary: summary.clone() }),
                 None => {
                     let (entry, problems) = read_entry(store, &names);
-                    // A damaged entry gets a wrong stamp, so that it is read again next time.
+                    // A damaged entry gets a stamp that cannot match its files, so that it is read
+                    // again next time.
                     let stamp = if problems.is_empty() { stamp } else { !stamp };
                     damage.extend(problems);
-                    entry.map(|entry| Stamped { stamp, summary: Summary::of(&entry) })
+                    entry.map(|entry| StampedSummary { stamp, summary: Summary::of(&entry) })
                 }
             };
             if before != current {
-                changes.push(Change { id, current });
+                changes.push(ChangedEntry { id, current });
             }
         }
-        changes.extend(saved.into_keys().map(|id| Change { id, current: None }));
+        changes.extend(saved.into_keys().map(|id| ChangedEntry { id, current: None }));
         changes.sort_unstable_by_key(|change| change.id);
         Ok(Some(Self { folders, files_digest, file_count, damage, changes }))
     }
 
     /// Moves the changes into the snapshot's entries of this shard, and sorts the result by id.
-    pub(super) fn apply_changes(&mut self, mut saved: Vec<Stamped>) -> Vec<Stamped> {
+    pub(super) fn apply_changes(&mut self, mut saved: Vec<StampedSummary>) -> Vec<StampedSummary> {
         saved.retain(|it| self.change(it.summary.id).is_none());
         saved.extend(std::mem::take(&mut self.changes).into_iter().filter_map(|it| it.current));
         saved.sort_unstable_by_key(|it| it.summary.id);
         saved
     }
 
-    pub(super) fn change(&self, id: EntryId) -> Option<&Change> {
+    pub(super) fn change(&self, id: EntryId) -> Option<&ChangedEntry> {
         let position = self.changes.binary_search_by_key(&id, |change| change.id).ok()?;
         Some(&self.changes[position])
     }
 }
 
-impl Change {
+impl ChangedEntry {
     /// Returns `None` if the entry was removed.
     pub(super) fn summary(&self) -> Option<&Summary> {
         self.current.as_ref().map(|current| &current.summary)
@@ -120,7 +121,7 @@ pub(super) fn damage(shards: &[ShardState]) -> Vec<Problem> {
     shards.iter().flat_map(|shard| shard.damage.clone()).collect()
 }
 
-/// A number that changes when any file changes, or becomes readable or unreadable.
+/// Returns a digest that changes when any file changes, or becomes readable or unreadable.
 pub(super) fn digest(shards: &[ShardState]) -> u64 {
     let of_one = |shard: &ShardState| shard.files_digest.wrapping_add(shard.damage.len() as u64);
     shards.iter().map(of_one).fold(0, u64::wrapping_add)

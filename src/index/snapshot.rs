@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use keyring_format::EntryId;
 
 use super::postings::{self, BUCKETS, Posting};
-use super::shard::{ShardState, Stamped};
+use super::shard::{ShardState, StampedSummary};
 use crate::model::{Location, Summary};
 use crate::rules::Rank;
 use crate::store::{Cache, CacheFile, CacheWriter, Shard, Store};
@@ -46,7 +46,7 @@ impl Snapshot {
         writer.section(RANKS, &in_keyring.map(Rank::of).collect::<Vec<_>>())?;
         let start = |shard| summaries.partition_point(|it| Shard::of(it.id).number() < shard);
         for shard in 0..Shard::COUNT {
-            let stamped = |at: usize| Stamped { stamp: stamps[at], summary: &summaries[at] };
+            let stamped = |at: usize| StampedSummary { stamp: stamps[at], summary: &summaries[at] };
             let entries: Vec<_> = (start(shard)..start(shard + 1)).map(stamped).collect();
             writer.section(FIRST_SUMMARIES + shard, &entries)?;
         }
@@ -60,7 +60,8 @@ impl Snapshot {
         Self { cache, buckets: vec![OnceLock::new(); BUCKETS], ranks: OnceLock::new() }
     }
 
-    /// A number that tells this snapshot from every other.
+    /// Returns a digest that identifies this snapshot. The file of changes records it, so that
+    /// those changes are never applied to another snapshot.
     pub(super) fn digest(&self) -> u64 {
         self.cache.digest()
     }
@@ -69,7 +70,7 @@ impl Snapshot {
         self.cache.value(SHARD_STATES)
     }
 
-    pub(super) fn summaries(&self, shard: Shard) -> Option<Vec<Stamped>> {
+    pub(super) fn summaries(&self, shard: Shard) -> Option<Vec<StampedSummary>> {
         self.cache.value(FIRST_SUMMARIES + shard.number())
     }
 

@@ -2,7 +2,7 @@
 
 use keyring_format::EntryId;
 
-use super::shard::{Change, ShardState, Stamped, Written};
+use super::shard::{ChangedEntry, ShardState, StampedSummary, Written};
 use super::snapshot::Snapshot;
 use crate::error::Result;
 use crate::model::Summary;
@@ -10,13 +10,14 @@ use crate::store::{CacheFile, FolderStamp, Shard, Store};
 use crate::sys::parallel;
 use crate::sys::progress::{Progress, Stage};
 
-// Every command reads all the changes, while a new snapshot is written once but takes time in
-// proportion to the keyring. So one change is allowed for every 64 files, within these limits.
+// These decide when a new snapshot is written. A long list of changes slows down every command,
+// whereas writing a snapshot takes time in proportion to the size of the keyring. A larger keyring
+// therefore collects more changes first: one for every 64 files, within the two limits.
 const FILES_PER_CHANGE: usize = 64;
 const MIN_CHANGE_LIMIT: usize = 8;
 const MAX_CHANGE_LIMIT: usize = 500;
 
-/// Fewer shards than this are checked faster than the thread pool starts.
+/// Checking fewer shards than this takes less time than starting the thread pool.
 const MIN_PARALLEL_SHARDS: usize = 3;
 
 pub(super) struct State {
@@ -30,9 +31,9 @@ pub(super) struct State {
 /// How closely the index is compared with the keyring.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scan {
-    /// Checks the folders, which shows files that were added or removed. This is enough for
-    /// lookups, whose results are read again: a file is named after its content, so changing it
-    /// in place can only damage it.
+    /// Checks only the folders, which shows the files that were added or removed. This is enough
+    /// for lookups. A file is named after its content, so editing it can only damage it, and the
+    /// caller notices that when it reads the entries that it found.
     Folders,
     /// Checks every file, which also shows a file that was changed in place.
     Files,
@@ -122,7 +123,9 @@ impl State {
     /// Whether there are so many changes that a new snapshot should be written.
     pub(super) fn needs_snapshot(&self) -> bool {
         let limit = match self.snapshot {
-            Some(_) => (self.files() / FILES_PER_CHANGE).clamp(MIN_CHANGE_LIMIT, MAX_CHANGE_LIMIT),
+            Some(_) => {
+                (self.file_count() / FILES_PER_CHANGE).clamp(MIN_CHANGE_LIMIT, MAX_CHANGE_LIMIT)
+            }
             None => 0,
         };
         self.shards.iter().map(|shard| shard.changes.len()).sum::<usize>() > limit
@@ -131,12 +134,14 @@ impl State {
     /// Reads every summary. Returns `None` if the snapshot is damaged.
     pub(super) fn into_contents(mut self) -> Option<Contents> {
         let needs_snapshot = self.needs_snapshot();
-        let (mut stamps, mut summaries) = (Vec::new(), Vec::with_capacity(self.files()));
+        let (mut stamps, mut summaries) = (Vec::new(), Vec::with_capacity(self.file_count()));
         // The shards are decoded a few at a time, so that the summaries are not in memory twice.
         for shards in Shard::all().chunks(32) {
             let saved: Option<Vec<_>> = parallel::map(shards, 1, |&shard| self.saved(shard));
             for (shard, saved) in shards.iter().zip(saved?) {
-                for Stamped { stamp, summary } in self.shards[shard.number()].apply_changes(saved) {
+                for StampedSummary { stamp, summary } in
+                    self.shards[shard.number()].apply_changes(saved)
+                {
                     stamps.push(stamp);
                     summaries.push(summary);
                 }
@@ -154,21 +159,21 @@ impl State {
     }
 
     /// The snapshot's entries of one shard. Returns `None` if the snapshot is damaged.
-    pub(super) fn saved(&self, shard: Shard) -> Option<Vec<Stamped>> {
+    pub(super) fn saved(&self, shard: Shard) -> Option<Vec<StampedSummary>> {
         self.snapshot().map_or(Some(Vec::new()), |snapshot| snapshot.summaries(shard))
     }
 
     /// The current summaries of the entries that were added or changed since the snapshot.
     pub(super) fn changed_summaries(&self) -> impl Iterator<Item = &Summary> {
-        self.shards.iter().flat_map(|shard| &shard.changes).filter_map(Change::summary)
+        self.shards.iter().flat_map(|shard| &shard.changes).filter_map(ChangedEntry::summary)
     }
 
     /// Returns `None` if the snapshot is correct about this entry.
-    pub(super) fn change(&self, id: EntryId) -> Option<&Change> {
+    pub(super) fn change(&self, id: EntryId) -> Option<&ChangedEntry> {
         self.shards[Shard::of(id).number()].change(id)
     }
 
-    fn files(&self) -> usize {
+    fn file_count(&self) -> usize {
         self.shards.iter().map(|shard| shard.file_count).sum()
     }
 }

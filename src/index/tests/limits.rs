@@ -1,4 +1,4 @@
-//! More entries with one name, one key or one signer than any answer looks at.
+//! Keyrings in which more entries share a name, a key or a signer than a lookup returns.
 
 use keyring_format::{FindingCode, Format, Secret};
 
@@ -10,7 +10,7 @@ use crate::store::{OwnerTrust, Store, Tray};
 use crate::sys::progress::Progress;
 use crate::test_support::{NOW, World, damage};
 
-/// Adds them so that the first is the oldest.
+/// Adds an entry for each key. The first key's entry is the oldest.
 fn add_files(world: &World, keys: &[Secret]) {
     for (age, key) in (1..).zip(keys.iter().rev()) {
         world.add_file(&World::public(key), Tray::Accepted, age);

@@ -12,7 +12,7 @@ use crate::query::Listing;
 use crate::store::{Depth, OwnerTrust, Tray};
 use crate::test_support::{NOW, World, damage};
 
-/// An introducer, and Ada whom it has signed, under an index that knows both.
+/// Returns a keyring with an introducer and Ada, whom it has signed. Both are in the index.
 fn pair() -> (World, Secret, Secret) {
     let mut world = World::new();
     let (ca, ada) = (world.key(Format::Noise, "CA"), world.key(Format::Noise, "Ada"));

@@ -36,7 +36,7 @@ fn compare(seeds: std::ops::Range<u64>, steps: usize) {
             history.step();
             let id = history.anyone();
             let (prefix, world) = (&id.to_string()[..4], &history.world);
-            // Not every change is followed by every question, so that the index falls behind.
+            // Some checks are skipped after a change, so that the index is sometimes out of date.
             if step % 3 == 0 {
                 world.check_lookups(&["Ada", "/a/b", "renamed", prefix], &[id]);
             }
