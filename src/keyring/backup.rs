@@ -201,7 +201,7 @@ impl Backup {
     fn take(&mut self, rest: &mut &[u8], vault: &Vault) -> Option<()> {
         let (area, name) = str::from_utf8(pop(rest)?).ok()?.split_once('/')?;
         let (name, bytes) = (FileName::parse(Area::named(area)?, name)?, pop(rest)?);
-        (name.fits(bytes) && name.entry().is_some()).then_some(())?;
+        (name.matches_content(bytes) && name.entry().is_some()).then_some(())?;
         if name.area() == Area::Secrets {
             Record::decode(&name, bytes, None).ok()?;
             let file = SecretFile::parse(bytes)?;

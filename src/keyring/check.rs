@@ -68,7 +68,7 @@ impl Keyring {
             })
         });
         let mut bad: Vec<_> = checked.filter_map(Result::transpose).collect::<Result<_>>()?;
-        bad.extend(self.store.strays()?.into_iter().map(|path| {
+        bad.extend(self.store.unexpected_paths()?.into_iter().map(|path| {
             let message = format!("{} is no file of this keyring.", path.display());
             (path, Problem::new(ProblemKind::Damaged, message).with_hint(Hint::SetAsideForeignFile))
         }));

@@ -115,7 +115,7 @@ impl Keyring {
     /// For a command that finds entries and reads them, and changes none: it checks the index
     /// against the folders once, and not at each step.
     pub fn for_one_answer(self) -> Self {
-        Self { store: self.store.stamped_once(), ..self }
+        Self { store: self.store.with_cached_stamps(), ..self }
     }
 
     /// Calls `read`, and calls it again if another writer changed the keyring in the meantime. Use

@@ -15,7 +15,8 @@ use super::SshOptions;
 /// The longest tag, host or principal, in bytes. A DNS name has at most 253.
 const MAX_WORD_LEN: usize = 300;
 
-/// One change to what the user says about an entry. `None` and an empty list unset a value.
+/// One change to the facts that the user records about an entry. `None` or an empty list removes
+/// the value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Annotation {
@@ -88,12 +89,12 @@ checked_word! {
 }
 
 checked_word! {
-    /// A host name, an address or a pattern, as `known_hosts` has it.
+    /// A host name, an address or a pattern, in the syntax of `known_hosts`.
     Host, check_host
 }
 
 checked_word! {
-    /// A user name, a mail address or a pattern, as `allowed_signers` has it.
+    /// A user name, a mail address or a pattern, in the syntax of `allowed_signers`.
     Principal, check_principal
 }
 

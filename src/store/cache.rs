@@ -68,8 +68,8 @@ impl Store {
         Some(cache)
     }
 
-    /// Starts a new cache file. This needs no lock, because each file describes the state of the
-    /// keyring that its writer saw, and every reader compares that with the keyring.
+    /// Starts a new cache file. This needs no lock. Each file records the state of the keyring that
+    /// it was made from, so a reader notices if it is out of date.
     pub fn cache_writer(&self, which: CacheFile) -> io::Result<CacheWriter> {
         if !layout::exists(&self.root) {
             return Err(io::ErrorKind::NotFound.into());
@@ -115,7 +115,7 @@ impl Cache {
         self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)
     }
 
-    /// A number that differs between files with different content.
+    /// Returns a hash of the table of sections, which identifies the file's content.
     pub fn digest(&self) -> u64 {
         xxh3_64_with_seed(&table_bytes(&self.table), 0)
     }

@@ -10,10 +10,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::layout::{CHANGE_ID, COMMITTED, LAST_CHANGE};
 use super::step::Step;
-use super::{Area, FileName, Shard, Store, list, name_of, read_plain_file};
+use super::{Area, FileName, Shard, Store, list, name_of, read_regular_file};
 use crate::error::Result;
 
-/// The steps that are left of the committed batch, in order, each with the path of its staged file.
+/// The steps of the committed batch that are still in `tmp/committed`, in the order in which they
+/// are applied. Each has the path of its staged file.
 #[derive(Default)]
 pub(super) struct Committed(pub(super) Vec<(Step, PathBuf)>);
 
@@ -21,8 +22,8 @@ pub(super) struct Committed(pub(super) Vec<(Step, PathBuf)>);
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct ChangeId(pub(super) Vec<u8>);
 
-/// A cached value that is valid until the next batch is committed.
-pub(super) struct PerChange<T>(Mutex<Option<(ChangeId, T)>>);
+/// A cached value that is computed again once another batch has been committed.
+pub(super) struct CachedUntilCommit<T>(Mutex<Option<(ChangeId, T)>>);
 
 /// The content of a folder as it will be when the committed batch has been applied.
 pub(super) struct FolderContent {
@@ -36,8 +37,8 @@ impl Store {
     /// Returns the id of the latest batch. It changes exactly at the commit point, because the file
     /// that holds it is staged with the batch, and is moved to `tmp/last-change` afterwards.
     pub(super) fn last_change(&self) -> ChangeId {
-        let id = read_plain_file(&self.tmp(COMMITTED).join(CHANGE_ID))
-            .or_else(|_| read_plain_file(&self.tmp(LAST_CHANGE)));
+        let id = read_regular_file(&self.tmp(COMMITTED).join(CHANGE_ID))
+            .or_else(|_| read_regular_file(&self.tmp(LAST_CHANGE)));
         ChangeId(id.unwrap_or_default())
     }
 
@@ -107,7 +108,7 @@ impl Committed {
     }
 }
 
-impl<T: Clone> PerChange<T> {
+impl<T: Clone> CachedUntilCommit<T> {
     pub(super) fn new() -> Self {
         Self(Mutex::new(None))
     }

@@ -1,8 +1,9 @@
 //! The journal: which files were added to or deleted from this copy of the keyring, and when.
 //!
-//! The keyring's files say what was decided, but not on which copy, and a deleted file says
-//! nothing. The journal adds that for `log`. It holds only times and file names, is never synced,
-//! and is not needed for anything else, so a failure to write it is ignored.
+//! The keyring's files record what was decided, but not in which copy of the keyring, and a deleted
+//! file leaves no record at all. The journal supplies these facts to the `log` command. It holds
+//! only times and file names, and is not shared with other copies. Nothing else needs it, so a
+//! failure to write it is ignored.
 
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
@@ -29,16 +30,16 @@ pub struct JournalLine {
 /// Who added or deleted a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// keyloft did, in this copy.
+    /// keyloft made the change in this copy of the keyring.
     Here,
-    /// Another program did, such as git.
+    /// Another program, such as git, made the change.
     Synced,
     /// The file is older than the journal.
     Unknown,
 }
 
 impl JournalLine {
-    /// When it arrived, if it came by syncing.
+    /// Returns the time of the change if another program made it.
     pub fn synced(&self) -> Option<Time> {
         (self.origin == Origin::Synced).then_some(self.at)
     }
@@ -73,9 +74,10 @@ impl Writer<'_> {
 impl Store {
     /// Returns the journal, oldest first, after adding what other programs have changed.
     pub fn journal(&self) -> Result<Vec<JournalLine>> {
-        // Only a writer makes the lock file, and it is not synced.
+        // The lock file is created by the first write and is not in git, so a new clone lacks it.
         let is_fresh_clone = !self.root.join(layout::LOCK).exists();
-        // While a writer is at work, the journal is ahead of the files.
+        // A writer adds to the journal before it moves the files into place. Without the lock, a
+        // file that seems to have been deleted may therefore just not be there yet.
         let writer = self.try_lock();
         let text = std::fs::read(self.journal_path()).unwrap_or_default();
         let mut lines: Vec<_> = String::from_utf8_lossy(&text).lines().filter_map(parse).collect();
@@ -120,14 +122,16 @@ impl Store {
         Ok(changes)
     }
 
-    /// Syncing programs copy a file's modification time, so this is the time of its last change.
+    /// Returns when a file arrived in this copy. This is its change time (ctime), because syncing
+    /// programs set the modification time to that of the original.
     fn arrival_of(&self, name: &FileName) -> Option<Time> {
         let (_, nanoseconds) = os::inode_and_change_time(&self.path(name).metadata().ok()?);
         i64::try_from(nanoseconds / 1_000_000_000).ok().map(Time::from)
     }
 
     fn append_to_journal(&self, lines: impl Iterator<Item = JournalLine>) {
-        // The line break comes first, so that a line that a crash cut short spoils no other.
+        // Each line starts with its line break. If a crash truncates a line, the next one that is
+        // appended is then still a line of its own.
         let mut text = String::new();
         for JournalLine { at, origin, is_deletion, name } in lines {
             let (verb, area) =

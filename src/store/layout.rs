@@ -38,7 +38,7 @@ pub(super) fn exists(root: &Path) -> bool {
 
 /// Refuses a folder that is in use for something else, such as a mistyped `--keyring ~`.
 /// Clearing `tmp` and `cache` there could destroy the user's files.
-pub(super) fn check_unused(root: &Path) -> Result<()> {
+pub(super) fn require_keyring_or_unused(root: &Path) -> Result<()> {
     let names: Vec<_> = super::list(root)?
         .iter()
         .filter(|entry| !super::is_hidden(entry))
@@ -60,8 +60,9 @@ fn is_expected(name: &str) -> bool {
     is_settings || folders().chain([DAMAGED, LOCK, "lost+found"]).any(|known| name == known)
 }
 
-/// Sets up a new keyring, or gives a new git clone the mode and the folder that git leaves out.
-pub(super) fn complete(root: &Path) -> io::Result<()> {
+/// Sets up a new keyring. In a new git clone, this sets the private mode and creates the drop
+/// folder, because git stores neither.
+pub(super) fn set_up(root: &Path) -> io::Result<()> {
     if root.join(DROP).symlink_metadata().is_err() || !exists(root) {
         // Some filesystems have no modes. Secrets are encrypted in any case.
         #[cfg(unix)]

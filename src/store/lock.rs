@@ -12,7 +12,8 @@ use crate::sys::os;
 /// How often a wait for the lock checks whether it has been cancelled.
 const CANCEL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// After this many attempts that a change interrupted, a reader makes the writers wait.
+/// A reader starts again when a change is committed while it reads. After this many attempts it
+/// takes a shared lock, which makes the writers wait.
 const ATTEMPTS_WITHOUT_LOCK: usize = 3;
 
 impl Store {
@@ -25,7 +26,7 @@ impl Store {
         let file = self.open_lock_file().map_err(failed)?;
         let lock = self.acquire(file, File::try_lock, File::lock)?;
         version::read(&self.root)?;
-        layout::complete(&self.root).map_err(failed)?;
+        layout::set_up(&self.root).map_err(failed)?;
         let writer = Writer::new(self, lock);
         writer.recover()?;
         Ok(writer)

@@ -46,7 +46,7 @@ pub use undo::{Undo, UndoStatus};
 pub use verdicts::VerdictKey;
 pub use writer::Writer;
 
-use self::committed::{Committed, PerChange};
+use self::committed::{CachedUntilCommit, Committed};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::sys::progress::Progress;
 
@@ -59,10 +59,10 @@ const MAX_FILE_BYTES: u64 = 8 << 20;
 pub struct Store {
     root: Arc<Path>,
     pub verdicts: Arc<verdicts::Verdicts>,
-    committed: Arc<PerChange<Arc<Committed>>>,
-    /// This is set by [`Store::stamped_once`].
-    stamps: Option<Arc<PerChange<Vec<FolderStamp>>>>,
-    /// This is told of a wait for the lock, and can cancel it.
+    committed: Arc<CachedUntilCommit<Arc<Committed>>>,
+    /// The cached result of [`Store::folder_stamps`], or `None` if it is computed on each call.
+    stamps: Option<Arc<CachedUntilCommit<Vec<FolderStamp>>>>,
+    /// A wait for the lock is reported here, and ends if this is cancelled.
     progress: Progress,
     #[cfg(test)]
     pub faults: Arc<writer::Faults>,
@@ -75,7 +75,7 @@ impl Store {
         let store = Self {
             root: root.into(),
             verdicts: Arc::default(),
-            committed: Arc::new(PerChange::new()),
+            committed: Arc::new(CachedUntilCommit::new()),
             stamps: None,
             progress: Progress::default(),
             #[cfg(test)]
@@ -91,13 +91,13 @@ impl Store {
     }
 
     /// Whether `folder` is the top folder of a keyring.
-    pub fn is_one(folder: &Path) -> bool {
+    pub fn is_keyring(folder: &Path) -> bool {
         layout::exists(folder) && Area::ALL.iter().any(|area| folder.join(area.folder()).is_dir())
     }
 
     /// Refuses a folder that is in use for something else. A missing folder is an empty keyring.
     pub fn require_keyring(&self) -> Result<()> {
-        layout::check_unused(&self.root)
+        layout::require_keyring_or_unused(&self.root)
     }
 
     pub fn root(&self) -> &Path {
@@ -132,8 +132,8 @@ impl Store {
         let (committed, path) = (self.committed()?, self.path(name));
         // A file that is no longer staged has been moved into place.
         for path in committed.staged(*name).into_iter().chain([path.as_path()]) {
-            return match read_plain_file(path) {
-                Ok(bytes) if name.fits(&bytes) => Ok(Some(bytes)),
+            return match read_regular_file(path) {
+                Ok(bytes) if name.matches_content(&bytes) => Ok(Some(bytes)),
                 Ok(_) => Err(self.damaged(name, "its content does not match the hash in its name")),
                 Err(error) if error.kind() == ErrorKind::NotFound => continue,
                 Err(error) if error.kind() == ErrorKind::InvalidInput => {
@@ -153,25 +153,25 @@ impl Store {
     }
 
     /// Returns everything in the keyring's folders that does not belong there, except hidden files.
-    pub fn strays(&self) -> Result<Vec<PathBuf>> {
-        let strays_in = |area, shard| -> Result<Vec<PathBuf>> {
+    pub fn unexpected_paths(&self) -> Result<Vec<PathBuf>> {
+        let unexpected_in = |area, shard| -> Result<Vec<PathBuf>> {
             let mut entries = list(&self.folder(area, shard))?;
             entries.retain(|entry| !is_hidden(entry) && name_of(area, shard, entry).is_none());
             Ok(entries.iter().map(DirEntry::path).collect())
         };
-        let mut strays = strays_in(Area::Vaults, None)?;
+        let mut unexpected = unexpected_in(Area::Vaults, None)?;
         for area in Area::SHARDED {
             for entry in list(&self.folder(area, None))?.iter().filter(|entry| !is_hidden(entry)) {
                 match shard_of(entry).filter(|_| entry.path().is_dir()) {
-                    Some(shard) => strays.extend(strays_in(area, Some(shard))?),
-                    None => strays.push(entry.path()),
+                    Some(shard) => unexpected.extend(unexpected_in(area, Some(shard))?),
+                    None => unexpected.push(entry.path()),
                 }
             }
         }
         let folders = layout::folders().map(|name| self.root.join(name));
-        strays.extend(folders.filter(|path| path.is_file()));
-        strays.sort();
-        Ok(strays)
+        unexpected.extend(folders.filter(|path| path.is_file()));
+        unexpected.sort();
+        Ok(unexpected)
     }
 
     /// Returns the folder in which the user puts files to have them offered for import.
@@ -232,7 +232,7 @@ fn is_hidden(entry: &DirEntry) -> bool {
     entry.file_name().as_encoded_bytes().starts_with(b".")
 }
 
-fn read_plain_file(path: &Path) -> io::Result<Vec<u8>> {
+fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a named pipe would block until something writes to it.
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {

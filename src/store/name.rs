@@ -1,4 +1,4 @@
-//! The names of the keyring's files. No foreign text ever enters one.
+//! The names of the keyring's files. A name never contains text from a certificate.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -9,8 +9,8 @@ use sha2::{Digest, Sha256};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum FileName {
-    /// A subject with at most one signature. `since` is when it arrived: keeping that in the
-    /// name lets it survive git and backups without a second file.
+    /// A subject with at most one signature. `since` is the time at which it was imported. It is
+    /// part of the name because git and backups do not keep a file's own times.
     Certificate {
         tray: Tray,
         since: Time,
@@ -18,7 +18,7 @@ pub enum FileName {
         hash: ContentHash,
         format: Format,
     },
-    /// An empty file that overrules every copy of a signature.
+    /// An empty file that marks a signature as rejected, whichever folders hold a copy of it.
     Rejection {
         entry: EntryId,
         signature: SignatureId,
@@ -41,15 +41,17 @@ pub enum FileName {
     },
 }
 
-/// Where a certificate lies.
+/// Which of the two folders holds a certificate: `certs/` or `inbox/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Tray {
     Accepted,
-    /// As it arrived. It waits until an accepted copy or a rejection appears.
+    /// The certificate is stored exactly as it was received. Its signature counts as waiting until
+    /// the keyring also has an accepted copy of it or a rejection.
     Inbox,
 }
 
-/// A top folder, in the order of writing: whatever a file needs comes before it.
+/// A top-level folder of the keyring. A batch writes to the folders in this order, so that each
+/// file is written after the files that it depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Area {
     Vaults,
@@ -61,7 +63,8 @@ pub enum Area {
     Inbox,
 }
 
-/// The entries whose ids start with one byte.
+/// A group of entries whose ids have the same first byte. Their files share a subfolder, which
+/// keeps the folders of a large keyring small.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shard(u8);
 
@@ -97,7 +100,7 @@ impl FileName {
         self.entry().map(Shard::of)
     }
 
-    /// `None` for the files that say everything with their names.
+    /// Returns the hash of the content, or `None` for the kinds of file that are always empty.
     pub fn hash(&self) -> Option<ContentHash> {
         match *self {
             Self::Certificate { hash, .. }
@@ -108,15 +111,16 @@ impl FileName {
         }
     }
 
-    /// Whether a file of this name may hold `bytes`.
-    pub fn fits(&self, bytes: &[u8]) -> bool {
+    /// Whether `bytes` has the hash that this name contains. A name without a hash matches
+    /// anything.
+    pub fn matches_content(&self, bytes: &[u8]) -> bool {
         self.hash().is_none_or(|hash| hash == ContentHash::of(bytes))
     }
 
-    /// Reads exactly what `Display` writes.
+    /// Parses the name of a file in `area`. It accepts only the exact form that `Display` writes.
     pub fn parse(area: Area, text: &str) -> Option<Self> {
         let mut parts = text.split('.');
-        let mut digest = || parts.next().and_then(lower_hex::<16>);
+        let mut digest = || parts.next().and_then(parse_lowercase_hex::<16>);
         let first = digest()?;
         let entry = first.into();
         let name = match area {
@@ -180,7 +184,7 @@ impl Area {
         }
     }
 
-    /// A folder of this area, inside the keyring's.
+    /// Returns the path of this area's folder, or of one shard in it, relative to the keyring.
     pub(super) fn path(self, shard: Option<Shard>) -> PathBuf {
         let mut path = PathBuf::from(self.folder());
         path.extend(shard.map(|shard| shard.to_string()));
@@ -208,7 +212,7 @@ impl Shard {
     }
 
     pub(super) fn parse(text: &str) -> Option<Self> {
-        lower_hex(text).map(|[byte]| Self(byte))
+        parse_lowercase_hex(text).map(|[byte]| Self(byte))
     }
 }
 
@@ -229,7 +233,7 @@ impl ContentHash {
     }
 
     pub(super) fn parse(text: &str) -> Option<Self> {
-        lower_hex(text).map(Self)
+        parse_lowercase_hex(text).map(Self)
     }
 }
 
@@ -239,7 +243,7 @@ impl fmt::Display for ContentHash {
     }
 }
 
-fn lower_hex<const N: usize>(text: &str) -> Option<[u8; N]> {
+fn parse_lowercase_hex<const N: usize>(text: &str) -> Option<[u8; N]> {
     let mut bytes = [0; N];
     hex::decode_to_slice(text, &mut bytes).ok()?;
     (!text.bytes().any(|digit| digit.is_ascii_uppercase())).then_some(bytes)

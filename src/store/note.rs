@@ -1,4 +1,4 @@
-//! The files of `notes/`: one small change to what the user says about an entry.
+//! The files of `notes/`. Each records one fact about an entry, such as its name or owner trust.
 
 use std::fmt;
 
@@ -11,7 +11,8 @@ use super::{Annotation, ContentHash, FileName};
 pub struct Note {
     pub entry: EntryId,
     pub at: Time,
-    /// The hashes of the notes that this one replaces. Clocks would not order two copies.
+    /// The hashes of the notes that this one replaces. The time cannot decide that, because the
+    /// clocks of two synced machines may differ.
     replaces: Vec<String>,
     pub change: Change,
 }
@@ -22,7 +23,7 @@ pub enum Change {
     Name(Option<String>),
     Trust(OwnerTrust),
     Policy(Option<Policy>),
-    /// What a proof must match, in hexadecimal.
+    /// The record of a challenge that the user sent, in hexadecimal. A proof is checked against it.
     Challenge(String),
     Proved(ChallengeId),
     Edit(Annotation),
@@ -65,7 +66,7 @@ impl Note {
 
 impl Depth {
     pub const ONE: Self = Self(1);
-    /// Bounds every walk along signatures.
+    /// The largest depth that can be set. No chain of signatures is followed further than this.
     pub const MOST: Self = Self(32);
 
     pub fn hops(self) -> u8 {
@@ -77,8 +78,9 @@ impl TryFrom<u8> for Depth {
     type Error = String;
 
     fn try_from(hops: u8) -> Result<Self, String> {
-        let fits = (Self::ONE.0..=Self::MOST.0).contains(&hops);
-        fits.then_some(Self(hops))
+        let is_in_range = (Self::ONE.0..=Self::MOST.0).contains(&hops);
+        is_in_range
+            .then_some(Self(hops))
             .ok_or_else(|| format!("the depth must be from 1 to {}", Self::MOST))
     }
 }

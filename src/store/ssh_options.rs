@@ -1,4 +1,4 @@
-//! The options in front of an SSH key, as the user sets them.
+//! The options that the user sets for an SSH key, which precede it in `authorized_keys`.
 
 use std::fmt;
 use std::str::FromStr;

@@ -6,7 +6,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::committed::PerChange;
+use super::committed::CachedUntilCommit;
 use super::{Area, FileName, Shard, Store, list, shard_of};
 use crate::error::Result;
 use crate::sys::os;
@@ -19,8 +19,9 @@ pub struct FolderStamp {
     digest: u64,
     /// This has one bit for each area that has a folder for this shard.
     areas: u8,
-    /// Whether a folder changed so recently that a further change could get the same time.
-    recent: bool,
+    /// Whether a folder changed within the last tick of the filesystem's clock. A further change
+    /// could then get the same time, so an equal digest would prove nothing.
+    is_recent: bool,
 }
 
 /// A file in a shard's folder, with a digest of its name, size, inode and change time.
@@ -33,8 +34,8 @@ pub struct StampedFile {
 impl Store {
     /// Returns a store that computes [`Store::folder_stamps`] again only after a batch has been
     /// committed. This suits a short command that only reads.
-    pub fn stamped_once(self) -> Self {
-        Self { stamps: Some(Arc::new(PerChange::new())), ..self }
+    pub fn with_cached_stamps(self) -> Self {
+        Self { stamps: Some(Arc::new(CachedUntilCommit::new())), ..self }
     }
 
     /// Returns one stamp for each shard, in order.
@@ -56,14 +57,14 @@ impl Store {
             let stamp = &mut stamps[shard.number()];
             stamp.digest = stamp.digest.wrapping_add(xxh3_64(name.to_string().as_bytes()));
             stamp.areas |= 1 << name.area() as u8;
-            stamp.recent = true;
+            stamp.is_recent = true;
         }
         for area in Area::SHARDED {
             for entry in list(&self.folder(area, None))? {
                 let Some(shard) = shard_of(&entry) else { continue };
-                let linked = entry.file_type().is_ok_and(|kind| kind.is_symlink());
+                let is_link = entry.file_type().is_ok_and(|kind| kind.is_symlink());
                 let Ok(metadata) =
-                    (if linked { entry.path().metadata() } else { entry.metadata() })
+                    (if is_link { entry.path().metadata() } else { entry.metadata() })
                 else {
                     continue;
                 };
@@ -73,7 +74,7 @@ impl Store {
                 let stamp = &mut stamps[shard.number()];
                 stamp.digest = stamp.digest.wrapping_add(digest(&metadata, area as u64));
                 stamp.areas |= 1 << area as u8;
-                stamp.recent |= now - changed < tick;
+                stamp.is_recent |= now - changed < tick;
             }
         }
         Ok(stamps)
@@ -103,7 +104,7 @@ impl Store {
 impl FolderStamp {
     /// Whether no file can have been added or removed between this stamp and `now`.
     pub fn is_unchanged(self, now: Self) -> bool {
-        !self.recent && self.digest == now.digest && self.areas == now.areas
+        !self.is_recent && self.digest == now.digest && self.areas == now.areas
     }
 
     pub fn digest(self) -> u64 {

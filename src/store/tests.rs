@@ -122,6 +122,6 @@ fn settings_in_the_folder_do_not_prevent_a_new_keyring() {
     }
     let store = Store::open(folder.path()).unwrap();
     replace(&store, 1).unwrap();
-    assert_eq!(store.strays().unwrap().len(), 0);
+    assert_eq!(store.unexpected_paths().unwrap().len(), 0);
     assert_eq!(fs::read(folder.path().join("config.toml")).unwrap(), b"# mine");
 }

@@ -53,7 +53,7 @@ impl Writer<'_> {
         let Some(path) = self.record_numbers()?.last().map(|&last| self.record_path(last)) else {
             return Ok(None);
         };
-        let bytes = super::read_plain_file(&path);
+        let bytes = super::read_regular_file(&path);
         let bytes = bytes.map_err(|error| Problem::io("read", &path, &error))?;
         let Some(undo) = Undo::from_bytes(&bytes) else { return Ok(None) };
         // A record that cannot be removed would be reverted again by every later undo.

@@ -25,7 +25,7 @@ impl Writer<'_> {
 /// Returns the version of the keyring in `root`, or an error if this program cannot read it.
 pub(super) fn read(root: &Path) -> Result<u64> {
     let path = root.join(FORMAT);
-    let bytes = match super::read_plain_file(&path) {
+    let bytes = match super::read_regular_file(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(VERSION),
         Err(error) if error.kind() == ErrorKind::InvalidInput => Vec::new(),
         Err(error) if error.kind() == ErrorKind::NotADirectory => {

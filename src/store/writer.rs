@@ -19,7 +19,7 @@ use crate::sys::progress::Progress;
 
 /// Up to this many files are synced one by one. That is faster than syncing the filesystem, which
 /// may have much else to flush.
-const MAX_FILES_SYNCED_SINGLY: usize = 32;
+const MAX_FILES_SYNCED_ONE_BY_ONE: usize = 32;
 
 /// Exclusive access for changing the keyring. The lock is released when this is dropped or the
 /// process ends.
@@ -143,7 +143,7 @@ impl<'a> Writer<'a> {
 
 /// Whether a batch of this many files is synced file by file, rather than with its filesystem.
 pub(super) fn syncs_each_file(files: usize) -> bool {
-    files <= MAX_FILES_SYNCED_SINGLY || !os::CAN_SYNC_FILESYSTEM
+    files <= MAX_FILES_SYNCED_ONE_BY_ONE || !os::CAN_SYNC_FILESYSTEM
 }
 
 fn ignore_missing(result: io::Result<()>) -> io::Result<()> {

@@ -19,7 +19,7 @@ pub(super) fn files_under(folder: &Path, problems: &mut Vec<Problem>) -> Vec<Pat
             // File by file, it would bring back what was removed, rejected or scrubbed there.
             Ok(found)
                 if (found.depth() == 0 || found.file_type().is_dir())
-                    && Store::is_one(found.path()) =>
+                    && Store::is_keyring(found.path()) =>
             {
                 walk.skip_current_dir();
                 let message =
