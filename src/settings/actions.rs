@@ -52,8 +52,9 @@ pub(crate) struct ActionSpec {
     pub(crate) description: &'static str,
 }
 
-/// What an action applies to. A row of the table names it after the views. Without that, an action
-/// that is limited to some views applies to the cursor's row, so none can overlook the selection.
+/// What an action applies to. In the table below, it follows the action's views. If it is left out,
+/// it is `Screen` for an action that works in every view and `Cursor` for any other, so that a new
+/// action cannot silently ignore the selection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     /// The row under the cursor. The action is refused while any other entry is selected.

@@ -62,9 +62,11 @@ impl TomlFile {
         for (name, value) in &top {
             match value.get_ref() {
                 DeValue::Table(table) => settings.extend(
-                    table.iter().map(|(inner, value)| located(name.get_ref(), inner, value)),
+                    table
+                        .iter()
+                        .map(|(inner, value)| setting_with_offset(name.get_ref(), inner, value)),
                 ),
-                _ => settings.push(located("", name, value)),
+                _ => settings.push(setting_with_offset("", name, value)),
             }
         }
         settings.sort_by_key(|(offset, _)| *offset);
@@ -80,7 +82,7 @@ impl TomlFile {
     }
 }
 
-fn located<'a>(
+fn setting_with_offset<'a>(
     table: &'a str,
     name: &'a Spanned<impl AsRef<str>>,
     value: &'a Spanned<DeValue<'a>>,
@@ -99,7 +101,7 @@ impl Setting<'_> {
             DeValue::Array(list) => list.iter().map(|item| item.get_ref().as_str()).collect(),
             one => one.as_str().map(|text| vec![text]),
         };
-        strings.ok_or_else(|| self.expected("text in quotes, or a list of such"))
+        strings.ok_or_else(|| self.expected("text in quotes, or a list of such texts"))
     }
 
     pub(super) fn flag(&self) -> Result<bool, String> {

@@ -12,10 +12,10 @@ pub(crate) struct Keymap {
 
 impl Default for Keymap {
     fn default() -> Self {
-        let rows = ACTIONS.iter().flat_map(|spec| {
+        let bindings = ACTIONS.iter().flat_map(|spec| {
             spec.keys.split_whitespace().filter_map(Key::parse).map(|key| (key, spec.action))
         });
-        Self { defaults: rows.collect(), custom: Vec::new() }
+        Self { defaults: bindings.collect(), custom: Vec::new() }
     }
 }
 
@@ -44,12 +44,12 @@ impl Keymap {
         if keys.contains(&Key::INTERRUPT) {
             return Err(format!("{} always quits, and cannot be bound", Key::INTERRUPT));
         }
-        let clashes =
+        let conflicts =
             |(key, other): &(Key, Action)| keys.contains(key) && action.shares_a_view_with(*other);
-        if let Some((key, other)) = self.custom.iter().find(|row| clashes(row)) {
+        if let Some((key, other)) = self.custom.iter().find(|binding| conflicts(binding)) {
             return Err(format!("\"{key}\" is already bound to {}", other.spec().name));
         }
-        self.defaults.retain(|row| row.1 != action && !clashes(row));
+        self.defaults.retain(|binding| binding.1 != action && !conflicts(binding));
         self.custom.extend(keys.iter().map(|&key| (key, action)));
         Ok(())
     }

@@ -61,8 +61,8 @@ impl Default for Settings {
 impl Settings {
     /// Reads the file that `KEYLOFT_CONFIG` names, or `config.toml` in the platform's config folder.
     pub fn load() -> Self {
-        let set = |name| env::var_os(name).filter(|value| !value.is_empty());
-        let path = set("KEYLOFT_CONFIG").map(PathBuf::from).or_else(|| {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let path = variable("KEYLOFT_CONFIG").map(PathBuf::from).or_else(|| {
             directories::ProjectDirs::from("", "", "keyloft")
                 .map(|folders| folders.config_dir().to_owned().join("config.toml"))
         });
@@ -70,8 +70,8 @@ impl Settings {
         let mut settings = path.map_or_else(Self::default, |path| {
             Self::read(&std::path::absolute(&path).unwrap_or(path))
         });
-        settings.ascii |= set("KEYLOFT_ASCII").is_some();
-        if set("NO_COLOR").is_some() {
+        settings.ascii |= variable("KEYLOFT_ASCII").is_some();
+        if variable("NO_COLOR").is_some() {
             settings.color = false;
             settings.theme = settings.theme.without_color();
         }
@@ -158,16 +158,18 @@ impl Settings {
             ("", "ending-days") => self.ending_days = setting.number()?,
             ("", other) => {
                 return Err(format!(
-                    "\"{other}\" is none of theme, policy, ascii, mouse, lock-after-seconds, ending-days"
+                    "\"{other}\" is not one of theme, policy, ascii, mouse, lock-after-seconds, ending-days"
                 ));
             }
             ("colors", role) => self.theme.set(role, setting.text()?)?,
             ("keys", name) => {
-                let action = Action::named(name)
-                    .ok_or_else(|| format!("\"{name}\" is no action; help lists their names"))?;
+                let action = Action::named(name).ok_or_else(|| {
+                    format!("\"{name}\" is not an action; help lists their names")
+                })?;
                 let key = |name| {
-                    Key::parse(name)
-                        .ok_or_else(|| format!("\"{name}\" is no key like y, ctrl-d or pagedown"))
+                    Key::parse(name).ok_or_else(|| {
+                        format!("\"{name}\" is not a key such as y, ctrl-d or pagedown")
+                    })
                 };
                 let keys: Result<Vec<_>, _> = setting.strings()?.into_iter().map(key).collect();
                 self.keymap.bind(action, &keys?)?;
@@ -177,8 +179,9 @@ impl Settings {
         Ok(())
     }
 
-    /// Builds a theme by applying to the default theme first the built-in theme of this name and
-    /// then the user's file of this name. At least one of the two must exist.
+    /// Builds the theme of this name. It starts from the default theme, applies the built-in theme
+    /// of this name, and then applies the user's file of this name. At least one of the two must
+    /// exist.
     fn find_theme(&self, name: &str) -> Result<(Theme, Vec<Problem>), String> {
         let built_in = theme::BUILT_IN
             .iter()
@@ -190,7 +193,7 @@ impl Settings {
         if built_in.is_none() && own.is_none() {
             let names = theme::BUILT_IN.map(|(name, _)| name).join(", ");
             return Err(format!(
-                "\"{name}\" is none of {names}, and there is no themes/{name}.toml"
+                "\"{name}\" is not one of {names}, and there is no themes/{name}.toml"
             ));
         }
         let mut theme = Self::default().theme;

@@ -44,11 +44,11 @@ fn an_invalid_setting_is_reported_with_its_line_and_keeps_the_default() {
     assert_eq!(
         problems,
         [
-            "/themes/mine.toml:2: \"greenish\" is no colour; write a name, 0 to 255, or #rrggbb",
+            "/themes/mine.toml:2: \"greenish\" is not a colour; write a name, 0 to 255, or #rrggbb",
             "/config.toml:2: mouse takes true or false",
-            "/config.toml:5: \"hyper-y\" is no key like y, ctrl-d or pagedown",
+            "/config.toml:5: \"hyper-y\" is not a key such as y, ctrl-d or pagedown",
             "/config.toml:7: \"z\" is already bound to paste",
-            "/config.toml:8: \"fly\" is no action; help lists their names",
+            "/config.toml:8: \"fly\" is not an action; help lists their names",
         ]
     );
     assert!(settings.mouse && settings.ascii);
@@ -80,7 +80,7 @@ fn a_bom_crlf_and_utf16_are_accepted() {
 }
 
 fn linear(color: Option<Color>) -> [f64; 3] {
-    let Some(Color::Rgb(r, g, b)) = color else { panic!("{color:?} is no RGB colour") };
+    let Some(Color::Rgb(r, g, b)) = color else { panic!("{color:?} is not an RGB colour") };
     [r, g, b]
         .map(|part| f64::from(part) / 255.0)
         .map(|part| if part <= 0.04045 { part / 12.92 } else { ((part + 0.055) / 1.055).powf(2.4) })
@@ -122,7 +122,7 @@ fn every_theme_with_its_own_background_has_enough_contrast() {
 #[test]
 fn the_color_blind_theme_needs_no_red_or_green_to_tell_states_apart() {
     let (theme, _) = Settings::default().find_theme("color-blind").unwrap();
-    // With red-green colour blindness, red and green merge into one channel, beside blue.
+    // Red-green colour blindness is modelled as two channels: a mix of red and green, and blue.
     let seen = |role| {
         let [r, g, b] = linear(theme.style(role).fg);
         (0.3 * r + 0.7 * g, b)

@@ -47,7 +47,7 @@ impl Theme {
     pub(super) fn set(&mut self, role: &str, words: &str) -> Result<(), String> {
         let index = StyleRole::NAMES.iter().position(|name| *name == role);
         let index = index
-            .ok_or_else(|| format!("\"{role}\" is none of {}", StyleRole::NAMES.join(", ")))?;
+            .ok_or_else(|| format!("\"{role}\" is not one of {}", StyleRole::NAMES.join(", ")))?;
         self.0[index] = parse_style(words)?;
         Ok(())
     }
@@ -78,5 +78,6 @@ fn parse_style(text: &str) -> Result<Style, String> {
 }
 
 fn parse_color(word: &str) -> Result<Color, String> {
-    word.parse().map_err(|_| format!("\"{word}\" is no colour; write a name, 0 to 255, or #rrggbb"))
+    word.parse()
+        .map_err(|_| format!("\"{word}\" is not a colour; write a name, 0 to 255, or #rrggbb"))
 }
