@@ -37,9 +37,10 @@ impl Signature {
     /// Verifies the signature using only the keys in the certificate.
     ///
     /// If the signature only names its signer, and that is not the subject, the result is
-    /// [`Check::UnknownSigner`].
+    /// [`Check::UnknownSigner`]. If it was made on another subject, the result is [`Check::Bad`].
     pub fn verify(&self, subject: &Subject) -> Verdict {
         match (&self.signer, subject.keys()) {
+            _ if self.subject != subject.id => Verdict { check: Check::Bad, signer: None },
             (Signer::Key(key), _) => self.verify_with(key),
             (Signer::Named(locator, _), [key]) if subject.locator() == Some(*locator) => {
                 self.verify_with(key)

@@ -2,7 +2,7 @@
 
 use super::Meta;
 use crate::text::ForeignText;
-use crate::time::Time;
+use crate::time::{Time, Window};
 
 /// This many unknown fields are listed individually. The rest are counted together.
 const MAX_UNKNOWN: usize = 16;
@@ -18,10 +18,20 @@ pub(crate) enum Observation {
     Meta(Meta),
     /// A validity bound that tools normally set to the start or end of a day, with its text.
     DayBound(Time, ForeignText),
+    /// A validity window whose days a person normally chooses.
+    DayWindow(Window),
+    /// The text of a time whose seconds are 60.
+    LeapSecond(ForeignText),
     /// A validity bound that tools normally take from the clock.
     ClockBound(Time),
     /// A field that the issuer is expected to fill in, and its length in bytes.
     IssuerField {
+        name: &'static str,
+        value: ForeignText,
+        len: usize,
+    },
+    /// An issuer field whose value no known tool would write.
+    OddIssuerField {
         name: &'static str,
         value: ForeignText,
         len: usize,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Format, Meta, Observation};
-use crate::digest::{Locator, SignatureId};
+use crate::digest::{EntryId, Locator, SignatureId};
 use crate::key::{Hash, PublicKey, Scheme};
 use crate::text::{ForeignText, SafeText};
 use crate::time::Window;
@@ -13,6 +13,8 @@ use crate::time::Window;
 pub struct Signature {
     pub(crate) format: Format,
     pub(crate) id: SignatureId,
+    /// The id of the subject that was signed.
+    pub(crate) subject: EntryId,
     pub(crate) signer: Signer,
     pub(crate) window: Window,
     pub(crate) claims: Claims,

@@ -54,6 +54,10 @@ pub(super) fn signers(claims: &Claims, context: &Context<'_>, report: &mut Repor
     compare("id", |claims| &claims.id, Coverage::Unsigned);
     compare("name", |claims| &claims.name, Coverage::Unsigned);
     compare("algorithm", |claims| &claims.hash, Coverage::Signed);
+    if let Some(known) = context.key_name_belongs_to {
+        let value = format!("the signer's key name belongs to the trusted key {known}");
+        report.unusual(FindingCode::SignerDiffers, Coverage::Signed, KEY_BITS, &value);
+    }
     if let Some(known) = context.id_belongs_to {
         let value = format!("id \"{}\" is known with the key {known}", claims.id.raw());
         report.unusual(FindingCode::SignerDiffers, Coverage::Signed, KEY_BITS, &value);

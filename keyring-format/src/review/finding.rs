@@ -41,7 +41,7 @@ pub enum FindingCode {
     Nonce,
     /// Signed free-form text.
     Meta,
-    /// A validity bound that is not at the start or end of a UTC day.
+    /// A validity bound that is not at the start or end of a UTC day, or an implausible window.
     OddTime,
     /// A time written with a fraction, an offset or in lower case.
     TimeSpelling,
@@ -110,14 +110,14 @@ impl FindingCode {
                 "The time of day is the issuer's choice, usually the moment of signing."
             }
             (Self::OddTime, Level::Unusual) => {
-                "The window does not follow whole UTC days, so its time of day could be a number."
+                "The window is not an ordinary run of whole UTC days, so it could encode a number."
             }
             (Self::TimeSpelling, _) => {
                 "A time is written in an uncommon way, which could stand for something."
             }
             (Self::IssuerField, Level::Usual) => "The issuer fills in these fields as it likes.",
             (Self::IssuerField, Level::Unusual) => {
-                "The freshness period is not the customary hour, so it could be a number."
+                "The usual tools do not fill in this field like this, so it could be a message."
             }
             (Self::UnknownField, _) => {
                 "The specification does not define this field, and most tools would not show it."

@@ -33,6 +33,8 @@ pub struct Context<'a> {
     pub peers: Vec<&'a Claims>,
     /// The fingerprint of another key that is known under the id that this signature claims.
     pub id_belongs_to: Option<Fingerprint>,
+    /// The fingerprint of a trusted key whose NDN key name the signer's key also has.
+    pub key_name_belongs_to: Option<Fingerprint>,
     /// A signing request to the same signer that this signature does not fulfil.
     pub unfulfilled_request: Option<RequestId>,
 }
@@ -45,6 +47,7 @@ impl Context<'_> {
             held: None,
             peers: Vec::new(),
             id_belongs_to: None,
+            key_name_belongs_to: None,
             unfulfilled_request: None,
         }
     }

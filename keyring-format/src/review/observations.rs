@@ -4,7 +4,7 @@ use super::finding::{FindingCode, Level};
 use super::report::{Report, bits_in};
 use crate::model::{Claims, Coverage, Deviation, Observation};
 use crate::text::{ForeignText, display_bytes, reads_as_text, reveal_suspicious};
-use crate::time::Time;
+use crate::time::{Time, Window};
 
 /// The length of OpenSSH's nonce, which is the longest that any known tool writes.
 const MAX_USUAL_NONCE_LEN: usize = 32;
@@ -14,6 +14,15 @@ const ONE_HOUR: u64 = 3_600_000;
 
 /// A day has 86,400 seconds.
 const TIME_OF_DAY_BITS: u64 = 16;
+
+/// The years 0 to 9999 have about 2^22 days, and a window has two bounds.
+const WINDOW_BITS: u64 = 44;
+
+/// A hundred years, in days.
+const MAX_USUAL_WINDOW_DAYS: i64 = 36_525;
+
+/// The start of the year 2200. Only "no end" is usually later than this.
+const LATEST_USUAL_BOUND: i64 = 7_258_118_400;
 
 /// An offset has a sign and 1,440 values.
 const OFFSET_BITS: u64 = 11;
@@ -62,6 +71,30 @@ pub(super) fn assess(observation: &Observation, report: &mut Report) {
                     text.raw(),
                 );
             }
+        }
+        Observation::DayWindow(window) => {
+            if let Some(oddity) = window_oddity(*window) {
+                let [from, to] =
+                    [window.from, window.to].map(|it| it.map_or("…".into(), Time::date));
+                report.unusual(
+                    FindingCode::OddTime,
+                    Signed,
+                    WINDOW_BITS,
+                    &format!("{from} to {to} {oddity}"),
+                );
+            }
+        }
+        Observation::LeapSecond(text) => {
+            report.unusual(
+                FindingCode::TimeSpelling,
+                Signed,
+                1,
+                &format!("leap second {}", text.raw()),
+            );
+        }
+        Observation::OddIssuerField { name, value, len } => {
+            let value = format!("{name} {}", value.raw());
+            report.unusual(FindingCode::IssuerField, Signed, bits_in(*len), &value);
         }
         Observation::ClockBound(time) => odd_time(*time, Level::Usual, report),
         Observation::IssuerField { name, value, len } => {
@@ -147,6 +180,20 @@ fn odd_time(time: Time, level: Level, report: &mut Report) {
             TIME_OF_DAY_BITS,
             &time.to_string(),
         );
+    }
+}
+
+/// Describes what is implausible about a window. An end on 9999-12-31 means "no end".
+fn window_oddity(window: Window) -> Option<&'static str> {
+    let (from, to) = (window.from, window.to.filter(|to| to.end_of_day() != Time::MAX));
+    let mut bounds = from.into_iter().chain(to).map(Time::unix);
+    match from.zip(to) {
+        Some((from, to)) if to < from => Some("runs backwards"),
+        _ if bounds.clone().any(|bound| bound < 0) => Some("has a date before 1970"),
+        Some((from, to)) if from.days_until(to) > MAX_USUAL_WINDOW_DAYS => {
+            Some("lasts over 100 years")
+        }
+        _ => bounds.any(|bound| bound >= LATEST_USUAL_BOUND).then_some("has a date after 2199"),
     }
 }
 

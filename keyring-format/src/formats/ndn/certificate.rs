@@ -4,7 +4,7 @@ use super::name::Component;
 use super::packet::{self, CONTENT_KEY, Packet, TlvReader, required};
 use super::subject::NamedKey;
 use super::tlv::{self, Tlv};
-use crate::digest;
+use crate::digest::{self, EntryId};
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Curve, Scheme};
 use crate::model::{
@@ -13,8 +13,16 @@ use crate::model::{
 };
 use crate::time::{Time, Window};
 
-pub(super) const SIGNATURE_INFO_PARTS: [u64; 4] =
-    [tlv::SIGNATURE_TYPE, tlv::KEY_LOCATOR, tlv::VALIDITY_PERIOD, tlv::ADDITIONAL_DESCRIPTION];
+pub(super) const SIGNATURE_INFO_PARTS: [u64; 5] = [
+    tlv::SIGNATURE_TYPE,
+    tlv::KEY_LOCATOR,
+    tlv::SIGNATURE_TIME,
+    tlv::VALIDITY_PERIOD,
+    tlv::ADDITIONAL_DESCRIPTION,
+];
+
+/// Tools write a short word or eight random bytes as the issuer id.
+pub(super) const MAX_USUAL_ISSUER_LEN: usize = 24;
 
 pub(super) fn read(mut packet: Packet<'_>, signatures: Signatures) -> Result<Certificate> {
     if packet.content_type != CONTENT_KEY {
@@ -28,23 +36,29 @@ pub(super) fn read(mut packet: Packet<'_>, signatures: Signatures) -> Result<Cer
         parts.or_damaged("its name is not of the form /identity/KEY/id/issuer/version")?;
     let subject = NamedKey { name, spki: packet.content }.to_subject()?;
 
-    let mut observations =
-        vec![issuer_field("issuer id", issuer), issuer_field("version", version)];
+    let mut observations = vec![
+        issuer_field("issuer id", issuer, |it| it.value.len() <= MAX_USUAL_ISSUER_LEN),
+        issuer_field("version", version, Component::is_version_number),
+    ];
     observations.extend(as_text(issuer).map(|text| Observation::IssuerText(text.into())));
     if version.is_overlong_version() {
         packet.reader.non_canonical("the version", Deviation::Overlong, 1);
     }
     // Parse the signature even if it is skipped, so that critical extensions are refused.
-    let signature = signature(packet, observations)?;
+    let signature = signature(subject.id, packet, observations)?;
     Ok(Certificate::new(
         subject,
         if signatures == Signatures::Keep { vec![signature] } else { Vec::new() },
     ))
 }
 
-fn signature(packet: Packet<'_>, mut observations: Vec<Observation>) -> Result<Signature> {
+fn signature(
+    subject: EntryId,
+    packet: Packet<'_>,
+    mut observations: Vec<Observation>,
+) -> Result<Signature> {
     let mut reader = packet.reader;
-    let [kind, locator, validity, description] =
+    let [kind, locator, signed_at, validity, description] =
         reader.children(packet.signature_info, SIGNATURE_INFO_PARTS)?;
     let kind = reader.integer(required(kind, tlv::SIGNATURE_TYPE)?)?;
     let known = packet::signature_type(kind);
@@ -56,8 +70,13 @@ fn signature(packet: Packet<'_>, mut observations: Vec<Observation>) -> Result<S
         locator.map(|locator| signer(locator, &mut reader, &mut observations)).transpose()?;
     let [from, to] = reader
         .children(required(validity, tlv::VALIDITY_PERIOD)?, [tlv::NOT_BEFORE, tlv::NOT_AFTER])?;
-    let (from, to) =
-        (time(required(from, tlv::NOT_BEFORE)?)?, time(required(to, tlv::NOT_AFTER)?)?);
+    let bounds = [required(from, tlv::NOT_BEFORE)?, required(to, tlv::NOT_AFTER)?];
+    let (from, to) = (time(bounds[0])?, time(bounds[1])?);
+    let leap_seconds = bounds.iter().filter(|bound| bound.value.ends_with(b"60"));
+    observations.extend(
+        leap_seconds.map(|it| Observation::LeapSecond(String::from_utf8_lossy(it.value).into())),
+    );
+    observations.extend(signed_at.map(signature_time));
     observations.extend([from, to].map(Observation::ClockBound));
     let details = description
         .map(|description| descriptions(description, &mut reader))
@@ -71,6 +90,7 @@ fn signature(packet: Packet<'_>, mut observations: Vec<Observation>) -> Result<S
         matches!(scheme, Some(Scheme::EcdsaDer(_))).then(|| low_s(packet.signature)).flatten();
     Ok(Signature {
         format: Format::Ndn,
+        subject,
         // The signed bytes hold the key locator and the algorithm.
         id: match low_s {
             Some(fixed) => digest::of_parts("ndn ecdsa signature", &[packet.signed, &fixed]),
@@ -136,11 +156,26 @@ fn descriptions(extension: Tlv<'_>, reader: &mut TlvReader) -> Result<Vec<Meta>>
     }
 }
 
-fn issuer_field(name: &'static str, component: &Component) -> Observation {
-    Observation::IssuerField {
-        name,
-        value: component.to_string().into(),
-        len: component.value.len(),
+fn issuer_field(
+    name: &'static str,
+    component: &Component,
+    is_usual: fn(&Component) -> bool,
+) -> Observation {
+    let (value, len) = (component.to_string().into(), component.value.len());
+    match is_usual(component) {
+        true => Observation::IssuerField { name, value, len },
+        false => Observation::OddIssuerField { name, value, len },
+    }
+}
+
+/// ndnd writes the time of signing, in milliseconds.
+fn signature_time(element: Tlv<'_>) -> Observation {
+    let (name, len) = ("signature time", element.value.len());
+    match tlv::integer(element.value) {
+        Ok(time) => Observation::IssuerField { name, value: time.to_string().into(), len },
+        Err(_) => {
+            Observation::OddIssuerField { name, value: hex::encode(element.value).into(), len }
+        }
     }
 }
 

@@ -11,6 +11,8 @@ use crate::error::{Error, Result, quoted, require};
 const IMPLICIT_DIGEST: u64 = 1;
 const GENERIC: u64 = 8;
 const VERSION: u64 = 54;
+/// The type of a version in the second revision of the naming conventions.
+const OLD_VERSION: u64 = 35;
 const KINDS: std::ops::RangeInclusive<u64> = 1..=0xffff;
 
 const NUMBERS: [(u64, &str); 5] =
@@ -112,6 +114,16 @@ impl Component {
     /// Returns whether this is a version whose number has a shorter encoding.
     pub(super) fn is_overlong_version(&self) -> bool {
         self.kind == VERSION && tlv::integer(&self.value).is_ok() && self.number().is_none()
+    }
+
+    /// Returns whether this is a number in one of the three conventions for versions.
+    pub(super) fn is_version_number(&self) -> bool {
+        match (self.kind, &self.value[..]) {
+            (VERSION | OLD_VERSION, number) | (GENERIC, [0xfd, number @ ..]) => {
+                tlv::integer(number).is_ok()
+            }
+            _ => false,
+        }
     }
 
     fn is_version(&self) -> bool {

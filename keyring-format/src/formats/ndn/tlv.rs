@@ -13,6 +13,7 @@ pub(super) const FRESHNESS_PERIOD: u64 = 25;
 pub(super) const SIGNATURE_TYPE: u64 = 27;
 pub(super) const KEY_LOCATOR: u64 = 28;
 pub(super) const KEY_DIGEST: u64 = 29;
+pub(super) const SIGNATURE_TIME: u64 = 40;
 pub(super) const SAFE_BAG: u64 = 128;
 pub(super) const ENCRYPTED_KEY: u64 = 129;
 pub(super) const VALIDITY_PERIOD: u64 = 253;
@@ -119,6 +120,7 @@ pub(super) fn name_of(kind: u64) -> Option<&'static str> {
         SIGNATURE_TYPE => "SignatureType",
         KEY_LOCATOR => "KeyLocator",
         KEY_DIGEST => "KeyDigest",
+        SIGNATURE_TIME => "SignatureTime",
         VALIDITY_PERIOD => "ValidityPeriod",
         NOT_BEFORE => "NotBefore",
         NOT_AFTER => "NotAfter",

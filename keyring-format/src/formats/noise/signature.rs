@@ -53,6 +53,7 @@ pub(super) fn read(
         Ok(time)
     };
     let window = Window { from: bound(&extra.valid_from)?, to: bound(&extra.valid_to)? };
+    observations.push(Observation::DayWindow(window));
     let details: Vec<_> = extra.meta.into_iter().map(Meta::from).collect();
     observations.extend(details.iter().cloned().map(Observation::Meta));
     observations.extend((!extra.nonce.is_empty()).then_some(Observation::Nonce(extra.nonce)));
@@ -68,6 +69,7 @@ pub(super) fn read(
     ];
     Ok(Signature {
         format: Format::Noise,
+        subject: shared.entry,
         id: digest::of_parts("noise signature", &identity),
         signer: if key.key.is_empty() {
             Signer::Unstated

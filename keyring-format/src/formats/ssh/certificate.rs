@@ -1,13 +1,14 @@
 //! Reads a certificate as one signature on a key.
 
+use super::fields::SshCertificateFields;
 use super::key::{KeyType, SshKey};
 use super::line;
 use super::signature::SignatureValue;
 use crate::digest;
 use crate::error::{Error, Result};
 use crate::model::{
-    Anomalies, Certificate, Claims, Coverage, Deviation, Format, Message, Meta, Observation,
-    Received, Signature, Signatures, Signer,
+    Anomalies, Audience, Certificate, Claims, Coverage, Deviation, Format, Message, Meta,
+    Observation, Received, Signature, Signatures, Signer,
 };
 use crate::text::display_bytes;
 use crate::time::{Time, Window};
@@ -30,19 +31,34 @@ struct OptionList {
     name: &'static str,
     is_flag: fn(&str) -> bool,
     with_value: &'static [&'static str],
+    /// What is shown before the name of each option.
+    prefix: &'static str,
 }
 
 const CRITICAL_OPTIONS: OptionList = OptionList {
     name: "critical options",
     is_flag: |name| name == "verify-required",
     with_value: &["force-command", "source-address"],
+    prefix: "critical option ",
 };
 
 const EXTENSIONS: OptionList = OptionList {
     name: "extensions",
     is_flag: |name| name == "no-touch-required" || PERMITS.contains(&name),
     with_value: &[],
+    prefix: "",
 };
+
+impl SshCertificateFields {
+    /// Returns whether OpenSSH would refuse the certificate because of a critical option. It
+    /// defines three for user certificates, and none for host certificates.
+    pub fn has_unknown_critical_option(&self) -> bool {
+        let OptionList { is_flag, with_value, .. } = CRITICAL_OPTIONS;
+        let is_known = |name: &str| is_flag(name) || with_value.contains(&name);
+        let mut names = self.critical_options.iter().map(|option| str::from_utf8(&option.name));
+        names.any(|name| self.audience == Audience::Host || !name.is_ok_and(is_known))
+    }
+}
 
 /// The fields that the issuer wrote, collected for display and for review.
 #[derive(Default)]
@@ -92,6 +108,7 @@ pub(super) fn read(
     issuer.observations.extend(issuer.anomalies.into_observations());
     let signature = Signature {
         format: Format::Ssh,
+        subject: subject.id,
         // The signed bytes hold the signer's key.
         id: digest::of_parts("ssh signature", &[signed, value.name.as_bytes(), &value.bytes]),
         signer: signer.map_or(Signer::Unstated, |signer| Signer::Key(signer.key)),
@@ -179,10 +196,15 @@ impl IssuerFields {
                 .ok()
                 .and_then(|strings| <[_; 1]>::try_from(strings).ok());
             match (list.with_value.iter().find(|known| **known == name), value) {
-                (Some(known), Some([value])) => self.text(known, value),
+                (Some(known), Some([value])) => {
+                    self.text(known, value);
+                    self.details.pop();
+                    self.details.push(Meta::new(format!("{}{known}", list.prefix), as_text(value)));
+                }
                 _ if data.is_empty() && (list.is_flag)(&name) => flags.push(name),
                 _ => {
-                    let meta = Meta::new(name, as_text(value.map_or(data, |[value]| value)));
+                    let value = as_text(value.map_or(data, |[value]| value));
+                    let meta = Meta::new(format!("{}{name}", list.prefix), value);
                     self.observations.push(Observation::Meta(meta.clone()));
                     self.details.push(meta);
                 }
