@@ -13,11 +13,14 @@ fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Add --force to accept it all the same.",
+        Hint::AllowBareSignature => "If you expect that, add --bare.",
         Hint::AllowUnencrypted => "Add --unencrypted to write the secret in the clear.",
         Hint::AnswerChallenge => "Answer it with `keyloft prove`.",
         Hint::CheckKeyring => "Check the path; inside the keyring, `keyloft check` names the file.",
         Hint::ChooseKeyringFolder => "Give --keyring the keyring's folder, or a new or empty one.",
         Hint::ConfirmProof => "Check it with `keyloft confirm`.",
+        Hint::FixSettings => "Correct the file, or give --policy.",
+        Hint::ForceChain => "Add --force to include the signers all the same.",
         Hint::GiveKeyPassphrase => "Give its passphrase with --key-passphrase-file.",
         Hint::GiveNamespace => "If you expect that, say so with --namespace.",
         Hint::ImportBackupInstead => "Run `keyloft backup` on it, and import that.",
@@ -35,6 +38,7 @@ fn sentence(hint: &Hint) -> &str {
         }
         Hint::ReplaceFile => "Choose another name, or add --force to replace it.",
         Hint::RestoreFirst => "`keyloft restore` brings it back.",
+        Hint::RestoreForeignBackup => "If it is your own, add --restore.",
         Hint::RestoreVaults => {
             "Copy vaults/ back, or set the secrets aside with `keyloft check --repair` and import a backup."
         }
@@ -43,6 +47,7 @@ fn sentence(hint: &Hint) -> &str {
             "If it is a key, import it; `keyloft check --repair` sets it aside."
         }
         Hint::SkipSignatures => "Use --no-signatures to take only its keys.",
+        Hint::UseDistrusted => "Add --force to go on all the same.",
         Hint::VerifyFile => "Check it with `keyloft verify`.",
     }
 }

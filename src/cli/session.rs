@@ -9,7 +9,7 @@ use super::args::Global;
 use super::passphrase::Question;
 use super::progress_line::ProgressLine;
 use super::reply::{Reply, to_standard_error};
-use crate::error::Result;
+use crate::error::{Hint, Problem, Result};
 use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
 use crate::sys::files;
@@ -20,6 +20,7 @@ pub struct Session {
     pub progress: Progress,
     unlocked: OnceCell<Result<Unlocked>>,
     progress_line: OnceCell<ProgressLine>,
+    settings: OnceCell<Settings>,
 }
 
 impl Session {
@@ -29,6 +30,7 @@ impl Session {
             progress: Progress::default(),
             unlocked: OnceCell::new(),
             progress_line: OnceCell::new(),
+            settings: OnceCell::new(),
         }
     }
 
@@ -39,16 +41,32 @@ impl Session {
         Ok(self.quiet_keyring()?.with_progress(self.progress.clone()))
     }
 
-    /// Opens the keyring with the review policy of the settings, for a command that gives advice.
+    /// Opens the keyring for a command that gives advice, and reports any error in the settings.
     pub fn reviewing_keyring(&self, reply: &mut Reply) -> Result<Keyring> {
-        let settings = Settings::load();
-        settings.problems().iter().for_each(|problem| reply.warn(format!("Settings: {problem}")));
-        Ok(self.keyring()?.with_default_policy(settings.policy()))
+        let settings = self.settings();
+        for problem in settings.problems() {
+            match settings.policy().or(self.global.policy) {
+                Some(_) => reply.warn(format!("Settings: {problem}")),
+                None => {
+                    let message =
+                        format!("Settings: {problem}. The anonymous policy applies meanwhile.");
+                    reply.problem(Problem::new(problem.kind, message).with_hint(Hint::FixSettings));
+                }
+            }
+        }
+        self.keyring()
     }
 
     pub fn quiet_keyring(&self) -> Result<Keyring> {
         let folder = self.global.keyring.clone().map_or_else(Keyring::default_folder, Ok)?;
-        Ok(Keyring::open(&folder)?.at(self.global.at).with_forced_policy(self.global.policy))
+        let keyring = Keyring::open(&folder)?.at(self.global.at);
+        Ok(keyring
+            .with_default_policy(self.settings().policy())
+            .with_forced_policy(self.global.policy))
+    }
+
+    pub fn settings(&self) -> &Settings {
+        self.settings.get_or_init(Settings::load)
     }
 
     pub fn keyring_passphrase<'a>(&'a self, prompt: &'a str) -> Question<'a> {
@@ -119,15 +137,8 @@ pub fn find_each(
 /// The keys of the entry that `signer` names. A signer need not be in the keyring, so a whole
 /// fingerprint is also accepted.
 pub fn keys_of(keyring: &Keyring, signer: &str) -> Result<Vec<Fingerprint>> {
-    match (keyring.find(signer, Preference::Any), signer.parse()) {
-        (Ok(id), _) => Ok(keyring
-            .show_unreviewed(id)?
-            .subject
-            .keys()
-            .iter()
-            .map(|key| key.fingerprint())
-            .collect()),
-        (Err(_), Ok(key)) => Ok(vec![key]),
-        (Err(problem), Err(_)) => Err(problem),
+    match signer.parse() {
+        Ok(key) if keyring.find_signer(signer).is_err() => Ok(vec![key]),
+        _ => Ok(keyring.find_signer(signer)?.keys),
     }
 }

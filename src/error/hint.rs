@@ -9,11 +9,14 @@ pub enum Hint {
     /// A sentence that is right for every front end.
     Text(String),
     AcceptAgainstAdvice,
+    AllowBareSignature,
     AllowUnencrypted,
     AnswerChallenge,
     CheckKeyring,
     ChooseKeyringFolder,
     ConfirmProof,
+    FixSettings,
+    ForceChain,
     GiveKeyPassphrase,
     GiveNamespace,
     ImportBackupInstead,
@@ -27,10 +30,12 @@ pub enum Hint {
     RepairKeyring,
     ReplaceFile,
     RestoreFirst,
+    RestoreForeignBackup,
     RestoreVaults,
     SendChallenge,
     SetAsideForeignFile,
     SkipSignatures,
+    UseDistrusted,
     VerifyFile,
 }
 

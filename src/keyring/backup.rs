@@ -11,8 +11,10 @@ use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 use super::Keyring;
 use super::unlock::{Unlock, Unlocked};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Loader, Record};
-use crate::store::{Area, FileName, SecretFile, SecretHeader, Shard, Store};
+use crate::index::Index;
+use crate::model::{IndexKey, Loader, Record, Trust};
+use crate::rules::restore::BackupFacts;
+use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard, Store};
 use crate::sys::os;
 use crate::sys::progress::Stage;
 
@@ -24,6 +26,8 @@ const ANY_VERSION: &[u8] = b"keyloft backup ";
 /// A backup, decrypted and checked.
 #[derive(Clone)]
 pub(super) struct Backup {
+    /// The hash of the encrypted file.
+    hash: ContentHash,
     pub(super) files: Vec<(FileName, Vec<u8>)>,
     pub(super) secrets: Vec<(SecretHeader, Secret)>,
 }
@@ -48,6 +52,8 @@ impl Keyring {
         Limit::Input.check(file.len()).map_err(|_| {
             Problem::new(ProblemKind::TooLarge, format!("The backup would be past the limit of {}, and could not be restored. Copy the keyring's folder instead.", Limit::Input))
         })?;
+        // Without this record, as on a read-only disk, restoring may need the user's confirmation.
+        let _ = self.store.record_backup(ContentHash::of(&file));
         Ok((file, failures))
     }
 
@@ -80,6 +86,30 @@ impl Keyring {
         }
         failures.retain(|(secret_of, _)| secret_of.is_none_or(|id| !saved_secrets.contains(&id)));
         Ok((archive, failures.into_iter().map(|(_, problem)| problem).collect()))
+    }
+
+    /// Collects what [`BackupFacts::may_import`] needs. `items` counts the items of the import.
+    pub(super) fn backup_facts(
+        &self,
+        index: &Index<'_>,
+        backup: &Backup,
+        items: usize,
+    ) -> Result<BackupFacts> {
+        let loader = Loader::new(&self.store);
+        let keys = backup.secrets.iter().flat_map(|(_, secret)| {
+            let listed = secret.certificate().subject.keys().iter().map(|key| key.fingerprint());
+            listed.filter(|&key| secret.key(key).is_some())
+        });
+        let ids = index.find_all(keys.map(IndexKey::key))?;
+        let holders = loader.entries(&ids.iter().copied().collect::<Vec<_>>())?;
+        let set = self.unreviewed_working_set_around(index, &loader, holders)?;
+        let mut holders = ids.iter().filter_map(|&id| set.catalog.get(id));
+        Ok(BackupFacts {
+            was_made_here: self.store.made_backup(backup.hash),
+            has_verified_secret: holders.any(|it| set.catalog.authority(it) == Trust::Own),
+            adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
+            starts_the_keyring: items == 1 && index.filter_map(|_| Some(()))?.is_empty(),
+        })
     }
 
     fn for_backup(
@@ -131,8 +161,10 @@ impl Backup {
         let archive = vault
             .decrypt(vault.id(), rest, &bytes[..bytes.len() - rest.len()])
             .map_err(|_| damaged())?;
-        let (mut backup, mut rest) =
-            (Self { files: Vec::new(), secrets: Vec::new() }, archive.expose());
+        let (mut backup, mut rest) = (
+            Self { hash: ContentHash::of(bytes), files: Vec::new(), secrets: Vec::new() },
+            archive.expose(),
+        );
         while !rest.is_empty() {
             backup.take(&mut rest, &vault).ok_or_else(damaged)?;
         }

@@ -11,7 +11,7 @@ use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Loader, SignatureRef, SignatureView};
-use crate::store::{Batch, FileName};
+use crate::store::{Batch, Change, FileName, Note};
 use crate::sys::os;
 
 impl Keyring {
@@ -25,6 +25,8 @@ impl Keyring {
     ) -> Result<(SignatureView, ChangeReport)> {
         let set = self.working_set(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
         let (entry, signer) = (set.entry(id), set.entry(with));
+        self.require_not_distrusted(&set, id)?;
+        set.require_no_imitation(id)?;
         let action = format!("certify {}", entry.label());
         let key =
             signer.subject.signing_key().filter(|_| signer.format() == entry.format()).ok_or_else(
@@ -58,6 +60,11 @@ impl Keyring {
         let held = entry.signatures.get(&signature.id());
         if held.is_none_or(|held| held.accepted_len.is_none()) {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
+        }
+        if !entry.is_reviewed(signature.id()) {
+            let (name, bytes) =
+                Note::new(id, self.now(), &[], Change::Reviewed(signature.id())).to_file();
+            batch.add(name, bytes);
         }
         if held.is_some_and(|held| held.state == crate::model::SignatureState::Rejected) {
             batch.delete(FileName::Rejection { entry: id, signature: signature.id() });

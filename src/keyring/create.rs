@@ -50,6 +50,7 @@ impl Keyring {
     ) -> Result<Converted> {
         let set = self.working_set(&[id])?;
         let (entry, label) = (set.entry(id), set.entry(id).label());
+        set.require_no_imitation(id)?;
         let source = &entry.subject;
         let offered: Vec<_> = source
             .keys()
@@ -93,10 +94,12 @@ impl Keyring {
             (entry.notes.owner_trust() == OwnerTrust::Distrusted)
                 .then_some(Change::Trust(OwnerTrust::Distrusted)),
         );
+        notes.push(Change::ConvertedFrom(entry.notes.converted_from().unwrap_or(id)));
         let item = if !set.catalog.is_own(set.summary(id)) {
             Item::Certificate(subject.into())
         } else if self.is_restricted(&set, id, unlock)? {
             left_behind.push("the secret, because only bcr can keep its permissions".into());
+            notes.extend(Change::subject(&subject));
             Item::Certificate(subject.into())
         } else {
             let secrets = keys

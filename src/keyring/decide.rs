@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use keyring_format::{Advice, Certificate, Check, Encoding, EntryId, Fingerprint, Signature};
+use keyring_format::{
+    Advice, Certificate, Check, Encoding, EntryId, FindingCode, Fingerprint, Signature,
+};
 
 use super::show::no_signature;
-use super::{ChangeReport, Keyring};
+use super::{Chain, ChangeReport, Keyring, SignatureFilter};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
-use crate::store::{Batch, FileName};
+use crate::store::{Batch, Change, FileName, Note};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
@@ -18,11 +20,17 @@ pub enum Decision {
     Reject,
 }
 
-/// Whether to accept against the advice to reject.
+/// Whether the user has asked to go on against a rule, such as the advice to reject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Force {
     No,
     Yes,
+}
+
+impl From<bool> for Force {
+    fn from(is_forced: bool) -> Self {
+        if is_forced { Self::Yes } else { Self::No }
+    }
 }
 
 pub struct Decided {
@@ -70,6 +78,9 @@ impl Keyring {
         decision: Decision,
         force: Force,
     ) -> Result<Decided> {
+        if decision != Decision::Reject {
+            self.policies.require_known()?;
+        }
         let writer = self.store.lock()?;
         let ids = entries_of(signatures);
         let set = self.working_set(&ids)?;
@@ -84,6 +95,10 @@ impl Keyring {
                 Decision::Accept | Decision::Scrub => {
                     may_accept(&view, force)?;
                     self.accept(set.entry(entry), &view, decision, &mut batch)?;
+                    // Scrubbing an accepted signature needs no force, and does not overrule the advice.
+                    if view.advice != Advice::Reject || force == Force::Yes {
+                        self.note_acceptance(set.entry(entry), &view, &mut batch);
+                    }
                     if view.state == SignatureState::Rejected {
                         batch.delete(rejection);
                     }
@@ -160,12 +175,16 @@ impl Keyring {
     pub fn effect(&self, of: SignatureRef, decision: Decision) -> Result<Effect> {
         let set = self.working_set(&[of.entry])?;
         let view = set.review(of.entry, of.signature).ok_or_else(|| no_signature(of.signature))?;
-        let mut certificate = set.exportable(of.entry);
+        let exportable = set.exportable(of.entry, &SignatureFilter::KeepAll, Chain::Omit).ok();
+        let unsigned = || Certificate::from(keyring_format::Subject::clone(&view.subject));
+        let mut certificate =
+            exportable.as_ref().map_or_else(unsigned, |it| it.certificate().clone());
         let armor = |certificate: &Certificate| {
             let bytes = certificate.export(Encoding::Armor, self.now()).unwrap_or_default();
             String::from_utf8(bytes).unwrap_or_default()
         };
-        let before = if set.entry(of.entry).location() == Location::Outside {
+        let before = if exportable.is_none() || set.entry(of.entry).location() == Location::Outside
+        {
             String::new()
         } else {
             armor(&certificate)
@@ -179,6 +198,17 @@ impl Keyring {
             after: if stays_outside { String::new() } else { armor(&certificate) },
             before,
         })
+    }
+
+    /// Records that the user has reviewed a signature, and a changed subject along with it.
+    fn note_acceptance(&self, entry: &Entry, view: &SignatureView, batch: &mut Batch) {
+        let is_changed = view.findings.iter().any(|it| it.code == FindingCode::SubjectChanged);
+        let subject = is_changed.then(|| Change::subject(&entry.subject)).flatten();
+        let reviewed = (!entry.is_reviewed(view.id())).then(|| Change::Reviewed(view.id()));
+        for change in subject.into_iter().chain(reviewed) {
+            let (name, bytes) = Note::new(entry.id(), self.now(), &[], change).to_file();
+            batch.add(name, bytes);
+        }
     }
 
     fn accept(

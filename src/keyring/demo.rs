@@ -31,6 +31,8 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
     for (item, notes) in samples.held {
         input.items.extend(ImportInput::of_own(item, notes).items);
     }
+    keyring.import(&input, &unlocked)?;
+    let mut input = ImportInput::default();
     for certificate in samples.arriving {
         let armor = certificate
             .export(keyring_format::Encoding::Armor, keyring.now())
@@ -70,7 +72,8 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
             (&subject.certificate().subject, &signer.certificate().subject);
         let mut terms = Terms::starting(now.plus_days(from), now.start_of_day().plus_days(from));
         terms.until = now.plus_days(until);
-        terms.principals = if by.format() == Format::Ssh { vec!["ada".into()] } else { Vec::new() };
+        terms.principals =
+            if by.format() == Format::Ssh { vec!["ada@laptop".into()] } else { Vec::new() };
         let key = by
             .signing_key()
             .and_then(|key| signer.key(key.fingerprint()))

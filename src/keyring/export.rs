@@ -1,34 +1,23 @@
 //! Writing certificates out, and, by a separate way, secrets.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use keyring_format::{
-    Certificate, Check, Encoding, EntryId, Fingerprint, Format, Protection, SafeText, Secret,
-    SecretBytes, Signature, SignatureId, Usage,
+    Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes, Usage,
 };
 
 use super::Keyring;
 use super::unlock::Unlock;
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{IndexKey, SignatureState};
 use crate::rules::WorkingSet;
+use crate::rules::export::{Chain, Exportable, Reason, SignatureFilter, Withheld};
 use crate::sys::os;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExportRequest {
     pub encoding: Encoding,
     pub trim: SignatureFilter,
-    /// Whether the certificates of its signers follow, and of theirs.
-    pub chain: bool,
-}
-
-/// Which of the accepted signatures go along.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum SignatureFilter {
-    KeepAll,
-    KeepNone,
-    OnlySigners(Vec<Fingerprint>),
-    Only(Vec<SignatureId>),
+    pub chain: Chain,
 }
 
 /// Public material. It is made from `Certificate`s alone, which cannot hold a secret.
@@ -43,7 +32,7 @@ pub struct Exported {
 
 impl Default for ExportRequest {
     fn default() -> Self {
-        Self { encoding: Encoding::Armor, trim: SignatureFilter::KeepAll, chain: false }
+        Self { encoding: Encoding::Armor, trim: SignatureFilter::KeepAll, chain: Chain::Omit }
     }
 }
 
@@ -57,29 +46,38 @@ impl Keyring {
                 "Several entries cannot share one binary file. Export them as armor, or one at a time.",
             ));
         }
-        let set = self.unreviewed_working_set(&focus)?;
+        let set = self.export_set(&focus, request.chain)?;
         let mut exported = Exported { bytes: Vec::new(), remarks: Vec::new(), damage: Vec::new() };
         for &id in ids {
             let entry = set.entry(id);
-            let mut certificate = set.exportable(id);
-            let signer = |signature: &Signature| {
-                set.check(id, signature.id()).and_then(|checked| checked.signer)
-            };
-            certificate.signatures.retain(|signature| match &request.trim {
-                SignatureFilter::KeepAll => true,
-                SignatureFilter::KeepNone => false,
-                SignatureFilter::OnlySigners(keys) => {
-                    signer(signature).is_some_and(|key| keys.contains(&key))
-                }
-                SignatureFilter::Only(kept) => kept.contains(&signature.id()),
-            });
-            let signers = if request.chain { set.signers_of(&certificate) } else { Vec::new() };
-            let bytes = certificate.export_with(&signers, request.encoding, self.now());
+            let exportable = set.exportable(id, &request.trim, request.chain)?;
+            let bytes = self.encode(&exportable, request.encoding);
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
-            exported.remarks.extend(lost_in(request.encoding, &certificate));
+            exported.remarks.extend(exportable.withheld().iter().map(left_out));
+            exported.remarks.extend(lost_in(request.encoding, exportable.certificate()));
             exported.damage.extend(entry.damage.iter().cloned());
         }
         Ok(exported)
+    }
+
+    /// Returns a working set with what the export gate needs to know about the entries `ids`.
+    pub(super) fn export_set(&self, ids: &[EntryId], chain: Chain) -> Result<WorkingSet> {
+        let set = self.unreviewed_working_set(ids)?;
+        if chain != Chain::Omit {
+            let chains: BTreeSet<_> = ids.iter().flat_map(|&id| set.chain_of(id)).collect();
+            return self.working_set(&chains.into_iter().collect::<Vec<_>>());
+        }
+        let has_own_key =
+            ids.iter().any(|&id| set.catalog.secret_holder(set.summary(id)).is_some());
+        if has_own_key { self.working_set(ids) } else { Ok(set) }
+    }
+
+    pub(super) fn encode(
+        &self,
+        exportable: &Exportable,
+        encoding: Encoding,
+    ) -> keyring_format::Result<Vec<u8>> {
+        exportable.certificate().export_with(exportable.signers(), encoding, self.now())
     }
 
     /// A ZeroMQ certificate that only `to` can read, and that shows it came from `with`.
@@ -96,8 +94,9 @@ impl Keyring {
             (set.key_for(to, Format::Zeromq)?, set.key_for(with, Format::Zeromq)?);
         let key =
             self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
-        let entry = set.entry(id);
-        keyring_format::seal_certificate(&entry.subject, &key, recipient, &mut os::random())
+        let (entry, exportable) =
+            (set.entry(id), set.exportable(id, &SignatureFilter::KeepNone, Chain::Omit)?);
+        keyring_format::seal_certificate(exportable.subject(), &key, recipient, &mut os::random())
             .cannot(format_args!("seal {}", entry.label()))
     }
 
@@ -152,28 +151,14 @@ impl Keyring {
             )
             .cannot(&action)?
         };
+        let public = set.exportable(id, &SignatureFilter::KeepAll, Chain::Omit)?;
         secret
-            .export(&set.exportable(id), encoding, protection, self.now(), &mut os::random())
+            .export(public.certificate(), encoding, protection, self.now(), &mut os::random())
             .cannot(&action)
     }
 }
 
 impl WorkingSet {
-    /// The subject with the signatures that are accepted and not known to be bad.
-    pub(super) fn exportable(&self, id: EntryId) -> Certificate {
-        let entry = self.entry(id);
-        let stands = |signature| {
-            self.check(id, signature).is_some_and(|checked| checked.check != Check::Bad)
-        };
-        let signatures = entry.signatures.iter().filter(|&(&signature, held)| {
-            held.state == SignatureState::Accepted && stands(signature)
-        });
-        Certificate::new(
-            keyring_format::Subject::clone(&entry.subject),
-            signatures.map(|(_, held)| Signature::clone(&held.signature)).collect(),
-        )
-    }
-
     /// The key of an entry that `format` can use.
     pub(super) fn key_for(
         &self,
@@ -202,34 +187,21 @@ impl WorkingSet {
         }
         Ok(key)
     }
+}
 
-    /// The known signers of a certificate, then theirs, each once and in order of key.
-    fn signers_of(&self, certificate: &Certificate) -> Vec<Certificate> {
-        let mut seen = HashSet::from([certificate.subject.id()]);
-        let mut chain = vec![certificate.clone()];
-        let mut next = 0;
-        while let Some(Certificate { subject, signatures, .. }) = chain.get(next) {
-            let keys: BTreeSet<_> = signatures
-                .iter()
-                .filter_map(|signature| self.check(subject.id(), signature.id())?.signer)
-                .collect();
-            let holder = |key| {
-                self.catalog
-                    .lookup(IndexKey::key(key))
-                    .filter(|holder| holder.format == subject.format())
-                    .min_by_key(|holder| self.catalog.trust(holder))
-            };
-            let signers: Vec<_> = keys
-                .into_iter()
-                .filter_map(holder)
-                .filter(|holder| seen.insert(holder.id))
-                .map(|holder| self.exportable(holder.id))
-                .collect();
-            chain.extend(signers);
-            next += 1;
+fn left_out(Withheld { signature, reason }: &Withheld) -> SafeText {
+    let advice = signature.advice.name();
+    let reason = match reason {
+        Reason::Unreviewed => {
+            format!("you never reviewed it, and its advice is {advice}. Accept it to include it")
         }
-        chain.split_off(1)
-    }
+        Reason::InChain => "the review would not advise accepting it".to_owned(),
+        Reason::BorrowedKeyName => {
+            "its signer has borrowed the key name of a trusted issuer".to_owned()
+        }
+    };
+    let (id, label) = (signature.id(), signature.entry_label.cut(60));
+    format!("The signature {id} on {label} was left out, because {reason}.").into()
 }
 
 /// What the encoding had to leave out.

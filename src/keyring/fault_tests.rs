@@ -111,6 +111,7 @@ fn restoring_a_backup_survives_a_fault_at_every_step() {
         .unwrap();
     let (backup, _) = other.backup(&passphrase("backup"), &unlocked).unwrap();
     let mut input = ImportInput::default();
+    input.restore = super::Restore::Any;
     input.add_bytes("backup", &backup);
     assert_eq!(input.unlock(&passphrase("backup"), &Progress::default()), []);
     sample.survives(|keyring| keyring.import(&input, &sample.unlocked));
@@ -129,7 +130,8 @@ fn a_purge_cut_short_leaves_the_entry_in_the_trash_or_gone() {
             3 => drop(purge(&keyring).unwrap()),
             left => assert_eq!(left, 0),
         }
-        assert_eq!(keyring.check(Repairs::ReportOnly).unwrap().files, 1, "only the vault is left");
+        let files = keyring.check(Repairs::ReportOnly).unwrap().files;
+        assert_eq!(files, 2, "only the vault and the rejection are left");
     });
 }
 

@@ -4,11 +4,12 @@ use keyring_format::{
     Check, EntryId, FileSignature, Fingerprint, Item, PublicKey, Signatures, Usage,
 };
 
-use super::Keyring;
 use super::import::only_item;
 use super::unlock::Unlock;
+use super::{Keyring, SignerChoice};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, Trust};
+use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
 
 /// What a signature is for unless it says otherwise, as with ssh-keygen.
@@ -21,6 +22,16 @@ pub struct Verification {
     pub signer_entry: Option<EntryRef>,
     /// Why it is not good.
     pub problem: Option<Problem>,
+}
+
+/// What a file signature must satisfy, apart from being valid.
+#[derive(Clone, Debug, Default)]
+pub struct VerifyRequest {
+    pub signer: Option<SignerChoice>,
+    /// Without one, the signature must be for [`DEFAULT_NAMESPACE`] or for none.
+    pub namespace: Option<String>,
+    pub min_trust: Option<Trust>,
+    pub bare: BareSignatures,
 }
 
 impl Keyring {
@@ -43,16 +54,14 @@ impl Keyring {
         entry.format().sign_file(&key, namespace, file, &mut os::random()).cannot(&action)
     }
 
-    /// Good only if an entry of the keyring made it, which is not distrusted and may sign.
-    ///
-    /// Without `namespace`, the signature must be for [`DEFAULT_NAMESPACE`] or for none.
+    /// A signature is good only if a key of the keyring made it, and the rules let that key sign.
     pub fn verify_file(
         &self,
         file: &[u8],
         signature: &[u8],
-        signer: Option<EntryId>,
-        namespace: Option<&str>,
+        request: &VerifyRequest,
     ) -> Result<Verification> {
+        let (signer, namespace) = (request.signer.as_ref(), request.namespace.as_deref());
         let pick =
             |item| if let Item::FileSignature(signature) = item { Some(signature) } else { None };
         let signature = only_item(signature, Signatures::Keep, "file signature", pick)?;
@@ -88,6 +97,7 @@ impl Keyring {
         let candidates = self.candidates(&signature, signer)?;
         let fits = |key: &&PublicKey| {
             carried.is_none_or(|carried| carried == key.fingerprint())
+                && signer.is_none_or(|signer| signer.keys.contains(&key.fingerprint()))
                 && signature.verify(file, key) == Check::Good
         };
         let Some((entry, key)) = candidates
@@ -106,33 +116,40 @@ impl Keyring {
             });
         };
         let set = self.working_set(&[entry.id()])?;
-        let holders: Vec<_> = set.catalog.lookup(IndexKey::key(key.fingerprint())).collect();
-        let distrusted = holders.iter().find(|holder| set.catalog.trust(holder) == Trust::Distrusted).map(|holder| {
-            Problem::new(ProblemKind::NotPermitted, format!("The signature is by {}, which you have marked as distrusted. Do not rely on the file.", holder.label))
-        });
-        let problem = distrusted.or_else(|| {
+        let claim = FileSigner {
+            key: key.fingerprint(),
+            entry: signer.and_then(|signer| signer.entry),
+            has_namespace: signature.namespace().is_some(),
+        };
+        let (holder, outcome) = set.judge_file_signer(claim, request.min_trust, request.bare);
+        let permitted = || {
             entry
                 .subject
                 .permissions()
                 .require(Usage::Sign)
                 .cannot(format_args!("verify with {}", entry.label()))
-                .err()
-        });
-        let best = holders
-            .iter()
-            .filter(|holder| signer.is_none_or(|signer| holder.id == signer))
-            .min_by_key(|holder| set.catalog.trust(holder));
+        };
+        let problem = outcome.and_then(|()| permitted()).err();
         Ok(Verification {
             check: if problem.is_some() { Check::Bad } else { Check::Good },
             signer: Some(key.fingerprint()),
-            signer_entry: best.map(|holder| set.entry_ref(holder)),
+            signer_entry: holder.map(|holder| set.entry_ref(holder)),
             problem,
         })
     }
 
-    fn candidates(&self, signature: &FileSignature, signer: Option<EntryId>) -> Result<Vec<Entry>> {
+    fn candidates(
+        &self,
+        signature: &FileSignature,
+        signer: Option<&SignerChoice>,
+    ) -> Result<Vec<Entry>> {
         let ids = match (signer, signature.signer()) {
-            (Some(id), _) => vec![id],
+            (Some(SignerChoice { entry: Some((id, _)), .. }), _) => vec![*id],
+            (Some(SignerChoice { keys, .. }), _) => self
+                .index()?
+                .find_all(keys.iter().copied().map(IndexKey::key))?
+                .into_iter()
+                .collect(),
             (None, Some(key)) => self.index()?.find(IndexKey::key(key.fingerprint()))?,
             (None, None) => {
                 let catalog = self.catalog()?;

@@ -40,19 +40,23 @@ pub use create::Converted;
 pub use decide::{Decided, Decision, DecisionPlan, Effect, Force};
 pub use demo::{DEMO_PASSPHRASE, demo};
 pub use edit::EditRequest;
-pub use export::{ExportRequest, Exported, SignatureFilter};
-pub use file_signature::{DEFAULT_NAMESPACE, Verification};
+pub use export::{ExportRequest, Exported};
+pub use file_signature::{DEFAULT_NAMESPACE, Verification, VerifyRequest};
 pub use import::{ImportInput, Imported, InputItem, Outcome, Plan, PlannedItem};
 pub use log::{Event, EventKind, Log};
 pub use possession::DAYS_TO_ANSWER;
 pub(crate) use review_list::ReviewFilter;
 pub use seal::Message;
-pub use select::Preference;
+pub use select::SignerChoice;
 pub use ssh_add::AgentKey;
 pub use unlock::{Unlock, Unlocked};
 
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::rules::Policies;
+pub use crate::rules::export::{Chain, SignatureFilter};
+pub use crate::rules::file_signer::BareSignatures;
+pub use crate::rules::restore::Restore;
+pub use crate::rules::selector::Preference;
+use crate::rules::{DefaultPolicy, Policies};
 use crate::store::{Batch, Staged, Store, Undo, UndoStatus, Writer};
 use crate::sys::progress::Progress;
 
@@ -62,6 +66,8 @@ pub struct Keyring {
     store: Store,
     clock: Option<Time>,
     policies: Policies,
+    /// Whether a distrusted key may be certified or used.
+    despite_distrust: Force,
     progress: Progress,
 }
 
@@ -80,7 +86,8 @@ impl Keyring {
         Ok(Self {
             store,
             clock: None,
-            policies: Policies { default: Policy::Standard, forced: None },
+            policies: Policies { default: DefaultPolicy::Set(Policy::Standard), forced: None },
+            despite_distrust: Force::No,
             progress: Progress::default(),
         })
     }
@@ -99,8 +106,15 @@ impl Keyring {
         Self { clock: time, ..self }
     }
 
-    pub fn with_default_policy(self, policy: Policy) -> Self {
-        Self { policies: Policies { default: policy, ..self.policies }, ..self }
+    /// `None` means that the settings could not be read.
+    pub fn with_default_policy(self, policy: Option<Policy>) -> Self {
+        let default = policy.map_or(DefaultPolicy::Unknown, DefaultPolicy::Set);
+        Self { policies: Policies { default, ..self.policies }, ..self }
+    }
+
+    /// With [`Force::Yes`], a distrusted key can be certified, and can sign.
+    pub fn despite_distrust(self, force: Force) -> Self {
+        Self { despite_distrust: force, ..self }
     }
 
     pub fn with_forced_policy(self, policy: Option<Policy>) -> Self {

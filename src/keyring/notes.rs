@@ -12,9 +12,19 @@ const LONGEST_NAME: usize = 1000;
 
 impl Keyring {
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
-        self.note(id, Change::Trust(owner_trust), |label| {
-            format!("Marked {label} as {owner_trust}")
-        })
+        let writer = self.store.lock()?;
+        let set = self.unreviewed_working_set(&[id])?;
+        let entry = set.entry(id);
+        // Verifying another subject over the user's own keys accepts it as the user's.
+        let adopts =
+            owner_trust >= OwnerTrust::Verified && set.catalog.imitates_own(set.summary(id));
+        let subject = adopts.then(|| Change::subject(&entry.subject)).flatten();
+        let mut batch = Batch::default();
+        for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {
+            let (name, bytes) = entry.notes.replacing(id, self.now(), change).to_file();
+            batch.add(name, bytes);
+        }
+        self.change(&writer, &batch, format!("Marked {} as {owner_trust}", entry.label().cut(60)))
     }
 
     /// Gives an entry the user's own name for it. An empty name brings its own back.

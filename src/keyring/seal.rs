@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keyring_format::{EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatures};
+use keyring_format::{EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatures, Usage};
 use zeroize::Zeroizing;
 
 use super::Keyring;
@@ -10,6 +10,7 @@ use super::import::only_item;
 use super::unlock::Unlock;
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{EntryRef, IndexKey, IndexKeyKind, Loader, Location};
+use crate::store::OwnerTrust;
 use crate::sys::os;
 
 /// An opened message. Its text is foreign: it goes through `SafeText` line by line.
@@ -32,13 +33,7 @@ impl Keyring {
         let set = self.working_set(&BTreeSet::from([to, with]).into_iter().collect::<Vec<_>>())?;
         let (recipient, sender) =
             (set.key_for(to, Format::Nostr)?, set.key_for(with, Format::Nostr)?);
-        let key = self.secret_key(
-            &set,
-            with,
-            sender.fingerprint(),
-            Some(keyring_format::Usage::Sign),
-            unlock,
-        )?;
+        let key = self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Sign), unlock)?;
         keyring_format::seal_message(text, &key, recipient, self.now(), &mut os::random())
             .cannot("seal the message")
     }
@@ -71,8 +66,8 @@ impl Keyring {
             loader.entries(&index.find(IndexKey::key(key))?)?,
         )?;
         let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.entry_ref(holder));
-        Ok(holders
-            .min_by_key(|holder| (holder.trust != crate::model::Trust::Distrusted, holder.trust)))
+        let is_set = |it: &EntryRef| set.summary(it.id).owner_trust == OwnerTrust::Distrusted;
+        Ok(holders.min_by_key(|holder| (!is_set(holder), holder.trust)))
     }
 
     /// `what` names the item in a problem.
@@ -106,6 +101,8 @@ impl Keyring {
                 "{what} is sealed to a key{to} whose secret is not in the keyring. Import that secret first."
             ),
         );
+        // BCR gives a Nostr key no other use than signing, which is also what sealing requires.
+        let usage = if sealed.format() == Format::Nostr { Usage::Sign } else { Usage::Agreement };
         for holder in &holders {
             let wanted = |key: &&keyring_format::PublicKey| {
                 !addressed || sealed.recipients().contains(&key.fingerprint())
@@ -118,6 +115,17 @@ impl Keyring {
                 .filter(|&key| !sealed.format().fitting(std::slice::from_ref(key)).is_empty())
             {
                 let secret = self.secret_of(holder, &unlock.unlocked(self)?)?;
+                let subjects = [&*holder.subject, &secret.certificate().subject];
+                let permitted =
+                    subjects.into_iter().try_for_each(|it| it.permissions().require(usage));
+                if let Err(problem) =
+                    permitted.cannot(format_args!("open it with {}", holder.label()))
+                {
+                    if addressed {
+                        failure = problem;
+                    }
+                    continue;
+                }
                 match secret.key(key.fingerprint()).map(|key| sealed.open(key)) {
                     Some(Ok(opened)) => return Ok(opened),
                     Some(Err(error)) if addressed => failure = Problem::of_input(what, &error),

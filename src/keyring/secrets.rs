@@ -2,9 +2,9 @@
 
 use keyring_format::{EntryId, Fingerprint, Secret, SecretKey, Usage};
 
-use super::Keyring;
 use super::unlock::{Unlock, Unlocked};
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use super::{Force, Keyring};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, IndexKey};
 use crate::rules::WorkingSet;
 use crate::store::SecretFile;
@@ -36,6 +36,17 @@ impl Keyring {
         Err(failure)
     }
 
+    /// Fails if the entry has a distrusted key, unless the user has asked to go on despite that.
+    pub(super) fn require_not_distrusted(&self, set: &WorkingSet, id: EntryId) -> Result<()> {
+        if self.despite_distrust == Force::No && set.catalog.is_distrusted(set.summary(id)) {
+            let message = format!("{} has a key that you distrust.", set.entry(id).label());
+            return Err(
+                Problem::new(ProblemKind::NotPermitted, message).with_hint(Hint::UseDistrusted)
+            );
+        }
+        Ok(())
+    }
+
     /// The secret of one key of an entry, from whichever entry it was stored with.
     ///
     /// It is refused unless both entries permit `usage`. A missing secret is reported before
@@ -55,9 +66,13 @@ impl Keyring {
                 .find(|holder| holder.has_secret)
                 .map(|holder| set.entry(holder.id))
         };
+        set.require_no_imitation(id)?;
         let holder = Some(entry).filter(|entry| entry.has_secret).or_else(other);
         let holder = holder
             .ok_or_else(|| entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry)))?;
+        if usage == Some(Usage::Sign) {
+            self.require_not_distrusted(set, id)?;
+        }
         let permit = |subject: &keyring_format::Subject| {
             usage
                 .map_or(Ok(()), |usage| subject.permissions().require(usage))

@@ -1,11 +1,18 @@
 //! From what the user typed to the one entry or signature that it means.
 
-use keyring_format::{EntryId, Format, SafeText};
+use std::collections::{BTreeSet, HashMap};
+
+use keyring_format::{EntryId, Fingerprint, SafeText};
 
 use super::Keyring;
 use super::show::no_signature;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary};
+use crate::index::Index;
+use crate::model::{
+    Entry, HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary, Trust,
+};
+use crate::rules::WorkingSet;
+use crate::rules::selector::{Preference, Selector, Stage};
 
 /// How many matches an `ambiguous` problem lists.
 const MOST_LISTED: usize = 10;
@@ -13,33 +20,60 @@ const MOST_LISTED: usize = 10;
 /// How much of a selector a problem repeats.
 const LONGEST_QUOTE: usize = 100;
 
-/// From this many digits on, a prefix is meant as one, and no name may outrank it. Otherwise
-/// an impostor could call itself by the start of someone's fingerprint.
-const DELIBERATE_DIGITS: usize = 8;
+/// With more candidates than this, a selector is ambiguous without a look at each of them.
+const MAX_CANDIDATES: usize = 64;
 
-/// Which entries a selector chooses among.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Preference {
-    Any,
-    InTrash,
-    /// Of several forms of the same keys, the one of this format.
-    Format(Format),
-    /// Of several matches, the one with a secret, and then of this format.
-    Secret(Option<Format>),
+/// The signer that a selector names.
+#[derive(Clone, Debug)]
+pub struct SignerChoice {
+    pub keys: Vec<Fingerprint>,
+    /// If the selector is a name or an id: its entry, and how far the selector can be relied on.
+    pub entry: Option<(EntryId, Trust)>,
+}
+
+/// The entries that a selector may mean.
+struct Matches {
+    set: WorkingSet,
+    ids: Vec<EntryId>,
 }
 
 impl Keyring {
     /// Takes an id, a fingerprint, a prefix of either, the format's own name for a key, or a name.
     pub fn find(&self, selector: &str, want: Preference) -> Result<EntryId> {
+        self.matches(selector, want)?.only(selector)
+    }
+
+    /// Like [`Keyring::find`], but a fingerprint means that key alone, and not the other keys of
+    /// an entry that lists it.
+    pub fn find_signer(&self, text: &str) -> Result<SignerChoice> {
+        let (matches, selector) = (self.matches(text, Preference::Any)?, Selector::new(text));
+        let spelled: Vec<_> =
+            matches.ids.iter().map(|&id| selector.keys_in(matches.set.summary(id))).collect();
+        if let [keys, others @ ..] = spelled.as_slice()
+            && keys.len() == 1
+            && others.iter().all(|other| other == keys)
+        {
+            return Ok(SignerChoice { keys: keys.clone(), entry: None });
+        }
+        let id = matches.only(text)?;
+        let set = self.unreviewed_working_set(&[id])?;
+        let summary = set.summary(id);
+        Ok(SignerChoice {
+            keys: summary.keys.to_vec(),
+            entry: Some((id, selector.authority(summary, &set.catalog))),
+        })
+    }
+
+    /// Fails if there is no match.
+    fn matches(&self, selector: &str, want: Preference) -> Result<Matches> {
         let (location, elsewhere) = match want {
             Preference::InTrash => (Location::Trash, Location::Keyring),
             _ => (Location::Keyring, Location::Trash),
         };
-        let matches = self.matching(selector, location)?;
-        if !matches.is_empty() {
-            return the_one(selector, matches, want);
+        if let Some(matches) = self.matches_in(selector, location, want)? {
+            return Ok(matches);
         }
-        let (also, hint) = match (location, self.matching(selector, elsewhere)?.is_empty()) {
+        let (also, hint) = match (location, self.matches_in(selector, elsewhere, want)?.is_none()) {
             (Location::Trash, true) => ("", Hint::ListTrash),
             (Location::Trash, false) => (" One in the keyring does.", Hint::RemoveFirst),
             (_, true) => ("", Hint::ListEntries),
@@ -51,73 +85,57 @@ impl Keyring {
         Err(Problem::new(ProblemKind::NotFound, message).with_hint(hint))
     }
 
-    /// The entries that fit best, as many as a problem would list.
-    fn matching(&self, selector: &str, location: Location) -> Result<Vec<Summary>> {
-        let (index, loader) = (self.index()?, Loader::new(&self.store));
-        let exact = SafeText::new(selector.trim());
-        let name = exact.as_str().to_lowercase();
-        let prefixes = prefixes(selector);
-        let is_prefixed = |summary: &Summary| {
-            let mut digests =
-                summary.keys.iter().map(|key| key.bytes()).chain([summary.id.bytes()]);
-            digests.any(|digest| prefixes.iter().any(|prefix| prefix.starts(digest)))
-        };
-        let prefixed = |least: usize| -> Result<Vec<EntryId>> {
-            let mut ids = Vec::new();
-            for prefix in prefixes.iter().filter(|prefix| prefix.digits >= least) {
-                ids.extend(index.find_prefix(IndexKeyKind::Id, &prefix.digest, prefix.digits)?);
-                ids.extend(index.find_prefix(IndexKeyKind::Key, &prefix.digest, prefix.digits)?);
-            }
-            Ok(ids)
-        };
-        let is_deliberate = |summary: &Summary| {
-            prefixes.iter().any(|prefix| prefix.digits >= DELIBERATE_DIGITS) && is_prefixed(summary)
-        };
-        let is_named =
-            |summary: &Summary| summary.names.split_terminator('\t').any(|other| other == name);
-        type Tier<'a> = (&'a dyn Fn() -> Result<Vec<EntryId>>, &'a dyn Fn(&Summary) -> bool);
-        let tiers: [Tier<'_>; 5] = [
-            (&|| prefixed(32), &is_prefixed),
-            (&|| index.find(IndexKey::name(exact.as_str())), &|summary| {
-                *summary.native == *exact.as_str()
-            }),
-            (
-                &|| Ok([index.find(IndexKey::name(&name))?, prefixed(DELIBERATE_DIGITS)?].concat()),
-                &|summary| summary.label == exact || is_deliberate(summary),
-            ),
-            (&|| index.find(IndexKey::name(&name)), &is_named),
-            (&|| Ok([index.find_in_names(&name)?, prefixed(2)?].concat()), &|summary| {
-                summary.names.contains(&name) || is_prefixed(summary)
-            }),
-        ];
-        for (candidates, fits) in tiers.into_iter().filter(|_| !name.is_empty()) {
-            let mut ids = candidates()?;
-            ids.sort_unstable();
-            ids.dedup();
-            let mut matches = Vec::new();
-            for id in ids {
-                matches.extend(
-                    loader
-                        .entry(id)?
-                        .map(|entry| Summary::of(&entry))
-                        .filter(|summary| summary.location == location && fits(summary)),
-                );
-                if matches.len() > MOST_LISTED {
-                    break;
+    fn matches_in(
+        &self,
+        text: &str,
+        location: Location,
+        want: Preference,
+    ) -> Result<Option<Matches>> {
+        let (index, loader, selector) =
+            (self.index()?, Loader::new(&self.store), Selector::new(text));
+        for &stage in selector.stages() {
+            let mut entries = Vec::new();
+            for id in candidates(&index, &selector, stage)? {
+                entries.extend(loader.entry(id)?.filter(|entry| entry.location() == location));
+                if entries.len() > MAX_CANDIDATES {
+                    return Err(ambiguous(
+                        text,
+                        "entries",
+                        entries.iter().map(|it| listed(&Summary::of(it))),
+                    ));
                 }
             }
-            if !matches.is_empty() {
-                return Ok(matches);
+            let ids: Vec<_> = entries.iter().map(Entry::id).collect();
+            let summaries: Vec<_> = entries.iter().map(Summary::of).collect();
+            // Trust matters only between several candidates, or for the principals of an SSH key.
+            let set = if ids.len() > 1
+                || summaries.iter().any(|it| {
+                    it.principals()
+                        .any(|name| name.as_str().to_lowercase() == selector.lower_case())
+                }) {
+                self.unreviewed_working_set_around(&index, &loader, entries)?
+            } else {
+                let entries: HashMap<_, _> = entries.into_iter().map(|it| (it.id(), it)).collect();
+                WorkingSet::new(entries, summaries, self.now(), self.policies)
+            };
+            let summaries: Vec<_> = ids.iter().map(|&id| set.summary(id)).collect();
+            let ids: Vec<_> = selector
+                .resolve(stage, &summaries, &set.catalog, want)
+                .iter()
+                .map(|it| it.id)
+                .collect();
+            if !ids.is_empty() {
+                return Ok(Some(Matches { set, ids }));
             }
         }
-        Ok(Vec::new())
+        Ok(None)
     }
 
     /// Takes a signature's id or a prefix of it.
     pub fn find_signature(&self, selector: &str) -> Result<SignatureRef> {
         let (index, loader) = (self.index()?, Loader::new(&self.store));
         let mut found = Vec::new();
-        for prefix in prefixes(selector) {
+        for prefix in HexPrefix::all_of(selector) {
             for id in index.find_prefix(IndexKeyKind::Signature, &prefix.digest, prefix.digits)? {
                 if found.len() > MOST_LISTED {
                     break;
@@ -147,44 +165,35 @@ impl Keyring {
     }
 }
 
-/// The index knows no prefix shorter than a byte, so a single digit stands for sixteen.
-fn prefixes(selector: &str) -> Vec<HexPrefix> {
-    let selector = selector.trim();
-    if selector.len() != 1 {
-        return HexPrefix::parse(selector).into_iter().collect();
-    }
-    (0..16).filter_map(|digit| HexPrefix::parse(&format!("{selector}{digit:x}"))).collect()
-}
-
-fn the_one(selector: &str, mut matches: Vec<Summary>, want: Preference) -> Result<EntryId> {
-    let (secret, format) = match want {
-        Preference::Any | Preference::InTrash => (false, None),
-        // Anyone can send a key of the right format under a friend's name.
-        Preference::Format(format) => (false, Some(format).filter(|_| are_one_owner(&matches))),
-        Preference::Secret(format) => (true, format),
-    };
-    let preferences: [&dyn Fn(&Summary) -> bool; 2] =
-        [&|summary| format.is_none_or(|format| summary.format == format), &|summary| {
-            !secret || summary.has_secret
-        }];
-    for preferred in preferences {
-        if matches.len() <= MOST_LISTED && matches.iter().any(preferred) {
-            matches.retain(preferred);
+impl Matches {
+    fn only(&self, selector: &str) -> Result<EntryId> {
+        match self.ids.as_slice() {
+            [only] => Ok(*only),
+            ids => Err(ambiguous(
+                selector,
+                "entries",
+                ids.iter().map(|&id| listed(self.set.summary(id))),
+            )),
         }
     }
-    if let [only] = matches.as_slice() {
-        return Ok(only.id);
-    }
-    let listed = matches
-        .iter()
-        .map(|summary| format!("{} ({} {})", summary.label.cut(40), summary.format, summary.id));
-    Err(ambiguous(selector, "entries", listed))
 }
 
-/// Whether one of them has every key of the others, as after converting it.
-fn are_one_owner(matches: &[Summary]) -> bool {
-    let keys = || matches.iter().flat_map(|summary| &summary.keys);
-    matches.iter().any(|whole| keys().all(|key| whole.keys.contains(key)))
+/// Returns the entries that may match in `stage`, according to the index.
+fn candidates(index: &Index<'_>, selector: &Selector, stage: Stage) -> Result<BTreeSet<EntryId>> {
+    let mut ids = match stage {
+        Stage::Key => index.find(IndexKey::native(selector.text()))?,
+        Stage::Name => index.find(IndexKey::name(selector.lower_case()))?,
+        Stage::Part => index.find_in_names(selector.lower_case())?,
+    };
+    for prefix in selector.prefixes(stage) {
+        ids.extend(index.find_prefix(IndexKeyKind::Id, &prefix.digest, prefix.digits)?);
+        ids.extend(index.find_prefix(IndexKeyKind::Key, &prefix.digest, prefix.digits)?);
+    }
+    Ok(ids.into_iter().collect())
+}
+
+fn listed(summary: &Summary) -> String {
+    format!("{} ({} {})", summary.label.cut(40), summary.format, summary.id)
 }
 
 fn ambiguous(selector: &str, what: &str, matches: impl Iterator<Item = String>) -> Problem {

@@ -4,7 +4,7 @@ use keyring_format::EntryId;
 
 use super::{ChangeReport, Keyring};
 use crate::error::{Problem, ProblemKind, Result, counted};
-use crate::model::{Entry, Loader, Location};
+use crate::model::{Entry, IndexKey, Loader, Location};
 use crate::store::{Batch, FileName};
 
 impl Keyring {
@@ -25,7 +25,8 @@ impl Keyring {
         })
     }
 
-    /// Deletes entries in the trash for good, secrets included.
+    /// Deletes entries in the trash for good, with their secrets. Their rejections are kept, so
+    /// that a rejected signature does not return with the entry.
     pub fn purge(&self, ids: &[EntryId]) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let loader = Loader::new(&self.store);
@@ -38,15 +39,35 @@ impl Keyring {
                     format!("{} is not in the trash. Remove it first.", entry.label()),
                 ));
             }
-            entry.files.iter().for_each(|&name| batch.delete(name));
+            let files =
+                entry.files.iter().filter(|name| !matches!(name, FileName::Rejection { .. }));
+            files.for_each(|&name| batch.delete(name));
         }
+        let what =
+            format!("Deleted {} for good{}", named(&entries), self.remaining_secrets(&entries)?);
         // Older steps may name the files that go now.
         writer.forget_every_undo();
-        super::commit(
-            writer.stage(&batch, &self.progress)?,
-            Batch::default(),
-            format!("Deleted {} for good", named(&entries)),
-        )
+        let done = super::commit(writer.stage(&batch, &self.progress)?, Batch::default(), what)?;
+        let cache = self.folder().join("cache");
+        self.store
+            .discard_index()
+            .map_err(|error| Problem::io("clear", &cache, &error).and("The entry was deleted."))?;
+        Ok(done)
+    }
+
+    /// Names the other entries that hold a secret of `purged`, as after a conversion.
+    fn remaining_secrets(&self, purged: &[Entry]) -> Result<String> {
+        let keys = purged.iter().filter(|it| it.has_secret).flat_map(|it| it.subject.keys());
+        let mut ids = self.index()?.find_all(keys.map(|key| IndexKey::key(key.fingerprint())))?;
+        ids.retain(|&id| purged.iter().all(|it| it.id() != id));
+        let holders = Loader::new(&self.store).entries(&ids.into_iter().collect::<Vec<_>>())?;
+        let name = |it: &Entry| format!("{} ({} {})", it.label().cut(60), it.format(), it.id());
+        let names: Vec<_> = holders.iter().filter(|it| it.has_secret).map(name).collect();
+        Ok(if names.is_empty() {
+            String::new()
+        } else {
+            format!(". The secret is still held by {}", names.join(", "))
+        })
     }
 
     fn each(

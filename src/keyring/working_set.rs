@@ -31,11 +31,20 @@ impl Keyring {
     pub(super) fn unreviewed_working_set(&self, ids: &[EntryId]) -> Result<WorkingSet> {
         self.store.read_consistently(|| {
             let (index, loader) = (self.index()?, Loader::new(&self.store));
-            let mut gathered = Gathered::new(&index, &loader);
-            gathered.add(loader.all_existing(ids)?);
-            gather(&mut gathered, HashSet::new())?;
-            Ok(self.finish_working_set(gathered))
+            self.unreviewed_working_set_around(&index, &loader, loader.all_existing(ids)?)
         })
+    }
+
+    pub(super) fn unreviewed_working_set_around(
+        &self,
+        index: &Index<'_>,
+        loader: &Loader<'_>,
+        focus: Vec<Entry>,
+    ) -> Result<WorkingSet> {
+        let mut gathered = Gathered::new(index, loader);
+        gathered.add(focus);
+        gather(&mut gathered, HashSet::new())?;
+        Ok(self.finish_working_set(gathered))
     }
 
     /// Returns the working set for the `focus` entries, which are used in place of their files.
@@ -65,13 +74,18 @@ impl Keyring {
 fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> Result<()> {
     let mut chain_keys: HashSet<_> =
         gathered.summaries.values().flat_map(|it| it.shared().chain(it.signers())).collect();
+    leaf_keys.extend(
+        gathered.summaries.values().flat_map(|it| it.keys.iter().copied()).map(IndexKey::trashed),
+    );
     let mut visited: HashSet<_> = gathered.summaries.keys().copied().collect();
     for _ in 0..=Depth::MOST.hops() + 1 {
         gathered.load(leaf_keys.drain())?;
         let found = gathered.load(chain_keys.drain())?;
         let unvisited = found.into_iter().filter(|&id| visited.insert(id));
         for summary in unvisited.filter_map(|id| gathered.summaries.get(&id)) {
-            leaf_keys.extend(summary.keys.iter().map(|&key| IndexKey::key(key)));
+            leaf_keys.extend(
+                summary.keys.iter().flat_map(|&key| [IndexKey::key(key), IndexKey::trashed(key)]),
+            );
             chain_keys.extend(summary.signers());
         }
     }
@@ -125,7 +139,9 @@ impl<'a, 'k> Gathered<'a, 'k> {
                 let ids = self.index.find_with_extra(key, extra)?;
                 unread.extend(ids.iter().filter(|&&id| self.requested.insert(id)));
                 found.extend(&ids);
-                if ids.len() >= MAX_RELATED.min(SAMPLE_SIZE) {
+                if ids.len() >= MAX_RELATED.min(SAMPLE_SIZE)
+                    && (key.is_shared() || key.is_sampled())
+                {
                     at_limit.push((key, extra, ids));
                 }
             }

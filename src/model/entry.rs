@@ -1,16 +1,17 @@
 //! One subject, put together from its files.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use keyring_format::{
-    Check, EntryId, Format, SafeText, Signature, SignatureId, Subject, Time, Verdict,
+    Certificate, Check, EntryId, Format, SafeText, Signature, SignatureId, Subject, Time, Verdict,
 };
 use serde::{Deserialize, Serialize};
 
+use super::decisions::Decisions;
 use super::{Notes, Record, certificate_file};
 use crate::error::Problem;
-use crate::store::{FileName, Tray};
+use crate::store::{Change, ContentHash, FileName, Note, Tray};
 
 /// Longer names are cut for display; the certificate keeps its own.
 const LONGEST_LABEL: usize = 200;
@@ -27,7 +28,9 @@ pub struct Entry {
     pub files: Vec<FileName>,
     /// Its files that could not be read.
     pub damage: Vec<Problem>,
-    rejected: BTreeSet<SignatureId>,
+    /// Whether the user wrote or accepted the subject, which fixes its text.
+    pub is_adopted: bool,
+    decisions: Decisions,
 }
 
 /// A signature of an entry.
@@ -73,7 +76,8 @@ impl Entry {
             has_secret: false,
             files: Vec::new(),
             damage: Vec::new(),
-            rejected: BTreeSet::new(),
+            is_adopted: false,
+            decisions: Decisions::default(),
         }
     }
 
@@ -96,17 +100,25 @@ impl Entry {
                     self.hold(subject, since);
                 }
                 if let Some((signature, verdict)) = signature {
+                    self.decisions
+                        .arrived_in_inbox
+                        .extend((tray == Tray::Inbox).then(|| signature.id()));
                     self.add(signature, verdict, since, (tray == Tray::Accepted).then_some(len));
                 }
             }
             Record::Rejection(id) => {
-                self.rejected.insert(id);
-                self.signatures.entry(id).and_modify(|held| held.state = SignatureState::Rejected);
+                self.decisions.rejected.insert(id);
+                self.update_state(id);
             }
             Record::Trash => self.in_trash = true,
-            Record::Note(hash, note) => self.notes.add(hash, note),
+            Record::Note(hash, note) => self.add_note(hash, note),
             Record::Secret(header) => {
                 self.has_secret = true;
+                self.decisions
+                    .noted_unreviewed
+                    .clone()
+                    .into_iter()
+                    .for_each(|id| self.update_state(id));
                 if let Some(subject) = header.subject() {
                     self.hold(Arc::new(subject), header.since);
                 }
@@ -158,9 +170,15 @@ impl Entry {
         certificate_file(
             Tray::Accepted,
             &self.subject,
-            self.since.map_or(now, |since| now.max(since)),
+            self.since.map_or(now, |since| now.max(since.plus_seconds(1))),
             bytes,
         )
+    }
+
+    /// Returns whether the user made or accepted the signature, provided that it is accepted.
+    /// Otherwise it came with the entry, and nobody has looked at it.
+    pub fn is_reviewed(&self, id: SignatureId) -> bool {
+        self.decisions.is_reviewed(id)
     }
 
     /// Counts its signatures in the inbox.
@@ -172,11 +190,52 @@ impl Entry {
         self.files.iter().filter(|name| matches!(name, FileName::Secret { .. }))
     }
 
+    fn add_note(&mut self, hash: ContentHash, note: Note) {
+        let change = note.change.clone();
+        self.notes.add(hash, note);
+        match change {
+            Change::Reviewed(id) => {
+                self.decisions.noted_reviewed.insert(id);
+                self.update_state(id);
+            }
+            Change::Unreviewed(id) => {
+                self.decisions.noted_unreviewed.insert(id);
+                self.update_state(id);
+            }
+            Change::Subject(_) => {
+                let stored = self
+                    .notes
+                    .subject()
+                    .and_then(|it| Certificate::from_stored(self.format(), &it).ok());
+                if let Some(adopted) = stored.map(|it| it.subject).filter(|it| it.id() == self.id())
+                {
+                    (self.subject, self.is_adopted) = (Arc::new(adopted), true);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn update_state(&mut self, id: SignatureId) {
+        let Some(stored) = self.signatures.get_mut(&id) else { return };
+        stored.state = match stored.accepted_len {
+            _ if self.decisions.rejected.contains(&id) => SignatureState::Rejected,
+            Some(_) if !(self.has_secret && self.decisions.needs_review(id)) => {
+                SignatureState::Accepted
+            }
+            _ => SignatureState::Waiting,
+        };
+    }
+
     fn hold(&mut self, subject: Arc<Subject>, since: Time) {
-        if self.since.is_none() {
-            self.subject = subject;
-        } else if let Some(filled) = self.subject.filled_from(&subject) {
-            self.subject = Arc::new(filled);
+        match self.since {
+            _ if self.is_adopted => {}
+            None => self.subject = subject,
+            Some(_) => {
+                if let Some(filled) = self.subject.filled_from(&subject) {
+                    self.subject = Arc::new(filled);
+                }
+            }
         }
         self.since = Some(self.since.map_or(since, |first| first.min(since)));
     }
@@ -199,13 +258,10 @@ impl Entry {
         }) {
             return;
         }
-        let state = match accepted_len {
-            _ if self.rejected.contains(&id) => SignatureState::Rejected,
-            Some(_) => SignatureState::Accepted,
-            None => SignatureState::Waiting,
-        };
+        let state = SignatureState::Waiting;
         let since = earlier.map_or(since, |held| held.since.min(since));
         self.signatures
             .insert(id, StoredSignature { signature, verdict, state, since, accepted_len });
+        self.update_state(id);
     }
 }

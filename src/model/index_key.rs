@@ -36,6 +36,10 @@ pub enum IndexKeyKind {
     Waiting,
     /// The entry has a secret.
     Secret,
+    /// A public key of an entry in the trash.
+    TrashedKey,
+    /// The format's own name for a key.
+    Native,
 }
 
 /// The hash of a text.
@@ -55,8 +59,16 @@ impl IndexKey {
         Self::new(IndexKeyKind::Key, key.bytes())
     }
 
+    pub fn trashed(key: Fingerprint) -> Self {
+        Self::new(IndexKeyKind::TrashedKey, key.bytes())
+    }
+
     pub fn name(name: &str) -> Self {
         Self::new(IndexKeyKind::Name, TextDigest::of(name).0)
+    }
+
+    pub fn native(name: &str) -> Self {
+        Self::new(IndexKeyKind::Native, TextDigest::of(name).0)
     }
 
     pub fn skeleton(skeleton: TextDigest) -> Self {

@@ -35,12 +35,15 @@ impl<'a> Loader<'a> {
     }
 
     /// Returns the entry of `subject`, which may have no certificate yet. It may still have other
-    /// files: a merge can leave the trash marker of an entry that the other copy has purged.
+    /// files: a purge keeps rejections, and a merge can leave the trash marker of a purged entry.
     pub fn entry_for(&self, subject: Subject) -> Result<Entry> {
         let files = self.files(subject.id())?;
         Ok(read_entry(self.store, &files).0.unwrap_or_else(|| {
             let mut entry = Entry::outside(subject);
-            entry.in_trash = files.contains(&FileName::Trash { entry: entry.id() });
+            let markers = files.iter().filter(|name| name.hash().is_none());
+            markers
+                .filter_map(|name| Record::decode(name, &[], None).ok())
+                .for_each(|it| entry.apply(it));
             entry
         }))
     }

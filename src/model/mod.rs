@@ -2,6 +2,7 @@
 
 mod annotations;
 mod conflict;
+mod decisions;
 mod entry;
 mod index_key;
 mod loader;

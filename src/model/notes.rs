@@ -41,6 +41,23 @@ impl Notes {
         policies.max_by_key(|&policy| policy == Policy::Anonymous)
     }
 
+    /// Returns the stored form of the subject that the user wrote or accepted.
+    pub fn subject(&self) -> Option<Vec<u8>> {
+        let subjects = self.current().into_iter().filter_map(|(hash, note)| match &note.change {
+            Change::Subject(text) => Some((note.at, hash, text)),
+            _ => None,
+        });
+        hex::decode(subjects.max()?.2).ok()
+    }
+
+    pub fn converted_from(&self) -> Option<EntryId> {
+        let sources = self.0.iter().filter_map(|(_, note)| match note.change {
+            Change::ConvertedFrom(source) => Some(source),
+            _ => None,
+        });
+        sources.min()
+    }
+
     pub fn challenge(&self, id: ChallengeId) -> Option<Expected> {
         self.0.iter().find_map(|(_, note)| match &note.change {
             Change::Challenge(text) => Expected::from_bytes(&hex::decode(text).ok()?)

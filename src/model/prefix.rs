@@ -24,6 +24,17 @@ impl HexPrefix {
         (digits.len() >= 2).then_some(Self { digest, digits: digits.len() })
     }
 
+    /// Like [`HexPrefix::parse`]. The index knows no prefix shorter than a byte, so a single digit
+    /// gives sixteen prefixes.
+    pub fn all_of(text: &str) -> Vec<Self> {
+        match text.trim() {
+            digit if digit.len() == 1 => {
+                (0..16).filter_map(|next| Self::parse(&format!("{digit}{next:x}"))).collect()
+            }
+            text => Self::parse(text).into_iter().collect(),
+        }
+    }
+
     /// Also with dashes, after `0x`, or as bytewords; and long enough to be meant.
     pub fn spelled(text: &str) -> Option<Self> {
         let digits = text.strip_prefix("0x").unwrap_or(text).replace('-', "");

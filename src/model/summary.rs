@@ -1,18 +1,22 @@
 //! The little that is needed of an entry to relate it to others and to list it.
 
 use keyring_format::{
-    EntryId, Fingerprint, ForeignText, Format, Locator, PublicKey, SafeText, SignatureId, Signer,
-    Time, Verdict, Window,
+    EntryId, Fingerprint, ForeignText, Format, Locator, Profile, PublicKey, SafeText, SignatureId,
+    Signer, Subject, Time, Verdict, Window,
 };
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Entry, IndexKey, IndexKeyKind, Location, SignatureState, TextDigest, Warning, Warnings,
+    Entry, IndexKey, IndexKeyKind, Location, SignatureState, StoredSignature, TextDigest, Warning,
+    Warnings,
 };
 use crate::store::{OwnerTrust, Tag};
 
 /// Search looks this far into an entry's text.
 const LONGEST_TEXT: usize = 1000;
+
+/// A certificate may list any number of principals, of which this many name its entry.
+const MAX_PRINCIPALS: usize = 32;
 
 /// Depends on nothing but the entry's own files, and holds nothing secret.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,12 +32,19 @@ pub struct Summary {
     pub text: Box<str>,
     pub native: Box<str>,
     pub keys: Box<[Fingerprint]>,
-    /// Of its name and id, blind to look-alikes.
+    /// Of its name, its id and the user's name for it. Names that look alike have the same one.
     pub skeletons: Box<[TextDigest]>,
     pub ndn: Option<Box<NdnName>>,
     /// Those that need no other entry.
     pub warnings: Warnings,
     pub has_secret: bool,
+    /// Whether the user wrote or accepted its subject.
+    pub is_adopted: bool,
+    /// Whether its subject is one key or one BCR key pair, without any text.
+    pub is_bare: bool,
+    /// The user's name for it, in lower case.
+    pub local_name: Option<Box<str>>,
+    pub converted_from: Option<EntryId>,
     pub owner_trust: OwnerTrust,
     pub tags: Box<[Tag]>,
     /// The owner, as the user has stated it.
@@ -59,6 +70,15 @@ pub struct SignatureSummary {
     /// The verdicts with other keys of that name. They stay true whatever else changes.
     pub tried: Vec<Verdict>,
     pub claimed_id: Option<TextDigest>,
+    pub ssh: Option<Box<SshGrant>>,
+}
+
+/// What an SSH certificate vouches for.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SshGrant {
+    pub principals: Box<[SafeText]>,
+    /// Whether sshd would refuse the certificate.
+    pub has_unknown_critical_option: bool,
 }
 
 impl Summary {
@@ -74,7 +94,10 @@ impl Summary {
             .map(|name| lower(&name))
             .collect();
         names.dedup();
+        let local_name = entry.notes.name();
+        let local_text = local_name.as_ref().map(|name| ForeignText::from(name.as_str()));
         let mut skeletons: Vec<_> = own_names()
+            .chain(&local_text)
             .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
             .collect();
         skeletons.dedup();
@@ -117,6 +140,7 @@ impl Summary {
             claimed_id: Some(held.signature.claims().id.raw())
                 .filter(|id| !id.is_empty())
                 .map(TextDigest::of),
+            ssh: SshGrant::of(held).map(Box::new),
         });
         Self {
             id: entry.id(),
@@ -137,6 +161,10 @@ impl Summary {
                 .filter_map(|(warning, raised)| raised.then_some(warning))
                 .collect(),
             has_secret: entry.has_secret,
+            is_adopted: entry.is_adopted,
+            is_bare: is_bare(subject),
+            local_name: local_name.map(|name| lower(&name).into()),
+            converted_from: entry.notes.converted_from(),
             owner_trust: entry.notes.owner_trust(),
             person: annotations.person.value().cloned(),
             tags: annotations.tags.into(),
@@ -149,6 +177,19 @@ impl Summary {
         let keys = self.keys.iter().map(|&key| IndexKey::key(key));
         let skeletons = self.skeletons.iter().map(|&skeleton| IndexKey::skeleton(skeleton));
         keys.chain(skeletons).chain(self.ndn.as_ref().map(|ndn| IndexKey::locator(ndn.locator)))
+    }
+
+    /// The index keys by which it is found while it is in the trash.
+    pub fn trashed_keys(&self) -> impl Iterator<Item = IndexKey> {
+        self.keys
+            .iter()
+            .filter(|_| self.location == Location::Trash)
+            .map(|&key| IndexKey::trashed(key))
+    }
+
+    /// The principals of its SSH certificates, whether or not anybody vouches for them.
+    pub fn principals(&self) -> impl Iterator<Item = &SafeText> {
+        self.signatures.iter().filter_map(|it| it.ssh.as_ref()).flat_map(|grant| &grant.principals)
     }
 
     /// What leads to the entries of its signers.
@@ -164,10 +205,7 @@ impl Summary {
 
     /// Every index key that leads to this entry.
     pub fn index_keys(&self) -> impl Iterator<Item = IndexKey> {
-        let names = self
-            .names
-            .split_terminator('\t')
-            .chain([&*self.native].into_iter().filter(|native| !native.is_empty()));
+        let names = self.names.split_terminator('\t');
         let signatures = self
             .signatures
             .iter()
@@ -182,6 +220,9 @@ impl Summary {
             .chain(accepted.filter_map(|signed| signed.named.map(IndexKey::issued_by)))
             .chain([IndexKey::new(IndexKeyKind::Id, self.id.bytes())])
             .chain(names.map(IndexKey::name))
+            .chain(self.principals().map(|name| IndexKey::name(&lower(name))))
+            .chain((!self.native.is_empty()).then(|| IndexKey::native(&self.native)))
+            .chain(self.trashed_keys())
             .chain(signatures)
             .chain(flags.into_iter().filter(|&(_, set)| set).map(|(kind, _)| IndexKey::flag(kind)))
     }
@@ -208,6 +249,27 @@ impl SignatureSummary {
     pub fn signer(&self) -> Option<IndexKey> {
         self.named.map(IndexKey::locator).or(self.verdict.signer().map(IndexKey::key))
     }
+}
+
+impl SshGrant {
+    fn of(stored: &StoredSignature) -> Option<Self> {
+        let fields = stored.signature.ssh_fields()?;
+        // Hidden characters are spelled out, because removing them would give another user's name.
+        let text =
+            |name: &Vec<u8>| SafeText::revealing(&String::from_utf8_lossy(name)).cut(LONGEST_TEXT);
+        Some(Self {
+            principals: fields.principals.iter().take(MAX_PRINCIPALS).map(text).collect(),
+            has_unknown_critical_option: fields.has_unknown_critical_option(),
+        })
+    }
+}
+
+fn is_bare(subject: &Subject) -> bool {
+    let bare = || Subject::new(subject.format(), &Profile::default(), subject.keys());
+    // A BCR key pair has a fixed layout, in which the only text is a name.
+    let is_bcr_pair = subject.format() == Format::Bcr && subject.keys().len() == 2;
+    subject.name().is_empty()
+        && (is_bcr_pair || (subject.keys().len() == 1 && bare().is_ok_and(|it| it == *subject)))
 }
 
 fn lower(text: &SafeText) -> String {

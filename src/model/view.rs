@@ -17,8 +17,10 @@ use crate::store::OwnerTrust;
 pub struct EntryView {
     pub subject: Arc<Subject>,
     pub label: SafeText,
-    /// Whether the keyring holds the secret of every key in it.
+    /// Whether it is the user's own, so that its secrets can be used.
     pub secret: bool,
+    /// Whether it has a key of the user's with text that the user has not accepted.
+    pub imitates_own: bool,
     pub trust: Trust,
     /// What the user has set. An own key may be an introducer too.
     pub owner_trust: OwnerTrust,

@@ -39,7 +39,14 @@ pub(crate) fn warnings(entry: &EntryView) -> Vec<Line> {
             _ => Vec::new(),
         },
     };
-    entry.warnings.iter().map(item).collect()
+    let imitation = entry.imitates_own.then(|| {
+        let advice = "It is not yours and cannot be exported, unless you accept or verify it.";
+        let title = Phrase::new(StyleRole::Bad, "It has your key under other text. ")
+            .then(StyledSpan::new(StyleRole::Text, advice));
+        Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() }
+    });
+    let imitation = imitation.filter(|_| entry.first_seen.is_some());
+    imitation.into_iter().chain(entry.warnings.iter().map(item)).collect()
 }
 
 /// One line for each key of the subject.
@@ -89,9 +96,12 @@ fn trust(entry: &EntryView) -> Vec<Line> {
     let can_be_verified = entry.first_seen.is_some() && !entry.subject.keys().is_empty();
     let mut lines = match (entry.trust, entry.owner_trust) {
         _ if entry.in_trash => vec![field(state.remark("in the trash"))],
-        (trust, OwnerTrust::Introducer(depth)) => {
+        (trust, OwnerTrust::Introducer(depth)) if trust != Trust::Distrusted => {
             let role = if trust == Trust::Introducer { "" } else { "introducer, " };
             vec![field(state.remark(format!("{role}depth {depth}")))]
+        }
+        (Trust::Distrusted, owner_trust) if owner_trust != OwnerTrust::Distrusted => {
+            vec![field(state.remark("through another entry with its key"))]
         }
         (Trust::Seen, _) if can_be_verified => vec![
             field(state.remark("to verify it, ")),

@@ -51,6 +51,12 @@ pub(crate) fn describe(
         );
         lines.push(Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() });
     }
+    if item.recalled > 0 {
+        let count = words::signatures(item.recalled);
+        let text =
+            format!("It is yours now, so {count} that you never reviewed must wait in the inbox.");
+        lines.push(Line::note(StyleRole::Caution, text));
+    }
     // The warning about a name clash already lists the keys.
     if !(is_warned && view.warnings.iter().any(|warning| warning == Warning::NameClash)) {
         lines.extend(entry::keys(&view.subject));

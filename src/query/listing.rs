@@ -67,6 +67,10 @@ impl Listing {
             parallel::map(catalog.summaries(), ROWS_PER_TASK, |it| Row::of(&catalog, it));
         for (row, summary) in rows.iter_mut().zip(catalog.into_summaries()) {
             (row.names, row.text, row.native) = (summary.names, summary.text, summary.native);
+            // A vouched SSH entry is sorted and found by its principals.
+            if row.label != summary.label {
+                row.names = format!("{}\t{}", row.label.as_str().to_lowercase(), row.names).into();
+            }
         }
         rows.par_sort_unstable_by(|a, b| a.names.cmp(&b.names).then_with(|| a.id.cmp(&b.id)));
         let trash: Vec<_> = rows.extract_if(.., |row| row.location == Location::Trash).collect();
@@ -96,7 +100,7 @@ impl Row {
         Self {
             id: summary.id,
             format: summary.format,
-            label: summary.label.clone(),
+            label: catalog.label(summary),
             keys: summary.keys.clone(),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
             trust: catalog.trust(summary),

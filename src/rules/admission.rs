@@ -22,10 +22,13 @@ pub enum Origin {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Presence {
     Absent,
-    /// The keyring has one of its keys under another subject.
+    /// The keyring or its trash has one of its keys under another subject.
     KeyHeld,
     InTrash,
     InKeyring,
+    /// It was absent, and another item of the same import adds it. The order of items must not
+    /// matter, so this item is treated as if it had come first.
+    AddedByThisImport,
 }
 
 /// What the item has besides its subject.
@@ -74,12 +77,14 @@ pub enum Refusal {
 
 pub fn admit(facts: Facts) -> Admission {
     let placement = match (facts.origin, facts.presence) {
-        (Origin::MadeHere, _) | (_, Presence::Absent) => Placement::Accepted,
+        (Origin::MadeHere, _) | (_, Presence::Absent | Presence::AddedByThisImport) => {
+            Placement::Accepted
+        }
         _ => Placement::Inbox,
     };
     let outcome = match (facts.presence, facts.origin, facts.payload) {
         (_, _, Payload::BadSignatures) => return Admission::Refuse(Refusal::BadSignatures),
-        (Presence::InKeyring, ..) => Outcome::Known,
+        (Presence::InKeyring | Presence::AddedByThisImport, ..) => Outcome::Known,
         (Presence::InTrash, ..) => Outcome::Restored,
         (Presence::KeyHeld, Origin::Received, Payload::Signatures) => Outcome::SubjectChanged,
         (Presence::KeyHeld | Presence::Absent, ..) => Outcome::Added,
@@ -97,7 +102,7 @@ mod tests {
     use super::Outcome::{Added, Known, Restored, SubjectChanged};
     use super::Payload::{BadSignatures, Nothing, Secret, Signatures};
     use super::Placement::{Accepted, Inbox};
-    use super::Presence::{Absent, InKeyring, InTrash, KeyHeld};
+    use super::Presence::{Absent, AddedByThisImport, InKeyring, InTrash, KeyHeld};
     use super::{Facts, Refusal, admit};
 
     #[test]
@@ -110,6 +115,7 @@ mod tests {
             (Received, KeyHeld, Signatures, true, Admit(SubjectChanged, Inbox)),
             (Received, KeyHeld, Nothing, true, Admit(Added, Inbox)),
             (Received, KeyHeld, Secret, true, Admit(Added, Inbox)),
+            (Received, AddedByThisImport, Signatures, true, Admit(Known, Accepted)),
             (Received, InTrash, Signatures, true, Admit(Restored, Inbox)),
             (Received, InKeyring, Signatures, true, Admit(Known, Inbox)),
             (Received, InKeyring, Signatures, false, Refuse(Refusal::InboxFull)),

@@ -94,12 +94,6 @@ impl Catalog {
         let clash = self.clashing(summary).next().map(|_| Warning::NameClash);
         summary.warnings.iter().chain(shared).chain(clash).collect()
     }
-
-    /// Whether the keyring holds the secret of every key in it, under this entry or another.
-    pub fn is_own(&self, summary: &Summary) -> bool {
-        let held = |&key| self.lookup(IndexKey::key(key)).any(|holder| holder.has_secret);
-        summary.has_secret || (!summary.keys.is_empty() && summary.keys.iter().all(held))
-    }
 }
 
 impl AsRef<Self> for Entry {

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use keyring_format::{Check, EntryId, Fingerprint, PublicKey, Verdict};
 
 use super::Catalog;
-use crate::model::{Entry, IndexKey, SignatureSummary, Summary};
-use crate::store::OwnerTrust;
+use crate::model::{Entry, IndexKey, SignatureSummary, Summary, Trust};
+
 use crate::sys::parallel;
 
 /// Fewer signatures are verified sooner than other threads start.
@@ -26,8 +26,7 @@ impl Catalog {
         if !needs_issuer(signed) {
             return of(signed.verdict);
         }
-        let is_known =
-            |issuer: &Summary| issuer.owner_trust >= OwnerTrust::Verified || self.is_own(issuer);
+        let is_known = |issuer: &Summary| self.authority(issuer) <= Trust::Verified;
         let good = |issuer: &Summary| {
             let key = *issuer.keys.first()?;
             signed.tried.iter().copied().find(|verdict| verdict.good_signer() == Some(key))
@@ -40,6 +39,17 @@ impl Catalog {
         // vouched for can prove a signature bad.
         let certain = signed.verdict.check() == Check::Bad || self.issuers(signed).any(is_known);
         CheckResult { check: if certain { Check::Bad } else { Check::UnknownSigner }, signer: None }
+    }
+
+    /// If the signature was made by a key that has only borrowed the key name of a trusted issuer,
+    /// returns the key of that issuer.
+    pub fn imitated_issuer(&self, signed: &SignatureSummary) -> Option<Fingerprint> {
+        let signer = self.check(signed).signer?;
+        let issuers =
+            self.issuers(signed).filter_map(|it| Some((self.authority(it), *it.keys.first()?)));
+        let (authority, key) = issuers
+            .min_by_key(|&(authority, key)| (authority.max(Trust::Verified), key != signer))?;
+        (authority <= Trust::Vouched && key != signer).then_some(key)
     }
 
     /// Verifies each named signature with every key of that name that it has not met yet.

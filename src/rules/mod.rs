@@ -2,10 +2,15 @@
 
 pub mod admission;
 mod catalog;
+pub mod export;
+pub mod file_signer;
 mod issuer;
 mod limits;
+mod ownership;
 mod relations;
+pub mod restore;
 mod review;
+pub mod selector;
 mod trust;
 mod validity;
 mod working_set;
@@ -13,6 +18,6 @@ mod working_set;
 pub use catalog::Catalog;
 pub use issuer::CheckResult;
 pub use limits::{MAX_RELATED, Rank};
-pub use review::Policies;
+pub use review::{DefaultPolicy, Policies};
 pub use validity::TimeRange;
 pub use working_set::WorkingSet;

@@ -15,6 +15,9 @@ impl Relations {
     /// Keys and names. Each leads to its highest ranked entries, oldest first.
     pub fn shared(summaries: &[Summary]) -> Self {
         let mut pairs = pairs(summaries, Summary::shared);
+        pairs.extend(
+            (0..).zip(summaries).flat_map(|(at, it)| it.trashed_keys().map(move |key| (key, at))),
+        );
         if pairs.len() < PARALLEL_FROM {
             pairs.sort_unstable();
         } else {

@@ -3,23 +3,43 @@
 use std::sync::Arc;
 
 use keyring_format::{
-    Check, Claims, Context, EntryId, Fingerprint, Format, Policy, Signature, SignatureId, Subject,
-    Verdict, advise, review,
+    Advice, Check, Claims, Context, EntryId, Fingerprint, Format, Policy, Signature, SignatureId,
+    Subject, Verdict, advise, review,
 };
 
 use super::{CheckResult, WorkingSet};
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{
-    Entry, IndexKey, Location, SAMPLE_SIZE, SignatureState, SignatureStatus, SignatureSummary,
-    SignatureView, StoredSignature, Summary, TextDigest,
+    IndexKey, SAMPLE_SIZE, SignatureRef, SignatureState, SignatureStatus, SignatureSummary,
+    SignatureView, StoredSignature, Summary, TextDigest, Trust,
 };
 
 /// The review policies that come from the settings and the command line.
 #[derive(Clone, Copy)]
 pub struct Policies {
     /// For entries that neither have a policy of their own nor are anonymous.
-    pub default: Policy,
+    pub default: DefaultPolicy,
     /// Overrides every other policy.
     pub forced: Option<Policy>,
+}
+
+/// The policy that the settings give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DefaultPolicy {
+    Set(Policy),
+    /// The settings could not be read, so the strictest policy applies.
+    Unknown,
+}
+
+impl Policies {
+    /// Fails while the policy is unknown, because the advice may not be what the user wants.
+    pub fn require_known(self) -> Result<()> {
+        if self.default == DefaultPolicy::Unknown && self.forced.is_none() {
+            let message = "No signature can be accepted while the settings file has an error that may affect the review policy.";
+            return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::FixSettings));
+        }
+        Ok(())
+    }
 }
 
 impl WorkingSet {
@@ -29,6 +49,7 @@ impl WorkingSet {
         let CheckResult { check, signer, .. } = self.catalog.check(signed);
         let mut context = Context::new(check);
         context.held = self.held_instead(id);
+        context.key_name_belongs_to = self.catalog.imitated_issuer(signed);
         if let Some(signer) = signer.filter(|_| signed.named.is_none()) {
             let peers = self.sample_signatures(IndexKey::signed_by(signer), |other| {
                 other.verdict.good_signer() == Some(signer) && other.id != signature
@@ -37,11 +58,11 @@ impl WorkingSet {
             context.id_belongs_to = self.owner_of_id(held.signature.claims(), signer, signature);
         }
         let findings = review(&entry.subject, &held.signature, &context);
-        let policy = self.policy(entry);
+        let policy = self.policy(id);
         Some(SignatureView {
             signature: Arc::clone(&held.signature),
             subject: Arc::clone(&entry.subject),
-            entry_label: self.summary(id).label.clone(),
+            entry_label: self.catalog.label(self.summary(id)),
             state: SignatureStatus::Stored(held.state),
             arrived: held.since,
             check,
@@ -56,6 +77,18 @@ impl WorkingSet {
         })
     }
 
+    /// Returns the accepted signatures that must go to the inbox when the entry's secret arrives.
+    pub fn never_reviewed(&self, id: EntryId) -> impl Iterator<Item = SignatureRef> {
+        let entry = self.entry(id);
+        let unreviewed = self.reviews(id, |signature, stored| {
+            stored.state == SignatureState::Accepted && !entry.is_reviewed(signature)
+        });
+        unreviewed
+            .into_iter()
+            .filter(|it| it.advice != Advice::Accept)
+            .map(|it| SignatureRef::from(&it))
+    }
+
     /// Reviews a signature that failed its check on arrival, and is therefore not in the entry.
     pub fn review_refused(
         &self,
@@ -66,13 +99,13 @@ impl WorkingSet {
         let (entry, now) = (self.entry(id), self.catalog.now());
         let mut context = Context::new(Check::Bad);
         context.held = self.held_instead(id);
-        let (findings, policy) = (review(&entry.subject, signature, &context), self.policy(entry));
+        let (findings, policy) = (review(&entry.subject, signature, &context), self.policy(id));
         let signer = verdict.signer().filter(|_| entry.subject.locator().is_none());
         let holder = signer.and_then(|key| self.catalog.lookup(IndexKey::key(key)).next());
         SignatureView {
             signature: Arc::clone(signature),
             subject: Arc::clone(&entry.subject),
-            entry_label: self.summary(id).label.clone(),
+            entry_label: self.catalog.label(self.summary(id)),
             state: SignatureStatus::Refused,
             arrived: now,
             check: Check::Bad,
@@ -102,15 +135,7 @@ impl WorkingSet {
 
     /// The subject that the keyring holds for these keys, when it is not this one.
     fn held_instead(&self, id: EntryId) -> Option<&Subject> {
-        let summary =
-            Some(self.summary(id)).filter(|summary| summary.location == Location::Outside)?;
-        let related = self
-            .catalog
-            .sharing(summary)
-            .filter(|other| other.format == summary.format || other.has_secret);
-        related
-            .min_by_key(|other| other.format != summary.format)
-            .map(|other| &*self.entry(other.id).subject)
+        self.catalog.original(self.summary(id)).map(|original| &*self.entry(original.id).subject)
     }
 
     /// A sample of the accepted, good signatures on the entries behind `index_key`.
@@ -150,7 +175,7 @@ impl WorkingSet {
         };
         if let Some(first) = bearers().next() {
             let mut rightful = bearers().filter(|other| {
-                other.id == first.id || other.has_secret || other.owner_trust > Default::default()
+                other.id == first.id || self.catalog.authority(other) <= Trust::Verified
             });
             let owner = self
                 .entry(first.id)
@@ -171,14 +196,31 @@ impl WorkingSet {
         Some(commonest[0]).filter(|&owner| owner != signer)
     }
 
-    fn policy(&self, entry: &Entry) -> Policy {
-        // A changed subject must not shed the policy of the one that it imitates.
-        let entry = self.held_instead(entry.id()).map_or(entry, |held| self.entry(held.id()));
-        let anonymous = entry.format() == Format::Noise && entry.subject.name().is_empty();
-        self.policies.forced.or(entry.notes.policy()).unwrap_or(if anonymous {
+    /// Returns the policy for the signatures of an entry. Another subject over the same keys
+    /// cannot weaken it, so the policy of an entry that it imitates applies if that is stricter.
+    pub fn policy(&self, id: EntryId) -> Policy {
+        let (catalog, summary) = (&self.catalog, self.summary(id));
+        let is_set_by_user = summary.is_adopted && self.entry(id).notes.policy().is_some();
+        let holder = catalog.secret_holder(summary).filter(|_| !is_set_by_user);
+        let related = [Some(summary), catalog.original(summary), holder].into_iter().flatten();
+        let policies = related.map(|it| {
+            self.policy_of_entry(it.id, it.id == id && catalog.original(summary).is_some())
+        });
+        self.policies.forced.unwrap_or(if policies.flatten().any(|it| it == Policy::Anonymous) {
             Policy::Anonymous
         } else {
-            self.policies.default
+            Policy::Standard
         })
+    }
+
+    /// A changed subject has no default of its own, because it takes that of the original.
+    fn policy_of_entry(&self, id: EntryId, is_changed: bool) -> Option<Policy> {
+        let entry = self.entry(id);
+        let is_nameless = entry.format() == Format::Noise && entry.subject.name().is_empty();
+        let default = match self.policies.default {
+            DefaultPolicy::Set(policy) if !is_nameless => policy,
+            _ => Policy::Anonymous,
+        };
+        entry.notes.policy().or((!is_changed).then_some(default))
     }
 }

@@ -3,28 +3,91 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use crate::model::Trust;
-use keyring_format::{EntryId, Fingerprint, Verdict, WindowState};
+use keyring_format::{EntryId, Fingerprint, Format, SafeText, Verdict, WindowState};
 
 use super::Catalog;
-use crate::model::{IndexKey, Location, SignatureState, SignatureSummary, Summary};
+use crate::model::{IndexKey, Location, SignatureState, SignatureSummary, Summary, Trust};
 use crate::store::{Depth, OwnerTrust};
+
+/// A longer list of principals is cut for display.
+const LONGEST_LABEL: usize = 200;
 
 pub struct Vouch {
     by: EntryId,
     /// Whether `by` is an introducer itself, which ends the path.
     by_introducer: bool,
+    /// The names that are vouched for, if it is an SSH entry.
+    principals: Vec<SafeText>,
 }
 
 impl Catalog {
     pub fn trust(&self, summary: &Summary) -> Trust {
         match summary.owner_trust {
-            OwnerTrust::Distrusted => Trust::Distrusted,
+            _ if self.is_distrusted(summary) => Trust::Distrusted,
             _ if self.is_own(summary) => Trust::Own,
             OwnerTrust::Introducer(_) => Trust::Introducer,
             OwnerTrust::Verified => Trust::Verified,
             OwnerTrust::Seen if self.vouches.contains_key(&summary.id) => Trust::Vouched,
-            OwnerTrust::Seen => Trust::Seen,
+            OwnerTrust::Seen | OwnerTrust::Distrusted => Trust::Seen,
+        }
+    }
+
+    /// Returns how far the entry may be relied on. It differs from [`Catalog::trust`] in one case:
+    /// anyone can send a secret, so an own entry counts for nothing until the user has verified it.
+    pub fn authority(&self, summary: &Summary) -> Trust {
+        let is_verified_secret = |&key| self.lookup(IndexKey::key(key)).any(is_verified_secret);
+        let all_verified =
+            || !summary.keys.is_empty() && summary.keys.iter().all(is_verified_secret);
+        match self.trust(summary) {
+            Trust::Own if summary.owner_trust >= OwnerTrust::Verified || all_verified() => {
+                Trust::Own
+            }
+            Trust::Own if self.vouches.contains_key(&summary.id) => Trust::Vouched,
+            Trust::Own => Trust::Seen,
+            trust => trust,
+        }
+    }
+
+    /// Returns whether the entry, or any of its keys, is distrusted.
+    pub fn is_distrusted(&self, summary: &Summary) -> bool {
+        summary.owner_trust == OwnerTrust::Distrusted
+            || summary.keys.iter().any(|&key| self.is_key_distrusted(key))
+    }
+
+    /// Returns whether the user distrusts any entry that has `key`, in any format or in the trash.
+    ///
+    /// Distrusting a sender's imitation of the user's own verified key does not count, because
+    /// the sender could otherwise lead the user to disable that key.
+    pub fn is_key_distrusted(&self, key: Fingerprint) -> bool {
+        let mut distrusted =
+            self.holders(key).filter(|it| it.owner_trust == OwnerTrust::Distrusted);
+        distrusted
+            .any(|it| it.has_secret || it.is_adopted || !self.holders(key).any(is_verified_secret))
+    }
+
+    /// Returns the principals that an introducer vouches for. The comment of an SSH key is not
+    /// signed, so nobody vouches for that.
+    pub fn vouched_principals(&self, summary: &Summary) -> &[SafeText] {
+        self.vouches.get(&summary.id).map_or(&[], |vouch| &vouch.principals)
+    }
+
+    /// Returns whether the entry's trust covers only its principals, and not its comment.
+    pub fn is_named_by_principals(&self, summary: &Summary) -> bool {
+        summary.format == Format::Ssh
+            && self.vouches.contains_key(&summary.id)
+            && self.trust(summary) == Trust::Vouched
+    }
+
+    /// Returns the name to show for the entry.
+    pub fn label(&self, summary: &Summary) -> SafeText {
+        if summary.local_name.is_some() || !self.is_named_by_principals(summary) {
+            return summary.label.clone();
+        }
+        let principals: Vec<_> =
+            self.vouched_principals(summary).iter().map(SafeText::as_str).collect();
+        match principals.join(", ") {
+            names if names.is_empty() => "(no principals)".into(),
+            names => SafeText::from(names).cut(LONGEST_LABEL),
         }
     }
 
@@ -61,11 +124,11 @@ impl Catalog {
         }
         let mut signed_by: HashMap<Fingerprint, Vec<(&Summary, &SignatureSummary)>> =
             HashMap::new();
-        for subject in in_keyring().filter(|subject| subject.owner_trust != OwnerTrust::Distrusted)
-        {
+        for subject in in_keyring().filter(|subject| !self.is_distrusted(subject)) {
             for signed in subject.signatures.iter().filter(|signed| {
                 signed.state == SignatureState::Accepted
                     && signed.window.at(self.now) == WindowState::Current
+                    && signed.ssh.as_ref().is_none_or(|grant| !grant.has_unknown_critical_option)
             }) {
                 for signer in signed
                     .tried
@@ -80,26 +143,36 @@ impl Catalog {
         }
         let mut visited = HashSet::new();
         while let Some((hops, by_introducer, Reverse(by))) = queue.pop() {
-            let Some(signer) = self.get(by).filter(|_| visited.insert(by)) else { continue };
+            let Some(signer) =
+                self.get(by).filter(|it| !self.is_distrusted(it) && visited.insert(by))
+            else {
+                continue;
+            };
             let keys = signer.keys.iter().filter(|&&key| self.is_found_by(signer, key));
             for &(subject, signed) in keys.filter_map(|key| signed_by.get(key)).flatten() {
-                if subject.id == by
-                    || vouches.contains_key(&subject.id)
-                    || !may_vouch(signer, subject, signed)
-                {
+                if subject.id == by || !may_vouch(signer, subject, signed) {
                     continue;
                 }
-                vouches.insert(subject.id, Vouch { by, by_introducer });
-                // A distrusted key vouches for nobody, even under another subject.
-                if hops > 1
+                let is_first = !vouches.contains_key(&subject.id);
+                let vouch = vouches.entry(subject.id).or_insert(Vouch {
+                    by,
+                    by_introducer,
+                    principals: Vec::new(),
+                });
+                vouch
+                    .principals
+                    .extend(signed.ssh.iter().flat_map(|grant| grant.principals.iter().cloned()));
+                if is_first
+                    && hops > 1
                     && subject.keys.iter().any(|key| signed_by.contains_key(key))
-                    && self
-                        .sharing(subject)
-                        .all(|other| other.owner_trust != OwnerTrust::Distrusted)
                 {
                     queue.push((hops - 1, false, Reverse(subject.id)));
                 }
             }
+        }
+        for vouch in vouches.values_mut() {
+            vouch.principals.sort_unstable();
+            vouch.principals.dedup();
         }
         vouches
     }
@@ -110,6 +183,10 @@ impl Catalog {
             signer.ndn.as_ref().map_or(IndexKey::key(key), |ndn| IndexKey::locator(ndn.locator));
         self.lookup(index_key).any(|other| other.id == signer.id)
     }
+}
+
+fn is_verified_secret(summary: &Summary) -> bool {
+    summary.has_secret && summary.owner_trust >= OwnerTrust::Verified
 }
 
 /// An NDN key vouches only under its own name, and only for names under its identity.

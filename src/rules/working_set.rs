@@ -58,9 +58,10 @@ impl WorkingSet {
         let (entry, summary, catalog) = (self.entry(id), self.summary(id), &self.catalog);
         EntryView {
             subject: Arc::clone(&entry.subject),
-            label: summary.label.clone(),
+            label: self.catalog.label(summary),
             secret: catalog.is_own(summary),
             trust: catalog.trust(summary),
+            imitates_own: catalog.imitates_own(summary),
             owner_trust: summary.owner_trust,
             path: catalog.path(id).into_iter().map(|signer| self.entry_ref(signer)).collect(),
             validity: catalog.validity(summary),
@@ -94,7 +95,7 @@ impl WorkingSet {
     pub fn entry_ref(&self, summary: &Summary) -> EntryRef {
         EntryRef {
             id: summary.id,
-            label: summary.label.clone(),
+            label: self.catalog.label(summary),
             format: summary.format,
             keys: summary.keys.to_vec(),
             trust: self.catalog.trust(summary),

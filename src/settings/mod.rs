@@ -33,7 +33,7 @@ pub struct Settings {
     pub(crate) ending_days: u16,
     /// False if `NO_COLOR` is set.
     pub(crate) color: bool,
-    policy: Policy,
+    policy: Option<Policy>,
     path: Option<PathBuf>,
     problems: Vec<Problem>,
 }
@@ -51,7 +51,7 @@ impl Default for Settings {
             lock_after: Duration::from_secs(5 * 60),
             ending_days: 30,
             color: true,
-            policy: Policy::Standard,
+            policy: Some(Policy::Standard),
             path: None,
             problems,
         }
@@ -78,8 +78,9 @@ impl Settings {
         settings
     }
 
-    /// The review policy for entries that have none of their own.
-    pub fn policy(&self) -> Policy {
+    /// Returns the review policy for entries that have none of their own, or `None` if an error in
+    /// the file may have hidden it.
+    pub fn policy(&self) -> Option<Policy> {
         self.policy
     }
 
@@ -127,11 +128,25 @@ impl Settings {
         let mut settings = Self { path: Some(path.to_owned()), ..Self::default() };
         match TomlFile::read(path) {
             Ok(Some(file)) => {
-                let problems = file.apply_each(|setting| settings.apply(&setting));
+                let (mut was_parsed, mut has_policy, mut may_hide_policy) = (false, false, false);
+                let problems = file.apply_each(|setting| {
+                    let outcome = settings.apply(&setting);
+                    was_parsed = true;
+                    has_policy |=
+                        outcome.is_ok() && (setting.table, setting.name) == ("", "policy");
+                    may_hide_policy |= outcome.is_err() && may_be_policy(&setting);
+                    outcome
+                });
+                if (!was_parsed && !problems.is_empty()) || (may_hide_policy && !has_policy) {
+                    settings.policy = None;
+                }
                 settings.problems.extend(problems);
             }
             Ok(None) => {}
-            Err(problem) => settings.problems.push(problem),
+            Err(problem) => {
+                settings.policy = None;
+                settings.problems.push(problem);
+            }
         }
         settings
     }
@@ -145,8 +160,8 @@ impl Settings {
             }
             ("", "policy") => {
                 self.policy = match setting.text()? {
-                    "standard" => Policy::Standard,
-                    "anonymous" => Policy::Anonymous,
+                    "standard" => Some(Policy::Standard),
+                    "anonymous" => Some(Policy::Anonymous),
                     _ => return Err(setting.expected("\"standard\" or \"anonymous\"")),
                 }
             }
@@ -208,6 +223,14 @@ impl Settings {
     fn themes_folder(&self) -> Option<PathBuf> {
         Some(self.path.as_deref()?.parent()?.join("themes"))
     }
+}
+
+/// Returns whether a setting that has an error could be a misspelt or misplaced policy.
+fn may_be_policy(setting: &Setting<'_>) -> bool {
+    let names_a_policy = setting.text().is_ok_and(|text| text.trim().parse::<Policy>().is_ok());
+    names_a_policy
+        || setting.name.to_lowercase().contains("policy")
+        || setting.table.to_lowercase().contains("policy")
 }
 
 fn apply_theme_file(theme: &mut Theme, file: &TomlFile) -> Vec<Problem> {

@@ -28,7 +28,7 @@ fn the_file_overrides_the_defaults() {
     let config = "theme = 'mine'\npolicy = 'anonymous'\n[colors]\nbad = '#010203'\n[keys]\ncopy = ['c', 'f2']\nquit = []";
     let (settings, problems) = read(config, "good = 'blue'");
     assert_eq!(problems, [""; 0]);
-    assert_eq!(settings.policy(), Policy::Anonymous);
+    assert_eq!(settings.policy(), Some(Policy::Anonymous));
     let colors = [StyleRole::Good, StyleRole::Bad, StyleRole::Caution]
         .map(|role| settings.theme.style(role).fg.unwrap());
     assert_eq!(colors, [Color::Blue, Color::Rgb(1, 2, 3), Color::Yellow]);

@@ -19,7 +19,7 @@ use crate::sys::os;
 
 /// This is part of every checksum, so that one version never reads the index of another. Raise
 /// the number whenever a type that is stored in the index, or its meaning, changes.
-const VERSION: &str = concat!("keyloft index 6, ", env!("CARGO_PKG_VERSION"));
+const VERSION: &str = concat!("keyloft index 7, ", env!("CARGO_PKG_VERSION"));
 
 /// The start of the name of a file that is still being written.
 const UNFINISHED_PREFIX: &str = "new-";
@@ -94,6 +94,16 @@ impl Store {
         let _ = std::fs::remove_file(self.cache_path(which));
     }
 
+    /// Deletes every file of the index, including any that a crash left unfinished.
+    pub fn discard_index(&self) -> io::Result<()> {
+        let index = [CacheFile::Snapshot, CacheFile::Changes, CacheFile::FirstPage]
+            .map(|it| self.cache_path(it));
+        let files = super::list(&self.root.join(layout::CACHE)).map_err(io::Error::other)?;
+        let of_index =
+            files.iter().filter(|file| is_unfinished(file) || index.contains(&file.path()));
+        of_index.map(|file| file.path()).try_for_each(std::fs::remove_file)
+    }
+
     fn cache_path(&self, which: CacheFile) -> PathBuf {
         self.root.join(layout::CACHE).join(match which {
             CacheFile::Snapshot => "index",
@@ -154,12 +164,14 @@ fn remove_abandoned_files(folder: &Path) {
     for file in super::list(folder).unwrap_or_default() {
         let modified = file.metadata().and_then(|metadata| metadata.modified());
         let age = modified.ok().and_then(|time| time.elapsed().ok());
-        if file.file_name().as_encoded_bytes().starts_with(UNFINISHED_PREFIX.as_bytes())
-            && age.is_some_and(|age| age > ABANDONED_AFTER)
-        {
+        if is_unfinished(&file) && age.is_some_and(|age| age > ABANDONED_AFTER) {
             let _ = std::fs::remove_file(file.path());
         }
     }
+}
+
+fn is_unfinished(file: &std::fs::DirEntry) -> bool {
+    file.file_name().as_encoded_bytes().starts_with(UNFINISHED_PREFIX.as_bytes())
 }
 
 fn table_bytes(table: &[[u64; 3]]) -> Vec<u8> {

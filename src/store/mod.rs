@@ -4,6 +4,7 @@
 //! folder merge without conflict.
 
 mod annotation;
+mod backups;
 mod batch;
 mod cache;
 mod committed;

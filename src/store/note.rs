@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use keyring_format::{ChallengeId, EntryId, Policy, Time};
+use keyring_format::{ChallengeId, EntryId, Policy, SignatureId, Subject, Time};
 use serde::{Deserialize, Serialize};
 
 use super::{Annotation, ContentHash, FileName};
@@ -26,6 +26,14 @@ pub enum Change {
     /// The record of a challenge that the user sent, in hexadecimal. A proof is checked against it.
     Challenge(String),
     Proved(ChallengeId),
+    /// The subject that the user wrote or accepted, in hexadecimal. No other copy changes its text.
+    Subject(String),
+    /// The signature was stored without a review, and needs one once the entry has a secret.
+    Unreviewed(SignatureId),
+    /// The user made or accepted the signature, although the inbox has no copy that shows this.
+    Reviewed(SignatureId),
+    /// The user converted the entry from this one, directly or through other entries.
+    ConvertedFrom(EntryId),
     Edit(Annotation),
 }
 
@@ -61,6 +69,14 @@ impl Note {
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         serde_json::from_slice(bytes).ok()
+    }
+}
+
+impl Change {
+    /// Returns `None` for a subject without a public key, which no sender can have a copy of.
+    pub fn subject(subject: &Subject) -> Option<Self> {
+        let bytes = subject.to_stored(None).ok().filter(|_| !subject.keys().is_empty())?;
+        Some(Self::Subject(hex::encode(bytes)))
     }
 }
 

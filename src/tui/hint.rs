@@ -13,6 +13,7 @@ fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Review it alone to accept it against the advice.",
+        Hint::AllowBareSignature => "If you expect that, switch on Bare.",
         Hint::AllowUnencrypted => "Choose an unencrypted form to write the secret in the clear.",
         Hint::AnswerChallenge => "Paste it alone to answer it.",
         Hint::CheckKeyring => "Check the path; inside the keyring, :check names the file.",
@@ -20,6 +21,8 @@ fn sentence(hint: &Hint) -> &str {
             "Start keyloft again on the keyring's folder, or on a new or empty one."
         }
         Hint::ConfirmProof => "Paste it alone to check it.",
+        Hint::FixSettings => "Correct the file, which is read again when you save it.",
+        Hint::ForceChain => "Switch on \"Even if anonymous\" to include the signers.",
         Hint::GiveKeyPassphrase => "Enter its passphrase to import it.",
         Hint::GiveNamespace => "If you expect that, enter that namespace.",
         Hint::ImportBackupInstead => "Make a backup of it, and import that.",
@@ -33,12 +36,14 @@ fn sentence(hint: &Hint) -> &str {
         Hint::RepairKeyring => "Set it aside with :check, and import it or a backup again.",
         Hint::ReplaceFile => "Choose another name.",
         Hint::RestoreFirst => "Restore it from the Trash view first.",
+        Hint::RestoreForeignBackup => "Import it alone, and confirm that it is your own.",
         Hint::RestoreVaults => {
             "Copy vaults/ back, or set the secrets aside with :check and import a backup."
         }
         Hint::SendChallenge => "Send a new one with :challenge.",
         Hint::SetAsideForeignFile => "If it is a key, import it; :check can set it aside.",
         Hint::SkipSignatures => "Ask its sender for a copy with fewer signatures.",
+        Hint::UseDistrusted => "Change its trust first.",
         Hint::VerifyFile => "Check it with :verify-file.",
     }
 }

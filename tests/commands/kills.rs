@@ -71,7 +71,7 @@ fn a_killed_change_of_passphrase_loses_no_secret() {
         assert_eq!(secret(&user, works), before);
         user.json(line);
         assert_eq!(secret(&user, "@wrong.pass"), before);
-        assert_eq!(user.json("check")["files"], 7);
+        assert_eq!(user.json("check")["files"], original.json("check")["files"]);
     }
 }
 

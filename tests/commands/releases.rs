@@ -22,15 +22,21 @@ fn the_keyring_of_format_1_opens_with_everything() {
         user.write(&format!("ring/{}", path.display()), bytes);
     }
     user.json("check");
-    assert_eq!(content(&user), fs::read_to_string(release("1.txt")).unwrap());
+    assert_eq!(content(&user), content_of_format_1());
     assert_usable(&user);
 }
 
 #[test]
 fn the_backup_of_format_1_restores_everything() {
     let user = User::with(&format!("'{}'", release("1.backup").display()));
-    assert_eq!(content(&user), fs::read_to_string(release("1.txt")).unwrap());
+    assert_eq!(content(&user), content_of_format_1());
     assert_usable(&user);
+}
+
+/// What the release showed, except that a vouched SSH entry is labelled by its principal.
+fn content_of_format_1() -> String {
+    let released = fs::read_to_string(release("1.txt")).unwrap();
+    released.replace(" ssh ada@ca vouched ", " ssh ada vouched ")
 }
 
 fn assert_usable(user: &User) {

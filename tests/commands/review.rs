@@ -73,8 +73,9 @@ fn what_can_be_accepted_is_accepted_beside_what_cannot() {
 
 #[test]
 fn all_of_one_signers_signatures_go_in_one_step_and_stay_gone() {
-    let files = "@noise/two-signers.cert @review/peer-0.cert @review/peer-1.cert @review/meta.cert";
-    let user = User::with(files);
+    let accepted = "@noise/two-signers.cert @review/peer-0.cert @review/peer-1.cert";
+    let (user, files) = (User::with(accepted), format!("{accepted} @review/meta.cert"));
+    user.receive("@review/meta.cert");
     let before = user.everything();
     assert_eq!(ids(&user, &format!("inbox --accepted --signer {CA}"), "accepted").len(), 3);
     assert_eq!(ids(&user, &format!("reject --signer {CA}"), "signatures").len(), 4);

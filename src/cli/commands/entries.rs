@@ -155,7 +155,9 @@ fn change_several(
     let keyring = session.keyring()?;
     let ids = find_each(&keyring, &args.entries, want, reply);
     if !ids.is_empty() {
-        reply.done(&change(&keyring, &ids)?);
+        let done = change(&keyring, &ids)?;
+        reply.field("message", || &done.what);
+        reply.done(&done);
     }
     reply.field(field, || ids);
     Ok(())

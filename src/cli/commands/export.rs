@@ -8,7 +8,7 @@ use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each, keys_of};
 use crate::clipboard::{self, Copied};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ExportRequest, Keyring, Preference, SignatureFilter, Unlock};
+use crate::keyring::{Chain, ExportRequest, Force, Keyring, Preference, SignatureFilter, Unlock};
 use crate::present::qr::Qr;
 use crate::sys::files::Readers;
 
@@ -22,7 +22,13 @@ pub enum Command {
     ///
     /// Without a display, or over SSH, the terminal is asked to set its clipboard.
     #[command(after_help = "Example:\n  keyloft copy \"Ada Okafor\"")]
-    Copy(PublicExport),
+    Copy {
+        #[command(flatten)]
+        public: PublicExport,
+        /// Allow --chain under the anonymous policy
+        #[arg(long)]
+        force: bool,
+    },
     /// Write an entry's certificate, or with --secret its secret
     #[command(
         after_help = "Examples:\n  keyloft export \"Ada Okafor\" --chain -o ada.txt\n  keyloft export Myself --secret -o myself.key"
@@ -44,7 +50,7 @@ pub struct PublicExport {
     /// Leave out every signature
     #[arg(long, conflicts_with = "only_signer")]
     pub no_signatures: bool,
-    /// Add the certificates of its known signers
+    /// Add the certificates of its known signers; under the anonymous policy this needs --force
     #[arg(long)]
     pub chain: bool,
 }
@@ -82,7 +88,7 @@ pub enum Form {
 impl Command {
     pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
         match self {
-            Self::Copy(args) => copy(&args, session, reply),
+            Self::Copy { public, force } => copy(&public, force.into(), session, reply),
             Self::Export(args) => export(&args, session, reply),
         }
     }
@@ -104,13 +110,13 @@ fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
             );
             Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
         }
-        None => public(&args.public, &keyring.for_one_answer(), reply)?,
+        None => public(&args.public, args.output.force.into(), &keyring.for_one_answer(), reply)?,
     };
     bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
 }
 
-fn copy(args: &PublicExport, session: &Session, reply: &mut Reply) -> Result<()> {
-    let Some(bytes) = public(args, &session.keyring()?.for_one_answer(), reply)? else {
+fn copy(args: &PublicExport, force: Force, session: &Session, reply: &mut Reply) -> Result<()> {
+    let Some(bytes) = public(args, force, &session.keyring()?.for_one_answer(), reply)? else {
         return Ok(());
     };
     let text =
@@ -132,7 +138,12 @@ fn copy(args: &PublicExport, session: &Session, reply: &mut Reply) -> Result<()>
 }
 
 /// Exports the public certificates. Gives `None`, after reporting it, if no entry was found.
-fn public(args: &PublicExport, keyring: &Keyring, reply: &mut Reply) -> Result<Option<Vec<u8>>> {
+fn public(
+    args: &PublicExport,
+    force: Force,
+    keyring: &Keyring,
+    reply: &mut Reply,
+) -> Result<Option<Vec<u8>>> {
     let ids = find_each(
         keyring,
         &args.entries,
@@ -152,9 +163,14 @@ fn public(args: &PublicExport, keyring: &Keyring, reply: &mut Reply) -> Result<O
         (false, true) => SignatureFilter::KeepAll,
         (false, false) => SignatureFilter::OnlySigners(signers.concat()),
     };
-    let exported = keyring
-        .export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain: args.chain })?;
-    exported.remarks.iter().for_each(|remark| reply.say(remark.as_str()));
+    let chain = match (args.chain, force) {
+        (false, _) => Chain::Omit,
+        (true, Force::No) => Chain::Include,
+        (true, Force::Yes) => Chain::IncludeEvenIfAnonymous,
+    };
+    let exported =
+        keyring.export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain })?;
+    exported.remarks.iter().for_each(|remark| reply.warn(remark.as_str()));
     reply.problems(exported.damage);
     Ok(Some(if args.form == Form::Qr { qr(&exported.bytes)? } else { exported.bytes }))
 }

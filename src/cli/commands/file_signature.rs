@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
-use crate::cli::args::Output;
+use crate::cli::args::{Output, one_of};
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{DEFAULT_NAMESPACE, Preference};
+use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Preference, Verification, VerifyRequest};
+use crate::model::Trust;
 use crate::present::words;
 use crate::sys::files::Readers;
 
@@ -46,12 +47,18 @@ pub struct Verify {
     /// The detached signature
     #[arg(long, value_name = "FILE")]
     pub signature: PathBuf,
-    /// The entry that must have made it [default: any in the keyring]
+    /// The entry, or the key with this fingerprint, that must have made it [default: any in the keyring]
     #[arg(long, value_name = "ENTRY")]
     pub signer: Option<String>,
     /// What it must have been made for [default: "file", or no namespace]
     #[arg(long, value_name = "NAME")]
     pub namespace: Option<String>,
+    /// Fail unless the signer is at least this trusted
+    #[arg(long, value_name = "TRUST", value_parser = one_of([Trust::Vouched, Trust::Verified], Trust::name))]
+    pub min_trust: Option<Trust>,
+    /// Allow a signature without a namespace from a key that is not only a BCR key
+    #[arg(long)]
+    pub bare: bool,
 }
 
 impl Command {
@@ -64,7 +71,7 @@ impl Command {
 }
 
 fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.keyring()?;
+    let keyring = session.keyring()?.despite_distrust(args.output.force.into());
     args.output.check()?;
     let with = keyring.find(&args.with, Preference::Secret(None))?;
     let signature = keyring.sign_file(
@@ -81,16 +88,9 @@ fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
         let message = "The file and its signature cannot both come from standard input.";
         return Err(Problem::new(ProblemKind::Usage, message));
     }
-    let keyring = session.keyring()?;
-    let signer =
-        args.signer.as_deref().map(|signer| keyring.find(signer, Preference::Any)).transpose()?;
-    let (file, signature) = (read_input(Some(&args.file))?, read_input(Some(&args.signature))?);
-    let found = keyring.verify_file(
-        file.expose(),
-        signature.expose(),
-        signer,
-        args.namespace.as_deref(),
-    )?;
+    let found =
+        verification(args, session).inspect_err(|_| reply.field("trust", || None::<Trust>))?;
+    reply.field("trust", || found.signer_entry.as_ref().map(|entry| entry.trust));
     reply.field("check", || found.check);
     reply.field("signer", || found.signer);
     reply.field("signer_entry", || json::id_of(found.signer_entry.as_ref()));
@@ -105,4 +105,16 @@ fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
         )
     });
     found.problem.map_or(Ok(()), Err)
+}
+
+fn verification(args: &Verify, session: &Session) -> Result<Verification> {
+    let keyring = session.keyring()?;
+    let request = VerifyRequest {
+        signer: args.signer.as_deref().map(|signer| keyring.find_signer(signer)).transpose()?,
+        namespace: args.namespace.clone(),
+        min_trust: args.min_trust,
+        bare: if args.bare { BareSignatures::AnyKey } else { BareSignatures::OnlyBcrKeys },
+    };
+    let (file, signature) = (read_input(Some(&args.file))?, read_input(Some(&args.signature))?);
+    keyring.verify_file(file.expose(), signature.expose(), &request)
 }

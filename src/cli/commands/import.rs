@@ -11,7 +11,9 @@ use crate::cli::reply::{Reply, to_standard_error};
 use crate::cli::session::{Session, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Unlock};
+use crate::keyring::{
+    ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Restore, Unlock,
+};
 use crate::model::{EntryRef, EntryView};
 use crate::present::{self, Line};
 
@@ -40,6 +42,9 @@ pub struct Inputs {
     /// Take only the keys, and skip their signatures
     #[arg(long)]
     pub no_signatures: bool,
+    /// Allow a backup that this keyring did not make, with its trust and decisions
+    #[arg(long)]
+    pub restore: bool,
 }
 
 impl Command {
@@ -103,7 +108,7 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     } else if !plan.items.is_empty() {
         report(plan, &keyring, reply);
         reply.done(&imported.done);
-        if input.items.iter().any(InputItem::is_backup) {
+        if plan.items.iter().any(|item| input.items[item.item].is_backup()) {
             reply.say("This was a backup, so its trust settings and decisions are now yours too.");
         }
         if plan.items.iter().any(|item| !item.waiting.is_empty()) {
@@ -118,6 +123,7 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
 fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
     let mut input =
         ImportInput::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
+    input.restore = if args.restore { Restore::Any } else { Restore::OnlyOwn };
     let standard_input = [PathBuf::from("-")];
     for path in if args.files.is_empty() { &standard_input[..] } else { &args.files } {
         if path.as_os_str() != "-" {

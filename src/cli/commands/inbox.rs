@@ -147,7 +147,7 @@ fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
 
 fn accept(args: &Accept, session: &Session, reply: &mut Reply) -> Result<()> {
     let decision = if args.scrub { Decision::Scrub } else { Decision::Accept };
-    decide(&args.which, decision, if args.force { Force::Yes } else { Force::No }, session, reply)
+    decide(&args.which, decision, args.force.into(), session, reply)
 }
 
 fn reject(args: &SignatureSelection, session: &Session, reply: &mut Reply) -> Result<()> {

@@ -93,6 +93,9 @@ pub struct Sign {
     /// Make a host certificate, not a user certificate (SSH)
     #[arg(long, requires = "principal")]
     pub host: bool,
+    /// Sign even if the entry or your key is distrusted
+    #[arg(long)]
+    pub force: bool,
 }
 
 impl Command {
@@ -152,7 +155,7 @@ fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
 }
 
 fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.reviewing_keyring(reply)?;
+    let keyring = session.reviewing_keyring(reply)?.despite_distrust(args.force.into());
     let (id, with, format) = subject_and_signer(args, &keyring)?;
     if (format == Format::Ssh) == args.principal.is_empty() {
         let message = if args.principal.is_empty() {

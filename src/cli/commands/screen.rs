@@ -52,7 +52,7 @@ fn demo(session: &Session, reply: &mut Reply) -> Result<()> {
 
 fn pick(query: &[String], session: &Session, reply: &mut Reply) -> Result<()> {
     let (settings, keyring) = (Settings::load(), session.quiet_keyring()?);
-    let keyring = keyring.with_default_policy(settings.policy());
+
     let picked = tui::pick(keyring.clone(), settings, &join_arguments(query))?;
     let id = picked.ok_or_else(|| Problem::new(ProblemKind::NotFound, "Nothing was picked."))?;
     entry_field(&keyring.show(id)?, reply);

@@ -56,8 +56,10 @@ fn many_entries_with_one_key_hide_neither_its_secret_nor_distrust_of_it() {
     let key = first.certificate().subject.keys()[0].fingerprint();
     assert_eq!(world.keyring.holder_of(key).unwrap().unwrap().id, late);
     let listing = world.check_listing();
-    assert!(listing.rows.iter().all(|row| row.secret && row.warnings.contains(Warning::SharedKey)));
-    assert_eq!(listing.rows.iter().filter(|row| row.trust != Trust::Own).count(), 1);
+    assert!(listing.rows.iter().all(|row| row.warnings.contains(Warning::SharedKey)));
+    assert!(listing.rows.iter().all(|row| row.trust == Trust::Distrusted));
+    assert!(listing.rows.iter().all(|row| row.secret == (row.id == last)));
+    assert!(world.keyring.show(early).unwrap().imitates_own);
     [early, late, last].into_iter().for_each(|id| world.check_shown(&listing, id));
 }
 

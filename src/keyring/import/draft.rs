@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdict};
 
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Entry, Location, Record, SignatureState, certificate_file};
-use crate::rules::admission::{Placement, Presence};
-use crate::store::{Batch, Change, FileName, OwnerTrust, SecretHeader, Tray};
+use crate::model::{Entry, Location, Record, certificate_file};
+use crate::rules::admission::Placement;
+use crate::store::{Batch, Change, FileName, Note, OwnerTrust, SecretHeader, Tray};
 use crate::sys::os;
 
 /// A signature and its verdict.
@@ -19,6 +19,8 @@ pub(super) struct Draft<'a> {
     /// When it was or will be first seen, if it is in the keyring after the steps so far.
     pub(super) since: Option<Time>,
     pub(super) has_secret: bool,
+    /// Whether this import adds it, and the keyring had none of its keys.
+    pub(super) was_absent: bool,
     known: HashSet<SignatureId>,
     pub(super) waiting: usize,
     pub(super) steps: Vec<Step<'a>>,
@@ -47,6 +49,7 @@ impl<'a> Draft<'a> {
         Self {
             since: entry.since.filter(|_| entry.location() == Location::Keyring),
             has_secret: entry.has_secret,
+            was_absent: false,
             known: entry.signatures.keys().copied().collect(),
             waiting: entry.waiting(),
             steps: Vec::new(),
@@ -55,18 +58,11 @@ impl<'a> Draft<'a> {
     }
 
     /// Returns those of `signatures` that the entry lacks, each once.
-    pub(super) fn new_among(
-        &self,
-        mut signatures: Vec<Checked<'a>>,
-        presence: Presence,
-    ) -> Vec<Checked<'a>> {
-        // A signature that waits with a changed subject is new again once no other entry has its keys.
-        let waits = |id| {
-            self.entry.signatures.get(&id).is_some_and(|it| it.state == SignatureState::Waiting)
-        };
-        let is_new = |id| !self.known.contains(&id) || (presence == Presence::Absent && waits(id));
+    pub(super) fn new_among(&self, mut signatures: Vec<Checked<'a>>) -> Vec<Checked<'a>> {
         let mut seen = HashSet::new();
-        signatures.retain(|(signature, _)| is_new(signature.id()) && seen.insert(signature.id()));
+        signatures.retain(|(signature, _)| {
+            !self.known.contains(&signature.id()) && seen.insert(signature.id())
+        });
         signatures
     }
 
@@ -90,19 +86,27 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Stores `subject` as well if it has text that the entry lacks.
-    pub(super) fn fill_from(&mut self, subject: &'a Subject, now: Time) {
+    /// Returns whether `subject` has text that the entry lacks.
+    pub(super) fn gains_from(&self, subject: &Subject) -> bool {
         let drafted = self.steps.iter().find_map(|step| match step {
             Step::Accept(first, ..) => Some(*first),
             _ => None,
         });
         let stored = self.entry.since.map(|_| &*self.entry.subject);
-        if stored.into_iter().chain(drafted).all(|held| held.filled_from(subject).is_some()) {
-            self.add_subject(
-                subject,
-                self.since.map_or(now, |since| since.max(now)).plus_seconds(1),
-            );
-        }
+        stored.into_iter().chain(drafted).all(|held| held.filled_from(subject).is_some())
+    }
+
+    /// Stores a later copy of the subject, whose text fills the entry's empty fields.
+    pub(super) fn fill_from(&mut self, subject: &'a Subject, now: Time) {
+        self.add_subject(subject, self.since.map_or(now, |since| since.max(now)).plus_seconds(1));
+    }
+
+    /// Stores the secret. From now on the entry's text is the one that came with the secret.
+    pub(super) fn add_secret(&mut self, secret: &'a Secret) {
+        self.has_secret = true;
+        self.steps.push(Step::Secret(secret));
+        let subject = Some(&secret.certificate().subject).filter(|it| it.id() == self.entry.id());
+        self.steps.extend(subject.and_then(Change::subject).map(Step::Note));
     }
 
     pub(super) fn add_signature(
@@ -162,7 +166,13 @@ impl<'a> Draft<'a> {
                     (name, bytes, None)
                 }
                 Step::Note(change) => {
-                    let (name, bytes) = entry.notes.replacing(entry.id(), now, change).to_file();
+                    let note = match change {
+                        Change::Reviewed(_) | Change::Unreviewed(_) => {
+                            Note::new(entry.id(), now, &[], change)
+                        }
+                        _ => entry.notes.replacing(entry.id(), now, change),
+                    };
+                    let (name, bytes) = note.to_file();
                     (name, bytes, None)
                 }
                 Step::LeaveTrash => {

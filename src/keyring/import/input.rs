@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use super::item::{Content, InputItem};
 use super::walk::files_under;
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
-use crate::keyring::Keyring;
 use crate::keyring::backup::Backup;
 use crate::keyring::unlock::Unlock;
+use crate::keyring::{Keyring, Restore};
 use crate::store::Change;
 use crate::sys::progress::{Progress, Stage};
 use crate::sys::{files, os};
@@ -21,6 +21,7 @@ use crate::sys::{files, os};
 pub struct ImportInput {
     pub items: Vec<InputItem>,
     pub problems: Vec<Problem>,
+    pub restore: Restore,
     signatures: Signatures,
 }
 
@@ -108,7 +109,11 @@ impl ImportInput {
         if !self.items.iter().any(InputItem::is_sealed) {
             return Ok(());
         }
-        let mut opened = Self { problems: self.problems.clone(), ..Self::new(self.signatures) };
+        let mut opened = Self {
+            problems: self.problems.clone(),
+            restore: self.restore,
+            ..Self::new(self.signatures)
+        };
         for found in &self.items {
             let Content::Item(Item::Sealed(sealed)) = &*found.content else {
                 opened.items.push(found.clone());

@@ -10,6 +10,7 @@ use crate::index::Index;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
 use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, TextDigest};
+use crate::store::OwnerTrust;
 use crate::sys::os;
 
 pub(super) struct Known<'a> {
@@ -21,7 +22,7 @@ pub(super) struct Known<'a> {
     added: HashSet<(Fingerprint, Holding)>,
     /// Caches whether the keyring had a key in a format, or its secret, before this import.
     held: HashMap<(Fingerprint, Format), bool>,
-    /// When each name was first seen, in the keyring or in this import.
+    /// Caches when each name was first seen before this import.
     names: HashMap<TextDigest, Option<Time>>,
     /// The secrets of this import that have no public key.
     keyless: Vec<(EntryId, &'a Secret)>,
@@ -95,7 +96,7 @@ impl<'a> Known<'a> {
         Ok(id)
     }
 
-    /// Whether the keyring holds one of its keys in the same format, or that key's secret.
+    /// Whether the keyring or its trash holds one of its keys in the same format, or that key's secret.
     pub(super) fn holds_a_key_of(&mut self, subject: &Subject) -> Result<bool> {
         let format = subject.format();
         for key in subject.keys().iter().map(|key| key.fingerprint()) {
@@ -106,10 +107,12 @@ impl<'a> Known<'a> {
                 return Ok(true);
             }
             if !self.held.contains_key(&(key, format)) {
-                let is_held = self.stored(IndexKey::key(key))?.iter().any(|entry| {
-                    (entry.format() == format || entry.has_secret)
-                        && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
-                });
+                let trashed = self.loader.entries(&self.index.find(IndexKey::trashed(key))?)?;
+                let is_held =
+                    self.stored(IndexKey::key(key))?.iter().chain(&trashed).any(|entry| {
+                        (entry.format() == format || entry.has_secret)
+                            && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
+                    });
                 self.held.insert((key, format), is_held);
             }
             if self.held[&(key, format)] {
@@ -117,6 +120,16 @@ impl<'a> Known<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// Returns whether the entry's text is closed to senders: the user has verified the entry, or
+    /// holds the secret of one of its keys.
+    pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
+        let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
+        let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();
+        Ok(entry.notes.owner_trust() >= OwnerTrust::Verified
+            || keys().any(|key| self.added.contains(&(key, Holding::Secret)))
+            || self.loader.entries(&ids)?.iter().any(|holder| holder.has_secret))
     }
 
     /// Returns the time to record for a new entry. It is later than that of the first entry with
@@ -128,7 +141,7 @@ impl<'a> Known<'a> {
             .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
             .collect();
         let mut since = self.keyring.now();
-        for &skeleton in &skeletons {
+        for skeleton in skeletons {
             if !self.names.contains_key(&skeleton) {
                 let first = self
                     .stored(IndexKey::skeleton(skeleton))?
@@ -138,9 +151,6 @@ impl<'a> Known<'a> {
                 self.names.insert(skeleton, first);
             }
             since = self.names[&skeleton].map_or(since, |first| since.max(first.plus_seconds(1)));
-        }
-        for skeleton in skeletons {
-            self.names.entry(skeleton).or_default().get_or_insert(since);
         }
         Ok(since)
     }

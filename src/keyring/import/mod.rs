@@ -4,6 +4,7 @@ mod draft;
 mod input;
 mod item;
 mod known;
+mod order;
 mod plan;
 mod planner;
 mod rounds;

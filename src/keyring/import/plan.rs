@@ -39,6 +39,8 @@ pub struct PlannedItem {
     pub signatures: Vec<SignatureId>,
     /// Those that go to the inbox.
     pub waiting: Vec<SignatureId>,
+    /// How many of those had been accepted without a review before the secret arrived.
+    pub recalled: usize,
     /// Those that fail their check, and are not stored.
     pub refused: Vec<(Arc<Signature>, Verdict)>,
 }
@@ -109,7 +111,7 @@ impl Plan {
     pub fn summary(&self) -> String {
         let added = self.entries(&[Outcome::Added, Outcome::Restored]);
         let named = match added.as_slice() {
-            [only] => self.set.summary(*only).label.cut(60).to_string(),
+            [only] => self.set.catalog.label(self.set.summary(*only)).cut(60).to_string(),
             _ => counted(added.len(), "entry", "entries"),
         };
         let count = |of: fn(&PlannedItem) -> usize| self.items.iter().map(of).sum::<usize>();
@@ -148,7 +150,7 @@ impl Plan {
     /// Undoing moves new entries to the trash rather than deleting them, so that no secret is lost.
     pub(super) fn inverse(&self, batch: &Batch) -> Batch {
         let mut inverse = Batch::default();
-        if self.input.items.iter().any(InputItem::is_backup) {
+        if self.items.iter().any(|item| self.input.items[item.item].is_backup()) {
             return inverse;
         }
         for entry in self.entries(&[Outcome::Added, Outcome::Restored]) {
@@ -175,6 +177,7 @@ impl PlannedItem {
             adds_secret: false,
             signatures: Vec::new(),
             waiting: Vec::new(),
+            recalled: 0,
             refused: Vec::new(),
         }
     }
@@ -182,7 +185,15 @@ impl PlannedItem {
     /// Fills in what is known only once every item has been planned.
     pub(super) fn complete(&mut self, set: &WorkingSet, found: &InputItem) {
         let entry = set.entry(self.entry);
-        self.label = set.summary(self.entry).label.clone();
+        self.label = set.catalog.label(set.summary(self.entry));
+        if self.adds_secret && !found.is_backup() {
+            let recalled = entry
+                .signatures
+                .iter()
+                .filter(|(_, it)| it.state == SignatureState::Waiting && it.accepted_len.is_some());
+            self.recalled = recalled.clone().count();
+            self.waiting.extend(recalled.map(|(&id, _)| id));
+        }
         if found.is_backup() {
             self.signatures = entry.signatures.keys().copied().collect();
             if self.outcome == Outcome::Added {

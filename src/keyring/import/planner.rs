@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use keyring_format::{
-    Certificate, Check, EntryId, Limit, Secret, Signature, SignatureId, Time, Verdict,
+    Advice, Certificate, Check, Context, EntryId, Limit, Policy, Secret, Signature, SignatureId,
+    Subject, Time, Verdict, advise, review,
 };
 
 use super::PlannedItem;
@@ -15,7 +16,7 @@ use crate::model::{Entry, Location};
 use crate::rules::admission::{
     Admission, Facts, Origin, Outcome, Payload, Placement, Presence, Refusal, admit,
 };
-use crate::store::FileName;
+use crate::store::{Batch, Change, FileName};
 
 pub(super) struct Planner<'a> {
     known: Known<'a>,
@@ -24,6 +25,8 @@ pub(super) struct Planner<'a> {
     now: Time,
     pub(super) drafts: HashMap<EntryId, Draft<'a>>,
     pub(super) problems: Vec<Problem>,
+    /// The files of a backup that belong to no entry, such as the rejections of a purged one.
+    pub(super) other_files: Batch,
 }
 
 /// A certificate or a secret of the input, with the verdicts on its signatures in their order.
@@ -37,7 +40,14 @@ pub(super) struct Candidate<'a> {
 
 impl<'a> Planner<'a> {
     pub(super) fn new(known: Known<'a>, bad: &'a HashSet<SignatureId>) -> Self {
-        Self { now: known.keyring.now(), known, bad, drafts: HashMap::new(), problems: Vec::new() }
+        Self {
+            now: known.keyring.now(),
+            known,
+            bad,
+            drafts: HashMap::new(),
+            problems: Vec::new(),
+            other_files: Batch::default(),
+        }
     }
 
     pub(super) fn place(&mut self, candidate: &Candidate<'a>) -> Result<PlannedItem> {
@@ -77,6 +87,7 @@ impl<'a> Planner<'a> {
 
         let origin = if item.own.is_some() { Origin::MadeHere } else { Origin::Received };
         let presence = match draft.entry.location() {
+            _ if draft.was_absent => Presence::AddedByThisImport,
             _ if draft.since.is_some() => Presence::InKeyring,
             Location::Trash => Presence::InTrash,
             _ if self.known.holds_a_key_of(subject)? => Presence::KeyHeld,
@@ -88,7 +99,7 @@ impl<'a> Planner<'a> {
             None if bad.is_empty() || subject.format().subject_stands_alone() => Payload::Nothing,
             None => Payload::BadSignatures,
         };
-        let new = draft.new_among(good, presence);
+        let new = draft.new_among(good);
         let room = Limit::Signatures.check(draft.waiting + new.len());
         let facts = Facts { origin, presence, payload, inbox_has_room: room.is_ok() };
         let (outcome, placement) = match admit(facts) {
@@ -105,25 +116,41 @@ impl<'a> Planner<'a> {
         match outcome {
             Outcome::Added | Outcome::Restored => {
                 draft.enter_keyring(since);
+                draft.was_absent = presence == Presence::Absent;
                 if outcome == Outcome::Added && (placement == Placement::Inbox || new.is_empty()) {
                     draft.add_subject(subject, since);
                 }
                 draft.steps.extend(item.own.iter().flatten().cloned().map(Step::Note));
                 self.known.add(subject, Holding::Public(subject.format()));
             }
+            Outcome::Known if origin == Origin::MadeHere => {
+                let is_about_origin =
+                    |it: &&Change| matches!(it, Change::ConvertedFrom(_) | Change::Subject(_));
+                draft.steps.extend(
+                    item.own.iter().flatten().filter(is_about_origin).cloned().map(Step::Note),
+                );
+            }
             // The text beside a signature is the signer's, so only an unsigned copy fills any in.
-            Outcome::Known if certificate.signatures.is_empty() => {
+            Outcome::Known
+                if certificate.signatures.is_empty()
+                    && draft.gains_from(subject)
+                    && !self.known.is_closed(&draft.entry)? =>
+            {
                 draft.fill_from(subject, self.now)
             }
             Outcome::Known | Outcome::SubjectChanged | Outcome::Refused => {}
         }
         for (signature, verdict) in new {
             draft.add_signature(subject, (signature, verdict), placement, since);
-            planned.waiting.extend((placement == Placement::Inbox).then(|| signature.id()));
+            match placement {
+                Placement::Inbox => planned.waiting.push(signature.id()),
+                Placement::Accepted => {
+                    draft.steps.extend(review_note(subject, signature, payload).map(Step::Note))
+                }
+            }
         }
         if let Some(secret) = secret.filter(|_| !draft.has_secret) {
-            draft.has_secret = true;
-            draft.steps.push(Step::Secret(secret));
+            draft.add_secret(secret);
             planned.adds_secret = true;
             self.known.add(subject, Holding::Secret);
         }
@@ -157,7 +184,10 @@ impl<'a> Planner<'a> {
                     .or_else(|| subject().map(Entry::outside))
                     .map(Draft::of),
             };
-            let Some(mut draft) = draft else { continue };
+            let Some(mut draft) = draft else {
+                files.into_iter().for_each(|(name, bytes)| self.other_files.add(name, bytes));
+                continue;
+            };
             let outcome = if draft.entry.since.is_some() || draft.since.is_some() {
                 Outcome::Known
             } else {
@@ -169,6 +199,17 @@ impl<'a> Planner<'a> {
             planned.push(PlannedItem { outcome, adds_secret, ..PlannedItem::new(at, id, item) });
         }
         Ok(planned)
+    }
+}
+
+/// Returns the note for a signature that is accepted without a review. One with an unusual finding
+/// will wait in the inbox once the entry has a secret, even if that comes from a merge. An
+/// ordinary one inside a secret's own file is the user's, even if its signer is unknown.
+fn review_note(subject: &Subject, signature: &Signature, payload: Payload) -> Option<Change> {
+    let findings = review(subject, signature, &Context::new(Check::Good));
+    match advise(&findings, Policy::Standard) {
+        Advice::Accept => (payload == Payload::Secret).then(|| Change::Reviewed(signature.id())),
+        _ => Some(Change::Unreviewed(signature.id())),
     }
 }
 

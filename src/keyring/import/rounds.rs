@@ -2,25 +2,27 @@
 //!
 //! The issuer of an NDN signature may come later in the same input, so the signature's check is
 //! known only once every item is drafted. If one fails, everything is drafted again without it.
+//! The same holds for the advice on the signatures of an entry whose secret arrives.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
-use keyring_format::{Check, Signature, SignatureId, Vault, Verdict};
+use keyring_format::{Check, Signature, SignatureId, Verdict};
 use rayon::prelude::*;
 
-use super::draft::Spelling;
+use super::draft::{Spelling, Step};
 use super::item::Content;
 use super::known::Known;
+use super::order::{planning_order, restore_input_order};
 use super::planner::{Candidate, Planner};
 use super::{ImportInput, InputItem, Plan, PlannedItem};
-use crate::error::Result;
+use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::Upkeep;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
-use crate::model::Loader;
+use crate::model::{Loader, SignatureRef};
 use crate::rules::WorkingSet;
-use crate::store::Batch;
+use crate::store::{Batch, Change};
 use crate::sys::parallel;
 use crate::sys::progress::Stage;
 
@@ -40,22 +42,55 @@ impl Keyring {
         };
         let verdicts = self.verify_all(input)?;
         let (index, loader) = (self.index_with(upkeep)?, Loader::new(&self.store));
-        let mut bad = HashSet::new();
+        let order = planning_order(&input.items);
+        let (mut bad, mut to_review) = (HashSet::new(), BTreeSet::new());
         loop {
             let mut planner = Planner::new(Known::new(self, &index, &loader, unlocked), &bad);
-            let mut items = self.draft_items(&mut planner, input, &verdicts, (&loader, vault))?;
-            let (Planner { drafts, problems, .. }, now) = (planner, self.now());
+            let mut items = Vec::with_capacity(order.len());
+            for &position in &order {
+                let item = &input.items[position];
+                if let Some((certificate, secret)) = item.keys() {
+                    let verdicts = &verdicts[position];
+                    items.push(planner.place(&Candidate {
+                        position,
+                        item,
+                        certificate,
+                        secret,
+                        verdicts,
+                    })?);
+                } else if let Content::Backup(backup) = &*item.content {
+                    let facts = self.backup_facts(&index, backup, input.items.len())?;
+                    if facts.may_import(input.restore) {
+                        let missing = backup.missing(&self.store, &loader, vault)?;
+                        items.extend(planner.restore(position, item, backup.entries(), missing)?);
+                    } else {
+                        planner.problems.push(foreign_backup(item));
+                    }
+                }
+                planner.problems.extend(item.obstacle());
+            }
+            let (Planner { mut drafts, problems, other_files: mut batch, .. }, now) =
+                (planner, self.now());
+            for &SignatureRef { entry, signature } in &to_review {
+                drafts
+                    .entry(entry)
+                    .and_modify(|it| it.steps.push(Step::Note(Change::Unreviewed(signature))));
+            }
             let drafts =
                 drafts.into_par_iter().map(|(_, draft)| draft.carry_out(now, vault, spelling));
-            let (mut entries, mut batch) = (Vec::new(), Batch::default());
+            let mut entries = Vec::new();
             for (entry, files) in drafts.collect::<Result<Vec<_>>>()? {
                 entries.push(entry);
                 batch.append(files);
             }
             let set = self.working_set_around(&index, &loader, entries)?;
-            let before = bad.len();
+            let before = bad.len() + to_review.len();
             bad.extend(items.iter().flat_map(|item| failed(&set, item)));
-            if bad.len() == before {
+            let with_secret =
+                items.iter().filter(|it| it.adds_secret && !input.items[it.item].is_backup());
+            to_review.extend(with_secret.flat_map(|item| set.never_reviewed(item.entry)));
+            if bad.len() + to_review.len() == before {
+                restore_input_order(&mut items);
                 items.iter_mut().for_each(|item| item.complete(&set, &input.items[item.item]));
                 let problems = [input.problems.clone(), problems].concat();
                 return Ok((
@@ -77,32 +112,14 @@ impl Keyring {
             parallel::map(&certificate.signatures, 2, verify)
         })
     }
+}
 
-    fn draft_items<'a>(
-        &self,
-        planner: &mut Planner<'a>,
-        input: &'a ImportInput,
-        verdicts: &'a [Vec<Verdict>],
-        (loader, vault): (&Loader<'_>, Option<&Vault>),
-    ) -> Result<Vec<PlannedItem>> {
-        let mut items = Vec::with_capacity(input.items.len());
-        for (position, (item, verdicts)) in input.items.iter().zip(verdicts).enumerate() {
-            if let Some((certificate, secret)) = item.keys() {
-                items.push(planner.place(&Candidate {
-                    position,
-                    item,
-                    certificate,
-                    secret,
-                    verdicts,
-                })?);
-            } else if let Content::Backup(backup) = &*item.content {
-                let missing = backup.missing(&self.store, loader, vault)?;
-                items.extend(planner.restore(position, item, backup.entries(), missing)?);
-            }
-            planner.problems.extend(item.obstacle());
-        }
-        Ok(items)
-    }
+fn foreign_backup(item: &InputItem) -> Problem {
+    let message = format!(
+        "{}: this is a backup, which would restore its maker's trust and decisions, and nothing shows that this keyring made it.",
+        item.origin
+    );
+    Problem::new(ProblemKind::Refused, message).with_hint(Hint::RestoreForeignBackup)
 }
 
 /// Returns the item's signatures that were drafted and turned out to be bad.

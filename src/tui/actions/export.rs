@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use keyring_format::{Encoding, EntryId, Format, SafeText, SignatureId, bytewords};
+use keyring_format::{Encoding, EntryId, Format, Policy, SafeText, SignatureId, bytewords};
 
 use super::copy::{self, ClipboardText};
 use super::save;
 use crate::error::Result;
-use crate::keyring::{ExportRequest, Keyring, SignatureFilter};
+use crate::keyring::{Chain, ExportRequest, Keyring, SignatureFilter};
 use crate::model::EntryView;
 use crate::settings::StyleRole;
 use crate::sys::files::Readers;
@@ -20,6 +20,7 @@ use crate::tui::widget::{Doc, Field, Form};
 const WHAT: &str = "What";
 const SIGNATURES: &str = "Signatures";
 const CHAIN: &str = "Add signers";
+const EVEN_IF_ANONYMOUS: &str = "Even if anonymous";
 
 /// The entries to export: the selection, or the entry under the cursor if nothing is selected.
 #[derive(Clone)]
@@ -152,13 +153,18 @@ fn open_form(
     fields.extend(
         signature_fields.iter().map(|(label, _)| Field::choice(label.clone(), ["no", "yes"], 1)),
     );
-    fields.push(Field::switch(CHAIN));
+    fields.extend([Field::switch(CHAIN), Field::switch(EVEN_IF_ANONYMOUS)]);
+    let may_be_anonymous = targets
+        .only
+        .as_ref()
+        .is_none_or(|entry| entry.signatures.iter().any(|it| it.policy == Policy::Anonymous));
     let is_signed = targets.only.as_ref().is_none_or(|entry| !entry.signatures.is_empty());
     let (labels, offered) = (signature_fields.clone(), parts.clone());
     let change = move |form: &mut Form| {
         let has_signatures =
             is_signed && matches!(offered[form.choice(WHAT)], Part::Certificate(_));
         [SIGNATURES, CHAIN].into_iter().for_each(|label| form.show(label, has_signatures));
+        form.show(EVEN_IF_ANONYMOUS, has_signatures && may_be_anonymous && form.is_on(CHAIN));
         let is_custom = form.choice(SIGNATURES) == 2;
         labels.iter().for_each(|(label, _)| form.show(label, is_custom));
         None
@@ -178,12 +184,12 @@ fn open_form(
         };
         let encoding =
             if let Part::Certificate(encoding) = part { encoding } else { Encoding::Armor };
-        Ok(submit(
-            form,
-            targets.clone(),
-            part,
-            ExportRequest { encoding, trim, chain: form.is_on(CHAIN) },
-        ))
+        let chain = match (form.is_on(CHAIN), form.is_on(EVEN_IF_ANONYMOUS)) {
+            (false, _) => Chain::Omit,
+            (true, false) => Chain::Include,
+            (true, true) => Chain::IncludeEvenIfAnonymous,
+        };
+        Ok(submit(form, targets.clone(), part, ExportRequest { encoding, trim, chain }))
     };
     let intro = Doc::of(StyleRole::Dim, "Only public material is given out.");
     FormDialog::new(title, Form::new(verb, intro, fields), submit).on_change(change).open(app);

@@ -3,8 +3,8 @@
 use keyring_format::Format;
 
 use super::save;
-use crate::keyring::{DEFAULT_NAMESPACE, Keyring, Verification};
-use crate::model::EntryView;
+use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Keyring, Verification, VerifyRequest};
+use crate::model::{EntryView, Trust};
 use crate::settings::{Action, StyleRole};
 use crate::sys::files::{self, Readers};
 use crate::tui::app::{App, callback};
@@ -18,6 +18,10 @@ const FILE: &str = "File";
 const SIGNATURE: &str = "Signature";
 const WITH: &str = "With";
 const NAMESPACE: &str = "Namespace";
+const MIN_TRUST: &str = "Least trust";
+const BARE: &str = "Bare";
+
+const MIN_TRUST_CHOICES: [Option<Trust>; 3] = [None, Some(Trust::Vouched), Some(Trust::Verified)];
 
 pub(super) fn sign(app: &mut App) {
     app.spawn_query("Reading", Keyring::own_entries, |app, mut signers| {
@@ -51,34 +55,45 @@ pub(super) fn sign(app: &mut App) {
                 });
             }))
         };
-        FormDialog::new("Sign a file", form("sign", Some(with)), submit).open(app);
+        FormDialog::new("Sign a file", form("sign", Some(with), Vec::new()), submit).open(app);
     });
 }
 
 pub(super) fn verify(app: &mut App) {
     let submit = |form: &Form| {
-        let ((file, signature), namespace) = (paths(form), namespace(form));
+        let (file, signature) = paths(form);
+        let request = VerifyRequest {
+            signer: None,
+            namespace: namespace(form),
+            min_trust: MIN_TRUST_CHOICES[form.choice(MIN_TRUST)],
+            bare: if form.is_on(BARE) {
+                BareSignatures::AnyKey
+            } else {
+                BareSignatures::OnlyBcrKeys
+            },
+        };
         let work = move |keyring: &Keyring| {
             keyring.verify_file(
                 files::read(&file)?.expose(),
                 files::read(&signature)?.expose(),
-                None,
-                namespace.as_deref(),
+                &request,
             )
         };
         Ok(callback(|app| app.spawn_read("Verifying", work, show)))
     };
-    FormDialog::new("Verify a file", form("verify", None), submit).open(app);
+    let levels = MIN_TRUST_CHOICES.map(|level| level.map_or("any", Trust::name));
+    let options = vec![Field::choice(MIN_TRUST, levels, 0), Field::switch(BARE)];
+    FormDialog::new("Verify a file", form("verify", None, options), submit).open(app);
 }
 
-fn form(verb: &'static str, with: Option<Field>) -> Form {
+fn form(verb: &'static str, with: Option<Field>, options: Vec<Field>) -> Form {
     let files = [
         Field::path(FILE, "").required(),
         Field::path(SIGNATURE, "").hint("the file's name with .sig"),
     ];
     let fields =
         files.into_iter().chain(with).chain([Field::text(NAMESPACE, "").hint(DEFAULT_NAMESPACE)]);
-    Form::new(verb, Doc::default(), fields.collect())
+    Form::new(verb, Doc::default(), fields.chain(options).collect())
 }
 
 fn paths(form: &Form) -> (std::path::PathBuf, std::path::PathBuf) {

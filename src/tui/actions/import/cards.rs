@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::{ProblemKind, Result};
-use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem};
+use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Restore};
 use crate::model::Warning;
 use crate::settings::StyleRole;
 use crate::tui::content;
@@ -49,6 +49,8 @@ impl PlannedImport {
             .partition(|&index| is_encrypted(&input.items[index]));
         let mut ticked = input.clone();
         ticked.items = readable.iter().map(|&index| input.items[index].clone()).collect();
+        // Committing a plan with a backup asks the user to confirm that the backup is their own.
+        ticked.restore = Restore::Any;
         let plan = keyring.plan(&ticked)?;
         let card = |item: &PlannedItem| {
             let (view, sender) = (

@@ -1,0 +1,27 @@
+//! What an entry's files say about the user's decisions on its signatures.
+
+use std::collections::BTreeSet;
+
+use keyring_format::SignatureId;
+
+/// Each field is a set that only grows, so the order in which files are read does not matter.
+#[derive(Clone, Default)]
+pub(super) struct Decisions {
+    pub(super) rejected: BTreeSet<SignatureId>,
+    /// The signatures that have a copy in the inbox's folder, which stays after a decision.
+    pub(super) arrived_in_inbox: BTreeSet<SignatureId>,
+    pub(super) noted_reviewed: BTreeSet<SignatureId>,
+    pub(super) noted_unreviewed: BTreeSet<SignatureId>,
+}
+
+impl Decisions {
+    /// Returns whether an accepted copy of the signature is the user's own decision.
+    pub(super) fn is_reviewed(&self, id: SignatureId) -> bool {
+        self.noted_reviewed.contains(&id)
+            || (self.arrived_in_inbox.contains(&id) && !self.noted_unreviewed.contains(&id))
+    }
+
+    pub(super) fn needs_review(&self, id: SignatureId) -> bool {
+        self.noted_unreviewed.contains(&id) && !self.noted_reviewed.contains(&id)
+    }
+}

@@ -1,0 +1,67 @@
+//! Decides whether a valid signature over a file counts, given the key that made it.
+
+use keyring_format::{EntryId, Fingerprint, Format};
+
+use super::WorkingSet;
+use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::model::{IndexKey, Summary, Trust};
+
+/// The key that made a valid signature.
+#[derive(Clone, Copy)]
+pub struct FileSigner {
+    pub key: Fingerprint,
+    /// The entry that the user named as the signer, and how far that name can be relied on.
+    pub entry: Option<(EntryId, Trust)>,
+    pub has_namespace: bool,
+}
+
+/// Which keys may sign a file without a namespace. Such a signature covers the file's bytes
+/// directly, so anything else that the key has signed, such as a certificate, would pass as a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BareSignatures {
+    #[default]
+    OnlyBcrKeys,
+    AnyKey,
+}
+
+impl WorkingSet {
+    /// Returns the entry to show as the signer, and whether the signature counts.
+    pub fn judge_file_signer(
+        &self,
+        signer: FileSigner,
+        min_trust: Option<Trust>,
+        bare: BareSignatures,
+    ) -> (Option<&Summary>, Result<()>) {
+        let catalog = &self.catalog;
+        let holders =
+            catalog.lookup(IndexKey::key(signer.key)).map(|it| (it, catalog.authority(it)));
+        let best = || holders.min_by_key(|&(it, authority)| (authority, catalog.trust(it)));
+        let (holder, authority) =
+            signer.entry.map(|(id, it)| (self.summary(id), it)).or_else(best).unzip();
+        let label = holder.map(|it| catalog.label(it)).unwrap_or_default();
+        let has_other_format = || catalog.holders(signer.key).any(|it| it.format != Format::Bcr);
+        let outcome = if catalog.is_key_distrusted(signer.key) {
+            let message = format!(
+                "The signature is by {label}, whose key is distrusted. Do not rely on the file."
+            );
+            Err(Problem::new(ProblemKind::NotPermitted, message))
+        } else if !signer.has_namespace && bare == BareSignatures::OnlyBcrKeys && has_other_format()
+        {
+            let message = format!(
+                "The signature has no namespace, and the key of {label} is not only a BCR key, so it may have been made for something other than a file."
+            );
+            Err(Problem::new(ProblemKind::NotPermitted, message)
+                .with_hint(Hint::AllowBareSignature))
+        } else if let Some(least) = min_trust.filter(|&least| authority.is_none_or(|it| it > least))
+        {
+            let by_name = if signer.entry.is_some() { " under that name" } else { "" };
+            let message =
+                format!("The signature is valid, but {label} is not {}{by_name}.", least.name());
+            Err(Problem::new(ProblemKind::NotPermitted, message)
+                .with_hint("Compare its fingerprint with its owner, and mark it as verified."))
+        } else {
+            Ok(())
+        };
+        (holder, outcome)
+    }
+}

@@ -1,0 +1,74 @@
+//! Decides which entries are the user's own, and which only imitate another entry.
+//!
+//! Anyone can put the user's public keys into a subject with other text. Holding the secrets of an
+//! entry's keys therefore does not make the entry the user's own.
+
+use keyring_format::Fingerprint;
+
+use super::Catalog;
+use crate::model::{IndexKey, Location, Summary};
+use crate::store::OwnerTrust;
+
+impl Catalog {
+    /// Returns whether the keyring holds the secret of every key in the entry, and the entry has
+    /// no text that the user did not write or accept.
+    pub fn is_own(&self, summary: &Summary) -> bool {
+        let has_secret = |&key| self.lookup(IndexKey::key(key)).any(|holder| holder.has_secret);
+        summary.has_secret
+            || ((summary.is_adopted || summary.is_bare) && summary.keys.iter().all(has_secret))
+    }
+
+    /// Returns the entries that have `key`: first those in the keyring, then those in the trash.
+    pub fn holders(&self, key: Fingerprint) -> impl Iterator<Item = &Summary> {
+        self.lookup(IndexKey::key(key)).chain(self.lookup(IndexKey::trashed(key)))
+    }
+
+    /// Returns the entry that has the secret of one of this entry's keys, even in the trash.
+    /// It is the entry itself if that has a secret, and otherwise preferably one of its format.
+    pub fn secret_holder<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
+        let holders = [summary].into_iter().chain(self.other_holders(summary));
+        holders.filter(|it| it.has_secret).min_by_key(|it| it.format != summary.format)
+    }
+
+    /// If the entry is a changed subject over keys that the keyring already holds, returns the
+    /// entry that it differs from. The user's acceptance of the entry ends this.
+    pub fn original<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
+        let same_format = |other: &&Summary| other.format == summary.format;
+        if summary.location == Location::Outside {
+            return self
+                .secret_holder(summary)
+                .or_else(|| self.other_holders(summary).find(same_format));
+        }
+        let is_only_a_key = summary.is_bare && summary.keys.len() == 1;
+        if summary.is_adopted || is_only_a_key || self.is_own(summary) {
+            return None;
+        }
+        let is_older = |other: &&Summary| (other.since, other.id) < (summary.since, summary.id);
+        let older = || self.sharing(summary).filter(same_format).find(is_older);
+        self.secret_holder(summary)
+            .or_else(|| older().filter(|_| summary.owner_trust < OwnerTrust::Verified))
+    }
+
+    /// Returns whether the entry has a key of the user's with text that the user has not accepted.
+    pub fn imitates_own(&self, summary: &Summary) -> bool {
+        self.original(summary).is_some_and(|original| original.has_secret)
+    }
+
+    /// Returns whether the user has shown that two entries belong to the same person. A shared key
+    /// does not show that, because anyone can list another's public key.
+    pub fn have_one_owner(&self, first: &Summary, second: &Summary) -> bool {
+        let source = |summary: &Summary| summary.converted_from.unwrap_or(summary.id);
+        let shares_a_key = first.keys.iter().any(|key| second.keys.contains(key));
+        source(first) == source(second)
+            || (first.person.is_some() && first.person == second.person)
+            || (shares_a_key && self.is_own(first) && self.is_own(second))
+    }
+
+    fn other_holders<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
+        summary
+            .keys
+            .iter()
+            .flat_map(|&key| self.holders(key))
+            .filter(|other| other.id != summary.id)
+    }
+}

@@ -1,0 +1,218 @@
+//! Resolves what the user typed to an entry. A name never stands in for a key.
+
+use keyring_format::{Fingerprint, Format, SafeText};
+
+use super::Catalog;
+use crate::model::{HexPrefix, LEAST_DIGITS, Summary, Trust};
+
+/// A selector with this many hexadecimal digits, and nothing else, is a fingerprint or an id.
+const KEY_DIGITS: usize = 16;
+
+/// A prefix with this many digits matches as well as an exact name does, so that nobody can
+/// outrank a key by taking the start of its fingerprint as a name.
+const EXACT_DIGITS: usize = 8;
+
+/// The length of a CURVE key in Z85. Fewer than 1 in 1,000 have fewer capitals than this.
+const Z85_LEN: usize = 40;
+const Z85_MIN_CAPITALS: usize = 4;
+
+/// An argument that names one entry.
+pub struct Selector {
+    text: SafeText,
+    lower_case: String,
+    prefixes: Vec<HexPrefix>,
+}
+
+/// The ways of matching. The first in which any entry matches decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// A long prefix of an id or a fingerprint, or the format's own name for a key.
+    Key,
+    /// A whole name, or a shorter prefix.
+    Name,
+    /// A part of a name, or any prefix.
+    Part,
+}
+
+/// Which entries a selector chooses among.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preference {
+    Any,
+    InTrash,
+    /// Of several entries with one owner, the one of this format.
+    Format(Format),
+    /// Of several matches, the user's own, and then the one of this format.
+    Secret(Option<Format>),
+}
+
+/// How well an entry matches, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Exact,
+    Inexact,
+    /// A short prefix. It is not chosen in this stage, but can make a name ambiguous.
+    Prefix,
+}
+
+/// Returns whether `text` has the shape of a fingerprint, an id or a format's own name for a key.
+pub fn is_key_shaped(text: &str) -> bool {
+    let lower_case = text.trim().to_lowercase();
+    let digits = lower_case.trim_start_matches("0x").trim_start_matches("md5:");
+    let digits = digits.replace(|c: char| c == ':' || c == '-' || c.is_whitespace(), "");
+    let is_z85 = |c: char| c.is_ascii_alphanumeric() || ".-:+=^!/*?&<>()[]{}@%$#".contains(c);
+    (digits.len() >= KEY_DIGITS && digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
+        || HexPrefix::spelled(text).is_some_and(|prefix| prefix.digits >= KEY_DIGITS)
+        || ["sha256:", "npub1"].iter().any(|start| lower_case.contains(start))
+        || text.contains("/KEY/")
+        || (text.len() == Z85_LEN
+            && text.chars().all(is_z85)
+            && text.matches(char::is_uppercase).count() >= Z85_MIN_CAPITALS)
+}
+
+impl Selector {
+    pub fn new(selector: &str) -> Self {
+        let text = SafeText::new(selector.trim());
+        let long = HexPrefix::spelled(text.as_str()).filter(|prefix| prefix.digits >= KEY_DIGITS);
+        let prefixes = long.map_or_else(|| HexPrefix::all_of(text.as_str()), |long| vec![long]);
+        Self { lower_case: text.as_str().to_lowercase(), prefixes, text }
+    }
+
+    pub fn text(&self) -> &str {
+        self.text.as_str()
+    }
+
+    pub fn lower_case(&self) -> &str {
+        &self.lower_case
+    }
+
+    pub fn stages(&self) -> &'static [Stage] {
+        match self.text() {
+            "" => &[],
+            text if is_key_shaped(text) => &[Stage::Key],
+            _ => &[Stage::Key, Stage::Name, Stage::Part],
+        }
+    }
+
+    /// Returns the prefixes of ids and fingerprints that count in `stage`.
+    pub fn prefixes(&self, stage: Stage) -> impl Iterator<Item = &HexPrefix> {
+        let least = match stage {
+            Stage::Key => KEY_DIGITS,
+            Stage::Name => LEAST_DIGITS,
+            Stage::Part => 0,
+        };
+        self.prefixes.iter().filter(move |prefix| prefix.digits >= least)
+    }
+
+    /// Returns the entry's keys whose fingerprints the selector spells.
+    pub fn keys_in(&self, summary: &Summary) -> Vec<Fingerprint> {
+        let is_spelled = |key: &&Fingerprint| self.prefixes.iter().any(|it| it.starts(key.bytes()));
+        summary.keys.iter().filter(is_spelled).copied().collect()
+    }
+
+    /// Returns the entries that the selector may mean. More than one means that it is ambiguous.
+    pub fn resolve<'a>(
+        &self,
+        stage: Stage,
+        candidates: &[&'a Summary],
+        catalog: &Catalog,
+        preference: Preference,
+    ) -> Vec<&'a Summary> {
+        let fits: Vec<_> =
+            candidates.iter().filter_map(|&it| Some((self.fit(stage, it, catalog)?, it))).collect();
+        let Some(best) = fits.iter().map(|&(fit, _)| fit).min().filter(|&best| best != Fit::Prefix)
+        else {
+            return Vec::new();
+        };
+        // A better match never hides a more trusted entry.
+        let rank = |it: &Summary| {
+            (
+                self.authority(it, catalog).max(Trust::Verified),
+                !catalog.is_own(it),
+                catalog.original(it).is_some(),
+            )
+        };
+        let winners = || fits.iter().filter(|&&(fit, _)| fit == best).map(|&(_, it)| it);
+        let is_rival = |it: &Summary| {
+            winners().any(|winner| rank(it) < rank(winner) && !catalog.have_one_owner(it, winner))
+        };
+        let matches = fits.iter().filter(|&&(fit, it)| fit == best || is_rival(it));
+        prefer(matches.map(|&(_, it)| it).collect(), catalog, preference)
+    }
+
+    /// Returns how far the user may rely on the entry being the one that the selector names. An
+    /// introducer vouches for whole names, and for an SSH key only for its principals.
+    pub fn authority(&self, summary: &Summary, catalog: &Catalog) -> Trust {
+        let is_whole = |name: &str| name.to_lowercase() == self.lower_case;
+        let is_covered = || {
+            self.fit(Stage::Key, summary, catalog).is_some()
+                || self.starts_digest_of(summary, EXACT_DIGITS)
+                || summary.local_name.as_ref().is_some_and(|name| name.contains(&self.lower_case))
+                || match summary.format {
+                    Format::Ssh => {
+                        catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
+                    }
+                    _ => summary.names.split_terminator('\t').any(is_whole),
+                }
+        };
+        match catalog.authority(summary) {
+            Trust::Vouched if !is_covered() => Trust::Seen,
+            authority => authority,
+        }
+    }
+
+    fn fit(&self, stage: Stage, summary: &Summary, catalog: &Catalog) -> Option<Fit> {
+        let principals = catalog.vouched_principals(summary);
+        let is_named = || {
+            summary.names.split_terminator('\t').any(|name| name == self.lower_case)
+                || principals.iter().any(|name| name.as_str().to_lowercase() == self.lower_case)
+        };
+        let is_exact = || catalog.label(summary) == self.text || principals.contains(&self.text);
+        match stage {
+            Stage::Key => (*summary.native == *self.text()
+                || self.starts_digest_of(summary, KEY_DIGITS))
+            .then_some(Fit::Exact),
+            Stage::Name if is_exact() || self.starts_digest_of(summary, EXACT_DIGITS) => {
+                Some(Fit::Exact)
+            }
+            Stage::Name if is_named() => Some(Fit::Inexact),
+            Stage::Name => self.starts_digest_of(summary, LEAST_DIGITS).then_some(Fit::Prefix),
+            Stage::Part => (summary.names.contains(&self.lower_case)
+                || self.starts_digest_of(summary, 0))
+            .then_some(Fit::Exact),
+        }
+    }
+
+    fn starts_digest_of(&self, summary: &Summary, least_digits: usize) -> bool {
+        let digests = || summary.keys.iter().map(|key| key.bytes()).chain([summary.id.bytes()]);
+        self.prefixes
+            .iter()
+            .any(|it| it.digits >= least_digits && digests().any(|digest| it.starts(digest)))
+    }
+}
+
+/// Narrows several matches by what the command needs, as far as that cannot favour a sender.
+fn prefer<'a>(
+    mut matches: Vec<&'a Summary>,
+    catalog: &Catalog,
+    preference: Preference,
+) -> Vec<&'a Summary> {
+    let (format, among_own) = match preference {
+        Preference::Any | Preference::InTrash => return matches,
+        Preference::Format(format) => (Some(format), false),
+        Preference::Secret(format) => (format, true),
+    };
+    if among_own && matches.iter().any(|it| catalog.is_own(it)) {
+        matches.retain(|it| catalog.is_own(it));
+    }
+    let (fitting, others): (Vec<_>, Vec<_>) =
+        matches.iter().copied().partition(|it| Some(it.format) == format);
+    // Anyone can send a key of the right format under a friend's name, or even a secret.
+    let may_replace = |chosen: &Summary, other: &Summary| {
+        catalog.have_one_owner(chosen, other)
+            || (among_own && catalog.authority(chosen) <= catalog.authority(other))
+    };
+    match fitting.as_slice() {
+        [chosen] if others.iter().all(|other| may_replace(chosen, other)) => fitting,
+        _ => matches,
+    }
+}
