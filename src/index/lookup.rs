@@ -8,7 +8,7 @@ use keyring_format::EntryId;
 use super::postings::{self, KeyRange, Posting};
 use super::snapshot::Snapshot;
 use super::state::State;
-use super::{Indexer, Upkeep, index_damaged};
+use super::{IndexAccess, Indexer, index_damaged};
 use crate::error::{Problem, Result};
 use crate::model::{IndexKey, IndexKeyKind, Location, SAMPLE_SIZE, Summary};
 use crate::rules::{MAX_RELATED, Rank};
@@ -19,7 +19,7 @@ use crate::store::{CacheFile, Shard};
 /// The index is not authenticated, so a caller reads the entries that it finds from their files.
 pub struct Index<'a> {
     indexer: Indexer<'a>,
-    upkeep: Upkeep,
+    access: IndexAccess,
     tables: Tables,
     /// Replaces `tables` once a section of the snapshot turns out to be damaged.
     rebuilt: OnceLock<Result<Tables>>,
@@ -33,8 +33,8 @@ struct Tables {
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn new(indexer: Indexer<'a>, state: State, upkeep: Upkeep) -> Self {
-        Self { indexer, upkeep, tables: Tables::new(state), rebuilt: OnceLock::new() }
+    pub(super) fn new(indexer: Indexer<'a>, state: State, access: IndexAccess) -> Self {
+        Self { indexer, access, tables: Tables::new(state), rebuilt: OnceLock::new() }
     }
 
     /// The entries that may have `key`, in order of id.
@@ -111,7 +111,7 @@ impl<'a> Index<'a> {
             return Ok(answer);
         }
         let rebuilt = self.rebuilt.get_or_init(|| {
-            if self.upkeep == Upkeep::Save {
+            if self.access == IndexAccess::ReadWrite {
                 self.indexer.store.discard_cache(CacheFile::Snapshot);
             }
             self.indexer.rebuild().map(Tables::new)

@@ -53,20 +53,20 @@ pub struct Indexer<'a> {
 
 /// Whether opening the index may also update its files.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Upkeep {
-    Save,
-    WriteNothing,
+pub enum IndexAccess {
+    ReadWrite,
+    ReadOnly,
 }
 
 impl<'a> Indexer<'a> {
     /// Opens the index for lookups.
-    pub fn open(self, upkeep: Upkeep) -> Result<Index<'a>> {
+    pub fn open(self, access: IndexAccess) -> Result<Index<'a>> {
         let refresh = || self.refresh(Scan::Folders, &Written::new());
-        let state = match upkeep {
-            Upkeep::Save => self.save(refresh()?)?.map_or_else(refresh, Ok)?,
-            Upkeep::WriteNothing => refresh()?,
+        let state = match access {
+            IndexAccess::ReadWrite => self.save(refresh()?)?.map_or_else(refresh, Ok)?,
+            IndexAccess::ReadOnly => refresh()?,
         };
-        Ok(Index::new(self, state, upkeep))
+        Ok(Index::new(self, state, access))
     }
 
     /// Adds entries that this process has just written, so that the next command does not have to

@@ -2,7 +2,7 @@
 
 use super::Keyring;
 use crate::error::Result;
-use crate::index::{Index, Indexer, Upkeep, Written};
+use crate::index::{Index, IndexAccess, Indexer, Written};
 use crate::query::Listing;
 use crate::rules::Catalog;
 
@@ -19,11 +19,11 @@ impl Keyring {
     }
 
     pub(super) fn index(&self) -> Result<Index<'_>> {
-        self.index_with(Upkeep::Save)
+        self.index_with(IndexAccess::ReadWrite)
     }
 
-    pub(super) fn index_with(&self, upkeep: Upkeep) -> Result<Index<'_>> {
-        self.store.read_consistently(|| self.indexer().open(upkeep))
+    pub(super) fn index_with(&self, access: IndexAccess) -> Result<Index<'_>> {
+        self.store.read_consistently(|| self.indexer().open(access))
     }
 
     /// Adds entries that were just written to the index.

@@ -59,7 +59,7 @@ impl Keyring {
     /// The most trusted entry with this key, or a distrusted one if there is any.
     pub fn holder_of(&self, key: Fingerprint) -> Result<Option<EntryRef>> {
         let (index, loader) =
-            (self.index_with(crate::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
+            (self.index_with(crate::index::IndexAccess::ReadOnly)?, Loader::new(&self.store));
         let set = self.working_set_around(
             &index,
             &loader,
@@ -78,7 +78,7 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<Opened> {
         let (index, loader) =
-            (self.index_with(crate::index::Upkeep::WriteNothing)?, Loader::new(&self.store));
+            (self.index_with(crate::index::IndexAccess::ReadOnly)?, Loader::new(&self.store));
         let links = sealed.recipients().iter().map(|&key| IndexKey::key(key));
         let ids: Vec<_> = index.find_all(links)?.into_iter().collect();
         let mut holders = loader.entries(&ids)?;

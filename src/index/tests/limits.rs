@@ -2,7 +2,7 @@
 
 use keyring_format::{FindingCode, Format, Secret};
 
-use crate::index::{Indexer, Upkeep};
+use crate::index::{IndexAccess, Indexer};
 use crate::keyring::ReviewFilter;
 use crate::model::{IndexKey, SAMPLE_SIZE, SignatureState, TextDigest, Trust, Warning};
 use crate::rules::MAX_RELATED;
@@ -32,7 +32,8 @@ fn all_but_the_first_of_one_name_clash_and_few_are_read() {
     let store = Store::open(world.keyring.folder()).unwrap();
     let indexer = Indexer { store: &store, progress: &Progress::default(), now: *NOW };
     let name = TextDigest::of_skeleton(Format::Ssh, keys[0].certificate().subject.name()).unwrap();
-    let found = indexer.open(Upkeep::Save).unwrap().find(IndexKey::skeleton(name)).unwrap();
+    let found =
+        indexer.open(IndexAccess::ReadWrite).unwrap().find(IndexKey::skeleton(name)).unwrap();
     assert_eq!(found.len(), MAX_RELATED);
 
     world.keyring.remove(&keys[..4].iter().map(World::id).collect::<Vec<_>>()).unwrap();

@@ -19,7 +19,7 @@ pub use self::plan::{Plan, PlannedItem};
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring, commit};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::index::Upkeep;
+use crate::index::IndexAccess;
 pub use crate::rules::admission::Outcome;
 use crate::store::FileName;
 
@@ -31,7 +31,7 @@ pub struct Imported {
 impl Keyring {
     /// For a preview. To leave items out, take them from `input.items` and plan again.
     pub fn plan(&self, input: &ImportInput) -> Result<Plan> {
-        Ok(self.plan_files(input, None, Upkeep::WriteNothing)?.0)
+        Ok(self.plan_files(input, None, IndexAccess::ReadOnly)?.0)
     }
 
     /// Carries out a plan that the user has seen, or refuses if it would now do something else.
@@ -74,7 +74,7 @@ impl Keyring {
             .then(|| unlock.unlocked(self))
             .transpose()?;
         let writer = self.store.lock()?;
-        let (plan, batch) = self.plan_files(input, unlocked.as_ref(), Upkeep::Save)?;
+        let (plan, batch) = self.plan_files(input, unlocked.as_ref(), IndexAccess::ReadWrite)?;
         if seen.is_some_and(|seen| !seen.does_the_same_as(&plan)) {
             return Err(Problem::new(
                 ProblemKind::Refused,

@@ -17,7 +17,7 @@ use super::order::{planning_order, restore_input_order};
 use super::planner::{Candidate, Planner};
 use super::{ImportInput, InputItem, Plan, PlannedItem};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::index::Upkeep;
+use crate::index::IndexAccess;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
 use crate::model::{Loader, SignatureRef};
@@ -32,16 +32,16 @@ impl Keyring {
         &self,
         input: &ImportInput,
         unlocked: Option<&Unlocked>,
-        upkeep: Upkeep,
+        access: IndexAccess,
     ) -> Result<(Plan, Batch)> {
         let vault = unlocked.map(|unlocked| unlocked.current(self)).transpose()?;
         // A preview reports on the input, with whatever its encoding could carry.
-        let spelling = match upkeep {
-            Upkeep::WriteNothing => Spelling::AsReceived,
-            Upkeep::Save => Spelling::AsStored,
+        let spelling = match access {
+            IndexAccess::ReadOnly => Spelling::AsReceived,
+            IndexAccess::ReadWrite => Spelling::AsStored,
         };
         let verdicts = self.verify_all(input)?;
-        let (index, loader) = (self.index_with(upkeep)?, Loader::new(&self.store));
+        let (index, loader) = (self.index_with(access)?, Loader::new(&self.store));
         let order = planning_order(&input.items);
         let (mut bad, mut to_review) = (HashSet::new(), BTreeSet::new());
         loop {
