@@ -40,7 +40,7 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
         input.add_bytes("sample", &armor);
     }
     keyring.import(&input, &unlocked)?;
-    keyring.store.lock()?.forget_every_undo();
+    keyring.store.lock()?.clear_undo_history();
     Ok(keyring)
 }
 

@@ -46,7 +46,7 @@ impl Keyring {
         let what =
             format!("Deleted {} for good{}", named(&entries), self.remaining_secrets(&entries)?);
         // Older steps may name the files that go now.
-        writer.forget_every_undo();
+        writer.clear_undo_history();
         let done = super::commit(writer.stage(&batch, &self.progress)?, Batch::default(), what)?;
         let cache = self.folder().join("cache");
         self.store

@@ -78,7 +78,7 @@ fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> 
         gathered.summaries.values().flat_map(|it| it.keys.iter().copied()).map(IndexKey::trashed),
     );
     let mut visited: HashSet<_> = gathered.summaries.keys().copied().collect();
-    for _ in 0..=Depth::MOST.hops() + 1 {
+    for _ in 0..=Depth::MAX.hops() + 1 {
         gathered.load(leaf_keys.drain())?;
         let found = gathered.load(chain_keys.drain())?;
         let unvisited = found.into_iter().filter(|&id| visited.insert(id));

@@ -111,7 +111,7 @@ impl Catalog {
         let in_keyring =
             || self.summaries.iter().filter(|summary| summary.location == Location::Keyring);
         let hops = |summary: &Summary| match summary.owner_trust {
-            OwnerTrust::Introducer(_) if summary.ndn.is_some() => Some(Depth::MOST.hops()),
+            OwnerTrust::Introducer(_) if summary.ndn.is_some() => Some(Depth::MAX.hops()),
             OwnerTrust::Introducer(depth) => Some(depth.hops()),
             _ => None,
         };

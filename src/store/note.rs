@@ -83,7 +83,7 @@ impl Change {
 impl Depth {
     pub const ONE: Self = Self(1);
     /// The largest depth that can be set. No chain of signatures is followed further than this.
-    pub const MOST: Self = Self(32);
+    pub const MAX: Self = Self(32);
 
     pub fn hops(self) -> u8 {
         self.0
@@ -94,10 +94,10 @@ impl TryFrom<u8> for Depth {
     type Error = String;
 
     fn try_from(hops: u8) -> Result<Self, String> {
-        let is_in_range = (Self::ONE.0..=Self::MOST.0).contains(&hops);
+        let is_in_range = (Self::ONE.0..=Self::MAX.0).contains(&hops);
         is_in_range
             .then_some(Self(hops))
-            .ok_or_else(|| format!("the depth must be from 1 to {}", Self::MOST))
+            .ok_or_else(|| format!("the depth must be from 1 to {}", Self::MAX))
     }
 }
 

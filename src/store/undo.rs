@@ -66,7 +66,7 @@ impl Writer<'_> {
     }
 
     /// Deletes the whole history.
-    pub fn forget_every_undo(&self) {
+    pub fn clear_undo_history(&self) {
         let _ = fs::remove_dir_all(self.history_folder());
     }
 

@@ -81,7 +81,7 @@ impl History {
         }
         for at in [4, 5] {
             history.world.add_file(&World::public(&history.keys[at]), Tray::Accepted, 2);
-            let owner_trust = OwnerTrust::Introducer(Depth::MOST);
+            let owner_trust = OwnerTrust::Introducer(Depth::MAX);
             history.world.keyring.set_trust(World::id(&history.keys[at]), owner_trust).unwrap();
         }
         history
