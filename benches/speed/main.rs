@@ -5,10 +5,12 @@
 mod baseline;
 mod commands;
 mod gpg;
+mod mailbox;
 mod measure;
 mod report;
 mod samples;
 mod screen;
+mod streams;
 mod terminal;
 mod workspace;
 
@@ -22,19 +24,22 @@ use workspace::{Sizes, Workspace};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 type Part = fn(&Workspace, &mut Report) -> Result;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 8] = [
     ("import", commands::import),
     ("list", commands::list),
     ("show", commands::show),
     ("first-frame", screen::first_frame),
     ("search", screen::search),
     ("memory", screen::memory),
+    ("mailbox", streams::mailbox),
+    ("sshsig", streams::sshsig),
 ];
 
 const USAGE: &str = "\
 cargo bench --bench speed -- [PART...] [--tiny] [--keep FOLDER]
 
-  PART           import, list, show, first-frame, search or memory; all by default
+  PART           import, list, show, first-frame, search, memory, mailbox or sshsig;
+                 all by default
   --tiny         use tiny keyrings and few runs, to check that the benchmark works
   --keep FOLDER  work in this new folder and keep it, for profiling";
 

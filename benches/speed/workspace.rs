@@ -30,11 +30,14 @@ pub struct Sizes {
     pub medium: usize,
     pub large: usize,
     pub runs: usize,
+    /// The size of the mailbox and of the signed file, in bytes.
+    pub stream: u64,
 }
 
 impl Sizes {
-    pub const FULL: Self = Self { small: 100, medium: 10_000, large: 100_000, runs: 21 };
-    pub const TINY: Self = Self { small: 30, medium: 150, large: 200, runs: 2 };
+    pub const FULL: Self =
+        Self { small: 100, medium: 10_000, large: 100_000, runs: 21, stream: 1 << 30 };
+    pub const TINY: Self = Self { small: 30, medium: 150, large: 200, runs: 2, stream: 2 << 20 };
 }
 
 impl Workspace {

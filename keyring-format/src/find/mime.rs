@@ -3,11 +3,12 @@
 //! mail-parser's tree of parts is not used: its depth is unbounded and dropping it recurses.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use mail_parser::decoders::base64::base64_decode;
 use mail_parser::decoders::charsets::map::charset_decoder;
 use mail_parser::decoders::quoted_printable::quoted_printable_decode;
-use mail_parser::{Message, MessageParser, MimeHeaders};
+use mail_parser::{HeaderName, Message, MessageParser, MimeHeaders};
 use memchr::memmem;
 
 use super::charset;
@@ -57,17 +58,19 @@ impl<'a> Entity<'a> {
         (address.contains('@') && address.len() <= MAX_ADDRESS_LEN).then_some(address)
     }
 
+    /// Returns the body, if the headers are those of a mail that was sent. Other text may only look
+    /// like headers, and have a key in them.
+    pub(super) fn delivered_body(&self) -> Option<&'a [u8]> {
+        self.headers.as_ref()?.header(HeaderName::MessageId).map(|_| self.body)
+    }
+
     pub(super) fn part(bytes: &'a [u8]) -> Self {
         let mut len = 0;
-        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        for line_feed in memchr::memchr_iter(b'\n', bytes) {
+            let line = &bytes[len..=line_feed];
             if matches!(line, b"\n" | b"\r\n") {
                 let (head, body) = bytes.split_at(len + line.len());
-                return Self {
-                    headers: (len > 0)
-                        .then(|| MessageParser::default().parse_headers(head))
-                        .flatten(),
-                    body,
-                };
+                return Self { headers: (len > 0).then(|| parse_headers(head)).flatten(), body };
             }
             let continues = len > 0 && matches!(line[0], b' ' | b'\t');
             if (!continues && !is_header(line)) || len + line.len() > MAX_HEADERS_LEN {
@@ -175,6 +178,15 @@ impl<'a> Entity<'a> {
     fn is(&self, name: &str, value: &str) -> bool {
         self.parameter(name).is_some_and(|found| found.eq_ignore_ascii_case(value))
     }
+}
+
+/// Parses only the headers that the search uses. Most of a delivered mail's are of other kinds.
+fn parse_headers(head: &[u8]) -> Option<Message<'_>> {
+    static PARSER: LazyLock<MessageParser> = LazyLock::new(|| {
+        let parser = MessageParser::new().with_mime_headers().header_address(HeaderName::From);
+        parser.header_raw(HeaderName::MessageId).default_header_ignore()
+    });
+    PARSER.parse_headers(head)
 }
 
 /// Returns the messages of an mbox, without their `From ` lines.

@@ -21,6 +21,7 @@ mod mime;
 mod mixed_charset;
 mod passes;
 mod place;
+mod prefilter;
 mod repair;
 mod repaired;
 mod scanner;

@@ -67,6 +67,15 @@ impl Scanner {
         hits
     }
 
+    /// Returns whether an anchor follows a character that is neither a letter nor a digit.
+    pub(super) fn has_anchor_at_word_start(&self, text: &[u8]) -> bool {
+        let starts = (1..text.len()).filter(|&at| !text[at - 1].is_ascii_alphanumeric());
+        starts.map(|at| &text[at..]).any(|rest| {
+            let mut anchors = self.anchors.iter().map(|(finder, _)| finder.needle());
+            anchors.any(|anchor| anchor[0] == rest[0] && rest.starts_with(anchor))
+        })
+    }
+
     /// Parses the item at the first of `hits`. Returns `None` if it is ordinary text.
     pub(super) fn attempt(
         &self,

@@ -130,8 +130,17 @@ impl Search {
         if entity.is_mime() {
             return self.entity(&entity, origin, collector);
         }
+        if entity.delivered_body().is_some_and(|body| !self.scanner.may_find_in(body)) {
+            return;
+        }
         let (text, repair) = charset::decode(bytes);
         self.text(&text, &origin.after(repair), collector);
+    }
+
+    fn body(&self, text: &str, name: &str, origin: &Origin, collector: &mut Collector) {
+        if self.scanner.may_find_in(text.as_bytes()) {
+            self.text(text, &origin.inside(name), collector);
+        }
     }
 
     fn entity(&self, entity: &Entity<'_>, origin: &Origin, collector: &mut Collector) {
@@ -163,10 +172,11 @@ impl Search {
             MimeContent::Message(bytes) => {
                 self.mail_or_text(&bytes, &origin.inside("forwarded message"), collector)
             }
-            MimeContent::Text(text) => self.text(&text, &origin.inside("body"), collector),
-            MimeContent::Html(markup) => self.text(
+            MimeContent::Text(text) => self.body(&text, "body", &origin, collector),
+            MimeContent::Html(markup) => self.body(
                 &html::to_text(&charset::with_line_feeds(&markup)),
-                &origin.inside("HTML body"),
+                "HTML body",
+                &origin,
                 collector,
             ),
             MimeContent::Attachment(name, bytes) => {
