@@ -17,6 +17,7 @@ const GROUPS: &[(&str, &[&str])] = &[
     ("Paste and import", &[
         "import",
         "inspect",
+        "discover",
     ]),
     ("Review incoming signatures", &[
         "inbox",

@@ -11,7 +11,9 @@ use serde_json::ser::{CharEscape, Formatter};
 
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
-use crate::model::{EntryRef, EntryView, SignatureStatus, SignatureView, Trust, Warning};
+use crate::model::{
+    EntryRef, EntryView, SignatureStatus, SignatureView, StoredSource, Trust, Warning,
+};
 use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
 
 #[derive(Serialize)]
@@ -39,8 +41,20 @@ pub struct Entry<'a> {
     hosts: &'a [Host],
     principals: &'a [Principal],
     ssh_options: Option<&'a SshOptions>,
+    sources: Vec<Source<'a>>,
     waiting: usize,
     signatures: Vec<Signature<'a>>,
+}
+
+#[derive(Serialize)]
+struct Source<'a> {
+    file: Option<&'a str>,
+    sender: Option<&'a str>,
+    hosts: &'a [String],
+    principals: &'a [String],
+    options: Option<&'a str>,
+    cert_authority: bool,
+    confirmed: bool,
 }
 
 #[derive(Serialize)]
@@ -134,6 +148,7 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
         hosts: view.annotations.hosts.value().map_or(&[], Vec::as_slice),
         principals: view.annotations.principals.value().map_or(&[], Vec::as_slice),
         ssh_options: view.annotations.ssh_options.value(),
+        sources: view.sources.iter().flat_map(sources).collect(),
         waiting: view.waiting,
         signatures: signatures(&view.signatures),
     }
@@ -174,6 +189,21 @@ pub fn write(out: &mut Vec<u8>, value: &impl Serialize) {
 fn finding(finding: &Finding) -> JsonFinding<'_> {
     let Finding { code, level, removable, bits, ref value, ref message, .. } = *finding;
     JsonFinding { code, level, removable, bits, value, message }
+}
+
+/// Returns one object for each line of the source, and one for a source without any.
+fn sources(stored: &StoredSource) -> impl Iterator<Item = Source<'_>> {
+    let source = &stored.source;
+    let lines = source.lines.iter().map(Some).chain(source.lines.is_empty().then_some(None));
+    lines.map(|line| Source {
+        file: source.file.as_deref(),
+        sender: source.sender.as_deref(),
+        hosts: line.map_or(&[], |line| &line.hosts),
+        principals: line.map_or(&[], |line| &line.principals),
+        options: line.map(|line| line.options.as_str()).filter(|options| !options.is_empty()),
+        cert_authority: line.is_some_and(|line| line.cert_authority),
+        confirmed: stored.is_confirmed,
+    })
 }
 
 fn pairs(meta: &[Meta]) -> Vec<Pair<'_>> {

@@ -9,6 +9,7 @@ use std::time::Duration;
 use crate::sys::progress::{Progress, WAITING_FOR_LOCK};
 
 const INTERVAL: Duration = Duration::from_millis(200);
+const BAR_CELLS: usize = 20;
 
 /// The length of the line that is on the terminal. It is global, as standard error is.
 static DRAWN: Mutex<usize> = Mutex::new(0);
@@ -52,9 +53,10 @@ fn describe(progress: &Progress) -> String {
     if progress.is_waiting_for_lock() {
         return format!("{WAITING_FOR_LOCK} (Ctrl-C stops)");
     }
-    let position = progress.position().filter(|position| position.done < position.total);
+    let position = progress.position().filter(|position| position.done != position.total);
     position.map_or(String::new(), |at| {
-        format!("{} {} of {} (Ctrl-C stops)", at.stage.name(), at.done, at.total)
+        let bar = at.filled(BAR_CELLS).map(|cells| format!("[{:BAR_CELLS$}] ", "#".repeat(cells)));
+        format!("{} {}{} (Ctrl-C stops)", at.stage.name(), bar.unwrap_or_default(), at.amount())
     })
 }
 

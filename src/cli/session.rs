@@ -12,8 +12,9 @@ use super::reply::{Reply, to_standard_error};
 use crate::error::{Hint, Problem, Result};
 use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
-use crate::sys::files;
+
 use crate::sys::progress::Progress;
+use crate::sys::stream::Stream;
 
 pub struct Session {
     pub global: Global,
@@ -104,15 +105,18 @@ impl Unlock for Session {
 
 /// Reads a file, or standard input if there is no path or the path is `-`.
 pub fn read_input(path: Option<&Path>) -> Result<SecretBytes> {
-    match path.filter(|&path| path != "-") {
-        Some(path) => files::read(path),
-        None => {
-            if std::io::IsTerminal::is_terminal(&std::io::stdin()) {
-                to_standard_error("Reading standard input. Paste the text, then press Ctrl-D.");
-            }
-            files::read_standard_input()
-        }
+    open_input(path)?.read_all()
+}
+
+/// Opens what [`read_input`] would read.
+pub fn open_input(path: Option<&Path>) -> Result<Stream> {
+    if let Some(path) = path.filter(|&path| path != "-") {
+        return Stream::open(path);
     }
+    if std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+        to_standard_error("Reading standard input. Paste the text, then press Ctrl-D.");
+    }
+    Ok(Stream::standard_input())
 }
 
 /// Finds the entries that `selectors` name, each once. A selector that matches nothing is reported

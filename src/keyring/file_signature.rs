@@ -1,7 +1,10 @@
 //! Detached signatures over files.
 
+use std::io::{self, Read};
+
 use keyring_format::{
-    Check, EntryId, FileSignature, Fingerprint, Item, PublicKey, Signatures, Usage,
+    Check, EntryId, FileDigest, FileSignature, Fingerprint, Item, PublicKey, SecretBytes,
+    Signatures, Usage,
 };
 
 use super::import::only_item;
@@ -11,6 +14,7 @@ use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, Trust};
 use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
+use crate::sys::stream::Stream;
 
 /// What a signature is for unless it says otherwise, as with ssh-keygen.
 pub const DEFAULT_NAMESPACE: &str = "file";
@@ -34,10 +38,16 @@ pub struct VerifyRequest {
     pub bare: BareSignatures,
 }
 
+/// What a signature is checked against. One without a namespace covers the bytes themselves.
+enum SignedFile {
+    Digest(FileDigest),
+    Whole(SecretBytes),
+}
+
 impl Keyring {
     pub fn sign_file(
         &self,
-        file: &[u8],
+        file: Stream,
         with: EntryId,
         namespace: &str,
         unlock: &dyn Unlock,
@@ -51,13 +61,14 @@ impl Keyring {
             forbidden.unwrap_or_else(|| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
         })?;
         let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
-        entry.format().sign_file(&key, namespace, file, &mut os::random()).cannot(&action)
+        let digest = self.hash(file, |reader| entry.format().digest_file(&key, reader))?;
+        entry.format().sign_digest(&key, namespace, &digest, &mut os::random()).cannot(&action)
     }
 
     /// A signature is good only if a key of the keyring made it, and the rules let that key sign.
     pub fn verify_file(
         &self,
-        file: &[u8],
+        file: Stream,
         signature: &[u8],
         request: &VerifyRequest,
     ) -> Result<Verification> {
@@ -95,17 +106,24 @@ impl Keyring {
             return Ok(Verification { problem, ..failed });
         }
         let candidates = self.candidates(&signature, signer)?;
+        let file = match made_for {
+            Some(_) => SignedFile::Digest(self.hash(file, |reader| signature.digest(reader))?),
+            None => SignedFile::Whole(file.read_all()?),
+        };
+        let is_by = |key: &PublicKey| match &file {
+            SignedFile::Digest(digest) => signature.verify_digest(digest, key) == Check::Good,
+            SignedFile::Whole(bytes) => signature.verify(bytes.expose(), key) == Check::Good,
+        };
         let fits = |key: &&PublicKey| {
             carried.is_none_or(|carried| carried == key.fingerprint())
                 && signer.is_none_or(|signer| signer.keys.contains(&key.fingerprint()))
-                && signature.verify(file, key) == Check::Good
+                && is_by(key)
         };
         let Some((entry, key)) = candidates
             .iter()
             .find_map(|entry| Some((entry, entry.subject.keys().iter().find(fits)?)))
         else {
-            let self_consistent =
-                signature.signer().is_none_or(|key| signature.verify(file, key) == Check::Good);
+            let self_consistent = signature.signer().is_none_or(is_by);
             return Ok(if signer.is_none() && self_consistent {
                 let message = "No key in the keyring made this signature over this file. Import the signer's key and try again.";
                 failed(Check::UnknownSigner, ProblemKind::NotFound, message.into())
@@ -119,7 +137,7 @@ impl Keyring {
         let claim = FileSigner {
             key: key.fingerprint(),
             entry: signer.and_then(|signer| signer.entry),
-            has_namespace: signature.namespace().is_some(),
+            namespace: made_for,
         };
         let (holder, outcome) = set.judge_file_signer(claim, request.min_trust, request.bare);
         let permitted = || {
@@ -136,6 +154,17 @@ impl Keyring {
             signer_entry: holder.map(|holder| set.entry_ref(holder)),
             problem,
         })
+    }
+
+    fn hash(
+        &self,
+        file: Stream,
+        digest: impl FnOnce(&mut dyn Read) -> io::Result<FileDigest>,
+    ) -> Result<FileDigest> {
+        self.progress.start_reading(file.size());
+        let outcome = file.read_with(&self.progress, digest);
+        self.progress.finish();
+        outcome
     }
 
     fn candidates(

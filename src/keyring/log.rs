@@ -7,7 +7,7 @@ use keyring_format::{EntryId, SafeText, SignatureId, Time};
 use super::Keyring;
 use crate::error::{Problem, Result};
 use crate::model::{Conflict, Entry, Loader, Record, read_record};
-use crate::store::{Area, Change, ContentHash, FileName, JournalLine, Note, Origin, Tray};
+use crate::store::{Area, Arrival, Change, ContentHash, FileName, JournalLine, Note, Origin, Tray};
 use crate::sys::parallel;
 
 /// Fewer files are read sooner than other threads start.
@@ -119,6 +119,11 @@ impl Keyring {
                         && purged.insert(name.entry());
                     is_first.then(|| place(line.at, Some(EventKind::Purged)))
                 }
+                // The first source is part of adding the entry.
+                (
+                    _,
+                    Some(Record::Note(_, Note { change: Change::Source(Arrival::First, _), .. })),
+                ) => None,
                 (_, Some(Record::Note(hash, note))) => {
                     let event = place(note.at, Some(EventKind::Noted(note.change.clone())));
                     notes.push((hash, note, events.len()));

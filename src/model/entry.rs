@@ -9,7 +9,7 @@ use keyring_format::{
 use serde::{Deserialize, Serialize};
 
 use super::decisions::Decisions;
-use super::{Notes, Record, certificate_file};
+use super::{Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
 use crate::store::{Change, ContentHash, FileName, Note, Tray};
 
@@ -142,21 +142,28 @@ impl Entry {
         }
     }
 
-    /// The user's name for it, else its own, else something that tells it from others.
+    /// Returns the user's name for it, or else its own.
+    pub(super) fn given_name(&self) -> Option<SafeText> {
+        let is_visible = |name: &SafeText| !name.as_str().trim().is_empty();
+        let own_name = || Some(self.subject.name().safe()).filter(is_visible);
+        self.notes.name().filter(is_visible).or_else(own_name)
+    }
+
+    /// The user's name for it, else its own, else its sources', else the start of its fingerprint.
     pub fn label(&self) -> SafeText {
-        let subject = &self.subject;
-        let is_blank = |name: &SafeText| name.as_str().trim().is_empty();
-        let name = self
-            .notes
-            .name()
-            .filter(|name| !is_blank(name))
-            .unwrap_or_else(|| subject.name().safe());
-        if !is_blank(&name) {
+        let (subject, source_name) = (&self.subject, self.source_name());
+        if let Some(name) = self.given_name().or_else(|| source_name.as_ref()?.specific().cloned())
+        {
             return name.cut(LONGEST_LABEL);
         }
-        match (subject.keys().first(), subject.native()) {
+        let start =
+            subject.keys().first().map(|key| key.fingerprint().to_string()[..11].to_owned());
+        match (start, subject.native()) {
             (_, Some(npub)) if subject.format() == Format::Nostr => npub.into(),
-            (Some(key), _) => format!("(unnamed {})", &key.fingerprint().to_string()[..11]).into(),
+            (Some(start), _) => match source_name {
+                Some(SourceName::FileName(file)) => format!("{} {start}", file.cut(40)).into(),
+                _ => format!("(unnamed {start})").into(),
+            },
             (None, _) => format!(
                 "(unnamed {})",
                 subject.secret_only().first().map(ToString::to_string).unwrap_or_default()

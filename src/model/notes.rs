@@ -81,7 +81,12 @@ impl Notes {
             |(_, note): &&(ContentHash, Note)| discriminant(&note.change) == discriminant(&change);
         let replaces: Vec<_> =
             self.current().into_iter().filter(same_kind).map(|&(hash, _)| hash).collect();
-        Note::new(entry, at, &replaces, change)
+        let confirmed = self.confirmed_by(&change);
+        Note::new(entry, at, &replaces, change).confirming(&confirmed)
+    }
+
+    pub(super) fn all(&self) -> &[(ContentHash, Note)] {
+        &self.0
     }
 
     pub(super) fn current(&self) -> Vec<&(ContentHash, Note)> {

@@ -1,5 +1,7 @@
 //! The little that is needed of an entry to relate it to others and to list it.
 
+use std::collections::HashSet;
+
 use keyring_format::{
     EntryId, Fingerprint, ForeignText, Format, Locator, Profile, PublicKey, SafeText, SignatureId,
     Signer, Subject, Time, Verdict, Window,
@@ -7,13 +9,16 @@ use keyring_format::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Entry, IndexKey, IndexKeyKind, Location, SignatureState, StoredSignature, TextDigest, Warning,
-    Warnings,
+    Entry, IndexKey, IndexKeyKind, Location, SignatureState, SourceName, StoredSignature,
+    StoredSource, TextDigest, Warning, Warnings,
 };
 use crate::store::{OwnerTrust, Tag};
 
 /// Search looks this far into an entry's text.
 const LONGEST_TEXT: usize = 1000;
+
+/// Search looks this far into the hosts, principals, senders and file names of its sources.
+const LONGEST_SOURCE_TEXT: usize = 4000;
 
 /// A certificate may list any number of principals, of which this many name its entry.
 const MAX_PRINCIPALS: usize = 32;
@@ -44,6 +49,10 @@ pub struct Summary {
     pub is_bare: bool,
     /// The user's name for it, in lower case.
     pub local_name: Option<Box<str>>,
+    /// Whether its label, the first of `names`, comes from a source, for which nobody vouches.
+    pub is_named_by_source: bool,
+    /// The path of the file that its label comes from. One file may give a host several keys.
+    pub named_in: Option<TextDigest>,
     pub converted_from: Option<EntryId>,
     pub owner_trust: OwnerTrust,
     pub tags: Box<[Tag]>,
@@ -95,7 +104,9 @@ impl Summary {
             .collect();
         names.dedup();
         let local_name = entry.notes.name();
-        let local_text = local_name.as_ref().map(|name| ForeignText::from(name.as_str()));
+        let source_name = entry.source_name();
+        let local_text = (local_name.as_ref().or_else(|| source_name.as_ref()?.specific()))
+            .map(|name| ForeignText::from(name.as_str()));
         let mut skeletons: Vec<_> = own_names()
             .chain(&local_text)
             .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
@@ -121,7 +132,9 @@ impl Summary {
             .chain(texts)
             .map(|text| lower(&text))
             .collect();
-        let text = text.join("\t");
+        let mut text = text.join("\t");
+        text.truncate(text.floor_char_boundary(LONGEST_TEXT));
+        text += &source_text(&entry.notes.sources());
         let warnings = [
             (Warning::HiddenText, subject.has_hidden_text()),
             (Warning::WeakKey, subject.keys().iter().any(PublicKey::is_weak)),
@@ -149,7 +162,7 @@ impl Summary {
             since: entry.since.unwrap_or(Time::MAX),
             label,
             names: names.iter().flat_map(|name| [name, "\t"]).collect::<String>().into(),
-            text: text[..text.floor_char_boundary(LONGEST_TEXT)].into(),
+            text: text.into(),
             native: subject.native().unwrap_or_default().into(),
             keys: subject.keys().iter().map(PublicKey::fingerprint).collect(),
             skeletons: skeletons.into(),
@@ -164,6 +177,11 @@ impl Summary {
             is_adopted: entry.is_adopted,
             is_bare: is_bare(subject),
             local_name: local_name.map(|name| lower(&name).into()),
+            is_named_by_source: source_name.is_some(),
+            named_in: match &source_name {
+                Some(SourceName::InFile(_, file)) => Some(TextDigest::of(file)),
+                _ => None,
+            },
             converted_from: entry.notes.converted_from(),
             owner_trust: entry.notes.owner_trust(),
             person: annotations.person.value().cloned(),
@@ -262,6 +280,16 @@ impl SshGrant {
             has_unknown_critical_option: fields.has_unknown_critical_option(),
         })
     }
+}
+
+/// Returns what a search finds in the sources, with a tab before each word.
+fn source_text(sources: &[StoredSource]) -> String {
+    let mut seen = HashSet::new();
+    let words = sources.iter().flat_map(StoredSource::search_texts).map(|word| lower(&word));
+    let mut text: String =
+        words.filter(|word| seen.insert(word.clone())).map(|word| format!("\t{word}")).collect();
+    text.truncate(text.floor_char_boundary(LONGEST_SOURCE_TEXT));
+    text
 }
 
 fn is_bare(subject: &Subject) -> bool {

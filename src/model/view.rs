@@ -9,7 +9,7 @@ use keyring_format::{
 
 use serde::Serialize;
 
-use super::{Annotations, SignatureState, Trust, Validity, Warnings};
+use super::{Annotations, SignatureState, StoredSource, Trust, Validity, Warnings};
 use crate::error::Problem;
 use crate::store::OwnerTrust;
 
@@ -38,6 +38,7 @@ pub struct EntryView {
     /// The policy that its note sets.
     pub policy: Option<Policy>,
     pub annotations: Annotations,
+    pub sources: Vec<StoredSource>,
     /// When its owner last proved possession of its keys.
     pub proved: Option<Time>,
     /// The accepted ones; in a preview, all that were found.

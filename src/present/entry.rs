@@ -22,6 +22,7 @@ pub(crate) fn describe(entry: &EntryView, now: Time) -> Vec<Line> {
         key_section(entry),
         signature_section(entry, now),
         metadata_section(&entry.subject),
+        super::sources::section(entry),
         local_section(entry),
     ]
     .concat()

@@ -41,7 +41,11 @@ pub(crate) fn describe(
     now: Time,
 ) -> Vec<Line> {
     let is_warned = item.outcome != Outcome::Known;
-    let mut lines = if is_warned { entry::warnings(view) } else { Vec::new() };
+    // The sender comes first, so that it stands beside the name that the certificate claims.
+    let mut lines = claims(item);
+    if is_warned {
+        lines.extend(entry::warnings(view));
+    }
     if item.outcome == Outcome::SubjectChanged {
         let title = Phrase::new(StyleRole::Bad, "You hold these keys under other text. ").then(
             StyledSpan::new(
@@ -74,6 +78,11 @@ pub(crate) fn describe(
     lines.extend(Line::omitted(view.signatures.len(), MAX_SIGNATURES));
     lines.extend(origin(item, sender));
     lines
+}
+
+/// The senders of the item, and the hosts, principals and options that it came with.
+pub(crate) fn claims(item: &PlannedItem) -> Vec<Line> {
+    super::sources::of_item(&item.sources)
 }
 
 /// Who sealed the item, where it was found, and what had to be repaired to read it.

@@ -92,6 +92,10 @@ fn noted(change: &Change) -> String {
         Change::Challenge(_) => "made a challenge for its owner".into(),
         Change::Proved(_) => "its owner proved possession".into(),
         Change::Edit(annotation) => edited(annotation),
+        Change::Source(_, source) => match source.sender.as_ref().or(source.file.as_ref()) {
+            Some(place) => format!("recorded the source {}", quoted(&SafeText::new(place))),
+            None => "recorded a source".into(),
+        },
         Change::Subject(_) => "fixed its text as the one that you wrote or accepted".into(),
         Change::Unreviewed(id) => format!("noted that the signature {id} was never reviewed"),
         Change::Reviewed(id) => format!("noted the signature {id} as made or reviewed by you"),

@@ -11,6 +11,7 @@ mod line;
 pub(crate) mod log;
 pub mod qr;
 pub(crate) mod review;
+mod sources;
 pub(crate) mod ssh_agent;
 pub(crate) mod words;
 

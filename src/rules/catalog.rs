@@ -82,7 +82,9 @@ impl Catalog {
                 .take_while(|other| other.since <= summary.since)
         };
         summary.skeletons.iter().flat_map(earlier).filter(|other| {
-            other.id != summary.id && summary.keys.iter().any(|key| !other.keys.contains(key))
+            other.id != summary.id
+                && summary.keys.iter().any(|key| !other.keys.contains(key))
+                && (summary.named_in.is_none() || summary.named_in != other.named_in)
         })
     }
 

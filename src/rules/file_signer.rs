@@ -3,16 +3,17 @@
 use keyring_format::{EntryId, Fingerprint, Format};
 
 use super::WorkingSet;
+use super::ssh_access::ssh_access;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{IndexKey, Summary, Trust};
 
 /// The key that made a valid signature.
 #[derive(Clone, Copy)]
-pub struct FileSigner {
+pub struct FileSigner<'a> {
     pub key: Fingerprint,
     /// The entry that the user named as the signer, and how far that name can be relied on.
     pub entry: Option<(EntryId, Trust)>,
-    pub has_namespace: bool,
+    pub namespace: Option<&'a str>,
 }
 
 /// Which keys may sign a file without a namespace. Such a signature covers the file's bytes
@@ -28,7 +29,7 @@ impl WorkingSet {
     /// Returns the entry to show as the signer, and whether the signature counts.
     pub fn judge_file_signer(
         &self,
-        signer: FileSigner,
+        signer: FileSigner<'_>,
         min_trust: Option<Trust>,
         bare: BareSignatures,
     ) -> (Option<&Summary>, Result<()>) {
@@ -45,13 +46,17 @@ impl WorkingSet {
                 "The signature is by {label}, whose key is distrusted. Do not rely on the file."
             );
             Err(Problem::new(ProblemKind::NotPermitted, message))
-        } else if !signer.has_namespace && bare == BareSignatures::OnlyBcrKeys && has_other_format()
+        } else if signer.namespace.is_none()
+            && bare == BareSignatures::OnlyBcrKeys
+            && has_other_format()
         {
             let message = format!(
                 "The signature has no namespace, and the key of {label} is not only a BCR key, so it may have been made for something other than a file."
             );
             Err(Problem::new(ProblemKind::NotPermitted, message)
                 .with_hint(Hint::AllowBareSignature))
+        } else if let Some(problem) = self.outside_signing_limits(signer) {
+            Err(problem)
         } else if let Some(least) = min_trust.filter(|&least| authority.is_none_or(|it| it > least))
         {
             let by_name = if signer.entry.is_some() { " under that name" } else { "" };
@@ -63,5 +68,22 @@ impl WorkingSet {
             Ok(())
         };
         (holder, outcome)
+    }
+
+    /// Applies the namespaces and dates that the key came with. Every entry that has the key
+    /// counts, because anyone can send the same key again in another format.
+    fn outside_signing_limits(&self, signer: FileSigner<'_>) -> Option<Problem> {
+        self.catalog.lookup(IndexKey::key(signer.key)).find_map(|holder| {
+            let notes = &self.entry(holder.id).notes;
+            let cause = match ssh_access(&notes.sources(), &notes.annotations()).signing {
+                Ok(limits) => limits.check(signer.namespace, self.catalog.now()).err()?.to_string(),
+                Err(fault) => fault.to_string(),
+            };
+            let label = self.catalog.label(holder).cut(60);
+            let hint =
+                "Do not rely on the file. If the limit is wrong, edit the entry's SSH options.";
+            let message = format!("The signature is by {label}, but {cause}.");
+            Some(Problem::new(ProblemKind::NotPermitted, message).with_hint(hint))
+        })
     }
 }

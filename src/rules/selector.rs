@@ -151,7 +151,9 @@ impl Selector {
                     Format::Ssh => {
                         catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
                     }
-                    _ => summary.names.split_terminator('\t').any(is_whole),
+                    _ => (summary.names.split_terminator('\t'))
+                        .skip(summary.is_named_by_source.into())
+                        .any(is_whole),
                 }
         };
         match catalog.authority(summary) {

@@ -72,6 +72,7 @@ impl WorkingSet {
             in_trash: entry.location() == Location::Trash,
             policy: entry.notes.policy(),
             annotations: entry.notes.annotations(),
+            sources: entry.notes.sources(),
             proved: entry.notes.proofs().map(|(_, at)| at).max(),
             signatures: self.reviews(id, shown),
             waiting: entry.waiting(),

@@ -104,6 +104,7 @@ actions! {
         Paste "paste" "p" ANY [21 "paste"] "Paste into a box, and edit before importing";
         ImportFile "import-file" "f" ANY [60 "file"] "Import a file or a folder";
         ImportDrop "import-drop" "D" ANY [5 "dropped files"] "Import the files in the drop folder";
+        Discover "discover" "F" ANY "Find your keys in ~/.ssh, ~/.ndn and ~/.curve";
     }
     "Copy" {
         Copy "copy" "y" ENTRIES Selection [20 "copy"] "Copy the armored certificate";

@@ -5,7 +5,7 @@ use std::fmt;
 use keyring_format::{ChallengeId, EntryId, Policy, SignatureId, Subject, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{Annotation, ContentHash, FileName};
+use super::{Annotation, Arrival, ContentHash, FileName, Source};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
@@ -14,6 +14,9 @@ pub struct Note {
     /// The hashes of the notes that this one replaces. The time cannot decide that, because the
     /// clocks of two synced machines may differ.
     replaces: Vec<String>,
+    /// The hashes of the notes of the sources that the user verified the entry with.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    confirms: Vec<String>,
     pub change: Change,
 }
 
@@ -35,6 +38,8 @@ pub enum Change {
     /// The user converted the entry from this one, directly or through other entries.
     ConvertedFrom(EntryId),
     Edit(Annotation),
+    /// Where an import found the entry. It is never replaced.
+    Source(Arrival, Source),
 }
 
 /// The trust that the user has set, from least to most.
@@ -55,7 +60,16 @@ pub struct Depth(u8);
 
 impl Note {
     pub fn new(entry: EntryId, at: Time, replaces: &[ContentHash], change: Change) -> Self {
-        Self { entry, at, replaces: replaces.iter().map(ContentHash::to_string).collect(), change }
+        let replaces = replaces.iter().map(ContentHash::to_string).collect();
+        Self { entry, at, replaces, confirms: Vec::new(), change }
+    }
+
+    pub fn confirming(self, sources: &[ContentHash]) -> Self {
+        Self { confirms: sources.iter().map(ContentHash::to_string).collect(), ..self }
+    }
+
+    pub fn confirms(&self) -> impl Iterator<Item = ContentHash> {
+        self.confirms.iter().filter_map(|hash| ContentHash::parse(hash))
     }
 
     pub fn replaces(&self) -> impl Iterator<Item = ContentHash> {

@@ -1,13 +1,13 @@
 //! Reading and writing files outside the keyring.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::fs;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use keyring_format::{Limit, SecretBytes};
-use zeroize::Zeroizing;
+use keyring_format::SecretBytes;
 
 use super::os;
+use super::stream::Stream;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 
 /// Whether an existing file may be replaced.
@@ -27,25 +27,7 @@ pub enum Readers {
 /// Reads a file, and fails if it is larger than the limit for an input. Any input may hold a
 /// secret, so the bytes are wiped when they are dropped.
 pub fn read(path: &Path) -> Result<SecretBytes> {
-    let failed = |error| Problem::io("read", path, &error);
-    let file = File::open(path).map_err(failed)?;
-    let len = file.metadata().map_err(failed)?.len();
-    Limit::Input.check(len).map_err(|error| Problem::of_input(path.display(), &error))?;
-    read_from(file, len as usize, path)
-}
-
-pub fn read_standard_input() -> Result<SecretBytes> {
-    read_from(io::stdin().lock(), 0, Path::new("standard input"))
-}
-
-fn read_from(source: impl Read, expected_len: usize, name: &Path) -> Result<SecretBytes> {
-    // The capacity fits any key file, so no reallocation leaves a copy of one in freed memory.
-    let capacity = if expected_len == 0 { 1 << 16 } else { expected_len + 1 };
-    let mut bytes = Zeroizing::new(Vec::with_capacity(capacity));
-    let mut source = source.take(Limit::Input.most() + 1);
-    source.read_to_end(&mut bytes).map_err(|error| Problem::io("read", name, &error))?;
-    Limit::Input.check(bytes.len()).map_err(|error| Problem::of_input(name.display(), &error))?;
-    Ok(std::mem::take(&mut *bytes).into())
+    Stream::open(path)?.read_all()
 }
 
 /// Fails if `path` may not be replaced or its folder is missing. Call it before slow work, so that

@@ -6,3 +6,4 @@ pub mod os;
 pub mod parallel;
 pub mod progress;
 pub mod ssh_agent;
+pub mod stream;

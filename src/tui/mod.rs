@@ -23,13 +23,22 @@ mod widget;
 use keyring_format::EntryId;
 
 use crate::error::Problem;
-use crate::keyring::{DEMO_PASSPHRASE, Keyring};
+use crate::keyring::{DEMO_PASSPHRASE, ImportInput, Keyring};
 use crate::settings::Settings;
 use app::{App, Mode};
+pub use runtime::require_terminal;
 
-/// Shows the keyring until the user quits.
-pub fn run(keyring: Keyring, settings: Settings) -> Result<(), Problem> {
+/// Shows the keyring until the user quits. If there is an `input`, its preview opens first.
+pub fn run(
+    keyring: Keyring,
+    settings: Settings,
+    input: Option<ImportInput>,
+) -> Result<(), Problem> {
     let mut app = App::new(&keyring, settings, Mode::Manage);
+    app.discovery.home = Keyring::home_folder();
+    if let Some(input) = input {
+        actions::preview_input(&mut app, input);
+    }
     runtime::run(keyring, &mut app)
 }
 

@@ -6,6 +6,7 @@
 mod backup;
 mod browsing;
 mod damage;
+mod discover;
 mod disks;
 mod importing;
 mod keys;
@@ -21,6 +22,7 @@ mod promises;
 mod releases;
 mod review;
 mod schema;
+mod sources;
 mod support;
 mod trust;
 mod using_keys;

@@ -9,6 +9,7 @@ mod input;
 mod leaving;
 #[cfg(target_os = "linux")]
 mod multiplexers;
+mod piped;
 mod prompts;
 mod pty;
 mod screenshots;

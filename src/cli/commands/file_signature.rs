@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 
 use crate::cli::args::{Output, one_of};
 use crate::cli::reply::Reply;
-use crate::cli::session::{Session, read_input};
+use crate::cli::session::{Session, open_input, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Preference, Verification, VerifyRequest};
@@ -74,12 +74,8 @@ fn sign_file(args: &SignFile, session: &Session, reply: &mut Reply) -> Result<()
     let keyring = session.keyring()?.despite_distrust(args.output.force.into());
     args.output.check()?;
     let with = keyring.find(&args.with, Preference::Secret(None))?;
-    let signature = keyring.sign_file(
-        read_input(Some(&args.file))?.expose(),
-        with,
-        &args.namespace,
-        session,
-    )?;
+    let signature =
+        keyring.sign_file(open_input(Some(&args.file))?, with, &args.namespace, session)?;
     reply.data(signature.as_bytes(), &args.output, Readers::Anyone)
 }
 
@@ -115,6 +111,6 @@ fn verification(args: &Verify, session: &Session) -> Result<Verification> {
         min_trust: args.min_trust,
         bare: if args.bare { BareSignatures::AnyKey } else { BareSignatures::OnlyBcrKeys },
     };
-    let (file, signature) = (read_input(Some(&args.file))?, read_input(Some(&args.signature))?);
-    keyring.verify_file(file.expose(), signature.expose(), &request)
+    let (file, signature) = (open_input(Some(&args.file))?, read_input(Some(&args.signature))?);
+    keyring.verify_file(file, signature.expose(), &request)
 }

@@ -7,8 +7,9 @@ use clap::{Args, Subcommand};
 use keyring_format::Signatures;
 use rayon::prelude::*;
 
+use super::screen;
 use crate::cli::reply::{Reply, to_standard_error};
-use crate::cli::session::{Session, read_input};
+use crate::cli::session::{Session, open_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{
@@ -16,6 +17,7 @@ use crate::keyring::{
 };
 use crate::model::{EntryRef, EntryView};
 use crate::present::{self, Line};
+use crate::sys::progress::Progress;
 
 /// An import with more items than this lists only those that have warnings.
 const MAX_LISTED: usize = 20;
@@ -28,7 +30,13 @@ pub enum Command {
     /// keys as CBOR or URs; OpenSSH keys and certificates; ZeroMQ certificates and ZPL files; and
     /// Nostr keys and sealed events. Signatures on an entry that is already here wait in the inbox.
     #[command(after_help = "Example:\n  keyloft import mail.eml ~/.ssh/id_ed25519.pub")]
-    Import(Inputs),
+    Import {
+        #[command(flatten)]
+        inputs: Inputs,
+        /// Choose what to import in the screen's preview, also if the input is a pipe
+        #[arg(long)]
+        review: bool,
+    },
     /// Show what an input holds, without changing the keyring
     #[command(after_help = "Example:\n  keyloft inspect mail.eml")]
     Inspect(Inputs),
@@ -50,7 +58,10 @@ pub struct Inputs {
 impl Command {
     pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
         match self {
-            Self::Import(args) => import(&args, session, reply),
+            Self::Import { inputs, review: false } => import(&inputs, session, reply),
+            Self::Import { inputs, review: true } => {
+                screen::preview(session, reply, |progress| Some(read(&inputs, progress)))
+            }
             Self::Inspect(args) => inspect(&args, session, reply),
         }
     }
@@ -59,6 +70,29 @@ impl Command {
 fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let plan = keyring.plan(&gather(args, &keyring, session))?;
+    let found = found_entries(&plan);
+    reply.field("entries", || found.iter().map(|(view, _)| json::entry(view)).collect::<Vec<_>>());
+    reply.plain(|| {
+        let describe = |(view, items): &(EntryView, Vec<PlannedItem>)| {
+            // What the keyring has recorded about the entry is no part of the input.
+            let view =
+                EntryView { first_seen: None, waiting: 0, sources: Vec::new(), ..view.clone() };
+            let mut lines = vec![Line::heading("Found")];
+            for item in items {
+                lines.push(Line::Field("Outcome", present::import::outcome(item)));
+                lines.extend(present::import::claims(item));
+                lines.extend(present::import::origin(item, sender(item, &keyring).as_ref()));
+            }
+            plain::entry(&view, keyring.now()) + &plain::lines(&lines)
+        };
+        found.iter().map(describe).collect::<Vec<_>>().join("\n")
+    });
+    reply.problems(plan.problems);
+    Ok(())
+}
+
+/// Returns each entry of the plan once, with the items that it was found in.
+pub(super) fn found_entries(plan: &Plan) -> Vec<(EntryView, Vec<PlannedItem>)> {
     let mut order = Vec::new();
     let mut found: HashMap<_, Vec<_>> = HashMap::new();
     for item in &plan.items {
@@ -66,23 +100,9 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         order.extend(items.is_empty().then_some(item.entry));
         items.push(item);
     }
-    let views: Vec<_> = order.par_iter().map(|id| plan.found(*id, &found[id])).collect();
-    reply.field("entries", || json::entries(&views));
-    reply.plain(|| {
-        let describe = |view: &EntryView| {
-            // What the keyring has recorded about the entry is no part of the input.
-            let view = EntryView { first_seen: None, waiting: 0, ..view.clone() };
-            let mut lines = vec![Line::heading("Found")];
-            for item in &found[&view.id()] {
-                lines.push(Line::Field("Outcome", present::import::outcome(item)));
-                lines.extend(present::import::origin(item, sender(item, &keyring).as_ref()));
-            }
-            plain::entry(&view, keyring.now()) + &plain::lines(&lines)
-        };
-        views.iter().map(describe).collect::<Vec<_>>().join("\n")
-    });
-    reply.problems(plan.problems);
-    Ok(())
+    let with_items =
+        |id| (plan.found(id, &found[&id]), found[&id].iter().copied().cloned().collect());
+    order.into_par_iter().map(with_items).collect()
 }
 
 fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
@@ -119,22 +139,27 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-/// Reads the inputs, and opens whatever in them is locked or sealed.
-fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
+fn read(args: &Inputs, progress: &Progress) -> ImportInput {
     let mut input =
         ImportInput::new(if args.no_signatures { Signatures::Skip } else { Signatures::Keep });
     input.restore = if args.restore { Restore::Any } else { Restore::OnlyOwn };
     let standard_input = [PathBuf::from("-")];
     for path in if args.files.is_empty() { &standard_input[..] } else { &args.files } {
         if path.as_os_str() != "-" {
-            input.add_path(path, &session.progress);
+            input.add_path(path, progress);
             continue;
         }
-        match read_input(None) {
-            Ok(bytes) => input.add_bytes("standard input", bytes.expose()),
+        match open_input(None) {
+            Ok(stream) => input.add_stream(stream, progress),
             Err(problem) => input.problems.push(problem),
         }
     }
+    input
+}
+
+/// Reads the inputs, and opens whatever in them is locked or sealed.
+fn gather(args: &Inputs, keyring: &Keyring, session: &Session) -> ImportInput {
+    let mut input = read(args, &session.progress);
     if let Err(problem) = input.unseal(keyring, session) {
         drop_items(&mut input, InputItem::is_sealed, problem);
     }

@@ -4,6 +4,7 @@
 //! `cli::help`. A new module also needs a line in each of the two lists below.
 
 mod browse;
+mod discover;
 mod edit;
 mod entries;
 mod export;
@@ -44,6 +45,7 @@ macro_rules! join_commands {
 
 join_commands! {
     Browse(browse::Command),
+    Discover(discover::Command),
     Edit(edit::Command),
     Entries(entries::Command),
     Export(export::Command),

@@ -1,14 +1,19 @@
 //! The commands that open the screen.
 
+use std::io::{self, IsTerminal};
+
 use clap::Subcommand;
 
 use super::browse::entry_field;
+use crate::cli::progress_line::ProgressLine;
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring;
+use crate::keyring::{self, ImportInput};
 use crate::query::join_arguments;
 use crate::settings::Settings;
+use crate::sys::progress::Progress;
+use crate::sys::stream::Stream;
 use crate::tui;
 
 #[derive(Subcommand)]
@@ -35,9 +40,33 @@ impl Command {
     }
 }
 
+/// Opens the screen. Whatever is piped or redirected to it is previewed for import.
 pub fn open(session: &Session, reply: &mut Reply) -> Result<()> {
+    preview(session, reply, |progress| {
+        let mut stream = (!io::stdin().is_terminal()).then(Stream::standard_input)?;
+        stream.head().is_ok_and(|head| !head.is_empty()).then(|| {
+            let mut input = ImportInput::default();
+            input.add_stream(stream, progress);
+            input
+        })
+    })
+}
+
+/// Opens the screen with the preview of what `read` returns.
+///
+/// The input is read first, because the program that writes it may still need the terminal.
+pub(super) fn preview(
+    session: &Session,
+    reply: &mut Reply,
+    read: impl FnOnce(&Progress) -> Option<ImportInput>,
+) -> Result<()> {
     refuse_json(reply)?;
-    tui::run(session.quiet_keyring()?, Settings::load())
+    let keyring = session.quiet_keyring()?;
+    tui::require_terminal()?;
+    let progress_line = ProgressLine::start(session.progress.clone(), false);
+    let input = read(&session.progress);
+    drop(progress_line);
+    tui::run(keyring, Settings::load(), input)
 }
 
 /// The demo never touches the user's keyring, whatever `--keyring` says.

@@ -101,11 +101,11 @@ impl<'a> Draft<'a> {
         self.add_subject(subject, self.since.map_or(now, |since| since.max(now)).plus_seconds(1));
     }
 
-    /// Stores the secret. From now on the entry's text is the one that came with the secret.
-    pub(super) fn add_secret(&mut self, secret: &'a Secret) {
+    /// Stores the secret. From now on the entry's text is that of `subject`, which came with it.
+    pub(super) fn add_secret(&mut self, secret: &'a Secret, subject: &Subject) {
         self.has_secret = true;
         self.steps.push(Step::Secret(secret));
-        let subject = Some(&secret.certificate().subject).filter(|it| it.id() == self.entry.id());
+        let subject = Some(subject).filter(|it| it.id() == self.entry.id());
         self.steps.extend(subject.and_then(Change::subject).map(Step::Note));
     }
 
@@ -167,7 +167,7 @@ impl<'a> Draft<'a> {
                 }
                 Step::Note(change) => {
                     let note = match change {
-                        Change::Reviewed(_) | Change::Unreviewed(_) => {
+                        Change::Reviewed(_) | Change::Unreviewed(_) | Change::Source(..) => {
                             Note::new(entry.id(), now, &[], change)
                         }
                         _ => entry.notes.replacing(entry.id(), now, change),

@@ -1,20 +1,19 @@
-//! Reads the user's files and pastes into items. Nothing is compared with the keyring yet.
+//! The items of the user's files and pastes. Nothing is compared with the keyring yet.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use keyring_format::{Finds, Item, Passphrase, Signatures, find};
-use rayon::prelude::*;
 
 use super::item::{Content, InputItem};
-use super::walk::files_under;
+use super::sources;
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
-use crate::keyring::backup::Backup;
+
 use crate::keyring::unlock::Unlock;
 use crate::keyring::{Keyring, Restore};
 use crate::store::Change;
+use crate::sys::os;
 use crate::sys::progress::{Progress, Stage};
-use crate::sys::{files, os};
 
 /// Items in the order they were found, and a problem for each thing that could not be read.
 #[derive(Clone, Default)]
@@ -22,7 +21,7 @@ pub struct ImportInput {
     pub items: Vec<InputItem>,
     pub problems: Vec<Problem>,
     pub restore: Restore,
-    signatures: Signatures,
+    pub(super) signatures: Signatures,
 }
 
 impl ImportInput {
@@ -37,46 +36,6 @@ impl ImportInput {
                 ..InputItem::new("new".into(), Content::Item(item))
             }],
             ..Self::default()
-        }
-    }
-
-    /// Searches one input, which `source` names.
-    pub fn add_bytes(&mut self, source: &str, bytes: &[u8]) {
-        if !self.search(source, bytes) {
-            self.problems.push(nothing_found(source, "key or certificate"));
-        }
-    }
-
-    /// Reads a file, or every file under a folder but the hidden ones.
-    pub fn add_path(&mut self, path: &Path, progress: &Progress) {
-        if !path.is_dir() {
-            match files::read(path) {
-                Ok(bytes) => self.add_bytes(&path.display().to_string(), bytes.expose()),
-                Err(problem) => self.problems.push(problem),
-            }
-            return;
-        }
-        let before = self.items.len() + self.problems.len();
-        let paths = files_under(path, &mut self.problems);
-        progress.start(Stage::Reading, paths.len());
-        let read = |path: &std::path::PathBuf| {
-            let mut part = Self::new(self.signatures);
-            progress.step()?;
-            match files::read(path) {
-                Ok(bytes) => drop(part.search(&path.display().to_string(), bytes.expose())),
-                Err(problem) => part.problems.push(problem),
-            }
-            Ok(part)
-        };
-        match paths.par_iter().map(read).collect::<Result<Vec<_>>>() {
-            Ok(parts) => parts.into_iter().for_each(|part| {
-                self.items.extend(part.items);
-                self.problems.extend(part.problems);
-            }),
-            Err(cancelled) => self.problems.push(cancelled),
-        }
-        if self.items.len() + self.problems.len() == before {
-            self.problems.push(nothing_found(&path.display().to_string(), "key or certificate"));
         }
     }
 
@@ -123,7 +82,7 @@ impl ImportInput {
                 Ok(message) => {
                     let first = opened.items.len();
                     let source = format!("{}, sealed", found.origin);
-                    if !opened.take(&source, message.find(self.signatures)) {
+                    if !opened.take(&source, None, message.find(self.signatures)) {
                         let text = format!(
                             "{}: the sealed message holds no key or certificate.",
                             found.origin
@@ -133,9 +92,10 @@ impl ImportInput {
                                 .with_hint(Hint::OpenMessage),
                         );
                     }
-                    opened.items[first..]
-                        .iter_mut()
-                        .for_each(|inner| inner.sender = Some(message.from().fingerprint()));
+                    for inner in &mut opened.items[first..] {
+                        inner.sender = Some(message.from().fingerprint());
+                        inner.sources.extend(found.sources.iter().cloned());
+                    }
                 }
                 Err(problem)
                     if matches!(
@@ -160,17 +120,9 @@ impl ImportInput {
         }
     }
 
-    /// Whether there was anything in it, readable or not.
-    fn search(&mut self, source: &str, bytes: &[u8]) -> bool {
-        if Backup::is_one(bytes) {
-            self.items
-                .push(InputItem::new(source.into(), Content::LockedBackup(bytes.to_vec().into())));
-            return true;
-        }
-        self.take(source, find(bytes, self.signatures))
-    }
-
-    fn take(&mut self, source: &str, finds: Finds) -> bool {
+    /// Adds what a search has found, and returns whether that was anything, readable or not.
+    pub(super) fn take(&mut self, source: &str, file: Option<&Path>, finds: Finds) -> bool {
+        let has_other_keys = sources::has_several_keys(&finds);
         let anything = !finds.found.is_empty() || !finds.failures.is_empty();
         self.problems.extend(problems(source, &finds));
         for found in finds.found {
@@ -179,6 +131,7 @@ impl ImportInput {
             }
             self.items.push(InputItem {
                 repairs: found.repairs,
+                sources: sources::of_find(file, has_other_keys, found.provenance),
                 ..InputItem::new(origin(source, &found.place).into(), Content::Item(found.item))
             });
         }
@@ -232,7 +185,7 @@ fn origin(source: &str, place: &keyring_format::Place) -> String {
     }
 }
 
-fn nothing_found(source: &str, kind: &str) -> Problem {
+pub(super) fn nothing_found(source: &str, kind: &str) -> Problem {
     Problem::new(
         ProblemKind::NothingFound,
         format!(

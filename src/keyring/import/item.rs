@@ -8,7 +8,7 @@ use keyring_format::{
 
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::keyring::backup::Backup;
-use crate::store::Change;
+use crate::store::{Change, Source};
 
 #[derive(Clone)]
 pub struct InputItem {
@@ -17,6 +17,8 @@ pub struct InputItem {
     pub repairs: Vec<Repair>,
     /// The key of whoever sealed it.
     pub sender: Option<Fingerprint>,
+    /// The file and the mails that it was found in, with the text in front of it.
+    pub sources: Vec<Source>,
     pub(super) content: Arc<Content>,
     /// For what was made here: the notes to start it with. Its signatures need no review.
     pub(super) own: Option<Vec<Change>>,
@@ -31,7 +33,14 @@ pub(super) enum Content {
 
 impl InputItem {
     pub(super) fn new(origin: SafeText, content: Content) -> Self {
-        Self { origin, repairs: Vec::new(), sender: None, content: Arc::new(content), own: None }
+        Self {
+            origin,
+            repairs: Vec::new(),
+            sender: None,
+            sources: Vec::new(),
+            content: Arc::new(content),
+            own: None,
+        }
     }
 
     /// Whether it waits for [`unlock`](super::ImportInput::unlock).

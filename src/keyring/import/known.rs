@@ -2,15 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use keyring_format::{Certificate, EntryId, Fingerprint, Format, Secret, Subject, Time};
+use keyring_format::{
+    Certificate, EntryId, Fingerprint, ForeignText, Format, Secret, Subject, Time,
+};
 use rand_core::Rng;
 
 use crate::error::Result;
 use crate::index::Index;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
-use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, TextDigest};
-use crate::store::OwnerTrust;
+use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, SourceName, TextDigest};
+use crate::store::{OwnerTrust, Source};
 use crate::sys::os;
 
 pub(super) struct Known<'a> {
@@ -134,8 +136,12 @@ impl<'a> Known<'a> {
 
     /// Returns the time to record for a new entry. It is later than that of the first entry with
     /// the same name, so that their order is known even within one second or after a clock change.
-    pub(super) fn arrival(&mut self, subject: &Subject) -> Result<Time> {
-        let skeletons: Vec<_> = [subject.name()]
+    pub(super) fn arrival(&mut self, subject: &Subject, sources: &[Source]) -> Result<Time> {
+        let source_name =
+            subject.name().is_empty().then(|| SourceName::of(sources.iter())).flatten();
+        let source_name =
+            source_name.and_then(|name| Some(ForeignText::from(name.specific()?.as_str())));
+        let skeletons: Vec<_> = [source_name.as_ref().unwrap_or(subject.name())]
             .into_iter()
             .chain(subject.subject_id())
             .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))

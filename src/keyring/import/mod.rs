@@ -7,7 +7,9 @@ mod known;
 mod order;
 mod plan;
 mod planner;
+mod reading;
 mod rounds;
+mod sources;
 mod walk;
 
 use std::collections::HashSet;

@@ -10,7 +10,7 @@ use super::{ImportInput, InputItem, Outcome};
 use crate::error::{Problem, counted};
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
 use crate::rules::WorkingSet;
-use crate::store::{Area, Batch, FileName};
+use crate::store::{Area, Batch, FileName, Source};
 
 /// What an import would do. Making one writes nothing.
 #[derive(Clone)]
@@ -33,6 +33,9 @@ pub struct PlannedItem {
     pub origin: SafeText,
     pub repairs: Vec<Repair>,
     pub sender: Option<Fingerprint>,
+    /// Where it was found, and how many of those sources the entry lacks.
+    pub sources: Vec<Source>,
+    pub new_sources: usize,
     pub outcome: Outcome,
     pub adds_secret: bool,
     /// Every signature that it came with.
@@ -102,6 +105,7 @@ impl Plan {
         self.items.iter().any(|item| {
             matches!(item.outcome, Outcome::Added | Outcome::Restored)
                 || item.adds_secret
+                || item.new_sources > 0
                 || !item.waiting.is_empty()
                 || self.input.items[item.item].is_backup()
         })
@@ -132,7 +136,17 @@ impl Plan {
             format!("{} in the inbox", counted(waiting, "signature waits", "signatures wait"))
         }));
         parts.extend((known > 0 && waiting == 0).then(|| format!("{known} already known")));
+        let sources = self.later_sources();
+        parts.extend(
+            (sources > 0).then(|| format!("{} recorded", counted(sources, "source", "sources"))),
+        );
         parts.join("; ")
+    }
+
+    /// Counts the sources that it adds to entries which the keyring already has.
+    pub fn later_sources(&self) -> usize {
+        let known: HashSet<_> = self.entries(&[Outcome::Known]).into_iter().collect();
+        self.items.iter().filter(|it| known.contains(&it.entry)).map(|it| it.new_sources).sum()
     }
 
     pub(super) fn does_the_same_as(&self, other: &Self) -> bool {
@@ -156,9 +170,14 @@ impl Plan {
         for entry in self.entries(&[Outcome::Added, Outcome::Restored]) {
             inverse.add(FileName::Trash { entry }, Vec::new());
         }
+        let known: HashSet<_> = self.entries(&[Outcome::Known]).into_iter().collect();
+        let is_later_source = |name: &FileName| {
+            matches!(*name, FileName::Note { entry, hash }
+                if known.contains(&entry) && self.set.entry(entry).notes.is_source(hash))
+        };
         batch
             .added()
-            .filter(|name| name.area() == Area::Inbox)
+            .filter(|name| name.area() == Area::Inbox || is_later_source(name))
             .for_each(|&name| inverse.delete(name));
         inverse
     }
@@ -173,6 +192,8 @@ impl PlannedItem {
             origin: found.origin.clone(),
             repairs: found.repairs.clone(),
             sender: found.sender,
+            sources: found.sources.clone(),
+            new_sources: 0,
             outcome: Outcome::Refused,
             adds_secret: false,
             signatures: Vec::new(),

@@ -36,6 +36,8 @@ pub(super) struct Candidate<'a> {
     pub(super) certificate: &'a Certificate,
     pub(super) secret: Option<&'a Secret>,
     pub(super) verdicts: &'a [Verdict],
+    /// The subject with the comment that a nameless secret lacks.
+    pub(super) sibling: Option<&'a Subject>,
 }
 
 impl<'a> Planner<'a> {
@@ -67,8 +69,8 @@ impl<'a> Planner<'a> {
         draft: &mut Draft<'a>,
         candidate: &Candidate<'a>,
     ) -> Result<PlannedItem> {
-        let Candidate { position, item, certificate, secret, verdicts } = *candidate;
-        let subject = &certificate.subject;
+        let Candidate { position, item, certificate, secret, verdicts, sibling } = *candidate;
+        let subject = sibling.unwrap_or(&certificate.subject);
         let mut planned = PlannedItem::new(position, draft.entry.id(), item);
         planned.signatures = certificate.signatures.iter().map(Signature::id).collect();
 
@@ -111,8 +113,22 @@ impl<'a> Planner<'a> {
             }
         };
 
-        let since =
-            if outcome == Outcome::Known { self.now } else { self.known.arrival(subject)? };
+        let sources = match draft.new_sources(item) {
+            Ok(_) if outcome == Outcome::SubjectChanged => Vec::new(),
+            Ok(sources) => sources,
+            Err(problem) => {
+                self.problems.push(problem);
+                return Ok(planned);
+            }
+        };
+        draft.add_sources(&sources);
+        planned.new_sources = sources.len();
+
+        let since = if outcome == Outcome::Known {
+            self.now
+        } else {
+            self.known.arrival(subject, &sources)?
+        };
         match outcome {
             Outcome::Added | Outcome::Restored => {
                 draft.enter_keyring(since);
@@ -150,7 +166,7 @@ impl<'a> Planner<'a> {
             }
         }
         if let Some(secret) = secret.filter(|_| !draft.has_secret) {
-            draft.add_secret(secret);
+            draft.add_secret(secret, subject);
             planned.adds_secret = true;
             self.known.add(subject, Holding::Secret);
         }

@@ -15,6 +15,7 @@ use super::item::Content;
 use super::known::Known;
 use super::order::{planning_order, restore_input_order};
 use super::planner::{Candidate, Planner};
+use super::sources::public_sibling;
 use super::{ImportInput, InputItem, Plan, PlannedItem};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::IndexAccess;
@@ -57,6 +58,7 @@ impl Keyring {
                         certificate,
                         secret,
                         verdicts,
+                        sibling: public_sibling(item, &input.items),
                     })?);
                 } else if let Content::Backup(backup) = &*item.content {
                     let facts = self.backup_facts(&index, backup, input.items.len())?;

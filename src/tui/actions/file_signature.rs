@@ -7,6 +7,7 @@ use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Keyring, Verification, V
 use crate::model::{EntryView, Trust};
 use crate::settings::{Action, StyleRole};
 use crate::sys::files::{self, Readers};
+use crate::sys::stream::Stream;
 use crate::tui::app::{App, callback};
 use crate::tui::content::check_symbol;
 use crate::tui::content::words;
@@ -46,7 +47,7 @@ pub(super) fn sign(app: &mut App) {
             Ok(callback(move |app| {
                 save::write(app, signature, Readers::Anyone, move |keyring, unlock| {
                     let text = keyring.sign_file(
-                        files::read(&file)?.expose(),
+                        Stream::open(&file)?,
                         with,
                         namespace.as_deref().unwrap_or(DEFAULT_NAMESPACE),
                         unlock,
@@ -73,11 +74,7 @@ pub(super) fn verify(app: &mut App) {
             },
         };
         let work = move |keyring: &Keyring| {
-            keyring.verify_file(
-                files::read(&file)?.expose(),
-                files::read(&signature)?.expose(),
-                &request,
-            )
+            keyring.verify_file(Stream::open(&file)?, files::read(&signature)?.expose(), &request)
         };
         Ok(callback(|app| app.spawn_read("Verifying", work, show)))
     };

@@ -23,7 +23,7 @@ mod ssh_agent;
 mod vault;
 
 pub(super) use browse::{clear_search, finish_picking, move_in_list, scroll_detail};
-pub(super) use import::preview_paste;
+pub(super) use import::{preview_input, preview_paste};
 #[cfg(test)]
 pub(super) use {copy::OutgoingText, maintenance::report as report_check};
 
@@ -40,6 +40,7 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Paste => import::paste_box(app, "Import", "Paste a certificate, or a whole email."),
         Action::ImportFile => import::from_file(app),
         Action::ImportDrop => import::from_drop(app),
+        Action::Discover => import::discover(app),
 
         Action::Copy => export::copy(app),
         Action::CopyAs => export::copy_as(app),

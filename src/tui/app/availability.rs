@@ -81,6 +81,9 @@ impl App {
                 "Its signer's key is not known.",
             ),
             ImportDrop => unless(!self.dropped.is_empty(), "The keyring's drop folder is empty."),
+            Discover => {
+                unless(self.discovery.home.is_some(), "This keyring has no home folder to look in.")
+            }
             Return => unless(!self.jumps.is_empty(), "There is no jump to go back from."),
             Search => unless(
                 list.rows.len() > 0

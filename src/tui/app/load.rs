@@ -31,6 +31,7 @@ impl App {
                     Err(problem) => app.show_error(&problem),
                 }
                 app.is_loaded = true;
+                app.discover_if_empty();
                 if !app.shows_signatures() {
                     app.search();
                 }

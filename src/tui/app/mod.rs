@@ -3,6 +3,7 @@
 mod availability;
 mod decisions;
 mod dialog;
+mod discovery;
 mod exit;
 mod filter;
 mod list;
@@ -55,6 +56,7 @@ pub(super) struct App {
     /// The filter that `reviews` was loaded with, or is being loaded with.
     review_filter: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
+    pub(super) discovery: discovery::Discovery,
     pub(super) has_passphrase: bool,
     pub(super) vault: Option<Unlocked>,
 
@@ -139,6 +141,7 @@ impl App {
             reviews: None,
             review_filter: None,
             dropped: Vec::new(),
+            discovery: discovery::Discovery::default(),
             has_passphrase: keyring.has_passphrase().unwrap_or(true),
             vault: None,
             view: View::Keyring,

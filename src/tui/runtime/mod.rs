@@ -54,14 +54,16 @@ struct Runtime {
     events: VecDeque<Event>,
 }
 
+/// Fails if the screen could not open. Call it before waiting for input.
+pub fn require_terminal() -> Result<()> {
+    terminal::output().map(drop).map_err(no_terminal)
+}
+
 /// Runs the event loop until `app` is done.
 pub(super) fn run(keyring: Keyring, app: &mut App) -> Result<()> {
     let (sender, messages) = mpsc::channel();
     sources::signals(sender.clone()).map_err(terminal_error)?;
-    let screen = Screen::open().map_err(|error| {
-        let advice = "`keyloft --help` lists the commands, which need none.";
-        Problem::new(ProblemKind::Io, format!("The screen needs a terminal ({error}). {advice}"))
-    })?;
+    let screen = Screen::open().map_err(no_terminal)?;
     let (workers, decoder) = (Workers::new(sender.clone()), Decoder::new(Instant::now()));
     let events = VecDeque::from([Event::Start]);
     Runtime { screen, keyring, sender, messages, workers, decoder, events }
@@ -163,6 +165,11 @@ impl Runtime {
             app.store_geometry(geometry);
         })
     }
+}
+
+fn no_terminal(error: io::Error) -> Problem {
+    let advice = "`keyloft --help` lists the commands, which need none.";
+    Problem::new(ProblemKind::Io, format!("The screen needs a terminal ({error}). {advice}"))
 }
 
 fn terminal_error(error: io::Error) -> Problem {

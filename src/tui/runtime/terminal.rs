@@ -109,7 +109,7 @@ pub(super) fn shows_unicode() -> bool {
 }
 
 /// Opens the controlling terminal, so that standard output stays free for scripts.
-fn output() -> io::Result<Output> {
+pub(super) fn output() -> io::Result<Output> {
     let name = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
     let output: Box<dyn Write> = match (windows_console(), File::options().write(true).open(name)) {
         (Some(console), _) => console,

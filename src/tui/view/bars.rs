@@ -104,17 +104,12 @@ fn progress(app: &App) -> Option<Doc> {
     doc.bullet(StyleRole::Accent, ['|', '/', '-', '\\'][ticks as usize % 4], label);
     let position = progress.position().filter(|_| !progress.is_waiting_for_lock());
     if let Some(position) = position.filter(|position| position.total > 1) {
-        let filled = position.done * 16 / position.total;
+        let filled = position.filled(16).unwrap_or(0);
         doc.put(StyleRole::Accent, format!("  {}", "█".repeat(filled)))
             .put(StyleRole::Dim, "░".repeat(16 - filled));
         doc.put(
             StyleRole::Text,
-            format!(
-                " {} {} of {}",
-                position.stage.name().to_lowercase(),
-                position.done,
-                position.total
-            ),
+            format!(" {} {}", position.stage.name().to_lowercase(), position.amount()),
         );
     }
     if app.is_leaving() {

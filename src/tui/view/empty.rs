@@ -1,5 +1,6 @@
 //! The text that is shown in place of an empty list.
 
+use crate::error::counted;
 use crate::settings::{Action, StyleRole, View};
 use crate::tui::app::{App, Mode, Rows};
 use crate::tui::widget::{Doc, StyledSpan};
@@ -23,6 +24,13 @@ pub(super) fn doc(app: &App) -> Doc {
 
 fn welcome(app: &App) -> Doc {
     let mut doc = Doc::of(StyleRole::Strong, "Your keyring is empty.");
+    if let Some(count @ 1..) = app.discovery.count {
+        let keys = counted(count, "key", "keys");
+        doc.blank_line()
+            .text(StyleRole::Good, format!("Found {keys} in your home folder. "))
+            .put(StyleRole::Accent, app.settings.keymap.hint(Action::Discover))
+            .put(StyleRole::Text, " lets you choose what to import.");
+    }
     doc.blank_line().text(StyleRole::Text, "Paste a certificate here, or a whole email that holds one. You will see what is in it before anything is imported.").blank_line();
     for action in [Action::Paste, Action::ImportFile, Action::Generate, Action::Help] {
         let description =

@@ -36,6 +36,26 @@ pub(in crate::tui) fn preview_paste(app: &mut App, text: &str) {
     );
 }
 
+/// Previews an input that was read before the screen opened, as if it had been pasted.
+pub(in crate::tui) fn preview_input(app: &mut App, input: ImportInput) {
+    let plan = |keyring: &Keyring| PlannedImport::new(keyring, input)?.require_items();
+    app.spawn_query("Reading", plan, |app, planned| show(app, planned, Vec::new()));
+}
+
+/// Previews the keys in the usual places that the keyring lacks.
+pub(super) fn discover(app: &mut App) {
+    let Some(home) = app.discovery.home.clone() else { return };
+    let plan = move |keyring: &Keyring| PlannedImport::new(keyring, keyring.discover(&home)?);
+    app.spawn_query("Looking for keys", plan, |app, planned| {
+        match planned.input.items.is_empty() {
+            true => {
+                app.show_message("~/.ssh, ~/.ndn and ~/.curve hold no key that the keyring lacks.")
+            }
+            false => PreviewDialog::open(app, planned, Vec::new()),
+        }
+    });
+}
+
 pub(super) fn from_file(app: &mut App) {
     let submit = |form: &Form| {
         let paths = Vec::from_iter(form.path(PATH));

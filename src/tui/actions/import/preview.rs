@@ -213,6 +213,7 @@ fn summary(plan: &Plan, warning_count: usize) -> Doc {
         ),
         (waiting, StyleRole::Caution, "signature for the inbox", "signatures for the inbox"),
         (plan.entries(&[Outcome::Known]).len(), StyleRole::Dim, "already known", "already known"),
+        (plan.later_sources(), StyleRole::Text, "new source", "new sources"),
         (plan.problems.len(), StyleRole::Bad, "problem", "problems"),
     ];
     let mut doc = Doc::of(

@@ -1,0 +1,138 @@
+//! Reads pastes, files, folders, mailboxes and NDN keychains into an [`ImportInput`].
+
+use std::path::{Path, PathBuf};
+
+use keyring_format::{find, find_in_mailbox, find_in_ndn_keychain, is_mailbox};
+use rayon::prelude::*;
+
+use super::ImportInput;
+use super::input::nothing_found;
+use super::item::{Content, InputItem};
+use super::walk::{KEYCHAIN_DATABASE, KEYCHAIN_KEY_FOLDER, files_under};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::backup::Backup;
+use crate::sys::files;
+use crate::sys::progress::Progress;
+use crate::sys::stream::Stream;
+
+const KIND: &str = "key or certificate";
+
+impl ImportInput {
+    /// Searches one input that is not a file, which `name` describes.
+    pub fn add_bytes(&mut self, name: &str, bytes: &[u8]) {
+        if !self.search(name, None, bytes) {
+            self.problems.push(nothing_found(name, KIND));
+        }
+    }
+
+    /// Searches `bytes`, which were read from the file at `path`.
+    pub fn add_file(&mut self, path: &Path, bytes: &[u8]) {
+        let name = path.display().to_string();
+        if !self.search(&name, Some(path), bytes) {
+            self.problems.push(nothing_found(&name, KIND));
+        }
+    }
+
+    /// Searches a file or standard input. A mailbox may be of any size.
+    pub fn add_stream(&mut self, mut stream: Stream, progress: &Progress) {
+        let name = stream.name().display().to_string();
+        if stream.head().is_ok_and(is_mailbox) {
+            progress.start_reading(stream.size());
+        }
+        match self.search_stream(stream, progress) {
+            Ok(true) => {}
+            Ok(false) => self.problems.push(nothing_found(&name, KIND)),
+            Err(problem) => self.problems.push(problem),
+        }
+        progress.finish();
+    }
+
+    /// Searches a file, or the files under a folder.
+    pub fn add_path(&mut self, path: &Path, progress: &Progress) {
+        if !path.is_dir() {
+            return match Stream::open(path) {
+                Ok(stream) => self.add_stream(stream, progress),
+                Err(problem) => self.problems.push(problem),
+            };
+        }
+        let before = self.items.len() + self.problems.len();
+        self.add_folder(path, progress);
+        if self.items.len() + self.problems.len() == before {
+            self.problems.push(nothing_found(&path.display().to_string(), KIND));
+        }
+    }
+
+    /// Searches the files under `folder`. It is no problem if they hold nothing.
+    pub(in crate::keyring) fn add_folder(&mut self, folder: &Path, progress: &Progress) {
+        // The folder is walked twice, because a list of a large Maildir would take much memory.
+        let files =
+            files_under(folder).flatten().take_while(|_| progress.check_cancelled().is_ok());
+        let sizes = files.filter_map(|path| Some(path.metadata().ok()?.len()));
+        progress.start_reading(Some(sizes.sum()));
+        let search = |found: Result<PathBuf>| {
+            progress.check_cancelled()?;
+            let mut part = Self::new(self.signatures);
+            let stream = found.clone().and_then(|path| Stream::open(&path));
+            let outcome = stream.and_then(|stream| part.search_stream(stream, progress));
+            let is_empty = outcome == Ok(false);
+            part.problems.extend(outcome.err());
+            Ok((!is_empty).then(|| (found.ok(), part)))
+        };
+        let parts = files_under(folder).par_bridge().map(search).filter_map(Result::transpose);
+        match parts.collect::<Result<Vec<_>>>() {
+            Ok(mut parts) => {
+                parts.sort_by(|a, b| a.0.cmp(&b.0));
+                for (_, part) in parts {
+                    self.items.extend(part.items);
+                    self.problems.extend(part.problems);
+                }
+            }
+            Err(cancelled) => self.problems.push(cancelled),
+        }
+        progress.finish();
+    }
+
+    /// Returns whether there was anything in the stream, readable or not.
+    fn search_stream(&mut self, mut stream: Stream, progress: &Progress) -> Result<bool> {
+        let name = stream.name().display().to_string();
+        let file = stream.regular_file().map(Path::to_owned);
+        if stream.head().map(is_mailbox)? {
+            let finds =
+                stream.read_with(progress, |reader| find_in_mailbox(reader, self.signatures))?;
+            return Ok(self.take(&name, file.as_deref(), finds));
+        }
+        let bytes = stream.read_all()?;
+        progress.advance(bytes.expose().len() as u64);
+        Ok(self.search(&name, file.as_deref(), bytes.expose()))
+    }
+
+    fn search(&mut self, name: &str, file: Option<&Path>, bytes: &[u8]) -> bool {
+        if Backup::is_one(bytes) {
+            let backup = Content::LockedBackup(bytes.to_vec().into());
+            self.items.push(InputItem::new(name.into(), backup));
+            return true;
+        }
+        match file.filter(|path| path.ends_with(KEYCHAIN_DATABASE)) {
+            Some(database) => self.search_keychain(name, database, bytes),
+            None => self.take(name, file, find(bytes, self.signatures)),
+        }
+    }
+
+    fn search_keychain(&mut self, name: &str, database: &Path, bytes: &[u8]) -> bool {
+        let before = self.problems.len();
+        let log = database.with_extension("db-wal");
+        if log.metadata().is_ok_and(|log| log.len() > 0) {
+            let message =
+                format!("{name}: its latest changes are in {}, which was not read.", log.display());
+            let hint = "Stop the program that uses the keychain, and import it again.";
+            self.problems.push(Problem::new(ProblemKind::Unsupported, message).with_hint(hint));
+        }
+        let key_file = |file_name: &str| {
+            let path = database.with_file_name(KEYCHAIN_KEY_FOLDER).join(file_name);
+            let content = path.is_file().then(|| files::read(&path))?;
+            content.map_err(|problem| self.problems.push(problem)).ok()
+        };
+        let finds = find_in_ndn_keychain(bytes, key_file, self.signatures);
+        self.take(name, Some(database), finds) || self.problems.len() > before
+    }
+}

@@ -1,0 +1,58 @@
+//! The record of where an entry came from, which a note holds.
+
+use serde::{Deserialize, Serialize};
+
+/// One file or mail that an entry was found in. Apart from `file`, the sender chose all of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Source {
+    /// The path as the user gave it. A paste and standard input have none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The address in the mail's From header.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sender: Option<String>,
+    /// One for each line that has text in front of the entry's SSH key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<SourceLine>,
+    /// Whether the file had other keys too, so that its name does not tell which this one is.
+    #[serde(rename = "has-other-keys", skip_serializing_if = "std::ops::Not::not")]
+    pub has_other_keys: bool,
+}
+
+/// The text in front of a key in a `known_hosts`, `allowed_signers` or `authorized_keys` file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+pub struct SourceLine {
+    pub hosts: Vec<String>,
+    pub principals: Vec<String>,
+    /// The options as they were written, or an empty text.
+    pub options: String,
+    pub cert_authority: bool,
+}
+
+/// When a source was recorded, relative to the entry. Clocks could not tell this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Arrival {
+    /// It is part of the import that added the entry.
+    First,
+    Later,
+}
+
+impl Source {
+    /// Returns the last part of the path. Either separator counts, because keyrings are copied
+    /// between platforms.
+    pub fn file_name(&self) -> Option<&str> {
+        self.file.as_deref()?.rsplit(['/', '\\']).next()
+    }
+
+    /// Returns whether both say the same about the entry. Other keys may have joined its file.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.file, &self.sender, &self.lines) == (&other.file, &other.sender, &other.lines)
+    }
+
+    pub fn has_options(&self) -> bool {
+        self.lines.iter().any(|line| !line.options.is_empty())
+    }
+}
