@@ -42,6 +42,10 @@ const GROUPS: &[(&str, &[&str])] = &[
         "sign",
         "renew",
     ]),
+    ("Revoke and replace keys", &[
+        "revoke",
+        "rotate",
+    ]),
     ("Sign and encrypt files and messages", &[
         "sign-file",
         "verify",

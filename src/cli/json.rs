@@ -4,15 +4,16 @@ use std::io;
 
 use keyring_format::{
     Advice, Check, EntryId, Finding, FindingCode, Fingerprint, ForeignText, Format, Level, Meta,
-    Policy, SafeText, SignatureId, Time, WindowState, is_invisible,
+    NoticeId, Policy, SafeText, SignatureId, Statement, Time, WindowState, is_invisible,
 };
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
 
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
-use crate::model::{
-    EntryRef, EntryView, SignatureStatus, SignatureView, StoredSource, Trust, Warning,
+use crate::model::{StoredSource, 
+    EntryRef, EntryView, NoticeView, Revocation, Revoked, SignatureState, SignatureStatus,
+    SignatureView, Trust, Void, Warning,
 };
 use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
 
@@ -31,6 +32,8 @@ pub struct Entry<'a> {
     trust: Trust,
     introducer_depth: Option<u8>,
     path: Vec<EntryId>,
+    revoked: Option<JsonRevocation>,
+    successor: Option<EntryId>,
     warnings: Vec<&'static str>,
     policy: Option<Policy>,
     first_seen: Option<String>,
@@ -80,6 +83,7 @@ pub struct Signature<'a> {
     valid_from: Option<String>,
     valid_to: Option<String>,
     window: WindowState,
+    withdrawn: bool,
     details: Vec<Pair<'a>>,
     findings: Vec<JsonFinding<'a>>,
     policy: Policy,
@@ -100,6 +104,49 @@ struct JsonFinding<'a> {
 pub struct Problem {
     code: ProblemKind,
     message: SafeText,
+}
+
+#[derive(Serialize)]
+pub struct JsonRevocation {
+    reason: Revoked,
+    since: String,
+}
+
+#[derive(Serialize)]
+pub struct Notice {
+    id: NoticeId,
+    kind: &'static str,
+    entry: Option<EntryId>,
+    check: Check,
+    state: SignatureState,
+    key: Fingerprint,
+    reason: Option<&'static str>,
+    signature: Option<SignatureId>,
+    successor: Option<EntryId>,
+}
+
+pub fn revocation(Revocation { reason, since }: Revocation) -> JsonRevocation {
+    JsonRevocation { reason, since: since.to_string() }
+}
+
+pub fn notice(view: &NoticeView) -> Notice {
+    let statement = view.notice.statement();
+    let (reason, signature, successor) = match *statement {
+        Statement::Revocation { reason, .. } => (Some(reason.name()), None, None),
+        Statement::Withdrawal { signature, .. } => (None, Some(signature), None),
+        Statement::Rotation { successor, .. } => (None, None, Some(successor)),
+    };
+    Notice {
+        id: view.id(),
+        kind: view.kind_name(),
+        entry: id_of(view.entries.first()),
+        check: view.check,
+        state: view.state,
+        key: statement.key().fingerprint(),
+        reason,
+        signature,
+        successor,
+    }
 }
 
 pub fn problem(problem: &error::Problem) -> Problem {
@@ -138,6 +185,8 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
             None
         },
         path: view.path.iter().map(|signer| signer.id).collect(),
+        revoked: view.revoked.map(revocation),
+        successor: view.succession.successor,
         warnings: view.warnings.iter().map(Warning::name).collect(),
         policy: view.policy,
         first_seen: time(view.first_seen),
@@ -169,6 +218,7 @@ pub fn signature(view: &SignatureView) -> Signature<'_> {
         valid_from: time(view.signature.window().from),
         valid_to: time(view.signature.window().to),
         window: view.window,
+        withdrawn: matches!(view.void, Some(Void::Withdrawn(_))),
         details: pairs(view.signature.details()),
         findings: view.findings.iter().map(finding).collect(),
         policy: view.policy,

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 
 use keyring_format::{Field, Time};
 
-use crate::model::{EntryView, SignatureView};
+use crate::model::{EntryView, NoticeView, SignatureView};
 use crate::present::{self, ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::query::Row;
 
@@ -40,6 +40,10 @@ pub fn entry(view: &EntryView, now: Time) -> String {
 
 pub fn review(view: &SignatureView, now: Time) -> String {
     format!("Signature {}\n{}", view.id(), lines(&present::review::describe(view, now)))
+}
+
+pub fn notice(view: &NoticeView) -> String {
+    format!("Notice {}\n{}", view.id(), lines(&present::notice::describe(view)))
 }
 
 /// Text from a certificate is printed only to the right of the column of names, so it cannot pass
@@ -89,7 +93,7 @@ fn write_lines(text: &mut String, lines: &[Line], indent: usize) {
             Line::SignerKey(key) => field("Its key", key),
             Line::EntryId(id) => field("Entry id", id),
             Line::Selector(name, value) => field(name, value),
-            Line::Window(window) => {
+            Line::Window(window, _) => {
                 let from = window.from.map_or("any time".into(), |time| time.to_string());
                 let to = window.to.map_or("no end".into(), |time| time.to_string());
                 field("", &format_args!("{from} to {to}"));

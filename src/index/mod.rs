@@ -28,7 +28,7 @@ pub use self::shard::Written;
 use self::snapshot::Snapshot;
 use self::state::{Contents, Scan, State};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::model::{Loader, Summary};
+use crate::model::{Loader, Summary, read_all_notices};
 use crate::query::Listing;
 use crate::rules::Catalog;
 use crate::store::{CacheFile, Store};
@@ -109,7 +109,9 @@ impl<'a> Indexer<'a> {
         state.save_changes(self.store);
         let Contents { shards, stamps, summaries, needs_snapshot } = self.contents(state)?;
         let (loader, saved_verdicts) = (Loader::new(self.store), count_verdicts(&summaries));
-        let catalog = Catalog::new(summaries, self.now, |id| loader.entry(id).ok().flatten());
+        let notices = read_all_notices(self.store)?;
+        let catalog =
+            Catalog::new(summaries, notices, self.now, |id| loader.entry(id).ok().flatten());
         if needs_snapshot
             || count_verdicts(catalog.summaries()) > saved_verdicts + MAX_UNSAVED_VERDICTS
         {

@@ -189,7 +189,12 @@ impl Backup {
     ) -> Result<Vec<(FileName, Vec<u8>)>> {
         let (mut added, mut held) = (Vec::new(), hash_map::HashMap::new());
         for (name, bytes) in &self.files {
-            let Some(id) = name.entry() else { continue };
+            let Some(id) = name.entry() else {
+                if !store.read(name).is_ok_and(|held| held.is_some()) {
+                    added.push((*name, bytes.clone()));
+                }
+                continue;
+            };
             let files = match held.entry(id) {
                 hash_map::Entry::Occupied(known) => known.into_mut(),
                 hash_map::Entry::Vacant(room) => room.insert(loader.files(id)?),
@@ -233,7 +238,7 @@ impl Backup {
     fn take(&mut self, rest: &mut &[u8], vault: &Vault) -> Option<()> {
         let (area, name) = str::from_utf8(pop(rest)?).ok()?.split_once('/')?;
         let (name, bytes) = (FileName::parse(Area::named(area)?, name)?, pop(rest)?);
-        (name.matches_content(bytes) && name.entry().is_some()).then_some(())?;
+        (name.matches_content(bytes) && name.shard().is_some()).then_some(())?;
         if name.area() == Area::Secrets {
             Record::decode(&name, bytes, None).ok()?;
             let file = SecretFile::parse(bytes)?;

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Algorithm, Check, Context, Disclosure, EntryId, Finding, FindingCode, Format, KeySpec, Profile,
-    SecretKey, Signature, Subject, Terms, Time, Usage, Window, review,
+    Algorithm, Check, Context, EntryId, Finding, KeySpec, Profile, SecretKey, Signature, Subject,
+    Terms, Usage, review,
 };
 
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Loader, SignatureRef, SignatureView};
+use crate::model::{Loader, SignatureView};
 use crate::store::{Batch, Change, FileName, Note};
 use crate::sys::os;
 
@@ -25,6 +25,7 @@ impl Keyring {
     ) -> Result<(SignatureView, ChangeReport)> {
         let set = self.working_set(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
         let (entry, signer) = (set.entry(id), set.entry(with));
+        set.catalog.require_not_revoked(set.summary(id))?;
         self.require_not_distrusted(&set, id)?;
         set.require_no_imitation(id)?;
         let action = format!("certify {}", entry.label());
@@ -46,6 +47,13 @@ impl Keyring {
                     Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: {cause}."))
                 },
             )?;
+        if let Some(serial) = terms.ssh.serial
+            && set.catalog.notices().serial_withdrawal(key.fingerprint(), serial).is_some()
+        {
+            let message = format!("Cannot {action}: the serial {serial} was withdrawn.");
+            return Err(Problem::new(ProblemKind::NotPermitted, message)
+                .with_hint("Choose another, or give none."));
+        }
         let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
         let signature = entry
             .subject
@@ -90,7 +98,7 @@ impl Keyring {
     }
 
     /// A throwaway key under the signer's name signs exactly the same fields.
-    fn dry_run(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
+    pub(super) fn dry_run(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
         let loader = Loader::new(&self.store);
         let (subject, signer) = (loader.existing(id)?.subject, loader.existing(with)?.subject);
         let sign = || {
@@ -106,63 +114,5 @@ impl Keyring {
             subject.certify(&substitute, &key, terms, &mut os::random())
         };
         sign().cannot("certify")
-    }
-
-    /// Signs again what a signature of ours says, from today and for as long as it ran.
-    pub fn renew(
-        &self,
-        old: SignatureRef,
-        unlock: &dyn Unlock,
-    ) -> Result<(SignatureView, ChangeReport)> {
-        let view = self.review(old.entry, old.signature)?;
-        let signer = view.signer_entry.as_ref().filter(|_| view.is_ours() && view.check == Check::Good).ok_or_else(|| {
-            Problem::new(ProblemKind::NoKey, format!("The signature {} was not made with a key of yours. Ask its signer for a new one.", old.signature))
-        })?;
-        let terms = renewed_terms(&view, self.now());
-        // One that another tool made may carry restrictions, which a renewal must not drop.
-        if self
-            .dry_run(old.entry, signer.id, &terms)
-            .ok()
-            .is_none_or(|new| !grants_the_same(&view.signature, &new))
-        {
-            let message = format!(
-                "The signature {} has fields that a renewal would not keep. Certify the entry anew instead.",
-                old.signature
-            );
-            return Err(Problem::new(ProblemKind::Unsupported, message));
-        }
-        self.certify(old.entry, signer.id, &terms, unlock)
-    }
-}
-
-fn renewed_terms(old: &SignatureView, now: Time) -> Terms {
-    let mut terms = Terms::starting(now, now);
-    if let Window { from: Some(from), to: Some(to) } = old.signature.window() {
-        terms.until = now.plus_days(from.days_until(to).max(0));
-    }
-    let has = |code| old.findings.iter().any(|finding| finding.code == code);
-    if old.subject.format() == Format::Noise && !has(FindingCode::Nonce) {
-        terms.disclosure = Disclosure::Anonymous;
-    }
-    if let Some(fields) = old.signature.ssh_fields() {
-        // A name that is not UTF-8 is changed here, which `grants_the_same` then notices.
-        let names = fields.principals.iter().map(|name| String::from_utf8_lossy(name).into_owned());
-        terms.principals = names.collect();
-        terms.audience = fields.audience;
-    }
-    terms
-}
-
-/// Whether two signatures say the same about their subject. The serial number and the key id of an
-/// SSH certificate only identify it, so they may differ.
-fn grants_the_same(old: &Signature, new: &Signature) -> bool {
-    match old.ssh_fields().zip(new.ssh_fields()) {
-        Some((old, new)) => {
-            old.audience == new.audience
-                && old.principals == new.principals
-                && old.critical_options == new.critical_options
-                && old.extensions == new.extensions
-        }
-        None => old.details() == new.details(),
     }
 }

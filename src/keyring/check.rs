@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use keyring_format::Check;
 use rayon::prelude::*;
 
 use super::Keyring;
@@ -81,6 +82,11 @@ impl Keyring {
             return self.store.read(name).map(drop);
         }
         match read_record(&self.store, name)? {
+            Some(Record::Notice(record))
+                if record.notice().is_some_and(|it| it.verify() == Check::Bad) =>
+            {
+                Err(self.store.damaged(name, "its signature does not verify"))
+            }
             Some(Record::Secret(_)) if !has_vault => Err(Problem::new(
                 ProblemKind::Damaged,
                 format!(

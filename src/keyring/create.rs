@@ -51,6 +51,7 @@ impl Keyring {
         let set = self.working_set(&[id])?;
         let (entry, label) = (set.entry(id), set.entry(id).label());
         set.require_no_imitation(id)?;
+        set.catalog.require_not_revoked(set.summary(id))?;
         let source = &entry.subject;
         let offered: Vec<_> = source
             .keys()

@@ -9,6 +9,7 @@ use keyring_format::{
 use super::Keyring;
 use super::unlock::Unlock;
 use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{Revocation, Void};
 use crate::rules::WorkingSet;
 use crate::rules::export::{Chain, Exportable, Reason, SignatureFilter, Withheld};
 use crate::sys::os;
@@ -53,6 +54,9 @@ impl Keyring {
             let exportable = set.exportable(id, &request.trim, request.chain)?;
             let bytes = self.encode(&exportable, request.encoding);
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
+            exported.remarks.extend(
+                set.catalog.revocation(set.summary(id)).map(|it| revoked(&entry.label(), it)),
+            );
             exported.remarks.extend(exportable.withheld().iter().map(left_out));
             exported.remarks.extend(lost_in(request.encoding, exportable.certificate()));
             exported.damage.extend(entry.damage.iter().cloned());
@@ -166,6 +170,7 @@ impl WorkingSet {
         format: Format,
     ) -> Result<&keyring_format::PublicKey> {
         let entry = self.entry(id);
+        self.catalog.require_not_revoked(self.summary(id))?;
         let key = format.fitting(entry.subject.keys()).first().copied();
         let key = key.ok_or_else(|| {
             Problem::new(
@@ -189,12 +194,20 @@ impl WorkingSet {
     }
 }
 
+fn revoked(label: &SafeText, Revocation { reason, since }: Revocation) -> SafeText {
+    let (label, reason, date) = (label.cut(60), reason.name(), since.date());
+    format!("{label} was revoked as {reason} on {date}, which its certificate does not show.")
+        .into()
+}
+
 fn left_out(Withheld { signature, reason }: &Withheld) -> SafeText {
     let advice = signature.advice.name();
     let reason = match reason {
         Reason::Unreviewed => {
             format!("you never reviewed it, and its advice is {advice}. Accept it to include it")
         }
+        Reason::Void(Void::Withdrawn(_)) => "it was withdrawn".to_owned(),
+        Reason::Void(Void::SignerCompromised(_)) => "its signer's key is compromised".to_owned(),
         Reason::InChain => "the review would not advise accepting it".to_owned(),
         Reason::BorrowedKeyName => {
             "its signer has borrowed the key name of a trusted issuer".to_owned()

@@ -7,7 +7,9 @@ use keyring_format::{EntryId, SafeText, SignatureId, Time};
 use super::Keyring;
 use crate::error::{Problem, Result};
 use crate::model::{Conflict, Entry, Loader, Record, read_record};
-use crate::store::{Area, Arrival, Change, ContentHash, FileName, JournalLine, Note, Origin, Tray};
+use crate::store::{Arrival, 
+    Area, Change, ContentHash, FileName, JournalLine, Note, NoticeEvent, Origin, Tray,
+};
 use crate::sys::parallel;
 
 /// Fewer files are read sooner than other threads start.
@@ -44,6 +46,7 @@ pub enum EventKind {
     /// The signature was accepted in one copy and rejected in another.
     RejectionWon(SignatureId),
     Noted(Change),
+    Notice(Box<NoticeEvent>),
     Conflict(Conflict),
     Trashed,
     Restored,
@@ -59,7 +62,7 @@ struct Pending {
     order: (Time, usize, Time),
     at: Time,
     line: JournalLine,
-    /// `None` for a certificate, which is read only if its event is shown.
+    /// `None` for a certificate or a notice, which is read only if its event is shown.
     kind: Option<EventKind>,
 }
 
@@ -67,7 +70,10 @@ impl Keyring {
     /// Returns the last `limit` changes to the entry `only`, or to the whole keyring.
     pub fn log(&self, only: Option<EntryId>, limit: usize) -> Result<Log> {
         let mut lines = self.store.journal()?;
-        lines.retain(|line| only.is_none() || line.name.entry() == only);
+        if let Some(id) = only {
+            let is_its_notice = self.notice_filter(id)?;
+            lines.retain(|line| line.name.entry() == only || is_its_notice(&line.name));
+        }
         let mut damage = Vec::new();
         let mut pending = self.place_events(&lines, &mut damage);
         // The sort is stable, so a conflict comes after the note that caused it.
@@ -79,6 +85,12 @@ impl Keyring {
         let entries: HashMap<_, _> = entries.iter().map(|entry| (entry.id(), entry)).collect();
         let mut events = Vec::new();
         for Pending { at, line, kind, .. } in latest.into_iter().rev() {
+            if line.name.area() == Area::Notices && !line.is_deletion {
+                events.extend(
+                    self.notice_event(&line).map_err(|problem| damage.push(problem)).ok().flatten(),
+                );
+                continue;
+            }
             let entry = line.name.entry().and_then(|id| entries.get(&id).copied());
             let kind = match kind {
                 Some(EventKind::Rejected(id)) if self.was_accepted_elsewhere(&line, id, &lines) => {
@@ -140,6 +152,7 @@ impl Keyring {
                 (FileName::Certificate { since, .. }, _) if exists(position) => {
                     Some(place(since, None))
                 }
+                (FileName::Notice { .. }, _) if exists(position) => Some(place(line.at, None)),
                 _ => event_of_name(line).map(|kind| place(line.at, Some(kind))),
             });
         }

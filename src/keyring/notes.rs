@@ -14,6 +14,7 @@ impl Keyring {
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let set = self.unreviewed_working_set(&[id])?;
+        set.catalog.require_trust_allowed(set.summary(id), owner_trust)?;
         let entry = set.entry(id);
         // Verifying another subject over the user's own keys accepts it as the user's.
         let adopts =

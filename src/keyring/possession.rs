@@ -45,6 +45,8 @@ impl Keyring {
         if !entry.has_secret {
             return Err(no_secret(&entry));
         }
+        let set = self.unreviewed_working_set(&[entry.id()])?;
+        set.catalog.require_not_revoked(set.summary(entry.id()))?;
         let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
         let proof = challenge
             .prove(&secret, &mut os::random())

@@ -27,9 +27,13 @@ impl Keyring {
     pub(super) fn require_usable_secrets(&self, ids: &[EntryId], force: Force) -> Result<()> {
         for &id in ids {
             self.require_secret(id)?;
-            let view = self.show_unreviewed(id)?;
-            if view.trust == Trust::Distrusted && force == Force::No {
-                let message = format!("{} is distrusted.", view.label);
+            if force == Force::Yes {
+                continue;
+            }
+            let set = self.unreviewed_working_set(&[id])?;
+            set.catalog.require_not_revoked(set.summary(id))?;
+            if set.catalog.trust(set.summary(id)) == Trust::Distrusted {
+                let message = format!("{} is distrusted.", set.entry(id).label());
                 return Err(Problem::new(ProblemKind::NotPermitted, message));
             }
         }

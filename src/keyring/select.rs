@@ -116,7 +116,7 @@ impl Keyring {
                 self.unreviewed_working_set_around(&index, &loader, entries)?
             } else {
                 let entries: HashMap<_, _> = entries.into_iter().map(|it| (it.id(), it)).collect();
-                WorkingSet::new(entries, summaries, self.now(), self.policies)
+                WorkingSet::new(entries, summaries, Default::default(), self.now(), self.policies)
             };
             let summaries: Vec<_> = ids.iter().map(|&id| set.summary(id)).collect();
             let ids: Vec<_> = selector

@@ -10,7 +10,9 @@ use keyring_format::{EntryId, Format};
 use super::Keyring;
 use crate::error::Result;
 use crate::index::Index;
-use crate::model::{Entry, IndexKey, Loader, Location, SAMPLE_SIZE, Summary, TextDigest};
+use crate::model::{
+    Entry, IndexKey, IndexKeyKind, Loader, Location, SAMPLE_SIZE, StoredNotice, Summary, TextDigest,
+};
 use crate::rules::{MAX_RELATED, WorkingSet};
 use crate::store::Depth;
 use crate::sys::parallel;
@@ -44,7 +46,7 @@ impl Keyring {
         let mut gathered = Gathered::new(index, loader);
         gathered.add(focus);
         gather(&mut gathered, HashSet::new())?;
-        Ok(self.finish_working_set(gathered))
+        self.finish_working_set(gathered)
     }
 
     /// Returns the working set for the `focus` entries, which are used in place of their files.
@@ -58,17 +60,28 @@ impl Keyring {
         gathered.add(focus);
         let for_review = review_keys(&gathered);
         gather(&mut gathered, for_review)?;
-        Ok(self.finish_working_set(gathered))
+        self.finish_working_set(gathered)
     }
 
-    fn finish_working_set(&self, gathered: Gathered<'_, '_>) -> WorkingSet {
+    fn finish_working_set(&self, gathered: Gathered<'_, '_>) -> Result<WorkingSet> {
+        let digests = gathered.summaries.values().flat_map(|summary| {
+            let signers = summary.signatures.iter().filter_map(|it| it.verdict.signer());
+            summary
+                .keys
+                .iter()
+                .copied()
+                .chain(signers)
+                .map(|key| key.bytes())
+                .chain([summary.id.bytes()])
+        });
+        let notices = gathered.loader.notices(digests)?;
         let summaries = gathered.summaries.into_values().collect();
-        WorkingSet::new(gathered.entries, summaries, self.now(), self.policies)
+        Ok(WorkingSet::new(gathered.entries, summaries, notices, self.now(), self.policies))
     }
 }
 
-/// Adds the entries that share a key or a name with those gathered so far, the chains of signers
-/// above all of these, and the entries that have one of the `leaf_keys`.
+/// Adds the entries that share a key or a name with those gathered so far, their successors, the
+/// chains of signers and predecessors above all of these, and the entries that have one of the `leaf_keys`.
 ///
 /// An entry that is found by a leaf key is loaded, but its own signers are not.
 fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> Result<()> {
@@ -77,10 +90,12 @@ fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> 
     leaf_keys.extend(
         gathered.summaries.values().flat_map(|it| it.keys.iter().copied()).map(IndexKey::trashed),
     );
+    chain_keys.extend(gathered.rotation_keys()?);
     let mut visited: HashSet<_> = gathered.summaries.keys().copied().collect();
     for _ in 0..=Depth::MAX.hops() + 1 {
         gathered.load(leaf_keys.drain())?;
-        let found = gathered.load(chain_keys.drain())?;
+        let mut found = gathered.load(chain_keys.drain())?;
+        gathered.add_predecessors(&mut found)?;
         let unvisited = found.into_iter().filter(|&id| visited.insert(id));
         for summary in unvisited.filter_map(|id| gathered.summaries.get(&id)) {
             leaf_keys.extend(
@@ -158,10 +173,40 @@ impl<'a, 'k> Gathered<'a, 'k> {
         Ok(found)
     }
 
+    /// Returns the keys of the predecessors and the possible successors of the entries.
+    fn rotation_keys(&self) -> Result<Vec<IndexKey>> {
+        let keys = self.summaries.values().flat_map(|it| it.keys.iter().map(|key| key.bytes()));
+        let notices = self.loader.notices(keys)?;
+        let predecessors = self.summaries.values().flat_map(|it| it.predecessors.iter().copied());
+        Ok(predecessors
+            .chain(notices.all().filter_map(StoredNotice::successor))
+            .map(id_key)
+            .collect())
+    }
+
+    /// Reads the predecessors of the entries `ids`, and theirs, and adds them to `ids`.
+    fn add_predecessors(&mut self, ids: &mut Vec<EntryId>) -> Result<()> {
+        let (mut seen, mut next) = (HashSet::new(), 0);
+        while next < ids.len() {
+            let summaries = ids[next..].iter().filter_map(|id| self.summaries.get(id));
+            let older: Vec<_> = summaries
+                .flat_map(|it| it.predecessors.iter().copied())
+                .filter(|&id| seen.insert(id))
+                .collect();
+            next = ids.len();
+            ids.extend(self.load(older.into_iter().map(id_key))?);
+        }
+        Ok(())
+    }
+
     fn has_key(&self, id: EntryId, key: IndexKey) -> bool {
         self.summaries.get(&id).is_some_and(|summary| {
             summary.location == Location::Keyring
                 && summary.shared().chain(summary.certifier_keys()).any(|other| other == key)
         })
     }
+}
+
+fn id_key(id: EntryId) -> IndexKey {
+    IndexKey::new(IndexKeyKind::Id, id.bytes())
 }

@@ -111,6 +111,7 @@ impl Entry {
                 self.update_state(id);
             }
             Record::Trash => self.in_trash = true,
+            Record::Notice(_) => {}
             Record::Note(hash, note) => self.add_note(hash, note),
             Record::Secret(header) => {
                 self.has_secret = true;

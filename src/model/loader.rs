@@ -1,12 +1,13 @@
 //! Reads entries from their files, verifying as it goes.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use keyring_format::{EntryId, Subject};
+use keyring_format::{EntryId, Notice, Subject};
 
-use super::{Entry, Record};
+use super::{Entry, Notices, Record};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::store::{FileName, Shard, ShardNames, Store, VerdictKey};
+use crate::store::{FileName, NoticeRecord, Shard, ShardNames, Store, VerdictKey};
 use crate::sys::parallel;
 
 /// Up to so many entries or files are read sooner than other threads start.
@@ -17,11 +18,13 @@ const FEW_FILES: usize = 8;
 pub struct Loader<'a> {
     store: &'a Store,
     shards: Vec<OnceLock<Result<ShardNames>>>,
+    notices: Vec<OnceLock<Result<Vec<FileName>>>>,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(store: &'a Store) -> Self {
-        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect() }
+        let notices = vec![OnceLock::new(); Shard::COUNT];
+        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect(), notices }
     }
 
     pub fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
@@ -72,6 +75,55 @@ impl<'a> Loader<'a> {
         let found: Result<Vec<_>> = parallel::map(ids, FEW_ENTRIES + 1, |&id| self.entry(id));
         Ok(found?.into_iter().flatten().collect())
     }
+
+    /// Reads the notices that are filed under some fingerprints or entry ids.
+    pub fn notices(&self, digests: impl IntoIterator<Item = [u8; 16]>) -> Result<Notices> {
+        let (records, damage) = read_notices(self.store, &self.notice_files(digests)?);
+        Ok(Notices::new(records, damage))
+    }
+
+    /// Reads the readable files about the same keys as `notices`.
+    pub fn notice_records<'n>(
+        &self,
+        notices: impl Iterator<Item = &'n Notice>,
+    ) -> Result<Vec<(FileName, NoticeRecord)>> {
+        let keys = notices.map(|it| it.statement().key().fingerprint().bytes());
+        Ok(read_notices(self.store, &self.notice_files(keys)?).0)
+    }
+
+    fn notice_files(&self, digests: impl IntoIterator<Item = [u8; 16]>) -> Result<Vec<FileName>> {
+        let mut files = BTreeSet::new();
+        for digest in digests {
+            let shard = Shard::of_digest(digest);
+            let names = self.notices[shard.number()].get_or_init(|| self.store.notices([shard]));
+            let is_about = |name: &&FileName| matches!(name, FileName::Notice { about, .. } if *about == digest);
+            files.extend(names.as_ref().map_err(Problem::clone)?.iter().filter(is_about));
+        }
+        Ok(files.into_iter().collect())
+    }
+}
+
+pub fn read_all_notices(store: &Store) -> Result<Notices> {
+    let mut names = store.notices(Shard::all())?;
+    names.sort_unstable();
+    let (records, damage) = read_notices(store, &names);
+    Ok(Notices::new(records, damage))
+}
+
+type NoticeFiles = (Vec<(FileName, NoticeRecord)>, Vec<([u8; 16], Problem)>);
+
+/// Signatures were verified on import, and are not verified again.
+fn read_notices(store: &Store, names: &[FileName]) -> NoticeFiles {
+    let results: Vec<_> = parallel::map(names, FEW_FILES + 1, |name| read_record(store, name));
+    let (mut records, mut damage) = (Vec::new(), Vec::new());
+    for (&name, result) in names.iter().zip(results) {
+        match (name, result) {
+            (_, Ok(Some(Record::Notice(record)))) => records.push((name, *record)),
+            (FileName::Notice { about, .. }, Err(problem)) => damage.push((about, problem)),
+            _ => {}
+        }
+    }
+    (records, damage)
 }
 
 /// The entry that `files` make, and the problems with those that could not be read.

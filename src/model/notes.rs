@@ -1,6 +1,6 @@
 //! What an entry's notes add up to.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::mem::discriminant;
 
 use keyring_format::{ChallengeId, EntryId, Expected, Policy, SafeText, Time};
@@ -56,6 +56,15 @@ impl Notes {
             _ => None,
         });
         sources.min()
+    }
+
+    /// Returns the entries from which the user accepted a rotation to this one, in order of id.
+    pub fn predecessors(&self) -> Vec<EntryId> {
+        let ids = self.0.iter().filter_map(|(_, note)| match note.change {
+            Change::Succeeds(old) => Some(old),
+            _ => None,
+        });
+        ids.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     pub fn challenge(&self, id: ChallengeId) -> Option<Expected> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use keyring_format::{Certificate, Signature, SignatureId, Subject, Time, Verdict};
 
-use crate::store::{ContentHash, FileName, Note, SecretFile, SecretHeader, Tray};
+use crate::store::{ContentHash, FileName, Note, NoticeRecord, SecretFile, SecretHeader, Tray};
 
 /// The content of one file.
 pub enum Record {
@@ -19,6 +19,7 @@ pub enum Record {
     Trash,
     Note(ContentHash, Note),
     Secret(SecretHeader),
+    Notice(Box<NoticeRecord>),
 }
 
 impl Record {
@@ -58,6 +59,13 @@ impl Record {
                 let header = SecretFile::parse(bytes).ok_or("it has no header")?.header;
                 let owner = header.entry;
                 (Self::Secret(header), owner)
+            }
+            FileName::Notice { about, .. } => {
+                let record = NoticeRecord::from_bytes(bytes).ok_or("it is no notice")?;
+                let fits = record.about() == about;
+                return fits
+                    .then(|| Self::Notice(record.into()))
+                    .ok_or("it is about another key than its name says".into());
             }
             FileName::Vault { .. } => return Err("it belongs to no entry".into()),
         };

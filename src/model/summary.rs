@@ -1,6 +1,7 @@
 //! The little that is needed of an entry to relate it to others and to list it.
 
 use std::collections::HashSet;
+use std::num::NonZeroU64;
 
 use keyring_format::{
     EntryId, Fingerprint, ForeignText, Format, Locator, Profile, PublicKey, SafeText, SignatureId,
@@ -54,6 +55,8 @@ pub struct Summary {
     /// The path of the file that its label comes from. One file may give a host several keys.
     pub named_in: Option<TextDigest>,
     pub converted_from: Option<EntryId>,
+    /// The entries from which the user accepted a rotation to it. Those may no longer hold.
+    pub predecessors: Box<[EntryId]>,
     pub owner_trust: OwnerTrust,
     pub tags: Box<[Tag]>,
     /// The owner, as the user has stated it.
@@ -72,6 +75,8 @@ pub struct NdnName {
 pub struct SignatureSummary {
     pub id: SignatureId,
     pub state: SignatureState,
+    /// When it arrived.
+    pub since: Time,
     pub window: Window,
     pub verdict: Verdict,
     /// The signer's key name, where the signature does not carry the key.
@@ -85,6 +90,7 @@ pub struct SignatureSummary {
 /// What an SSH certificate vouches for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SshGrant {
+    pub serial: Option<NonZeroU64>,
     pub principals: Box<[SafeText]>,
     /// Whether sshd would refuse the certificate.
     pub has_unknown_critical_option: bool,
@@ -143,6 +149,7 @@ impl Summary {
         let signatures = entry.signatures.iter().map(|(&id, held)| SignatureSummary {
             id,
             state: held.state,
+            since: held.since,
             window: held.signature.window(),
             verdict: held.verdict,
             named: match held.signature.signer() {
@@ -183,6 +190,7 @@ impl Summary {
                 _ => None,
             },
             converted_from: entry.notes.converted_from(),
+            predecessors: entry.notes.predecessors().into(),
             owner_trust: entry.notes.owner_trust(),
             person: annotations.person.value().cloned(),
             tags: annotations.tags.into(),
@@ -263,6 +271,11 @@ impl Summary {
 }
 
 impl SignatureSummary {
+    /// Returns the serial of an SSH certificate, unless it is 0.
+    pub fn serial(&self) -> Option<NonZeroU64> {
+        self.ssh.as_ref()?.serial
+    }
+
     /// What leads to the entries of its signer.
     pub fn signer(&self) -> Option<IndexKey> {
         self.named.map(IndexKey::locator).or(self.verdict.signer().map(IndexKey::key))
@@ -276,6 +289,7 @@ impl SshGrant {
         let text =
             |name: &Vec<u8>| SafeText::revealing(&String::from_utf8_lossy(name)).cut(LONGEST_TEXT);
         Some(Self {
+            serial: NonZeroU64::new(fields.serial),
             principals: fields.principals.iter().take(MAX_PRINCIPALS).map(text).collect(),
             has_unknown_critical_option: fields.has_unknown_critical_option(),
         })

@@ -3,6 +3,8 @@
 use keyring_format::Time;
 use serde::{Deserialize, Serialize};
 
+use super::Revocation;
+
 /// A signature that ends within this many days is expiring.
 pub const EXPIRING_DAYS: i64 = 30;
 
@@ -20,6 +22,8 @@ pub enum Validity {
     Expired {
         at: Time,
     },
+    /// The entry is revoked, whatever its signatures say.
+    Revoked(Revocation),
 }
 
 impl Validity {
@@ -28,7 +32,7 @@ impl Validity {
         match self {
             Self::Current { until } => until,
             Self::Expired { at } => Some(at),
-            Self::Unsigned | Self::NotYet { .. } => None,
+            Self::Unsigned | Self::NotYet { .. } | Self::Revoked(_) => None,
         }
     }
 

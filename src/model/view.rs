@@ -9,7 +9,10 @@ use keyring_format::{
 
 use serde::Serialize;
 
-use super::{Annotations, SignatureState, StoredSource, Trust, Validity, Warnings};
+use super::{StoredSource, 
+    Annotations, NoticeView, Revocation, SignatureState, Succession, Trust, Validity, Void,
+    Warnings,
+};
 use crate::error::Problem;
 use crate::store::OwnerTrust;
 
@@ -27,6 +30,10 @@ pub struct EntryView {
     /// From an introducer down to the signer that vouches for it.
     pub path: Vec<EntryRef>,
     pub validity: Validity,
+    pub revoked: Option<Revocation>,
+    pub succession: Succession,
+    /// The notices about it that wait in the inbox.
+    pub notices: Vec<NoticeView>,
     pub warnings: Warnings,
     /// Earlier entries with the same name and another key.
     pub clashes: Vec<EntryRef>,
@@ -63,6 +70,7 @@ pub struct SignatureView {
     /// What the keyring knows of that key.
     pub signer_entry: Option<EntryRef>,
     pub window: WindowState,
+    pub void: Option<Void>,
     pub findings: Vec<Finding>,
     pub policy: Policy,
     pub advice: Advice,
@@ -92,6 +100,7 @@ pub struct EntryRef {
     pub format: Format,
     pub keys: Vec<Fingerprint>,
     pub trust: Trust,
+    pub revoked: Option<Revocation>,
 }
 
 /// A signer by what the keyring knows of its key, never by what the signature claims.
@@ -107,8 +116,32 @@ pub enum SignedBy {
 }
 
 impl EntryView {
+    /// Whether each entry that its name clashes with has signed a rotation to it, which waits in the inbox.
+    pub fn is_clash_announced(&self) -> bool {
+        let announces = |old: &EntryRef, view: &NoticeView| {
+            view.check == Check::Good
+                && view.entries.contains(old)
+                && view.other.as_ref().is_some_and(|new| new.id == self.id())
+        };
+        self.clashes.iter().all(|old| self.notices.iter().any(|view| announces(old, view)))
+    }
+
     pub fn id(&self) -> EntryId {
         self.subject.id()
+    }
+
+    /// Returns the user's signatures, from which to choose one to renew. Those that are void, or whose
+    /// signer is revoked, are returned only if there are no others.
+    pub fn renewable(&self) -> Vec<&SignatureView> {
+        let rank = |it: &SignatureView| {
+            (
+                it.void.is_some(),
+                it.signer_entry.as_ref().is_some_and(|signer| signer.revoked.is_some()),
+            )
+        };
+        let ours = || self.signatures.iter().filter(|it| it.is_ours());
+        let best = ours().map(rank).min();
+        ours().filter(|it| Some(rank(it)) == best).collect()
     }
 }
 

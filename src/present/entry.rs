@@ -17,6 +17,7 @@ pub(crate) fn describe(entry: &EntryView, now: Time) -> Vec<Line> {
     [
         warnings(entry),
         trust(entry),
+        super::notice::succession(entry),
         identity(entry),
         super::annotations::describe(&entry.annotations),
         key_section(entry),
@@ -47,7 +48,11 @@ pub(crate) fn warnings(entry: &EntryView) -> Vec<Line> {
         Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() }
     });
     let imitation = imitation.filter(|_| entry.first_seen.is_some());
-    imitation.into_iter().chain(entry.warnings.iter().map(item)).collect()
+    super::notice::warnings(entry)
+        .into_iter()
+        .chain(imitation)
+        .chain(entry.warnings.iter().map(item))
+        .collect()
 }
 
 /// One line for each key of the subject.
@@ -100,6 +105,9 @@ fn trust(entry: &EntryView) -> Vec<Line> {
         (trust, OwnerTrust::Introducer(depth)) if trust != Trust::Distrusted => {
             let role = if trust == Trust::Introducer { "" } else { "introducer, " };
             vec![field(state.remark(format!("{role}depth {depth}")))]
+        }
+        _ if let Some(revocation) = entry.revoked => {
+            vec![field(state.and(words::revoked(revocation)))]
         }
         (Trust::Distrusted, owner_trust) if owner_trust != OwnerTrust::Distrusted => {
             vec![field(state.remark("through another entry with its key"))]
@@ -158,14 +166,20 @@ fn signature_section(entry: &EntryView, now: Time) -> Vec<Line> {
     } else if entry.signatures.is_empty() {
         lines.push(Line::note(StyleRole::Dim, "None, which is ordinary."));
     }
-    lines.extend(entry.signatures.iter().map(|view| signature(view, now)));
+    lines.extend(entry.signatures.iter().map(|view| signature(view, entry, now)));
     lines
 }
 
-fn signature(view: &SignatureView, now: Time) -> Line {
+fn signature(view: &SignatureView, entry: &EntryView, now: Time) -> Line {
     let window = view.signature.window();
-    let status = Phrase::from(words::check(view.check)).and(words::window(window, now));
-    let mut lines = vec![Line::Note(status), Line::Window(window)];
+    let status = Phrase::from(words::check(view.check)).and(words::standing(view, now));
+    let ended = view
+        .void
+        .map(|void| void.since())
+        .into_iter()
+        .chain(entry.revoked.map(|it| it.since))
+        .min();
+    let mut lines = vec![Line::Note(status), Line::Window(window, ended)];
     lines.extend(view.signature.details().iter().map(Line::metadata));
     let mut unusual: Vec<_> = (view.findings.iter())
         .filter(|finding| finding.level == Level::Unusual)

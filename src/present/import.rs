@@ -68,7 +68,7 @@ pub(crate) fn describe(
     for signature in view.signatures.iter().take(MAX_SIGNATURES) {
         let mut title = Phrase::from(words::signer(signature))
             .and(words::check(signature.check))
-            .and(words::window(signature.signature.window(), now));
+            .and(words::standing(signature, now));
         if item.waiting.contains(&signature.id()) {
             title = title.and(Phrase::new(StyleRole::Caution, "to the inbox"));
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use keyring_format::{Check, EntryId, Fingerprint, Meta, SafeText, Window};
+use keyring_format::{Check, EntryId, Fingerprint, Meta, SafeText, Time, Window};
 
 use super::words;
 use crate::settings::StyleRole;
@@ -25,8 +25,9 @@ pub(crate) enum Line {
     /// An id or a fingerprint that is there only to be passed to a command. The screen leaves it
     /// out, because the cursor does the selecting there.
     Selector(&'static str, String),
-    /// The exact bounds of a validity window. The screen draws them as a timeline.
-    Window(Window),
+    /// The exact bounds of a validity window. The screen draws them as a timeline, which ends
+    /// early if a notice ended the signature at the given time.
+    Window(Window, Option<Time>),
     /// A name and a value that both come from a certificate.
     Metadata { name: SafeText, value: SafeText },
     /// One element of a list, with the lines that belong to it.

@@ -1,13 +1,13 @@
 //! The words for each change in the log.
 
-use keyring_format::{Policy, SafeText, SignatureId, Time};
+use keyring_format::{Policy, SafeText, SignatureId, Statement, Time};
 
 use super::annotations::list;
 use super::{Phrase, words};
 use crate::keyring::{Event, EventKind};
 use crate::model::{Conflict, Edited};
 use crate::settings::StyleRole;
-use crate::store::{Annotation, Area, Change};
+use crate::store::{Annotation, Area, Change, NoticeEvent};
 
 /// Text that the user typed is cut to this many columns.
 const MAX_TEXT_COLUMNS: usize = 200;
@@ -48,6 +48,7 @@ pub(crate) fn kind_name(kind: &EventKind) -> &'static str {
         EventKind::Accepted(_) => "accepted",
         EventKind::Rejected(_) => "rejected",
         EventKind::Noted(_) => "noted",
+        EventKind::Notice(_) => "notice",
         EventKind::Conflict(_) | EventKind::RejectionWon(_) => "conflict",
         EventKind::Trashed => "removed",
         EventKind::Restored => "restored",
@@ -71,6 +72,7 @@ pub(crate) fn what(kind: &EventKind) -> String {
             short(id)
         ),
         EventKind::Noted(change) => noted(change),
+        EventKind::Notice(event) => notice(event),
         EventKind::Conflict(conflict) => settled(conflict),
         EventKind::Trashed => "moved to the trash".into(),
         EventKind::Restored => "restored from the trash".into(),
@@ -78,8 +80,32 @@ pub(crate) fn what(kind: &EventKind) -> String {
         EventKind::Undone(Area::Certs) => "undid the acceptance of a signature".into(),
         EventKind::Undone(Area::Inbox) => "undid the import of a signature".into(),
         EventKind::Undone(Area::Rejected) => "undid the rejection of a signature".into(),
+        EventKind::Undone(Area::Notices) => {
+            "undid a revocation, withdrawal or rotation, or a decision on one".into()
+        }
         EventKind::Undone(_) => "undid a change".into(),
         EventKind::Passphrase => "set the passphrase".into(),
+    }
+}
+
+fn notice(event: &NoticeEvent) -> String {
+    let short = |id: &dyn std::fmt::Display| id.to_string()[..words::SHORT_ID_DIGITS].to_owned();
+    match event {
+        NoticeEvent::Arrived(notice) => {
+            format!("notice {} arrived in the inbox", short(&notice.id()))
+        }
+        NoticeEvent::Rejected(notice) => format!("rejected notice {}", short(&notice.id())),
+        NoticeEvent::RevokedEntry(_, reason) => format!("revoked as {}", reason.name()),
+        NoticeEvent::Accepted(notice) => match notice.statement() {
+            Statement::Revocation { key, reason, .. } => {
+                let by = if notice.is_signed() { ", by its own notice" } else { "" };
+                format!("revoked the {} key as {}{by}", key.algorithm(), reason.name())
+            }
+            Statement::Withdrawal { signature, .. } => {
+                format!("signature {} was withdrawn", short(signature))
+            }
+            Statement::Rotation { successor, .. } => format!("superseded by {}", short(successor)),
+        },
     }
 }
 
@@ -99,6 +125,7 @@ fn noted(change: &Change) -> String {
         Change::Subject(_) => "fixed its text as the one that you wrote or accepted".into(),
         Change::Unreviewed(id) => format!("noted that the signature {id} was never reviewed"),
         Change::Reviewed(id) => format!("noted the signature {id} as made or reviewed by you"),
+        Change::Succeeds(id) => format!("became the successor of {}", words::short_id(*id)),
         Change::ConvertedFrom(id) => format!("converted it from the entry {id}"),
     }
 }

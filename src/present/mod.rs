@@ -9,6 +9,7 @@ pub(crate) mod entry;
 pub(crate) mod import;
 mod line;
 pub(crate) mod log;
+pub(crate) mod notice;
 pub mod qr;
 pub(crate) mod review;
 mod sources;

@@ -17,8 +17,8 @@ pub(crate) fn describe(view: &SignatureView, now: Time) -> Vec<Line> {
     let window = view.signature.window();
     let validity = vec![
         Line::Field("Check", words::check(view.check).into()),
-        Line::Field("Window", words::window(window, now).into()),
-        Line::Window(window),
+        Line::Field("Window", words::standing(view, now).into()),
+        Line::Window(window, view.void.map(|void| void.since())),
     ];
     [advice(view), signer(view), validity, findings(&view.findings, view.policy), subject(view)]
         .concat()

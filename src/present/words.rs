@@ -8,7 +8,9 @@ use keyring_format::{
 
 use super::{Phrase, StyledSpan};
 use crate::error::counted;
-use crate::model::{EXPIRING_DAYS, EntryRef, EntryView, SignatureView, SignedBy, Trust, Validity};
+use crate::model::{
+    EXPIRING_DAYS, EntryRef, EntryView, Revocation, SignatureView, SignedBy, Trust, Validity, Void,
+};
 
 use crate::settings::StyleRole;
 
@@ -27,6 +29,24 @@ pub(crate) fn trust(trust: Trust) -> StyledSpan {
         Trust::Distrusted => StyleRole::Bad,
     };
     StyledSpan::new(role, trust.name())
+}
+
+pub(crate) fn revoked(revocation: Revocation) -> StyledSpan {
+    let role = if revocation.is_compromised() { StyleRole::Bad } else { StyleRole::Caution };
+    StyledSpan::new(role, revocation.reason.name())
+}
+
+/// Why a signature counts for nothing, or else the state of its window.
+pub(crate) fn standing(view: &SignatureView, now: Time) -> StyledSpan {
+    match view.void {
+        Some(Void::Withdrawn(since)) => {
+            StyledSpan::new(StyleRole::Bad, format!("withdrawn {}", since.date()))
+        }
+        Some(Void::SignerCompromised(_)) => {
+            StyledSpan::new(StyleRole::Bad, "void: signer compromised")
+        }
+        None => window(view.signature.window(), now),
+    }
 }
 
 pub(crate) fn check(check: Check) -> StyledSpan {
@@ -72,6 +92,7 @@ pub(crate) fn window(window: Window, now: Time) -> StyledSpan {
 /// A validity relative to `now`, such as "12 days left".
 pub(crate) fn validity(validity: Validity, now: Time) -> StyledSpan {
     match validity {
+        Validity::Revoked(revocation) => revoked(revocation),
         Validity::Unsigned => StyledSpan::new(StyleRole::Dim, ""),
         Validity::Current { until: None } => StyledSpan::new(StyleRole::Dim, "no end"),
         Validity::Current { until: Some(until) } => {
@@ -91,6 +112,7 @@ pub(crate) fn validity(validity: Validity, now: Time) -> StyledSpan {
 /// A validity with its date, such as "until 2027-08-15", for output that is read later.
 pub(crate) fn dated_validity(validity: Validity) -> String {
     match validity {
+        Validity::Revoked(revocation) => revocation.reason.name().into(),
         Validity::Unsigned => "-".into(),
         Validity::Current { until: None } => "no end".into(),
         Validity::Current { until: Some(until) } => format!("until {}", until.date()),
@@ -107,7 +129,7 @@ pub(crate) fn signer(view: &SignatureView) -> StyledSpan {
 pub(crate) fn signer_and_trust(view: &SignatureView) -> Phrase {
     let name = Phrase::from(signer(view));
     match view.signer_entry.as_ref().filter(|signer| signer.id != view.entry()) {
-        Some(signer) => name.and(trust(signer.trust)),
+        Some(signer) => name.and(trust_and_revocation(signer)),
         None => name,
     }
 }
@@ -127,7 +149,17 @@ pub(crate) fn signed_by(by: &SignedBy) -> StyledSpan {
 
 /// Another entry's label, format and trust.
 pub(crate) fn entry(entry: &EntryRef) -> Phrase {
-    Phrase::new(StyleRole::Text, entry.label.cut(60)).remark(entry.format).and(trust(entry.trust))
+    Phrase::new(StyleRole::Text, entry.label.cut(60))
+        .remark(entry.format)
+        .and(trust_and_revocation(entry))
+}
+
+fn trust_and_revocation(entry: &EntryRef) -> Phrase {
+    match entry.revoked {
+        Some(revocation) if revocation.is_compromised() => revoked(revocation).into(),
+        Some(revocation) => Phrase::from(trust(entry.trust)).and(revoked(revocation)),
+        None => trust(entry.trust).into(),
+    }
 }
 
 /// The entry that a key belongs to, if the keyring has one.

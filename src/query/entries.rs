@@ -85,6 +85,14 @@ impl Query {
         self
     }
 
+    /// Like [`Query::ending_by`] for `days` from `now`, and also keeps what was revoked in the last `days`.
+    pub fn ending_around(mut self, now: Time, days: i64) -> Self {
+        let any_of =
+            vec![Filter::EndsBy(now.plus_days(days)), Filter::RevokedSince(now.plus_days(-days))];
+        self.clauses.push(Clause { is_negated: false, any_of });
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.words.is_empty() && self.clauses.is_empty()
     }
@@ -185,7 +193,7 @@ impl Order {
             Self::Name => -i64::from(score),
             Self::Format => row.format as i64,
             Self::Trust => row.trust as i64,
-            Self::End => row.validity.end().map_or(i64::MAX, Time::unix),
+            Self::End => row.end().map_or(i64::MAX, Time::unix),
             Self::Newest => -row.first_seen.unix(),
             Self::Person => row.person.is_none().into(),
         }

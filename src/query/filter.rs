@@ -26,6 +26,7 @@ pub(super) enum Filter {
     /// Words in lower case, all of which the person's name must have.
     PersonWith(String),
     EndsBy(Time),
+    RevokedSince(Time),
     Is(Property),
 }
 
@@ -39,9 +40,10 @@ pub(super) enum Property {
     Secret,
     Waiting,
     Warned,
+    Revoked,
 }
 
-const PROPERTIES: [(&str, Property); 7] = [
+const PROPERTIES: [(&str, Property); 8] = [
     ("expiring", Property::Expiring),
     ("expired", Property::Expired),
     ("current", Property::Current),
@@ -49,6 +51,7 @@ const PROPERTIES: [(&str, Property); 7] = [
     ("secret", Property::Secret),
     ("waiting", Property::Waiting),
     ("warned", Property::Warned),
+    ("revoked", Property::Revoked),
 ];
 
 impl Filter {
@@ -127,6 +130,7 @@ impl Filter {
                 split(words).all(|word| split(&person).any(|other| other == word))
             }),
             Self::EndsBy(time) => row.validity.ends_by(*time),
+            Self::RevokedSince(time) => row.revoked().is_some_and(|it| it.since >= *time),
             Self::Is(Property::Expiring) => {
                 is_current && row.validity.ends_by(now.plus_days(EXPIRING_DAYS))
             }
@@ -134,7 +138,8 @@ impl Filter {
             Self::Is(Property::Current) => is_current,
             Self::Is(Property::Unsigned) => row.validity == Validity::Unsigned,
             Self::Is(Property::Secret) => row.secret,
-            Self::Is(Property::Waiting) => row.waiting > 0,
+            Self::Is(Property::Waiting) => row.waiting + row.waiting_notices > 0,
+            Self::Is(Property::Revoked) => row.revoked().is_some(),
             Self::Is(Property::Warned) => !row.warnings.is_empty(),
         }
     }

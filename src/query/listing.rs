@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::ROWS_PER_TASK;
 use crate::error::Problem;
-use crate::model::{EXPIRING_DAYS, Location, SignatureState, Summary, Trust, Validity, Warnings};
+use crate::model::{
+    EXPIRING_DAYS, Location, Revocation, SignatureState, Summary, Trust, Validity, Warnings,
+};
 use crate::rules::Catalog;
 use crate::store::Tag;
 use crate::sys::parallel;
@@ -24,7 +26,7 @@ pub struct Listing {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     pub entries: usize,
-    /// The number of signatures in the inbox.
+    /// The number of signatures and notices in the inbox.
     pub waiting: usize,
     pub trash: usize,
     /// The number of entries that have expired, or expire within [`EXPIRING_DAYS`].
@@ -47,6 +49,8 @@ pub struct Row {
     pub secret: bool,
     /// The number of its signatures that are in the inbox.
     pub waiting: usize,
+    /// The number of its revocations and rotations that are in the inbox.
+    pub waiting_notices: usize,
     pub first_seen: Time,
     pub tags: Box<[Tag]>,
     pub person: Option<SafeText>,
@@ -61,7 +65,9 @@ pub struct Row {
 
 impl Listing {
     /// Lists every entry of `catalog`.
-    pub(crate) fn new(catalog: Catalog, damage: Vec<Problem>) -> Self {
+    pub(crate) fn new(catalog: Catalog, mut damage: Vec<Problem>) -> Self {
+        damage.extend(catalog.notices().damage.iter().map(|(_, problem)| problem.clone()));
+        let waiting_notices = catalog.count_waiting_notices();
         let expiring_by = catalog.now().plus_days(EXPIRING_DAYS);
         let mut rows: Vec<_> =
             parallel::map(catalog.summaries(), ROWS_PER_TASK, |it| Row::of(&catalog, it));
@@ -74,7 +80,7 @@ impl Listing {
         }
         rows.par_sort_unstable_by(|a, b| a.names.cmp(&b.names).then_with(|| a.id.cmp(&b.id)));
         let trash: Vec<_> = rows.extract_if(.., |row| row.location == Location::Trash).collect();
-        let waiting = rows.iter().map(|row| row.waiting).sum();
+        let waiting = rows.iter().map(|row| row.waiting).sum::<usize>() + waiting_notices;
         rows.retain(|row| row.location == Location::Keyring);
         let ending = rows.iter().filter(|row| row.validity.ends_by(expiring_by)).count();
         let counts = Counts { entries: rows.len(), waiting, trash: trash.len(), ending };
@@ -85,6 +91,15 @@ impl Listing {
 impl Row {
     pub fn label(&self) -> SafeText {
         self.label.clone()
+    }
+
+    pub fn revoked(&self) -> Option<Revocation> {
+        if let Validity::Revoked(revocation) = self.validity { Some(revocation) } else { None }
+    }
+
+    /// When it was revoked, or else when its validity ended or next ends.
+    pub fn end(&self) -> Option<Time> {
+        self.revoked().map(|it| it.since).or(self.validity.end())
     }
 
     /// The person's name in lower case. Entries for which this is equal have the same person.
@@ -108,6 +123,7 @@ impl Row {
             warnings: catalog.warnings(summary),
             secret: catalog.is_own(summary),
             waiting: in_state(SignatureState::Waiting).count(),
+            waiting_notices: catalog.waiting_notices(summary).count(),
             first_seen: summary.since,
             tags: summary.tags.clone(),
             person: summary.person.clone(),

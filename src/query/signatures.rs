@@ -6,7 +6,7 @@ use super::syntax::{self, Clause, Parsed, invalid};
 use super::word::Word;
 use super::{ROWS_PER_TASK, ReviewRow};
 use crate::error::Result;
-use crate::model::HexPrefix;
+use crate::model::{HexPrefix, NoticeView};
 
 /// A query for signatures: words to find, and filters such as `advice:reject`.
 #[derive(Clone, Default)]
@@ -52,6 +52,17 @@ impl SignatureQuery {
             && self.clauses.iter().all(|it| it.holds(|(field, word)| field.matches(word, row)))
     }
 
+    /// A notice has no advice and no findings. A word can also be its kind or the start of its id.
+    pub fn matches_notice(&self, view: &NoticeView) -> bool {
+        let matches = |field: Field, word: &Word| field.matches_notice(word, view);
+        let is_anywhere = |word: &Word| {
+            word.starts_name(view.kind_name())
+                || FIELDS.iter().any(|&(_, field)| matches(field, word))
+        };
+        self.words.iter().all(is_anywhere)
+            && self.clauses.iter().all(|it| it.holds(|(field, word)| matches(*field, word)))
+    }
+
     /// Returns the positions of the rows that match, in order.
     pub fn run(&self, rows: &[ReviewRow]) -> Vec<usize> {
         let positions = (0..rows.len()).into_par_iter().with_min_len(ROWS_PER_TASK);
@@ -84,6 +95,24 @@ fn parse_filter(name: &str, value: &str) -> Result<Option<(Field, Word)>> {
 }
 
 impl Field {
+    fn matches_notice(self, word: &Word, view: &NoticeView) -> bool {
+        let names = |entry: &crate::model::EntryRef| {
+            word.is_in(entry.label.as_str()) || word.starts_digest(entry.id.bytes())
+        };
+        let is_key = word.starts_digest(view.notice.statement().key().fingerprint().bytes());
+        match self {
+            Self::Entry => {
+                is_key
+                    || word.starts_digest(view.id().bytes())
+                    || view.entries.iter().chain(&view.other).any(names)
+            }
+            Self::Signer => is_key && view.notice.is_signed(),
+            Self::Format => view.entries.iter().any(|it| word.starts_name(it.format.name())),
+            Self::Check => word.starts_name(view.check.name()),
+            Self::Advice | Self::Finding => false,
+        }
+    }
+
     fn matches(self, word: &Word, row: &ReviewRow) -> bool {
         match self {
             Self::Entry => {

@@ -10,11 +10,14 @@ use keyring_format::{EntryId, Time};
 
 use super::relations::Relations;
 use super::trust;
-use crate::model::{Entry, IndexKey, Summary, Warning, Warnings};
+use crate::model::{Entry, IndexKey, Notices, Summary, Warning, Warnings};
+use crate::store::{FileName, NoticeRecord};
 
 pub struct Catalog {
     /// In order of id.
     pub(super) summaries: Vec<Summary>,
+    /// At least those about the keys, the ids and the signers of `summaries`.
+    pub(super) notices: Notices,
     shared: Relations,
     /// Only a review needs these.
     by_certifier: OnceLock<Relations>,
@@ -26,15 +29,29 @@ impl Catalog {
     /// `load` gives an entry in full, for the signatures that no one has checked with their issuer yet.
     pub fn new<E: AsRef<Entry> + Send + Sync>(
         mut summaries: Vec<Summary>,
+        notices: Notices,
         now: Time,
         load: impl Fn(EntryId) -> Option<E> + Sync,
     ) -> Self {
         summaries.sort_unstable_by_key(|summary| summary.id);
         let (shared, by_certifier) = (Relations::shared(&summaries), OnceLock::new());
-        let mut catalog = Self { summaries, shared, by_certifier, vouches: HashMap::new(), now };
+        let mut catalog =
+            Self { summaries, notices, shared, by_certifier, vouches: HashMap::new(), now };
         catalog.try_issuers(load);
-        catalog.vouches = catalog.compute_vouches();
+        catalog.update_vouches();
         catalog
+    }
+
+    /// Adds notices that are about other keys, or that are not stored yet.
+    pub fn add_notices(&mut self, records: Vec<(FileName, NoticeRecord)>) {
+        if !records.is_empty() {
+            records.iter().for_each(|(name, record)| self.notices.add(*name, record));
+            self.update_vouches();
+        }
+    }
+
+    pub fn notices(&self) -> &Notices {
+        &self.notices
     }
 
     pub fn now(&self) -> Time {
@@ -85,6 +102,8 @@ impl Catalog {
             other.id != summary.id
                 && summary.keys.iter().any(|key| !other.keys.contains(key))
                 && (summary.named_in.is_none() || summary.named_in != other.named_in)
+                && !self.replaces(summary, other.id)
+                && !self.replaces(other, summary.id)
         })
     }
 

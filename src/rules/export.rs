@@ -11,7 +11,7 @@ use keyring_format::{
 
 use super::WorkingSet;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{IndexKey, SignatureState, SignatureView, Summary, Trust};
+use crate::model::{IndexKey, SignatureState, SignatureView, Summary, Trust, Void};
 
 /// A certificate that may leave the keyring. Only [`WorkingSet::exportable`] makes one.
 pub struct Exportable {
@@ -28,6 +28,8 @@ pub struct Withheld {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
+    /// It was withdrawn, or its signer is compromised.
+    Void(Void),
     /// It is on a key of the user's, was never reviewed, and is not advised to be accepted.
     Unreviewed,
     /// It is on a signer's certificate, and is not advised to be accepted.
@@ -186,7 +188,12 @@ impl WorkingSet {
         let is_accepted_by_user = is_by_user || self.entry(summary.id).is_reviewed(view.id());
         let is_clean = view.advice == Advice::Accept
             && chain_policy.is_none_or(|policy| advise(&view.findings, policy) == Advice::Accept);
-        if self.displaces_issuer(summary, view.id()) {
+        // The self-signature of a compromised NDN key stays, because no other form carries the key.
+        let is_by_itself = view.signer.is_some_and(|key| summary.keys.contains(&key));
+        if let Some(void) = view.void.filter(|it| !is_by_itself || matches!(it, Void::Withdrawn(_)))
+        {
+            Some(Reason::Void(void))
+        } else if self.displaces_issuer(summary, view.id()) {
             Some(Reason::BorrowedKeyName)
         } else if is_clean {
             None

@@ -4,6 +4,7 @@ use keyring_format::{EntryId, Fingerprint, Format};
 
 use super::WorkingSet;
 use super::ssh_access::ssh_access;
+use super::revocation::revoked_problem;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{IndexKey, Summary, Trust};
 
@@ -41,7 +42,11 @@ impl WorkingSet {
             signer.entry.map(|(id, it)| (self.summary(id), it)).or_else(best).unzip();
         let label = holder.map(|it| catalog.label(it)).unwrap_or_default();
         let has_other_format = || catalog.holders(signer.key).any(|it| it.format != Format::Bcr);
-        let outcome = if catalog.is_key_distrusted(signer.key) {
+        let compromise =
+            holder.and_then(|it| catalog.revocation(it)).filter(|it| it.is_compromised());
+        let outcome = if let Some(revocation) = compromise {
+            Err(revoked_problem(&label, revocation).and("Do not rely on the file."))
+        } else if catalog.is_key_distrusted(signer.key) {
             let message = format!(
                 "The signature is by {label}, whose key is distrusted. Do not rely on the file."
             );

@@ -71,6 +71,7 @@ impl WorkingSet {
                 .and_then(|key| self.signer_entry(key, entry.format(), signed))
                 .map(|signer| self.entry_ref(signer)),
             window: signed.window.at(self.catalog.now()),
+            void: self.catalog.void(signed),
             advice: advise(&findings, policy),
             findings,
             policy,
@@ -112,6 +113,7 @@ impl WorkingSet {
             signer,
             signer_entry: holder.map(|holder| self.entry_ref(holder)),
             window: signature.window().at(now),
+            void: None,
             advice: advise(&findings, policy),
             findings,
             policy,

@@ -117,8 +117,17 @@ impl Selector {
         catalog: &Catalog,
         preference: Preference,
     ) -> Vec<&'a Summary> {
-        let fits: Vec<_> =
+        let mut fits: Vec<_> =
             candidates.iter().filter_map(|&it| Some((self.fit(stage, it, catalog)?, it))).collect();
+        // A name that an entry shares with its successor means the successor.
+        let named: Vec<_> = fits
+            .iter()
+            .filter(|it| stage != Stage::Key && it.0 != Fit::Prefix)
+            .map(|it| it.1)
+            .collect();
+        fits.retain(|(_, old)| {
+            !named.iter().any(|new| new.id != old.id && catalog.replaces(new, old.id))
+        });
         let Some(best) = fits.iter().map(|&(fit, _)| fit).min().filter(|&best| best != Fit::Prefix)
         else {
             return Vec::new();
@@ -148,6 +157,11 @@ impl Selector {
                 || self.starts_digest_of(summary, EXACT_DIGITS)
                 || summary.local_name.as_ref().is_some_and(|name| name.contains(&self.lower_case))
                 || match summary.format {
+                    // A successor chooses its own name, so it is vouched for only under the old one.
+                    _ if let Some(old) = catalog.vouching_predecessor(summary) => {
+                        self.fit(Stage::Name, old, catalog).is_some()
+                            && self.authority(old, catalog) <= Trust::Vouched
+                    }
                     Format::Ssh => {
                         catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
                     }

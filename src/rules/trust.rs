@@ -6,6 +6,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use keyring_format::{EntryId, Fingerprint, Format, SafeText, Verdict, WindowState};
 
 use super::Catalog;
+use super::revocation::is_made_after;
 use crate::model::{IndexKey, Location, SignatureState, SignatureSummary, Summary, Trust};
 use crate::store::{Depth, OwnerTrust};
 
@@ -14,8 +15,10 @@ const LONGEST_LABEL: usize = 200;
 
 pub struct Vouch {
     by: EntryId,
-    /// Whether `by` is an introducer itself, which ends the path.
+    /// Whether the user trusts `by` directly, which ends the path.
     by_introducer: bool,
+    /// Whether `by` named the entry as its successor, instead of certifying it.
+    is_rotation: bool,
     /// The names that are vouched for, if it is an SSH entry.
     principals: Vec<SafeText>,
 }
@@ -51,18 +54,22 @@ impl Catalog {
     /// Returns whether the entry, or any of its keys, is distrusted.
     pub fn is_distrusted(&self, summary: &Summary) -> bool {
         summary.owner_trust == OwnerTrust::Distrusted
+            || self.is_compromised(summary)
             || summary.keys.iter().any(|&key| self.is_key_distrusted(key))
     }
 
-    /// Returns whether the user distrusts any entry that has `key`, in any format or in the trash.
+    /// Returns whether `key` is compromised, or the user distrusts any entry that has it, in any
+    /// format or in the trash.
     ///
     /// Distrusting a sender's imitation of the user's own verified key does not count, because
     /// the sender could otherwise lead the user to disable that key.
     pub fn is_key_distrusted(&self, key: Fingerprint) -> bool {
         let mut distrusted =
             self.holders(key).filter(|it| it.owner_trust == OwnerTrust::Distrusted);
-        distrusted
-            .any(|it| it.has_secret || it.is_adopted || !self.holders(key).any(is_verified_secret))
+        self.is_key_compromised(key)
+            || distrusted.any(|it| {
+                it.has_secret || it.is_adopted || !self.holders(key).any(is_verified_secret)
+            })
     }
 
     /// Returns the principals that an introducer vouches for. The comment of an SSH key is not
@@ -76,6 +83,12 @@ impl Catalog {
         summary.format == Format::Ssh
             && self.vouches.contains_key(&summary.id)
             && self.trust(summary) == Trust::Vouched
+            && self.vouching_predecessor(summary).is_none_or(|old| self.is_named_by_principals(old))
+    }
+
+    /// Returns the entry that vouches for this one by having named it as its successor.
+    pub fn vouching_predecessor(&self, summary: &Summary) -> Option<&Summary> {
+        self.get(self.vouches.get(&summary.id).filter(|vouch| vouch.is_rotation)?.by)
     }
 
     /// Returns the name to show for the entry.
@@ -105,9 +118,45 @@ impl Catalog {
         path
     }
 
+    /// Successors are added last, so that a rotation never makes an entry vouch for others.
+    pub(super) fn update_vouches(&mut self) {
+        self.vouches = self.compute_vouches();
+        let successors = self
+            .summaries
+            .iter()
+            .filter(|it| !it.predecessors.is_empty() && it.location == Location::Keyring);
+        let mut open: Vec<_> = successors
+            .filter(|it| !self.is_own(it) && !self.is_distrusted(it))
+            .map(|it| it.id)
+            .collect();
+        loop {
+            open.retain(|id| !self.vouches.contains_key(id));
+            let found: Vec<_> = open
+                .iter()
+                .filter_map(|&id| Some((id, self.vouch_by_rotation(self.get(id)?)?)))
+                .collect();
+            if found.is_empty() {
+                return;
+            }
+            self.vouches.extend(found);
+        }
+    }
+
+    fn vouch_by_rotation(&self, successor: &Summary) -> Option<Vouch> {
+        let predecessors =
+            self.signing_predecessors(successor).map(|old| (self.authority(old), old));
+        let (authority, old) = predecessors.min_by_key(|&(authority, _)| authority)?;
+        (authority <= Trust::Vouched).then(|| Vouch {
+            by: old.id,
+            by_introducer: authority <= Trust::Verified,
+            is_rotation: true,
+            principals: self.vouched_principals(old).to_vec(),
+        })
+    }
+
     /// Walks out from the introducers, those with the most hops left first. Each entry is
     /// visited once, so cycles end and the work is linear.
-    pub fn compute_vouches(&self) -> HashMap<EntryId, Vouch> {
+    fn compute_vouches(&self) -> HashMap<EntryId, Vouch> {
         let in_keyring =
             || self.summaries.iter().filter(|summary| summary.location == Location::Keyring);
         let hops = |summary: &Summary| match summary.owner_trust {
@@ -136,6 +185,7 @@ impl Catalog {
                     .copied()
                     .chain([signed.verdict])
                     .filter_map(Verdict::good_signer)
+                    .filter(|&signer| self.void_by(signer, signed).is_none())
                 {
                     signed_by.entry(signer).or_default().push((subject, signed));
                 }
@@ -148,15 +198,18 @@ impl Catalog {
             else {
                 continue;
             };
+            let revocation = self.revocation(signer);
             let keys = signer.keys.iter().filter(|&&key| self.is_found_by(signer, key));
             for &(subject, signed) in keys.filter_map(|key| signed_by.get(key)).flatten() {
-                if subject.id == by || !may_vouch(signer, subject, signed) {
+                let is_late = revocation.is_some_and(|it| is_made_after(signed, it));
+                if subject.id == by || is_late || !may_vouch(signer, subject, signed) {
                     continue;
                 }
                 let is_first = !vouches.contains_key(&subject.id);
                 let vouch = vouches.entry(subject.id).or_insert(Vouch {
                     by,
                     by_introducer,
+                    is_rotation: false,
                     principals: Vec::new(),
                 });
                 vouch

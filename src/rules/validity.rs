@@ -37,10 +37,14 @@ impl Catalog {
     }
 
     pub fn validity(&self, summary: &Summary) -> Validity {
+        if let Some(revocation) = self.revocation(summary) {
+            return Validity::Revoked(revocation);
+        }
         let accepted =
             summary.signatures.iter().filter(|signed| signed.state == SignatureState::Accepted);
-        let mut standing: Vec<_> =
-            accepted.filter(|signed| self.check(signed).check != Check::Bad).collect();
+        let mut standing: Vec<_> = accepted
+            .filter(|signed| self.check(signed).check != Check::Bad && self.void(signed).is_none())
+            .collect();
         // An NDN key signs itself for decades; what matters is when its issuer's signature ends.
         let by_another = |signed: &&SignatureSummary| {
             signed.verdict.signer().is_none_or(|key| !summary.keys.contains(&key))

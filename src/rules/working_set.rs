@@ -7,7 +7,7 @@ use keyring_format::{EntryId, SignatureId, Time};
 
 use super::{Catalog, CheckResult, Policies};
 use crate::model::{
-    Entry, EntryRef, EntryView, Location, SignatureState, SignatureSummary, SignatureView,
+    Entry, EntryRef, EntryView, Location, Notices, SignatureState, SignatureSummary, SignatureView,
     StoredSignature, Summary,
 };
 
@@ -25,10 +25,11 @@ impl WorkingSet {
     pub fn new(
         entries: HashMap<EntryId, Entry>,
         summaries: Vec<Summary>,
+        notices: Notices,
         now: Time,
         policies: Policies,
     ) -> Self {
-        let catalog = Catalog::new(summaries, now, |id| entries.get(&id));
+        let catalog = Catalog::new(summaries, notices, now, |id| entries.get(&id));
         Self { entries, catalog, policies }
     }
 
@@ -65,6 +66,9 @@ impl WorkingSet {
             owner_trust: summary.owner_trust,
             path: catalog.path(id).into_iter().map(|signer| self.entry_ref(signer)).collect(),
             validity: catalog.validity(summary),
+            revoked: catalog.revocation(summary),
+            succession: self.succession(summary),
+            notices: self.notices_of(summary),
             warnings: catalog.warnings(summary),
             clashes: self.entry_refs(catalog.clashing(summary)),
             also_in: self.entry_refs(catalog.sharing(summary)),
@@ -76,7 +80,7 @@ impl WorkingSet {
             proved: entry.notes.proofs().map(|(_, at)| at).max(),
             signatures: self.reviews(id, shown),
             waiting: entry.waiting(),
-            damage: entry.damage.clone(),
+            damage: entry.damage.iter().chain(catalog.damaged_notices(summary)).cloned().collect(),
         }
     }
 
@@ -100,10 +104,14 @@ impl WorkingSet {
             format: summary.format,
             keys: summary.keys.to_vec(),
             trust: self.catalog.trust(summary),
+            revoked: self.catalog.revocation(summary),
         }
     }
 
-    fn entry_refs<'a>(&self, summaries: impl Iterator<Item = &'a Summary>) -> Vec<EntryRef> {
+    pub(super) fn entry_refs<'a>(
+        &self,
+        summaries: impl Iterator<Item = &'a Summary>,
+    ) -> Vec<EntryRef> {
         let mut seen = HashSet::new();
         summaries
             .filter(|summary| seen.insert(summary.id))

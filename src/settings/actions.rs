@@ -114,9 +114,9 @@ actions! {
         Qr "qr" "Q" ENTRIES "Show a QR code";
     }
     "Review" {
-        Accept "accept" "a" INBOX [10 "accept"] "Accept the signature";
+        Accept "accept" "a" INBOX [10 "accept"] "Accept the signature or notice";
         Scrub "scrub" "s" INBOX [11 "scrub"] "Accept the signature without its unsigned parts";
-        Reject "reject" "r" REVIEWS [12 "reject"] "Reject the signature";
+        Reject "reject" "r" REVIEWS [12 "reject"] "Reject the signature or notice";
         AcceptSigner "accept-signer" "A" INBOX [45 "accept all"] "Accept all that wait from this signer";
         RejectSigner "reject-signer" "R" REVIEWS [40 "reject all"] "Reject all in this list by this signer";
         Raw "raw" "x" REVIEWS [14 "bytes"] "Show the signature's bytes, field by field";
@@ -128,6 +128,7 @@ actions! {
     "Entries" {
         Verify "verify" "v" ENTRIES [30 "verify"] "Verify the fingerprints with their owner";
         Trust "trust" "t" ENTRIES [31 "trust"] "Set how far you trust the entry";
+        Revoke "revoke" "" ENTRIES "Revoke the entry, as compromised or retired";
         Rename "rename" "r" KEYRING "Give the entry a name of your own";
         Edit "edit" "E" ENTRIES Selection "Edit the tags, person, note and SSH restrictions";
         Remove "remove" "d delete" ENTRIES Selection [62 "remove"] "Move the entry to the trash";
@@ -143,6 +144,9 @@ actions! {
         Generate "generate" "n" ANY [33 "new key"] "Generate a new key";
         Certify "certify" "c" ENTRIES [51 "certify"] "Certify the entry with one of your keys";
         Renew "renew" "R" ENTRIES Selection [19 "renew"] "Renew your signature on the entry";
+        Withdraw "withdraw" "" ENTRIES "Withdraw your signature on the entry";
+        Rotate "rotate" "" ENTRIES "Replace your key with a new one";
+        PrepareRevocation "prepare-revocation" "" ENTRIES "Save a revocation for the day the key is lost";
         Challenge "challenge" "" ENTRIES "Ask the entry's owner for proof of possession";
         Prove "prove" "" ANY "Answer a challenge with proof of possession";
         Confirm "confirm" "" ANY "Check the answer to your challenge";
@@ -185,7 +189,7 @@ actions! {
     }
     "Views" {
         Keyring "keyring" "1" ANY "The keyring";
-        Inbox "inbox" "i 2" ANY [23 "inbox"] "The inbox: signatures that wait for you";
+        Inbox "inbox" "i 2" ANY [23 "inbox"] "The inbox: signatures and notices that wait";
         Audit "audit" "3" ANY "The audit: signatures that you have accepted";
         Ending "ending" "4" ANY "What has ended or ends soon";
         Trash "trash" "5" ANY "The trash";

@@ -29,6 +29,10 @@ impl Batch {
         self.add.iter().map(|(name, _)| name)
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &(FileName, Vec<u8>)> {
+        self.add.iter()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.add.is_empty() && self.delete.is_empty()
     }

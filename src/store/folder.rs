@@ -14,7 +14,7 @@ pub struct ShardNames(Vec<(OsString, Area)>);
 impl Store {
     pub fn shard_names(&self, shard: Shard) -> Result<ShardNames> {
         let (committed, mut names) = (self.committed()?, Vec::new());
-        for area in Area::SHARDED {
+        for area in Area::SHARDED.into_iter().filter(|&area| area != Area::Notices) {
             let content = self.folder_content(&committed, area, Some(shard))?;
             names.extend(content.in_place.iter().map(|entry| (entry.file_name(), area)));
             names.extend(content.staged.iter().map(|name| (name.to_string().into(), area)));

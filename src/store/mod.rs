@@ -14,6 +14,7 @@ mod layout;
 mod lock;
 mod name;
 mod note;
+mod notice;
 mod secret;
 mod source;
 mod ssh_options;
@@ -40,6 +41,7 @@ pub use folder::ShardNames;
 pub use journal::{JournalLine, Origin};
 pub use name::{Area, ContentHash, FileName, Shard, Tray};
 pub use note::{Change, Depth, Note, OwnerTrust};
+pub use notice::{NoticeEvent, NoticeRecord};
 pub use secret::{SecretFile, SecretHeader};
 pub use source::{Arrival, Source, SourceLine};
 pub use ssh_options::SshOptions;
@@ -122,6 +124,11 @@ impl Store {
 
     pub fn secrets(&self) -> Result<Vec<FileName>> {
         self.names_in(Shard::all().into_iter().map(|shard| (Area::Secrets, Some(shard))))
+    }
+
+    /// Returns the names of the notices in some shards.
+    pub fn notices(&self, shards: impl IntoIterator<Item = Shard>) -> Result<Vec<FileName>> {
+        self.names_in(shards.into_iter().map(|shard| (Area::Notices, Some(shard))))
     }
 
     pub fn has(&self, name: &FileName) -> bool {

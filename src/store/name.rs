@@ -39,6 +39,11 @@ pub enum FileName {
         id: VaultId,
         hash: ContentHash,
     },
+    /// `about` is the fingerprint of a key, or the id of an entry. The file belongs to no entry.
+    Notice {
+        about: [u8; 16],
+        hash: ContentHash,
+    },
 }
 
 /// Which of the two folders holds a certificate: `certs/` or `inbox/`.
@@ -55,6 +60,7 @@ pub enum Tray {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Area {
     Vaults,
+    Notices,
     Rejected,
     Trash,
     Secrets,
@@ -82,6 +88,7 @@ impl FileName {
             Self::Note { .. } => Area::Notes,
             Self::Secret { .. } => Area::Secrets,
             Self::Vault { .. } => Area::Vaults,
+            Self::Notice { .. } => Area::Notices,
         }
     }
 
@@ -92,12 +99,15 @@ impl FileName {
             | Self::Trash { entry }
             | Self::Note { entry, .. }
             | Self::Secret { entry, .. } => Some(entry),
-            Self::Vault { .. } => None,
+            Self::Vault { .. } | Self::Notice { .. } => None,
         }
     }
 
     pub fn shard(&self) -> Option<Shard> {
-        self.entry().map(Shard::of)
+        match *self {
+            Self::Notice { about, .. } => Some(Shard::of_digest(about)),
+            _ => self.entry().map(Shard::of),
+        }
     }
 
     /// Returns the hash of the content, or `None` for the kinds of file that are always empty.
@@ -106,7 +116,8 @@ impl FileName {
             Self::Certificate { hash, .. }
             | Self::Note { hash, .. }
             | Self::Secret { hash, .. }
-            | Self::Vault { hash, .. } => Some(hash),
+            | Self::Vault { hash, .. }
+            | Self::Notice { hash, .. } => Some(hash),
             Self::Rejection { .. } | Self::Trash { .. } => None,
         }
     }
@@ -128,6 +139,7 @@ impl FileName {
             Area::Rejected => Self::Rejection { entry, signature: digest()?.into() },
             Area::Notes => Self::Note { entry, hash: ContentHash(digest()?) },
             Area::Secrets => Self::Secret { entry, hash: ContentHash(digest()?) },
+            Area::Notices => Self::Notice { about: first, hash: ContentHash(digest()?) },
             Area::Vaults => Self::Vault { id: first.into(), hash: ContentHash(digest()?) },
             Area::Certs | Area::Inbox => Self::Certificate {
                 tray: if area == Area::Certs { Tray::Accepted } else { Tray::Inbox },
@@ -154,14 +166,16 @@ impl fmt::Display for FileName {
             Self::Note { entry, hash } | Self::Secret { entry, hash } => {
                 write!(f, "{entry}.{hash}")
             }
+            Self::Notice { about, hash } => write!(f, "{}.{hash}", hex::encode(about)),
             Self::Vault { id, hash } => write!(f, "{id}.{hash}"),
         }
     }
 }
 
 impl Area {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Vaults,
+        Self::Notices,
         Self::Rejected,
         Self::Trash,
         Self::Secrets,
@@ -169,12 +183,20 @@ impl Area {
         Self::Certs,
         Self::Inbox,
     ];
-    pub const SHARDED: [Self; 6] =
-        [Self::Rejected, Self::Trash, Self::Secrets, Self::Notes, Self::Certs, Self::Inbox];
+    pub const SHARDED: [Self; 7] = [
+        Self::Notices,
+        Self::Rejected,
+        Self::Trash,
+        Self::Secrets,
+        Self::Notes,
+        Self::Certs,
+        Self::Inbox,
+    ];
 
     pub fn folder(self) -> &'static str {
         match self {
             Self::Vaults => "vaults",
+            Self::Notices => "notices",
             Self::Rejected => "rejected",
             Self::Trash => "trash",
             Self::Secrets => "secrets",
@@ -200,7 +222,11 @@ impl Shard {
     pub const COUNT: usize = 256;
 
     pub fn of(entry: EntryId) -> Self {
-        Self(entry.bytes()[0])
+        Self::of_digest(entry.bytes())
+    }
+
+    pub fn of_digest(digest: [u8; 16]) -> Self {
+        Self(digest[0])
     }
 
     pub fn all() -> Vec<Self> {

@@ -37,6 +37,8 @@ pub enum Change {
     Reviewed(SignatureId),
     /// The user converted the entry from this one, directly or through other entries.
     ConvertedFrom(EntryId),
+    /// The user accepted a rotation from that entry to this one.
+    Succeeds(EntryId),
     Edit(Annotation),
     /// Where an import found the entry. It is never replaced.
     Source(Arrival, Source),

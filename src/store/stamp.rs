@@ -18,7 +18,7 @@ const SECOND: i128 = 1_000_000_000;
 pub struct FolderStamp {
     digest: u64,
     /// This has one bit for each area that has a folder for this shard.
-    areas: u8,
+    areas: u16,
     /// Whether a folder changed within the last tick of the filesystem's clock. A further change
     /// could then get the same time, so an equal digest would prove nothing.
     is_recent: bool,

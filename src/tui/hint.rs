@@ -21,8 +21,10 @@ fn sentence(hint: &Hint) -> &str {
             "Start keyloft again on the keyring's folder, or on a new or empty one."
         }
         Hint::ConfirmProof => "Paste it alone to check it.",
+        Hint::DecideOnNotice => "Accept or reject the notice in the inbox first.",
         Hint::FixSettings => "Correct the file, which is read again when you save it.",
         Hint::ForceChain => "Switch on \"Even if anonymous\" to include the signers.",
+        Hint::ForceRotation => "Generate an unrelated key, or switch on \"Even if anonymous\".",
         Hint::GiveKeyPassphrase => "Enter its passphrase to import it.",
         Hint::GiveNamespace => "If you expect that, enter that namespace.",
         Hint::ImportBackupInstead => "Make a backup of it, and import that.",

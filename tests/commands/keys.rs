@@ -117,7 +117,9 @@ fn an_ssh_certificate_needs_principals_and_keeps_them_when_renewed() {
     let new = user.json(&format!("renew {} --at 2028-01-01", text(&old["signature"]["id"])));
     let details = &new["signature"]["details"];
     assert_eq!(each(details, "name"), ["type", "serial", "key id", "principal", "principal"]);
-    assert_eq!(each(details, "value"), ["host", "0", "a.example", "a.example", "b.example"]);
+    let mut values = each(details, "value");
+assert_ne!(values.remove(1), "0");
+assert_eq!(values, ["host", "a.example", "a.example", "b.example"]);
     assert_eq!(new["signature"]["valid_from"], "2028-01-01T00:00:00Z");
 }
 
@@ -129,9 +131,9 @@ fn an_ssh_certificate_is_renewed_only_if_it_would_grant_the_same() {
     user.write("issued.pub", include_str!("ssh-keygen-certificates.pub"));
     user.json("import issued.pub");
     let renew = |name| format!("renew {}", text(&user.entry(name)["signatures"][0]["id"]));
-    for name in ["any", "forced"] {
-        assert_has(&user.fails(&renew(name), "unsupported"), "would not keep");
-    }
+    assert_has(&user.fails(&renew("any"), "unsupported"), "would not keep");
+    let details = user.json(&renew("forced"))["signature"]["details"].take();
+    assert_eq!(details[4], json!({"name": "critical option force-command", "value": "backup"}));
     let details = user.json(&renew("plain"))["signature"]["details"].take();
     assert_eq!(details[3], json!({"name": "principal", "value": "ada"}));
 }

@@ -88,6 +88,9 @@ fn verify(args: &Verify, session: &Session, reply: &mut Reply) -> Result<()> {
         verification(args, session).inspect_err(|_| reply.field("trust", || None::<Trust>))?;
     reply.field("trust", || found.signer_entry.as_ref().map(|entry| entry.trust));
     reply.field("check", || found.check);
+    reply.field("revoked", || {
+        found.signer_entry.as_ref().and_then(|it| it.revoked).map(json::revocation)
+    });
     reply.field("signer", || found.signer);
     reply.field("signer_entry", || json::id_of(found.signer_entry.as_ref()));
     reply.plain(|| {

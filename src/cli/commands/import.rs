@@ -13,7 +13,7 @@ use crate::cli::session::{Session, open_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{
-    ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Restore, Unlock,
+    ImportInput, InputItem, Keyring, NoticeOutcome, Outcome, Plan, PlannedItem, Restore, Unlock,
 };
 use crate::model::{EntryRef, EntryView};
 use crate::present::{self, Line};
@@ -87,8 +87,8 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         };
         found.iter().map(describe).collect::<Vec<_>>().join("\n")
     });
-    reply.problems(plan.problems);
-    Ok(())
+    report_notices(&plan, reply);
+reply.problems(plan.problems); Ok(())
 }
 
 /// Returns each entry of the plan once, with the items that it was found in.
@@ -125,13 +125,18 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         reply.field("added", || json::entries(&added));
         reply.field("known", || json::entries(&known));
         reply.field("pending", || json::signatures(&pending));
-    } else if !plan.items.is_empty() {
+        report_notices(plan, reply);
+    } else if !plan.is_empty() {
         report(plan, &keyring, reply);
+        report_notices(plan, reply);
         reply.done(&imported.done);
         if plan.items.iter().any(|item| input.items[item.item].is_backup()) {
             reply.say("This was a backup, so its trust settings and decisions are now yours too.");
         }
-        if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+        if plan.count_notices(NoticeOutcome::TakesEffect) > 0 {
+            reply.say(present::notice::SERVERS);
+        }
+        if plan.fills_inbox() {
             reply.say("Review what waits with `keyloft inbox`.");
         }
     }
@@ -220,6 +225,17 @@ fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     match listed.len().saturating_sub(MAX_LISTED) {
         0 => {}
         more => reply.say(format!("{more} more have warnings: see `keyloft list is:warned`.")),
+    }
+}
+
+fn report_notices(plan: &Plan, reply: &mut Reply) {
+    reply.field("notices", || {
+        plan.notices.iter().map(|it| json::notice(&it.view)).collect::<Vec<_>>()
+    });
+    for planned in plan.notices.iter().take(MAX_LISTED) {
+        let (headline, lines) =
+            (present::notice::headline(planned), present::notice::planned(planned));
+        reply.plain(|| format!("{}\n{}", plain::phrase(&headline), plain::lines(&lines)));
     }
 }
 

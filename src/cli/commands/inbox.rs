@@ -6,14 +6,15 @@ use crate::cli::reply::Reply;
 use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
 use crate::error::{Cannot, ProblemKind, Result};
-use crate::keyring::{Decision, Force};
+use crate::keyring::{Decision, Force, Keyring};
 use crate::model::SignatureState;
+use crate::present::notice::SERVERS;
 use crate::present::review::LIMITS;
 use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the signatures that wait, with what each could hide
+    /// List the signatures and notices that wait for a decision
     ///
     /// No review can see a watermark in a signature's own randomness or in the choice of dates,
     /// and a signer always recognises its own signature.
@@ -24,10 +25,10 @@ pub enum Command {
     /// Show a signature's review and the effect of accepting it
     #[command(after_help = "Example:\n  keyloft review 3f9c --raw")]
     Review(Review),
-    /// Accept signatures, so that they are exported with the entry
+    /// Accept notices, or signatures so that they are exported
     #[command(after_help = "Example:\n  keyloft accept 3f9c --scrub")]
     Accept(Accept),
-    /// Reject signatures, whether they wait or were accepted
+    /// Reject notices, or signatures even if they were accepted
     ///
     /// Importing a rejected signature again changes nothing.
     #[command(
@@ -53,7 +54,7 @@ pub struct Inbox {
 
 #[derive(Args)]
 pub struct Review {
-    /// A signature's id, or a prefix of it
+    /// The id of a signature or a notice, or a prefix of it
     #[arg(value_name = "SIG")]
     pub signature: String,
     /// Show its bytes field by field, each labelled signed or unsigned
@@ -64,7 +65,7 @@ pub struct Review {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct SignatureSelection {
-    /// Signatures' ids, or prefixes of them
+    /// The ids of signatures or notices, or prefixes of them
     #[arg(value_name = "SIG")]
     pub signatures: Vec<String>,
     /// Every waiting signature by this entry or by the key with this fingerprint; reject also takes the accepted ones
@@ -109,18 +110,35 @@ fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
     views.retain(|view| query.matches(&ReviewRow::new(view)));
     let nothing = if query.is_empty() { nothing } else { "No signature matches." };
     reply.field(field, || json::signatures(&views));
-    reply.plain(|| {
-        views.iter().map(|view| plain::review(view, keyring.now())).collect::<Vec<_>>().join("\n")
+    let mut notices = keyring.notices(state)?;
+    let is_by_signer = |key| keys.as_ref().is_none_or(|keys| keys.contains(&key));
+    notices.retain(|it| {
+        query.matches_notice(it) && is_by_signer(it.notice.statement().key().fingerprint())
     });
-    reply.say(if views.is_empty() { nothing } else { LIMITS });
-    if !views.is_empty() && state == SignatureState::Waiting {
-        reply.say("Decide with `keyloft accept SIG` or `keyloft reject SIG`.");
+    reply.field("notices", || notices.iter().map(json::notice).collect::<Vec<_>>());
+    reply.plain(|| {
+        let reviews = views.iter().map(|view| plain::review(view, keyring.now()));
+        notices.iter().map(plain::notice).chain(reviews).collect::<Vec<_>>().join("\n")
+    });
+    if !views.is_empty() {
+        reply.say(LIMITS);
+    }
+    if views.is_empty() && notices.is_empty() {
+        reply.say(nothing);
+    } else if state == SignatureState::Waiting {
+        reply.say("Decide with `keyloft accept ID` or `keyloft reject ID`.");
     }
     Ok(())
 }
 
 fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
+    if let Some(view) = keyring.find_notice(&args.signature)? {
+        reply.field("notice", || json::notice(&view));
+        reply.field("text", || view.notice.armor());
+        reply.plain(|| format!("{}\n{}", plain::notice(&view), view.notice.armor()));
+        return Ok(());
+    }
     let found = keyring.find_signature(&args.signature)?;
     let view = keyring.review(found.entry, found.signature)?;
     reply.field("signature", || json::signature(&view));
@@ -162,13 +180,14 @@ fn decide(
     reply: &mut Reply,
 ) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
+    let selectors = decide_on_notices(&which.signatures, decision, &keyring, reply);
     let plan = match &which.signer {
         Some(signer) => {
             keyring
                 .plan_decision_by_signer(&keys_of(&keyring, signer)?, decision, force, |_| true)?
         }
         None => {
-            let found = which.signatures.iter().filter_map(|selector| {
+            let found = selectors.into_iter().filter_map(|selector| {
                 keyring.find_signature(selector).map_err(|problem| reply.problem(problem)).ok()
             });
             keyring.plan_decision(&found.collect::<Vec<_>>(), decision, force)?
@@ -183,4 +202,33 @@ fn decide(
     reply.field("signatures", || json::signatures(&decided.signatures));
     reply.done(&decided.done);
     Ok(())
+}
+
+/// Decides on the notices that `selectors` name, and returns the other selectors.
+fn decide_on_notices<'a>(
+    selectors: &'a [String],
+    decision: Decision,
+    keyring: &Keyring,
+    reply: &mut Reply,
+) -> Vec<&'a str> {
+    let (mut others, mut decided) = (Vec::new(), Vec::new());
+    for selector in selectors {
+        let decide =
+            |view: crate::model::NoticeView| keyring.decide_on_notice(&view.notice, decision);
+        match keyring.find_notice(selector).and_then(|found| found.map(decide).transpose()) {
+            Ok(Some((view, done))) => {
+                reply.done(&done);
+                decided.push(view);
+            }
+            Ok(None) => others.push(selector.as_str()),
+            Err(problem) => reply.problem(problem),
+        }
+    }
+    if !decided.is_empty() {
+        reply.field("notices", || decided.iter().map(json::notice).collect::<Vec<_>>());
+        if decision != Decision::Reject {
+            reply.say(SERVERS);
+        }
+    }
+    others
 }

@@ -9,7 +9,7 @@ use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ChangeReport, Keyring, Preference};
+use crate::keyring::{ChangeReport, Keyring, Preference, SshRequest};
 use crate::model::SignatureView;
 use crate::present;
 
@@ -96,6 +96,31 @@ pub struct Sign {
     /// Sign even if the entry or your key is distrusted
     #[arg(long)]
     pub force: bool,
+    #[command(flatten)]
+    pub ssh: SshOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "SSH certificates")]
+pub struct SshOptions {
+    /// How long it is valid from now, such as 10m, 8h or 52w
+    #[arg(long = "for", value_name = "TIME", conflicts_with_all = ["from", "until"])]
+    pub length: Option<String>,
+    /// The name that servers write to their logs [default: the first principal]
+    #[arg(long, value_name = "ID")]
+    pub key_id: Option<String>,
+    /// The number by which it can be revoked [default: a random one]
+    #[arg(long, value_name = "N")]
+    pub serial: Option<String>,
+    /// The only command that it can run
+    #[arg(long, value_name = "COMMAND")]
+    pub force_command: Option<String>,
+    /// The addresses and CIDR networks that it can be used from, with commas
+    #[arg(long, value_name = "LIST")]
+    pub source_address: Option<String>,
+    /// Leave out pty, user-rc, agent-forwarding, port-forwarding or X11-forwarding; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub no_permit: Vec<String>,
 }
 
 impl Command {
@@ -138,6 +163,10 @@ fn generate(args: &Generate, session: &Session, reply: &mut Reply) -> Result<()>
     reply.plain(|| plain::entry(&view, keyring.now()));
     entry_field(&view, reply);
     reply.done(&done);
+    if !subject.keys().is_empty() {
+        let id = present::words::short_id(view.id());
+        reply.say(format!("In case it is lost, prepare its revocation now: `keyloft revoke {id} --reason compromised --prepare -o FILE`."));
+    }
     Ok(())
 }
 
@@ -177,10 +206,29 @@ fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     terms.disclosure = if args.anonymous { Disclosure::Anonymous } else { Disclosure::Usual };
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
+    args.ssh.request(format)?.apply(&mut terms)?;
     signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
     let warnings = present::entry::warnings(&keyring.show_unreviewed(id)?);
     plain::lines(&warnings).lines().for_each(|line| reply.say(line));
     Ok(())
+}
+
+impl SshOptions {
+    fn request(&self, format: Format) -> Result<SshRequest> {
+        let request = SshRequest {
+            length: self.length.clone(),
+            key_id: self.key_id.clone(),
+            serial: self.serial.clone(),
+            force_command: self.force_command.clone(),
+            source_address: self.source_address.clone(),
+            denied: self.no_permit.clone(),
+        };
+        if format != Format::Ssh && request != SshRequest::default() {
+            let message = "--for, --key-id, --serial, --force-command, --source-address and --no-permit go only with SSH entries.";
+            return Err(Problem::new(ProblemKind::Usage, message));
+        }
+        Ok(request)
+    }
 }
 
 fn renew(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {

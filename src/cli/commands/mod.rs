@@ -15,6 +15,7 @@ mod keys;
 mod log;
 mod maintenance;
 mod possession;
+mod revoke;
 mod run;
 pub mod screen;
 mod seal;
@@ -56,7 +57,8 @@ join_commands! {
     Log(log::Command),
     Maintenance(maintenance::Command),
     Possession(possession::Command),
-    Run(run::Command),
+    Revoke(revoke::Command),
+Run(run::Command),
     Screen(screen::Command),
     Seal(seal::Command),
     Shell(shell::Command),

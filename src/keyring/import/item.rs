@@ -91,6 +91,7 @@ impl InputItem {
         let (kind, what, hint) = match self.item() {
             _ if self.is_locked() => (NeedsPassphrase, "encrypted", Hint::GiveKeyPassphrase),
             None | Some(Item::Certificate(_) | Item::Secret(_)) => return None,
+            Some(Item::Notice(_) | Item::Krl(_) | Item::RevokedKey(_)) => return None,
             Some(Item::Sealed(_)) => {
                 (NeedsPassphrase, "sealed", "Unlock the keyring to open it.".into())
             }

@@ -6,17 +6,19 @@ use std::sync::Arc;
 use keyring_format::{EntryId, Fingerprint, Repair, SafeText, Signature, SignatureId, Verdict};
 use rayon::prelude::*;
 
-use super::{ImportInput, InputItem, Outcome};
+use super::{ImportInput, InputItem, Outcome, PlannedNotice};
 use crate::error::{Problem, counted};
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
 use crate::rules::WorkingSet;
-use crate::store::{Area, Batch, FileName, Source};
+use crate::rules::notice_admission::NoticeOutcome;
+use crate::store::{Source, Area, Batch, FileName};
 
 /// What an import would do. Making one writes nothing.
 #[derive(Clone)]
 pub struct Plan {
     /// One for each key, certificate or secret; one for each entry of a backup.
     pub items: Vec<PlannedItem>,
+    pub notices: Vec<PlannedNotice>,
     /// Those of the input, and those that checking has found.
     pub problems: Vec<Problem>,
     pub(super) input: ImportInput,
@@ -100,15 +102,29 @@ impl Plan {
         self.set.catalog.warnings(self.set.summary(entry))
     }
 
+    /// Whether it has neither an item nor a notice.
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.notices.is_empty()
+    }
+
     /// Whether committing would change anything.
     pub fn changes_anything(&self) -> bool {
-        self.items.iter().any(|item| {
-            matches!(item.outcome, Outcome::Added | Outcome::Restored)
-                || item.adds_secret
-                || item.new_sources > 0
-                || !item.waiting.is_empty()
-                || self.input.items[item.item].is_backup()
-        })
+        self.notices.iter().any(|it| it.outcome != NoticeOutcome::Known)
+            || self.items.iter().any(|item| {
+                matches!(item.outcome, Outcome::Added | Outcome::Restored)
+                    || item.adds_secret || item.new_sources > 0 || !item.waiting.is_empty()
+                    || self.input.items[item.item].is_backup()
+            })
+    }
+
+    /// Whether it puts a signature or a notice in the inbox.
+    pub fn fills_inbox(&self) -> bool {
+        self.count_notices(NoticeOutcome::Waits) > 0
+            || self.items.iter().any(|item| !item.waiting.is_empty())
+    }
+
+    pub fn count_notices(&self, outcome: NoticeOutcome) -> usize {
+        self.notices.iter().filter(|it| it.outcome == outcome).count()
     }
 
     /// What it does, as a sentence in the past tense.
@@ -140,6 +156,20 @@ impl Plan {
         parts.extend(
             (sources > 0).then(|| format!("{} recorded", counted(sources, "source", "sources"))),
         );
+        if self.items.is_empty() && !self.notices.is_empty() {
+            parts.clear();
+        }
+        for (outcome, one, many) in [
+            (NoticeOutcome::TakesEffect, "notice took effect", "notices took effect"),
+            (NoticeOutcome::Waits, "notice waits in the inbox", "notices wait in the inbox"),
+            (NoticeOutcome::Known, "notice already known", "notices already known"),
+        ] {
+            parts.extend(
+                Some(self.count_notices(outcome))
+                    .filter(|&count| count > 0)
+                    .map(|count| counted(count, one, many)),
+            );
+        }
         parts.join("; ")
     }
 
@@ -158,7 +188,13 @@ impl Plan {
                 .filter(|item| !plan.set.entry(item.entry).subject.keys().is_empty());
             keyed.map(|item| (item.clone(), plan.warnings(item.entry))).collect()
         };
-        outline(self) == outline(other)
+        let notices = |plan: &Self| -> Vec<_> {
+            plan.notices
+                .iter()
+                .map(|it| (it.view.id(), it.outcome, it.view.entries.clone()))
+                .collect()
+        };
+        outline(self) == outline(other) && notices(self) == notices(other)
     }
 
     /// Undoing moves new entries to the trash rather than deleting them, so that no secret is lost.
@@ -177,7 +213,7 @@ impl Plan {
         };
         batch
             .added()
-            .filter(|name| name.area() == Area::Inbox || is_later_source(name))
+            .filter(|name| matches!(name.area(), Area::Inbox | Area::Notices) || is_later_source(name))
             .for_each(|&name| inverse.delete(name));
         inverse
     }

@@ -183,7 +183,10 @@ impl<'a> Planner<'a> {
     ) -> Result<Vec<PlannedItem>> {
         let mut by_entry: HashMap<EntryId, Vec<_>> = HashMap::new();
         for (name, bytes) in files {
-            by_entry.entry(name.entry().unwrap_or([0; 16].into())).or_default().push((name, bytes));
+            match name.entry() {
+                Some(id) => by_entry.entry(id).or_default().push((name, bytes)),
+                None => self.other_files.add(name, bytes),
+            }
         }
         let mut planned = Vec::new();
         for id in ids {

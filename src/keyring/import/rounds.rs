@@ -20,10 +20,11 @@ use super::{ImportInput, InputItem, Plan, PlannedItem};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::IndexAccess;
 use crate::keyring::Keyring;
+use crate::keyring::notice_inbox::entries_concerned;
 use crate::keyring::unlock::Unlocked;
 use crate::model::{Loader, SignatureRef};
 use crate::rules::WorkingSet;
-use crate::store::{Batch, Change};
+use crate::store::{Batch, Change, FileName, NoticeRecord};
 use crate::sys::parallel;
 use crate::sys::progress::Stage;
 
@@ -43,7 +44,9 @@ impl Keyring {
         };
         let verdicts = self.verify_all(input)?;
         let (index, loader) = (self.index_with(access)?, Loader::new(&self.store));
-        let order = planning_order(&input.items);
+        let notices = self.plan_notices(input, &index, &loader)?;
+        let mut order = planning_order(&input.items);
+        order.retain(|position| !notices.left_out.contains(position));
         let (mut bad, mut to_review) = (HashSet::new(), BTreeSet::new());
         loop {
             let mut planner = Planner::new(Known::new(self, &index, &loader, unlocked), &bad);
@@ -85,7 +88,13 @@ impl Keyring {
                 entries.push(entry);
                 batch.append(files);
             }
-            let set = self.working_set_around(&index, &loader, entries)?;
+            let drafted = entries.iter().map(|entry| entry.id()).collect();
+            entries.extend(entries_concerned(notices.notices(), &drafted, &index, &loader)?);
+            let mut set = self.working_set_around(&index, &loader, entries)?;
+            batch.append(notices.files.clone());
+            set.catalog.add_notices(
+                [loader.notice_records(notices.notices())?, notice_records(&batch)].concat(),
+            );
             let before = bad.len() + to_review.len();
             bad.extend(items.iter().flat_map(|item| failed(&set, item)));
             let with_secret =
@@ -94,9 +103,11 @@ impl Keyring {
             if bad.len() + to_review.len() == before {
                 restore_input_order(&mut items);
                 items.iter_mut().for_each(|item| item.complete(&set, &input.items[item.item]));
-                let problems = [input.problems.clone(), problems].concat();
+                let problems =
+                    [input.problems.clone(), problems, notices.problems.clone()].concat();
+                let notices = notices.describe(input, &set);
                 return Ok((
-                    Plan { items, problems, input: input.clone(), set: Arc::new(set) },
+                    Plan { items, notices, problems, input: input.clone(), set: Arc::new(set) },
                     batch,
                 ));
             }
@@ -114,6 +125,12 @@ impl Keyring {
             parallel::map(&certificate.signatures, 2, verify)
         })
     }
+}
+
+/// Returns the notices that `batch` adds, including those of a backup.
+fn notice_records(batch: &Batch) -> Vec<(FileName, NoticeRecord)> {
+    let files = batch.files().filter(|(name, _)| matches!(name, FileName::Notice { .. }));
+    files.filter_map(|(name, bytes)| Some((*name, NoticeRecord::from_bytes(bytes)?))).collect()
 }
 
 fn foreign_backup(item: &InputItem) -> Problem {

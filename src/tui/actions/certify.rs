@@ -6,7 +6,7 @@ use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time,
 
 use super::vault;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ChangeReport, Keyring, Unlock};
+use crate::keyring::{ChangeReport, Keyring, SshRequest, Unlock};
 use crate::model::{EntryView, SignatureRef, SignatureView, Trust};
 use crate::settings::{Action, StyleRole};
 use crate::tui::app::{App, callback};
@@ -20,13 +20,22 @@ const UNTIL: &str = "Until";
 const ANONYMOUS: &str = "Anonymous";
 const PRINCIPALS: &str = "Principals";
 const AUDIENCE: &str = "For a";
+const MORE: &str = "More options";
+const LENGTH: &str = "Valid for";
+const KEY_ID: &str = "Key id";
+const SERIAL: &str = "Serial";
+const COMMAND: &str = "Force command";
+const ADDRESSES: &str = "Addresses";
+const DENIED: &str = "Do not permit";
 
 pub(super) fn certify(app: &mut App) {
     let Some((id, format)) = app.list().entry().map(|row| (row.id, row.format)) else { return };
     let work = move |keyring: &Keyring| {
         let mut signers = keyring.own_entries()?;
         signers.retain(|signer| {
-            signer.subject.format() == format && signer.subject.signing_key().is_some()
+            signer.subject.format() == format
+                && signer.subject.signing_key().is_some()
+                && signer.revoked.is_none()
         });
         signers.sort_by_key(|signer| signer.id() == id);
         Ok((keyring.show(id)?, signers))
@@ -52,12 +61,23 @@ fn open_form(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
         Format::Ssh => fields.extend([
             Field::text(PRINCIPALS, "").hint("user or host names, with commas").required(),
             Field::choice(AUDIENCE, ["user", "host"], 0),
+            Field::switch(MORE),
+            Field::text(LENGTH, "").hint("such as 8h from now, in place of the dates"),
+            Field::text(KEY_ID, "").hint("the first principal"),
+            Field::text(SERIAL, "").hint("a random one"),
+            Field::text(COMMAND, "").hint("any command"),
+            Field::text(ADDRESSES, "").hint("anywhere, or such as 192.0.2.0/24"),
+            Field::text(DENIED, "").hint("such as pty, port-forwarding"),
         ]),
         _ => {}
     }
     let signers: Rc<[EntryId]> = signers.iter().map(EntryView::id).collect();
     let offered = signers.clone();
     let change = move |form: &mut Form| {
+        let shows_more = form.is_on(MORE);
+        [LENGTH, KEY_ID, SERIAL, COMMAND, ADDRESSES, DENIED]
+            .into_iter()
+            .for_each(|label| form.show(label, shows_more));
         let (with, terms) = (offered[form.choice(WITH)], terms(form, now));
         Some(callback(move |app| {
             FormDialog::note(app, move |keyring| preview_findings(keyring, id, with, &terms?))
@@ -112,12 +132,24 @@ fn terms(form: &Form, now: Time) -> Result<Terms> {
     terms.disclosure =
         if form.is_on(ANONYMOUS) { Disclosure::Anonymous } else { Disclosure::Usual };
     terms.audience = if form.choice(AUDIENCE) == 1 { Audience::Host } else { Audience::User };
-    terms.principals = form
-        .text(PRINCIPALS)
-        .split([',', ' '])
-        .filter(|name| !name.is_empty())
-        .map(str::to_owned)
-        .collect();
+    let list = |label| {
+        form.text(label)
+            .split([',', ' '])
+            .filter(|name| !name.is_empty())
+            .map(str::to_owned)
+            .collect()
+    };
+    let text = |label| Some(form.text(label).trim().to_owned()).filter(|text| !text.is_empty());
+    terms.principals = list(PRINCIPALS);
+    let request = SshRequest {
+        length: text(LENGTH),
+        key_id: text(KEY_ID),
+        serial: text(SERIAL),
+        force_command: text(COMMAND),
+        source_address: text(ADDRESSES),
+        denied: list(DENIED),
+    };
+    request.apply(&mut terms)?;
     Ok(terms)
 }
 
@@ -136,7 +168,7 @@ fn preview_findings(keyring: &Keyring, id: EntryId, with: EntryId, terms: &Terms
 /// which. Among one key's signatures, the one that expires last is renewed.
 pub(super) fn renew(app: &mut App) {
     app.with_entry(|app, entry| {
-        let mut ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();
+        let mut ours: Vec<_> = entry.renewable();
         ours.sort_by_key(|review| (review.signer, std::cmp::Reverse(review.signature.window().to)));
         ours.dedup_by_key(|review| review.signer);
         ours.sort_by_cached_key(|review| words::signer(review).text.to_string());

@@ -6,7 +6,7 @@ use keyring_format::{Algorithm, EntryId, Format, KeySpec, Profile, PublicKey};
 
 use super::{jump, vault};
 use crate::keyring::{Converted, Keyring, Unlock};
-use crate::settings::StyleRole;
+use crate::settings::{Action, StyleRole};
 use crate::tui::app::{App, callback};
 use crate::tui::dialog::{FormDialog, MenuDialog, TextDialog};
 use crate::tui::widget::{Doc, Field, Form, MenuItem};
@@ -58,7 +58,13 @@ pub(super) fn generate(app: &mut App) {
             vault::unlock(app, |app| {
                 vault::spawn_write(app, "Generating", work, |app, (entry, done)| {
                     jump::reveal(app, entry.id());
-                    app.show_report(&done);
+                    let prepare = app.settings.keymap.hint(Action::PrepareRevocation);
+                    let message = app.show_report(&done);
+                    if !entry.subject.keys().is_empty() {
+                        message
+                            .put(StyleRole::Accent, format!(" {prepare}"))
+                            .put(StyleRole::Dim, " saves a notice in case it is lost.");
+                    }
                 });
             });
         }))

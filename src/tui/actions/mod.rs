@@ -13,9 +13,12 @@ mod import;
 mod jump;
 mod log;
 mod maintenance;
+mod notice;
 mod possession;
 mod renew_selection;
 mod review;
+mod revoke;
+mod rotate;
 mod save;
 mod seal;
 mod secret;
@@ -61,6 +64,7 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
 
         Action::Verify => entries::verify(app),
         Action::Trust => entries::trust(app),
+        Action::Revoke => revoke::revoke(app),
         Action::Rename => entries::rename(app),
         Action::Edit => edit::edit(app),
         Action::Remove => entries::remove(app),
@@ -76,6 +80,9 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Certify => certify::certify(app),
         Action::Renew if app.list().selects_others() => renew_selection::renew(app),
         Action::Renew => certify::renew(app),
+        Action::Withdraw => revoke::withdraw(app),
+        Action::Rotate => rotate::rotate(app),
+        Action::PrepareRevocation => revoke::prepare(app),
         Action::Challenge => possession::challenge(app),
         Action::Prove => import::paste_box(app, "Answer a challenge", "Paste the challenge."),
         Action::Confirm => {

@@ -48,7 +48,7 @@ pub(super) fn renew(app: &mut App) {
 fn renew_each(keyring: &Keyring, ids: &[EntryId], unlock: &dyn Unlock) -> Result<LeftOut> {
     let mut left_out = Vec::new();
     for (index, entry) in keyring.show_all(ids)?.into_iter().enumerate() {
-        let ours: Vec<_> = entry.signatures.iter().filter(|review| review.is_ours()).collect();
+        let ours: Vec<_> = entry.renewable();
         let outcome = match ours.iter().max_by_key(|review| review.signature.window().to) {
             None => Err(Problem::new(ProblemKind::NoKey, "None of its signatures is yours.")),
             Some(last) if ours.iter().any(|other| other.signer != last.signer) => {

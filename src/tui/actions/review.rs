@@ -16,6 +16,9 @@ use crate::tui::dialog::{MenuDialog, TextDialog};
 use crate::tui::widget::{Doc, MenuItem};
 
 pub(super) fn decide(app: &mut App, decision: Decision) {
+    if let Some(view) = app.list().notice().cloned() {
+        return super::notice::decide(app, view, decision);
+    }
     let Some(review) = app.list().signature() else { return };
     let which = vec![reference(review)];
     if decision == Decision::Reject || review.advice != Advice::Reject {

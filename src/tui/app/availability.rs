@@ -76,6 +76,19 @@ impl App {
                 entry.is_some_and(|row| row.secret),
                 "The keyring does not hold this entry's secret.",
             ),
+            Rotate | PrepareRevocation => unless(
+                entry.is_some_and(|row| row.secret && !row.keys.is_empty()),
+                "Select a key pair of your own first.",
+            ),
+            Withdraw => unless(
+                entry.is_some_and(|row| !row.signers.is_empty()),
+                "It has no signature to withdraw.",
+            ),
+            Scrub | Raw | Compare | Policy | AcceptSigner | RejectSigner
+                if list.notice().is_some() =>
+            {
+                Some("That acts on a signature, and this is a notice.")
+            }
             AcceptSigner | RejectSigner => unless(
                 signature.is_some_and(|signature| signature.signer.is_some()),
                 "Its signer's key is not known.",
@@ -115,7 +128,9 @@ impl App {
             Action::Paste | Action::Generate | Action::ImportFile => {
                 self.view == View::Keyring || list.current().is_none()
             }
-            Action::Verify => list.entry().is_some_and(|row| row.trust > Trust::Verified),
+            Action::Verify => list
+                .entry()
+                .is_some_and(|row| row.trust > Trust::Verified && row.revoked().is_none()),
             Action::Renew => self.detail.entry.as_ref().is_some_and(|entry| {
                 entry.validity.ends_by(self.now.plus_days(self.settings.ending_days.into()))
                     && entry.signatures.iter().any(SignatureView::is_ours)

@@ -8,6 +8,7 @@ use super::Rows;
 use crate::error::Result;
 use crate::keyring::ReviewFilter;
 use crate::model::HexPrefix;
+use crate::model::NoticeView;
 use crate::query::{Listing, Order, Query, ReviewRow, SignatureQuery};
 use crate::settings::View;
 
@@ -24,7 +25,7 @@ pub(super) fn entries(
     days: u16,
 ) -> Result<Rows> {
     let (query, order) = match (view, Query::parse(text)?) {
-        (View::Ending, query) => (query.ending_by(now.plus_days(days.into())), Order::End),
+        (View::Ending, query) => (query.ending_around(now, days.into()), Order::End),
         (_, query) => (query, order),
     };
     let rows = if view == View::Trash { &listing.trash } else { &listing.rows };
@@ -35,10 +36,15 @@ pub(super) fn entries(
     })
 }
 
-/// Returns the signatures of `all` that match the query `text`.
-pub(super) fn signatures(all: Arc<Vec<ReviewRow>>, text: &str) -> Result<Rows> {
-    let matches = SignatureQuery::parse(text)?.run(&all);
-    Ok(Rows::Signatures { all, matches })
+/// Returns the notices and the signatures of `all` that match the query `text`.
+pub(super) fn signatures(
+    mut notices: Vec<Arc<NoticeView>>,
+    all: Arc<Vec<ReviewRow>>,
+    text: &str,
+) -> Result<Rows> {
+    let query = SignatureQuery::parse(text)?;
+    notices.retain(|view| query.matches_notice(view));
+    Ok(Rows::Signatures { notices, matches: query.run(&all), all })
 }
 
 /// Returns the signatures that must be reviewed to answer the query `text`. If it names one entry

@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use keyring_format::{EntryId, SafeText, SignatureId};
+use keyring_format::{EntryId, NoticeId, SafeText, SignatureId};
 
 use crate::error::Problem;
+use crate::model::NoticeView;
 use crate::query::{Listing, Order, Query, ReviewRow, Row};
 use crate::tui::widget::LineInput;
 
@@ -40,6 +41,8 @@ pub(in crate::tui) enum Rows {
         query: Query,
     },
     Signatures {
+        /// The notices that match the query, which come before the signatures.
+        notices: Vec<Arc<NoticeView>>,
         all: Arc<Vec<ReviewRow>>,
         matches: Vec<usize>,
     },
@@ -51,6 +54,7 @@ pub(in crate::tui) enum RowRef {
     First,
     Entry(EntryId),
     Signature(SignatureId),
+    Notice(NoticeId),
 }
 
 impl List {
@@ -60,6 +64,10 @@ impl List {
 
     pub(in crate::tui) fn signature(&self) -> Option<&ReviewRow> {
         self.rows.signature(self.cursor)
+    }
+
+    pub(in crate::tui) fn notice(&self) -> Option<&Arc<NoticeView>> {
+        self.rows.notices().get(self.cursor)
     }
 
     pub(in crate::tui) fn current(&self) -> Option<RowRef> {
@@ -118,11 +126,12 @@ impl List {
     }
 
     pub(super) fn drop_signatures(&mut self, ids: &HashSet<SignatureId>) {
-        if let Rows::Signatures { all, matches } = &mut self.rows {
+        if let Rows::Signatures { notices, all, matches } = &mut self.rows {
             let stays = |&index: &usize| all.get(index).is_some_and(|row| !ids.contains(&row.id));
-            self.cursor = matches.iter().take(self.cursor).filter(|index| stays(index)).count();
+            let above = matches.iter().take(self.cursor.saturating_sub(notices.len()));
+            self.cursor -= above.filter(|index| !stays(index)).count();
             matches.retain(stays);
-            self.cursor = self.cursor.min(matches.len().saturating_sub(1));
+            self.cursor = self.cursor.min((notices.len() + matches.len()).saturating_sub(1));
         }
     }
 
@@ -144,7 +153,11 @@ impl Rows {
     }
 
     pub(in crate::tui) fn len(&self) -> usize {
-        self.matches().len()
+        self.notices().len() + self.matches().len()
+    }
+
+    pub(in crate::tui) fn notices(&self) -> &[Arc<NoticeView>] {
+        if let Self::Signatures { notices, .. } = self { notices } else { &[] }
     }
 
     pub(in crate::tui) fn entry(&self, index: usize) -> Option<&Row> {
@@ -153,7 +166,9 @@ impl Rows {
 
     pub(in crate::tui) fn signature(&self, index: usize) -> Option<&ReviewRow> {
         match self {
-            Self::Signatures { all, matches } => all.get(*matches.get(index)?),
+            Self::Signatures { notices, all, matches } => {
+                all.get(*matches.get(index.checked_sub(notices.len())?)?)
+            }
             _ => None,
         }
     }
@@ -172,7 +187,10 @@ impl Rows {
 
     fn current(&self, index: usize) -> Option<RowRef> {
         let entry = self.entry(index).map(|row| RowRef::Entry(row.id));
-        entry.or_else(|| self.signature(index).map(|signature| RowRef::Signature(signature.id)))
+        let notice = self.notices().get(index).map(|view| RowRef::Notice(view.id()));
+        entry
+            .or(notice)
+            .or_else(|| self.signature(index).map(|signature| RowRef::Signature(signature.id)))
     }
 
     fn has_entries_of(&self, other: &Self) -> bool {

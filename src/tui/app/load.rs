@@ -77,7 +77,13 @@ impl App {
             }
         };
         if let Some(all) = self.reviews.clone() {
-            self.tasks.add(Queue::Search, None, move |_| filter::signatures(all, &text), show);
+            let notices = self.notices.clone();
+            self.tasks.add(
+                Queue::Search,
+                None,
+                move |_| filter::signatures(notices, all, &text),
+                show,
+            );
         } else if self.is_loaded && !self.shows_signatures() {
             let (listing, days) = (self.listing.clone(), self.settings.ending_days);
             self.tasks.add(

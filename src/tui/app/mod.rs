@@ -34,7 +34,7 @@ use super::input::Input;
 use super::widget::{Doc, Geometry};
 use crate::error::Problem;
 use crate::keyring::{Keyring, ReviewFilter, Unlocked};
-use crate::model::{EntryView, SignatureView};
+use crate::model::{EntryView, NoticeView, SignatureView};
 use crate::query::{Listing, ReviewRow};
 use crate::settings::{Settings, View};
 
@@ -53,6 +53,8 @@ pub(super) struct App {
     is_stale: bool,
     /// The signatures of the inbox or the audit, while that view is open.
     reviews: Option<Arc<Vec<ReviewRow>>>,
+    /// The notices that were loaded with `reviews`.
+    notices: Vec<Arc<NoticeView>>,
     /// The filter that `reviews` was loaded with, or is being loaded with.
     review_filter: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
@@ -139,6 +141,7 @@ impl App {
             is_loaded: false,
             is_stale: false,
             reviews: None,
+            notices: Vec::new(),
             review_filter: None,
             dropped: Vec::new(),
             discovery: discovery::Discovery::default(),

@@ -36,9 +36,16 @@ impl App {
         let wanted = self.wanted_review_filter();
         self.review_filter = Some(wanted);
         let label = matches!(self.list().rows, Rows::Loading).then_some("Reviewing");
-        let load = move |keyring: &Keyring| keyring.review_list(state, wanted);
+        let load = move |keyring: &Keyring| {
+            let mut notices = keyring.notices(state)?;
+            // Of the accepted notices, only a rotation can still be rejected.
+            notices.retain(|view| state == SignatureState::Waiting || view.is_rotation());
+            Ok((notices, keyring.review_list(state, wanted)?))
+        };
         self.tasks.add(Queue::Reviews, label, load, |app, reviews| {
-            let reviews = reviews.map_err(|problem| app.show_error(&problem)).unwrap_or_default();
+            let (notices, reviews) =
+                reviews.map_err(|problem| app.show_error(&problem)).unwrap_or_default();
+            app.notices = notices.into_iter().map(Arc::new).collect();
             app.reviews = Some(Arc::new(reviews));
             app.search();
         });
@@ -61,6 +68,9 @@ impl App {
 
     /// Shows the current signature's review in the detail pane.
     pub(super) fn load_review(&mut self) {
+        if let Some(view) = self.list().notice() {
+            self.detail.doc = content::notice(view);
+        }
         let Some(row) = self.list().signature() else { return };
         let (entry, id, full_review) = (row.entry, row.id, row.full_review.clone());
         self.tasks.discard(Queue::Detail);

@@ -1,6 +1,6 @@
 //! Lays out the descriptions of `present` for the screen.
 
-use keyring_format::{Check, Time};
+use keyring_format::{Check, Time, Window};
 
 use crate::present::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::settings::{Action, Keymap, StyleRole};
@@ -52,7 +52,11 @@ impl<'a> Layout<'a> {
             Line::SignerKey(key) => doc.fingerprint(indent, "Its key", StyleRole::Text, key),
             Line::EntryId(id) => doc.field("Entry id", StyleRole::Text, words::short_id(id)),
             Line::Selector(..) => doc,
-            Line::Window(window) => match self.now {
+            Line::Window(window, Some(ended)) if window.to.is_none_or(|to| ended <= to) => {
+                let to = ended.min(self.now.unwrap_or(ended)).plus_seconds(-1);
+                self.append_line(doc, Line::Window(Window { to: Some(to), ..window }, None), indent)
+            }
+            Line::Window(window, _) => match self.now {
                 Some(now) => doc.timeline(indent, window, now),
                 None => doc,
             },

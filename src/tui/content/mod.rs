@@ -13,8 +13,8 @@ pub(super) use self::raw::{comparison, raw};
 pub(super) use self::review::{about_review, findings, findings_in_brief, review};
 use super::widget::Doc;
 use crate::error::Problem;
-use crate::keyring::PlannedItem;
-use crate::model::{EntryRef, EntryView};
+use crate::keyring::{PlannedItem, PlannedNotice};
+use crate::model::{EntryRef, EntryView, NoticeView};
 pub(super) use crate::present::words;
 use crate::present::{self, Line};
 use crate::query::Row;
@@ -56,6 +56,24 @@ pub(super) fn planned(
 pub(super) fn headline(item: &PlannedItem, view: &EntryView) -> Doc {
     let mut doc = Doc::default();
     doc.line(0, 2).append_spans(present::import::headline(item, view).0);
+    doc
+}
+
+pub(super) fn notice(view: &NoticeView) -> Doc {
+    Layout::default().doc(present::notice::describe(view))
+}
+
+/// One notice of an import preview.
+pub(super) fn planned_notice(planned: &PlannedNotice) -> Doc {
+    let mut doc = notice_headline(planned);
+    Layout::default().append(&mut doc, present::notice::planned(planned), 0);
+    doc
+}
+
+/// The first line of [`planned_notice`].
+pub(super) fn notice_headline(planned: &PlannedNotice) -> Doc {
+    let mut doc = Doc::default();
+    doc.line(0, 2).append_spans(present::notice::headline(planned).0);
     doc
 }
 

@@ -97,7 +97,9 @@ fn detail(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
             StyledSpan::new(StyleRole::Dim, " signed by "),
             words::signed_by(&review.by),
         ],
-        _ => Vec::new(),
+        _ => Vec::from_iter(
+            list.notice().map(|view| StyledSpan::new(StyleRole::Strong, view.label())),
+        ),
     };
     let border = if app.focus == Focus::Detail { StyleRole::Accent } else { StyleRole::Border };
     let area = canvas.frame(frame, &title, border).inner(Margin::new(1, 0));

@@ -4,7 +4,8 @@ use keyring_format::SafeText;
 use ratatui::layout::Rect;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::model::{Trust, Validity};
+use crate::model::{NoticeView, Trust, Validity};
+use crate::present;
 use crate::query::{ReviewRow, Row};
 use crate::settings::{StyleRole, View};
 use crate::tui::app::App;
@@ -37,6 +38,8 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize)
         name(app, canvas, rest, row);
     } else if let Some(review) = list.rows.signature(index) {
         signature(canvas, Canvas::after(area, 2), review);
+    } else if let Some(view) = list.rows.notices().get(index) {
+        notice(canvas, Canvas::after(area, 2), view);
     }
 }
 
@@ -49,6 +52,10 @@ fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rec
     let is_wide =
         usize::from(area.width) >= 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH + VALIDITY_WIDTH;
     let state = match row.validity {
+        Validity::Revoked(_) if !is_wide && row.trust == Trust::Distrusted => {
+            StyledSpan::new(validity.role, "revoked")
+        }
+        Validity::Revoked(_) if !is_wide => validity.clone(),
         _ if is_wide || row.trust == Trust::Distrusted => trust,
         Validity::Expired { .. } => StyledSpan::new(validity.role, "expired"),
         Validity::NotYet { .. } => StyledSpan::new(validity.role, "not yet"),
@@ -72,10 +79,9 @@ fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rec
 
 fn name(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) {
     let mut flags = Vec::new();
-    flags.extend(
-        (row.waiting > 0)
-            .then(|| StyledSpan::new(StyleRole::Caution, format!(" +{}", row.waiting))),
-    );
+    let waiting = row.waiting + row.waiting_notices;
+    flags
+        .extend((waiting > 0).then(|| StyledSpan::new(StyleRole::Caution, format!(" +{waiting}"))));
     flags.extend((!row.warnings.is_empty()).then(|| StyledSpan::new(StyleRole::Bad, " !")));
     let whole = row.label.clone();
     let label = whole.cut(usize::from(area.width).saturating_sub(StyledSpan::width(&flags)));
@@ -121,6 +127,14 @@ fn signature(canvas: &mut Canvas<'_>, area: Rect, review: &ReviewRow) {
     );
 }
 
+fn notice(canvas: &mut Canvas<'_>, area: Rect, view: &NoticeView) {
+    let rest = canvas
+        .write_right(Canvas::row(area, 0), &[StyledSpan::padded(StyleRole::Caution, " notice", 8)]);
+    canvas.write(rest, &[StyledSpan::new(StyleRole::Text, view.label())]);
+    let kind = StyledSpan::new(StyleRole::Dim, format!("{}, ", view.kind_name()));
+    canvas.write(Canvas::row(area, 1), &[kind, present::notice::check(view)]);
+}
+
 /// Returns the time scale that all rows of the Ending view share, with today in the middle.
 fn scale(app: &App, row: Rect) -> Option<Scale> {
     let (days, columns) = (
@@ -140,7 +154,7 @@ fn ending(app: &App, canvas: &mut Canvas<'_>, area: Rect, row: &Row) -> Rect {
         area,
         &[StyledSpan::padded(validity.role, format!(" {}", validity.text), VALIDITY_WIDTH)],
     );
-    let (Some(scale), Some(end)) = (scale(app, area), row.validity.end()) else { return rest };
+    let (Some(scale), Some(end)) = (scale(app, area), row.end()) else { return rest };
     let rest = canvas.write_right(rest, &scale.until(end, app.now, validity.role));
     canvas.write_right(rest, &[StyledSpan::new(StyleRole::Text, " ")])
 }

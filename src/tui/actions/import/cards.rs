@@ -57,8 +57,9 @@ impl PlannedImport {
                 plan.view(item),
                 item.sender.map(|key| keyring.holder_of(key)).transpose()?.flatten(),
             );
-            let is_clash =
-                item.outcome != Outcome::Known && view.warnings.contains(Warning::NameClash);
+            let is_clash = item.outcome != Outcome::Known
+                && view.warnings.contains(Warning::NameClash)
+                && !view.is_clash_announced();
             let doc = content::planned(item, &view, sender.as_ref(), keyring.now());
             Ok(Card {
                 kind: CardKind::Item(readable[item.item]),
@@ -67,6 +68,12 @@ impl PlannedImport {
             })
         };
         let mut cards = plan.items.par_iter().map(card).collect::<Result<Vec<_>>>()?;
+        // A KRL is one item with many notices.
+        for notices in plan.notices.chunk_by(|a, b| a.item == b.item) {
+            let mut doc = Doc::default();
+            notices.iter().for_each(|it| _ = doc.append(content::planned_notice(it)));
+            cards.push(Card::without_warning(CardKind::Item(readable[notices[0].item]), doc));
+        }
         cards.extend(encrypted.into_iter().map(|index| {
             Card::without_warning(CardKind::Encrypted(index), encrypted_doc(&input.items[index]))
         }));

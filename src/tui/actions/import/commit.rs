@@ -54,12 +54,13 @@ pub(super) fn commit(
 fn report(app: &mut App, Imported { plan, done }: &Imported, dropped: Vec<DroppedFile>) {
     let (new, known) =
         (plan.entries(&[Outcome::Added, Outcome::Restored]), plan.entries(&[Outcome::Known]));
-    if let Some(&first) = new.first().or(known.first()) {
+    let concerned = plan.notices.iter().find_map(|it| it.view.entries.first()).map(|it| &it.id);
+    if let Some(&first) = new.first().or(known.first()).or(concerned) {
         jump::reveal(app, first);
     }
     let inbox = app.settings.keymap.hint(Action::Inbox);
     let message = app.show_report(done);
-    if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+    if plan.fills_inbox() {
         message
             .put(StyleRole::Accent, format!(" {inbox}"))
             .put(StyleRole::Dim, " opens the inbox.");

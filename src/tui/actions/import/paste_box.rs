@@ -90,6 +90,9 @@ fn summary(planned: &PlannedImport) -> Doc {
     for item in planned.plan.items.iter().take(RESULT_ROWS.into()) {
         doc.append(content::headline(item, &planned.plan.view(item)));
     }
+    for notice in planned.plan.notices.iter().take(RESULT_ROWS.into()) {
+        doc.append(content::notice_headline(notice));
+    }
     match planned.input.items.iter().filter(|item| is_encrypted(item)).count() {
         0 => {}
         count => {

@@ -9,7 +9,7 @@ use super::cards::{Card, CardKind, PlannedImport};
 use super::drop_folder::DroppedFile;
 use super::{commit, decrypt};
 use crate::error::{Problem, counted};
-use crate::keyring::{ImportInput, Outcome, Plan};
+use crate::keyring::{ImportInput, NoticeOutcome, Outcome, Plan};
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Callback, Dialog, Queue, Response, callback};
 use crate::tui::hint::with_hint;
@@ -34,7 +34,7 @@ pub(super) struct PreviewDialog {
 impl PreviewDialog {
     /// Opens the preview. It asks for a passphrase at once only if every item is encrypted.
     pub(super) fn open(app: &mut App, planned: PlannedImport, dropped: Vec<DroppedFile>) {
-        let has_nothing_else = planned.plan.items.is_empty();
+        let has_nothing_else = planned.plan.is_empty();
         let preview = Self::new(planned, dropped);
         let decrypt_next = preview.decrypt_next();
         app.dialogs.open(preview);
@@ -149,12 +149,11 @@ impl PreviewDialog {
             _ if self.error.take().is_some() => self.plan_again(),
             None => self.plan_again(),
             Some(plan)
-                if plan.items.is_empty()
-                    && self.has(|kind| matches!(kind, CardKind::Encrypted(_))) =>
+                if plan.is_empty() && self.has(|kind| matches!(kind, CardKind::Encrypted(_))) =>
             {
                 Response::Then(self.decrypt_next())
             }
-            Some(plan) if plan.items.is_empty() => Response::Close,
+            Some(plan) if plan.is_empty() => Response::Close,
             Some(plan) => {
                 let ticked = self.cards.iter().filter(|card| self.is_ticked(card));
                 let items = ticked.filter_map(|card| self.input.items.get(card.kind.item()?));
@@ -212,6 +211,18 @@ fn summary(plan: &Plan, warning_count: usize) -> Doc {
             "secrets",
         ),
         (waiting, StyleRole::Caution, "signature for the inbox", "signatures for the inbox"),
+        (
+            plan.count_notices(NoticeOutcome::TakesEffect),
+            StyleRole::Bad,
+            "notice that takes effect",
+            "notices that take effect",
+        ),
+        (
+            plan.count_notices(NoticeOutcome::Waits),
+            StyleRole::Caution,
+            "notice for the inbox",
+            "notices for the inbox",
+        ),
         (plan.entries(&[Outcome::Known]).len(), StyleRole::Dim, "already known", "already known"),
         (plan.later_sources(), StyleRole::Text, "new source", "new sources"),
         (plan.problems.len(), StyleRole::Bad, "problem", "problems"),

@@ -1,0 +1,84 @@
+//! Collects everything that SSH servers should refuse into a key revocation list.
+
+use std::collections::HashSet;
+
+use keyring_format::{Fingerprint, Format, Krl, Statement, WindowState};
+
+use super::Keyring;
+use crate::error::Result;
+use crate::model::{Loader, SignatureState, Summary, Void};
+use crate::rules::Catalog;
+
+impl Keyring {
+    /// Returns the revoked and distrusted keys and the withdrawn certificates, also those whose
+    /// entries were removed. Fails if a notice cannot be read, because the list could lack a key.
+    pub fn revocation_list(&self) -> Result<Krl> {
+        self.store.read_consistently(|| {
+            let catalog = self.catalog()?;
+            if let Some((_, problem)) = catalog.notices().damage.first() {
+                return Err(problem.clone());
+            }
+            let (mut krl, refused) = (Krl::default(), refused_keys(&catalog));
+            for stored in catalog.notices().all().filter(|it| it.accepted.is_some()) {
+                match stored.notice.statement() {
+                    Statement::Withdrawal { key, serial, .. } => {
+                        _ = serial.map(|it| krl.add_serial(key, it))
+                    }
+                    other if refused.contains(&other.key().fingerprint()) => {
+                        _ = krl.add_key(other.key())
+                    }
+                    _ => {}
+                }
+            }
+            let withdrawn = |summary: &Summary| -> Vec<_> {
+                let is_withdrawn = |it: &&_| matches!(catalog.void(it), Some(Void::Withdrawn(_)));
+                summary.signatures.iter().filter(is_withdrawn).map(|it| it.id).collect()
+            };
+            let loader = Loader::new(&self.store);
+            for summary in catalog.summaries() {
+                let (signatures, has_key) =
+                    (withdrawn(summary), summary.keys.iter().any(|key| refused.contains(key)));
+                if signatures.is_empty() && !has_key {
+                    continue;
+                }
+                let entry = loader.existing(summary.id)?;
+                for key in
+                    entry.subject.keys().iter().filter(|key| refused.contains(&key.fingerprint()))
+                {
+                    if entry.format() == Format::Ssh {
+                        krl.add_subject(&entry.subject)
+                    } else {
+                        krl.add_key(key)
+                    };
+                }
+                for stored in signatures.iter().filter_map(|id| entry.signatures.get(id)) {
+                    krl.add_certificate(&stored.signature);
+                }
+            }
+            Ok(krl)
+        })
+    }
+}
+
+/// Listing a CA also revokes its certificates, so a CA that is only retired or superseded is left
+/// out until those in the keyring have expired.
+fn refused_keys(catalog: &Catalog) -> HashSet<Fingerprint> {
+    let signatures = catalog.summaries().iter().flat_map(|it| &it.signatures);
+    let in_use = signatures.filter(|it| {
+        it.ssh.is_some()
+            && it.state == SignatureState::Accepted
+            && it.window.at(catalog.now()) != WindowState::Expired
+            && catalog.void(it).is_none()
+    });
+    let active_cas: HashSet<_> = in_use.filter_map(|it| it.verdict.good_signer()).collect();
+    let accepted =
+        catalog.notices().all().filter(|it| it.accepted.is_some()).map(|it| it.notice.statement());
+    let revoked = accepted
+        .filter(|it| !matches!(it, Statement::Withdrawal { .. }))
+        .map(|it| it.key().fingerprint());
+    let held = catalog.summaries().iter().flat_map(|it| it.keys.iter().copied());
+    revoked
+        .filter(|key| !active_cas.contains(key))
+        .chain(held.filter(|&key| catalog.is_key_distrusted(key)))
+        .collect()
+}

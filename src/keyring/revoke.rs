@@ -1,0 +1,166 @@
+//! Revokes entries, withdraws certifications, and writes the notices that tell others.
+
+use keyring_format::{Check, EntryId, Notice, PublicKey, RevocationReason, Statement};
+
+use super::unlock::Unlock;
+use super::{ChangeReport, Keyring};
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::model::{IndexKey, SignatureRef, SignatureState, SignatureView, Void};
+use crate::rules::WorkingSet;
+use crate::store::{Batch, NoticeEvent};
+use crate::sys::os;
+
+impl Keyring {
+    /// Revokes an entry and its keys in this keyring. It needs no secret.
+    pub fn revoke(&self, id: EntryId, reason: RevocationReason) -> Result<ChangeReport> {
+        let writer = self.store.lock()?;
+        let set = self.unreviewed_working_set(&[id])?;
+        let (catalog, summary) = (&set.catalog, set.summary(id));
+        let (keys, held) = (catalog.keys_to_revoke(summary), catalog.notices());
+        let is_new = |current: Option<crate::model::Revocation>| {
+            current.map(|it| it.reason) < Some(reason.into())
+        };
+        let mut batch = Batch::default();
+        for key in set.entry(id).subject.keys() {
+            if keys.contains(&key.fingerprint()) && is_new(held.key_revocation(key.fingerprint())) {
+                let notice = Notice::unsigned(revocation(key, id, reason));
+                self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice));
+            }
+        }
+        if keys.is_empty() && is_new(held.entry_revocation(id)) {
+            self.add_notice_record(&mut batch, NoticeEvent::RevokedEntry(id, reason));
+        }
+        let label = catalog.label(summary).cut(60);
+        let what = match catalog.revocation(summary) {
+            Some(earlier) if batch.is_empty() => {
+                format!("{label} was already revoked as {}", earlier.reason.name())
+            }
+            _ => format!("Revoked {label} as {}", reason.name()),
+        };
+        self.change(&writer, &batch, what)
+    }
+
+    /// Returns armored notices that revoke an entry of the user's. Nothing is changed.
+    ///
+    /// Each key that can sign signs its own. A key that cannot gets an unsigned notice, but only
+    /// if some entry has it without a key that signs.
+    pub fn prepare_revocation(
+        &self,
+        id: EntryId,
+        reason: RevocationReason,
+        unlock: &dyn Unlock,
+    ) -> Result<String> {
+        self.require_secret(id)?;
+        let set = self.unreviewed_working_set(&[id])?;
+        let keys = public_keys(&set, id)?;
+        let signing: Vec<_> =
+            keys.iter().filter(|it| it.algorithm().signs()).map(PublicKey::fingerprint).collect();
+        let mut text = String::new();
+        for key in keys {
+            let mut holders = set.catalog.lookup(IndexKey::key(key.fingerprint()));
+            if key.algorithm().signs() {
+                text += &self.sign_notice(&set, id, revocation(key, id, reason), unlock)?.armor();
+            } else if let Some(holder) = holders.find(|it| {
+                set.catalog.is_own(it) && !it.keys.iter().any(|key| signing.contains(key))
+            }) {
+                text += &Notice::unsigned(revocation(key, holder.id, reason)).armor();
+            }
+        }
+        Ok(text)
+    }
+
+    /// Returns armored notices for passing on the revocation of someone else's entry: those that
+    /// its owner signed if the keyring has any, and otherwise unsigned ones.
+    pub fn forward_revocation(&self, id: EntryId, reason: RevocationReason) -> Result<String> {
+        let set = self.unreviewed_working_set(&[id])?;
+        let (keys, revoked) = (public_keys(&set, id)?, set.catalog.keys_to_revoke(set.summary(id)));
+        let signed = revoked.iter().flat_map(|&key| set.catalog.notices().about(key)).filter(|it| {
+            it.notice.is_signed() && matches!(it.notice.statement(), Statement::Revocation { reason: given, .. } if *given >= reason)
+        });
+        let mut text: String = signed.map(|it| it.notice.armor()).collect();
+        if text.is_empty() {
+            set.require_no_imitation(id)?;
+            text.extend(
+                keys.iter().map(|key| Notice::unsigned(revocation(key, id, reason)).armor()),
+            );
+        }
+        Ok(text)
+    }
+
+    /// Withdraws a certification of the user's. Returns it as it then stands, and the armored notice.
+    pub fn withdraw(
+        &self,
+        which: SignatureRef,
+        unlock: &dyn Unlock,
+    ) -> Result<(SignatureView, String, ChangeReport)> {
+        let view = self.review(which.entry, which.signature)?;
+        let not_ours = || {
+            let message =
+                format!("The signature {} was not made with a key of yours.", which.signature);
+            Problem::new(ProblemKind::NoKey, message)
+                .with_hint("Only its signer can withdraw it, but you can reject it.")
+        };
+        let signer = view
+            .signer_entry
+            .as_ref()
+            .filter(|_| view.check == Check::Good)
+            .ok_or_else(not_ours)?;
+        let set = self.unreviewed_working_set(&[signer.id])?;
+        let mut keys = set
+            .entry(signer.id)
+            .subject
+            .keys()
+            .iter()
+            .filter(|_| set.catalog.is_own(set.summary(signer.id)));
+        let key = keys.find(|key| Some(key.fingerprint()) == view.signer).ok_or_else(not_ours)?;
+        let serial = view.signature.ssh_fields().and_then(|it| it.serial.try_into().ok());
+        let statement =
+            Statement::Withdrawal { key: key.clone(), signature: which.signature, serial };
+        let notice = self.sign_notice(&set, signer.id, statement, unlock)?;
+
+        let (writer, mut batch) = (self.store.lock()?, Batch::default());
+        if set
+            .catalog
+            .notices()
+            .get(&notice)
+            .is_none_or(|it| it.state() != SignatureState::Accepted)
+        {
+            self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
+        }
+        let label = view.entry_label.cut(60);
+        let what = match view.void {
+            Some(Void::Withdrawn(_)) => format!("Your signature on {label} was already withdrawn"),
+            _ => format!("Withdrew your signature on {label}"),
+        };
+        let done = self.change(&writer, &batch, what)?;
+        drop(writer);
+        Ok((self.review(which.entry, which.signature)?, notice.armor(), done))
+    }
+
+    /// A revoked or distrusted key may still sign these, because they only take trust away.
+    fn sign_notice(
+        &self,
+        set: &WorkingSet,
+        id: EntryId,
+        statement: Statement,
+        unlock: &dyn Unlock,
+    ) -> Result<Notice> {
+        let key = self.secret_key(set, id, statement.key().fingerprint(), None, unlock)?;
+        Notice::sign(statement, &[&key], &mut os::random()).cannot("sign the notice")
+    }
+}
+
+fn revocation(key: &PublicKey, entry: EntryId, reason: RevocationReason) -> Statement {
+    Statement::Revocation { key: key.clone(), entry, reason }
+}
+
+/// Returns the entry's public keys, and fails if it has none for a notice to name.
+pub(super) fn public_keys(set: &WorkingSet, id: EntryId) -> Result<&[PublicKey]> {
+    let entry = set.entry(id);
+    Some(entry.subject.keys()).filter(|keys| !keys.is_empty()).ok_or_else(|| {
+        let message =
+            format!("{} has no public key, so no notice can name it.", entry.label().cut(60));
+        Problem::new(ProblemKind::Unsupported, message)
+            .with_hint("Tell those who share its secret in another way.")
+    })
+}

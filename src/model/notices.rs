@@ -1,0 +1,166 @@
+//! What the files of `notices/` add up to. The order in which they are read does not matter.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::hash::Hash;
+use std::num::NonZeroU64;
+
+use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, SignatureId, Statement, Time};
+
+use super::{Revocation, SignatureState};
+use crate::error::Problem;
+use crate::store::{FileName, NoticeEvent, NoticeRecord};
+
+/// The notices about some keys, or about all.
+#[derive(Clone, Default)]
+pub struct Notices {
+    by_key: HashMap<Fingerprint, BTreeMap<NoticeId, StoredNotice>>,
+    revoked_keys: HashMap<Fingerprint, Revocation>,
+    revoked_entries: HashMap<EntryId, Revocation>,
+    withdrawn: HashMap<(Fingerprint, Certification), Time>,
+    /// The files that could not be read, each with the fingerprint or id in its name.
+    pub damage: Vec<([u8; 16], Problem)>,
+}
+
+/// A notice with the decisions on it, of which merged copies can have several.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StoredNotice {
+    pub notice: Notice,
+    pub arrived: Time,
+    pub accepted: Option<Time>,
+    pub rejections: BTreeSet<Time>,
+    pub files: BTreeSet<FileName>,
+}
+
+/// The ways in which a withdrawal names a certification.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Certification {
+    Id(SignatureId),
+    Serial(NonZeroU64),
+}
+
+impl Notices {
+    pub fn new(records: Vec<(FileName, NoticeRecord)>, damage: Vec<([u8; 16], Problem)>) -> Self {
+        let mut notices = Self { damage, ..Self::default() };
+        records.iter().for_each(|(name, record)| notices.add(*name, record));
+        notices
+    }
+
+    pub fn add(&mut self, name: FileName, record: &NoticeRecord) {
+        let at = record.at;
+        if let NoticeEvent::RevokedEntry(id, reason) = record.event {
+            keep_gravest(
+                &mut self.revoked_entries,
+                id,
+                Revocation { reason: reason.into(), since: at },
+            );
+        }
+        let Some(notice) = record.notice() else { return };
+        let key = notice.statement().key().fingerprint();
+        let stored = self.by_key.entry(key).or_default().entry(notice.id()).or_insert_with(|| {
+            StoredNotice {
+                notice: notice.clone(),
+                arrived: at,
+                accepted: None,
+                rejections: BTreeSet::new(),
+                files: BTreeSet::new(),
+            }
+        });
+        stored.arrived = stored.arrived.min(at);
+        stored.files.insert(name);
+        match record.event {
+            NoticeEvent::Rejected(_) => _ = stored.rejections.insert(at),
+            NoticeEvent::Accepted(_) => {
+                stored.accepted = Some(stored.accepted.map_or(at, |first| first.min(at)));
+                self.apply(key, notice.statement(), at);
+            }
+            NoticeEvent::Arrived(_) | NoticeEvent::RevokedEntry(..) => {}
+        }
+    }
+
+    /// Returns every notice, in no order.
+    pub fn all(&self) -> impl Iterator<Item = &StoredNotice> {
+        self.by_key.values().flat_map(BTreeMap::values)
+    }
+
+    /// Returns the notices in which `key` is revoked, withdraws, or is replaced.
+    pub fn about(&self, key: Fingerprint) -> impl Iterator<Item = &StoredNotice> {
+        self.by_key.get(&key).into_iter().flat_map(BTreeMap::values)
+    }
+
+    pub fn get(&self, notice: &Notice) -> Option<&StoredNotice> {
+        self.by_key.get(&notice.statement().key().fingerprint())?.get(&notice.id())
+    }
+
+    pub fn key_revocation(&self, key: Fingerprint) -> Option<Revocation> {
+        self.revoked_keys.get(&key).copied()
+    }
+
+    pub fn entry_revocation(&self, id: EntryId) -> Option<Revocation> {
+        self.revoked_entries.get(&id).copied()
+    }
+
+    /// Returns when `signer` withdrew a signature. As in OpenSSH, a withdrawn serial covers every
+    /// certificate of that signer that has it.
+    pub fn withdrawal(
+        &self,
+        signer: Fingerprint,
+        id: SignatureId,
+        serial: Option<NonZeroU64>,
+    ) -> Option<Time> {
+        let by_id = self.withdrawn.get(&(signer, Certification::Id(id))).copied();
+        by_id.into_iter().chain(serial.and_then(|it| self.serial_withdrawal(signer, it))).min()
+    }
+
+    pub fn serial_withdrawal(&self, signer: Fingerprint, serial: NonZeroU64) -> Option<Time> {
+        self.withdrawn.get(&(signer, Certification::Serial(serial))).copied()
+    }
+
+    fn apply(&mut self, key: Fingerprint, statement: &Statement, since: Time) {
+        match *statement {
+            Statement::Revocation { reason, .. } => {
+                keep_gravest(
+                    &mut self.revoked_keys,
+                    key,
+                    Revocation { reason: reason.into(), since },
+                );
+            }
+            Statement::Withdrawal { signature, serial, .. } => {
+                for name in serial
+                    .map(Certification::Serial)
+                    .into_iter()
+                    .chain([Certification::Id(signature)])
+                {
+                    let first = self.withdrawn.entry((key, name)).or_insert(since);
+                    *first = since.min(*first);
+                }
+            }
+            Statement::Rotation { .. } => {}
+        }
+    }
+}
+
+impl StoredNotice {
+    /// Where merged copies disagree, a revocation or a withdrawal holds. A rotation does not,
+    /// because it would give trust to the successor.
+    pub fn state(&self) -> SignatureState {
+        match (self.accepted, self.rejections.is_empty()) {
+            (Some(_), false) if self.successor().is_some() => SignatureState::Rejected,
+            (Some(_), _) => SignatureState::Accepted,
+            (None, false) => SignatureState::Rejected,
+            (None, true) => SignatureState::Waiting,
+        }
+    }
+
+    /// Returns the new entry, if this is a rotation.
+    pub fn successor(&self) -> Option<EntryId> {
+        match *self.notice.statement() {
+            Statement::Rotation { successor, .. } => Some(successor),
+            _ => None,
+        }
+    }
+}
+
+fn keep_gravest<K: Eq + Hash>(revoked: &mut HashMap<K, Revocation>, key: K, new: Revocation) {
+    let held = revoked.entry(key).or_insert(new);
+    *held = Revocation::gravest([*held, new]).unwrap_or(new);
+}

@@ -1,0 +1,119 @@
+//! Which entry replaces which, according to the rotations that the user has accepted.
+
+use std::collections::{BTreeSet, HashSet};
+
+use keyring_format::{EntryId, Notice, Statement};
+
+use super::Catalog;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::model::{Location, SignatureState, StoredNotice, Summary};
+
+impl Catalog {
+    /// Returns the rotations, in any state, that name the entry and one of its keys.
+    pub fn rotations_of<'a>(
+        &'a self,
+        summary: &'a Summary,
+    ) -> impl Iterator<Item = &'a StoredNotice> {
+        summary.keys.iter().flat_map(|&key| self.notices.about(key)).filter(|stored| {
+            matches!(stored.notice.statement(), Statement::Rotation { entry, .. } if *entry == summary.id)
+        })
+    }
+
+    /// Returns the accepted rotations of the entry.
+    pub fn accepted_rotations<'a>(
+        &'a self,
+        summary: &'a Summary,
+    ) -> impl Iterator<Item = &'a StoredNotice> {
+        self.rotations_of(summary).filter(|it| it.state() == SignatureState::Accepted)
+    }
+
+    /// A compromised or distrusted entry has no successor. Neither has one for which merged copies
+    /// accepted different successors, until the user rejects all but one.
+    pub fn successor(&self, summary: &Summary) -> Option<EntryId> {
+        let mut named: BTreeSet<_> =
+            self.accepted_rotations(summary).filter_map(StoredNotice::successor).collect();
+        named.pop_first().filter(|_| named.is_empty() && !self.is_distrusted(summary))
+    }
+
+    /// Returns the entries whose successor this entry is.
+    pub fn predecessors<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
+        let noted = summary.predecessors.iter().filter_map(|&id| self.get(id));
+        noted.filter(|old| self.successor(old) == Some(summary.id))
+    }
+
+    /// Returns whether `new` replaces `old`, directly or through further rotations.
+    pub fn replaces(&self, new: &Summary, old: EntryId) -> bool {
+        let (mut open, mut visited) = (self.predecessors(new).collect::<Vec<_>>(), HashSet::new());
+        while let Some(next) = open.pop() {
+            if visited.insert(next.id) {
+                open.extend(self.predecessors(next));
+            }
+        }
+        visited.contains(&old)
+    }
+
+    /// Returns the predecessors that pass their trust on. Anyone can write an unsigned rotation,
+    /// so it passes on none.
+    pub(super) fn signing_predecessors<'a>(
+        &'a self,
+        summary: &'a Summary,
+    ) -> impl Iterator<Item = &'a Summary> {
+        self.predecessors(summary).filter(|old| {
+            old.location == Location::Keyring
+                && self.accepted_rotations(old).any(|it| it.notice.is_signed())
+        })
+    }
+
+    /// Fails if `notice` is a rotation that the user cannot accept.
+    pub fn require_acceptable(&self, notice: &Notice) -> Result<()> {
+        let Statement::Rotation { key, entry, successor_key, successor } = notice.statement()
+        else {
+            return Ok(());
+        };
+        let holding = |id: EntryId, key: &keyring_format::PublicKey| {
+            self.get(id).filter(|it| {
+                it.location == Location::Keyring && it.keys.contains(&key.fingerprint())
+            })
+        };
+        let missing = |which: &str| {
+            let message = format!("The keyring lacks the {which} entry of this rotation.");
+            Problem::new(ProblemKind::NotFound, message)
+                .with_hint("Import or restore it, or reject the notice.")
+        };
+        let old = holding(*entry, key).ok_or_else(|| missing("old"))?;
+        let new = holding(*successor, successor_key).ok_or_else(|| missing("new"))?;
+        self.require_may_rotate(old, Some(new.id))?;
+        if self.is_distrusted(new) || self.replaces(old, new.id) {
+            let message = format!(
+                "{} is distrusted or was replaced, so it cannot be a successor.",
+                self.label(new).cut(60)
+            );
+            return Err(
+                Problem::new(ProblemKind::NotPermitted, message).with_hint("Reject the notice.")
+            );
+        }
+        Ok(())
+    }
+
+    /// Fails if the entry cannot name a successor, or has one other than `successor`.
+    pub fn require_may_rotate(&self, old: &Summary, successor: Option<EntryId>) -> Result<()> {
+        let label = self.label(old).cut(60);
+        if self.is_distrusted(old) {
+            let state = if self.is_compromised(old) { "compromised" } else { "distrusted" };
+            let message = format!("{label} is {state}, so it cannot name a successor.");
+            return Err(Problem::new(ProblemKind::NotPermitted, message)
+                .with_hint("A new key must be verified by its fingerprint."));
+        }
+        match self.accepted_rotations(old).find(|it| it.successor() != successor) {
+            Some(other) => {
+                let message = format!(
+                    "{label} already has a successor, by the notice {}.",
+                    other.notice.id()
+                );
+                Err(Problem::new(ProblemKind::Refused, message)
+                    .with_hint("To choose another, reject that notice first."))
+            }
+            None => Ok(()),
+        }
+    }
+}
