@@ -11,9 +11,9 @@ use serde_json::ser::{CharEscape, Formatter};
 
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
-use crate::model::{StoredSource, 
+use crate::model::{
     EntryRef, EntryView, NoticeView, Revocation, Revoked, SignatureState, SignatureStatus,
-    SignatureView, Trust, Void, Warning,
+    SignatureView, StoredSource, Trust, Void, Warning,
 };
 use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
 

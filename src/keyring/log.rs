@@ -7,8 +7,8 @@ use keyring_format::{EntryId, SafeText, SignatureId, Time};
 use super::Keyring;
 use crate::error::{Problem, Result};
 use crate::model::{Conflict, Entry, Loader, Record, read_record};
-use crate::store::{Arrival, 
-    Area, Change, ContentHash, FileName, JournalLine, Note, NoticeEvent, Origin, Tray,
+use crate::store::{
+    Area, Arrival, Change, ContentHash, FileName, JournalLine, Note, NoticeEvent, Origin, Tray,
 };
 use crate::sys::parallel;
 

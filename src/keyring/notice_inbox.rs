@@ -7,13 +7,13 @@ use keyring_format::{Check, EntryId, Notice, Statement};
 use super::{ChangeReport, Decision, Keyring, commit};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::Index;
-use crate::model::{StoredSource, 
+use crate::model::{
     Edited, Entry, HexPrefix, IndexKey, IndexKeyKind, Loader, NoticeView, SignatureState,
-    StoredNotice, read_all_notices,
+    StoredNotice, StoredSource, read_all_notices,
 };
 use crate::rules::WorkingSet;
 use crate::rules::notice_admission::is_waiting;
-use crate::store::{Arrival, Annotation, Batch, Change, Note, NoticeEvent, NoticeRecord};
+use crate::store::{Annotation, Arrival, Batch, Change, Note, NoticeEvent, NoticeRecord};
 
 impl Keyring {
     /// Returns the notices in one state, in order of their entries' labels.
@@ -138,7 +138,9 @@ impl Keyring {
                     Change::Edit(annotation) => {
                         new.notes.annotating(successor, self.now(), annotation)
                     }
-                    Change::Succeeds(_) | Change::Source(..) => Some(Note::new(successor, self.now(), &[], change)),
+                    Change::Succeeds(_) | Change::Source(..) => {
+                        Some(Note::new(successor, self.now(), &[], change))
+                    }
                     _ => Some(new.notes.replacing(successor, self.now(), change)),
                 };
                 note.iter().map(Note::to_file).for_each(|(name, bytes)| batch.add(name, bytes));
@@ -206,13 +208,19 @@ pub(super) fn carried_over(old: &Entry, new: &Entry) -> Vec<Change> {
     changes.extend(name.map(|name| Change::Name(Some(name.to_string()))));
     changes.extend(policy.map(|policy| Change::Policy(Some(policy))));
     changes.extend(edits.into_iter().map(Change::Edit));
-changes.extend(old.notes.sources().into_iter().filter_map(carried_source)); changes }
+    changes.extend(old.notes.sources().into_iter().filter_map(carried_source));
+    changes
+}
 
 /// The restrictions of an SSH key go on applying to its successor. Its hosts and principals do so
 /// only if the user has confirmed them.
-fn carried_source(StoredSource { arrival, mut source, is_confirmed }: StoredSource) -> Option<Change> {
- if !is_confirmed {
-  source.lines.retain(|line| line.cert_authority || !line.options.is_empty());
-  source.lines.iter_mut().for_each(|line| (line.hosts, line.principals) = Default::default());
- }
- (!source.lines.is_empty()).then_some(Change::Source(if is_confirmed { Arrival::First } else { arrival }, source)) }
+fn carried_source(
+    StoredSource { arrival, mut source, is_confirmed }: StoredSource,
+) -> Option<Change> {
+    if !is_confirmed {
+        source.lines.retain(|line| line.cert_authority || !line.options.is_empty());
+        source.lines.iter_mut().for_each(|line| (line.hosts, line.principals) = Default::default());
+    }
+    (!source.lines.is_empty())
+        .then_some(Change::Source(if is_confirmed { Arrival::First } else { arrival }, source))
+}

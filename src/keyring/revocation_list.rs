@@ -82,3 +82,39 @@ fn refused_keys(catalog: &Catalog) -> HashSet<Fingerprint> {
         .chain(held.filter(|&key| catalog.is_key_distrusted(key)))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use keyring_format::{Format, RevocationReason};
+
+    use crate::store::OwnerTrust;
+    use crate::test_support::World;
+
+    #[test]
+    fn it_lists_revoked_and_distrusted_keys_but_no_retired_ca_in_use() {
+        let mut world = World::new();
+        let keys = ["ca", "live", "purged", "distrusted"].map(|name| world.key(Format::Ssh, name));
+        let [ca, live, purged, distrusted] = &keys;
+        let signed = world.signed(live, ca, -1, 30);
+        world.import(&[
+            signed,
+            World::public(ca),
+            World::public(purged),
+            World::public(distrusted),
+        ]);
+        let keyring = &world.keyring;
+        for key in [ca, purged] {
+            keyring.revoke(World::id(key), RevocationReason::Retired).unwrap();
+        }
+        keyring.remove(&[World::id(purged)]).unwrap();
+        keyring.purge(&[World::id(purged)]).unwrap();
+        keyring.set_trust(World::id(distrusted), OwnerTrust::Distrusted).unwrap();
+        let listed_after = |days| {
+            let krl =
+                keyring.clone().at(Some(keyring.now().plus_days(days))).revocation_list().unwrap();
+            keys.each_ref().map(|key| krl.lists_key(&key.certificate().subject))
+        };
+        assert_eq!(listed_after(0), [false, false, true, true]);
+        assert_eq!(listed_after(31), [true, false, true, true]);
+    }
+}

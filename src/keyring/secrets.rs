@@ -66,7 +66,10 @@ impl Keyring {
                 .find(|holder| holder.has_secret)
                 .map(|holder| set.entry(holder.id))
         };
-        set.require_no_imitation(id)?; if usage.is_some() { set.catalog.require_not_revoked(set.summary(id))?; }
+        set.require_no_imitation(id)?;
+        if usage.is_some() {
+            set.catalog.require_not_revoked(set.summary(id))?;
+        }
         let holder = Some(entry).filter(|entry| entry.has_secret).or_else(other);
         let holder = holder
             .ok_or_else(|| entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry)))?;

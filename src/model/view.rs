@@ -9,9 +9,9 @@ use keyring_format::{
 
 use serde::Serialize;
 
-use super::{StoredSource, 
-    Annotations, NoticeView, Revocation, SignatureState, Succession, Trust, Validity, Void,
-    Warnings,
+use super::{
+    Annotations, NoticeView, Revocation, SignatureState, StoredSource, Succession, Trust, Validity,
+    Void, Warnings,
 };
 use crate::error::Problem;
 use crate::store::OwnerTrust;

@@ -3,8 +3,8 @@
 use keyring_format::{EntryId, Fingerprint, Format};
 
 use super::WorkingSet;
-use super::ssh_access::ssh_access;
 use super::revocation::revoked_problem;
+use super::ssh_access::ssh_access;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{IndexKey, Summary, Trust};
 

@@ -118,8 +118,8 @@ fn an_ssh_certificate_needs_principals_and_keeps_them_when_renewed() {
     let details = &new["signature"]["details"];
     assert_eq!(each(details, "name"), ["type", "serial", "key id", "principal", "principal"]);
     let mut values = each(details, "value");
-assert_ne!(values.remove(1), "0");
-assert_eq!(values, ["host", "a.example", "a.example", "b.example"]);
+    assert_ne!(values.remove(1), "0");
+    assert_eq!(values, ["host", "a.example", "a.example", "b.example"]);
     assert_eq!(new["signature"]["valid_from"], "2028-01-01T00:00:00Z");
 }
 

@@ -88,7 +88,8 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         found.iter().map(describe).collect::<Vec<_>>().join("\n")
     });
     report_notices(&plan, reply);
-reply.problems(plan.problems); Ok(())
+    reply.problems(plan.problems);
+    Ok(())
 }
 
 /// Returns each entry of the plan once, with the items that it was found in.

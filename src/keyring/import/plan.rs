@@ -11,7 +11,7 @@ use crate::error::{Problem, counted};
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
 use crate::rules::WorkingSet;
 use crate::rules::notice_admission::NoticeOutcome;
-use crate::store::{Source, Area, Batch, FileName};
+use crate::store::{Area, Batch, FileName, Source};
 
 /// What an import would do. Making one writes nothing.
 #[derive(Clone)]
@@ -112,7 +112,9 @@ impl Plan {
         self.notices.iter().any(|it| it.outcome != NoticeOutcome::Known)
             || self.items.iter().any(|item| {
                 matches!(item.outcome, Outcome::Added | Outcome::Restored)
-                    || item.adds_secret || item.new_sources > 0 || !item.waiting.is_empty()
+                    || item.adds_secret
+                    || item.new_sources > 0
+                    || !item.waiting.is_empty()
                     || self.input.items[item.item].is_backup()
             })
     }
@@ -213,7 +215,9 @@ impl Plan {
         };
         batch
             .added()
-            .filter(|name| matches!(name.area(), Area::Inbox | Area::Notices) || is_later_source(name))
+            .filter(|name| {
+                matches!(name.area(), Area::Inbox | Area::Notices) || is_later_source(name)
+            })
             .for_each(|&name| inverse.delete(name));
         inverse
     }

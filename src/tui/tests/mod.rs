@@ -10,4 +10,5 @@ mod organise;
 mod own_keys;
 mod random;
 mod review;
+mod revocation;
 mod vault;
