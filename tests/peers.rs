@@ -74,6 +74,22 @@ fn pynacl_opens_our_signed_content() {
 
 #[test]
 #[ignore = "needs .ci/peers"]
+fn pynacl_verifies_a_requested_signature() {
+    let bench = Bench::new();
+    let [ada, ca] = ["ada", "ca"].map(|name| bench.generate("noise", name, "ed25519"));
+    bench.keyloft(&["request", &ada, "--signer", &ca, "-o", "1"]);
+    for [mail, reply] in [["1", "2"], ["2", "3"], ["3", "4"]] {
+        bench.keyloft(&["respond", mail, "-o", reply]);
+    }
+    bench.export(&ada, "signed.cert", &["--as", "binary"]);
+    assert_eq!(
+        bench.python("request_peer.py", &["2", "3", "signed.cert"]),
+        json!({"signer": bench.fingerprint(&ca), "opens": true, "requested": true})
+    );
+}
+
+#[test]
+#[ignore = "needs .ci/peers"]
 fn cbor2_reads_our_bcr_keys() {
     let bench = Bench::new();
     for (algorithm, tag) in [

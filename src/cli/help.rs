@@ -41,6 +41,8 @@ const GROUPS: &[(&str, &[&str])] = &[
         "convert",
         "sign",
         "renew",
+        "request",
+        "respond",
     ]),
     ("Revoke and replace keys", &[
         "revoke",

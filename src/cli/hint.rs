@@ -25,6 +25,7 @@ fn sentence(hint: &Hint) -> &str {
         Hint::ForceRotation => "Generate an unrelated key, or add --force to link them.",
         Hint::GiveKeyPassphrase => "Give its passphrase with --key-passphrase-file.",
         Hint::GiveNamespace => "If you expect that, say so with --namespace.",
+        Hint::Import => "Pass it to `keyloft import`.",
         Hint::ImportBackupInstead => "Run `keyloft backup` on it, and import that.",
         Hint::ImportSealed => "Use `keyloft import`.",
         Hint::ListEntries => "`keyloft list` shows what is there.",
@@ -39,6 +40,11 @@ fn sentence(hint: &Hint) -> &str {
             "Set it aside with `keyloft check --repair`, and import it or a backup again."
         }
         Hint::ReplaceFile => "Choose another name, or add --force to replace it.",
+        Hint::RequestSignature => {
+            "With `keyloft request`, a Noise key can ask for a signature with no room for a watermark. Add --force to accept this one all the same."
+        }
+        Hint::Respond => "Answer it with `keyloft respond`.",
+        Hint::RespondAgain => "If your reply was lost, add --again to write it again.",
         Hint::RestoreFirst => "`keyloft restore` brings it back.",
         Hint::RestoreForeignBackup => "If it is your own, add --restore.",
         Hint::RestoreVaults => {

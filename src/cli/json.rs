@@ -4,7 +4,7 @@ use std::io;
 
 use keyring_format::{
     Advice, Check, EntryId, Finding, FindingCode, Fingerprint, ForeignText, Format, Level, Meta,
-    NoticeId, Policy, SafeText, SignatureId, Statement, Time, WindowState, is_invisible,
+    NoticeId, Policy, RequestId, SafeText, SignatureId, Statement, Time, WindowState, is_invisible,
 };
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
@@ -12,8 +12,8 @@ use serde_json::ser::{CharEscape, Formatter};
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
 use crate::model::{
-    EntryRef, EntryView, NoticeView, Revocation, Revoked, SignatureState, SignatureStatus,
-    SignatureView, StoredSource, Trust, Void, Warning,
+    EntryRef, EntryView, NoticeView, RequestStage, RequestView, Revocation, Revoked,
+    SignatureState, SignatureStatus, SignatureView, StoredSource, Trust, Void, Warning,
 };
 use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
 
@@ -38,6 +38,7 @@ pub struct Entry<'a> {
     policy: Option<Policy>,
     first_seen: Option<String>,
     proved: Option<String>,
+    requests: Vec<Request>,
     tags: &'a [Tag],
     person: Option<&'a SafeText>,
     note: Option<&'a SafeText>,
@@ -84,10 +85,21 @@ pub struct Signature<'a> {
     valid_to: Option<String>,
     window: WindowState,
     withdrawn: bool,
+    requested: bool,
     details: Vec<Pair<'a>>,
     findings: Vec<JsonFinding<'a>>,
     policy: Policy,
     advice: Advice,
+}
+
+#[derive(Serialize)]
+pub struct Request {
+    id: RequestId,
+    signer: Fingerprint,
+    signer_entry: Option<EntryId>,
+    valid_from: Option<String>,
+    valid_to: Option<String>,
+    stage: RequestStage,
 }
 
 #[derive(Serialize)]
@@ -191,6 +203,7 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
         policy: view.policy,
         first_seen: time(view.first_seen),
         proved: time(view.proved),
+        requests: view.requests.iter().map(request).collect(),
         tags: &view.annotations.tags,
         person: view.annotations.person.value(),
         note: view.annotations.note.as_ref(),
@@ -219,10 +232,22 @@ pub fn signature(view: &SignatureView) -> Signature<'_> {
         valid_to: time(view.signature.window().to),
         window: view.window,
         withdrawn: matches!(view.void, Some(Void::Withdrawn(_))),
+        requested: view.is_requested,
         details: pairs(view.signature.details()),
         findings: view.findings.iter().map(finding).collect(),
         policy: view.policy,
         advice: view.advice,
+    }
+}
+
+pub fn request(view: &RequestView) -> Request {
+    Request {
+        id: view.id,
+        signer: view.signer,
+        signer_entry: id_of(view.signer_entry.as_ref()),
+        valid_from: time(view.window.from),
+        valid_to: time(view.window.to),
+        stage: view.stage,
     }
 }
 

@@ -122,7 +122,9 @@ fn write_lines(text: &mut String, lines: &[Line], indent: usize) {
 fn command_for(suggestion: Suggestion) -> &'static str {
     match suggestion {
         Suggestion::CompareFingerprints => "fingerprint ENTRY",
+        Suggestion::ManageRequests => "request ENTRY --signer ENTRY --cancel",
         Suggestion::OpenInbox => "inbox",
+        Suggestion::RequestSignature => "request ENTRY --signer ENTRY",
         Suggestion::Scrub => "accept --scrub SIG",
     }
 }

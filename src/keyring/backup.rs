@@ -9,6 +9,7 @@ use std::collections::hash_map;
 use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 
 use super::Keyring;
+use super::signing::is_left_out_of_backups;
 use super::unlock::{Unlock, Unlocked};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::index::Index;
@@ -120,7 +121,7 @@ impl Keyring {
     ) -> Result<Option<(FileName, Vec<u8>)>> {
         let Some(bytes) = self.store.read(&name)? else { return Ok(None) };
         if name.area() != Area::Secrets {
-            return Ok(Some((name, bytes)));
+            return Ok((!is_left_out_of_backups(&name, &bytes)).then_some((name, bytes)));
         }
         let file = SecretFile::parse(&bytes)
             .ok_or_else(|| self.store.damaged(&name, "it has no header"))?;

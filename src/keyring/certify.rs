@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Algorithm, Check, Context, EntryId, Finding, KeySpec, Profile, SecretKey, Signature, Subject,
-    Terms, Usage, review,
+    Algorithm, Check, Context, Disclosure, EntryId, Finding, Format, KeySpec, Profile, SecretKey,
+    Signature, Subject, Terms, Usage, review,
 };
 
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Loader, SignatureView};
+use crate::rules::WorkingSet;
 use crate::store::{Batch, Change, FileName, Note};
 use crate::sys::os;
 
@@ -25,9 +26,7 @@ impl Keyring {
     ) -> Result<(SignatureView, ChangeReport)> {
         let set = self.working_set(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
         let (entry, signer) = (set.entry(id), set.entry(with));
-        set.catalog.require_not_revoked(set.summary(id))?;
-        self.require_not_distrusted(&set, id)?;
-        set.require_no_imitation(id)?;
+        self.require_certifiable(&set, id)?;
         let action = format!("certify {}", entry.label());
         let key =
             signer.subject.signing_key().filter(|_| signer.format() == entry.format()).ok_or_else(
@@ -115,4 +114,18 @@ impl Keyring {
         };
         sign().cannot("certify")
     }
+
+    /// Fails if no signature of the user's may be put on the entry.
+    pub(super) fn require_certifiable(&self, set: &WorkingSet, id: EntryId) -> Result<()> {
+        set.catalog.require_not_revoked(set.summary(id))?;
+        self.require_not_distrusted(set, id)?;
+        set.require_no_imitation(id)
+    }
+}
+
+/// A Noise subject with neither a name nor an id is reviewed under the anonymous policy, which
+/// accepts only an anonymous signature.
+pub fn default_disclosure(subject: &Subject) -> Disclosure {
+    let is_nameless = subject.format() == Format::Noise && subject.name().is_empty();
+    if is_nameless { Disclosure::Anonymous } else { Disclosure::Usual }
 }

@@ -10,6 +10,7 @@ use super::show::no_signature;
 use super::{Chain, ChangeReport, Keyring, SignatureFilter};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
+use crate::rules::requested::note_on_finishing;
 use crate::store::{Batch, Change, FileName, Note};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +104,9 @@ impl Keyring {
                         batch.delete(rejection);
                     }
                 }
+            }
+            if let Some(note) = note_on_finishing(set.entry(entry), &view.signature) {
+                self.add_request_note(entry, note, &mut batch);
             }
             labels.insert(view.entry_label);
         }
@@ -265,7 +269,11 @@ fn may_accept(view: &SignatureView, force: Force) -> Result<()> {
                 codes.join(", ")
             ),
         )
-        .with_hint(Hint::AcceptAgainstAdvice));
+        .with_hint(if view.suggests_request() {
+            Hint::RequestSignature
+        } else {
+            Hint::AcceptAgainstAdvice
+        }));
     }
     Ok(())
 }

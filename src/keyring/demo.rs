@@ -9,7 +9,7 @@ use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 
 use super::import::ImportInput;
-use super::{Keyring, Unlocked};
+use super::{Keyring, RequestTerms, Unlocked};
 use crate::error::{Cannot, Result};
 use crate::store::{Change, Depth, OwnerTrust};
 
@@ -19,7 +19,8 @@ pub const DEMO_PASSPHRASE: &str = "demo";
 /// As long, in bytes, as the name that [`watermarked`] puts in its place.
 const NOTARY: &str = "Open Notary Co";
 
-/// Fills the empty `folder` with samples of each format and two waiting signatures.
+/// Fills the empty `folder` with samples of each format, two waiting signatures and a signing
+/// request that waits for its offer.
 ///
 /// Windows are laid out around `at`, or around now.
 pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
@@ -40,6 +41,11 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
         input.add_bytes("sample", &armor);
     }
     keyring.import(&input, &unlocked)?;
+    keyring.request_signature_with(
+        samples.request,
+        &unlocked,
+        &mut ChaCha20Rng::seed_from_u64(2),
+    )?;
     keyring.store.lock()?.clear_undo_history();
     Ok(keyring)
 }
@@ -47,6 +53,7 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
 struct Samples {
     held: Vec<(Item, Vec<Change>)>,
     arriving: Vec<Certificate>,
+    request: RequestTerms,
 }
 
 fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
@@ -98,8 +105,10 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
         (Item::Certificate(signed(&laptop, &ssh_ca, -30, 335)?), Vec::new()),
         (Item::Secret(nostr), vec![Change::Name(Some("Sam on Nostr".into()))]),
     ];
+    let [entry, signer] = [&me, &ada].map(|secret| secret.certificate().subject.id());
     Ok(Samples {
         held,
+        request: RequestTerms { entry, signer, from: now, until: now.plus_days(364) },
         arriving: vec![
             signed(&me, &ca, -2, 728)?,
             watermarked(&signed(&me, &notary, -1, 364)?, now)?,

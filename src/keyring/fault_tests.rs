@@ -9,9 +9,11 @@ use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 use tempfile::TempDir;
 
-use super::{Decision, Force, ImportInput, Keyring, Preference, Repairs, Unlocked};
+use super::{
+    Decision, Force, ImportInput, Keyring, Preference, Repairs, RequestTerms, SigningMail, Unlocked,
+};
 use crate::error::{ProblemKind, Result};
-use crate::model::SignatureRef;
+use crate::model::{Loader, SignatureRef};
 use crate::store::{FileName, OwnerTrust, SecretFile};
 use crate::sys::progress::Progress;
 
@@ -98,6 +100,50 @@ fn work_with_secrets_survives_a_fault_at_every_step() {
     let challenge = keyring.challenge(sample.me, now().plus_days(1)).unwrap();
     let (_, proof) = keyring.prove(challenge.as_bytes(), unlocked).unwrap();
     sample.survives(|keyring| keyring.confirm(proof.as_bytes()));
+}
+
+#[test]
+fn each_step_of_a_signing_request_survives_a_fault_at_every_step() {
+    let sample = Sample::new();
+    let (keyring, unlocked) = (open(sample.folder.path()), &sample.unlocked);
+    let profile = Profile::new("Signer", "", "");
+    let signer = keyring.generate(Format::Noise, &profile, &[], unlocked).unwrap().0.id();
+    let respond = |keyring: &Keyring, text: &str| {
+        let mut input = ImportInput::default();
+        input.add_bytes("mail", text.as_bytes());
+        let incoming = keyring.read_signing_mail(&SigningMail::of(&input))?;
+        keyring.respond(&incoming, unlocked).map(|reply| reply.text)
+    };
+    let terms = RequestTerms { entry: sample.me, signer, from: now(), until: now() };
+    sample.at_every_step(
+        |keyring| keyring.request_signature(terms, unlocked),
+        |keyring| {
+            let keyring = open(keyring.folder());
+            if !keyring.show(sample.me).unwrap().requests.is_empty() {
+                let request = keyring.repeat_request(sample.me, |_| true).unwrap().text;
+                respond(&keyring, &respond(&keyring, &request).unwrap()).unwrap();
+            }
+        },
+    );
+    let mut mail = keyring.request_signature(terms, unlocked).unwrap().text;
+    for _ in ["offer", "reveal", "certificate"] {
+        // The challenge and the proof that follow the first block are random.
+        let first_block = |text: &str| text.split_once("-----END").unwrap().0.to_owned();
+        let mut replies = BTreeSet::new();
+        sample.at_every_step(
+            |keyring| respond(keyring, &mail),
+            |keyring| {
+                let keyring = open(keyring.folder());
+                replies.insert(first_block(&respond(&keyring, &mail).unwrap()));
+                let entry = Loader::new(&keyring.store).existing(sample.me).unwrap();
+                let sent = &entry.notes.sent_requests()[0];
+                assert_eq!(sent.openings.len() + sent.offers.len(), 1);
+            },
+        );
+        mail = respond(&keyring, &mail).unwrap();
+        assert_eq!(replies, BTreeSet::from([first_block(&mail)]));
+    }
+    assert!(keyring.show(sample.me).unwrap().signatures[0].is_requested);
 }
 
 #[test]

@@ -117,6 +117,14 @@ impl Keyring {
         let mut records = self.notes_and_secrets(present.iter().map(|&at| lines[at].name), damage);
         let entries: HashSet<_> = present.iter().filter_map(|&at| lines[at].name.entry()).collect();
         let (mut events, mut notes, mut purged) = (Vec::new(), Vec::new(), HashSet::new());
+        // A step of a signing request deletes the notes that it replaces, which is not an undo.
+        let consumed: HashSet<_> = (records.values())
+            .filter_map(|record| match record {
+                Record::Note(_, note) if matches!(note.change, Change::Request(_)) => Some(note),
+                _ => None,
+            })
+            .flat_map(Note::replaces)
+            .collect();
         let (mut last_made_here, mut with_secret) = (0, HashSet::new());
         for (position, line) in lines.iter().enumerate() {
             last_made_here = if line.origin == Origin::Here { position } else { last_made_here };
@@ -131,6 +139,7 @@ impl Keyring {
                         && purged.insert(name.entry());
                     is_first.then(|| place(line.at, Some(EventKind::Purged)))
                 }
+                (FileName::Note { hash, .. }, None) if consumed.contains(&hash) => None,
                 // The first source is part of adding the entry.
                 (
                     _,

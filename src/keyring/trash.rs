@@ -2,6 +2,7 @@
 
 use keyring_format::EntryId;
 
+use super::signing::outlives_purge;
 use super::{ChangeReport, Keyring};
 use crate::error::{Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, IndexKey, Loader, Location};
@@ -41,6 +42,7 @@ impl Keyring {
             }
             let files =
                 entry.files.iter().filter(|name| !matches!(name, FileName::Rejection { .. }));
+            let files = files.filter(|name| !outlives_purge(&self.store, name));
             files.for_each(|&name| batch.delete(name));
         }
         let what =

@@ -91,6 +91,8 @@ fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> 
         gathered.summaries.values().flat_map(|it| it.keys.iter().copied()).map(IndexKey::trashed),
     );
     chain_keys.extend(gathered.rotation_keys()?);
+    let asked = gathered.entries.values().flat_map(|entry| entry.notes.request_signers());
+    leaf_keys.extend(asked.map(IndexKey::key));
     let mut visited: HashSet<_> = gathered.summaries.keys().copied().collect();
     for _ in 0..=Depth::MAX.hops() + 1 {
         gathered.load(leaf_keys.drain())?;

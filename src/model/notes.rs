@@ -5,7 +5,7 @@ use std::mem::discriminant;
 
 use keyring_format::{ChallengeId, EntryId, Expected, Policy, SafeText, Time};
 
-use crate::store::{Change, ContentHash, Note, OwnerTrust};
+use crate::store::{Change, ContentHash, Note, OwnerTrust, RequestNote};
 
 /// Two copies of a keyring may each have changed the same thing. Then neither note replaces
 /// the other, and the more careful one wins.
@@ -80,6 +80,14 @@ impl Notes {
     pub fn proofs(&self) -> impl Iterator<Item = (ChallengeId, Time)> {
         self.0.iter().filter_map(|(_, note)| match note.change {
             Change::Proved(id) => Some((id, note.at)),
+            _ => None,
+        })
+    }
+
+    /// The steps of signing requests, each with the hash of its note.
+    pub fn request_notes(&self) -> impl Iterator<Item = (ContentHash, &RequestNote)> {
+        self.0.iter().filter_map(|(hash, note)| match &note.change {
+            Change::Request(step) => Some((*hash, step)),
             _ => None,
         })
     }

@@ -10,8 +10,8 @@ use keyring_format::{
 use serde::Serialize;
 
 use super::{
-    Annotations, NoticeView, Revocation, SignatureState, StoredSource, Succession, Trust, Validity,
-    Void, Warnings,
+    Annotations, NoticeView, RequestView, Revocation, SignatureState, StoredSource, Succession,
+    Trust, Validity, Void, Warnings,
 };
 use crate::error::Problem;
 use crate::store::OwnerTrust;
@@ -48,6 +48,8 @@ pub struct EntryView {
     pub sources: Vec<StoredSource>,
     /// When its owner last proved possession of its keys.
     pub proved: Option<Time>,
+    /// Its open signing requests, as their subject or as their signer.
+    pub requests: Vec<RequestView>,
     /// The accepted ones; in a preview, all that were found.
     pub signatures: Vec<SignatureView>,
     /// How many more wait in the inbox.
@@ -71,6 +73,8 @@ pub struct SignatureView {
     pub signer_entry: Option<EntryRef>,
     pub window: WindowState,
     pub void: Option<Void>,
+    /// Whether it is exactly what a signing request of the user's asked for.
+    pub is_requested: bool,
     pub findings: Vec<Finding>,
     pub policy: Policy,
     pub advice: Advice,
@@ -162,6 +166,11 @@ impl SignatureView {
             (None, None, Signer::Named(_, name)) => SignedBy::UnknownName(name.clone()),
             (None, None, _) => SignedBy::Unstated,
         }
+    }
+
+    /// Whether a signing request is the way to a signature that the policy would accept.
+    pub fn suggests_request(&self) -> bool {
+        self.advice == Advice::Reject && self.policy == Policy::Anonymous
     }
 
     /// Whether the keyring holds the signer's secret, so that it can be renewed here.

@@ -22,6 +22,7 @@ pub(crate) fn describe(entry: &EntryView, now: Time) -> Vec<Line> {
         super::annotations::describe(&entry.annotations),
         key_section(entry),
         signature_section(entry, now),
+        super::request::section(&entry.requests),
         metadata_section(&entry.subject),
         super::sources::section(entry),
         local_section(entry),
@@ -131,7 +132,7 @@ fn trust(entry: &EntryView) -> Vec<Line> {
     lines
 }
 
-fn identity(entry: &EntryView) -> Vec<Line> {
+pub(super) fn identity(entry: &EntryView) -> Vec<Line> {
     let subject = &entry.subject;
     let own_name = Some(subject.name()).filter(|name| name.safe() != entry.label);
     let mut lines = vec![Line::field("Format", subject.format())];
@@ -180,6 +181,7 @@ fn signature(view: &SignatureView, entry: &EntryView, now: Time) -> Line {
         .chain(entry.revoked.map(|it| it.since))
         .min();
     let mut lines = vec![Line::Note(status), Line::Window(window, ended)];
+    lines.extend(super::request::requested(view));
     lines.extend(view.signature.details().iter().map(Line::metadata));
     let mut unusual: Vec<_> = (view.findings.iter())
         .filter(|finding| finding.level == Level::Unusual)

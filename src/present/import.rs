@@ -73,7 +73,7 @@ pub(crate) fn describe(
             title = title.and(Phrase::new(StyleRole::Caution, "to the inbox"));
         }
         let kind = ItemKind::Signature(signature.check);
-        lines.push(Line::Item { kind, title, lines: Vec::new() });
+        lines.push(Line::Item { kind, title, lines: super::request::outcome(signature) });
     }
     lines.extend(Line::omitted(view.signatures.len(), MAX_SIGNATURES));
     lines.extend(origin(item, sender));

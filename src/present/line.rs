@@ -54,7 +54,9 @@ pub(crate) enum ItemKind {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Suggestion {
     CompareFingerprints,
+    ManageRequests,
     OpenInbox,
+    RequestSignature,
     Scrub,
 }
 

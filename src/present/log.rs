@@ -117,6 +117,7 @@ fn noted(change: &Change) -> String {
         Change::Policy(policy) => format!("set the policy to {}", policy_name(*policy)),
         Change::Challenge(_) => "made a challenge for its owner".into(),
         Change::Proved(_) => "its owner proved possession".into(),
+        Change::Request(note) => super::request::noted(note).into(),
         Change::Edit(annotation) => edited(annotation),
         Change::Source(_, source) => match source.sender.as_ref().or(source.file.as_ref()) {
             Some(place) => format!("recorded the source {}", quoted(&SafeText::new(place))),

@@ -11,6 +11,7 @@ mod line;
 pub(crate) mod log;
 pub(crate) mod notice;
 pub mod qr;
+pub(crate) mod request;
 pub(crate) mod review;
 mod sources;
 pub(crate) mod ssh_agent;

@@ -2,13 +2,18 @@
 
 use keyring_format::{Advice, Finding, Level, Policy, Time};
 
-use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, entry, words};
+use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, entry, request, words};
 use crate::model::{SignatureState, SignatureView};
 use crate::settings::StyleRole;
 
 /// What no review can find. Both front ends say it wherever they show reviews.
 pub(crate) const LIMITS: &str = "No review can see a watermark in a signature's own randomness or \
     in the choice of dates, and a signer always recognises its own signature.";
+
+/// What the review of `view` cannot rule out.
+pub(crate) fn limits(view: &SignatureView) -> &'static str {
+    if view.is_requested { request::LIMITS } else { LIMITS }
+}
 
 /// The best that a review can say.
 pub(crate) const NO_FINDINGS: &str = "There is no visible channel.";
@@ -60,11 +65,15 @@ fn finding(finding: &Finding, policy: Policy) -> Line {
 fn advice(view: &SignatureView) -> Vec<Line> {
     let can_scrub = view.advice == Advice::Scrub && view.state == SignatureState::Waiting;
     let reason = match view.advice {
+        Advice::Accept if view.is_requested => {
+            "It was made to your request: no embedded watermark."
+        }
         Advice::Accept if view.findings.is_empty() => NO_FINDINGS,
         Advice::Accept => "Honest signers do all of this too.",
         Advice::Scrub if can_scrub => "To drop its unsigned parts, ",
         Advice::Scrub => "It has unsigned parts.",
         Advice::Caution => "Something unusual would stay.",
+        Advice::Reject if request::is_unfulfilled(view) => "It is not what you requested.",
         Advice::Reject => "What would stay could identify you.",
     };
     let policy = format!("{} policy", view.policy.name());
@@ -73,6 +82,10 @@ fn advice(view: &SignatureView) -> Vec<Line> {
         Line::field("", reason),
     ];
     lines.extend(can_scrub.then_some(Line::Suggestion(Suggestion::Scrub)));
+    if view.advice != Advice::Accept {
+        lines.extend(request::requested(view));
+    }
+    lines.extend(request::pointer(view));
     lines
 }
 

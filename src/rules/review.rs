@@ -7,6 +7,7 @@ use keyring_format::{
     Subject, Verdict, advise, review,
 };
 
+use super::requested::{Fulfilment, fulfilment};
 use super::{CheckResult, WorkingSet};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{
@@ -57,6 +58,10 @@ impl WorkingSet {
             context.peers = peers.map(|held| held.signature.claims()).collect();
             context.id_belongs_to = self.owner_of_id(held.signature.claims(), signer, signature);
         }
+        let fulfilment = fulfilment(entry, &held.signature);
+        if let Fulfilment::NotAsRequested(request) = fulfilment {
+            context.unfulfilled_request = Some(request);
+        }
         let findings = review(&entry.subject, &held.signature, &context);
         let policy = self.policy(id);
         Some(SignatureView {
@@ -72,6 +77,7 @@ impl WorkingSet {
                 .map(|signer| self.entry_ref(signer)),
             window: signed.window.at(self.catalog.now()),
             void: self.catalog.void(signed),
+            is_requested: fulfilment == Fulfilment::Requested,
             advice: advise(&findings, policy),
             findings,
             policy,
@@ -114,6 +120,7 @@ impl WorkingSet {
             signer_entry: holder.map(|holder| self.entry_ref(holder)),
             window: signature.window().at(now),
             void: None,
+            is_requested: false,
             advice: advise(&findings, policy),
             findings,
             policy,

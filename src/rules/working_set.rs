@@ -78,6 +78,7 @@ impl WorkingSet {
             annotations: entry.notes.annotations(),
             sources: entry.notes.sources(),
             proved: entry.notes.proofs().map(|(_, at)| at).max(),
+            requests: self.open_requests(entry),
             signatures: self.reviews(id, shown),
             waiting: entry.waiting(),
             damage: entry.damage.iter().chain(catalog.damaged_notices(summary)).cloned().collect(),

@@ -68,6 +68,7 @@ pub(crate) enum Target {
 const ANY: &[View] = &View::ALL;
 const KEYRING: &[View] = &[View::Keyring];
 const ENTRIES: &[View] = &[View::Keyring, View::Ending];
+const COPYABLE: &[View] = &[View::Keyring, View::Ending, View::Inbox];
 const SELECTABLE: &[View] = &[View::Keyring, View::Ending, View::Trash];
 const INBOX: &[View] = &[View::Inbox];
 const REVIEWS: &[View] = &[View::Inbox, View::Audit];
@@ -107,10 +108,10 @@ actions! {
         Discover "discover" "F" ANY "Find your keys in ~/.ssh, ~/.ndn and ~/.curve";
     }
     "Copy" {
-        Copy "copy" "y" ENTRIES Selection [20 "copy"] "Copy the armored certificate";
+        Copy "copy" "y" COPYABLE Selection [20 "copy"] "Copy the armored certificate";
         CopyAs "copy-as" "Y" ENTRIES Selection [50 "copy as"] "Choose what to copy, and which signatures";
-        Export "export" "e" ENTRIES Selection [61 "export"] "Export to a file";
-        ShowText "show-text" "w" ENTRIES Selection "Show the armor full screen, to select it by hand";
+        Export "export" "e" COPYABLE Selection [61 "export"] "Export to a file";
+        ShowText "show-text" "w" COPYABLE Selection "Show the armor full screen, to select it by hand";
         Qr "qr" "Q" ENTRIES "Show a QR code";
     }
     "Review" {
@@ -147,6 +148,8 @@ actions! {
         Withdraw "withdraw" "" ENTRIES "Withdraw your signature on the entry";
         Rotate "rotate" "" ENTRIES "Replace your key with a new one";
         PrepareRevocation "prepare-revocation" "" ENTRIES "Save a revocation for the day the key is lost";
+        Request "request" "" SIGNED "Ask for a signature with no room for a watermark";
+        Requests "requests" "" ENTRIES "Cancel an open signing request, or copy it again";
         Challenge "challenge" "" ENTRIES "Ask the entry's owner for proof of possession";
         Prove "prove" "" ANY "Answer a challenge with proof of possession";
         Confirm "confirm" "" ANY "Check the answer to your challenge";

@@ -5,7 +5,7 @@ use std::fmt;
 use keyring_format::{ChallengeId, EntryId, Policy, SignatureId, Subject, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{Annotation, Arrival, ContentHash, FileName, Source};
+use super::{Annotation, Arrival, ContentHash, FileName, RequestNote, Source};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
@@ -29,6 +29,7 @@ pub enum Change {
     /// The record of a challenge that the user sent, in hexadecimal. A proof is checked against it.
     Challenge(String),
     Proved(ChallengeId),
+    Request(RequestNote),
     /// The subject that the user wrote or accepted, in hexadecimal. No other copy changes its text.
     Subject(String),
     /// The signature was stored without a review, and needs one once the entry has a secret.

@@ -27,6 +27,7 @@ fn sentence(hint: &Hint) -> &str {
         Hint::ForceRotation => "Generate an unrelated key, or switch on \"Even if anonymous\".",
         Hint::GiveKeyPassphrase => "Enter its passphrase to import it.",
         Hint::GiveNamespace => "If you expect that, enter that namespace.",
+        Hint::Import => "Paste the certificate alone to import it.",
         Hint::ImportBackupInstead => "Make a backup of it, and import that.",
         Hint::ImportSealed => "Paste it to import it.",
         Hint::ListEntries => "The Keyring view shows what is there.",
@@ -37,6 +38,11 @@ fn sentence(hint: &Hint) -> &str {
         Hint::RemoveFirst => "Move it to the trash first.",
         Hint::RepairKeyring => "Set it aside with :check, and import it or a backup again.",
         Hint::ReplaceFile => "Choose another name.",
+        Hint::RequestSignature => {
+            "With :request, a Noise key can ask for a signature with no room for a watermark. Review this one alone to accept it against the advice."
+        }
+        Hint::Respond => "Paste it alone to answer it.",
+        Hint::RespondAgain => "If your reply was lost, you can copy it again.",
         Hint::RestoreFirst => "Restore it from the Trash view first.",
         Hint::RestoreForeignBackup => "Import it alone, and confirm that it is your own.",
         Hint::RestoreVaults => {

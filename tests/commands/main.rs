@@ -24,6 +24,8 @@ mod review;
 mod revocation;
 mod rotation;
 mod schema;
+mod signing_cheats;
+mod signing_requests;
 mod sources;
 mod ssh_certificates;
 mod support;

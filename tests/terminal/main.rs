@@ -13,6 +13,7 @@ mod piped;
 mod prompts;
 mod pty;
 mod screenshots;
+mod signing_request;
 
 use std::fs;
 use std::time::Duration;

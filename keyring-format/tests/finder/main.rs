@@ -13,6 +13,7 @@ mod provenance;
 mod refusals;
 mod reported;
 mod round_trip;
+mod signing;
 mod ssh_files;
 mod stacks;
 mod streams;

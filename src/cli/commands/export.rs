@@ -53,6 +53,9 @@ pub struct PublicExport {
     /// Add the certificates of its known signers; under the anonymous policy this needs --force
     #[arg(long)]
     pub chain: bool,
+    /// Keep only your latest signature, and add the certificate of the key that made it
+    #[arg(long, conflicts_with_all = ["form", "only_signer", "no_signatures", "chain"])]
+    pub for_owner: bool,
 }
 
 #[derive(Args)]
@@ -60,13 +63,13 @@ pub struct Export {
     #[command(flatten)]
     pub public: PublicExport,
     /// Write the secret, in the format's encrypted form
-    #[arg(long, conflicts_with_all = ["only_signer", "no_signatures", "chain", "to"])]
+    #[arg(long, conflicts_with_all = ["only_signer", "no_signatures", "chain", "for_owner", "to"])]
     pub secret: bool,
     /// Write the secret without encryption; BCR and ZPL have no encrypted form
     #[arg(long, requires = "secret")]
     pub unencrypted: bool,
     /// Make a signed ZeroMQ certificate that only this entry can read
-    #[arg(long, value_name = "ENTRY", requires = "with", conflicts_with_all = ["form", "chain"])]
+    #[arg(long, value_name = "ENTRY", requires = "with", conflicts_with_all = ["form", "chain", "for_owner"])]
     pub to: Option<String>,
     /// Your own entry to send it from
     #[arg(long, value_name = "ENTRY", requires = "to")]
@@ -152,6 +155,10 @@ fn public(
     );
     if ids.is_empty() {
         return Ok(None);
+    }
+    if args.for_owner {
+        let texts = ids.iter().map(|&id| keyring.export_for_owner(id, None));
+        return Ok(Some(texts.collect::<Result<String>>()?.into_bytes()));
     }
     let signers = args
         .only_signer

@@ -9,7 +9,7 @@ use crate::error::{Cannot, ProblemKind, Result};
 use crate::keyring::{Decision, Force, Keyring};
 use crate::model::SignatureState;
 use crate::present::notice::SERVERS;
-use crate::present::review::LIMITS;
+use crate::present::review::{LIMITS, limits};
 use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
 #[derive(Subcommand)]
@@ -120,8 +120,8 @@ fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
         let reviews = views.iter().map(|view| plain::review(view, keyring.now()));
         notices.iter().map(plain::notice).chain(reviews).collect::<Vec<_>>().join("\n")
     });
-    if !views.is_empty() {
-        reply.say(LIMITS);
+    if let Some(first) = views.first() {
+        reply.say(if views.iter().all(|view| view.is_requested) { limits(first) } else { LIMITS });
     }
     if views.is_empty() && notices.is_empty() {
         reply.say(nothing);
@@ -159,7 +159,7 @@ fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
         reply.field("before", || &effect.before);
         reply.field("after", || &effect.after);
     }
-    reply.say(LIMITS);
+    reply.say(limits(&view));
     Ok(())
 }
 

@@ -9,7 +9,7 @@ use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ChangeReport, Keyring, Preference, SshRequest};
+use crate::keyring::{ChangeReport, Keyring, Preference, SshRequest, default_disclosure};
 use crate::model::SignatureView;
 use crate::present;
 
@@ -84,9 +84,12 @@ pub struct Sign {
     /// The last day, in UTC [default: two years after the first]
     #[arg(long, value_name = "DATE", value_parser = Time::from_date)]
     pub until: Option<Time>,
-    /// Leave out the nonce and your id and name (Noise)
+    /// Leave out the nonce and your id and name (Noise) [default: if the entry has no name or id]
     #[arg(long)]
     pub anonymous: bool,
+    /// Include them even if the entry has no name or id
+    #[arg(long, conflicts_with = "anonymous")]
+    pub no_anonymous: bool,
     /// A user or host name that it is for; required for SSH, and may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     pub principal: Vec<String>,
@@ -203,7 +206,11 @@ fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
         );
         return Err(Problem::new(ProblemKind::NotPermitted, message));
     }
-    terms.disclosure = if args.anonymous { Disclosure::Anonymous } else { Disclosure::Usual };
+    terms.disclosure = match (args.anonymous, args.no_anonymous) {
+        (true, _) => Disclosure::Anonymous,
+        (_, true) => Disclosure::Usual,
+        _ => default_disclosure(&keyring.show_unreviewed(id)?.subject),
+    };
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
     args.ssh.request(format)?.apply(&mut terms)?;
@@ -260,5 +267,6 @@ fn signed((view, done): &(SignatureView, ChangeReport), keyring: &Keyring, reply
     reply.field("signature", || json::signature(view));
     reply.plain(|| plain::review(view, keyring.now()));
     reply.done(done);
-    reply.say("Send its owner what `keyloft export` now gives for it.");
+    let id = present::words::short_id(view.entry());
+    reply.say(format!("Send its owner what `keyloft export {id} --for-owner` gives."));
 }

@@ -20,6 +20,7 @@ mod run;
 pub mod screen;
 mod seal;
 mod shell;
+mod signing_request;
 mod ssh_add;
 
 use super::reply::Reply;
@@ -62,5 +63,6 @@ Run(run::Command),
     Screen(screen::Command),
     Seal(seal::Command),
     Shell(shell::Command),
+    SigningRequest(signing_request::Command),
     SshAdd(ssh_add::Command),
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use keyring_format::{Finds, Item, Passphrase, Signatures, find};
+use keyring_format::{Finds, Item, Passphrase, SafeText, Signatures, find};
 
 use super::item::{Content, InputItem};
 use super::sources;
@@ -20,6 +20,8 @@ use crate::sys::progress::{Progress, Stage};
 pub struct ImportInput {
     pub items: Vec<InputItem>,
     pub problems: Vec<Problem>,
+    /// What each thing that could not be read looked like, such as `NOISE CERTIFICATE block`.
+    pub(in crate::keyring) unreadable: Vec<SafeText>,
     pub restore: Restore,
     pub(super) signatures: Signatures,
 }
@@ -125,6 +127,7 @@ impl ImportInput {
         let has_other_keys = sources::has_several_keys(&finds);
         let anything = !finds.found.is_empty() || !finds.failures.is_empty();
         self.problems.extend(problems(source, &finds));
+        self.unreadable.extend(finds.failures.iter().map(|failure| failure.what.clone()));
         for found in finds.found {
             if matches!(found.item, Item::Secret(_) | Item::Locked(_)) {
                 os::forbid_core_dumps();

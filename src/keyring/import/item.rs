@@ -98,6 +98,11 @@ impl InputItem {
             Some(Item::Challenge(_)) => {
                 (Unsupported, "a challenge, not a key", Hint::AnswerChallenge)
             }
+            Some(Item::SigningMessage(_)) => (
+                Unsupported,
+                "one of the first three mails of a signing request, and only the last, the signed certificate, is imported",
+                Hint::Respond,
+            ),
             Some(Item::Proof(_)) => (Unsupported, "a proof, not a key", Hint::ConfirmProof),
             Some(_) => (Unsupported, "a signature over a file, not a key", Hint::VerifyFile),
         };

@@ -74,6 +74,11 @@ impl Plan {
         self.set.view(entry)
     }
 
+    /// The keyring as the import would leave it.
+    pub(in crate::keyring) fn working_set(&self) -> &WorkingSet {
+        &self.set
+    }
+
     /// The signatures that go to the inbox, with their reviews.
     pub fn pending(&self) -> Vec<SignatureView> {
         let waiting: Vec<_> = self

@@ -85,6 +85,7 @@ impl ImportInput {
                 for (_, part) in parts {
                     self.items.extend(part.items);
                     self.problems.extend(part.problems);
+                    self.unreadable.extend(part.unreadable);
                 }
             }
             Err(cancelled) => self.problems.push(cancelled),

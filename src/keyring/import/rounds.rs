@@ -103,9 +103,10 @@ impl Keyring {
             if bad.len() + to_review.len() == before {
                 restore_input_order(&mut items);
                 items.iter_mut().for_each(|item| item.complete(&set, &input.items[item.item]));
-                let problems =
+                let mut problems =
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
                 let notices = notices.describe(input, &set);
+                self.explain_last_mail(input, &mut problems)?;
                 return Ok((
                     Plan { items, notices, problems, input: input.clone(), set: Arc::new(set) },
                     batch,

@@ -6,17 +6,17 @@ use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time,
 
 use super::vault;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ChangeReport, Keyring, SshRequest, Unlock};
+use crate::keyring::{ChangeReport, Keyring, SshRequest, Unlock, default_disclosure};
 use crate::model::{EntryView, SignatureRef, SignatureView, Trust};
-use crate::settings::{Action, StyleRole};
+use crate::settings::{Action, StyleRole, View};
 use crate::tui::app::{App, callback};
 use crate::tui::content::{self, words};
 use crate::tui::dialog::{FormDialog, MenuDialog};
 use crate::tui::widget::{Doc, Field, Form, MenuItem};
 
 const WITH: &str = "With";
-const FROM: &str = "From";
-const UNTIL: &str = "Until";
+pub(super) const FROM: &str = "From";
+pub(super) const UNTIL: &str = "Until";
 const ANONYMOUS: &str = "Anonymous";
 const PRINCIPALS: &str = "Principals";
 const AUDIENCE: &str = "For a";
@@ -57,7 +57,10 @@ fn open_form(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
         Field::text(UNTIL, &defaults.until.date()).required(),
     ];
     match entry.subject.format() {
-        Format::Noise => fields.push(Field::switch(ANONYMOUS)),
+        Format::Noise => {
+            let is_anonymous = default_disclosure(&entry.subject) == Disclosure::Anonymous;
+            fields.push(Field::choice(ANONYMOUS, ["no", "yes"], is_anonymous.into()));
+        }
         Format::Ssh => fields.extend([
             Field::text(PRINCIPALS, "").hint("user or host names, with commas").required(),
             Field::choice(AUDIENCE, ["user", "host"], 0),
@@ -118,17 +121,15 @@ fn trust_summary(app: &App, entry: &EntryView) -> Doc {
     doc
 }
 
+pub(super) fn date(form: &Form, label: &str, now: Time) -> Result<Time> {
+    Time::from_date(form.text(label).trim()).map_err(|_| {
+        Problem::new(ProblemKind::Usage, format!("{label} takes a date such as {}.", now.date()))
+    })
+}
+
 fn terms(form: &Form, now: Time) -> Result<Terms> {
-    let date = |label| {
-        Time::from_date(form.text(label).trim()).map_err(|_| {
-            Problem::new(
-                ProblemKind::Usage,
-                format!("{label} takes a date such as {}.", now.date()),
-            )
-        })
-    };
-    let mut terms = Terms::starting(date(FROM)?, now);
-    terms.until = date(UNTIL)?;
+    let mut terms = Terms::starting(date(form, FROM, now)?, now);
+    terms.until = date(form, UNTIL, now)?;
     terms.disclosure =
         if form.is_on(ANONYMOUS) { Disclosure::Anonymous } else { Disclosure::Usual };
     terms.audience = if form.choice(AUDIENCE) == 1 { Audience::Host } else { Audience::User };
@@ -203,9 +204,13 @@ fn renew_one(app: &mut App, old: SignatureRef) {
     );
 }
 
-fn report_signed(app: &mut App, (_, done): (SignatureView, ChangeReport)) {
+fn report_signed(app: &mut App, (signature, done): (SignatureView, ChangeReport)) {
+    app.certified.insert(signature.entry(), signature.id());
     let copy = app.settings.keymap.hint(Action::Copy);
+    // A renewed entry leaves the Ending view.
+    let place = if app.view == View::Keyring { "" } else { " In the Keyring view," };
     app.show_report(&done)
+        .put(StyleRole::Dim, place)
         .put(StyleRole::Accent, format!(" {copy}"))
         .put(StyleRole::Dim, " copies it for its owner.");
 }

@@ -71,6 +71,13 @@ fn finish_copy(app: &mut App, (copied, clipboard_text): (Copied, ClipboardText))
     }
 }
 
+/// Closes the text that the user pasted a reply over. It has been sent, and would take the keys
+/// of the next step.
+pub(super) fn close_sent_text(app: &mut App) {
+    while app.dialogs.close_top_if::<TextDialog>() || app.dialogs.close_top_if::<FullScreenText>() {
+    }
+}
+
 /// Text that the user needs to send to someone, such as a challenge or a sealed message.
 #[derive(Clone)]
 pub(in crate::tui) struct OutgoingText {

@@ -8,7 +8,7 @@ use super::copy::{self, ClipboardText};
 use super::save;
 use crate::error::Result;
 use crate::keyring::{Chain, ExportRequest, Keyring, SignatureFilter};
-use crate::model::EntryView;
+use crate::model::{EntryView, SignedBy};
 use crate::settings::StyleRole;
 use crate::sys::files::Readers;
 use crate::tui::app::{App, callback};
@@ -29,28 +29,33 @@ struct Targets {
     name: SafeText,
     /// The full entry, if there is exactly one.
     only: Option<Arc<EntryView>>,
+    /// The signature that the user has just made on each entry. It is empty unless all have one.
+    certified: Vec<SignatureId>,
 }
 
 /// The part of an entry to copy or export.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Part {
     Certificate(Encoding),
+    /// The entry with only the user's latest signature, and the certificate of the key that made it.
+    ForOwner,
     Fingerprint,
     Words,
 }
 
 pub(super) fn copy(app: &mut App) {
     let targets = Targets::of(app);
-    to_clipboard(app, targets, Part::Certificate(Encoding::Armor), ExportRequest::default());
+    let part = targets.usual_part();
+    to_clipboard(app, targets, part, ExportRequest::default());
 }
 
 pub(super) fn show_text(app: &mut App) {
-    let ids = app.list().targets();
+    let targets = Targets::of(app);
     app.spawn_query(
         "Reading",
-        move |keyring| text(keyring, &ids, &ExportRequest::default()),
-        |app, (text, remarks)| {
-            FullScreenText::new(&text).open(app);
+        move |keyring| targets.export(keyring, targets.usual_part(), &ExportRequest::default()),
+        |app, (bytes, remarks)| {
+            FullScreenText::new(&String::from_utf8_lossy(&bytes)).open(app);
             show_remarks(app, &remarks);
         },
     );
@@ -107,15 +112,23 @@ pub(super) fn to_file(app: &mut App) {
     with_targets(app, |app, targets| {
         let (title, parts) = (format!("Export {}", targets.name), targets.certificates());
         let file = save::field(&save::suggest(&targets.name, "txt"));
-        open_form(app, title, "export", targets, parts, Some(file), |form, targets, _, request| {
-            let path = save::path(form);
-            callback(|app| {
-                save::write(app, path, Readers::Anyone, move |keyring, _| {
-                    let (bytes, remarks) = export(keyring, &targets.ids, &request)?;
-                    Ok((bytes.into(), remarks))
-                });
-            })
-        });
+        open_form(
+            app,
+            title,
+            "export",
+            targets,
+            parts,
+            Some(file),
+            |form, targets, part, request| {
+                let path = save::path(form);
+                callback(move |app| {
+                    save::write(app, path, Readers::Anyone, move |keyring, _| {
+                        let (bytes, remarks) = targets.export(keyring, part, &request)?;
+                        Ok((bytes.into(), remarks))
+                    });
+                })
+            },
+        );
     });
 }
 
@@ -146,8 +159,9 @@ fn open_form(
     let options =
         if signature_fields.is_empty() { &["all", "none"][..] } else { &["all", "none", "choose"] };
     let mut fields: Vec<_> = first.into_iter().collect();
+    let usual = parts.iter().position(|&part| part == targets.usual_part()).unwrap_or_default();
     fields.extend([
-        Field::choice(WHAT, parts.iter().map(|part| part.name()), 0),
+        Field::choice(WHAT, parts.iter().map(|part| part.name()), usual),
         Field::choice(SIGNATURES, options, 0),
     ]);
     fields.extend(
@@ -195,22 +209,16 @@ fn open_form(
     FormDialog::new(title, Form::new(verb, intro, fields), submit).on_change(change).open(app);
 }
 
-fn to_clipboard(
-    app: &mut App,
-    Targets { ids, name, .. }: Targets,
-    part: Part,
-    request: ExportRequest,
-) {
-    let work = move |keyring: &Keyring| match part {
-        Part::Certificate(_) => {
-            let (text, remarks) = text(keyring, &ids, &request)?;
-            Ok(ClipboardText { remarks, ..ClipboardText::public(name, text) })
-        }
-        _ => {
-            let each: Vec<_> =
-                keyring.show_all(&ids)?.iter().map(|entry| fingerprints(entry, part)).collect();
-            Ok(ClipboardText::public(format!("the fingerprint of {name}"), each.join("\n")))
-        }
+fn to_clipboard(app: &mut App, targets: Targets, part: Part, request: ExportRequest) {
+    let work = move |keyring: &Keyring| {
+        let (name, (bytes, remarks)) = (&targets.name, targets.export(keyring, part, &request)?);
+        let what = match part {
+            Part::Certificate(_) => name.to_string(),
+            Part::ForOwner => format!("your signature on {name} and your certificate"),
+            Part::Fingerprint | Part::Words => format!("the fingerprint of {name}"),
+        };
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        Ok(ClipboardText { remarks, ..ClipboardText::public(what, text) })
     };
     app.spawn_read("Copying", work, copy::copy);
 }
@@ -248,16 +256,54 @@ fn fingerprints(entry: &EntryView, part: Part) -> String {
 
 impl Targets {
     fn of(app: &App) -> Self {
-        Self { ids: app.list().targets(), name: app.list().targets_name(), only: None }
+        if let Some((ids, name)) = app.last_accepted.clone() {
+            return Self { ids, name, only: None, certified: Vec::new() };
+        }
+        let ids = app.list().targets();
+        let certified: Option<_> = ids.iter().map(|id| app.certified.get(id).copied()).collect();
+        Self {
+            ids,
+            name: app.list().targets_name(),
+            only: None,
+            certified: certified.unwrap_or_default(),
+        }
+    }
+
+    /// What to give out unless the user chooses. After certifying, the next step is to send that.
+    fn usual_part(&self) -> Part {
+        if self.certified.is_empty() { Part::Certificate(Encoding::Armor) } else { Part::ForOwner }
+    }
+
+    fn export(
+        &self,
+        keyring: &Keyring,
+        part: Part,
+        request: &ExportRequest,
+    ) -> Result<(Vec<u8>, Vec<SafeText>)> {
+        let text: String = match part {
+            Part::Certificate(_) => return export(keyring, &self.ids, request),
+            Part::ForOwner => {
+                let each = self.ids.iter().enumerate();
+                let each = each
+                    .map(|(at, &id)| keyring.export_for_owner(id, self.certified.get(at).copied()));
+                each.collect::<Result<_>>()?
+            }
+            Part::Fingerprint | Part::Words => {
+                let entries = keyring.show_all(&self.ids)?;
+                entries.iter().map(|entry| fingerprints(entry, part)).collect::<Vec<_>>().join("\n")
+            }
+        };
+        Ok((text.into_bytes(), Vec::new()))
     }
 
     fn certificates(&self) -> Vec<Part> {
         let format = self.only.as_ref().map(|entry| entry.subject.format());
-        format
-            .map_or(vec![Encoding::Armor], Format::encodings)
-            .into_iter()
-            .map(Part::Certificate)
-            .collect()
+        let encodings = format.map_or(vec![Encoding::Armor], Format::encodings);
+        let mut signatures = self.only.iter().flat_map(|entry| &entry.signatures);
+        let is_certified = !self.certified.is_empty()
+            || signatures.any(|it| it.is_ours() && it.signed_by() != SignedBy::Itself);
+        let for_owner = is_certified.then_some(Part::ForOwner);
+        encodings.into_iter().map(Part::Certificate).chain(for_owner).collect()
     }
 
     /// Returns a form field label and the id for each signature.
@@ -278,6 +324,7 @@ impl Part {
     fn name(self) -> &'static str {
         match self {
             Self::Certificate(encoding) => words::encoding(encoding),
+            Self::ForOwner => "for its owner",
             Self::Fingerprint => "fingerprint",
             Self::Words => "words",
         }

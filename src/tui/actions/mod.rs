@@ -22,6 +22,7 @@ mod rotate;
 mod save;
 mod seal;
 mod secret;
+mod signing_request;
 mod ssh_agent;
 mod vault;
 
@@ -70,7 +71,11 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Remove => entries::remove(app),
         Action::Restore => entries::restore(app),
         Action::Purge => entries::purge(app),
-        Action::Undo => app.spawn_change("Undoing", Keyring::undo),
+        Action::Undo => {
+            app.certified.clear();
+            app.last_accepted = None;
+            app.spawn_change("Undoing", Keyring::undo);
+        }
         Action::Log => log::of_keyring(app),
         Action::LogEntry => log::of_entry(app),
         Action::Convert => create::convert(app),
@@ -83,6 +88,8 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::Withdraw => revoke::withdraw(app),
         Action::Rotate => rotate::rotate(app),
         Action::PrepareRevocation => revoke::prepare(app),
+        Action::Request => signing_request::ask(app),
+        Action::Requests => signing_request::manage(app),
         Action::Challenge => possession::challenge(app),
         Action::Prove => import::paste_box(app, "Answer a challenge", "Paste the challenge."),
         Action::Confirm => {

@@ -2,7 +2,7 @@
 
 use keyring_format::Challenge;
 
-use super::copy::OutgoingText;
+use super::copy::{OutgoingText, close_sent_text};
 use super::{jump, vault};
 use crate::error::Problem;
 use crate::keyring::{DAYS_TO_ANSWER, Keyring, Unlock};
@@ -71,6 +71,7 @@ fn offer_to_answer(app: &mut App, entry: &EntryView, challenge: Challenge) {
 pub(super) fn confirm(app: &mut App, bytes: Vec<u8>) {
     let work = move |keyring: &Keyring| keyring.confirm_found(&bytes);
     app.spawn_write("Checking", work, |app, (id, done)| {
+        close_sent_text(app);
         jump::reveal(app, id);
         app.show_report(&done);
     });

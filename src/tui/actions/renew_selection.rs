@@ -22,7 +22,8 @@ pub(super) fn renew(app: &mut App) {
     let (ids, view) = (app.list().targets(), app.view);
     let count = ids.len();
     let work = move |keyring: &Keyring, unlock: &dyn Unlock| renew_each(keyring, &ids, unlock);
-    vault::spawn_write(app, "Signing", work, move |app, left_out| {
+    vault::spawn_write(app, "Signing", work, move |app, (new, left_out)| {
+        app.certified.extend(new.iter().map(|it| (it.entry, it.signature)));
         let renewed = count - left_out.len();
         let message = format!("Renewed {renewed} of {}.", words::entries(count));
         let copy = app.settings.keymap.hint(Action::Copy);
@@ -45,8 +46,12 @@ pub(super) fn renew(app: &mut App) {
     });
 }
 
-fn renew_each(keyring: &Keyring, ids: &[EntryId], unlock: &dyn Unlock) -> Result<LeftOut> {
-    let mut left_out = Vec::new();
+fn renew_each(
+    keyring: &Keyring,
+    ids: &[EntryId],
+    unlock: &dyn Unlock,
+) -> Result<(Vec<SignatureRef>, LeftOut)> {
+    let (mut new, mut left_out) = (Vec::new(), Vec::new());
     for (index, entry) in keyring.show_all(ids)?.into_iter().enumerate() {
         let ours: Vec<_> = entry.renewable();
         let outcome = match ours.iter().max_by_key(|review| review.signature.window().to) {
@@ -58,7 +63,7 @@ fn renew_each(keyring: &Keyring, ids: &[EntryId], unlock: &dyn Unlock) -> Result
             Some(&last) => keyring.renew(SignatureRef::from(last), unlock),
         };
         match outcome {
-            Ok(_) => {}
+            Ok((signature, _)) => new.push(SignatureRef::from(&signature)),
             // The caller starts again after unlocking, so nothing may have been renewed yet.
             Err(problem)
                 if problem.kind == ProblemKind::NeedsPassphrase && left_out.len() == index =>
@@ -68,5 +73,5 @@ fn renew_each(keyring: &Keyring, ids: &[EntryId], unlock: &dyn Unlock) -> Result
             Err(problem) => left_out.push((entry.id(), entry.label.cut(60), problem)),
         }
     }
-    Ok(left_out)
+    Ok((new, left_out))
 }

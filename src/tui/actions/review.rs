@@ -9,7 +9,7 @@ use crate::error::Cannot;
 use crate::keyring::{Decision, DecisionPlan, Force, Keyring};
 use crate::model::{SignatureRef, SignatureState, SignatureView};
 use crate::query::ReviewRow;
-use crate::settings::StyleRole;
+use crate::settings::{Action, StyleRole};
 use crate::tui::app::{App, callback};
 use crate::tui::content::{self, words};
 use crate::tui::dialog::{MenuDialog, TextDialog};
@@ -29,11 +29,19 @@ pub(super) fn decide(app: &mut App, decision: Decision) {
             StyleRole::Text,
             "What would stay in this signature could identify you wherever your certificate goes.",
         );
+        if review.suggests_request() {
+            doc.blank_line().text(StyleRole::Text, request_pointer(app));
+        }
         doc.blank_line().append(content::findings(&review.findings, review.policy));
         TextDialog::new(StyleRole::Bad, "Accept against the advice?", doc)
             .button("y", "accept all the same", move |app| app.decide(which, decision, Force::Yes))
             .open(app);
     });
+}
+
+fn request_pointer(app: &App) -> String {
+    let request = app.settings.keymap.hint(Action::Request);
+    format!("With {request}, a Noise key can ask for a signature with no room for a watermark.")
 }
 
 /// Signatures with the advice to reject are left in the inbox, to be decided one at a time.

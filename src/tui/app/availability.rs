@@ -26,6 +26,12 @@ impl App {
                 _ => "That acts on an entry: select one in the keyring first.",
             });
         }
+        if matches!(action, Copy | Export | ShowText) && self.view == View::Inbox {
+            return unless(
+                self.last_accepted.is_some(),
+                "Accept a signature first, to copy its certificate here.",
+            );
+        }
         if spec.views.len() < View::ALL.len()
             && list.current().is_none()
             && list.selection.is_empty()

@@ -47,6 +47,12 @@ impl App {
     ) {
         self.tasks.discard(Queue::Search);
         self.reviews = None;
+        match decision {
+            Decision::Reject => {
+                self.certified.retain(|_, id| which.iter().all(|it| it.signature != *id))
+            }
+            Decision::Accept | Decision::Scrub => self.remember_accepted(&which),
+        }
         self.list_mut().drop_signatures(&which.iter().map(|found| found.signature).collect());
         let signatures = match &self.decisions.newest {
             Some(batch)
@@ -57,6 +63,15 @@ impl App {
             _ => self.start_batch(decision, force),
         };
         self.decisions.unwritten += signatures.add(which);
+    }
+
+    /// Remembers whose certificates to copy from the inbox, which is the next step after accepting.
+    fn remember_accepted(&mut self, which: &[SignatureRef]) {
+        let ids = Vec::from_iter(which.iter().map(|it| it.entry).collect::<BTreeSet<_>>());
+        let only = self.list().rows.signatures().find(|row| ids == [row.entry]);
+        let name = only
+            .map_or_else(|| counted(ids.len(), "entry", "entries").into(), |row| row.label.cut(60));
+        self.last_accepted = Some((ids, name));
     }
 
     fn start_batch(&mut self, decision: Decision, force: Force) -> SharedSignatures {

@@ -116,6 +116,11 @@ impl Dialogs {
         self.open.retain(|(open, _)| *open != id);
     }
 
+    /// Closes the top dialog if it is a `D`, and returns whether it was.
+    pub(in crate::tui) fn close_top_if<D: Dialog>(&mut self) -> bool {
+        self.open.pop_if(|(_, dialog)| (&**dialog as &dyn Any).is::<D>()).is_some()
+    }
+
     pub(in crate::tui) fn close_all(&mut self) {
         self.open.clear();
     }

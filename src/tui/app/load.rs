@@ -53,6 +53,7 @@ impl App {
             self.list_mut().unload();
             self.tasks.discard(Queue::Reviews);
             (self.view, self.reviews, self.review_filter) = (view, None, None);
+            self.last_accepted = None;
         }
     }
 

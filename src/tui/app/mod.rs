@@ -14,12 +14,12 @@ mod status;
 mod tasks;
 mod timers;
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use keyring_format::{EntryId, Time};
+use keyring_format::{EntryId, SafeText, SignatureId, Time};
 use zeroize::Zeroizing;
 
 pub(super) use dialog::{Callback, Dialog, DialogId, Dialogs, Response, TextField, callback};
@@ -70,6 +70,10 @@ pub(super) struct App {
     pub(super) dialogs: Dialogs,
     pub(super) status: status::Status,
     pub(super) can_undo: bool,
+    /// The entries of the signatures that were last accepted in the inbox, and a name for them.
+    pub(super) last_accepted: Option<(Vec<EntryId>, SafeText)>,
+    /// The entries that the user has certified since the screen opened, each with that signature.
+    pub(super) certified: HashMap<EntryId, SignatureId>,
     pub(super) geometry: Geometry,
 
     pub(super) tasks: tasks::Tasks<Self>,
@@ -155,6 +159,8 @@ impl App {
             dialogs: Dialogs::default(),
             status: status::Status::default(),
             can_undo: false,
+            last_accepted: None,
+            certified: HashMap::new(),
             geometry: Geometry::default(),
             tasks: tasks::Tasks::new(),
             decisions: decisions::Decisions::default(),

@@ -114,7 +114,9 @@ pub(in crate::tui) fn check_symbol(check: Check) -> char {
 fn action_for(suggestion: Suggestion) -> Action {
     match suggestion {
         Suggestion::CompareFingerprints => Action::Verify,
+        Suggestion::ManageRequests => Action::Requests,
         Suggestion::OpenInbox => Action::Inbox,
+        Suggestion::RequestSignature => Action::Request,
         Suggestion::Scrub => Action::Scrub,
     }
 }

@@ -36,6 +36,11 @@ pub(super) fn row(row: &Row) -> Doc {
     Layout::default().doc(vec![Line::Field("Trust", words::trust(row.trust).into())])
 }
 
+/// Any description that has no timeline and suggests no key.
+pub(super) fn lines(lines: Vec<Line>) -> Doc {
+    Layout::default().doc(lines)
+}
+
 pub(super) fn keys(doc: &mut Doc, entry: &EntryView, indent: usize) {
     Layout::default().append(doc, present::entry::keys(&entry.subject), indent);
 }

@@ -19,7 +19,7 @@ pub(in crate::tui) fn review(view: &SignatureView, now: Time, keymap: &Keymap) -
         );
         doc.blank_line().text(StyleRole::Dim, effect);
     }
-    doc.blank_line().text(StyleRole::Dim, LIMITS);
+    doc.blank_line().text(StyleRole::Dim, review::limits(view));
     doc
 }
 
@@ -53,5 +53,6 @@ pub(in crate::tui) fn about_review() -> Doc {
     doc.heading("What it cannot show")
         .text(StyleRole::Text, LIMITS)
         .put(StyleRole::Text, " The best that a review can say is \"no visible channel\".");
+    doc.heading("Signing requests").text(StyleRole::Text, "A Noise key can ask for a signature with :request. You then fix every signed field and contribute to the nonce, so the signer chooses none of its bits.");
     doc
 }

@@ -11,4 +11,5 @@ mod own_keys;
 mod random;
 mod review;
 mod revocation;
+mod signing_request;
 mod vault;

@@ -15,12 +15,12 @@ fn algorithms(screen: &Driver, name: &str) -> Vec<Algorithm> {
 }
 
 /// Copies the selected entry of one keyring into another.
-fn copy_entry(from: &mut Driver, to: &mut Driver) {
+pub(super) fn copy_entry(from: &mut Driver, to: &mut Driver) {
     to.paste(from.press("y").copied.as_ref().unwrap()).press("enter");
 }
 
 /// A keyring with an empty passphrase and one key of its own, which is selected.
-fn owner(name: &str, format: Format) -> Driver {
+pub(super) fn owner(name: &str, format: Format) -> Driver {
     let mut screen = Driver::empty();
     let steps = Format::ALL.iter().position(|&other| other == format).unwrap();
     screen
@@ -125,7 +125,7 @@ fn possession_is_proved_by_pasting_back_and_forth() {
         .copied
         .take()
         .unwrap();
-    signer.press("esc").paste(&challenge).sees("not for a key of yours");
+    signer.paste(&challenge).sees("not for a key of yours");
     subject
         .command("prove")
         .paste(&challenge)

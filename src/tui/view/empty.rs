@@ -19,7 +19,14 @@ pub(super) fn doc(app: &App) -> Doc {
         View::Ending => "No signature has ended, and none ends soon.",
         View::Trash => "The trash is empty. Removed entries wait here until you restore them.",
     };
-    Doc::of(StyleRole::Dim, text)
+    let mut doc = Doc::default();
+    if let Some((_, name)) = app.last_accepted.as_ref().filter(|_| !text.is_empty()) {
+        doc.text(StyleRole::Accent, app.settings.keymap.hint(Action::Copy))
+            .put(StyleRole::Text, format!(" copies {name}, with the signature that you accepted."))
+            .blank_line();
+    }
+    doc.text(StyleRole::Dim, text);
+    doc
 }
 
 fn welcome(app: &App) -> Doc {

@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 
 use crate::error::{ProblemKind, Result};
-use crate::keyring::{ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Restore};
+use crate::keyring::{
+    ImportInput, InputItem, Keyring, Outcome, Plan, PlannedItem, Restore, SigningMail,
+};
 use crate::model::Warning;
 use crate::settings::StyleRole;
 use crate::tui::content;
@@ -89,7 +91,11 @@ impl PlannedImport {
     /// opens. A damaged block still gets a preview.
     pub(super) fn require_items(self) -> Result<Self> {
         match (self.input.items.as_slice(), self.input.problems.as_slice()) {
-            ([], [only]) if only.kind != ProblemKind::Damaged => Err(only.clone()),
+            ([], [only])
+                if only.kind != ProblemKind::Damaged && !SigningMail::is_in(&self.input) =>
+            {
+                Err(only.clone())
+            }
             _ => Ok(self),
         }
     }

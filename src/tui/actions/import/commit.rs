@@ -3,7 +3,7 @@
 use super::drop_folder::{DroppedFile, offer_to_delete};
 use crate::keyring::{Imported, InputItem, Outcome, Plan};
 use crate::settings::{Action, StyleRole};
-use crate::tui::actions::{jump, vault};
+use crate::tui::actions::{copy, jump, vault};
 use crate::tui::app::App;
 use crate::tui::dialog::TextDialog;
 use crate::tui::widget::Doc;
@@ -57,6 +57,9 @@ fn report(app: &mut App, Imported { plan, done }: &Imported, dropped: Vec<Droppe
     let concerned = plan.notices.iter().find_map(|it| it.view.entries.first()).map(|it| &it.id);
     if let Some(&first) = new.first().or(known.first()).or(concerned) {
         jump::reveal(app, first);
+    }
+    if plan.items.iter().any(|item| !item.waiting.is_empty()) {
+        copy::close_sent_text(app);
     }
     let inbox = app.settings.keymap.hint(Action::Inbox);
     let message = app.show_report(done);

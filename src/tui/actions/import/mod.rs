@@ -16,9 +16,9 @@ use self::cards::PlannedImport;
 use self::drop_folder::DroppedFile;
 pub(super) use self::paste_box::paste_box;
 use self::preview::PreviewDialog;
-use super::possession;
+use super::{possession, signing_request};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ImportInput, Keyring};
+use crate::keyring::{ImportInput, Keyring, SigningMail};
 use crate::sys::progress::Progress;
 use crate::tui::app::{App, callback};
 use crate::tui::dialog::FormDialog;
@@ -110,8 +110,17 @@ fn add_path(input: &mut ImportInput, path: &Path, progress: &Progress) {
     }
 }
 
-/// Opens the preview. A single challenge or proof goes to proof of possession instead.
+/// Opens the preview. A single challenge or proof goes to proof of possession instead, and a mail
+/// of a signing request to the next step of that.
 fn show(app: &mut App, planned: PlannedImport, dropped: Vec<DroppedFile>) {
+    if SigningMail::is_in(&planned.input) {
+        let mail = SigningMail::of(&planned.input);
+        let has_keys = !planned.plan.items.is_empty()
+            || !planned.plan.notices.is_empty()
+            || planned.input.items.iter().any(cards::is_encrypted);
+        let preview = callback(|app| PreviewDialog::open(app, planned, dropped));
+        return signing_request::receive(app, mail, has_keys.then_some(preview));
+    }
     match planned.input.only_item() {
         Some(Item::Challenge(bytes)) => possession::prove(app, bytes.clone()),
         Some(Item::Proof(bytes)) => possession::confirm(app, bytes.clone()),

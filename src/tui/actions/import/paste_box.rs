@@ -9,7 +9,7 @@ use super::cards::{PlannedImport, is_encrypted};
 use super::{plan_text, show};
 use crate::clipboard;
 use crate::error::{Problem, counted};
-use crate::keyring::Keyring;
+use crate::keyring::{Keyring, SigningMail};
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, DialogId, Queue, Response, TextField, callback};
 use crate::tui::content;
@@ -79,6 +79,12 @@ fn update_summary(app: &mut App, id: DialogId) {
 }
 
 fn summary(planned: &PlannedImport) -> Doc {
+    if planned.plan.items.is_empty()
+        && planned.input.problems.is_empty()
+        && SigningMail::is_in(&planned.input)
+    {
+        return Doc::of(StyleRole::Good, "A mail of a signing request.");
+    }
     match planned.input.only_item() {
         Some(Item::Challenge(_)) => {
             return Doc::of(StyleRole::Good, "A challenge to prove that you hold a key.");

@@ -1,0 +1,47 @@
+//! Two keyrings go through the four mails of a signing request by pasting alone.
+
+use std::fs;
+
+use crate::pty::{Home, Terminal};
+
+fn owner(name: &str) -> Home {
+    let home = Home::new();
+    fs::write(home.path("pass"), "secret").unwrap();
+    home.run(&["generate", "--format", "noise", "--name", name, "--passphrase-file", "pass"]);
+    home
+}
+
+fn unlock(terminal: &mut Terminal) -> &mut Terminal {
+    terminal.sees("Unlock the vault").paste("secret").sees("••••••").send("\r")
+}
+
+/// Waits until the clipboard holds a block with `label`, and returns it as a reply would quote it.
+fn mail(terminal: &mut Terminal, label: &str) -> String {
+    terminal.until(label, |it| it.clipboard().is_some_and(|text| text.contains(label)));
+    terminal.clipboard().unwrap().lines().map(|line| format!("> {line}\n")).collect()
+}
+
+#[test]
+fn four_mails_are_exchanged_by_paste_alone() {
+    let (ada_home, ca_home) = (owner("Ada"), owner("Notary"));
+    fs::write(ada_home.path("ca.cert"), ca_home.run(&["export", "Notary"])).unwrap();
+    ada_home.run(&["import", "ca.cert"]);
+    let (mut ada, mut ca) = (ada_home.open(&[]), ca_home.open(&[]));
+
+    ada.sees("▸ Ada").send(":").sees("choose").paste("ask for a signature");
+    ada.sees("ask for a signature").send("\r").sees("signature on Ada, from").send("\r");
+    ada.sees("Ask Notary for a signature").send("\r");
+    let request = mail(unlock(&mut ada), "SIGNING REQUEST");
+
+    ca.sees("▸ Notary").paste(&request).sees("Mail 1 of 4").sees("agree and copy").send("\r");
+    let offer = mail(unlock(&mut ca), "SIGNING OFFER");
+    ada.paste(&offer).sees("Mail 2 of 4").send("\r");
+    let reveal = mail(&mut ada, "SIGNING REVEAL");
+    ca.paste(&reveal).sees("Mail 3 of 4").send("\r");
+    let signed = mail(&mut ca, "NOISE CERTIFICATE");
+
+    ada.paste(&format!("{signed}\n{reveal}")).sees("no embedded watermark").send("\r");
+    ada.sees("Inbox (1)").send("i").sees("a accept").send("a").sees("y copies Ada").send("y");
+    assert_eq!(mail(&mut ada, "NOISE CERTIFICATE"), signed);
+    assert!(ada_home.run(&["show", "Ada", "--json"]).contains("\"requested\":true"));
+}
