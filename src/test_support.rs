@@ -14,7 +14,7 @@ use tempfile::TempDir;
 
 use crate::keyring::{ImportInput, Keyring, Unlocked};
 use crate::model::certificate_file;
-use crate::store::{FileName, SecretHeader, Store, Tray};
+use crate::store::{CertificateFolder, FileName, SecretHeader, Store};
 
 pub static NOW: LazyLock<Time> = LazyLock::new(|| "2027-01-15T12:00:00Z".parse().unwrap());
 
@@ -84,9 +84,14 @@ impl World {
     }
 
     /// Writes a certificate's file directly, as a merge would, as if it arrived `age` days ago.
-    pub fn add_file(&self, certificate: &Certificate, tray: Tray, age: i64) -> PathBuf {
+    pub fn add_file(
+        &self,
+        certificate: &Certificate,
+        folder: CertificateFolder,
+        age: i64,
+    ) -> PathBuf {
         let bytes = certificate.subject.to_stored(certificate.signatures.first()).unwrap();
-        let name = certificate_file(tray, &certificate.subject, NOW.plus_days(-age), &bytes);
+        let name = certificate_file(folder, &certificate.subject, NOW.plus_days(-age), &bytes);
         self.put(&name, &bytes)
     }
 

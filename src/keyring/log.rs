@@ -8,7 +8,8 @@ use super::Keyring;
 use crate::error::{Problem, Result};
 use crate::model::{Conflict, Entry, Loader, Record, read_record};
 use crate::store::{
-    Area, Arrival, Change, ContentHash, FileName, JournalLine, Note, NoticeEvent, Origin, Tray,
+    Area, Arrival, CertificateFolder, Change, ContentHash, FileName, JournalLine, Note,
+    NoticeEvent, Origin,
 };
 use crate::sys::parallel;
 
@@ -205,7 +206,7 @@ impl Keyring {
         lines: &[JournalLine],
     ) -> bool {
         lines.iter().any(|line| {
-            matches!(line.name, FileName::Certificate { tray: Tray::Accepted, .. })
+            matches!(line.name, FileName::Certificate { folder: CertificateFolder::Accepted, .. })
                 && line.name.entry() == rejection.name.entry()
                 && line.synced().is_some() != rejection.synced().is_some()
                 && self.signature_in(&line.name) == Ok(Some(id))

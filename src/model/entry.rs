@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::decisions::Decisions;
 use super::{Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
-use crate::store::{Change, ContentHash, FileName, Note, Tray};
+use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note};
 
 /// Longer names are cut for display; the certificate keeps its own.
 const LONGEST_LABEL: usize = 200;
@@ -95,15 +95,20 @@ impl Entry {
 
     pub fn apply(&mut self, record: Record) {
         match record {
-            Record::Certificate { tray, since, len, subject, signature } => {
-                if tray == Tray::Accepted {
+            Record::Certificate { folder, since, len, subject, signature } => {
+                if folder == CertificateFolder::Accepted {
                     self.hold(subject, since);
                 }
                 if let Some((signature, verdict)) = signature {
                     self.decisions
                         .arrived_in_inbox
-                        .extend((tray == Tray::Inbox).then(|| signature.id()));
-                    self.add(signature, verdict, since, (tray == Tray::Accepted).then_some(len));
+                        .extend((folder == CertificateFolder::Inbox).then(|| signature.id()));
+                    self.add(
+                        signature,
+                        verdict,
+                        since,
+                        (folder == CertificateFolder::Accepted).then_some(len),
+                    );
                 }
             }
             Record::Rejection(id) => {
@@ -176,7 +181,7 @@ impl Entry {
     /// The name for an accepted signature's file. It keeps the first file first, whatever the clock says.
     pub fn accepted_file(&self, now: Time, bytes: &[u8]) -> FileName {
         certificate_file(
-            Tray::Accepted,
+            CertificateFolder::Accepted,
             &self.subject,
             self.since.map_or(now, |since| now.max(since.plus_seconds(1))),
             bytes,

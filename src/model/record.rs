@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use keyring_format::{Certificate, Signature, SignatureId, Subject, Time, Verdict};
 
-use crate::store::{ContentHash, FileName, Note, NoticeRecord, SecretFile, SecretHeader, Tray};
+use crate::store::{
+    CertificateFolder, ContentHash, FileName, Note, NoticeRecord, SecretFile, SecretHeader,
+};
 
 /// The content of one file.
 pub enum Record {
     Certificate {
-        tray: Tray,
+        folder: CertificateFolder,
         since: Time,
         len: usize,
         subject: Arc<Subject>,
@@ -26,7 +28,7 @@ impl Record {
     /// If the signature's verdict is `known`, it is not verified again.
     pub fn decode(name: &FileName, bytes: &[u8], known: Option<Verdict>) -> Result<Self, String> {
         let (record, owner) = match *name {
-            FileName::Certificate { tray, since, format, .. } => {
+            FileName::Certificate { folder, since, format, .. } => {
                 let Certificate { subject, mut signatures, .. } =
                     Certificate::from_stored(format, bytes).map_err(|error| error.to_string())?;
                 if signatures.len() > 1 {
@@ -39,7 +41,7 @@ impl Record {
                 let owner = subject.id();
                 (
                     Self::Certificate {
-                        tray,
+                        folder,
                         since,
                         len: bytes.len(),
                         subject: Arc::new(subject),
@@ -86,9 +88,14 @@ impl Record {
 }
 
 /// The file for a certificate's bytes.
-pub fn certificate_file(tray: Tray, subject: &Subject, since: Time, bytes: &[u8]) -> FileName {
+pub fn certificate_file(
+    folder: CertificateFolder,
+    subject: &Subject,
+    since: Time,
+    bytes: &[u8],
+) -> FileName {
     FileName::Certificate {
-        tray,
+        folder,
         since,
         entry: subject.id(),
         hash: ContentHash::of(bytes),

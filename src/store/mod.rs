@@ -40,7 +40,7 @@ pub use batch::Batch;
 pub use cache::{Cache, CacheFile, CacheWriter};
 pub use folder::ShardNames;
 pub use journal::{JournalLine, Origin};
-pub use name::{Area, ContentHash, FileName, Shard, Tray};
+pub use name::{Area, CertificateFolder, ContentHash, FileName, Shard};
 pub use note::{Change, Depth, Note, OwnerTrust};
 pub use notice::{NoticeEvent, NoticeRecord};
 pub use request_note::{EncryptedOpening, HexBytes, RequestNote, SentChallenge, StoredOffer};

@@ -12,7 +12,7 @@ pub enum FileName {
     /// A subject with at most one signature. `since` is the time at which it was imported. It is
     /// part of the name because git and backups do not keep a file's own times.
     Certificate {
-        tray: Tray,
+        folder: CertificateFolder,
         since: Time,
         entry: EntryId,
         hash: ContentHash,
@@ -48,7 +48,7 @@ pub enum FileName {
 
 /// Which of the two folders holds a certificate: `certs/` or `inbox/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Tray {
+pub enum CertificateFolder {
     Accepted,
     /// The certificate is stored exactly as it was received. Its signature counts as waiting until
     /// the keyring also has an accepted copy of it or a rejection.
@@ -81,8 +81,8 @@ pub struct ContentHash([u8; 16]);
 impl FileName {
     pub fn area(&self) -> Area {
         match self {
-            Self::Certificate { tray: Tray::Accepted, .. } => Area::Certs,
-            Self::Certificate { tray: Tray::Inbox, .. } => Area::Inbox,
+            Self::Certificate { folder: CertificateFolder::Accepted, .. } => Area::Certs,
+            Self::Certificate { folder: CertificateFolder::Inbox, .. } => Area::Inbox,
             Self::Rejection { .. } => Area::Rejected,
             Self::Trash { .. } => Area::Trash,
             Self::Note { .. } => Area::Notes,
@@ -142,7 +142,11 @@ impl FileName {
             Area::Notices => Self::Notice { about: first, hash: ContentHash(digest()?) },
             Area::Vaults => Self::Vault { id: first.into(), hash: ContentHash(digest()?) },
             Area::Certs | Area::Inbox => Self::Certificate {
-                tray: if area == Area::Certs { Tray::Accepted } else { Tray::Inbox },
+                folder: if area == Area::Certs {
+                    CertificateFolder::Accepted
+                } else {
+                    CertificateFolder::Inbox
+                },
                 entry,
                 hash: ContentHash(digest()?),
                 since: Time::from_compact(parts.next()?).ok()?,

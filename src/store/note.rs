@@ -14,7 +14,7 @@ pub struct Note {
     /// The hashes of the notes that this one replaces. The time cannot decide that, because the
     /// clocks of two synced machines may differ.
     replaces: Vec<String>,
-    /// The hashes of the notes of the sources that the user verified the entry with.
+    /// The sources that the entry had when the user verified it, as the hashes of their notes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     confirms: Vec<String>,
     pub change: Change,

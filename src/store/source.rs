@@ -1,4 +1,4 @@
-//! The record of where an entry came from, which a note holds.
+//! The record of where an entry came from. It is stored in a note.
 
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,8 @@ pub struct SourceLine {
     pub cert_authority: bool,
 }
 
-/// When a source was recorded, relative to the entry. Clocks could not tell this.
+/// Whether a source was recorded when its entry was added, or later. Comparing times would not be
+/// reliable, because the clocks of two synced machines may differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Arrival {

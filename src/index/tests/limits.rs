@@ -6,14 +6,14 @@ use crate::index::{IndexAccess, Indexer};
 use crate::keyring::ReviewFilter;
 use crate::model::{IndexKey, SAMPLE_SIZE, SignatureState, TextDigest, Trust, Warning};
 use crate::rules::MAX_RELATED;
-use crate::store::{OwnerTrust, Store, Tray};
+use crate::store::{CertificateFolder, OwnerTrust, Store};
 use crate::sys::progress::Progress;
 use crate::test_support::{NOW, World, damage};
 
 /// Adds an entry for each key. The first key's entry is the oldest.
 fn add_files(world: &World, keys: &[Secret]) {
     for (age, key) in (1..).zip(keys.iter().rev()) {
-        world.add_file(&World::public(key), Tray::Accepted, age);
+        world.add_file(&World::public(key), CertificateFolder::Accepted, age);
     }
     world.settle_index();
 }
@@ -72,12 +72,12 @@ fn damaged_entries_do_not_count_towards_a_signers_sample() {
     for at in 0..2 * SAMPLE_SIZE {
         let peer = world.key(Format::Noise, &format!("peer {at}"));
         let signed = world.signed(&peer, &ca, -1, 100);
-        files.push(world.add_file(&signed, Tray::Accepted, 1));
+        files.push(world.add_file(&signed, CertificateFolder::Accepted, 1));
     }
     let (odd, me) =
         (world.with_same_keys(&ca, Format::Noise, "CA!"), world.key(Format::Noise, "me"));
     let signed = world.signed(&me, &odd, -1, 100);
-    world.add_file(&signed, Tray::Inbox, 0);
+    world.add_file(&signed, CertificateFolder::Inbox, 0);
     world.settle_index();
     files.sort();
     files[..5].iter().for_each(|path| damage(path, 9));
@@ -94,7 +94,7 @@ fn a_review_list_of_several_batches_is_complete_and_keeps_only_some_full_reviews
         let peer = world.key(Format::Noise, &format!("peer {number}"));
         for signer in &signers {
             let signed = world.signed(&peer, signer, -1, 100);
-            world.add_file(&signed, Tray::Accepted, 1);
+            world.add_file(&signed, CertificateFolder::Accepted, 1);
         }
     }
     let rows = world.keyring.review_list(SignatureState::Accepted, ReviewFilter::All).unwrap();

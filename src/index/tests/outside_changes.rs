@@ -9,7 +9,7 @@ use crate::index::MAX_UNSAVED_VERDICTS;
 use crate::keyring::{ImportInput, Preference};
 use crate::model::{Trust, Validity, Warning};
 use crate::query::Listing;
-use crate::store::{Depth, OwnerTrust, Tray};
+use crate::store::{CertificateFolder, Depth, OwnerTrust};
 use crate::test_support::{NOW, World, damage};
 
 /// Returns a keyring with an introducer and Ada, whom it has signed. Both are in the index.
@@ -39,7 +39,7 @@ fn file_of(world: &World, area: &str, secret: &Secret) -> std::path::PathBuf {
 fn an_added_file_is_found_and_raises_its_warning() {
     let (mut world, _, ada) = pair();
     let older = world.key(Format::Noise, "Ada");
-    world.add_file(&World::public(&older), Tray::Accepted, 10);
+    world.add_file(&World::public(&older), CertificateFolder::Accepted, 10);
     assert_eq!(world.keyring.first_page(), None);
     let answers = world.check_lookups(&["Ada"], &[World::id(&ada)]);
     assert_eq!(answers.found[0].as_ref().unwrap_err().kind, ProblemKind::Ambiguous);
@@ -148,7 +148,8 @@ fn a_few_changes_leave_the_snapshot_alone_and_many_replace_it() {
     let mut world = World::new();
     let keys: Vec<_> =
         (0..700).map(|at| world.key(Format::Ssh, &format!("host {at:03}"))).collect();
-    keys.iter().for_each(|key| drop(world.add_file(&World::public(key), Tray::Accepted, 1)));
+    keys.iter()
+        .for_each(|key| drop(world.add_file(&World::public(key), CertificateFolder::Accepted, 1)));
     world.settle_index();
     let snapshot = fs::read(world.cache("index")).unwrap();
     world.keyring.rename(World::id(&keys[0]), "zulu").unwrap();
@@ -184,12 +185,12 @@ fn signatures_that_a_late_issuer_makes_verifiable_are_verified_once() {
     for number in 0..=MAX_UNSAVED_VERDICTS {
         let sensor = world.key(Format::Ndn, &format!("/lab/{number}"));
         let signed = world.signed(&sensor, &issuer, -1, 100);
-        world.add_file(&signed, Tray::Accepted, 1);
+        world.add_file(&signed, CertificateFolder::Accepted, 1);
     }
     world.settle_index();
     let snapshot = || fs::read(world.cache("index")).unwrap();
     let before = snapshot();
-    world.add_file(&World::public(&issuer), Tray::Accepted, 1);
+    world.add_file(&World::public(&issuer), CertificateFolder::Accepted, 1);
     assert!(world.check_listing().rows.iter().all(|row| row.signers.len() == 1));
     let after = snapshot();
     assert!(after != before);

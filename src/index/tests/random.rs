@@ -8,7 +8,7 @@ use rand_core::{Rng, SeedableRng};
 
 use crate::keyring::{Decision, Force};
 use crate::model::{SignatureRef, Trust};
-use crate::store::{Depth, OwnerTrust, Tray};
+use crate::store::{CertificateFolder, Depth, OwnerTrust};
 use crate::test_support::{NOW, World, damage};
 
 struct History {
@@ -73,14 +73,25 @@ impl History {
         // Two chains of trust from the introducers below, and then random signatures.
         for (of, by) in [(3, 4), (0, 3), (7, 5), (8, 7)] {
             let certificate = history.world.signed(&history.keys[of], &history.keys[by], -10, 40);
-            history.world.add_file(&certificate, Tray::Accepted, 1);
+            history.world.add_file(&certificate, CertificateFolder::Accepted, 1);
         }
-        for tray in [Tray::Accepted, Tray::Accepted, Tray::Accepted, Tray::Inbox].repeat(3) {
+        for folder in [
+            CertificateFolder::Accepted,
+            CertificateFolder::Accepted,
+            CertificateFolder::Accepted,
+            CertificateFolder::Inbox,
+        ]
+        .repeat(3)
+        {
             let certificate = history.certificate();
-            history.world.add_file(&certificate, tray, 1);
+            history.world.add_file(&certificate, folder, 1);
         }
         for at in [4, 5] {
-            history.world.add_file(&World::public(&history.keys[at]), Tray::Accepted, 2);
+            history.world.add_file(
+                &World::public(&history.keys[at]),
+                CertificateFolder::Accepted,
+                2,
+            );
             let owner_trust = OwnerTrust::Introducer(Depth::MAX);
             history.world.keyring.set_trust(World::id(&history.keys[at]), owner_trust).unwrap();
         }
@@ -98,8 +109,9 @@ impl History {
             }
             kind @ 1..=4 => {
                 let (certificate, age) = (self.certificate(), self.below(3) as i64);
-                let tray = if kind == 1 { Tray::Inbox } else { Tray::Accepted };
-                self.world.add_file(&certificate, tray, age);
+                let folder =
+                    if kind == 1 { CertificateFolder::Inbox } else { CertificateFolder::Accepted };
+                self.world.add_file(&certificate, folder, age);
             }
             5 => fs::remove_file(file).unwrap(),
             6 => {

@@ -7,7 +7,7 @@ use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdi
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location, Record, certificate_file};
 use crate::rules::admission::Placement;
-use crate::store::{Batch, Change, FileName, Note, OwnerTrust, SecretHeader, Tray};
+use crate::store::{Batch, CertificateFolder, Change, FileName, Note, OwnerTrust, SecretHeader};
 use crate::sys::os;
 
 /// A signature and its verdict.
@@ -143,13 +143,14 @@ impl<'a> Draft<'a> {
                     let bytes = subject
                         .to_stored(signature.map(|(signature, _)| signature))
                         .cannot(action)?;
-                    let name = certificate_file(Tray::Accepted, subject, since, &bytes);
+                    let name =
+                        certificate_file(CertificateFolder::Accepted, subject, since, &bytes);
                     (name, bytes, signature.map(|(_, verdict)| verdict))
                 }
                 Step::Wait(signature, verdict) => {
                     let bytes = signature.as_received();
                     (
-                        certificate_file(Tray::Inbox, &entry.subject, now, &bytes),
+                        certificate_file(CertificateFolder::Inbox, &entry.subject, now, &bytes),
                         bytes,
                         Some(verdict),
                     )
