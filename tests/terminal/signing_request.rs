@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::pty::{Home, Terminal};
+use crate::pty::{Home, KEYLOFT, Terminal};
 
 fn owner(name: &str) -> Home {
     let home = Home::new();
@@ -44,4 +44,17 @@ fn four_mails_are_exchanged_by_paste_alone() {
     ada.sees("Inbox (1)").send("i").sees("a accept").send("a").sees("y copies Ada").send("y");
     assert_eq!(mail(&mut ada, "NOISE CERTIFICATE"), signed);
     assert!(ada_home.run(&["show", "Ada", "--json"]).contains("\"requested\":true"));
+}
+
+#[test]
+fn a_piped_request_is_shown_like_a_pasted_one() {
+    let (ada, ca) = (owner("Ada"), owner("Notary"));
+    fs::write(ada.path("ca.cert"), ca.run(&["export", "Notary"])).unwrap();
+    ada.run(&["import", "ca.cert"]);
+    let request = ada.run(&["request", "Ada", "--signer", "Notary", "--passphrase-file", "pass"]);
+    fs::write(ca.path("mail"), format!("From: ada@example.org\nSubject: Hello\n\n{request}"))
+        .unwrap();
+    let mut terminal = ca.start(&["sh", "-c", "cat mail | \"$0\"", KEYLOFT], 80, 24);
+    terminal.sees("Mail 1 of 4").sees("agree and copy").send("\r");
+    mail(unlock(&mut terminal), "SIGNING OFFER");
 }
