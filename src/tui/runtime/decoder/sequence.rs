@@ -70,8 +70,12 @@ fn character(bytes: &[u8], alt: KeyModifiers) -> Parsed {
         Err(_) if bytes.len() > 1 => return Parsed::Interrupted,
         Err(_) => char::REPLACEMENT_CHARACTER,
     };
+    Parsed::Complete(typed(c, alt))
+}
+
+fn typed(c: char, alt: KeyModifiers) -> Token {
     let control = |letter: u8| key(KeyCode::Char(letter.into()), alt | KeyModifiers::CONTROL);
-    Parsed::Complete(match c {
+    match c {
         '\r' => key(KeyCode::Enter, alt),
         '\t' => key(KeyCode::Tab, alt),
         '\x7f' => key(KeyCode::Backspace, alt),
@@ -79,7 +83,21 @@ fn character(bytes: &[u8], alt: KeyModifiers) -> Parsed {
         '\x01'..='\x1a' => control(c as u8 - 0x01 + b'a'),
         '\x1c'..='\x1f' => control(c as u8 - 0x1c + b'4'),
         _ => key(KeyCode::Char(c), alt),
-    })
+    }
+}
+
+/// Reads a key that is given by its code point. With extended keys on, tmux and xterm report even
+/// the line breaks of a paste in this way.
+fn extended_key(code: u16, modifiers: KeyModifiers) -> Token {
+    let alt = modifiers & KeyModifiers::ALT;
+    match u8::try_from(code) {
+        Ok(ESC) => key(KeyCode::Esc, alt),
+        Ok(letter @ b'a'..=b'z') if modifiers.contains(KeyModifiers::CONTROL) => {
+            typed((letter - b'a' + 1).into(), alt)
+        }
+        Ok(byte) if byte.is_ascii() && modifiers == alt => typed(byte.into(), alt),
+        _ => Token::Ignored,
+    }
 }
 
 /// Reads a CSI or SS3 sequence from its parameters and its final byte.
@@ -90,12 +108,18 @@ fn control_sequence(parameters: &[u8], last: u8) -> Token {
         .split(';')
         .map(|number| number.parse().unwrap_or(0))
         .collect();
+    // The second parameter is one more than a mask, in which Alt is 2 and Ctrl is 4.
+    let mask = numbers.get(1).map_or(0, |number| number.saturating_sub(1));
+    let mut modifiers = KeyModifiers::NONE;
+    modifiers.set(KeyModifiers::ALT, mask & 2 != 0);
+    modifiers.set(KeyModifiers::CONTROL, mask & 4 != 0);
     let code = match (last, numbers.as_slice()) {
         (b'M', &[button, x, y]) if parameters.starts_with('<') => return mouse(button, x, y),
         // This is the mouse report of urxvt.
         (b'M', &[button, x, y]) => return mouse(button.wrapping_sub(32), x, y),
         (b'~', [200]) => return Token::PasteStart,
         (b'~', [201]) => return Token::PasteEnd,
+        (b'u', &[code, ..]) | (b'~', &[27, _, code]) => return extended_key(code, modifiers),
         (b'M', _) => KeyCode::Enter,
         (b'A', _) => KeyCode::Up,
         (b'B', _) => KeyCode::Down,
@@ -115,11 +139,6 @@ fn control_sequence(parameters: &[u8], last: u8) -> Token {
         },
         _ => return Token::Ignored,
     };
-    // The second parameter is one more than a mask, in which Alt is 2 and Ctrl is 4.
-    let mask = numbers.get(1).map_or(0, |number| number.saturating_sub(1));
-    let mut modifiers = KeyModifiers::NONE;
-    modifiers.set(KeyModifiers::ALT, mask & 2 != 0);
-    modifiers.set(KeyModifiers::CONTROL, mask & 4 != 0);
     key(code, modifiers)
 }
 

@@ -90,6 +90,12 @@ fn other_sequences_are_ignored_and_hide_no_key() {
 }
 
 #[test]
+fn line_breaks_that_arrive_as_extended_keys_stay_in_a_burst() {
+    let text = "one\x1b[106;5utwo\x1b[27;5;106~three\x1b[109;5ufour\x1b[13u";
+    assert_eq!(decode(&[(0, text)]), ["burst one\ntwo\nthree\rfour\r"]);
+}
+
+#[test]
 fn esc_is_alt_only_if_it_arrives_with_its_key() {
     assert_eq!(decode(&[(0, "\x1bx")]), ["alt-x"]);
     assert_eq!(decode(&[(0, "\x1b"), (5, "x")]), ["esc", "x"]);
