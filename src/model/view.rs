@@ -130,6 +130,12 @@ impl EntryView {
         self.clashes.iter().all(|old| self.notices.iter().any(|view| announces(old, view)))
     }
 
+    /// Returns the format's own form of the first key, if it identifies that key. An NDN key name
+    /// does not, because its owner chooses it.
+    pub fn native_fingerprint(&self) -> Option<&str> {
+        self.subject.native().filter(|_| self.subject.format() != Format::Ndn)
+    }
+
     pub fn id(&self) -> EntryId {
         self.subject.id()
     }

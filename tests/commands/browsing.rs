@@ -86,3 +86,12 @@ fn reading_makes_no_folder_and_writing_makes_it_in_the_data_folder() {
         if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/share" };
     assert_eq!(user.labels(&format!("--keyring '{data}/keyloft'")), ["Example CA"]);
 }
+
+#[test]
+fn fingerprint_also_shows_the_formats_own_form() {
+    let user = User::with("@ssh/ed25519.pub @ndn/lab.ndncert");
+    let out = user.ok("fingerprint ada@ed25519").out;
+    assert!(out.ends_with("  SHA256:Ghe1SxJ/Sp01xnixtShpZoH3S8I60uwyvK2CH6rDlKs\n"), "{out}");
+    let out = user.ok("fingerprint lab").out;
+    assert!(out.contains("/KEY/") && out.contains("any key can claim"), "{out}");
+}

@@ -1,7 +1,7 @@
 //! `list`, `show` and `fingerprint`.
 
 use clap::{Args, Subcommand};
-use keyring_format::bytewords;
+use keyring_format::{SafeText, bytewords};
 
 use crate::cli::args::{OneEntry, days, one_of};
 use crate::cli::reply::Reply;
@@ -122,10 +122,16 @@ fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<(
     let view = keyring.show(keyring.find(selector, Preference::Any)?)?;
     let words: Vec<_> =
         view.subject.keys().iter().map(|key| bytewords(&key.fingerprint().bytes())).collect();
+    // The format's own form belongs to the first key.
+    let mut native = view.subject.native().map(|native| match view.native_fingerprint() {
+        Some(fingerprint) => format!("  {fingerprint}\n"),
+        None => format!("  {} (a name that any key can claim)\n", SafeText::new(native)),
+    });
     for (key, words) in view.subject.keys().iter().zip(&words) {
+        let native = native.take().unwrap_or_default();
         reply.plain(|| {
             format!(
-                "{}  {}\n  {}\n  {}\n",
+                "{}  {}\n  {}\n  {}\n{native}",
                 key.fingerprint(),
                 key.algorithm(),
                 words[..8].join(" "),

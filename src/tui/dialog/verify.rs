@@ -65,8 +65,8 @@ impl VerifyDialog {
         let expected: Vec<_> =
             self.keys().iter().flat_map(|key| key.fingerprint().bytes()).collect();
         let labels: Vec<_> = self.keys().iter().map(|key| key.algorithm().name()).collect();
-        let is_native =
-            self.keys().len() == 1 && self.entry.subject.native() == Some(self.typed.text().trim());
+        let is_native = self.keys().len() == 1
+            && self.entry.native_fingerprint() == Some(self.typed.text().trim());
         self.comparison = compare(self.typed.text(), &expected, &labels);
         self.key_index = (self.comparison.matched_bytes / FINGERPRINT_BYTES)
             .min(self.keys().len().saturating_sub(1));
@@ -221,6 +221,12 @@ impl Dialog for VerifyDialog {
                 ),
             ],
         );
+        if let Some(native) = self.entry.native_fingerprint().filter(|_| self.key_index == 0) {
+            canvas.write(
+                Canvas::below(area, 1),
+                &[StyledSpan::new(StyleRole::Dim, native.to_owned())],
+            );
+        }
         let (mut groups, body) =
             (self.groups(key, self.is_large(area.height)), Canvas::below(area, 2));
         if usize::from(area.height) < OTHER_ROWS + SMALL_ROWS {

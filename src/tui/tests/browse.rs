@@ -109,6 +109,16 @@ fn only_a_full_match_of_every_key_verifies() {
 }
 
 #[test]
+fn a_formats_own_fingerprint_verifies_but_an_ndn_key_name_does_not() {
+    let mut screen = Driver::demo();
+    for (name, verifies) in [("ada@laptop", true), ("/example/lab/sensor", false)] {
+        let native = screen.entry(name).subject.native().unwrap().to_owned();
+        screen.select(name).press("v").paste(&native).press("esc");
+        assert_eq!(screen.entry(name).owner_trust == OwnerTrust::Verified, verifies, "{name}");
+    }
+}
+
+#[test]
 fn verifying_without_typing_needs_confirmation_and_keeps_an_introducer() {
     let mut screen = Driver::demo();
     screen
