@@ -91,6 +91,8 @@ impl Problem {
 
     /// An input that the library refused.
     pub fn of_input(item: impl fmt::Display, error: &Error) -> Self {
+        let problem =
+            Self::new(kind_of(error), format!("{item}: {error}.")).caused_by(error.clone());
         let hint = match error {
             Error::Damaged(_) => "Get a fresh copy, best as an attachment.".into(),
             Error::TooLarge(Limit::Signatures | Limit::SignedBytes) => Hint::SkipSignatures,
@@ -101,11 +103,11 @@ impl Problem {
             Error::BadSignature(_) => "Do not rely on it; ask the sender for a fresh copy.".into(),
             Error::KeyMismatch => "Get a fresh copy from the tool that made it.".into(),
             Error::WrongPassphrase => "Check the passphrase of that file and try again.".into(),
+            // The input was understood, so another form of it would not help.
+            Error::NotPermitted(_) => return problem,
             _ => Hint::ListFormats,
         };
-        Self::new(kind_of(error), format!("{item}: {error}."))
-            .with_hint(hint)
-            .caused_by(error.clone())
+        problem.with_hint(hint)
     }
 
     /// An operation on an entry that the library refused.

@@ -42,7 +42,7 @@ pub(super) fn decode(mut bytes: &[u8], mut encoding: Encoding) -> String {
             }
             Encoding::Utf16 => {
                 let len = utf16_len(bytes);
-                let piece = UTF_16LE.decode_without_bom_handling(&bytes[..len]).0;
+                let piece = UTF_16LE.decode_without_bom_handling(&bytes[..len - len % 2]).0;
                 (len, piece.into_owned(), Encoding::Utf8)
             }
         };

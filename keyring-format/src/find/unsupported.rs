@@ -32,6 +32,9 @@ pub(super) fn binary(bytes: &[u8]) -> Option<(&'static str, Error)> {
         [0x30, 0x82, _, _, 0x30 | 0x02, ..] | [0x30, 0x81, _, 0x30 | 0x02, ..] => {
             Some(("DER file", Error::unsupported(DER)))
         }
+        [0x30, len, 0x30 | 0x02, ..] if usize::from(*len) + 2 == bytes.len() => {
+            Some(("DER file", Error::unsupported(DER)))
+        }
         [0x98 | 0x94 | 0xc5 | 0xc6, _, 4..=6, ..]
         | [0x99 | 0x95 | 0xc5 | 0xc6, _, _, 4..=6, ..] => {
             Some(("OpenPGP file", Error::unsupported(OPENPGP)))

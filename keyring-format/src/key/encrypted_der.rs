@@ -1,8 +1,9 @@
 //! Secret keys as encrypted PKCS #8.
 
-use pkcs8::EncryptedPrivateKeyInfoRef;
+use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Decode, ErrorKind};
-use pkcs8::pkcs5::pbes2::Kdf;
+use pkcs8::pkcs5::pbes2::{Kdf, PBES2_OID};
+use pkcs8::{AlgorithmIdentifierRef, EncryptedPrivateKeyInfoRef, ObjectIdentifier};
 
 use super::{Passphrase, SecretKey, secret_der};
 use crate::error::{Error, Result, require};
@@ -16,6 +17,7 @@ impl<'a> EncryptedKey<'a> {
         let info =
             EncryptedPrivateKeyInfoRef::from_der(der).map_err(|error| match error.kind() {
                 ErrorKind::OidUnknown { .. } => not_pbes2(),
+                _ if scheme(der).is_some_and(|scheme| scheme != PBES2_OID) => not_pbes2(),
                 _ => Error::damaged("its encrypted key is not PKCS #8"),
             })?;
         check_cost(&info.encryption_algorithm.pbes2().ok_or_else(not_pbes2)?.kdf)?;
@@ -27,6 +29,11 @@ impl<'a> EncryptedKey<'a> {
         let der = self.0.decrypt(passphrase.expose()).map_err(|_| Error::WrongPassphrase)?;
         secret_der::read(der.as_bytes())
     }
+}
+
+fn scheme(der: &[u8]) -> Option<ObjectIdentifier> {
+    let parts = Vec::<AnyRef<'_>>::from_der(der).ok()?;
+    Some(parts.first()?.decode_as::<AlgorithmIdentifierRef<'_>>().ok()?.oid)
 }
 
 fn check_cost(kdf: &Kdf) -> Result<()> {

@@ -1,7 +1,9 @@
 //! Text as scripts, shells and other programs leave it. No key is lost, and no name gains debris.
 
+use keyring_format::Item;
+
 use crate::damage::{Damage, mime, utf16};
-use crate::support::{names, refusal, sample, text};
+use crate::support::{find, names, refusal, sample, text};
 
 /// Returns two key lines without their comments.
 fn two_keys() -> [String; 2] {
@@ -30,6 +32,12 @@ fn names_end_where_the_surrounding_syntax_starts() {
     for input in [
         format!("{a} a@x{b} b@y"),
         format!("{a} a@x {b} b@y"),
+        format!("{a} a@xno-pty {b} b@y"),
+        format!("{a} a@x from=\"192.0.2.1\",no-pty {b} b@y"),
+        format!("{a} a@x@cert-authority *.example {b} b@y"),
+        format!("<key>{a} a@x</key><key>{b} b@y</key>"),
+        format!("keys: [{a} a@x, {b} b@y]\n"),
+        format!("one: {a} a@x # old\ntwo: \"{b}\n  b@y\"\n"),
         format!("[\"{a} a@x\",\"{b} b@y\"]"),
         format!("[{{\"key\":\"{a} a@x\",\"id\":1}},{{\"key\":\"{b} b@y\\n\",\"id\":2}}]"),
         format!("{{\"keys\": \"root:{a} a@x\\r\\nroot:{b} b@y\"}}"),
@@ -45,6 +53,22 @@ fn names_end_where_the_surrounding_syntax_starts() {
         assert_eq!(names(&input), ["a@x", "b@y"], "{input}");
     }
     assert_eq!(names(format!("{a}{b} b@y")), ["", "b@y"]);
+}
+
+#[test]
+fn a_file_that_is_joined_to_a_comment_is_read_whole() {
+    let [a, b] = two_keys();
+    for (file, name) in
+        [("ssh/putty/ecdsa-v3.ppk", "ada@ecdsa"), ("reported/rfc4716-comment.pub", "ines@fir")]
+    {
+        assert_eq!(names(format!("{a} a@x{}", text(file))), ["a@x", name]);
+    }
+    let second = |line: &str| find(format!("{a} a@x{line} {b}\n")).found.remove(1);
+    assert!(matches!(second("@revoked *").item, Item::RevokedKey(_)));
+    for options in ["restrict", "from=\"192.0.2.1\",no-pty"] {
+        assert_eq!(second(options).provenance.remove(0).ssh.unwrap().options.raw(), options);
+    }
+    assert_eq!(names(format!("{a} empty{b} b@y")), ["empty", "b@y"]);
 }
 
 #[test]

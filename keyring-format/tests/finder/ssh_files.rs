@@ -43,6 +43,11 @@ fn pem_public_keys_are_the_same_entries_as_their_lines() {
 }
 
 #[test]
+fn an_old_encryption_of_pkcs8_is_named_as_the_cause() {
+    assert!(refusal(sample("ssh/pem/ecdsa-pbes1.key")).to_string().contains("PBES2"));
+}
+
+#[test]
 fn putty_files_give_the_secret_and_its_comment() {
     for algorithm in ["ed25519", "ecdsa", "rsa"] {
         for kind in ["v2.ppk", "v2-encrypted.ppk", "v3.ppk", "v3-encrypted.ppk"] {

@@ -84,6 +84,9 @@ proptest! {
         let is_loss = |damage: &&Damage| matches!(damage, Damage::LostLine(_) | Damage::LostCharacter(_));
         let unlabelled = [Form::Secret(Format::Zeromq, Encoding::Armor), Form::Sample("reported/curve_keygen.txt")];
         prop_assume!(!unlabelled.contains(&form) || stack.iter().filter(is_loss).count() < 2);
+        // A line that is lost from a folded string can join two halves into another valid key.
+        let is_folded = stack.contains(&Damage::FoldedYaml);
+        prop_assume!(!is_folded || !stack.iter().any(|damage| matches!(damage, Damage::LostLine(_))));
         let text = form.write(seed);
         let (kind, keys) = describe(&only(&text));
         let damaged = stack.iter().fold(text, |text, damage| damage.apply(&text));

@@ -1,6 +1,7 @@
 //! Finds where a key starts on a line and where its comment ends.
 
 use super::key::KeyType;
+use super::prefix::joined_options_start;
 use crate::armor;
 use crate::syntax::head;
 
@@ -10,7 +11,10 @@ pub(super) const PREFIX_LEN: usize = 12;
 const TYPE_STARTS: [&str; 3] = ["ssh-", "ecdsa", "sk-"];
 
 /// Strings that start another item. They end a comment, in case line breaks were lost.
-const OTHER_ITEMS: [&str; 9] = [
+const OTHER_ITEMS: [&str; 12] = [
+    "PuTTY-User-Key-File-",
+    "---- BEGIN",
+    "== CURVE ",
     "-----BEGIN",
     "-----END",
     " ur:",
@@ -48,7 +52,10 @@ pub(super) fn before_other_items(line: &str) -> &str {
         let before = &line[..at - KeyType::suffix_len(&line[..at]).unwrap_or(0)];
         let unknown_type =
             before.rfind(' ').filter(|&word| before.len() == at && is_type(&before[word + 1..]));
-        unknown_type.unwrap_or(before.len())
+        let marker = ["@revoked ", "@cert-authority "].map(|marker| before.find(marker));
+        let starts =
+            [unknown_type, joined_options_start(before.trim_end())].into_iter().chain(marker);
+        starts.flatten().min().unwrap_or(before.len())
     });
     let ends = OTHER_ITEMS.iter().filter_map(|start| line.find(start)).chain(next_key);
     ends.min().map_or(line, |end| without_separator(&line[..end]))

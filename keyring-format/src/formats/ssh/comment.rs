@@ -12,7 +12,8 @@ pub(super) fn after_blob<'a>(position: &Position<'a>, from: usize) -> (&'a str, 
     if line.trim().is_empty() {
         // A line that is only `user@host` is a comment that was wrapped.
         let next = lines.next().unwrap_or_default();
-        let word = without_any_quote(next, prefix_at(position.text, position.at)).trim_end();
+        let word = without_any_quote(next, prefix_at(position.text, position.at));
+        let word = word.trim_end().trim_end_matches(['"', '\'']);
         let is_address = word.find('@').is_some_and(|at| at > 0)
             && !word.contains([' ', ':', '<', '"'])
             && !is_type(word);
@@ -22,17 +23,18 @@ pub(super) fn after_blob<'a>(position: &Position<'a>, from: usize) -> (&'a str, 
         return ("", from);
     }
     let line = before_other_items(line);
-    let ends = closing_quotes(prefix_at(position.text, position.at))
-        .iter()
-        .filter_map(|quote| line.find(quote));
+    let before = prefix_at(position.text, position.at);
+    // YAML writes a single quote inside single quotes twice.
+    let masked = line.replace("''", "  ");
+    let ends = terminators(before).iter().filter_map(|terminator| masked.find(terminator));
     let end = ends.chain(line.find(LINE_SEPARATORS)).min().unwrap_or(line.len());
     let comment = line[..end].trim();
     (comment.strip_suffix("\\n").filter(|_| end < line.len()).unwrap_or(comment), from + end)
 }
 
-/// Returns what ends the quotation that the key is in, as in a chat, a script or JSON. `before` is
-/// the text before the key on its line.
-fn closing_quotes(before: &str) -> &'static [&'static str] {
+/// Returns what ends the quotation or the value that the key is in, as in a chat, a script, JSON,
+/// YAML or XML. `before` is the text before the key on its line.
+fn terminators(before: &str) -> &'static [&'static str] {
     let word = before.split_whitespace().next_back().unwrap_or_default();
     let in_type = |c: char| c.is_ascii_alphanumeric() || "-@.".contains(c);
     let before_type = word.trim_end_matches(in_type).chars().next_back();
@@ -41,6 +43,10 @@ fn closing_quotes(before: &str) -> &'static [&'static str] {
     let has_open_single_quote = before.rsplit_once('\'').is_some_and(|(outside, inside)| {
         !outside.ends_with(|c: char| !" =:([,".contains(c)) && !inside.starts_with([' ', '"'])
     });
+    let is_yaml_value = before
+        .split_whitespace()
+        .nth_back(1)
+        .is_some_and(|word| word == "-" || word.ends_with(':'));
     match before_type {
         Some('`') => &["`"],
         Some('"') => &["\""],
@@ -48,6 +54,9 @@ fn closing_quotes(before: &str) -> &'static [&'static str] {
         Some('“') => &["”"],
         _ if double_quotes % 2 == 1 => &["\""],
         _ if has_open_single_quote => &["'"],
+        Some('>') if word.contains('<') => &["</"],
+        _ if before.matches('[').count() > before.matches(']').count() => &[",", "]"],
+        _ if is_yaml_value => &[" # "],
         _ => &[],
     }
 }

@@ -15,6 +15,8 @@ const MAX_PREFIX_LEN: usize = 16 << 10;
 /// A mail program may have wrapped the options over this many earlier lines.
 const MAX_WRAPPED_LINES: usize = 8;
 
+const MAX_OPTION_LEN: usize = "no-agent-forwarding".len();
+
 const CERT_AUTHORITY: &str = "cert-authority";
 
 /// The options that have no value. Those that permit something also exist with `no-` in front.
@@ -127,6 +129,10 @@ fn without_backslashes(text: &str) -> String {
 
 /// Returns where the first word starts that has a known option in it.
 fn options_start(text: &str) -> Option<usize> {
+    let joined = starts_blob(text).then(|| joined_options_start(text)).flatten();
+    if joined.is_some_and(|start| !text[..start].ends_with(',')) {
+        return joined;
+    }
     let (mut at, mut word_start) = (0, 0);
     for piece in text.split_inclusive(|c| !is_name_char(c)) {
         // A line break in a JSON string is a backslash and an `n`.
@@ -145,6 +151,20 @@ fn options_start(text: &str) -> Option<usize> {
         }
     }
     None
+}
+
+/// Returns where the first known option starts, even if it is attached to the previous key's
+/// comment because a line break was lost.
+pub(super) fn joined_options_start(text: &str) -> Option<usize> {
+    let mut at = 0;
+    text.split_inclusive(|c| !is_name_char(c)).find_map(|piece| {
+        let end = at + piece.trim_end_matches(|c| !is_name_char(c)).len();
+        // `pty` restricts nothing, and ordinary words end in it.
+        let mut starts =
+            end.saturating_sub(MAX_OPTION_LEN).max(at)..end.saturating_sub("pty".len());
+        at += piece.len();
+        starts.find(|&start| is_option(&text[start..end], &text[end..]))
+    })
 }
 
 fn is_option(name: &str, after: &str) -> bool {

@@ -103,7 +103,7 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
             "the type in front of it is not the type of its key",
         )?;
     }
-    let is_revoked = before.any(|word| word == "@revoked");
+    let is_revoked = before.any(|word| word.ends_with("@revoked"));
     // A signature or the curve equation detects wrongly joined text. Other keys have no such check.
     let detects_damage = kind.contains("-cert-") || kind.starts_with("ecdsa-");
     let is_unambiguous = joined.pieces.iter().all(|(gap, piece)| {
