@@ -9,7 +9,7 @@ pub(super) fn with_hint(problem: &Problem) -> SafeText {
     problem.describe(sentence)
 }
 
-fn sentence(hint: &Hint) -> &str {
+pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Add --force to accept it all the same.",
@@ -23,6 +23,12 @@ fn sentence(hint: &Hint) -> &str {
         Hint::FixSettings => "Correct the file, or give --policy.",
         Hint::ForceChain => "Add --force to include the signers all the same.",
         Hint::ForceRotation => "Generate an unrelated key, or add --force to link them.",
+        Hint::ExportInvalidCertificates => {
+            "To get the certificates all the same, name their signer with --only-signer."
+        }
+        Hint::ExportPlainKey => {
+            "For the plain SSH key in place of its certificate, add --no-signatures."
+        }
         Hint::GiveKeyPassphrase => "Give its passphrase with --key-passphrase-file.",
         Hint::GiveNamespace => "If you expect that, say so with --namespace.",
         Hint::Import => "Pass it to `keyloft import`.",

@@ -16,6 +16,8 @@ pub enum Hint {
     ChooseKeyringFolder,
     ConfirmProof,
     DecideOnNotice,
+    ExportInvalidCertificates,
+    ExportPlainKey,
     FixSettings,
     ForceChain,
     ForceRotation,

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes, Usage,
+    Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes, Signature,
+    Usage, WindowState,
 };
 
 use super::Keyring;
 use super::unlock::Unlock;
-use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Revocation, Void};
 use crate::rules::WorkingSet;
 use crate::rules::export::{Chain, Exportable, Reason, SignatureFilter, Withheld};
@@ -22,13 +23,21 @@ pub struct ExportRequest {
 }
 
 /// Public material. It is made from `Certificate`s alone, which cannot hold a secret.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Exported {
     pub bytes: Vec<u8>,
     /// What the user should know, such as text that the encoding could not carry.
     pub remarks: Vec<SafeText>,
+    /// How to get the other form of an SSH key: the plain key, or its certificates.
+    pub hint: Option<Hint>,
     /// Files of these entries that could not be read.
     pub damage: Vec<Problem>,
+}
+
+/// ssh reads only the first line of a file, so a certificate that is not current would hide the key.
+enum SshForm {
+    Certificates,
+    PlainKey,
 }
 
 impl Default for ExportRequest {
@@ -47,21 +56,61 @@ impl Keyring {
                 "Several entries cannot share one binary file. Export them as armor, or one at a time.",
             ));
         }
+        if focus.len() > 1 && request.encoding == Encoding::Zpl {
+            let message = "Several keys cannot share one ZPL file: pyzmq and czmq would each load a different one.";
+            return Err(Problem::new(ProblemKind::Unsupported, message)
+                .with_hint("Export them one at a time."));
+        }
         let set = self.export_set(&focus, request.chain)?;
-        let mut exported = Exported { bytes: Vec::new(), remarks: Vec::new(), damage: Vec::new() };
+        let mut exported = Exported::default();
         for &id in ids {
             let entry = set.entry(id);
-            let exportable = set.exportable(id, &request.trim, request.chain)?;
+            let mut exportable = set.exportable(id, &request.trim, request.chain)?;
+            exported.remarks.extend(exportable.withheld().iter().map(left_out));
+            match self.default_ssh_form(exportable.certificate(), request) {
+                Some(SshForm::Certificates) => {
+                    _ = exported.hint.get_or_insert(Hint::ExportPlainKey)
+                }
+                Some(SshForm::PlainKey) => {
+                    exportable = set.exportable(id, &SignatureFilter::KeepNone, Chain::Omit)?;
+                    let label = entry.label().cut(60);
+                    exported.remarks.push(
+                        format!("{label} has no current certificate, so this is its plain key.")
+                            .into(),
+                    );
+                    exported.hint = Some(Hint::ExportInvalidCertificates);
+                }
+                None => {}
+            }
             let bytes = self.encode(&exportable, request.encoding);
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
             exported.remarks.extend(
                 set.catalog.revocation(set.summary(id)).map(|it| revoked(&entry.label(), it)),
             );
-            exported.remarks.extend(exportable.withheld().iter().map(left_out));
             exported.remarks.extend(lost_in(request.encoding, exportable.certificate()));
             exported.damage.extend(entry.damage.iter().cloned());
         }
         Ok(exported)
+    }
+
+    /// Chooses the form of an SSH key that has certificates, unless the user has chosen among them.
+    fn default_ssh_form(
+        &self,
+        certificate: &Certificate,
+        request: &ExportRequest,
+    ) -> Option<SshForm> {
+        let Certificate { subject, signatures, .. } = certificate;
+        let has_choice = subject.format() == Format::Ssh
+            && !signatures.is_empty()
+            && request.trim == SignatureFilter::KeepAll;
+        let is_current = |it: &Signature| it.window().at(self.now()) == WindowState::Current;
+        has_choice.then(|| {
+            if signatures.iter().any(is_current) {
+                SshForm::Certificates
+            } else {
+                SshForm::PlainKey
+            }
+        })
     }
 
     /// Returns a working set with what the export gate needs to know about the entries `ids`.
@@ -122,7 +171,7 @@ impl Keyring {
     /// The encodings in which a secret can be written without a passphrase.
     pub fn clear_encodings(format: Format) -> &'static [Encoding] {
         match format {
-            Format::Noise | Format::Ndn => &[],
+            Format::Noise => &[],
             Format::Zeromq => &[Encoding::Armor, Encoding::Zpl],
             _ => &[Encoding::Armor],
         }

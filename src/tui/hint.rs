@@ -9,7 +9,7 @@ pub(super) fn with_hint(problem: &Problem) -> SafeText {
     problem.describe(sentence)
 }
 
-fn sentence(hint: &Hint) -> &str {
+pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Review it alone to accept it against the advice.",
@@ -25,6 +25,12 @@ fn sentence(hint: &Hint) -> &str {
         Hint::FixSettings => "Correct the file, which is read again when you save it.",
         Hint::ForceChain => "Switch on \"Even if anonymous\" to include the signers.",
         Hint::ForceRotation => "Generate an unrelated key, or switch on \"Even if anonymous\".",
+        Hint::ExportInvalidCertificates => {
+            "To get the certificates, choose them in :copy-as or :export."
+        }
+        Hint::ExportPlainKey => {
+            "For the plain SSH key, choose no signatures in :copy-as or :export."
+        }
         Hint::GiveKeyPassphrase => "Enter its passphrase to import it.",
         Hint::GiveNamespace => "If you expect that, enter that namespace.",
         Hint::Import => "Paste the certificate alone to import it.",

@@ -8,6 +8,7 @@ mod browsing;
 mod damage;
 mod discover;
 mod disks;
+mod exporting;
 mod importing;
 mod keys;
 mod kills;

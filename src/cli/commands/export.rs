@@ -4,6 +4,7 @@ use clap::{Args, Subcommand, ValueEnum};
 use keyring_format::{Encoding, EntryId, Format, Protection, SecretBytes};
 
 use crate::cli::args::Output;
+use crate::cli::hint::sentence;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each, keys_of};
 use crate::clipboard::{self, Copied};
@@ -65,7 +66,7 @@ pub struct Export {
     /// Write the secret, in the format's encrypted form
     #[arg(long, conflicts_with_all = ["only_signer", "no_signatures", "chain", "for_owner", "to"])]
     pub secret: bool,
-    /// Write the secret without encryption; BCR and ZPL have no encrypted form
+    /// Write the secret without encryption; BCR, ZPL and ndnd have no encrypted form
     #[arg(long, requires = "secret")]
     pub unencrypted: bool,
     /// Make a signed ZeroMQ certificate that only this entry can read
@@ -178,6 +179,7 @@ fn public(
     let exported =
         keyring.export(&ids, &ExportRequest { encoding: encoding(args.form), trim, chain })?;
     exported.remarks.iter().for_each(|remark| reply.warn(remark.as_str()));
+    exported.hint.iter().for_each(|hint| reply.say(sentence(hint)));
     reply.problems(exported.damage);
     Ok(Some(if args.form == Form::Qr { qr(&exported.bytes)? } else { exported.bytes }))
 }

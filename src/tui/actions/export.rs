@@ -7,14 +7,14 @@ use keyring_format::{Encoding, EntryId, Format, Policy, SafeText, SignatureId, b
 use super::copy::{self, ClipboardText};
 use super::save;
 use crate::error::Result;
-use crate::keyring::{Chain, ExportRequest, Keyring, SignatureFilter};
+use crate::keyring::{Chain, ExportRequest, Exported, Keyring, SignatureFilter};
 use crate::model::{EntryView, SignedBy};
 use crate::settings::StyleRole;
 use crate::sys::files::Readers;
 use crate::tui::app::{App, callback};
 use crate::tui::content::words;
 use crate::tui::dialog::{FormDialog, FullScreenText, QrDialog, TextDialog};
-use crate::tui::hint::with_hint;
+use crate::tui::hint::{sentence, with_hint};
 use crate::tui::widget::{Doc, Field, Form};
 
 const WHAT: &str = "What";
@@ -223,14 +223,10 @@ fn to_clipboard(app: &mut App, targets: Targets, part: Part, request: ExportRequ
     app.spawn_read("Copying", work, copy::copy);
 }
 
-fn export(
-    keyring: &Keyring,
-    ids: &[EntryId],
-    request: &ExportRequest,
-) -> Result<(Vec<u8>, Vec<SafeText>)> {
-    let exported = keyring.export(ids, request)?;
-    let damage = exported.damage.into_iter().map(|problem| with_hint(&problem));
-    Ok((exported.bytes, exported.remarks.into_iter().chain(damage).collect()))
+fn with_remarks(exported: Exported) -> (Vec<u8>, Vec<SafeText>) {
+    let hint = exported.hint.as_ref().map(|hint| sentence(hint).into());
+    let damage = exported.damage.iter().map(with_hint);
+    (exported.bytes, exported.remarks.into_iter().chain(hint).chain(damage).collect())
 }
 
 /// Returns the export as text, with remarks on anything that was left out.
@@ -239,7 +235,10 @@ pub(super) fn text(
     ids: &[EntryId],
     request: &ExportRequest,
 ) -> Result<(String, Vec<SafeText>)> {
-    let (bytes, remarks) = export(keyring, ids, request)?;
+    let mut exported = keyring.export(ids, request)?;
+    // These remarks open a dialog, which a hint alone does not justify.
+    exported.hint.take_if(|_| exported.remarks.is_empty());
+    let (bytes, remarks) = with_remarks(exported);
     Ok((String::from_utf8_lossy(&bytes).into_owned(), remarks))
 }
 
@@ -281,7 +280,7 @@ impl Targets {
         request: &ExportRequest,
     ) -> Result<(Vec<u8>, Vec<SafeText>)> {
         let text: String = match part {
-            Part::Certificate(_) => return export(keyring, &self.ids, request),
+            Part::Certificate(_) => return keyring.export(&self.ids, request).map(with_remarks),
             Part::ForOwner => {
                 let each = self.ids.iter().enumerate();
                 let each = each

@@ -120,7 +120,11 @@ fn encodings_for(format: Format) -> Vec<SecretEncoding> {
     let encrypted =
         SecretEncoding { name: "encrypted", encoding: Encoding::Armor, is_encrypted: true };
     let clear = Keyring::clear_encodings(format).iter().map(|&encoding| {
-        let name = if encoding == Encoding::Zpl { "zpl, in the clear" } else { "in the clear" };
+        let name = match (format, encoding) {
+            (_, Encoding::Zpl) => "zpl, in the clear",
+            (Format::Ndn, _) => "for ndnd, in the clear",
+            _ => "in the clear",
+        };
         SecretEncoding { name, encoding, is_encrypted: false }
     });
     let encrypted = Keyring::can_encrypt(format, Encoding::Armor).then_some(encrypted);

@@ -157,3 +157,10 @@ fn copying_does_not_read_the_keyring_again() {
     screen.press("y");
     assert!(screen.copied.is_some() && std::sync::Arc::ptr_eq(&before, &screen.app.listing));
 }
+
+#[test]
+fn copying_an_ssh_certificate_says_how_to_get_the_plain_key() {
+    let mut screen = Driver::demo();
+    screen.select("ada@laptop").press("y").sees("plain SSH key");
+    assert!(screen.copied.as_ref().unwrap().starts_with("ssh-ed25519-cert-v01"));
+}
