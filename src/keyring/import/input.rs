@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use keyring_format::{Finds, Item, Passphrase, SafeText, Signatures, find};
+use keyring_format::{Finds, Item, Passphrase, SafeText, Signatures, decode_text, find};
 
 use super::item::{Content, InputItem};
 use super::sources;
@@ -158,7 +158,7 @@ pub(in crate::keyring) fn only_item<T>(
             format!("The input holds more than one {kind}. Give one at a time."),
         ));
     }
-    picked.pop().ok_or_else(|| failure.unwrap_or_else(|| nothing_found("The input", kind)))
+    picked.pop().ok_or_else(|| failure.unwrap_or_else(|| nothing_found_in(text, "The input", kind)))
 }
 
 fn problems(source: &str, finds: &Finds) -> Vec<Problem> {
@@ -186,6 +186,18 @@ fn origin(source: &str, place: &keyring_format::Place) -> String {
         place if source.is_empty() => place,
         place => format!("{source}, {place}"),
     }
+}
+
+/// Reports that nothing was found, and says so if the cause is that `bytes` are empty.
+pub(super) fn nothing_found_in(bytes: &[u8], source: &str, kind: &str) -> Problem {
+    // An empty file may still have a byte-order mark and a line break.
+    let is_empty = bytes.len() < 16
+        && decode_text(bytes).trim_matches(['\u{feff}', ' ', '\r', '\n']).is_empty();
+    if !is_empty {
+        return nothing_found(source, kind);
+    }
+    Problem::new(ProblemKind::NothingFound, format!("{source} is empty."))
+        .with_hint("Check the command or the transfer that made it.")
 }
 
 pub(super) fn nothing_found(source: &str, kind: &str) -> Problem {

@@ -6,7 +6,7 @@ use keyring_format::{find, find_in_mailbox, find_in_ndn_keychain, is_mailbox};
 use rayon::prelude::*;
 
 use super::ImportInput;
-use super::input::nothing_found;
+use super::input::{nothing_found, nothing_found_in};
 use super::item::{Content, InputItem};
 use super::walk::{KEYCHAIN_DATABASE, KEYCHAIN_KEY_FOLDER, files_under};
 use crate::error::{Problem, ProblemKind, Result};
@@ -21,7 +21,7 @@ impl ImportInput {
     /// Searches one input that is not a file, which `name` describes.
     pub fn add_bytes(&mut self, name: &str, bytes: &[u8]) {
         if !self.search(name, None, bytes) {
-            self.problems.push(nothing_found(name, KIND));
+            self.problems.push(nothing_found_in(bytes, name, KIND));
         }
     }
 
@@ -29,7 +29,7 @@ impl ImportInput {
     pub fn add_file(&mut self, path: &Path, bytes: &[u8]) {
         let name = path.display().to_string();
         if !self.search(&name, Some(path), bytes) {
-            self.problems.push(nothing_found(&name, KIND));
+            self.problems.push(nothing_found_in(bytes, &name, KIND));
         }
     }
 
@@ -39,9 +39,10 @@ impl ImportInput {
         if stream.head().is_ok_and(is_mailbox) {
             progress.start_reading(stream.size());
         }
+        let if_nothing = nothing_found_in(stream.head().unwrap_or_default(), &name, KIND);
         match self.search_stream(stream, progress) {
             Ok(true) => {}
-            Ok(false) => self.problems.push(nothing_found(&name, KIND)),
+            Ok(false) => self.problems.push(if_nothing),
             Err(problem) => self.problems.push(problem),
         }
         progress.finish();
