@@ -11,6 +11,7 @@ use super::word::{FuzzyMatcher, Word, starts_id_or_key};
 use super::{ROWS_PER_TASK, Row};
 use crate::error::Result;
 use crate::model::HexPrefix;
+use crate::rules::selector::KEY_DIGITS;
 use crate::sys::parallel;
 
 /// If there are more fuzzy matches than this, they are not scored and stay in order of label.
@@ -152,6 +153,9 @@ impl Query {
     fn match_words(&self, row: &Row, fuzzy: &mut FuzzyMatcher) -> Option<(bool, u32)> {
         if self.fingerprint.is_some_and(|prefix| starts_id_or_key(prefix, row)) {
             return Some((true, u32::MAX));
+        }
+        if self.fingerprint.is_some_and(|prefix| prefix.digits >= KEY_DIGITS) {
+            return None;
         }
         self.words.iter().try_fold((true, 0_u32), |(exact, sum), word| {
             match word.exact_score(row) {

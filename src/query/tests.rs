@@ -360,3 +360,21 @@ fn a_query_of_filters_only_matches_no_name_that_a_sender_chose() {
     assert_eq!(strict("person:carol").unwrap(), ["/lab"]);
     assert_eq!(strict("format:ndn not person:wu").unwrap(), ["/lab"]);
 }
+
+#[test]
+fn a_key_in_a_query_does_not_find_a_name_that_spells_it() {
+    let mut world = World::new();
+    let friend = world.key(Format::Ssh, "friend");
+    let subject = &friend.certificate().subject;
+    let fingerprint = subject.keys()[0].fingerprint().to_string();
+    let spellings =
+        [fingerprint.replace(':', " "), fingerprint, subject.native().unwrap().to_owned()];
+    let impostor = world.key(Format::Ssh, &spellings.join(" "));
+    world.import(&[World::public(&friend), World::public(&impostor)]);
+    let rows = world.keyring.listing().unwrap().rows;
+    for text in spellings {
+        let matches = Query::parse(&text).unwrap().run(&rows, Order::Name, *NOW);
+        let ids: Vec<_> = matches.iter().map(|found| rows[found.row].id).collect();
+        assert_eq!(ids, [World::id(&friend)], "{text}");
+    }
+}

@@ -6,6 +6,7 @@ use nucleo_matcher::{Config, Matcher, Utf32Str, Utf32String};
 
 use super::Row;
 use crate::model::{HexPrefix, LEAST_DIGITS};
+use crate::rules::selector::is_key_shaped;
 
 /// The lowest score of an exact match. Every fuzzy match scores less.
 const EXACT_SCORE: u32 = 1000;
@@ -17,6 +18,8 @@ pub(super) struct Word {
     /// The word in lower case, in the form that the fuzzy matcher takes.
     pattern: Utf32String,
     prefix: Option<HexPrefix>,
+    /// Such a word matches only keys and ids, because anyone can put a key into a name.
+    is_key_shaped: bool,
 }
 
 /// Finds the characters of a word in order, with gaps between them.
@@ -38,6 +41,7 @@ impl Word {
                 Utf32String::Unicode(folded.chars().collect())
             },
             prefix: HexPrefix::spelled(word),
+            is_key_shaped: is_key_shaped(word),
         }
     }
 
@@ -48,7 +52,7 @@ impl Word {
 
     /// Whether `text` contains the word, ignoring case.
     pub(super) fn is_in(&self, text: &str) -> bool {
-        self.lower_case.find(text.to_lowercase().as_bytes()).is_some()
+        !self.is_key_shaped && self.lower_case.find(text.to_lowercase().as_bytes()).is_some()
     }
 
     /// Whether `name`, which is in lower case, starts with the word.
@@ -67,7 +71,7 @@ impl Word {
     /// further on, and at the start of a word than in the middle of one.
     pub(super) fn exact_score(&self, row: &Row) -> Option<u32> {
         let find = |text: &str| {
-            let position = self.lower_case.find(text.as_bytes())?;
+            let position = self.lower_case.find(text.as_bytes()).filter(|_| !self.is_key_shaped)?;
             let previous = text.as_bytes()[..position].last();
             Some((position, previous.is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric())))
         };
@@ -110,7 +114,7 @@ impl FuzzyMatcher {
 
     /// Whether one field of `row` has the characters of `word` in order.
     pub(super) fn matches(&mut self, word: &Word, row: &Row) -> bool {
-        fields(row).any(|field| self.matches_field(word, field))
+        !word.is_key_shaped && fields(row).any(|field| self.matches_field(word, field))
     }
 
     pub(super) fn matches_field(&mut self, word: &Word, field: &str) -> bool {

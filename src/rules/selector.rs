@@ -6,7 +6,7 @@ use super::Catalog;
 use crate::model::{HexPrefix, LEAST_DIGITS, Summary, Trust};
 
 /// A selector with this many hexadecimal digits, and nothing else, is a fingerprint or an id.
-const KEY_DIGITS: usize = 16;
+pub const KEY_DIGITS: usize = 16;
 
 /// A prefix with this many digits matches as well as an exact name does, so that nobody can
 /// outrank a key by taking the start of its fingerprint as a name.
