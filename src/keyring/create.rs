@@ -73,8 +73,9 @@ impl Keyring {
         }
         let action = format!("convert {label}");
         let own_name = name.unwrap_or(source.name().raw());
+        let fallback = entry.label_without_sources();
         let own_name =
-            if own_name.is_empty() && format == Format::Ndn { label.as_str() } else { own_name };
+            if own_name.is_empty() && format == Format::Ndn { fallback.as_str() } else { own_name };
         let profile = Profile::new(
             own_name,
             source.subject_id().cloned().unwrap_or_default(),

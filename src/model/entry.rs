@@ -157,7 +157,16 @@ impl Entry {
 
     /// The user's name for it, else its own, else its sources', else the start of its fingerprint.
     pub fn label(&self) -> SafeText {
-        let (subject, source_name) = (&self.subject, self.source_name());
+        self.label_with(self.source_name())
+    }
+
+    /// A label that may go into a certificate, because no file name or sender has a part in it.
+    pub fn label_without_sources(&self) -> SafeText {
+        self.label_with(None)
+    }
+
+    fn label_with(&self, source_name: Option<SourceName>) -> SafeText {
+        let subject = &self.subject;
         if let Some(name) = self.given_name().or_else(|| source_name.as_ref()?.specific().cloned())
         {
             return name.cut(LONGEST_LABEL);
