@@ -149,3 +149,13 @@ pub fn damage(path: &Path, at: usize) {
         fs::write(path, bytes).unwrap();
     }
 }
+
+pub fn copy_folder(folder: &Path) -> TempDir {
+    let copy = TempDir::new().unwrap();
+    for found in walkdir::WalkDir::new(folder) {
+        let from = found.unwrap().into_path();
+        let to = copy.path().join(from.strip_prefix(folder).unwrap());
+        if from.is_dir() { fs::create_dir_all(to) } else { fs::copy(from, to).map(drop) }.unwrap();
+    }
+    copy
+}

@@ -1,7 +1,6 @@
 //! Every kind of change, cut short at every step that writes to the disk.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::Path;
 
 use keyring_format::{Encoding, EntryId, Format, Passphrase, Profile, Secret, Terms, Time};
@@ -313,13 +312,7 @@ impl Sample {
     }
 
     fn copy(&self) -> (TempDir, Keyring) {
-        let copy = TempDir::new().unwrap();
-        for found in walkdir::WalkDir::new(self.folder.path()) {
-            let from = found.unwrap().into_path();
-            let to = copy.path().join(from.strip_prefix(self.folder.path()).unwrap());
-            if from.is_dir() { fs::create_dir_all(to) } else { fs::copy(from, to).map(drop) }
-                .unwrap();
-        }
+        let copy = crate::test_support::copy_folder(self.folder.path());
         let keyring = open(copy.path());
         (copy, keyring)
     }

@@ -40,6 +40,8 @@ mod working_set;
 
 #[cfg(test)]
 mod fault_tests;
+#[cfg(test)]
+mod sender_tests;
 
 use std::path::{Path, PathBuf};
 
