@@ -57,6 +57,7 @@ const GROUPS: &[(&str, &[&str])] = &[
     ("Use keys in other programs", &[
         "ssh-add",
         "run",
+        "publish",
     ]),
     ("Organise entries", &[
         "edit",

@@ -4,8 +4,8 @@ use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBy
 
 use super::unlock::Unlock;
 use super::{Force, Keyring};
-use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::Trust;
+use crate::error::{Cannot, Result};
+
 use crate::rules::WorkingSet;
 
 impl Keyring {
@@ -32,10 +32,7 @@ impl Keyring {
             }
             let set = self.unreviewed_working_set(&[id])?;
             set.catalog.require_not_revoked(set.summary(id))?;
-            if set.catalog.trust(set.summary(id)) == Trust::Distrusted {
-                let message = format!("{} is distrusted.", set.entry(id).label());
-                return Err(Problem::new(ProblemKind::NotPermitted, message));
-            }
+            self.require_not_distrusted(&set, id)?;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ pub(crate) mod import;
 mod line;
 pub(crate) mod log;
 pub(crate) mod notice;
+pub(crate) mod publish;
 pub mod qr;
 pub(crate) mod request;
 pub(crate) mod review;

@@ -11,7 +11,7 @@ use keyring_format::{EntryId, Time};
 use super::relations::Relations;
 use super::trust;
 use crate::model::{Entry, IndexKey, Notices, Summary, Warning, Warnings};
-use crate::store::{FileName, NoticeRecord};
+use crate::store::{FileName, NoticeRecord, OwnerTrust};
 
 pub struct Catalog {
     /// In order of id.
@@ -104,7 +104,15 @@ impl Catalog {
                 && (summary.named_in.is_none() || summary.named_in != other.named_in)
                 && !self.replaces(summary, other.id)
                 && !self.replaces(other, summary.id)
+                && !self.may_share_name(summary, other)
         })
+    }
+
+    /// The user may give several keys one name. Anyone can send a secret, though, so one that is
+    /// not verified still clashes with a key that the user generated or verified.
+    fn may_share_name(&self, later: &Summary, earlier: &Summary) -> bool {
+        let is_verified = |summary: &Summary| summary.owner_trust >= OwnerTrust::Verified;
+        self.is_own(later) && self.is_own(earlier) && (is_verified(later) || !is_verified(earlier))
     }
 
     pub fn warnings(&self, summary: &Summary) -> Warnings {

@@ -9,6 +9,7 @@ mod limits;
 pub mod notice_admission;
 mod notice_review;
 mod ownership;
+pub mod publish;
 mod relations;
 pub mod requested;
 pub mod restore;

@@ -65,7 +65,7 @@ impl SigningLimits {
 }
 
 impl SigningLimit {
-    fn of(line: &SourceLine) -> Option<Self> {
+    pub(super) fn of(line: &SourceLine) -> Option<Self> {
         let mut limit = Self::default();
         let lower_case = line.options.to_ascii_lowercase();
         if !OPTIONS.iter().any(|name| lower_case.contains(name)) {

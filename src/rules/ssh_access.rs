@@ -1,7 +1,8 @@
 //! What an entry's sources grant and forbid, for the files that OpenSSH enforces.
 //!
 //! A source can restrict a key at any time. It can grant something only if the user verified the
-//! entry while the keyring had that source. Options that the user has set replace all others.
+//! entry while the keyring had that source. An option that the user has set replaces the options
+//! of the same name, and the others stay.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -10,9 +11,9 @@ use keyring_format::SshKeyOption;
 
 use super::signing_limits::{SigningLimits, is_for_signing};
 use crate::model::{Annotations, Edited, StoredSource};
-use crate::store::{Arrival, Source, SourceLine};
+use crate::store::{Arrival, Source, SourceLine, SshOptions};
 
-const CERT_AUTHORITY: &str = "cert-authority";
+pub(super) const CERT_AUTHORITY: &str = "cert-authority";
 
 /// What `restrict` forbids. Each is permitted by its name, and forbidden by `no-` and its name.
 const FEATURES: [&str; 5] =
@@ -31,7 +32,7 @@ pub struct SshAccess {
     pub confirmed: Vec<SourceLine>,
     /// The options for an `authorized_keys` line, without `cert-authority`.
     pub login: Result<Vec<SshKeyOption>, OptionsFault>,
-    /// Whether any source lists the key as a certificate authority. That alone grants nothing.
+    /// Whether the key came as a certificate authority. That alone grants nothing.
     pub is_claimed_authority: bool,
     /// Whether a confirmed line, or the user's own options, make it a certificate authority.
     pub is_authority: bool,
@@ -53,23 +54,57 @@ pub enum OptionsFault {
 
 /// Returns what an entry's sources and the options that the user set grant and forbid together.
 pub fn ssh_access(sources: &[StoredSource], annotations: &Annotations) -> SshAccess {
+    let edited_text = annotations.ssh_options.value().map_or("", SshOptions::as_str);
+    let edited = match annotations.ssh_options {
+        Edited::Conflict => Err(OptionsFault::EditedDifferently),
+        _ => SshKeyOption::parse_list(edited_text).map_err(|_| OptionsFault::Unreadable),
+    };
+    let mut sources: Vec<_> =
+        sources.iter().map(|it| applicable(it, edited.as_deref().unwrap_or_default())).collect();
     let confirmed = sources.iter().filter(|it| it.is_confirmed).flat_map(|it| &it.source.lines);
     let confirmed = Vec::from_iter(confirmed.cloned().collect::<BTreeSet<_>>());
-    let edited = annotations.ssh_options.value().map(|options| [as_source(options.as_str())]);
-    let with_options = edited.as_ref().map_or(sources, |edited| edited);
-    let agreed = match annotations.ssh_options {
-        Edited::Conflict => Err(OptionsFault::EditedDifferently),
-        Edited::Unset | Edited::Set(_) => Ok(()),
+    // sshd lets the last mention of a feature decide, so the user's options come last.
+    let login = edited.clone().and_then(|edited| {
+        Ok(login_options(&sources)?.into_iter().chain(edited).filter(is_for_login).collect())
+    });
+    let is_claimed_authority = lists_authority(&sources);
+    let edited_source = [as_source(edited_text)];
+    let is_authority =
+        confirmed.iter().any(|line| line.cert_authority) || lists_authority(&edited_source);
+    sources.extend(edited_source);
+    let signing = edited.and_then(|_| SigningLimits::of(&sources).ok_or(OptionsFault::Unreadable));
+    SshAccess { confirmed, login, is_claimed_authority, is_authority, signing }
+}
+
+/// Returns the source without the options that the user has set again. If the user has set any,
+/// they also replace options that cannot be read.
+///
+/// A later source that is not confirmed changes neither `cert-authority` nor the principals that
+/// go with it.
+fn applicable(stored: &StoredSource, edited: &[SshKeyOption]) -> StoredSource {
+    let (mut stored, is_later) =
+        (stored.clone(), !stored.is_confirmed && stored.arrival == Arrival::Later);
+    stored.source.lines.retain(|line| !(is_later && line.cert_authority));
+    let applies = |option: &&SshKeyOption| {
+        !(is_later && option.name() == "principals")
+            && edited.iter().all(|other| other.name() != option.name())
     };
-    SshAccess {
-        login: agreed.clone().and_then(|()| login_options(with_options)),
-        signing: agreed
-            .and_then(|()| SigningLimits::of(with_options).ok_or(OptionsFault::Unreadable)),
-        is_claimed_authority: lists_authority(sources),
-        is_authority: confirmed.iter().any(|line| line.cert_authority)
-            || edited.is_some_and(|edited| lists_authority(&edited)),
-        confirmed,
+    for line in &mut stored.source.lines {
+        match SshKeyOption::parse_list(&line.options) {
+            Ok(options) => {
+                let kept: Vec<_> =
+                    options.iter().filter(applies).map(ToString::to_string).collect();
+                line.options = kept.join(",");
+            }
+            Err(_) if edited.is_empty() => {}
+            Err(_) => line.options.clear(),
+        }
     }
+    stored
+}
+
+fn is_for_login(option: &SshKeyOption) -> bool {
+    option.name() != CERT_AUTHORITY && !is_for_signing(option)
 }
 
 fn lists_authority(sources: &[StoredSource]) -> bool {
@@ -94,7 +129,7 @@ fn login_options(sources: &[StoredSource]) -> Result<Vec<SshKeyOption>, OptionsF
         for line in &stored.source.lines {
             let mut options =
                 SshKeyOption::parse_list(&line.options).map_err(|_| OptionsFault::Unreadable)?;
-            options.retain(|it| it.name() != CERT_AUTHORITY && !is_for_signing(it));
+            options.retain(is_for_login);
             if !options.is_empty() {
                 if is_accepted { &mut accepted } else { &mut later }.insert(options);
             }
@@ -249,17 +284,18 @@ mod tests {
     }
 
     #[test]
-    fn the_users_options_replace_those_of_the_sources() {
+    fn the_users_options_replace_those_of_the_same_name_and_unreadable_ones() {
         let sources = [
             source("from=a", Arrival::First, true),
+            source(r#"command="a",tunnel="1""#, Arrival::First, true),
             source("cert-authority", Arrival::Later, false),
         ];
         let access = |ssh_options| {
             ssh_access(&sources, &Annotations { ssh_options, ..Annotations::default() })
         };
-        let edited = access(Edited::Set("no-pty".parse().unwrap()));
-        assert_eq!(edited.login.unwrap()[0].name(), "no-pty");
-        assert_eq!((edited.is_claimed_authority, edited.is_authority), (true, false));
+        let edited = access(Edited::Set(r#"tunnel="2""#.parse().unwrap()));
+        assert_eq!(edited.login.ok(), SshKeyOption::parse_list(r#"command="a",tunnel="2""#).ok());
+        assert_eq!((edited.is_claimed_authority, edited.is_authority), (false, false));
         assert!(access(Edited::Set("cert-authority".parse().unwrap())).is_authority);
         assert_eq!(access(Edited::Conflict).signing, Err(OptionsFault::EditedDifferently));
     }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use keyring_format::{EntryId, Fingerprint, Format, SafeText, Verdict, WindowState};
+use keyring_format::{EntryId, Fingerprint, Format, SafeText, SignatureId, Verdict, WindowState};
 
 use super::Catalog;
 use super::revocation::is_made_after;
@@ -21,6 +21,8 @@ pub struct Vouch {
     is_rotation: bool,
     /// The names that are vouched for, if it is an SSH entry.
     principals: Vec<SafeText>,
+    /// The entry's signatures that vouch for it.
+    signatures: Vec<SignatureId>,
 }
 
 impl Catalog {
@@ -76,6 +78,11 @@ impl Catalog {
     /// signed, so nobody vouches for that.
     pub fn vouched_principals(&self, summary: &Summary) -> &[SafeText] {
         self.vouches.get(&summary.id).map_or(&[], |vouch| &vouch.principals)
+    }
+
+    /// Returns the signatures on the entry through which an introducer vouches for it.
+    pub fn vouching_signatures(&self, id: EntryId) -> &[SignatureId] {
+        self.vouches.get(&id).map_or(&[], |vouch| &vouch.signatures)
     }
 
     /// Returns whether the entry's trust covers only its principals, and not its comment.
@@ -151,6 +158,7 @@ impl Catalog {
             by_introducer: authority <= Trust::Verified,
             is_rotation: true,
             principals: self.vouched_principals(old).to_vec(),
+            signatures: Vec::new(),
         })
     }
 
@@ -211,7 +219,9 @@ impl Catalog {
                     by_introducer,
                     is_rotation: false,
                     principals: Vec::new(),
+                    signatures: Vec::new(),
                 });
+                vouch.signatures.push(signed.id);
                 vouch
                     .principals
                     .extend(signed.ssh.iter().flat_map(|grant| grant.principals.iter().cloned()));

@@ -160,6 +160,10 @@ actions! {
         Seal "seal" "" ENTRIES "Seal a certificate or message for this key";
         Open "open" "" ANY "Open a sealed message";
     }
+    "Publish" {
+        Publish "publish" "U" ANY "Show what is out of date in the published files, and update them";
+        PublishTo "publish-to" "" ANY "Write trusted keys to another file that a server enforces";
+    }
     "Vault" {
         Lock "lock" "L" ANY "Lock or unlock the vault";
         Passphrase "passphrase" "" ANY "Change the keyring's passphrase";

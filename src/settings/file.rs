@@ -104,6 +104,23 @@ impl Setting<'_> {
         strings.ok_or_else(|| self.expected("text in quotes, or a list of such texts"))
     }
 
+    /// Returns the settings of each table in a list of tables.
+    pub(super) fn tables(&self) -> Result<Vec<Vec<Setting<'_>>>, String> {
+        let tables = self.value.as_array().and_then(|list| {
+            let tables = list.iter().map(|item| {
+                let table = item.get_ref().as_table()?;
+                Some(
+                    table
+                        .iter()
+                        .map(|(name, value)| setting_with_offset(self.name, name, value).1)
+                        .collect(),
+                )
+            });
+            tables.collect()
+        });
+        tables.ok_or_else(|| self.expected(&format!("tables that start with [[{}]]", self.name)))
+    }
+
     pub(super) fn flag(&self) -> Result<bool, String> {
         self.value.as_bool().ok_or_else(|| self.expected("true or false"))
     }

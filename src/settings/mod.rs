@@ -4,6 +4,7 @@ mod actions;
 mod file;
 mod key;
 mod keymap;
+mod outputs;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -18,6 +19,7 @@ pub(crate) use actions::{ACTIONS, Action, ActionSpec, Target, View};
 use file::{Setting, TomlFile};
 pub(crate) use key::Key;
 pub(crate) use keymap::Keymap;
+pub use outputs::{ListedOutput, Output, OutputForm};
 pub(crate) use theme::{StyleRole, Theme};
 
 use crate::error::Problem;
@@ -34,6 +36,7 @@ pub struct Settings {
     /// False if `NO_COLOR` is set.
     pub(crate) color: bool,
     policy: Option<Policy>,
+    outputs: Vec<ListedOutput>,
     path: Option<PathBuf>,
     problems: Vec<Problem>,
 }
@@ -52,6 +55,7 @@ impl Default for Settings {
             ending_days: 30,
             color: true,
             policy: Some(Policy::Standard),
+            outputs: Vec::new(),
             path: None,
             problems,
         }
@@ -70,6 +74,9 @@ impl Settings {
         let mut settings = path.map_or_else(Self::default, |path| {
             Self::read(&std::path::absolute(&path).unwrap_or(path))
         });
+        for listed in settings.outputs.iter_mut().filter(|listed| listed.keyring.is_none()) {
+            listed.keyring = variable("KEYLOFT_KEYRING").map(PathBuf::from);
+        }
         settings.ascii |= variable("KEYLOFT_ASCII").is_some();
         if variable("NO_COLOR").is_some() {
             settings.color = false;
@@ -82,6 +89,11 @@ impl Settings {
     /// the file may have hidden it.
     pub fn policy(&self) -> Option<Policy> {
         self.policy
+    }
+
+    /// Returns the outputs of `publish`, for every keyring.
+    pub fn outputs(&self) -> &[ListedOutput] {
+        &self.outputs
     }
 
     /// The errors in the settings and theme files, each with its file name and line.
@@ -124,7 +136,7 @@ impl Settings {
             .collect()
     }
 
-    fn read(path: &Path) -> Self {
+    pub(crate) fn read(path: &Path) -> Self {
         let mut settings = Self { path: Some(path.to_owned()), ..Self::default() };
         match TomlFile::read(path) {
             Ok(Some(file)) => {
@@ -171,9 +183,14 @@ impl Settings {
                 self.lock_after = Duration::from_secs(setting.number()?.into())
             }
             ("", "ending-days") => self.ending_days = setting.number()?,
+            ("", "publish") => {
+                let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+                outputs::read(setting, folder, &mut self.outputs)?;
+            }
+            ("publish", _) => return Err("write [[publish]], with double brackets".into()),
             ("", other) => {
                 return Err(format!(
-                    "\"{other}\" is not one of theme, policy, ascii, mouse, lock-after-seconds, ending-days"
+                    "\"{other}\" is not one of theme, policy, ascii, mouse, lock-after-seconds, ending-days, publish"
                 ));
             }
             ("colors", role) => self.theme.set(role, setting.text()?)?,

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 const MAX_LEN: usize = 4096;
 
 /// The options of `authorized_keys` that have no value.
-const FLAGS: [&str; 15] = [
+const FLAGS: [&str; 16] = [
     "agent-forwarding",
     "cert-authority",
     "no-agent-forwarding",
@@ -23,6 +23,7 @@ const FLAGS: [&str; 15] = [
     "port-forwarding",
     "pty",
     "restrict",
+    "touch-required",
     "user-rc",
     "verify-required",
     "x11-forwarding",

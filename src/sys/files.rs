@@ -83,7 +83,7 @@ fn replace(path: &Path, bytes: &[u8], readers: Readers, overwrite: Overwrite) ->
     Ok(())
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -5,5 +5,6 @@ pub mod files;
 pub mod os;
 pub mod parallel;
 pub mod progress;
+pub mod published;
 pub mod ssh_agent;
 pub mod stream;

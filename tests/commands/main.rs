@@ -20,6 +20,7 @@ mod organising;
 mod output;
 mod passphrases;
 mod promises;
+mod publishing;
 mod releases;
 mod review;
 mod revocation;

@@ -99,3 +99,22 @@ fn exit_code_is_quiet_unless_something_matches() {
     let answer: serde_json::Value = serde_json::from_str(&run.out).unwrap();
     assert_eq!((run.status, each(&answer["entries"], "label").len()), (Some(1), 2));
 }
+
+#[test]
+fn two_own_keys_with_one_name_do_not_clash_but_a_mailed_secret_does() {
+    let (user, sender) = (User::new(), User::new());
+    for name in ["first", "second"] {
+        user.generate("ssh", "me");
+        let id = sender.generate("ssh", "me");
+        user.write(name, sender.ok(&format!("export {id} --secret --unencrypted")).out);
+    }
+    assert_eq!(user.labels("warning:name-clash"), [""; 0]);
+    let importer = User::new();
+    for name in ["first", "second"] {
+        user.send(name, &importer);
+        importer.json(&format!("import {name}"));
+    }
+    assert_eq!(importer.labels("warning:name-clash"), [""; 0]);
+    user.json("import first --at 2027-02-01");
+    assert_eq!(user.labels("warning:name-clash"), ["me"]);
+}

@@ -15,6 +15,7 @@ mod keys;
 mod log;
 mod maintenance;
 mod possession;
+mod publish;
 mod revoke;
 mod run;
 pub mod screen;
@@ -59,7 +60,8 @@ join_commands! {
     Maintenance(maintenance::Command),
     Possession(possession::Command),
     Revoke(revoke::Command),
-Run(run::Command),
+    Publish(publish::Command),
+    Run(run::Command),
     Screen(screen::Command),
     Seal(seal::Command),
     Shell(shell::Command),

@@ -15,6 +15,7 @@ mod log;
 mod maintenance;
 mod notice;
 mod possession;
+mod publish;
 mod renew_selection;
 mod review;
 mod revoke;
@@ -101,6 +102,9 @@ pub(super) fn dispatch(app: &mut App, action: Action) {
         Action::VerifyFile => file_signature::verify(app),
         Action::Seal => seal::seal(app),
         Action::Open => import::paste_box(app, "Open a sealed message", "Paste the Nostr event."),
+
+        Action::Publish => publish::listed(app),
+        Action::PublishTo => publish::other(app),
 
         Action::Lock => vault::toggle(app),
         Action::Passphrase => vault::change_passphrase(app),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{App, Focus, Queue, RowRef, Rows, filter};
+use super::{App, Focus, Mode, Queue, RowRef, Rows, filter};
 use crate::error::Result;
 use crate::keyring::Keyring;
 use crate::model::EntryView;
@@ -39,6 +39,25 @@ impl App {
         );
         self.load_reviews();
         self.load_entry();
+        self.count_stale_outputs();
+    }
+
+    fn count_stale_outputs(&mut self) {
+        if self.settings.outputs().is_empty() || self.mode == Mode::Pick {
+            self.tasks.discard(Queue::Outputs);
+            self.stale_outputs = 0;
+            return;
+        }
+        let settings = self.settings.clone();
+        let count = move |keyring: &Keyring| {
+            let outputs = keyring.listed_outputs(&settings);
+            let plans = outputs.iter().map(|output| keyring.plan_publishing(output));
+            Ok(plans.filter(|plan| !plan.as_ref().is_ok_and(|it| !it.difference.is_stale)).count())
+        };
+        self.tasks.add(Queue::Outputs, None, count, |app, count| {
+            app.stale_outputs = count.unwrap_or(app.stale_outputs);
+        });
+        self.tasks.run_after(Queue::Listing);
     }
 
     pub(in crate::tui) fn switch_to(&mut self, view: View) {

@@ -59,6 +59,8 @@ pub(super) struct App {
     review_filter: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,
     pub(super) discovery: discovery::Discovery,
+    /// The number of listed outputs that are out of date, or could not be compared.
+    pub(super) stale_outputs: usize,
     pub(super) has_passphrase: bool,
     pub(super) vault: Option<Unlocked>,
 
@@ -149,6 +151,7 @@ impl App {
             review_filter: None,
             dropped: Vec::new(),
             discovery: discovery::Discovery::default(),
+            stale_outputs: 0,
             has_passphrase: keyring.has_passphrase().unwrap_or(true),
             vault: None,
             view: View::Keyring,

@@ -27,6 +27,8 @@ pub(in crate::tui) enum Queue {
     Listing,
     /// Loading the signatures of the inbox or the audit.
     Reviews,
+    /// Comparing the published outputs with the keyring.
+    Outputs,
     Search,
     /// Loading the detail pane.
     Detail,

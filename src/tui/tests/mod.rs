@@ -8,6 +8,7 @@ mod import;
 mod interaction;
 mod organise;
 mod own_keys;
+mod publish;
 mod random;
 mod review;
 mod revocation;

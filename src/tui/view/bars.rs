@@ -148,6 +148,11 @@ fn notice(app: &App) -> Doc {
             '✗',
             format!("{files} of the keyring cannot be read: {} for more.", hint(Action::Check)),
         );
+    } else if app.stale_outputs > 0 {
+        let outputs = counted(app.stale_outputs, "published output is", "published outputs are");
+        let text =
+            format!("{outputs} out of date: {} shows the difference.", hint(Action::Publish));
+        doc.bullet(StyleRole::Caution, '!', text);
     } else if !app.dropped.is_empty() && app.mode == Mode::Manage {
         let files = counted(app.dropped.len(), "file is", "files are");
         doc.bullet(

@@ -53,14 +53,18 @@ pub(super) fn subject(key: &SshKey, comment: &str) -> Result<Subject> {
     Limit::Certificate.check(blob.len() + comment.len())?;
     let mut subject = Subject::of_keys(Format::Ssh, vec![key.key.clone()], write(&blob, comment)?);
     subject.name = on_one_line(comment).into();
-    subject.native =
-        Some(format!("SHA256:{}", armor::base64(&Hash::Sha256.of(&[&blob])).trim_end_matches('=')));
+    subject.native = Some(native_name(&blob));
     if let Some(application) = &key.application {
         // A server treats a security key as different from an ordinary key with the same point.
         subject.id = digest::of_parts("ssh security key", &[&blob]);
         subject.details.push(Meta::new("security key", application.as_str()));
     }
     Ok(subject)
+}
+
+/// Returns the fingerprint that OpenSSH shows for a key in the wire encoding.
+pub(super) fn native_name(blob: &[u8]) -> String {
+    format!("SHA256:{}", armor::base64(&Hash::Sha256.of(&[blob])).trim_end_matches('='))
 }
 
 pub(super) fn key_of(subject: &Subject) -> Result<SshKey> {

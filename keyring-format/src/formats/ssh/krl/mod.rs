@@ -13,6 +13,7 @@ use super::key::SshKey;
 use super::line;
 use crate::key::{Hash, PublicKey};
 use crate::model::{Format, Signature, Signer, Subject};
+use crate::text::SafeText;
 
 const MAGIC: [u8; 8] = *b"SSHKRL\n\0";
 const FORMAT_VERSION: u32 = 1;
@@ -117,6 +118,24 @@ impl Krl {
     pub fn subjects(&self) -> Vec<Subject> {
         let subject = |blob: &Vec<u8>| line::subject(&SshKey::from_blob(blob).ok()?, "").ok();
         self.keys.iter().filter_map(subject).collect()
+    }
+
+    /// Describes each serial, range of serials and key id that is listed, with its CA.
+    pub fn describe_certificates(&self) -> Vec<SafeText> {
+        let mut all = Vec::new();
+        for (ca, revoked) in &self.certificates {
+            let ca = if ca.is_empty() { "any CA".to_owned() } else { line::native_name(ca) };
+            let serials = revoked.serials.iter().map(|serial| format!("serial {serial}"));
+            let ranges = revoked.ranges.iter().map(|(from, to)| format!("serials {from} to {to}"));
+            let bitmaps =
+                revoked.bitmaps.iter().map(|(from, _)| format!("some serials from {from}"));
+            let key_ids = revoked.key_ids.iter().map(|id| format!("key id {}", id.escape_ascii()));
+            let items = serials.chain(ranges).chain(bitmaps).chain(key_ids);
+            all.extend(
+                items.map(|item| SafeText::from(format!("certificate with {item} of {ca}"))),
+            );
+        }
+        all
     }
 
     /// Returns whether the key of an SSH subject is listed, in full or by a hash.

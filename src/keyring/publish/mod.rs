@@ -1,0 +1,194 @@
+//! Publishes trust as the files that other programs enforce.
+
+mod difference;
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use keyring_format::{EntryId, Krl, SafeText};
+
+pub use self::difference::Difference;
+use self::difference::Existing;
+use super::Keyring;
+use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::query::{Listing, Order, Query};
+use crate::rules::export::Chain;
+use crate::rules::publish::{Grant, Omission};
+use crate::settings::{Output, OutputForm, Settings};
+use crate::sys::files::Overwrite;
+use crate::sys::published;
+
+/// What an output should hold now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Publication {
+    content: Content,
+    pub left_out: Vec<LeftOut>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Content {
+    Lines(Vec<String>),
+    Krl(Krl),
+    Files(BTreeMap<String, Vec<u8>>),
+}
+
+/// An entry that the query matches, and that is not published.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LeftOut {
+    pub entry: EntryId,
+    pub label: SafeText,
+    pub reason: Omission,
+}
+
+/// What updating an output would change. Nothing has been written yet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PublishPlan {
+    pub output: Output,
+    pub publication: Publication,
+    pub difference: Difference,
+    existing: Existing,
+}
+
+impl Keyring {
+    /// Returns the outputs that the settings list for this keyring. Those of another keyring are
+    /// left alone, so that opening a second keyring or the demo cannot replace them.
+    pub fn listed_outputs(&self, settings: &Settings) -> Vec<Output> {
+        let resolved =
+            |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        let listed = settings.outputs().iter().filter(|listed| {
+            let folder = listed.keyring.clone().or_else(|| Self::default_folder().ok());
+            folder.is_some_and(|folder| resolved(&folder) == resolved(self.folder()))
+        });
+        listed.map(|listed| listed.output.clone()).collect()
+    }
+
+    pub fn publication(&self, form: OutputForm, query: &str) -> Result<Publication> {
+        let query = parse_query(form, query)?;
+        self.read_consistently(|| self.publication_from(&self.listing()?, form, &query))
+    }
+
+    /// Compares an output with what it should hold.
+    pub fn plan_publishing(&self, output: &Output) -> Result<PublishPlan> {
+        let query = parse_query(output.form, &output.query)?;
+        // The output is read first. If another process then publishes a later state of the
+        // keyring, `publish` notices that the output has changed, and does not undo that.
+        let existing = Existing::read(output)?;
+        let (listing, publication) = self.read_consistently(|| {
+            let listing = self.listing()?;
+            let publication = self.publication_from(&listing, output.form, &query)?;
+            Ok((listing, publication))
+        })?;
+        let difference = Difference::new(output.form, &existing, &publication.content, &listing);
+        if !difference.removed.is_empty() && !self.folder().exists() {
+            let (folder, path) = (self.folder().display(), output.path.display());
+            let message = format!("There is no keyring in {folder}, so {path} was not emptied.");
+            return Err(Problem::new(ProblemKind::NotFound, message).with_hint("Check the path."));
+        }
+        Ok(PublishPlan { output: output.clone(), publication, difference, existing })
+    }
+
+    /// Carries out `plan`, unless the keyring or the output has changed since it was made.
+    /// `overwrite` is about content that keyloft did not write.
+    pub fn publish(&self, plan: &PublishPlan, overwrite: Overwrite) -> Result<()> {
+        let (path, difference) = (&plan.output.path, &plan.difference);
+        if !difference.is_stale {
+            return Ok(());
+        }
+        if difference.replaces_foreign && overwrite == Overwrite::Refuse {
+            let message = format!("{} has content that keyloft did not write.", path.display());
+            return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ReplaceFile));
+        }
+        let _lock = published::lock(path);
+        let current = self.plan_publishing(&plan.output)?;
+        if current.publication.content == plan.publication.content && !current.difference.is_stale {
+            return Ok(());
+        }
+        if current.publication.content != plan.publication.content
+            || current.existing != plan.existing
+        {
+            let message = format!("The keyring or {} has just changed.", path.display());
+            return Err(Problem::new(ProblemKind::Refused, message).with_hint("Publish again."));
+        }
+        let Content::Files(files) = &plan.publication.content else {
+            return published::replace_file(path, &plan.publication.to_bytes());
+        };
+        let add = difference.added.iter().filter_map(|name| files.get_key_value(name));
+        let add: Vec<_> = add.map(|(name, bytes)| (name.as_str(), bytes.as_slice())).collect();
+        let remove: Vec<_> = difference.removed.iter().map(String::as_str).collect();
+        published::update_folder(path, &add, &remove)
+    }
+
+    fn publication_from(
+        &self,
+        listing: &Listing,
+        form: OutputForm,
+        query: &Query,
+    ) -> Result<Publication> {
+        if form == OutputForm::Krl {
+            // The damaged file may be a revocation, and a list without it would admit the key.
+            if let Some(damage) = listing.damage.first() {
+                return Err(damage.clone().and("A KRL made now could lack a revocation."));
+            }
+            let content = Content::Krl(self.revocation_list()?);
+            return Ok(Publication { content, left_out: Vec::new() });
+        }
+        let ids = self.matching(listing, query);
+        let set = self.export_set(&ids, Chain::Omit)?;
+        let decide = |&id| (id, set.catalog.label(set.summary(id)), set.grants(id, form));
+        let decisions: Vec<_> = ids.iter().map(decide).collect();
+        // The index only finds the entries. Their own files must match the query too.
+        let from_files = Listing::new(set.catalog, Vec::new());
+        let confirmed: HashSet<_> = self.matching(&from_files, query).into_iter().collect();
+        let (mut lines, mut files, mut left_out) = (Vec::new(), BTreeMap::new(), Vec::new());
+        for (entry, label, grants) in decisions.into_iter().filter(|it| confirmed.contains(&it.0)) {
+            match grants {
+                Ok(grants) => grants.into_iter().for_each(|grant| match grant {
+                    Grant::Line(line) => lines.push(line),
+                    Grant::File { name, bytes } => _ = files.insert(name, bytes),
+                }),
+                Err(reason) => left_out.push(LeftOut { entry, label, reason }),
+            }
+        }
+        let content = if form.is_folder() { Content::Files(files) } else { Content::Lines(lines) };
+        Ok(Publication { content, left_out })
+    }
+
+    /// The entries are in order of id, so that renaming one does not reorder an output.
+    fn matching(&self, listing: &Listing, query: &Query) -> Vec<EntryId> {
+        let matches = query.run(&listing.rows, Order::Name, self.now());
+        let mut ids: Vec<_> = matches.iter().map(|found| listing.rows[found.row].id).collect();
+        ids.sort_unstable();
+        ids
+    }
+}
+
+impl Publication {
+    /// Returns the content of the file. A folder has none.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.content.to_bytes()
+    }
+}
+
+impl Content {
+    fn to_bytes(&self) -> Vec<u8> {
+        match self {
+            Self::Lines(lines) => lines.iter().flat_map(|it| it.bytes().chain([b'\n'])).collect(),
+            Self::Krl(krl) => krl.to_bytes(),
+            Self::Files(_) => Vec::new(),
+        }
+    }
+}
+
+/// An empty query is refused, because an unset variable in a script must not publish everything.
+fn parse_query(form: OutputForm, text: &str) -> Result<Query> {
+    let query = Query::parse_filters_only(text).map_err(|it| it.with_kind(ProblemKind::Usage));
+    let message = match form {
+        OutputForm::Krl if text.trim().is_empty() => return query,
+        OutputForm::Krl => "A KRL takes no query. It lists all that is revoked or distrusted.",
+        _ if query.as_ref().is_ok_and(Query::is_empty) => {
+            "Say which entries to publish, with filters such as tag:ops."
+        }
+        _ => return query,
+    };
+    Err(Problem::new(ProblemKind::Usage, message))
+}

@@ -1,0 +1,45 @@
+//! The file of an entry in a folder of CURVE certificates or of NDN trust anchors.
+
+use keyring_format::{Certificate, Encoding, Format, Profile, Signature, Subject, WindowState};
+
+use super::{Grant, Omission, marker};
+use crate::rules::WorkingSet;
+use crate::rules::export::Exportable;
+use crate::settings::OutputForm;
+
+/// The sender's metadata is left out, because czmq passes it on to the server as properties of the
+/// authenticated connection.
+pub(super) fn curve(
+    set: &WorkingSet,
+    exportable: &Exportable,
+    comment: &str,
+) -> Result<Grant, Omission> {
+    let profile = Profile::new(comment, "", "");
+    let bytes = Subject::new(Format::Zeromq, &profile, exportable.subject().keys())
+        .and_then(|subject| Certificate::from(subject).export(Encoding::Zpl, set.catalog.now()))
+        .map_err(|_| Omission::NoPublicKey)?;
+    Ok(Grant::File { name: marker::file_name(OutputForm::Curve, comment, &bytes), bytes })
+}
+
+/// The file is in base64, which ndn-cxx reads. A self-signed certificate is preferred, because
+/// python-ndn takes no other as an anchor. Of those the oldest is taken, because packets refer to
+/// an anchor by the name of its certificate.
+pub(super) fn ndn_anchor(
+    set: &WorkingSet,
+    exportable: &Exportable,
+    comment: &str,
+) -> Result<Grant, Omission> {
+    let (subject, now) = (exportable.subject(), set.catalog.now());
+    let is_by_another = |signature: &Signature| {
+        let signer = set.check(subject.id(), signature.id()).and_then(|result| result.signer);
+        subject.keys().iter().all(|key| Some(key.fingerprint()) != signer)
+    };
+    let signature = (exportable.certificate().signatures.iter())
+        .filter(|it| it.window().at(now) == WindowState::Current)
+        .min_by_key(|it| (is_by_another(it), it.window().from, it.id()))
+        .ok_or(Omission::NoCurrentCertificate)?;
+    let bytes = Certificate::new(subject.clone(), vec![signature.clone()])
+        .export(Encoding::Base64, now)
+        .map_err(|_| Omission::NoCurrentCertificate)?;
+    Ok(Grant::File { name: marker::file_name(OutputForm::NdnAnchors, comment, &bytes), bytes })
+}

@@ -1,0 +1,137 @@
+//! What the four forms of SSH lines need to know about an entry.
+
+use std::str::FromStr;
+
+use keyring_format::{Audience, EntryId, SshCertificateFields, SshKeyOption, Time};
+
+use super::Omission;
+use crate::model::{Annotations, Edited, StoredSource};
+use crate::rules::WorkingSet;
+use crate::rules::export::Exportable;
+use crate::rules::ssh_access::{CERT_AUTHORITY, OptionsFault, SshAccess, ssh_access};
+use crate::store::Arrival;
+
+pub(super) struct SshKey {
+    /// The key's type and base64.
+    pub(super) text: String,
+    pub(super) comment: String,
+    pub(super) annotations: Annotations,
+    /// The options that the user set.
+    pub(super) edited_options: Vec<SshKeyOption>,
+    sources: Vec<StoredSource>,
+    pub(super) access: SshAccess,
+    /// Whether a certificate is the only reason to trust the key.
+    pub(super) is_only_vouched: bool,
+    vouching: Vec<Vouching>,
+}
+
+/// A current certificate through which an introducer vouches for the key.
+pub(super) struct Vouching {
+    pub(super) fields: SshCertificateFields,
+    pub(super) end: Option<Time>,
+}
+
+impl SshKey {
+    pub(super) fn new(
+        set: &WorkingSet,
+        exportable: &Exportable,
+        comment: String,
+    ) -> Result<Self, Omission> {
+        let id = exportable.subject().id();
+        let stored = exportable.subject().to_stored(None).map_err(|_| Omission::NoPublicKey)?;
+        let stored = String::from_utf8_lossy(&stored);
+        let notes = &set.entry(id).notes;
+        let annotations = notes.annotations();
+        let edited_options = match edited(&annotations.ssh_options, "SSH options")? {
+            Some(text) => parse_options(text.as_str())?,
+            None => Vec::new(),
+        };
+        let sources = notes.sources();
+        // A successor is trusted only as far as the entry that it replaced.
+        let predecessor = |&id: &EntryId| {
+            let old = set.catalog.vouching_predecessor(set.summary(id));
+            old.filter(|_| set.is_only_vouched(id)).map(|old| old.id)
+        };
+        let origin = std::iter::successors(Some(id), predecessor).last().unwrap_or(id);
+        let vouching = set.catalog.vouching_signatures(origin).iter().filter_map(|signature| {
+            let signature = &set.entry(origin).signatures.get(signature)?.signature;
+            let end = signature.window().to.filter(|&end| end < Time::MAX);
+            Some(Vouching { fields: signature.ssh_fields()?, end })
+        });
+        Ok(Self {
+            text: stored.split_ascii_whitespace().take(2).collect::<Vec<_>>().join(" "),
+            comment,
+            access: ssh_access(&sources, &annotations),
+            annotations,
+            edited_options,
+            sources,
+            is_only_vouched: set.is_only_vouched(origin),
+            vouching: vouching.collect(),
+        })
+    }
+
+    /// Returns whether the user has set the option `cert-authority`.
+    pub(super) fn is_edited_authority(&self) -> bool {
+        self.edited_options.iter().any(|it| it.name() == CERT_AUTHORITY)
+    }
+
+    /// Returns whether every line that the key first came with, or was verified with, names hosts.
+    pub(super) fn came_as_host_key(&self) -> bool {
+        let sources =
+            self.sources.iter().filter(|it| it.is_confirmed || it.arrival == Arrival::First);
+        let mut lines = sources.flat_map(|it| &it.source.lines).peekable();
+        lines.peek().is_some() && lines.all(|line| !line.hosts.is_empty())
+    }
+
+    pub(super) fn vouching(&self, audience: Audience) -> impl Iterator<Item = &Vouching> {
+        self.vouching.iter().filter(move |it| it.fields.audience == audience)
+    }
+
+    /// Returns the options of each line that the key came with, and those that the user set.
+    pub(super) fn option_texts(&self) -> impl Iterator<Item = &str> {
+        let lines = self.sources.iter().flat_map(|it| &it.source.lines);
+        let edited = self.annotations.ssh_options.value().map(|it| it.as_str());
+        edited.into_iter().chain(lines.map(|line| line.options.as_str()))
+    }
+}
+
+impl Vouching {
+    /// Returns the principals that are valid as a `T`, and that OpenSSH cannot read as a pattern.
+    pub(super) fn names<T: FromStr + ToString>(&self) -> Vec<String> {
+        let names = self.fields.principals.iter().filter_map(|name| str::from_utf8(name).ok());
+        let is_literal = |name: &&str| name.trim() == *name && !name.contains(['*', '?', '!']);
+        names
+            .filter(is_literal)
+            .filter_map(|name| Some(name.parse::<T>().ok()?.to_string()))
+            .collect()
+    }
+}
+
+/// Returns the value that the user set for `field`, if any.
+pub(super) fn edited<'a, T>(
+    value: &'a Edited<T>,
+    field: &'static str,
+) -> Result<Option<&'a T>, Omission> {
+    match value {
+        Edited::Conflict => Err(Omission::Conflict(field)),
+        _ => Ok(value.value()),
+    }
+}
+
+pub(super) fn parse_options(text: &str) -> Result<Vec<SshKeyOption>, Omission> {
+    SshKeyOption::parse_list(text).map_err(|_| Omission::Options(OptionsFault::Unreadable))
+}
+
+pub(super) fn comma_list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    items.into_iter().map(|it| it.to_string()).collect::<Vec<_>>().join(",")
+}
+
+/// Joins the fields that are not empty.
+pub(super) fn line_of(fields: &[&str]) -> String {
+    fields.iter().copied().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// Formats a time as the value of an option. The `Z` needs OpenSSH 9.1.
+pub(super) fn option_time(time: Time) -> String {
+    format!("{}Z", time.compact().replace('T', ""))
+}

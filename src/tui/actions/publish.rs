@@ -1,0 +1,142 @@
+//! Showing how published outputs differ from the keyring, and updating them.
+
+use super::save;
+use crate::error::{Problem, Result, counted};
+use crate::keyring::{Keyring, PublishPlan};
+use crate::present::publish::{counts, foreign_files, left_out};
+use crate::settings::{Output, OutputForm, StyleRole};
+use crate::sys::files::Overwrite;
+use crate::tui::app::{App, callback};
+use crate::tui::content;
+use crate::tui::dialog::{FormDialog, TextDialog};
+use crate::tui::hint::with_hint;
+use crate::tui::widget::{Doc, Field, Form};
+
+const FORM: &str = "Form";
+const FILTERS: &str = "Filters";
+
+/// The base64 of a key is shown by this many of its last characters.
+const KEY_END_LEN: usize = 12;
+
+type Planned = (Output, Result<PublishPlan>);
+
+/// Shows the outputs that the settings list, or asks for one if there are none.
+pub(super) fn listed(app: &mut App) {
+    let settings = app.settings.clone();
+    let plan_each = move |keyring: &Keyring| {
+        let outputs = keyring.listed_outputs(&settings).into_iter();
+        Ok(outputs.map(|it| (it.clone(), keyring.plan_publishing(&it))).collect::<Vec<_>>())
+    };
+    app.spawn_query("Comparing", plan_each, |app, planned| match planned.is_empty() {
+        true => other(app),
+        false => show(app, planned),
+    });
+}
+
+/// Asks for an output that the settings need not list.
+pub(super) fn other(app: &mut App) {
+    let chosen = |form: &Form| OutputForm::ALL[form.choice(FORM)];
+    let submit = move |form: &Form| {
+        let query = form.text(FILTERS).to_owned();
+        let output = Output { form: chosen(form), query, path: save::path(form) };
+        let plan = move |keyring: &Keyring| keyring.plan_publishing(&output);
+        let then =
+            |app: &mut App, plan: PublishPlan| show(app, vec![(plan.output.clone(), Ok(plan))]);
+        Ok(callback(move |app| app.spawn_read("Comparing", plan, then)))
+    };
+    let intro = "Writes the trusted entries that match the filters to a file that a server \
+                 enforces. You see the difference first. List it in the settings to be told when \
+                 it is out of date.";
+    let fields = vec![
+        Field::choice(FORM, OutputForm::ALL, 0),
+        Field::text(FILTERS, "").hint("such as tag:ops").required(),
+        save::field(""),
+    ];
+    FormDialog::new(
+        "Publish",
+        Form::new("compare", Doc::of(StyleRole::Dim, intro), fields),
+        submit,
+    )
+    .on_change(move |form| {
+        form.show(FILTERS, chosen(form) != OutputForm::Krl);
+        None
+    })
+    .open(app);
+}
+
+fn show(app: &mut App, mut planned: Vec<Planned>) {
+    planned.sort_by_key(|(_, plan)| plan.as_ref().is_ok_and(|it| !it.difference.is_stale));
+    let mut doc = Doc::default();
+    planned.iter().for_each(|(output, plan)| describe(&mut doc, output, plan));
+    let plans = planned.into_iter().filter_map(|(_, plan)| plan.ok());
+    let stale: Vec<_> = plans.filter(|plan| plan.difference.is_stale).collect();
+    let mut dialog = TextDialog::new(StyleRole::Strong, "Publish", doc).wide();
+    // Overwriting somebody else's content has a key of its own, so that habit cannot confirm it.
+    if stale.iter().any(|plan| !plan.difference.replaces_foreign) {
+        let own = stale.iter().filter(|plan| !plan.difference.replaces_foreign).cloned().collect();
+        dialog = dialog.button("y", "update", |app| update(app, own, Overwrite::Refuse));
+    }
+    if stale.iter().any(|plan| plan.difference.replaces_foreign) {
+        dialog = dialog.button("O", "overwrite", |app| update(app, stale, Overwrite::Allow));
+    }
+    dialog.open(app);
+}
+
+fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {
+    doc.heading(output.path.display());
+    doc.text(StyleRole::Dim, format!("{} {}", output.form, output.query).trim_end());
+    let plan = match plan {
+        Ok(plan) => plan,
+        Err(problem) => {
+            doc.bullet(StyleRole::Bad, '✗', with_hint(problem));
+            return;
+        }
+    };
+    let difference = &plan.difference;
+    match difference.is_stale {
+        true => doc.put(StyleRole::Caution, format!(" · out of date: {}", counts(difference))),
+        false => doc.put(StyleRole::Good, " · up to date"),
+    };
+    if difference.replaces_foreign {
+        let warning = "It has content that keyloft did not write. Overwriting loses that for good.";
+        doc.bullet(StyleRole::Bad, '!', warning);
+    }
+    for item in &difference.removed {
+        doc.bullet(StyleRole::Bad, '-', shortened(item));
+    }
+    for item in &difference.added {
+        doc.bullet(StyleRole::Good, '+', shortened(item));
+    }
+    for remark in left_out(&plan.publication.left_out).into_iter().chain(foreign_files(difference))
+    {
+        doc.bullet(StyleRole::Dim, '·', remark);
+    }
+}
+
+/// Shortens the key of a line. It is the last word of its kind, because a comment has none.
+fn shortened(line: &str) -> String {
+    let mut words: Vec<_> = line.split(' ').map(str::to_owned).collect();
+    let is_key =
+        |word: &&mut String| word.starts_with("AAAA") && word.is_ascii() && word.len() > 64;
+    if let Some(key) = words.iter_mut().rfind(is_key) {
+        key.replace_range(..key.len() - KEY_END_LEN, "…");
+    }
+    words.join(" ")
+}
+
+fn update(app: &mut App, plans: Vec<PublishPlan>, overwrite: Overwrite) {
+    let count = plans.len();
+    let work = move |keyring: &Keyring| {
+        let failures = plans.iter().filter_map(|plan| keyring.publish(plan, overwrite).err());
+        Ok(failures.collect::<Vec<Problem>>())
+    };
+    app.spawn_write("Publishing", work, move |app, problems| {
+        if problems.is_empty() {
+            let outputs = counted(count, "output", "outputs");
+            app.status.show(StyleRole::Good, format!("Updated {outputs}."));
+        } else {
+            let title = format!("Updated {} of {count}", count - problems.len());
+            TextDialog::new(StyleRole::Caution, title, content::problems(&problems)).open(app);
+        }
+    });
+}
