@@ -4,8 +4,15 @@ use std::io::{self, Read};
 
 use crate::check::Check;
 use crate::key::{Algorithm, Hash, PublicKey, Scheme};
+use crate::protocols::{notice, possession};
 use crate::text::ForeignText;
 use crate::wire;
+
+const SSHSIG: &[u8] = b"SSHSIG";
+
+/// The starts of the messages that a key signs for other purposes. A signature over one of them
+/// must not pass as a signature without a namespace over a file with the same bytes.
+const OTHER_PURPOSES: [&[u8]; 3] = [SSHSIG, possession::SIGNATURE_DOMAIN, notice::SIGNATURE_DOMAIN];
 
 /// A detached signature.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,6 +59,7 @@ impl FileSignature {
     pub fn verify(&self, file: &[u8], key: &PublicKey) -> Check {
         match self.namespace {
             Some(_) => self.verify_digest(&FileDigest::of(self.hash, file), key),
+            None if OTHER_PURPOSES.iter().any(|start| file.starts_with(start)) => Check::Bad,
             None => self.verify_message(file, key),
         }
     }
@@ -94,7 +102,7 @@ impl FileDigest {
 pub(crate) fn signed_structure(namespace: &str, file: &FileDigest) -> Vec<u8> {
     let fields =
         wire::strings(&[namespace.as_bytes(), b"", hash_name(file.hash).as_bytes(), &file.value]);
-    [b"SSHSIG".as_slice(), &fields].concat()
+    [SSHSIG, &fields].concat()
 }
 
 pub(crate) fn hash_name(hash: Hash) -> &'static str {
@@ -109,4 +117,36 @@ pub(crate) fn hash_name(hash: Hash) -> &'static str {
 
 pub(crate) fn hash_named(name: &str) -> Option<Hash> {
     [Hash::Sha256, Hash::Sha384, Hash::Sha512].into_iter().find(|&hash| hash_name(hash) == name)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_chacha::ChaCha20Rng;
+    use rand_core::SeedableRng;
+
+    use super::*;
+    use crate::{KeySpec, SecretKey};
+
+    #[test]
+    fn a_proof_a_notice_or_a_namespaced_signature_does_not_pass_as_a_bare_one() {
+        let (algorithm, mut random) = (Algorithm::Ed25519, ChaCha20Rng::seed_from_u64(1));
+        let key = SecretKey::generate(&KeySpec::Of(algorithm.clone()), &mut random).unwrap();
+        let scheme = Scheme::of(&algorithm).unwrap();
+        for (file, expected) in [
+            (b"an ordinary file".to_vec(), Check::Good),
+            (signed_structure("git", &FileDigest::of(Hash::Sha512, b"commit")), Check::Bad),
+            ([possession::SIGNATURE_DOMAIN, &[7; 64]].concat(), Check::Bad),
+            ([notice::SIGNATURE_DOMAIN, &[7; 64]].concat(), Check::Bad),
+        ] {
+            let signature = FileSignature {
+                algorithm: algorithm.clone(),
+                signer: None,
+                namespace: None,
+                hash: Hash::Sha512,
+                schemes: vec![scheme],
+                value: scheme.sign(&key, &file, &mut random).unwrap(),
+            };
+            assert_eq!(signature.verify(&file, key.public().unwrap()), expected);
+        }
+    }
 }

@@ -15,7 +15,9 @@ use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::index::Index;
 use crate::model::{IndexKey, Loader, Record, Trust};
 use crate::rules::restore::BackupFacts;
-use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard, Store};
+use crate::store::{
+    Area, ContentHash, FileName, OwnerTrust, SecretFile, SecretHeader, Shard, Store,
+};
 use crate::sys::os;
 use crate::sys::progress::Stage;
 
@@ -107,7 +109,12 @@ impl Keyring {
         let mut holders = ids.iter().filter_map(|&id| set.catalog.get(id));
         Ok(BackupFacts {
             was_made_here: self.store.made_backup(backup.hash),
-            has_verified_secret: holders.any(|it| set.catalog.authority(it) == Trust::Own),
+            has_verified_secret: holders.any(|it| {
+                it.has_secret
+                    && it.owner_trust >= OwnerTrust::Verified
+                    && set.catalog.authority(it) == Trust::Own
+                    && !set.entry(it.id).notes.is_trust_older_than_secret()
+            }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
             starts_the_keyring: items == 1 && index.filter_map(|_| Some(()))?.is_empty(),
         })

@@ -208,7 +208,8 @@ impl Keyring {
     fn note_acceptance(&self, entry: &Entry, view: &SignatureView, batch: &mut Batch) {
         let is_changed = view.findings.iter().any(|it| it.code == FindingCode::SubjectChanged);
         let subject = is_changed.then(|| Change::subject(&entry.subject)).flatten();
-        let reviewed = (!entry.is_reviewed(view.id())).then(|| Change::Reviewed(view.id()));
+        let reviewed =
+            (is_changed || !entry.is_reviewed(view.id())).then(|| Change::Reviewed(view.id()));
         for change in subject.into_iter().chain(reviewed) {
             let (name, bytes) = Note::new(entry.id(), self.now(), &[], change).to_file();
             batch.add(name, bytes);

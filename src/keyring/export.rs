@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes, Signature,
-    Usage, WindowState,
+    Advice, Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes,
+    Signature, Usage, WindowState,
 };
 
 use super::Keyring;
@@ -145,6 +145,7 @@ impl Keyring {
             self.working_set(&BTreeSet::from([id, to, with]).into_iter().collect::<Vec<_>>())?;
         let (recipient, sender) =
             (set.key_for(to, Format::Zeromq)?, set.key_for(with, Format::Zeromq)?);
+        self.require_not_distrusted(&set, with)?;
         let key =
             self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
         let (entry, exportable) =
@@ -252,7 +253,10 @@ fn revoked(label: &SafeText, Revocation { reason, since }: Revocation) -> SafeTe
 fn left_out(Withheld { signature, reason }: &Withheld) -> SafeText {
     let advice = signature.advice.name();
     let reason = match reason {
-        Reason::Unreviewed => {
+        Reason::Unreviewed if signature.advice == Advice::Reject => {
+"you never reviewed it, and its advice is reject. Accept it against the advice to include it".to_owned()
+}
+Reason::Unreviewed => {
             format!("you never reviewed it, and its advice is {advice}. Accept it to include it")
         }
         Reason::Void(Void::Withdrawn(_)) => "it was withdrawn".to_owned(),

@@ -47,6 +47,7 @@ impl Keyring {
         }
         let set = self.unreviewed_working_set(&[entry.id()])?;
         set.catalog.require_not_revoked(set.summary(entry.id()))?;
+        self.require_not_distrusted(&set, entry.id())?;
         let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
         let proof = challenge
             .prove(&secret, &mut os::random())

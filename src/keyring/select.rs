@@ -181,10 +181,19 @@ impl Matches {
 /// Returns the entries that may match in `stage`, according to the index.
 fn candidates(index: &Index<'_>, selector: &Selector, stage: Stage) -> Result<BTreeSet<EntryId>> {
     let mut ids = match stage {
-        Stage::Key => index.find(IndexKey::native(selector.text()))?,
+        Stage::Key if selector.is_npub() => {
+            match index.find(IndexKey::native(selector.lower_case()))? {
+                whole if whole.is_empty() => index.filter_map(|it| {
+                    it.native.starts_with(selector.lower_case()).then_some(it.id)
+                })?,
+                whole => whole,
+            }
+        }
+        Stage::Key => Vec::new(),
         Stage::Name => index.find(IndexKey::name(selector.lower_case()))?,
         Stage::Part => index.find_in_names(selector.lower_case())?,
     };
+    ids.extend(index.find(IndexKey::native(selector.text()))?);
     for prefix in selector.prefixes(stage) {
         ids.extend(index.find_prefix(IndexKeyKind::Id, &prefix.digest, prefix.digits)?);
         ids.extend(index.find_prefix(IndexKeyKind::Key, &prefix.digest, prefix.digits)?);

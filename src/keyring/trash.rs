@@ -60,10 +60,15 @@ impl Keyring {
     /// Names the other entries that hold a secret of `purged`, as after a conversion.
     fn remaining_secrets(&self, purged: &[Entry]) -> Result<String> {
         let keys = purged.iter().filter(|it| it.has_secret).flat_map(|it| it.subject.keys());
-        let mut ids = self.index()?.find_all(keys.map(|key| IndexKey::key(key.fingerprint())))?;
+        let keys = keys.map(|key| key.fingerprint());
+        let holders = keys.flat_map(|key| [IndexKey::key(key), IndexKey::trashed(key)]);
+        let mut ids = self.index()?.find_all(holders)?;
         ids.retain(|&id| purged.iter().all(|it| it.id() != id));
         let holders = Loader::new(&self.store).entries(&ids.into_iter().collect::<Vec<_>>())?;
-        let name = |it: &Entry| format!("{} ({} {})", it.label().cut(60), it.format(), it.id());
+        let name = |it: &Entry| {
+            let place = if it.in_trash { ", in the trash" } else { "" };
+            format!("{} ({} {}{place})", it.label().cut(60), it.format(), it.id())
+        };
         let names: Vec<_> = holders.iter().filter(|it| it.has_secret).map(name).collect();
         Ok(if names.is_empty() {
             String::new()

@@ -16,9 +16,14 @@ pub(super) struct Decisions {
 
 impl Decisions {
     /// Returns whether an accepted copy of the signature is the user's own decision.
-    pub(super) fn is_reviewed(&self, id: SignatureId) -> bool {
+    ///
+    /// A copy in the inbox suggests a decision, but after a merge the accepted copy may be one that
+    /// came with the entry elsewhere. On an entry that the user has adopted, only a note counts.
+    pub(super) fn is_reviewed(&self, id: SignatureId, is_adopted: bool) -> bool {
         self.noted_reviewed.contains(&id)
-            || (self.arrived_in_inbox.contains(&id) && !self.noted_unreviewed.contains(&id))
+            || (!is_adopted
+                && self.arrived_in_inbox.contains(&id)
+                && !self.noted_unreviewed.contains(&id))
     }
 
     pub(super) fn needs_review(&self, id: SignatureId) -> bool {

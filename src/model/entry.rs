@@ -200,7 +200,7 @@ impl Entry {
     /// Returns whether the user made or accepted the signature, provided that it is accepted.
     /// Otherwise it came with the entry, and nobody has looked at it.
     pub fn is_reviewed(&self, id: SignatureId) -> bool {
-        self.decisions.is_reviewed(id)
+        self.decisions.is_reviewed(id, self.is_adopted)
     }
 
     /// Counts its signatures in the inbox.

@@ -50,6 +50,15 @@ impl Notes {
         hex::decode(subjects.max()?.2).ok()
     }
 
+    /// Returns whether the trust was set before the secret arrived, so that the user has verified
+    /// whose key it is, but has not said that it is their own.
+    pub fn is_trust_older_than_secret(&self) -> bool {
+        let latest = |is_wanted: fn(&Change) -> bool| {
+            self.current().into_iter().filter(|it| is_wanted(&it.1.change)).map(|it| it.1.at).max()
+        };
+        latest(|it| matches!(it, Change::Trust(_))) < latest(|it| matches!(it, Change::Subject(_)))
+    }
+
     pub fn converted_from(&self) -> Option<EntryId> {
         let sources = self.0.iter().filter_map(|(_, note)| match note.change {
             Change::ConvertedFrom(source) => Some(source),

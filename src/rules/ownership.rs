@@ -13,9 +13,17 @@ impl Catalog {
     /// Returns whether the keyring holds the secret of every key in the entry, and the entry has
     /// no text that the user did not write or accept.
     pub fn is_own(&self, summary: &Summary) -> bool {
-        let has_secret = |&key| self.lookup(IndexKey::key(key)).any(|holder| holder.has_secret);
+        let secrets = |&key| self.lookup(IndexKey::key(key)).filter(|holder| holder.has_secret);
+        // Anyone can send a secret, and then pair its key with one that the user has verified.
+        let is_verified = |key| secrets(key).any(|it| it.owner_trust >= OwnerTrust::Verified);
+        let has_all_keys = |it: &Summary| summary.keys.iter().all(|key| it.keys.contains(key));
+        let belong_together = || {
+            summary.keys.windows(2).all(|pair| is_verified(&pair[0]) == is_verified(&pair[1]))
+                || summary.keys.iter().flat_map(secrets).any(has_all_keys)
+        };
         summary.has_secret
-            || ((summary.is_adopted || summary.is_bare) && summary.keys.iter().all(has_secret))
+            || ((summary.is_adopted || (summary.is_bare && belong_together()))
+                && summary.keys.iter().all(|key| secrets(key).next().is_some()))
     }
 
     /// Returns the entries that have `key`: first those in the keyring, then those in the trash.
@@ -43,8 +51,11 @@ impl Catalog {
         if summary.is_adopted || is_only_a_key || self.is_own(summary) {
             return None;
         }
-        let is_older = |other: &&Summary| (other.since, other.id) < (summary.since, summary.id);
-        let older = || self.sharing(summary).filter(same_format).find(is_older);
+        let comes_first = |other: &&Summary| {
+            other.owner_trust >= OwnerTrust::Verified
+                || (other.since, other.id) < (summary.since, summary.id)
+        };
+        let older = || self.other_holders(summary).filter(same_format).find(comes_first);
         self.secret_holder(summary)
             .or_else(|| older().filter(|_| summary.owner_trust < OwnerTrust::Verified))
     }

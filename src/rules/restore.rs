@@ -14,7 +14,7 @@ pub enum Restore {
 pub struct BackupFacts {
     /// The keyring recorded the backup's hash when it made the backup.
     pub was_made_here: bool,
-    /// The backup has the secret of a key that the user generated or verified.
+    /// The backup has the secret of a key that the user generated, or verified with its secret.
     pub has_verified_secret: bool,
     pub adds_nothing: bool,
     /// The keyring is empty, and the backup is the only item of the import.

@@ -66,6 +66,8 @@ pub fn is_key_shaped(text: &str) -> bool {
         || text.contains("/KEY/")
         || (text.len() == Z85_LEN
             && text.chars().all(is_z85)
+            // Fewer than 1 in 10,000 keys have only the characters of an address or a path.
+            && text.contains(|c: char| !c.is_ascii_alphanumeric() && !".-@/".contains(c))
             && text.matches(char::is_uppercase).count() >= Z85_MIN_CAPITALS)
 }
 
@@ -89,8 +91,14 @@ impl Selector {
         match self.text() {
             "" => &[],
             text if is_key_shaped(text) => &[Stage::Key],
-            _ => &[Stage::Key, Stage::Name, Stage::Part],
+            // A sender can choose a key whose Z85 spells a name, so that must not outrank the name.
+            _ => &[Stage::Name, Stage::Part],
         }
+    }
+
+    /// Returns whether the selector is an npub, or the start of one.
+    pub fn is_npub(&self) -> bool {
+        self.lower_case.starts_with("npub1")
     }
 
     /// Returns the prefixes of ids and fingerprints that count in `stage`.
@@ -183,11 +191,17 @@ impl Selector {
                 || principals.iter().any(|name| name.as_str().to_lowercase() == self.lower_case)
         };
         let is_exact = || catalog.label(summary) == self.text || principals.contains(&self.text);
+        let is_native = match summary.format {
+            Format::Nostr => self.is_npub() && summary.native.starts_with(&self.lower_case),
+            _ => *summary.native == *self.text(),
+        };
         match stage {
-            Stage::Key => (*summary.native == *self.text()
-                || self.starts_digest_of(summary, KEY_DIGITS))
-            .then_some(Fit::Exact),
-            Stage::Name if is_exact() || self.starts_digest_of(summary, EXACT_DIGITS) => {
+            Stage::Key => {
+                (is_native || self.starts_digest_of(summary, KEY_DIGITS)).then_some(Fit::Exact)
+            }
+            Stage::Name
+                if is_native || is_exact() || self.starts_digest_of(summary, EXACT_DIGITS) =>
+            {
                 Some(Fit::Exact)
             }
             Stage::Name if is_named() => Some(Fit::Inexact),

@@ -244,10 +244,9 @@ impl Settings {
 
 /// Returns whether a setting that has an error could be a misspelt or misplaced policy.
 fn may_be_policy(setting: &Setting<'_>) -> bool {
-    let names_a_policy = setting.text().is_ok_and(|text| text.trim().parse::<Policy>().is_ok());
-    names_a_policy
-        || setting.name.to_lowercase().contains("policy")
-        || setting.table.to_lowercase().contains("policy")
+    let value = setting.text().unwrap_or_default();
+    let text = [setting.table, setting.name, value].join(" ").to_lowercase();
+    value.trim().parse::<Policy>().is_ok() || text.contains("policy") || text.contains("anonym")
 }
 
 fn apply_theme_file(theme: &mut Theme, file: &TomlFile) -> Vec<Problem> {

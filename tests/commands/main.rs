@@ -9,6 +9,7 @@ mod damage;
 mod discover;
 mod disks;
 mod exporting;
+mod guarantees;
 mod importing;
 mod keys;
 mod kills;

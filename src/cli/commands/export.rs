@@ -112,6 +112,7 @@ fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
                 keyring.find(to, Preference::Format(Format::Zeromq))?,
                 keyring.find(with, Preference::Secret(Some(Format::Zeromq)))?,
             );
+            let keyring = keyring.despite_distrust(args.output.force.into());
             Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
         }
         None => public(&args.public, args.output.force.into(), &keyring.for_one_answer(), reply)?,

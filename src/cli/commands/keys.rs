@@ -9,7 +9,7 @@ use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{ChangeReport, Keyring, Preference, SshRequest, default_disclosure};
+use crate::keyring::{ChangeReport, Force, Keyring, Preference, SshRequest, default_disclosure};
 use crate::model::SignatureView;
 use crate::present;
 
@@ -34,6 +34,9 @@ pub enum Command {
         /// A signature's id, or a prefix of it
         #[arg(value_name = "SIG")]
         signature: String,
+        /// Renew it even if the entry is distrusted
+        #[arg(long)]
+        force: bool,
     },
 }
 
@@ -132,7 +135,7 @@ impl Command {
             Self::Generate(args) => generate(&args, session, reply),
             Self::Convert(args) => convert(&args, session, reply),
             Self::Sign(args) => sign(&args, session, reply),
-            Self::Renew { signature } => renew(&signature, session, reply),
+            Self::Renew { signature, force } => renew(&signature, force.into(), session, reply),
         }
     }
 }
@@ -238,8 +241,8 @@ impl SshOptions {
     }
 }
 
-fn renew(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.reviewing_keyring(reply)?;
+fn renew(selector: &str, force: Force, session: &Session, reply: &mut Reply) -> Result<()> {
+    let keyring = session.reviewing_keyring(reply)?.despite_distrust(force);
     signed(&keyring.renew(keyring.find_signature(selector)?, session)?, &keyring, reply);
     Ok(())
 }

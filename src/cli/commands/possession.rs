@@ -55,7 +55,7 @@ fn challenge(args: &Challenge, session: &Session, reply: &mut Reply) -> Result<(
 }
 
 fn prove(args: &InputAndOutput, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.keyring()?;
+    let keyring = session.keyring()?.despite_distrust(args.output.force.into());
     args.output.check()?;
     let (id, proof) = keyring.prove(read_input(args.input.file.as_deref())?.expose(), session)?;
     reply.data(proof.as_bytes(), &args.output, Readers::Anyone)?;

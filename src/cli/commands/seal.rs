@@ -47,7 +47,7 @@ impl Command {
 }
 
 fn seal(args: &Seal, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.keyring()?;
+    let keyring = session.keyring()?.despite_distrust(args.files.output.force.into());
     args.files.output.check()?;
     let to = keyring.find(&args.to, Preference::Format(Format::Nostr))?;
     let with = keyring.find(&args.with, Preference::Secret(Some(Format::Nostr)))?;

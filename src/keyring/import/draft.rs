@@ -101,10 +101,25 @@ impl<'a> Draft<'a> {
         self.add_subject(subject, self.since.map_or(now, |since| since.max(now)).plus_seconds(1));
     }
 
+    /// A received secret brings its own name, which the user has not verified. An introducer stays
+    /// one, because it can vouch for any name anyway.
+    pub(super) fn unverify_if_renamed(&mut self, subject: &Subject) {
+        if self.entry.notes.owner_trust() == OwnerTrust::Verified
+            && !subject.name().is_empty()
+            && subject.name() != self.entry.subject.name()
+        {
+            self.steps.push(Step::Note(Change::Trust(OwnerTrust::Seen)));
+        }
+    }
+
     /// Stores the secret. From now on the entry's text is that of `subject`, which came with it.
     pub(super) fn add_secret(&mut self, secret: &'a Secret, subject: &Subject) {
         self.has_secret = true;
         self.steps.push(Step::Secret(secret));
+        // Once the subject is noted, only a note shows that a signature was reviewed.
+        let accepted = self.entry.signatures.iter().filter(|(_, it)| it.accepted_len.is_some());
+        let reviewed = accepted.map(|(&id, _)| id).filter(|&id| self.entry.is_reviewed(id));
+        self.steps.extend(reviewed.map(|id| Step::Note(Change::Reviewed(id))));
         let subject = Some(subject).filter(|it| it.id() == self.entry.id());
         self.steps.extend(subject.and_then(Change::subject).map(Step::Note));
     }

@@ -22,8 +22,8 @@ pub(super) struct Known<'a> {
     unlocked: Option<&'a Unlocked>,
     /// The keys that this import has added so far.
     added: HashSet<(Fingerprint, Holding)>,
-    /// Caches whether the keyring had a key in a format, or its secret, before this import.
-    held: HashMap<(Fingerprint, Format), bool>,
+    /// Caches since when the keyring has had a key in a format, or its secret.
+    held: HashMap<(Fingerprint, Format), Option<Time>>,
     /// Caches when each name was first seen before this import.
     names: HashMap<TextDigest, Option<Time>>,
     /// The secrets of this import that have no public key.
@@ -110,14 +110,14 @@ impl<'a> Known<'a> {
             }
             if !self.held.contains_key(&(key, format)) {
                 let trashed = self.loader.entries(&self.index.find(IndexKey::trashed(key))?)?;
-                let is_held =
-                    self.stored(IndexKey::key(key))?.iter().chain(&trashed).any(|entry| {
-                        (entry.format() == format || entry.has_secret)
-                            && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
-                    });
-                self.held.insert((key, format), is_held);
+                let holders = self.stored(IndexKey::key(key))?.into_iter().chain(trashed);
+                let holders = holders.filter(|entry| {
+                    (entry.format() == format || entry.has_secret)
+                        && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
+                });
+                self.held.insert((key, format), holders.filter_map(|entry| entry.since).min());
             }
-            if self.held[&(key, format)] {
+            if self.held[&(key, format)].is_some() {
                 return Ok(true);
             }
         }
@@ -128,14 +128,16 @@ impl<'a> Known<'a> {
     /// holds the secret of one of its keys.
     pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
         let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
-        let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();
+        let holders = keys().flat_map(|key| [IndexKey::key(key), IndexKey::trashed(key)]);
+        let ids: Vec<_> = self.index.find_all(holders)?.into_iter().collect();
         Ok(entry.notes.owner_trust() >= OwnerTrust::Verified
             || keys().any(|key| self.added.contains(&(key, Holding::Secret)))
             || self.loader.entries(&ids)?.iter().any(|holder| holder.has_secret))
     }
 
     /// Returns the time to record for a new entry. It is later than that of the first entry with
-    /// the same name, so that their order is known even within one second or after a clock change.
+    /// the same name or key, so that their order is known even within one second or after a clock
+    /// change.
     pub(super) fn arrival(&mut self, subject: &Subject, sources: &[Source]) -> Result<Time> {
         let source_name =
             subject.name().is_empty().then(|| SourceName::of(sources.iter())).flatten();
@@ -157,6 +159,10 @@ impl<'a> Known<'a> {
                 self.names.insert(skeleton, first);
             }
             since = self.names[&skeleton].map_or(since, |first| since.max(first.plus_seconds(1)));
+        }
+        let keys = subject.keys().iter().map(|key| (key.fingerprint(), subject.format()));
+        for first in keys.filter_map(|key| *self.held.get(&key)?) {
+            since = since.max(first.plus_seconds(1));
         }
         Ok(since)
     }

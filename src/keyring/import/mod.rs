@@ -89,7 +89,9 @@ impl Keyring {
             commit(writer.stage(&batch, &self.progress)?, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
-        let whole = touched.into_iter().map(|id| (plan.set.entry(id), plan.set.summary(id)));
+        // A backup can have files without an entry, such as the rejections of a purged one.
+        let whole = touched.into_iter().filter_map(|id| plan.set.catalog.get(id));
+        let whole = whole.map(|summary| (plan.set.entry(summary.id), summary));
         let whole = whole.filter(|(entry, _)| entry.damage.is_empty());
         self.index_written(
             &whole

@@ -166,6 +166,9 @@ impl<'a> Planner<'a> {
             }
         }
         if let Some(secret) = secret.filter(|_| !draft.has_secret) {
+            if origin == Origin::Received {
+                draft.unverify_if_renamed(subject);
+            }
             draft.add_secret(secret, subject);
             planned.adds_secret = true;
             self.known.add(subject, Holding::Secret);

@@ -118,6 +118,7 @@ fn a_backup_restores_every_entry() {
         .paste(screen.path("all").to_str().unwrap())
         .press("enter b enter enter")
         .sees("A backup brings");
-    other.press("y enter enter").sees("Imported 11 entries");
+    other.press("y").sees("Restore a backup?");
+    other.press("r enter enter").sees("Imported 11 entries");
     assert_eq!(other.keyring.listing().unwrap(), screen.keyring.listing().unwrap());
 }

@@ -18,7 +18,7 @@ use crate::syntax::{Block, Body};
 
 /// Separates these signatures from all others: no certificate, Nostr event, proof of possession or
 /// SSHSIG structure starts with it, and the signed message is longer than any bare hash.
-const SIGNATURE_DOMAIN: &[u8] = b"keyloft notice 1\0";
+pub(crate) const SIGNATURE_DOMAIN: &[u8] = b"keyloft notice 1\0";
 
 const REVOCATION: &str = "KEYLOFT REVOCATION";
 const WITHDRAWAL: &str = "KEYLOFT WITHDRAWAL";

@@ -12,7 +12,7 @@ const KIND: &str = "keyloft expected 1";
 
 /// Separates these signatures from all others: no certificate, Nostr event or SSHSIG structure
 /// starts with it, and the signed message is longer than any bare hash.
-const SIGNATURE_DOMAIN: &[u8] = b"keyloft proof of possession 1\0";
+pub(crate) const SIGNATURE_DOMAIN: &[u8] = b"keyloft proof of possession 1\0";
 
 /// The data needed to verify the proof for one challenge. Knowing it does not help to forge one.
 #[derive(Clone, Debug, PartialEq, Eq)]

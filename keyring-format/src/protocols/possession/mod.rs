@@ -12,6 +12,7 @@ mod proof;
 
 pub use challenge::Challenge;
 pub use expected::Expected;
+pub(crate) use expected::SIGNATURE_DOMAIN;
 pub use proof::Proof;
 
 use crate::model::Item;

@@ -8,19 +8,16 @@ use crate::tui::app::App;
 use crate::tui::dialog::TextDialog;
 use crate::tui::widget::Doc;
 
-/// Returns a warning that needs separate confirmation, if the items include a secret or a backup.
-pub(super) fn secret_warning<'a>(
-    items: impl Iterator<Item = &'a InputItem>,
-) -> Option<&'static str> {
-    let is_backup = items.filter(|item| item.is_secret()).map(InputItem::is_backup).max()?;
-    Some(match is_backup {
-        true => {
-            "A backup brings its secrets, its trust and its decisions into this keyring. Restore it only if it is your own."
-        }
-        false => {
-            "This stores a secret key in your vault. Anyone can mail a secret, and whoever else has it can act as its owner, so import it only if it is your own."
-        }
-    })
+/// What an import holds that the user must confirm separately. The greater one is asked about.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Caution {
+    Secret,
+    Backup,
+}
+
+pub(super) fn secret_warning<'a>(items: impl Iterator<Item = &'a InputItem>) -> Option<Caution> {
+    let secrets = items.filter(|item| item.is_secret());
+    secrets.map(|item| if item.is_backup() { Caution::Backup } else { Caution::Secret }).max()
 }
 
 /// Commits the plan, after confirming `warning` if there is one. Then offers to delete `dropped`,
@@ -28,7 +25,7 @@ pub(super) fn secret_warning<'a>(
 pub(super) fn commit(
     app: &mut App,
     plan: Plan,
-    warning: Option<&'static str>,
+    warning: Option<Caution>,
     dropped: Vec<DroppedFile>,
 ) {
     let import = move |app: &mut App| {
@@ -39,16 +36,26 @@ pub(super) fn commit(
             |app, imported| report(app, &imported, dropped),
         );
     };
-    match warning {
-        Some(warning) => TextDialog::new(
-            StyleRole::Caution,
+    let (title, text, key, verb) = match warning {
+        None => return import(app),
+        Some(Caution::Secret) => (
             "Import a secret?",
-            Doc::of(StyleRole::Text, warning),
-        )
-        .button("y", "import", import)
-        .open(app),
-        None => import(app),
-    }
+            "This stores a secret key in your vault. Anyone can mail a secret, and whoever else has it can act as its owner, so import it only if it is your own.",
+            "y",
+            "import",
+        ),
+        // A sender can name a backup like a key file, so the key that confirms a secret must not
+        // confirm this.
+        Some(Caution::Backup) => (
+            "Restore a backup?",
+            "A backup brings its secrets, its trust and its decisions into this keyring. Restore it only if it is your own.",
+            "r",
+            "restore",
+        ),
+    };
+    TextDialog::new(StyleRole::Caution, title, Doc::of(StyleRole::Text, text))
+        .button(key, verb, import)
+        .open(app);
 }
 
 fn report(app: &mut App, Imported { plan, done }: &Imported, dropped: Vec<DroppedFile>) {
