@@ -60,9 +60,7 @@ impl Keyring {
     /// Names the other entries that hold a secret of `purged`, as after a conversion.
     fn remaining_secrets(&self, purged: &[Entry]) -> Result<String> {
         let keys = purged.iter().filter(|it| it.has_secret).flat_map(|it| it.subject.keys());
-        let keys = keys.map(|key| key.fingerprint());
-        let holders = keys.flat_map(|key| [IndexKey::key(key), IndexKey::trashed(key)]);
-        let mut ids = self.index()?.find_all(holders)?;
+        let mut ids = self.index()?.find_all(keys.map(|key| IndexKey::key(key.fingerprint())))?;
         ids.retain(|&id| purged.iter().all(|it| it.id() != id));
         let holders = Loader::new(&self.store).entries(&ids.into_iter().collect::<Vec<_>>())?;
         let name = |it: &Entry| {

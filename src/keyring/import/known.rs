@@ -128,8 +128,7 @@ impl<'a> Known<'a> {
     /// holds the secret of one of its keys.
     pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
         let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
-        let holders = keys().flat_map(|key| [IndexKey::key(key), IndexKey::trashed(key)]);
-        let ids: Vec<_> = self.index.find_all(holders)?.into_iter().collect();
+        let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();
         Ok(entry.notes.owner_trust() >= OwnerTrust::Verified
             || keys().any(|key| self.added.contains(&(key, Holding::Secret)))
             || self.loader.entries(&ids)?.iter().any(|holder| holder.has_secret))
