@@ -106,6 +106,19 @@ fn each_message_is_found_in_a_quoted_mail() {
 }
 
 #[test]
+fn a_signed_certificate_that_lost_a_line_never_gives_another_subject() {
+    let run = Run::new(3);
+    let whole = run.signature().as_received();
+    // A line of armor holds 48 bytes, and where it starts depends on the length of the subject.
+    for start in 0..whole.len() - 48 {
+        let cut = [&whole[..start], &whole[start + 48..]].concat();
+        if let Ok(certificate) = Certificate::from_stored(Format::Noise, &cut) {
+            assert!(certificate.subject == run.subject, "after losing the bytes at {start}");
+        }
+    }
+}
+
+#[test]
 fn a_message_under_another_label_is_refused() {
     let input = armor("KEYLOFT SIGNING REVEAL", &Run::new(3).request.to_bytes());
     assert_unsupported(refusal(&input), "keyloft signing reveal 1");

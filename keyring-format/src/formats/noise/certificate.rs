@@ -6,7 +6,7 @@ use prost::Message;
 
 use super::canonical::{self, Notes};
 use super::messages::{self, Frame, KeyInfo, SubjectInfo};
-use super::schema::{CERTIFICATE, SIGNATURES, SUBJECT, VERSION};
+use super::schema::{CERTIFICATE, SIGNATURE_VALUE, SIGNATURES, SUBJECT, VERSION};
 use super::signature::{self, SharedParts};
 use super::wire::{self, RawField};
 use crate::digest;
@@ -69,6 +69,12 @@ impl<'a> SplitFields<'a> {
         let (mut versions, mut subjects) = (0, 0);
         for field in wire::fields(bytes) {
             let field = field?;
+            // If mail loses the start of a signature block, its other fields can pass for unknown
+            // fields of the certificate, and its bytes for the end of the subject's last key.
+            require(
+                !is_signature_value(&field),
+                "it holds the end of a signature whose start is missing",
+            )?;
             let at = split.frame.len();
             if field.tag != SIGNATURES {
                 Limit::Certificate.check(at + field.whole.len())?;
@@ -94,6 +100,11 @@ impl<'a> SplitFields<'a> {
         Limit::SignedBytes.check(split.frame.len() * split.blocks.len())?;
         Ok(split)
     }
+}
+
+/// Whether `field` looks like the last field of a signature block with an Ed25519 signature.
+fn is_signature_value(field: &RawField<'_>) -> bool {
+    field.tag == SIGNATURE_VALUE && field.body().is_ok_and(|body| body.len() == 64)
 }
 
 fn subject(frame: &Frame, unknown_fields: Vec<Meta>) -> Result<Subject> {

@@ -7,6 +7,7 @@ pub(super) const CHAIN_CERTIFICATES: u32 = 8;
 pub(super) const SUBJECT_KEYS: u32 = 4;
 pub(super) const ENVELOPE_VERSION: u32 = 10;
 pub(super) const ENVELOPE_DATA: u32 = 15;
+pub(super) const SIGNATURE_VALUE: u32 = 15;
 
 pub(super) struct Schema {
     pub(super) name: &'static str,
@@ -85,7 +86,7 @@ pub(super) const SIGNATURE: Schema = Schema {
             "extra_signed_info",
             FieldType::Message(&EXTRA_SIGNED_INFO, Some(Section::Signed)),
         ),
-        field(15, "signature", FieldType::Bytes),
+        field(SIGNATURE_VALUE, "signature", FieldType::Bytes),
     ],
 };
 
