@@ -1,13 +1,10 @@
 //! Collects everything that SSH servers should refuse into a key revocation list.
 
-use std::collections::HashSet;
-
-use keyring_format::{Fingerprint, Format, Krl, Statement, WindowState};
+use keyring_format::{Format, Krl, Statement};
 
 use super::Keyring;
 use crate::error::Result;
-use crate::model::{Loader, SignatureState, Summary, Void};
-use crate::rules::Catalog;
+use crate::model::{Loader, Summary, Void};
 
 impl Keyring {
     /// Returns the revoked and distrusted keys and the withdrawn certificates, also those whose
@@ -18,7 +15,7 @@ impl Keyring {
             if let Some((_, problem)) = catalog.notices().damage.first() {
                 return Err(problem.clone());
             }
-            let (mut krl, refused) = (Krl::default(), refused_keys(&catalog));
+            let (mut krl, refused) = (Krl::default(), catalog.keys_for_krl());
             for stored in catalog.notices().all().filter(|it| it.accepted.is_some()) {
                 match stored.notice.statement() {
                     Statement::Withdrawal { key, serial, .. } => {
@@ -60,34 +57,11 @@ impl Keyring {
     }
 }
 
-/// Listing a CA also revokes its certificates, so a CA that is only retired or superseded is left
-/// out until those in the keyring have expired.
-fn refused_keys(catalog: &Catalog) -> HashSet<Fingerprint> {
-    let signatures = catalog.summaries().iter().flat_map(|it| &it.signatures);
-    let in_use = signatures.filter(|it| {
-        it.ssh.is_some()
-            && it.state == SignatureState::Accepted
-            && it.window.at(catalog.now()) != WindowState::Expired
-            && catalog.void(it).is_none()
-    });
-    let active_cas: HashSet<_> = in_use.filter_map(|it| it.verdict.good_signer()).collect();
-    let accepted =
-        catalog.notices().all().filter(|it| it.accepted.is_some()).map(|it| it.notice.statement());
-    let revoked = accepted
-        .filter(|it| !matches!(it, Statement::Withdrawal { .. }))
-        .map(|it| it.key().fingerprint());
-    let held = catalog.summaries().iter().flat_map(|it| it.keys.iter().copied());
-    revoked
-        .filter(|key| !active_cas.contains(key))
-        .chain(held.filter(|&key| catalog.is_key_distrusted(key)))
-        .collect()
-}
-
 #[cfg(test)]
 mod tests {
     use keyring_format::{Format, RevocationReason};
 
-    use crate::store::OwnerTrust;
+    use crate::store::{Depth, OwnerTrust};
     use crate::test_support::World;
 
     #[test]
@@ -102,7 +76,11 @@ mod tests {
             World::public(purged),
             World::public(distrusted),
         ]);
+        // Whoever has a retired key cannot keep it off the list by signing with it.
+        let by_purged = world.signed(distrusted, purged, -1, 30);
+        world.add_file(&by_purged, crate::store::Tray::Accepted, 0);
         let keyring = &world.keyring;
+        keyring.set_trust(World::id(ca), OwnerTrust::Introducer(Depth::ONE)).unwrap();
         for key in [ca, purged] {
             keyring.revoke(World::id(key), RevocationReason::Retired).unwrap();
         }

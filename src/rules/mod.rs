@@ -5,6 +5,7 @@ mod catalog;
 pub mod export;
 pub mod file_signer;
 mod issuer;
+mod krl;
 mod limits;
 pub mod notice_admission;
 mod notice_review;

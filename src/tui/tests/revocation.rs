@@ -36,7 +36,7 @@ fn an_own_key_gives_notices_to_prepare_withdraw_and_revoke() {
         screen.entry("taro@example.org").signatures[0].void,
         Some(Void::Withdrawn(_))
     ));
-    screen.sees("withdrawn 2027-01-15").press("R").sees("cannot be renewed");
+    screen.sees("withdrawn 2027-01-15").press("R").sees("was withdrawn");
     screen
         .select("Sam on Nostr")
         .command("revoke")
