@@ -173,7 +173,16 @@ fn signature_section(entry: &EntryView, now: Time) -> Vec<Line> {
 
 fn signature(view: &SignatureView, entry: &EntryView, now: Time) -> Line {
     let window = view.signature.window();
-    let status = Phrase::from(words::check(view.check)).and(words::standing(view, now));
+    let standing = match entry
+        .revoked
+        .filter(|it| view.void.is_none() && window.to.is_none_or(|to| to >= it.since))
+    {
+        Some(revocation) => {
+            StyledSpan::new(words::revoked(revocation).role, "ended by the revocation")
+        }
+        None => words::standing(view, now),
+    };
+    let status = Phrase::from(words::check(view.check)).and(standing);
     let ended = view
         .void
         .map(|void| void.since())
