@@ -78,7 +78,7 @@ mod tests {
         ]);
         // Whoever has a retired key cannot keep it off the list by signing with it.
         let by_purged = world.signed(distrusted, purged, -1, 30);
-        world.add_file(&by_purged, crate::store::Tray::Accepted, 0);
+        world.add_file(&by_purged, crate::store::CertificateFolder::Accepted, 0);
         let keyring = &world.keyring;
         keyring.set_trust(World::id(ca), OwnerTrust::Introducer(Depth::ONE)).unwrap();
         for key in [ca, purged] {

@@ -8,7 +8,8 @@ use crate::model::{EntryView, NoticeView, Revoked, SignatureState};
 use crate::settings::StyleRole;
 
 /// What revoking does not do. Both front ends say it whenever something is revoked or withdrawn.
-pub(crate) const SERVERS: &str = "Servers go on admitting it until their files change.";
+pub(crate) const SERVERS: &str =
+    "Servers go on admitting what you revoke until their files change.";
 
 /// What both front ends say about a notice that is written in advance.
 pub(crate) const KEEP_PREPARED: &str =

@@ -38,6 +38,8 @@ pub enum Stage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Preference {
     Any,
+    /// A name that an entry shares with its successor is ambiguous, and does not mean the successor.
+    AlsoSuperseded,
     InTrash,
     /// Of several entries with one owner, the one of this format.
     Format(Format),
@@ -128,9 +130,10 @@ impl Selector {
         let mut fits: Vec<_> =
             candidates.iter().filter_map(|&it| Some((self.fit(stage, it, catalog)?, it))).collect();
         // A name that an entry shares with its successor means the successor.
+        let prefers_successor = stage != Stage::Key && preference != Preference::AlsoSuperseded;
         let named: Vec<_> = fits
             .iter()
-            .filter(|it| stage != Stage::Key && it.0 != Fit::Prefix)
+            .filter(|it| prefers_successor && it.0 != Fit::Prefix)
             .map(|it| it.1)
             .collect();
         fits.retain(|(_, old)| {
@@ -227,7 +230,7 @@ fn prefer<'a>(
     preference: Preference,
 ) -> Vec<&'a Summary> {
     let (format, among_own) = match preference {
-        Preference::Any | Preference::InTrash => return matches,
+        Preference::Any | Preference::AlsoSuperseded | Preference::InTrash => return matches,
         Preference::Format(format) => (Some(format), false),
         Preference::Secret(format) => (format, true),
     };

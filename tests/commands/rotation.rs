@@ -40,6 +40,7 @@ fn accepting_carries_over_what_the_user_said_and_undo_takes_it_back() {
         assert_eq!((trust(&friend, &new), reason(&friend, &old)), ("seen".into(), Value::Null));
         friend.json(&format!("accept {notice}"));
         let entry = friend.entry("Pal");
+        friend.fails("revoke Pal --reason retired", "ambiguous");
         let found = ["id", "tags", "policy", "warnings", "path"].map(|field| entry[field].clone());
         assert_eq!(json!(found), json!([new, ["ops"], "anonymous", [], [old]]), "{format}");
         assert_eq!(

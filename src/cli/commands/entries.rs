@@ -120,7 +120,7 @@ fn rename(selector: &str, name: Option<&str>, session: &Session, reply: &mut Rep
 }
 
 fn remove(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
-    change_several(args, Preference::Any, "removed", session, reply, Keyring::remove)
+    change_several(args, Preference::AlsoSuperseded, "removed", session, reply, Keyring::remove)
 }
 
 fn restore(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {

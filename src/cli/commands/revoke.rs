@@ -87,7 +87,7 @@ impl Command {
                     )
                 } else {
                     revoke(
-                        keyring.find(selector, Preference::Any)?,
+                        keyring.find(selector, Preference::AlsoSuperseded)?,
                         reason,
                         &args.output,
                         &keyring,
