@@ -1,7 +1,7 @@
 //! What an entry's sources grant and forbid, for the files that OpenSSH enforces.
 //!
-//! A source can restrict a key at any time. It can grant something only if the user verified the
-//! entry while the keyring had that source. An option that the user has set replaces the options
+//! A file can restrict a key at any time. A source can grant something only if the user verified
+//! the entry while the keyring had that source. An option that the user has set replaces the options
 //! of the same name, and the others stay.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -80,11 +80,13 @@ pub fn ssh_access(sources: &[StoredSource], annotations: &Annotations) -> SshAcc
 /// they also replace options that cannot be read.
 ///
 /// A later source that is not confirmed changes neither `cert-authority` nor the principals that
-/// go with it.
+/// go with it. If it is a mail it changes nothing, because its sender could otherwise lock the
+/// key's owner out with an option such as `from`.
 fn applicable(stored: &StoredSource, edited: &[SshKeyOption]) -> StoredSource {
     let (mut stored, is_later) =
         (stored.clone(), !stored.is_confirmed && stored.arrival == Arrival::Later);
-    stored.source.lines.retain(|line| !(is_later && line.cert_authority));
+    let is_mail = stored.source.sender.is_some();
+    stored.source.lines.retain(|line| !(is_later && (is_mail || line.cert_authority)));
     let applies = |option: &&SshKeyOption| {
         !(is_later && option.name() == "principals")
             && edited.iter().all(|other| other.name() != option.name())
@@ -264,6 +266,19 @@ mod tests {
             (r#"namespaces="git""#, "", ""),
         ] {
             assert_eq!(login(&[earlier], &[later]).as_deref(), Ok(expected), "{earlier} {later}");
+        }
+    }
+
+    #[test]
+    fn a_later_mail_adds_no_option_until_it_is_confirmed() {
+        for (is_confirmed, expected) in [(false, 0), (true, 2)] {
+            let mut mail = source(r#"from="a",command="b""#, Arrival::Later, is_confirmed);
+            mail.source.sender = Some("mallory@example.org".into());
+            let sources = [source("", Arrival::First, true), mail];
+            assert_eq!(
+                ssh_access(&sources, &Annotations::default()).login.unwrap().len(),
+                expected
+            );
         }
     }
 
