@@ -77,7 +77,11 @@ fn a_file_under_another_entrys_name_is_not_used() {
     let user = User::with("@noise/subject.cert @noise/ca.cert");
     user.json(&format!("trust {CA} introducer"));
     let [ada, ca] = [ADA, CA].map(|key| text(&user.entry(key)["id"]));
-    let note = user.file_in("notes");
+    let is_trust = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains("introducer");
+    let mut files = user.files().into_iter();
+    let (note, _) =
+        files.find(|(path, bytes)| path.starts_with("notes") && is_trust(bytes)).unwrap();
+    let note = format!("ring/{}", note.display());
     let place = |id: &str| format!("{}/{id}", &id[..2]);
     user.write(&note.replace(&place(&ca), &place(&ada)), user.read(&note));
     assert_eq!(user.answer(&format!("show {ADA}"))["entry"]["trust"], "seen");

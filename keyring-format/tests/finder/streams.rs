@@ -100,3 +100,25 @@ fn a_streamed_file_has_the_same_signature_as_a_whole_one() {
         assert_eq!((check(&file), check(&file[1..])), (Check::Good, Check::Bad));
     }
 }
+
+#[test]
+fn skipping_prose_loses_no_key_and_no_failure() {
+    let npub = "npub10elfcs4fr0l0r8af98jlmgdh9c8tcxjvz9qkw038js35mp4dma8qzvjptg";
+    let texts = [
+        format!("See <https://example.org/p/{npub}> for my key."),
+        format!("公開鍵は{npub}です"),
+        format!("{}\n{}", &npub[..20], &npub[20..]),
+        "ssh-ed25519 AAAAC3NzaC1lZDI1".to_owned(),
+        "curve\n  public-key = \"cut\"".to_owned(),
+        "-----BEGIN NOISE CERTIFICATE-----".to_owned(),
+    ];
+    for text in texts {
+        let expected = find(&text);
+        assert_eq!(expected.found.len() + expected.failures.len(), 1, "{text}");
+        for headers in ["Content-Type: text/plain", "Message-ID: <1@example.org>"] {
+            let finds = find(format!("{headers}\n\n{text}\n"));
+            assert_eq!(short_keys(&finds), short_keys(&expected), "{text}");
+            assert_eq!(finds.failures.len(), expected.failures.len(), "{text}");
+        }
+    }
+}
