@@ -14,7 +14,7 @@ const MAX_SOURCES_WITH_OPTIONS: usize = 2 * MAX_SOURCES;
 const MAX_SOURCE_LEN: usize = 64 << 10;
 
 /// About what a line and a name take in a note besides their text, in bytes.
-const LINE_OVERHEAD: usize = 64;
+const LINE_OVERHEAD: usize = 80;
 const NAME_OVERHEAD: usize = 3;
 
 /// The key's options cannot be recorded within the limits, so the key must not be imported.

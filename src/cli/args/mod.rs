@@ -22,7 +22,7 @@ Run `keyloft help COMMAND` for the options and examples of a command.
 Example:
   keyloft demo";
 
-/// A keyring manager for the terminal. Without a command it opens the screen, and previews piped input.
+/// A keyring manager for the terminal. Without a command it opens the screen.
 #[derive(Parser)]
 #[command(name = "keyloft", version, after_help = AFTER_HELP, max_term_width = 100)]
 #[command(bin_name = "keyloft", args_override_self = true)]

@@ -13,9 +13,9 @@ use crate::present::{self, Line};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the keys in ~/.ssh, ~/.ndn and ~/.curve that the keyring lacks
+    /// List the keys in the usual places that the keyring lacks
     ///
-    /// It writes nothing, and asks for no passphrase.
+    /// It looks in ~/.ssh, ~/.ndn and ~/.curve. It writes nothing, and asks for no passphrase.
     #[command(after_help = "Example:\n  keyloft discover")]
     Discover,
 }

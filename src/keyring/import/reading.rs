@@ -25,11 +25,16 @@ impl ImportInput {
         }
     }
 
-    /// Searches `bytes`, which were read from the file at `path`.
-    pub fn add_file(&mut self, path: &Path, bytes: &[u8]) {
-        let name = path.display().to_string();
+    /// Searches `bytes`, which were read from `path` in the drop folder. The keyring's own path is
+    /// left out of the source, because it differs between copies.
+    pub fn add_dropped(&mut self, path: &Path, bytes: &[u8]) {
+        let (name, first) = (path.display().to_string(), self.items.len());
         if !self.search(&name, Some(path), bytes) {
             self.problems.push(nothing_found_in(bytes, &name, KIND));
+        }
+        let file = format!("drop/{}", path.file_name().unwrap_or_default().display());
+        for source in self.items[first..].iter_mut().flat_map(|item| &mut item.sources) {
+            source.file = Some(file.clone());
         }
     }
 

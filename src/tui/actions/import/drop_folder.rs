@@ -29,7 +29,7 @@ impl DroppedFile {
             return None;
         }
         let bytes = files::read(path).map_err(|problem| input.problems.push(problem)).ok()?;
-        input.add_file(path, bytes.expose());
+        input.add_dropped(path, bytes.expose());
         Some(Self { path: path.to_owned(), content: ContentHash::of(bytes.expose()) })
     }
 
