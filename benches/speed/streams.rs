@@ -49,7 +49,7 @@ pub fn sshsig(workspace: &Workspace, report: &mut Report) -> Result {
         command.arg("--passphrase-file").arg(&passphrase);
         command
     };
-    measure::time(&mut keyloft(&["generate", "ssh", "--name", "signer"]))?;
+    measure::time(&mut keyloft(&["generate", "--format", "ssh", "--name", "signer"]))?;
     fs::write(
         &signers,
         [b"signer ", &keyloft(&["export", "signer"]).output()?.stdout[..]].concat(),

@@ -28,7 +28,7 @@ fn a_piped_mail_opens_the_preview_with_its_sender() {
 fn a_piped_challenge_is_offered_for_an_answer_and_other_text_is_reported() {
     let home = Home::new();
     fs::write(home.path("pass"), "a long passphrase").unwrap();
-    home.run(&["generate", "ssh", "--name", "me", "--passphrase-file", "pass"]);
+    home.run(&["generate", "--format", "ssh", "--name", "me", "--passphrase-file", "pass"]);
     pipe(&home, &home.run(&["challenge", "me"]), "").sees("Answer the challenge?");
     pipe(&home, "Hello", "").sees("no key or certificate was found");
 }

@@ -130,7 +130,8 @@ impl Search {
         if entity.is_mime() {
             return self.entity(&entity, origin, collector);
         }
-        if entity.delivered_body().is_some_and(|body| !self.scanner.may_find_in(body)) {
+        let mail = entity.delivered_body().or(entity.sender().map(|_| bytes));
+        if mail.is_some_and(|text| !self.scanner.may_find_in(text)) {
             return;
         }
         let (text, repair) = charset::decode(bytes);

@@ -115,7 +115,9 @@ fn skipping_prose_loses_no_key_and_no_failure() {
     for text in texts {
         let expected = find(&text);
         assert_eq!(expected.found.len() + expected.failures.len(), 1, "{text}");
-        for headers in ["Content-Type: text/plain", "Message-ID: <1@example.org>"] {
+        for headers in
+            ["Content-Type: text/plain", "Message-ID: <1@example.org>", "From: a@example.org"]
+        {
             let finds = find(format!("{headers}\n\n{text}\n"));
             assert_eq!(short_keys(&finds), short_keys(&expected), "{text}");
             assert_eq!(finds.failures.len(), expected.failures.len(), "{text}");
