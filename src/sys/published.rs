@@ -85,7 +85,7 @@ pub fn update_folder(folder: &Path, add: &[(&str, &[u8])], remove: &[&str]) -> R
             let mut builder = fs::DirBuilder::new();
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o755);
-            builder.create(folder)?;
+            builder.recursive(false).create(folder)?;
         }
         os::check_writable(folder)?;
         // Closing each file keeps a large folder within the limit on open files.

@@ -1,10 +1,10 @@
-//! pyzmq and python-ndn get a secret from `run`, and enforce the folders that `publish` writes.
+//! pyzmq, czmq and python-ndn get a secret from `run`, and enforce the folders that `publish` writes.
 
 use super::shell::Shell;
 
 #[test]
 #[ignore = "needs .ci/peers"]
-fn a_pyzmq_server_admits_exactly_the_published_clients() {
+fn pyzmq_and_czmq_admit_exactly_the_published_clients() {
     let shell = Shell::new();
     shell.ok("for name in server ada bob unlisted; do
                   keyloft generate --format zeromq --name $name
@@ -16,10 +16,11 @@ fn a_pyzmq_server_admits_exactly_the_published_clients() {
         shell.ok("keyloft publish curve tag:clients -o clients");
         let names = "ada bob unlisted unverified";
         let secrets: Vec<_> = names.split(' ').map(|it| format!("--secret {it}={it}")).collect();
-        shell.ok(&format!(
-            "keyloft run --force --secret SERVER=server {} -- python $PEERS/zmq_server.py clients {names}",
-            secrets.join(" ")
-        ))
+        let run = format!("keyloft run --force --secret SERVER=server {}", secrets.join(" "));
+        let [pyzmq, czmq] = ["zmq_server.py", "czmq_store.py"]
+            .map(|peer| shell.ok(&format!("{run} -- python $PEERS/{peer} clients {names}")));
+        assert_eq!(pyzmq, czmq);
+        pyzmq
     };
     assert_eq!(admitted(), "ada bob");
     shell.ok("keyloft revoke bob --reason compromised");

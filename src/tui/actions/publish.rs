@@ -27,9 +27,10 @@ pub(super) fn listed(app: &mut App) {
         let outputs = keyring.listed_outputs(&settings).into_iter();
         Ok(outputs.map(|it| (it.clone(), keyring.plan_publishing(&it))).collect::<Vec<_>>())
     };
-    app.spawn_query("Comparing", plan_each, |app, planned| match planned.is_empty() {
-        true => other(app),
-        false => show(app, planned),
+    app.spawn_query("Comparing", plan_each, |app, planned| {
+        // Another process may have published since they were counted.
+        app.stale_outputs = planned.iter().filter(|(_, plan)| !is_current(plan)).count();
+        if planned.is_empty() { other(app) } else { show(app, planned) }
     });
 }
 
@@ -65,7 +66,7 @@ pub(super) fn other(app: &mut App) {
 }
 
 fn show(app: &mut App, mut planned: Vec<Planned>) {
-    planned.sort_by_key(|(_, plan)| plan.as_ref().is_ok_and(|it| !it.difference.is_stale));
+    planned.sort_by_key(|(_, plan)| is_current(plan));
     let mut doc = Doc::default();
     planned.iter().for_each(|(output, plan)| describe(&mut doc, output, plan));
     let plans = planned.into_iter().filter_map(|(_, plan)| plan.ok());
@@ -80,6 +81,10 @@ fn show(app: &mut App, mut planned: Vec<Planned>) {
         dialog = dialog.button("O", "overwrite", |app| update(app, stale, Overwrite::Allow));
     }
     dialog.open(app);
+}
+
+fn is_current(plan: &Result<PublishPlan>) -> bool {
+    plan.as_ref().is_ok_and(|plan| !plan.difference.is_stale)
 }
 
 fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {

@@ -13,7 +13,7 @@ const NOTICE: &str = "1 published output is out of date: U shows";
 /// `keyring` is the line of the settings that names the output's keyring.
 fn with_output(keyring: &str) -> Driver {
     let mut screen = Driver::demo();
-    let table = "[[publish]]\nform = 'authorized-keys'\nquery = 'is:secret'\noutput = 'keys'\n";
+    let table = "[[publish]]\nform = 'authorized-keys'\nquery = 'format:ssh not trust:introducer'\noutput = 'keys'\n";
     fs::write(screen.path("config.toml"), format!("{table}{keyring}")).unwrap();
     let settings = Settings::read(&screen.path("config.toml"));
     screen.restart(settings, Mode::Manage);
@@ -21,20 +21,25 @@ fn with_output(keyring: &str) -> Driver {
 }
 
 fn distrust_the_key(screen: &Driver) {
-    let id = screen.entry("release signing").id();
+    let id = screen.entry("ada@laptop").id();
     screen.keyring.set_trust(id, OwnerTrust::Distrusted).unwrap();
 }
 
 #[test]
 fn a_stale_output_is_shown_and_updated_after_its_difference() {
     let mut screen = with_output("keyring = 'keyring'");
-    screen.sees(NOTICE).press("U").sees("+ ssh-ed25519 …").sees("release signing");
+    screen.sees(NOTICE).press("U").sees("1 added").sees("ssh-ed25519 …");
     assert!(!screen.path("keys").exists());
     screen.press("y").sees("Updated 1 output.").press("j").lacks(NOTICE);
-    assert!(fs::read_to_string(screen.path("keys")).unwrap().contains("release signing"));
+    assert!(fs::read_to_string(screen.path("keys")).unwrap().contains("ssh-ed25519 AAAA"));
 
     distrust_the_key(&screen);
-    screen.send(Event::KeyringChanged).sees(NOTICE).press("U").sees("- ssh-ed25519 …");
+    screen
+        .send(Event::KeyringChanged)
+        .sees(NOTICE)
+        .press("U")
+        .sees("1 removed")
+        .sees("it is distrusted");
     screen.press("y j").lacks(NOTICE).press("U").sees("up to date").lacks("y update");
     assert_eq!(fs::read(screen.path("keys")).unwrap(), b"");
 }
