@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{CA, Run, User, assert_has, each, text};
+use crate::support::{CA, User, assert_has, each, text};
 
 fn events(user: &User, arguments: &str) -> Value {
     user.json(&format!("log {arguments}"))["events"].take()
@@ -101,8 +101,8 @@ fn without_the_journal_changes_are_still_told_and_none_is_called_synced() {
 fn what_git_pull_brought_is_marked() {
     let git = |user: &User, line: &str| {
         let line = format!("-c user.name=Test -c user.email=test@example.org {line}");
-        let run = Run::of(&mut user.bare(&["git"], &line));
-        assert_eq!(run.status, Some(0), "git {line}: {}", run.err);
+        let output = user.bare(&["git"], &line).output().unwrap();
+        assert!(output.status.success(), "git {line}: {output:?}");
     };
     let commit = |user| ["-C ring add -A", "-C ring commit -m change"].map(|line| git(user, line));
     let (there, here) = (User::with("@noise/ca.cert"), User::new());

@@ -99,8 +99,8 @@ fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {
     };
     let difference = &plan.difference;
     match difference.is_stale {
-        true => doc.put(StyleRole::Caution, format!(" · out of date: {}", counts(difference))),
-        false => doc.put(StyleRole::Good, " · up to date"),
+        true => doc.text(StyleRole::Caution, format!("Out of date: {}", counts(difference))),
+        false => doc.text(StyleRole::Good, "Up to date"),
     };
     if difference.replaces_foreign {
         let warning = "It has content that keyloft did not write. Overwriting loses that for good.";

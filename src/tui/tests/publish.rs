@@ -40,7 +40,7 @@ fn a_stale_output_is_shown_and_updated_after_its_difference() {
         .press("U")
         .sees("1 removed")
         .sees("it is distrusted");
-    screen.press("y j").lacks(NOTICE).press("U").sees("up to date").lacks("y update");
+    screen.press("y j").lacks(NOTICE).press("U").sees("Up to date").lacks("y update");
     assert_eq!(fs::read(screen.path("keys")).unwrap(), b"");
 }
 
