@@ -45,8 +45,8 @@ pub fn sshsig(workspace: &Workspace, report: &mut Report) -> Result {
         ["passphrase", "file.sig", "signers"].map(|it| workspace.path(it));
     fs::write(&passphrase, "the benchmark's passphrase")?;
     let keyloft = |arguments: &[&str]| {
-        let mut command = workspace.keyloft(&keyring, arguments);
-        command.arg("--passphrase-file").arg(&passphrase);
+        let mut command = workspace.keyloft(&keyring, &["--passphrase-file"]);
+        command.arg(&passphrase).args(arguments);
         command
     };
     measure::time(&mut keyloft(&["generate", "--format", "ssh", "--name", "signer"]))?;
