@@ -49,7 +49,8 @@ fn a_killed_import_is_whole_or_absent_and_a_rerun_finishes_it() {
         assert_eq!(user.labels("").len(), 1 + imported, "{sign}");
         user.json("check");
         assert_eq!(each(&user.json(&line)["known"], "id").len(), imported);
-        assert_eq!(user.json("check")["files"], 1 + COUNT);
+        // Each entry has a certificate and a source.
+        assert_eq!(user.json("check")["files"], 2 * (1 + COUNT));
         user.json("undo");
         assert_eq!(user.labels(""), ["Ada Okafor"]);
     }
