@@ -64,6 +64,20 @@ impl Keyring {
         })
     }
 
+    /// If `text` is the fingerprint of one key of an entry, returns the entry's other keys. Anyone
+    /// can list a friend's key beside their own, so that fingerprint says nothing about them.
+    pub fn keys_not_named_by(&self, text: &str) -> Result<Vec<Fingerprint>> {
+        let matches = self.matches(text, Preference::Any)?;
+        let summary = matches.set.summary(matches.only(text)?);
+        let named = Selector::new(text).keys_in(summary);
+        Ok(summary
+            .keys
+            .iter()
+            .copied()
+            .filter(|key| !named.is_empty() && !named.contains(key))
+            .collect())
+    }
+
     /// Fails if there is no match.
     fn matches(&self, selector: &str, want: Preference) -> Result<Matches> {
         let (location, elsewhere) = match want {

@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{FRIEND, SSH_CA, STRANGER, VERIFY, added, import, stranger_named, user_with};
-use crate::support::{User, assert_has, corpus, each};
+use crate::support::{ADA, User, assert_has, corpus, each};
 
 #[test]
 fn a_selector_shaped_like_a_key_never_matches_a_name() {
@@ -106,4 +106,14 @@ fn a_mailed_secret_cannot_give_a_verified_key_another_name() {
         let run = user.run(&format!("{VERIFY} --signer stranger --min-trust verified"));
         assert_eq!(run.status, Some(status), "{known_as}");
     }
+}
+
+#[test]
+fn verifying_by_one_fingerprint_names_the_other_keys_that_it_trusts() {
+    let user = User::with("@noise/subject.cert");
+    let keys = each(&user.entry(ADA)["keys"], "fingerprint");
+    let other = keys.iter().find(|key| *key != ADA).unwrap();
+    let remark = format!("also trusts its key {other}");
+    assert!(user.ok(&format!("trust {ADA} verified")).err.contains(&remark));
+    assert!(!user.ok("trust Okafor verified").err.contains(&remark));
 }
