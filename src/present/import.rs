@@ -19,6 +19,7 @@ pub(crate) fn outcome(item: &PlannedItem) -> Phrase {
     let mut outcome = match item.outcome {
         Outcome::Added => Phrase::new(StyleRole::Good, "new"),
         Outcome::Restored => Phrase::new(StyleRole::Good, "back from the trash"),
+        Outcome::Known if item.is_copy => Phrase::new(StyleRole::Dim, "another copy"),
         Outcome::Known => Phrase::new(StyleRole::Dim, "already known"),
         Outcome::SubjectChanged => Phrase::new(StyleRole::Bad, "CHANGED"),
         Outcome::Refused => Phrase::new(StyleRole::Bad, "refused"),

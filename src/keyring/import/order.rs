@@ -36,6 +36,7 @@ pub(super) fn restore_input_order(items: &mut [PlannedItem]) {
     for item in items.iter_mut().filter(|it| it.outcome != Outcome::Refused) {
         if let Some(outcome) = added.get_mut(&item.entry) {
             item.outcome = std::mem::replace(outcome, Outcome::Known);
+            item.is_copy = item.outcome == Outcome::Known;
         }
     }
 }

@@ -39,6 +39,8 @@ pub struct PlannedItem {
     pub sources: Vec<Source>,
     pub new_sources: usize,
     pub outcome: Outcome,
+    /// Whether an earlier item of the same import adds its entry.
+    pub is_copy: bool,
     pub adds_secret: bool,
     /// Every signature that it came with.
     pub signatures: Vec<SignatureId>,
@@ -240,6 +242,7 @@ impl PlannedItem {
             sources: found.sources.clone(),
             new_sources: 0,
             outcome: Outcome::Refused,
+            is_copy: false,
             adds_secret: false,
             signatures: Vec::new(),
             waiting: Vec::new(),
