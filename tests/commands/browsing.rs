@@ -69,7 +69,7 @@ fn the_trash_keeps_an_entry_whole_until_it_is_purged() {
 
     user.json("remove Ada");
     user.json("purge Ada");
-    assert_eq!(user.json("check")["files"], 1);
+    assert_eq!(user.json("check")["files"], 2, "the other entry has a certificate and a source");
     user.fails("undo", "not-found");
 }
 

@@ -136,7 +136,7 @@ fn a_retired_key_makes_nothing_new_and_a_compromised_one_voids_the_old() {
     owner.json(&format!("sign-file file --with {ca} -o file.sig"));
     ["file", "file.sig"].iter().for_each(|name| owner.send(name, &friend));
     deliver(&owner, &format!("export {early}"), &friend);
-    owner.json(&format!("export {late} -o late"));
+    owner.json(&format!("export {late} -o late --at 2027-02-01"));
     owner.send("late", &friend);
 
     deliver(&owner, &format!("revoke {ca} --reason retired"), &friend);

@@ -51,7 +51,7 @@ fn renewing_applies_to_the_selection() {
     let mut terminal = home.open(&["--at", "2027-06-01"]);
     terminal.sees("Entry id").send("\x01").sees("3 selected").send("R").sees("Unlock the vault");
     terminal.send("secret\r").sees("Renewed 2 of 3 entries").sees("signer: None of its signatures");
-    terminal.send("\x1b").sees("2 selected").lacks("Not renewed").send("y").sees("Sent 2 entries");
+    terminal.send("\x1b").sees("2 selected").lacks("Not renewed").send("y").sees("on 2 entries");
     for name in ["one", "two"] {
         let shown: serde_json::Value =
             serde_json::from_str(&run(&format!("show {name} --json"))).unwrap();

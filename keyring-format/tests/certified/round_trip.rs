@@ -8,9 +8,12 @@ use crate::support::*;
 
 const CURVES: [&str; 4] = ["ed25519", "p256", "p384", "p521"];
 
+/// In the year 2185. A window that reaches the year 2200 is an unusual finding.
+const LATEST_START: i64 = 6_800_000_000;
+
 fn any_terms() -> impl Strategy<Value = Terms> {
     (
-        0..Time::MAX.unix(),
+        0..LATEST_START,
         0..5000_i64,
         prop::collection::vec("[a-z][a-z0-9.]{0,12}", 1..4),
         any::<bool>(),

@@ -16,6 +16,7 @@ use self::user::{Start, User};
 
 const DEFAULT_GAMES: u64 = 24;
 const STEPS: usize = 10;
+const THREADS: usize = 4;
 
 /// The sender's watermark. It has only characters that every format writes as they are.
 const TAG: &str = "MARK4711";
@@ -25,13 +26,18 @@ fn the_guarantees_hold_against_a_sender() {
     let keys = Keys::generate();
     let start = Start::new(&keys);
     let games = std::env::var("KEYLOFT_GAMES").map_or(DEFAULT_GAMES, |it| it.parse().unwrap());
-    for seed in 0..games {
+    let play = |seed| {
         let mut user = User::new(&start, &keys, seed);
         for _ in 0..STEPS {
             user.take_a_step();
             user.check_invariants();
         }
-    }
+    };
+    std::thread::scope(|scope| {
+        for first in 0..THREADS {
+            scope.spawn(move || (first as u64..games).step_by(THREADS).for_each(play));
+        }
+    });
 }
 
 /// The source of a game's random choices.

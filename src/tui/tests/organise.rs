@@ -1,25 +1,27 @@
 //! Editing entries, and grouping them by person.
 
+use keyring_format::Format;
+
 use super::driver::Driver;
+use super::own_keys::owner;
 use crate::model::Edited;
 
 #[test]
 fn editing_a_selection_changes_only_what_was_typed() {
     let mut screen = Driver::demo();
-    screen.select("release").command("edit").snapshot("edit").write("ci old").press("down");
+    screen.select("laptop").command("edit").snapshot("edit").write("ci old").press("down");
     screen.write("Sam").press("down down down down").write("restrct").press("enter");
     screen.sees("no option restrct").press("ctrl-u").write("restrict").press("enter");
-    screen.sees("Edited release signing").sees("ci, old");
+    screen.sees("Edited ada@laptop").sees("ci, old");
     screen.select("broker").command("edit").lacks("Hosts").write("old").press("enter");
 
     screen.press("/").write("tag:old").press("enter ctrl-a").command("edit");
     screen.snapshot("edit-selection").press("ctrl-u").write("ops").press("enter");
-    let [release, broker] =
-        ["release signing", "build-broker"].map(|it| screen.entry(it).annotations);
+    let [laptop, broker] = ["ada@laptop", "build-broker"].map(|it| screen.entry(it).annotations);
     let tags = |tags: &[&str]| tags.iter().map(|tag| tag.parse().unwrap()).collect::<Vec<_>>();
-    assert_eq!((release.tags, broker.tags), (tags(&["ci", "ops"]), tags(&["ops"])));
-    assert_eq!((release.person, broker.person), (Edited::Set("Sam".into()), Edited::Unset));
-    assert_eq!(release.ssh_options.value().unwrap().as_str(), "restrict");
+    assert_eq!((laptop.tags, broker.tags), (tags(&["ci", "ops"]), tags(&["ops"])));
+    assert_eq!((laptop.person, broker.person), (Edited::Set("Sam".into()), Edited::Unset));
+    assert_eq!(laptop.ssh_options.value().unwrap().as_str(), "restrict");
 }
 
 #[test]
@@ -51,6 +53,7 @@ fn the_log_tells_the_changes_to_the_keyring_or_to_one_entry() {
 fn ssh_add_needs_an_own_ssh_key_and_a_valid_lifetime() {
     let mut screen = Driver::demo();
     screen.select("Ada Okafor").command("ssh-add").sees("Select an SSH key of your own");
-    screen.select("format:ssh is:secret").command("ssh-add").snapshot("ssh-add");
+    let mut screen = owner("laptop", Format::Ssh);
+    screen.press("esc").command("ssh-add").sees("Load laptop into ssh-agent");
     screen.press("ctrl-u").write("soon").press("enter").sees("give a time such as");
 }
