@@ -17,11 +17,7 @@ const SYMMETRIC: &str = "@secrets/plain.txt @secrets/chacha.cbor @secrets/aes128
 
 #[test]
 fn the_keyring_of_format_1_opens_with_everything() {
-    let user = User::new();
-    for (path, bytes) in files_under(&release("1")) {
-        user.write(&format!("ring/{}", path.display()), bytes);
-    }
-    user.json("check");
+    let user = user_with_keyring("1");
     assert_eq!(content(&user), content_of_format_1());
     assert_usable(&user);
 }
@@ -31,6 +27,67 @@ fn the_backup_of_format_1_restores_everything() {
     let user = User::with(&format!("'{}'", release("1.backup").display()));
     assert_eq!(content(&user), content_of_format_1());
     assert_usable(&user);
+}
+
+#[test]
+fn the_keyring_of_format_2_opens_with_everything() {
+    let user = user_with_keyring("2");
+    assert_eq!(content_with_records(&user), fs::read_to_string(release("2.txt")).unwrap());
+    assert_requests_go_on(&user);
+}
+
+#[test]
+fn the_backup_of_format_2_restores_everything() {
+    let user = User::with(&format!("'{}'", release("2.backup").display()));
+    // A backup leaves out the opening of a request that has no offer yet.
+    let expected = fs::read_to_string(release("2.txt")).unwrap();
+    assert_eq!(content_with_records(&user), expected.replace("awaits-offer", "opening-lost"));
+    assert_requests_go_on(&user);
+}
+
+fn user_with_keyring(format: &str) -> User {
+    let user = User::new();
+    for (path, bytes) in files_under(&release(format)) {
+        user.write(&format!("ring/{}", path.display()), bytes);
+    }
+    user.json("check");
+    user
+}
+
+/// Finishes one signing request as the signer, and one as the subject.
+fn assert_requests_go_on(user: &User) {
+    user.json("backup saved");
+    user.json(&format!("respond '{}' -o signed", release("2.reveal").display()));
+    let imported = user.json(&format!("import '{}'", release("2.certificate").display()));
+    assert_eq!(imported["pending"][0]["requested"], true);
+}
+
+/// Adds the records of format 2 to [`content`].
+fn content_with_records(user: &User) -> String {
+    let mut lines = Vec::new();
+    for entry in user.json("list")["entries"].as_array().unwrap() {
+        let of_entry = |kind: &str| format!("{kind} {}", entry["id"].as_str().unwrap());
+        let fields = "tags person note hosts principals ssh_options revoked successor";
+        lines.push(line(&of_entry("records"), entry, fields));
+        for (kind, fields) in [
+            ("sources", "file sender hosts principals options cert_authority confirmed"),
+            ("requests", "id signer stage"),
+            ("signatures", "id requested withdrawn"),
+        ] {
+            let items = entry[kind].as_array().unwrap();
+            lines.extend(items.iter().map(|item| line(&of_entry(kind), item, fields)));
+        }
+    }
+    let inbox = user.json("inbox");
+    let notices = inbox["notices"].as_array().unwrap();
+    lines.extend(notices.iter().map(|notice| line("notice", notice, "id kind entry check")));
+    lines.sort();
+    content(user) + &lines.concat()
+}
+
+fn line(kind: &str, item: &Value, fields: &str) -> String {
+    let values: Vec<_> = fields.split(' ').map(|field| item[field].to_string()).collect();
+    format!("{kind} {}\n", values.join(" ").replace('"', ""))
 }
 
 /// What the release showed, except that a vouched SSH entry is labelled by its principal.
@@ -49,10 +106,6 @@ fn assert_usable(user: &User) {
 
 /// A line for each entry and signature. Findings are left out, since the review may learn more.
 fn content(user: &User) -> String {
-    let line = |kind: &str, item: &Value, fields: &str| {
-        let values: Vec<_> = fields.split(' ').map(|field| item[field].to_string()).collect();
-        format!("{kind} {}\n", values.join(" ").replace('"', ""))
-    };
     let mut lines = Vec::new();
     for (kind, command) in [("entry", "list"), ("trash", "list --trash")] {
         for entry in user.json(command)["entries"].as_array().unwrap() {
