@@ -1,4 +1,4 @@
-//! What the user has said about an entry with `edit`, summed up from its notes.
+//! The tags, person, note and SSH values that the user has given an entry with `edit`.
 
 use keyring_format::{EntryId, SafeText, Time};
 
@@ -60,7 +60,8 @@ impl Annotations {
 }
 
 impl Notes {
-    /// Where merged copies disagree, the result grants only what all of them grant.
+    /// Returns the current value of each field. Where merged copies disagree, the result grants
+    /// only what all of them grant.
     pub fn annotations(&self) -> Annotations {
         let (mut tags, mut removed, mut texts) = (Vec::new(), Vec::new(), Vec::new());
         let (mut people, mut hosts, mut principals, mut options) =

@@ -15,10 +15,11 @@ pub(super) struct Decisions {
 }
 
 impl Decisions {
-    /// Returns whether an accepted copy of the signature is the user's own decision.
+    /// Returns whether the user decided to accept the signature, provided that it is accepted.
     ///
     /// A copy in the inbox suggests a decision, but after a merge the accepted copy may be one that
-    /// came with the entry elsewhere. On an entry that the user has adopted, only a note counts.
+    /// arrived with the entry on another machine. If the user wrote or accepted the entry's subject
+    /// (`is_adopted`), only a note therefore counts.
     pub(super) fn is_reviewed(&self, id: SignatureId, is_adopted: bool) -> bool {
         self.noted_reviewed.contains(&id)
             || (!is_adopted

@@ -1,4 +1,4 @@
-//! One subject, put together from its files.
+//! An entry: a subject with its signatures and notes, as its files describe it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,22 +13,22 @@ use super::{Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
 use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note};
 
-/// Longer names are cut for display; the certificate keeps its own.
+/// A longer name is cut in the label. The certificate keeps the whole name.
 const LONGEST_LABEL: usize = 200;
 
 #[derive(Clone)]
 pub struct Entry {
     pub subject: Arc<Subject>,
-    /// When it was first seen; `None` while nothing of it has been accepted.
+    /// When the entry was first seen. It is `None` until something of the entry has been accepted.
     pub since: Option<Time>,
     pub in_trash: bool,
     pub signatures: BTreeMap<SignatureId, StoredSignature>,
     pub notes: Notes,
     pub has_secret: bool,
     pub files: Vec<FileName>,
-    /// Its files that could not be read.
+    /// The problems with its files that could not be read.
     pub damage: Vec<Problem>,
-    /// Whether the user wrote or accepted the subject, which fixes its text.
+    /// Whether the user wrote or accepted the subject. If so, no other copy can change its text.
     pub is_adopted: bool,
     decisions: Decisions,
 }
@@ -36,9 +36,9 @@ pub struct Entry {
 /// A signature of an entry.
 #[derive(Clone)]
 pub struct StoredSignature {
-    /// The accepted copy if there is one, else the one that arrived.
+    /// The accepted copy if there is one, and otherwise the copy in the inbox.
     pub signature: Arc<Signature>,
-    /// As far as the certificate alone can tell.
+    /// The result of verifying it with only its certificate, without the other keys of the keyring.
     pub verdict: Verdict,
     pub state: SignatureState,
     pub since: Time,
@@ -60,12 +60,12 @@ pub enum SignatureState {
 pub enum Location {
     Keyring,
     Trash,
-    /// Only signatures of it have arrived. Accepting one adds it to the keyring.
+    /// It has only signatures in the inbox. Accepting one of them adds the entry to the keyring.
     Outside,
 }
 
 impl Entry {
-    /// An entry of which the keyring has no file.
+    /// Returns an entry for a subject that has no file in the keyring.
     pub fn outside(subject: Subject) -> Self {
         Self {
             subject: Arc::new(subject),
@@ -81,9 +81,10 @@ impl Entry {
         }
     }
 
-    /// `None` if no file says what the subject is.
+    /// Builds an entry from its decoded files. Returns `None` if none of them holds the subject.
     pub fn of(mut records: Vec<(FileName, Record)>) -> Option<Self> {
-        // Accepted before waiting, then oldest first: the text that came first stands.
+        // This puts accepted files before waiting ones, and then the oldest first, so the entry
+        // gets the text that arrived first.
         records.sort_by_key(|&(name, _)| name);
         let mut entry = Self::outside(records.iter().find_map(|(_, record)| record.subject())?);
         for (name, record) in records {
@@ -148,19 +149,22 @@ impl Entry {
         }
     }
 
-    /// Returns the user's name for it, or else its own.
+    /// Returns the user's name for the entry, or else the name in its subject.
     pub(super) fn given_name(&self) -> Option<SafeText> {
         let is_visible = |name: &SafeText| !name.as_str().trim().is_empty();
         let own_name = || Some(self.subject.name().safe()).filter(is_visible);
         self.notes.name().filter(is_visible).or_else(own_name)
     }
 
-    /// The user's name for it, else its own, else its sources', else the start of its fingerprint.
+    /// Returns the name to show. That is the user's name for the entry, the name in its subject or
+    /// a name from its sources, in this order. Without any, it is the npub or the start of the
+    /// fingerprint.
     pub fn label(&self) -> SafeText {
         self.label_with(self.source_name())
     }
 
-    /// A label that may go into a certificate, because no file name or sender has a part in it.
+    /// Returns the label without using the sources. It may go into a certificate, because it cannot
+    /// contain a file name or a sender's address.
     pub fn label_without_sources(&self) -> SafeText {
         self.label_with(None)
     }
@@ -187,7 +191,8 @@ impl Entry {
         }
     }
 
-    /// The name for an accepted signature's file. It keeps the first file first, whatever the clock says.
+    /// Returns the file name for an accepted signature. Its time is later than that of the entry's
+    /// first file, even if the clock has been set back.
     pub fn accepted_file(&self, now: Time, bytes: &[u8]) -> FileName {
         certificate_file(
             CertificateFolder::Accepted,
@@ -270,7 +275,8 @@ impl Entry {
         accepted_len: Option<usize>,
     ) {
         let id = signature.id();
-        // Of two accepted copies the smaller, scrubbed one wins.
+        // Of two accepted copies, one that verifies is preferred, and then the smaller, which is
+        // the scrubbed one.
         let rank = |len: Option<usize>, verdict: Verdict| {
             (verdict.check() == Check::Bad, len.unwrap_or(usize::MAX))
         };

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::store::ContentHash;
 
-/// How many of a signer's entries a signature is compared with. Ids are hashes, so the
-/// lowest ones are a fair sample, and the same one with or without an index.
+/// How many of a signer's entries a signature is compared with. The entries with the lowest ids are
+/// used. Ids are hashes, so that sample is unbiased, and it is the same with or without an index.
 pub const SAMPLE_SIZE: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,13 +24,13 @@ pub enum IndexKeyKind {
     Signature,
     /// A name as the user would type it.
     Name,
-    /// A name as it looks.
+    /// A name in a form that is equal for all names that look alike.
     Skeleton,
     Locator,
-    /// The key name by which an accepted signature of the entry points to its signer.
+    /// The NDN key name of the signer of one of the entry's accepted signatures.
     IssuedBy,
     SignedBy,
-    /// An id that a signer of the entry claimed.
+    /// The id that the signer gave for itself in one of the entry's signatures.
     Claim,
     /// The entry has a signature in the inbox.
     Waiting,
@@ -95,12 +95,12 @@ impl IndexKey {
         Self::new(kind, [kind as u8; 16])
     }
 
-    /// Whether only the first [`SAMPLE_SIZE`] entries that have it are ever needed.
+    /// Whether a lookup of this key needs only the first [`SAMPLE_SIZE`] entries.
     pub fn is_sampled(self) -> bool {
         matches!(self.kind, IndexKeyKind::SignedBy | IndexKeyKind::Claim)
     }
 
-    /// Whether it is a key or a name, which several entries may share.
+    /// Whether this is a public key or a name, which several entries may have in common.
     pub fn is_shared(self) -> bool {
         IndexKeyKind::SHARED.contains(&self.kind)
     }
@@ -125,7 +125,8 @@ impl TextDigest {
         Self(ContentHash::of(text.as_bytes()).bytes())
     }
 
-    /// Equal for names in one format that look alike. `None` if there is nothing to see.
+    /// Returns a digest that is equal for names in one format that look alike, or `None` if the
+    /// name has no visible character.
     pub fn of_skeleton(format: Format, name: &ForeignText) -> Option<Self> {
         let skeleton = name.skeleton();
         (!skeleton.is_empty()).then(|| Self::of(&[format.name(), " ", &skeleton].concat()))

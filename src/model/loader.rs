@@ -1,4 +1,4 @@
-//! Reads entries from their files, verifying as it goes.
+//! Reads entries from their files, and verifies their signatures.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -10,11 +10,12 @@ use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::store::{FileName, NoticeRecord, Shard, ShardNames, Store, VerdictKey};
 use crate::sys::parallel;
 
-/// Up to so many entries or files are read sooner than other threads start.
+/// So few entries or files are read on the calling thread, because starting others takes longer.
 const FEW_ENTRIES: usize = 3;
 const FEW_FILES: usize = 8;
 
-/// Lists each shard's folders at most once, so it serves one operation and no longer.
+/// Reads entries for one operation. It lists each shard's folders only once, so it does not see
+/// later changes and must not be kept.
 pub struct Loader<'a> {
     store: &'a Store,
     shards: Vec<OnceLock<Result<ShardNames>>>,
@@ -70,7 +71,7 @@ impl<'a> Loader<'a> {
         parallel::map(ids, FEW_ENTRIES + 1, |&id| self.existing(id))
     }
 
-    /// Those of `ids` that exist.
+    /// Reads those of the entries `ids` that exist.
     pub fn entries(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
         let found: Result<Vec<_>> = parallel::map(ids, FEW_ENTRIES + 1, |&id| self.entry(id));
         Ok(found?.into_iter().flatten().collect())
@@ -82,7 +83,8 @@ impl<'a> Loader<'a> {
         Ok(Notices::new(records, damage))
     }
 
-    /// Reads the readable files about the same keys as `notices`.
+    /// Reads the files of the notices that are about the same keys as `notices`, and skips damaged
+    /// ones.
     pub fn notice_records<'n>(
         &self,
         notices: impl Iterator<Item = &'n Notice>,
@@ -112,7 +114,7 @@ pub fn read_all_notices(store: &Store) -> Result<Notices> {
 
 type NoticeFiles = (Vec<(FileName, NoticeRecord)>, Vec<([u8; 16], Problem)>);
 
-/// Signatures were verified on import, and are not verified again.
+/// Does not verify the signatures of the notices, because the import has done that.
 fn read_notices(store: &Store, names: &[FileName]) -> NoticeFiles {
     let results: Vec<_> = parallel::map(names, FEW_FILES + 1, |name| read_record(store, name));
     let (mut records, mut damage) = (Vec::new(), Vec::new());
@@ -126,7 +128,7 @@ fn read_notices(store: &Store, names: &[FileName]) -> NoticeFiles {
     (records, damage)
 }
 
-/// The entry that `files` make, and the problems with those that could not be read.
+/// Returns the entry that `files` describe, and the problems with those that could not be read.
 pub fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Problem>) {
     let read = if files.len() > FEW_FILES { read_among_many } else { read_record };
     let mut results: Vec<_> =
@@ -154,7 +156,8 @@ pub fn read_record(store: &Store, name: &FileName) -> Result<Option<Record>> {
         .transpose()
 }
 
-/// Deciding on an entry's signatures one by one reads them all each time, but verifies each once.
+/// Reads one of an entry's many files, and caches its verdict. Each decision on a signature reads
+/// the whole entry, and would otherwise verify all its signatures again.
 fn read_among_many(store: &Store, name: &FileName) -> Result<Option<Record>> {
     let FileName::Certificate { format, .. } = *name else { return read_record(store, name) };
     let Some(bytes) = store.read(name)? else { return Ok(None) };

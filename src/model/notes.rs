@@ -1,4 +1,4 @@
-//! What an entry's notes add up to.
+//! The current name, owner trust, policy and other values that an entry's notes give it.
 
 use std::collections::{BTreeSet, HashSet};
 use std::mem::discriminant;
@@ -7,8 +7,10 @@ use keyring_format::{ChallengeId, EntryId, Expected, Policy, SafeText, Time};
 
 use crate::store::{Change, ContentHash, Note, OwnerTrust, RequestNote};
 
-/// Two copies of a keyring may each have changed the same thing. Then neither note replaces
-/// the other, and the more careful one wins.
+/// All the notes of one entry.
+///
+/// Two copies of a keyring may each have changed the same value. After a merge neither note
+/// replaces the other, and the safer value applies. For a name, the later one applies.
 #[derive(Clone, Default)]
 pub struct Notes(Vec<(ContentHash, Note)>);
 
@@ -101,7 +103,7 @@ impl Notes {
         })
     }
 
-    /// A note that replaces every earlier one about the same thing.
+    /// Returns a note for `change` that replaces every current note of the same kind.
     pub fn replacing(&self, entry: EntryId, at: Time, change: Change) -> Note {
         let same_kind =
             |(_, note): &&(ContentHash, Note)| discriminant(&note.change) == discriminant(&change);

@@ -1,4 +1,4 @@
-//! What the files of `notices/` add up to. The order in which they are read does not matter.
+//! The notices in `notices/` and the decisions on them. The order of reading them does not matter.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::Hash;
@@ -77,12 +77,12 @@ impl Notices {
         }
     }
 
-    /// Returns every notice, in no order.
+    /// Returns every notice, in no particular order.
     pub fn all(&self) -> impl Iterator<Item = &StoredNotice> {
         self.by_key.values().flat_map(BTreeMap::values)
     }
 
-    /// Returns the notices in which `key` is revoked, withdraws, or is replaced.
+    /// Returns the notices that revoke `key`, replace it, or withdraw a signature that it made.
     pub fn about(&self, key: Fingerprint) -> impl Iterator<Item = &StoredNotice> {
         self.by_key.get(&key).into_iter().flat_map(BTreeMap::values)
     }

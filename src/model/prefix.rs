@@ -1,4 +1,4 @@
-//! The start of an id or a fingerprint, however it is spelled.
+//! The start of an id or a fingerprint, in any of the ways that a user may type it.
 
 use std::sync::LazyLock;
 
@@ -16,7 +16,7 @@ pub struct HexPrefix {
 }
 
 impl HexPrefix {
-    /// At least two digits in either case, with or without colons or spaces.
+    /// Parses at least two hexadecimal digits in either case, with or without colons or spaces.
     pub fn parse(text: &str) -> Option<Self> {
         let digits: String = text.chars().filter(|&c| c != ':' && !c.is_whitespace()).collect();
         let mut digest = [0; 16];
@@ -24,8 +24,8 @@ impl HexPrefix {
         (digits.len() >= 2).then_some(Self { digest, digits: digits.len() })
     }
 
-    /// Like [`HexPrefix::parse`]. The index knows no prefix shorter than a byte, so a single digit
-    /// gives sixteen prefixes.
+    /// Like [`HexPrefix::parse`]. The index cannot look up a prefix shorter than a byte, so a
+    /// single digit gives the sixteen prefixes that start with it.
     pub fn all_of(text: &str) -> Vec<Self> {
         match text.trim() {
             digit if digit.len() == 1 => {
@@ -35,7 +35,8 @@ impl HexPrefix {
         }
     }
 
-    /// Also with dashes, after `0x`, or as bytewords; and long enough to be meant.
+    /// Like [`HexPrefix::parse`], but also accepts dashes, a leading `0x` and bytewords. It
+    /// requires [`LEAST_DIGITS`] digits.
     pub fn spelled(text: &str) -> Option<Self> {
         let digits = text.strip_prefix("0x").unwrap_or(text).replace('-', "");
         let prefix = Self::parse(&digits).or_else(|| Self::of_bytewords(text));

@@ -87,7 +87,7 @@ impl Record {
     }
 }
 
-/// The file for a certificate's bytes.
+/// Returns the name of the file that stores these bytes of a certificate.
 pub fn certificate_file(
     folder: CertificateFolder,
     subject: &Subject,

@@ -1,4 +1,4 @@
-//! How a notice ends an entry or a signature.
+//! The states of a revoked entry and of a void signature.
 
 use std::cmp::Reverse;
 
@@ -12,7 +12,7 @@ pub struct Revocation {
     pub since: Time,
 }
 
-/// The reason for a [`Revocation`]. Of several that apply, the greatest is shown.
+/// The reason for a [`Revocation`]. If several apply, the one that is listed last here is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Revoked {
@@ -22,7 +22,7 @@ pub enum Revoked {
     Compromised,
 }
 
-/// Why a good signature counts for nothing, and since when this keyring has known that.
+/// Why a good signature is void, and since when this keyring has known that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Void {
     Withdrawn(Time),
@@ -34,7 +34,8 @@ impl Revocation {
         self.reason == Revoked::Compromised
     }
 
-    /// Returns the one with the greatest reason, and of those the earliest.
+    /// Returns the revocation with the most serious reason, or the earliest if several have that
+    /// reason.
     pub fn gravest(all: impl IntoIterator<Item = Self>) -> Option<Self> {
         all.into_iter().max_by_key(|it| (it.reason, Reverse(it.since)))
     }

@@ -1,4 +1,4 @@
-//! The signing requests that an entry's notes add up to.
+//! The signing requests that an entry's notes record.
 
 use keyring_format::{
     Fingerprint, RequestId, Signature, SignatureId, Signer, SigningRequest, Window,
@@ -27,7 +27,7 @@ pub struct AgreedRequest<'a> {
     pub is_cancelled: bool,
 }
 
-/// How far a request has come.
+/// The step that a request has reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RequestStage {

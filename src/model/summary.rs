@@ -1,4 +1,4 @@
-//! The little that is needed of an entry to relate it to others and to list it.
+//! The summary of an entry: the fields that are needed to list it and to relate it to others.
 
 use std::collections::HashSet;
 use std::num::NonZeroU64;
@@ -15,16 +15,16 @@ use super::{
 };
 use crate::store::{OwnerTrust, Tag};
 
-/// Search looks this far into an entry's text.
+/// A search covers only this much of an entry's text.
 const LONGEST_TEXT: usize = 1000;
 
-/// Search looks this far into the hosts, principals, senders and file names of its sources.
+/// A search covers only this much of the hosts, principals, senders and file names of its sources.
 const LONGEST_SOURCE_TEXT: usize = 4000;
 
-/// A certificate may list any number of principals, of which this many name its entry.
+/// A certificate may list any number of principals. Only this many are used as names of its entry.
 const MAX_PRINCIPALS: usize = 32;
 
-/// Depends on nothing but the entry's own files, and holds nothing secret.
+/// The summary of one entry. It depends only on the entry's own files, and holds nothing secret.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Summary {
     pub id: EntryId,
@@ -32,16 +32,17 @@ pub struct Summary {
     pub location: Location,
     pub since: Time,
     pub label: SafeText,
-    /// Each thing that it can be called, in lower case, with a tab after it.
+    /// Its label, name and id in lower case, each followed by a tab.
     pub names: Box<str>,
     /// Its other text, in lower case, for searching.
     pub text: Box<str>,
     pub native: Box<str>,
     pub keys: Box<[Fingerprint]>,
-    /// Of its name, its id and the user's name for it. Names that look alike have the same one.
+    /// The digests of its name, its id, and the name that the user or a source gave it. Names that
+    /// look alike have the same digest.
     pub skeletons: Box<[TextDigest]>,
     pub ndn: Option<Box<NdnName>>,
-    /// Those that need no other entry.
+    /// The warnings that can be found without looking at any other entry.
     pub warnings: Warnings,
     pub has_secret: bool,
     /// Whether the user wrote or accepted its subject.
@@ -52,10 +53,12 @@ pub struct Summary {
     pub local_name: Option<Box<str>>,
     /// Whether its label, the first of `names`, comes from a source, for which nobody vouches.
     pub is_named_by_source: bool,
-    /// The path of the file that its label comes from. One file may give a host several keys.
+    /// The digest of the path of the file that its label comes from. Entries that are named in the
+    /// same file do not clash, because a file may list several keys for one host.
     pub named_in: Option<TextDigest>,
     pub converted_from: Option<EntryId>,
-    /// The entries from which the user accepted a rotation to it. Those may no longer hold.
+    /// The entries from which the user accepted a rotation to it, including rotations that no
+    /// longer apply.
     pub predecessors: Box<[EntryId]>,
     pub owner_trust: OwnerTrust,
     pub tags: Box<[Tag]>,
@@ -79,9 +82,9 @@ pub struct SignatureSummary {
     pub since: Time,
     pub window: Window,
     pub verdict: Verdict,
-    /// The signer's key name, where the signature does not carry the key.
+    /// The signer's key name, if the signature does not contain the signer's key.
     pub named: Option<Locator>,
-    /// The verdicts with other keys of that name. They stay true whatever else changes.
+    /// The results of verifying it with the keyring's keys of that name. They never go out of date.
     pub tried: Vec<Verdict>,
     pub claimed_id: Option<TextDigest>,
     pub ssh: Option<Box<SshGrant>>,
@@ -130,7 +133,8 @@ impl Summary {
             .chain(subject.meta().iter().map(|meta| &meta.value))
             .map(ForeignText::safe);
         let annotations = entry.notes.annotations();
-        // The user's words come first, so that long text in a certificate cannot push them out.
+        // The user's words come first, so that only the certificate's text is lost at the length
+        // limit.
         let text: Vec<_> = annotations
             .words()
             .map(SafeText::new)
@@ -198,7 +202,7 @@ impl Summary {
         }
     }
 
-    /// Its keys and names: what another entry may have too.
+    /// Returns the index keys of its public keys and names, which other entries may have too.
     pub fn shared(&self) -> impl Iterator<Item = IndexKey> {
         let keys = self.keys.iter().map(|&key| IndexKey::key(key));
         let skeletons = self.skeletons.iter().map(|&skeleton| IndexKey::skeleton(skeleton));
@@ -218,18 +222,18 @@ impl Summary {
         self.signatures.iter().filter_map(|it| it.ssh.as_ref()).flat_map(|grant| &grant.principals)
     }
 
-    /// What leads to the entries of its signers.
+    /// Returns the index keys that find the entries of its signers.
     pub fn signers(&self) -> impl Iterator<Item = IndexKey> {
         self.signatures.iter().filter_map(SignatureSummary::signer)
     }
 
-    /// What leads to the entries that it has signed.
+    /// Returns the index keys that find the entries that it has signed.
     pub fn certified_keys(&self) -> impl Iterator<Item = IndexKey> {
         let by_name = self.ndn.as_ref().map(|ndn| IndexKey::issued_by(ndn.locator));
         self.keys.iter().map(|&key| IndexKey::signed_by(key)).chain(by_name)
     }
 
-    /// Every index key that leads to this entry.
+    /// Returns every index key that finds this entry.
     pub fn index_keys(&self) -> impl Iterator<Item = IndexKey> {
         let names = self.names.split_terminator('\t');
         let signatures = self
@@ -253,7 +257,8 @@ impl Summary {
             .chain(flags.into_iter().filter(|&(_, set)| set).map(|(kind, _)| IndexKey::flag(kind)))
     }
 
-    /// The signers of its accepted, good signatures, and the ids that they claimed.
+    /// Returns index keys for the signers of its accepted, good signatures, and for the ids that
+    /// they claimed. Signers that are given only by a key name are left out.
     pub fn certifier_keys(&self) -> impl Iterator<Item = IndexKey> {
         let counts = |signed: &&SignatureSummary| {
             self.location == Location::Keyring
@@ -276,7 +281,7 @@ impl SignatureSummary {
         self.ssh.as_ref()?.serial
     }
 
-    /// What leads to the entries of its signer.
+    /// Returns the index key that finds the entries of its signer.
     pub fn signer(&self) -> Option<IndexKey> {
         self.named.map(IndexKey::locator).or(self.verdict.signer().map(IndexKey::key))
     }

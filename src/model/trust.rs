@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// From most trusted to least.
+/// The trust state of an entry. The variants are in order from most trusted to least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Trust {

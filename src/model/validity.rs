@@ -10,9 +10,10 @@ pub const EXPIRING_DAYS: i64 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Validity {
-    /// It has none, which is ordinary.
+    /// The entry has no accepted signature that counts, which is normal.
     Unsigned,
-    /// `until` is when the next signer's last signature ends.
+    /// A signature is valid now. `until` is the earliest time at which all the signatures by one
+    /// signer will have ended.
     Current {
         until: Option<Time>,
     },
@@ -27,7 +28,7 @@ pub enum Validity {
 }
 
 impl Validity {
-    /// When it ended, or next ends.
+    /// Returns when the validity ended, or the `until` of a current entry.
     pub fn end(self) -> Option<Time> {
         match self {
             Self::Current { until } => until,

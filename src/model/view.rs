@@ -27,7 +27,7 @@ pub struct EntryView {
     pub trust: Trust,
     /// What the user has set. An own key may be an introducer too.
     pub owner_trust: OwnerTrust,
-    /// From an introducer down to the signer that vouches for it.
+    /// The chain of signers, from an introducer to the one that vouches for this entry.
     pub path: Vec<EntryRef>,
     pub validity: Validity,
     pub revoked: Option<Revocation>,
@@ -39,22 +39,22 @@ pub struct EntryView {
     pub clashes: Vec<EntryRef>,
     /// Other entries, of any format, with one of its keys.
     pub also_in: Vec<EntryRef>,
-    /// `None` if it is not in the keyring.
+    /// When it was first seen, or `None` if it is not in the keyring.
     pub first_seen: Option<Time>,
     pub in_trash: bool,
-    /// The policy that its note sets.
+    /// The policy that the user has set for this entry.
     pub policy: Option<Policy>,
     pub annotations: Annotations,
     pub sources: Vec<StoredSource>,
     /// When its owner last proved possession of its keys.
     pub proved: Option<Time>,
-    /// Its open signing requests, as their subject or as their signer.
+    /// The open signing requests for it, whether the user is their subject or their signer.
     pub requests: Vec<RequestView>,
-    /// The accepted ones; in a preview, all that were found.
+    /// Its accepted signatures. In the preview of an import, these are all that were found.
     pub signatures: Vec<SignatureView>,
-    /// How many more wait in the inbox.
+    /// The number of its signatures that wait in the inbox.
     pub waiting: usize,
-    /// Its files that could not be read.
+    /// The problems with its files that could not be read.
     pub damage: Vec<Problem>,
 }
 
@@ -96,7 +96,7 @@ impl PartialEq<SignatureState> for SignatureStatus {
     }
 }
 
-/// Another entry, as far as a sentence needs it.
+/// A short description of another entry, for mentioning it in a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct EntryRef {
     pub id: EntryId,
@@ -107,11 +107,12 @@ pub struct EntryRef {
     pub revoked: Option<Revocation>,
 }
 
-/// A signer by what the keyring knows of its key, never by what the signature claims.
+/// The signer of a signature. It is identified by its key, never by the name that the signature
+/// claims.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum SignedBy {
     Itself,
-    /// With its label.
+    /// An entry of the keyring, with its label.
     Entry(EntryId, SafeText),
     UnknownKey(Fingerprint),
     /// The name of a key that the keyring lacks.
@@ -174,12 +175,12 @@ impl SignatureView {
         }
     }
 
-    /// Whether a signing request is the way to a signature that the policy would accept.
+    /// Whether to suggest a signing request, which would give a signature that the policy accepts.
     pub fn suggests_request(&self) -> bool {
         self.advice == Advice::Reject && self.policy == Policy::Anonymous
     }
 
-    /// Whether the keyring holds the signer's secret, so that it can be renewed here.
+    /// Whether the keyring holds the signer's secret, so that the signature can be renewed here.
     pub fn is_ours(&self) -> bool {
         self.signer_entry.as_ref().is_some_and(|signer| signer.trust == Trust::Own)
     }
