@@ -39,7 +39,7 @@ pub enum Payload {
     Signatures,
     /// No signature, or only bad ones in a format whose subjects can exist unsigned.
     Nothing,
-    /// Only bad signatures, in a format where the subject is part of the signed data.
+    /// Only bad signatures, in a format whose subjects cannot exist unsigned.
     BadSignatures,
 }
 

@@ -1,7 +1,8 @@
-//! How entries relate: shared keys, clashing names, who signed whom, and trust.
+//! How entries relate to each other: shared keys, clashing names, signers and trust.
 //!
-//! A catalog of the whole keyring and one of only the entries around a question give the
-//! same answer to that question, which is why the index cannot change one.
+//! A catalog of the whole keyring gives the same answer about an entry as a catalog of only the
+//! entries that are related to it. Using the index to choose those entries therefore changes no
+//! answer.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -14,19 +15,20 @@ use crate::model::{Entry, IndexKey, Notices, Summary, Warning, Warnings};
 use crate::store::{FileName, NoticeRecord, OwnerTrust};
 
 pub struct Catalog {
-    /// In order of id.
+    /// They are sorted by id.
     pub(super) summaries: Vec<Summary>,
-    /// At least those about the keys, the ids and the signers of `summaries`.
+    /// This has at least the notices about the keys, the ids and the signers of `summaries`.
     pub(super) notices: Notices,
     shared: Relations,
-    /// Only a review needs these.
+    /// This is built on first use, because only a review needs it.
     by_certifier: OnceLock<Relations>,
     pub(super) vouches: HashMap<EntryId, trust::Vouch>,
     pub(super) now: Time,
 }
 
 impl Catalog {
-    /// `load` gives an entry in full, for the signatures that no one has checked with their issuer yet.
+    /// `load` reads an entry in full. It is called to verify the signatures that have not yet been
+    /// checked with their issuer's key.
     pub fn new<E: AsRef<Entry> + Send + Sync>(
         mut summaries: Vec<Summary>,
         notices: Notices,
@@ -83,7 +85,8 @@ impl Catalog {
         relations.lookup(index_key).map(|at| &self.summaries[at])
     }
 
-    /// Other entries, of any format, that have one of its keys. One may come more than once.
+    /// Returns the other entries, of any format, that have one of its keys. An entry may be
+    /// returned more than once.
     pub fn sharing<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
         summary
             .keys
@@ -92,7 +95,8 @@ impl Catalog {
             .filter(|other| other.id != summary.id)
     }
 
-    /// Entries that had its name or id, or a look-alike, before it came with another key.
+    /// Returns the entries that are no newer than this one and lack one of its keys, but whose name
+    /// or id is the same or looks the same.
     pub fn clashing<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
         let earlier = |&skeleton| {
             self.lookup(IndexKey::skeleton(skeleton))
@@ -108,8 +112,9 @@ impl Catalog {
         })
     }
 
-    /// The user may give several keys one name. Anyone can send a secret, though, so one that is
-    /// not verified still clashes with a key that the user generated or verified.
+    /// Returns whether two entries may have one name without a warning. The user's own entries may.
+    /// Anyone can send a secret, though, so one that is not verified still clashes with a key that
+    /// the user generated or verified.
     fn may_share_name(&self, later: &Summary, earlier: &Summary) -> bool {
         let is_verified = |summary: &Summary| summary.owner_trust >= OwnerTrust::Verified;
         self.is_own(later) && self.is_own(earlier) && (is_verified(later) || !is_verified(earlier))

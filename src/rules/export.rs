@@ -1,4 +1,4 @@
-//! The gate that every certificate passes before it leaves the keyring.
+//! Decides what may be exported. Every certificate passes this check before it leaves the keyring.
 //!
 //! Nothing goes out with the user's key that the user did not write or accept.
 
@@ -30,11 +30,11 @@ pub struct Withheld {
 pub enum Reason {
     /// It was withdrawn, or its signer is compromised.
     Void(Void),
-    /// It is on a key of the user's, was never reviewed, and is not advised to be accepted.
+    /// It is on a key of the user's, it was never reviewed, and its advice is not to accept it.
     Unreviewed,
-    /// It is on a signer's certificate, and is not advised to be accepted.
+    /// It is on a signer's certificate, and its advice is not to accept it.
     InChain,
-    /// Its signer has borrowed the key name of a trusted issuer, which has also signed.
+    /// Its signer uses the key name of a trusted issuer, and that issuer has signed the entry too.
     BorrowedKeyName,
 }
 
@@ -48,7 +48,7 @@ pub enum SignatureFilter {
     Only(Vec<SignatureId>),
 }
 
-/// Whether the certificates of the signers follow, and those of their signers.
+/// Whether an export also has the certificates of the signers, and those of their signers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chain {
     Omit,
@@ -77,8 +77,11 @@ impl Exportable {
 }
 
 impl WorkingSet {
-    /// The set must be one for reviewing the entry and [`WorkingSet::chain_of`] it, unless there is
-    /// no chain and the keyring has no secret for its keys.
+    /// Returns what may be exported of an entry.
+    ///
+    /// The set must have what is needed to review each entry that [`WorkingSet::chain_of`] returns.
+    /// That is not required if no chain is exported and the keyring has no secret for the entry's
+    /// keys.
     pub fn exportable(
         &self,
         id: EntryId,

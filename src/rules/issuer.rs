@@ -1,4 +1,4 @@
-//! Checking signatures that only name their signer's key, as NDN's do.
+//! Checks the signatures that give only the name of their signer's key, as those of NDN do.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,10 +9,10 @@ use crate::model::{Entry, IndexKey, SignatureSummary, Summary, Trust};
 
 use crate::sys::parallel;
 
-/// Fewer signatures are verified sooner than other threads start.
+/// So few signatures are verified on the calling thread, because starting others takes longer.
 const FEW: usize = 8;
 
-/// A signature's check against the keyring as it is now.
+/// The result of checking a signature with the keys that the keyring has now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CheckResult {
     pub check: Check,
@@ -35,14 +35,14 @@ impl Catalog {
         if let Some((_, verdict)) = fitting.min_by_key(|&(issuer, _)| !is_known(issuer)) {
             return of(verdict);
         }
-        // Anyone can plant a key with the issuer's name, so only a key that the user has
-        // vouched for can prove a signature bad.
+        // Anyone can send a key with the issuer's name, so only a key that the user has verified
+        // can prove a signature bad.
         let certain = signed.verdict.check() == Check::Bad || self.issuers(signed).any(is_known);
         CheckResult { check: if certain { Check::Bad } else { Check::UnknownSigner }, signer: None }
     }
 
-    /// If the signature was made by a key that has only borrowed the key name of a trusted issuer,
-    /// returns the key of that issuer.
+    /// If the signature was made by another key that uses the key name of a trusted issuer, returns
+    /// the key of that issuer.
     pub fn imitated_issuer(&self, signed: &SignatureSummary) -> Option<Fingerprint> {
         let signer = self.check(signed).signer?;
         let issuers =
@@ -52,9 +52,11 @@ impl Catalog {
         (authority <= Trust::Vouched && key != signer).then_some(key)
     }
 
-    /// Verifies each named signature with every key of that name that it has not met yet.
+    /// Verifies each signature that gives only a key name with every key of that name that has not
+    /// been tried yet.
     ///
-    /// One good key does not end the search: anyone can make an ECDSA key that fits a signature.
+    /// It goes on after one key succeeds, because anyone can make an ECDSA key that fits a
+    /// signature.
     pub fn try_issuers<E: AsRef<Entry> + Send + Sync>(
         &mut self,
         load: impl Fn(EntryId) -> Option<E> + Sync,
@@ -96,7 +98,7 @@ impl Catalog {
         }
     }
 
-    /// The entries that bear the name of the signer's key.
+    /// Returns the entries that have the key name that the signature gives for its signer.
     pub fn issuers<'a>(
         &'a self,
         signed: &SignatureSummary,

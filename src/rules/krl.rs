@@ -30,9 +30,12 @@ impl Catalog {
         revoked.chain(held.filter(|&key| self.is_key_distrusted(key))).collect()
     }
 
-    /// Listing a CA also revokes its certificates, so one that is only retired or superseded is
-    /// left out while this returns it. Only an introducer's certificates from before the revocation
-    /// count, or anyone could keep a key off the list by signing with it.
+    /// Returns the signer's key if `signed` is a certificate that is still in use, and its CA is a
+    /// revoked introducer.
+    ///
+    /// Listing a CA also revokes its certificates, so such a CA is left off the list unless it is
+    /// compromised. Only an introducer's certificates from before the revocation count, because
+    /// anyone could otherwise keep a key off the list by signing with it.
     fn retired_ca_of(&self, signed: &SignatureSummary) -> Option<Fingerprint> {
         let key = signed.ssh.as_ref().and(signed.verdict.good_signer())?;
         let mut introducers = self
@@ -46,7 +49,8 @@ impl Catalog {
         .then_some(key)
     }
 
-    /// A rotation supersedes one entry, and not the same key in another format.
+    /// Returns whether an SSH entry that is not revoked has `key`. A rotation supersedes only one
+    /// entry, and not the same key in another format.
     fn has_live_ssh_entry(&self, key: Fingerprint) -> bool {
         self.lookup(IndexKey::key(key))
             .any(|it| it.format == Format::Ssh && self.revocation(it).is_none())

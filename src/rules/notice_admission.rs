@@ -5,8 +5,8 @@ use keyring_format::{Check, Notice, Statement};
 use super::admission::Origin;
 use crate::model::{Notices, Revoked, SignatureState, StoredNotice};
 
-/// So many signed rotations can wait for one key, and as many unsigned ones. Other notices need no
-/// such limit, because only one can wait for each reason or for each signature.
+/// At most this many signed rotations can wait for one key, and as many unsigned ones. Other
+/// notices need no such limit, because only one can wait for each reason or for each signature.
 pub const MAX_WAITING_ROTATIONS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub fn admit_notice(
     }
 }
 
-/// Returns a stored notice that says the same, and is signed only if this one is.
+/// Returns a stored notice that says the same, and that is also signed or also unsigned.
 pub(super) fn find_same<'a>(notice: &Notice, held: &'a Notices) -> Option<&'a StoredNotice> {
     held.about(notice.statement().key().fingerprint()).find(|it| {
         it.notice.is_signed() == notice.is_signed()
@@ -93,7 +93,8 @@ fn says_the_same(first: &Statement, second: &Statement) -> bool {
     }
 }
 
-/// Signed and unsigned rotations are counted apart, so that forged ones cannot keep a real one out.
+/// Signed and unsigned rotations are counted separately, so that forged ones cannot use up the room
+/// for a real one.
 fn waiting_rotations(like: &Notice, held: &Notices) -> usize {
     let about_key = held.about(like.statement().key().fingerprint());
     about_key

@@ -38,8 +38,8 @@ impl Catalog {
         holders.filter(|it| it.has_secret).min_by_key(|it| it.format != summary.format)
     }
 
-    /// If the entry is a changed subject over keys that the keyring already holds, returns the
-    /// entry that it differs from. The user's acceptance of the entry ends this.
+    /// If the keyring already holds the entry's keys under another subject, returns the entry with
+    /// that subject. Returns `None` once the user has accepted this entry's subject.
     pub fn original<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
         let same_format = |other: &&Summary| other.format == summary.format;
         if summary.location == Location::Outside {

@@ -1,18 +1,19 @@
-//! Which summaries of a catalog each index key leads to.
+//! Tables that find the summaries of a catalog by their index keys.
 
 use rayon::prelude::*;
 
 use super::{MAX_RELATED, Rank};
 use crate::model::{IndexKey, Location, Summary};
 
-/// Below this, sorting is quicker than waking other threads.
+/// Fewer pairs than this are sorted on the calling thread, because starting others takes longer.
 const PARALLEL_FROM: usize = 4096;
 
-/// Pairs of a index_key and the position of an entry in the keyring, in order of index key.
+/// Pairs of an index key and the position of a summary in the catalog, sorted by index key.
 pub struct Relations(Vec<(IndexKey, u32)>);
 
 impl Relations {
-    /// Keys and names. Each leads to its highest ranked entries, oldest first.
+    /// Builds the table of public keys and names. Each has the entries that `Rank::highest`
+    /// chooses, oldest first.
     pub fn shared(summaries: &[Summary]) -> Self {
         let mut pairs = pairs(summaries, Summary::shared);
         pairs.extend(
@@ -35,7 +36,8 @@ impl Relations {
         Self(pairs)
     }
 
-    /// Signers and the ids that they claim. Each leads to its entries in order of id.
+    /// Builds the table of signers and of the ids that they claim. Each has its entries in order of
+    /// id.
     ///
     /// It uses no other thread, because the pool's threads may all be waiting for it.
     pub fn by_certifier(summaries: &[Summary]) -> Self {

@@ -9,7 +9,7 @@ pub enum Restore {
     Any,
 }
 
-/// What is known about a backup and the keyring. Each fact is enough to allow the import.
+/// What is known about a backup and the keyring. Any one of these facts allows the import.
 #[derive(Clone, Copy, Debug)]
 pub struct BackupFacts {
     /// The keyring recorded the backup's hash when it made the backup.

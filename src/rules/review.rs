@@ -142,12 +142,13 @@ impl WorkingSet {
         })
     }
 
-    /// The subject that the keyring holds for these keys, when it is not this one.
+    /// Returns the subject that the keyring already has for the entry's keys, if the entry changes
+    /// it.
     fn held_instead(&self, id: EntryId) -> Option<&Subject> {
         self.catalog.original(self.summary(id)).map(|original| &*self.entry(original.id).subject)
     }
 
-    /// A sample of the accepted, good signatures on the entries behind `index_key`.
+    /// Returns a sample of the accepted, good signatures on the entries that have `index_key`.
     fn sample_signatures(
         &self,
         index_key: IndexKey,
@@ -168,7 +169,7 @@ impl WorkingSet {
         signatures.take(SAMPLE_SIZE)
     }
 
-    /// The key that the claimed id is known with, if that is not `signer`.
+    /// Returns the key that the claimed id belongs to in this keyring, unless that is `signer`.
     fn owner_of_id(
         &self,
         claims: &Claims,
@@ -176,7 +177,8 @@ impl WorkingSet {
         signature: SignatureId,
     ) -> Option<Fingerprint> {
         let look = TextDigest::of_skeleton(Format::Noise, &claims.id)?;
-        // The first to bear an id owns it, unless the user has verified a later one.
+        // An id belongs to the first entry that has it, and to any later one that the user has
+        // verified.
         let bearers = || {
             self.catalog
                 .lookup(IndexKey::skeleton(look))
@@ -222,7 +224,8 @@ impl WorkingSet {
         })
     }
 
-    /// A changed subject has no default of its own, because it takes that of the original.
+    /// A changed subject has no default policy, because the policy of the original entry applies to
+    /// it.
     fn policy_of_entry(&self, id: EntryId, is_changed: bool) -> Option<Policy> {
         let entry = self.entry(id);
         let is_nameless = entry.format() == Format::Noise && entry.subject.name().is_empty();

@@ -30,7 +30,7 @@ impl Catalog {
         self.notices.key_revocation(key).is_some_and(Revocation::is_compromised)
     }
 
-    /// Returns why a signature counts for nothing, although it may be good and current.
+    /// Returns why a signature is void, which it can be even if it is good and current.
     pub fn void(&self, signed: &SignatureSummary) -> Option<Void> {
         self.void_by(self.check(signed).signer?, signed)
     }
@@ -42,7 +42,7 @@ impl Catalog {
         withdrawn.or_else(|| compromised().map(|it| Void::SignerCompromised(it.since)))
     }
 
-    /// Fails if the entry is revoked. Every new use of a key passes this: signing with it,
+    /// Fails if the entry is revoked. Every new use of a key calls this: signing with it,
     /// certifying it, sealing to it, and handing it to another program.
     pub fn require_not_revoked(&self, summary: &Summary) -> Result<()> {
         if let Some(problem) = self.damaged_notices(summary).next() {

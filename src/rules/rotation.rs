@@ -27,8 +27,8 @@ impl Catalog {
         self.rotations_of(summary).filter(|it| it.state() == SignatureState::Accepted)
     }
 
-    /// A compromised or distrusted entry has no successor. Neither has one for which merged copies
-    /// accepted different successors, until the user rejects all but one.
+    /// Returns the entry's successor. A compromised or distrusted entry has none. Neither has one
+    /// for which merged copies accepted different successors, until the user rejects all but one.
     pub fn successor(&self, summary: &Summary) -> Option<EntryId> {
         let mut named: BTreeSet<_> =
             self.accepted_rotations(summary).filter_map(StoredNotice::successor).collect();

@@ -12,7 +12,8 @@ pub const KEY_DIGITS: usize = 16;
 /// outrank a key by taking the start of its fingerprint as a name.
 const EXACT_DIGITS: usize = 8;
 
-/// The length of a CURVE key in Z85. Fewer than 1 in 1,000 have fewer capitals than this.
+/// The length of a CURVE key in Z85. Fewer than 1 in 1,000 such keys have fewer capital letters
+/// than the minimum below.
 const Z85_LEN: usize = 40;
 const Z85_MIN_CAPITALS: usize = 4;
 
@@ -23,7 +24,7 @@ pub struct Selector {
     prefixes: Vec<HexPrefix>,
 }
 
-/// The ways of matching. The first in which any entry matches decides.
+/// The ways of matching, in the order that they are tried. The first that finds an entry is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
     /// A long prefix of an id or a fingerprint, or the format's own name for a key.
@@ -41,9 +42,10 @@ pub enum Preference {
     /// A name that an entry shares with its successor is ambiguous, and does not mean the successor.
     AlsoSuperseded,
     InTrash,
-    /// Of several entries with one owner, the one of this format.
+    /// If several entries with one owner match, the one of this format is chosen.
     Format(Format),
-    /// Of several matches, the user's own, and then the one of this format.
+    /// If several entries match, the user's own are preferred, and among those the one of this
+    /// format.
     Secret(Option<Format>),
 }
 
@@ -143,7 +145,7 @@ impl Selector {
         else {
             return Vec::new();
         };
-        // A better match never hides a more trusted entry.
+        // An entry is never chosen over a more trusted one only because it matches better.
         let rank = |it: &Summary| {
             (
                 self.authority(it, catalog).max(Trust::Verified),

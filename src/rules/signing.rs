@@ -17,7 +17,8 @@ pub enum Arrival {
     Repeated,
 }
 
-/// The signer's rule for a request. `entry` is the subject's, if the keyring has it.
+/// Decides whether the signer may answer a request. `entry` is the subject's, if the keyring has
+/// it.
 pub fn may_offer(entry: Option<&Entry>, request: &SigningRequest) -> Result<Arrival> {
     let agreed = entry.map(|entry| entry.notes.agreed_requests()).unwrap_or_default();
     let Some(earlier) = agreed.iter().find(|agreed| agreed.request.id() == request.id()) else {
@@ -32,7 +33,8 @@ pub fn may_offer(entry: Option<&Entry>, request: &SigningRequest) -> Result<Arri
     }
 }
 
-/// The subject's rule for an offer to `sent`. At most one offer ever passes it.
+/// Decides whether the subject may answer an offer to `sent`. It allows at most one offer for each
+/// request.
 pub fn may_reveal(entry: &Entry, sent: &SentRequest<'_>, offer: &SigningOffer) -> Result<Arrival> {
     require_in_keyring(entry)?;
     let stage = sent.stage(entry);
@@ -70,8 +72,8 @@ pub fn challenge_for<'a>(
     Err(Problem::new(ProblemKind::Refused, format!("{cause} {expected}")))
 }
 
-/// The signer's rule for a reveal. It also returns the challenge that one of `proofs` answers,
-/// unless that has been recorded before.
+/// Decides whether the signer may answer a reveal. It also returns the challenge that one of
+/// `proofs` answers, unless that has been recorded before.
 pub fn may_sign(
     entry: Option<&Entry>,
     reveal: &SigningReveal,
@@ -134,7 +136,7 @@ fn require_in_keyring(entry: &Entry) -> Result<()> {
     Err(Problem::new(ProblemKind::NotFound, cause).with_hint(Hint::RestoreFirst))
 }
 
-/// A refusal that ends by saying which message is expected at `stage`.
+/// Returns a problem that gives `cause`, and then says which message is expected at `stage`.
 pub fn refused(cause: &str, stage: RequestStage) -> Problem {
     Problem::new(ProblemKind::Refused, format!("{cause} {}", expected(stage)))
 }

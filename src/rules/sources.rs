@@ -13,7 +13,7 @@ const MAX_SOURCES_WITH_OPTIONS: usize = 2 * MAX_SOURCES;
 /// The most text that one source holds, in bytes. A key under 500 hashed host names fits.
 const MAX_SOURCE_LEN: usize = 64 << 10;
 
-/// About what a line and a name take in a note besides their text, in bytes.
+/// The approximate size of a line and of a name in a note, in bytes, without their text.
 const LINE_OVERHEAD: usize = 80;
 const NAME_OVERHEAD: usize = 3;
 
@@ -29,7 +29,7 @@ pub fn to_record(recorded: &[Source], found: &[Source]) -> Result<Vec<Source>, T
     let mut new = found.iter().map(within_limit).collect::<Result<BTreeSet<_>, _>>()?;
     new.retain(|source| !recorded.iter().any(|it| it.is_same_as(source)));
     let (mut kept, plain): (Vec<_>, Vec<_>) = new.into_iter().partition(Source::has_options);
-    // A flood of mails that repeat the same options adds nothing to the first of them.
+    // Further mails that repeat the same options add nothing to the first of them.
     if recorded.len() + kept.len() > MAX_SOURCES {
         let mut seen: BTreeSet<_> = recorded.iter().map(|source| source.lines.clone()).collect();
         kept.retain(|source| seen.insert(source.lines.clone()));

@@ -1,4 +1,4 @@
-//! Who vouches for whom, worked out for the time of asking.
+//! Computes the trust state of each entry, and which entries vouch for which, at the current time.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
@@ -111,7 +111,8 @@ impl Catalog {
         }
     }
 
-    /// From an introducer down to the entry's own signer. Empty if nobody vouches for it.
+    /// Returns the chain of signers, from an introducer to the entry's own signer. It is empty if
+    /// nobody vouches for the entry.
     pub fn path(&self, mut id: EntryId) -> Vec<&Summary> {
         let mut path = Vec::new();
         while let Some(vouch) = self.vouches.get(&id) {
@@ -162,8 +163,8 @@ impl Catalog {
         })
     }
 
-    /// Walks out from the introducers, those with the most hops left first. Each entry is
-    /// visited once, so cycles end and the work is linear.
+    /// Follows signatures outwards from the introducers, taking the signer with the greatest
+    /// remaining depth first. Each entry is visited once, so cycles end and the work is linear.
     fn compute_vouches(&self) -> HashMap<EntryId, Vouch> {
         let in_keyring =
             || self.summaries.iter().filter(|summary| summary.location == Location::Keyring);
@@ -240,7 +241,7 @@ impl Catalog {
         vouches
     }
 
-    /// Whether a signature by `key` leads to `signer`, which it may not if many entries share the key.
+    /// Returns whether a lookup of `key` finds `signer`. It may not if many entries share the key.
     fn is_found_by(&self, signer: &Summary, key: Fingerprint) -> bool {
         let index_key =
             signer.ndn.as_ref().map_or(IndexKey::key(key), |ndn| IndexKey::locator(ndn.locator));

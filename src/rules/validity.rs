@@ -1,4 +1,4 @@
-//! What an entry's accepted signatures say about now, and for how long they will say it.
+//! Computes whether an entry's accepted signatures are current, and until when.
 
 use keyring_format::{Check, Time, WindowState};
 use serde::{Deserialize, Serialize};
@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::Catalog;
 use crate::model::{EXPIRING_DAYS, SignatureState, SignatureSummary, Summary, Validity};
 
-/// The times at which a listing would come out the same.
+/// A period in which no signature starts, ends or becomes expiring, so that a listing stays
+/// correct.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct TimeRange {
     first: Time,
@@ -45,7 +46,8 @@ impl Catalog {
         let mut standing: Vec<_> = accepted
             .filter(|signed| self.check(signed).check != Check::Bad && self.void(signed).is_none())
             .collect();
-        // An NDN key signs itself for decades; what matters is when its issuer's signature ends.
+        // An NDN self-signature lasts for decades, so it is ignored if another key has signed the
+        // entry.
         let by_another = |signed: &&SignatureSummary| {
             signed.verdict.signer().is_none_or(|key| !summary.keys.contains(&key))
         };

@@ -11,7 +11,7 @@ use crate::model::{
     StoredSignature, Summary,
 };
 
-/// More related entries than this would not be read by anyone.
+/// A view lists at most this many related entries, because nobody would read more.
 const MAX_ENTRY_REFS: usize = 16;
 
 pub struct WorkingSet {
@@ -21,7 +21,7 @@ pub struct WorkingSet {
 }
 
 impl WorkingSet {
-    /// `summaries` are those of `entries`.
+    /// `summaries` must be the summaries of `entries`.
     pub fn new(
         entries: HashMap<EntryId, Entry>,
         summaries: Vec<Summary>,
@@ -46,7 +46,7 @@ impl WorkingSet {
         self.signed(entry, signature).map(|signed| self.catalog.check(signed))
     }
 
-    /// The entry with its accepted signatures.
+    /// Returns the view of an entry with its accepted signatures.
     pub fn view(&self, id: EntryId) -> EntryView {
         self.view_with(id, |_, held| held.state == SignatureState::Accepted)
     }

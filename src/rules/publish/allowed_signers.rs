@@ -10,8 +10,8 @@ use crate::rules::signing_limits::{SigningLimit, is_for_signing};
 use crate::rules::ssh_access::{CERT_AUTHORITY, OptionsFault};
 use crate::store::{Principal, SourceLine, SshOptions};
 
-/// Combining sources multiplies their lines. Those beyond this many are dropped, which only
-/// permits less.
+/// Combining sources multiplies the number of lines. Those beyond this many are dropped, which is
+/// safe because it permits less.
 const MAX_ALTERNATIVES: usize = 64;
 
 /// A list of principals, and what the key may sign as one of them.
@@ -71,7 +71,8 @@ fn signers(key: &SshKey) -> Result<Vec<Signer>, Omission> {
     if signers.is_empty() { Err(Omission::NoPrincipal) } else { Ok(signers) }
 }
 
-/// Returns limits of which a signature must meet one to be permitted by the user and by every source.
+/// Returns the alternative limits for the key. A signature that meets any one of them is permitted
+/// by the user and by every source.
 fn alternatives(key: &SshKey) -> Result<Vec<SigningLimit>, Omission> {
     let mut alternatives = vec![SigningLimit::default()];
     for lines in key.access.signing.clone().map_err(Omission::Options)?.0 {

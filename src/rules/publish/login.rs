@@ -23,7 +23,8 @@ pub(super) fn authorized_key(key: &SshKey) -> Result<String, Omission> {
     if !is_authority && options.iter().any(|it| it.name() == "principals") {
         return Err(Omission::InvalidOptions("principals needs cert-authority".into()));
     }
-    // People search these files for the text that they know, so its spelling is kept.
+    // The options keep their spelling, because people search these files for the text that they
+    // wrote.
     let as_written =
         key.option_texts().find(|text| parse_options(text).is_ok_and(|it| it == options));
     let text = as_written.map_or_else(|| comma_list(&options), str::to_owned);

@@ -21,7 +21,7 @@ use super::ssh_access::OptionsFault;
 use crate::model::Trust;
 use crate::settings::OutputForm;
 
-/// The most characters of an entry's label that are written. No key is as short as this.
+/// The most characters of an entry's label that are written. That is too few to hold a key.
 const MAX_COMMENT_LEN: usize = 60;
 
 /// One line of a published file, or one file of a published folder.
@@ -52,7 +52,7 @@ pub enum Omission {
     Restricted,
     /// The certificate that vouches for the key has critical options.
     RestrictedCertificate,
-    /// The key is known only as this, which is not what the form grants.
+    /// The key is known only for this other use, which the form does not cover.
     OtherUse(&'static str),
     NoHost,
     NoPrincipal,
