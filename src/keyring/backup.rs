@@ -1,7 +1,8 @@
-//! One encrypted file that holds a whole keyring.
+//! Writes and reads a backup, which is one encrypted file that holds a whole keyring.
 //!
-//! It is the line below, a vault of its own after its length, and then the files, encrypted
-//! with that vault's key. Each file is its path and its bytes, both after their lengths.
+//! The file has a first line, the length of the backup's own vault, that vault, and then the
+//! keyring's files, encrypted together with the vault's key. Each file is stored as its path and
+//! its content, each preceded by its length.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map;
@@ -22,7 +23,7 @@ use crate::sys::os;
 use crate::sys::progress::Stage;
 
 const FIRST_LINE: &[u8] = b"keyloft backup 2\n";
-/// The layout is the same, but it has only the records of keyring format 1.
+/// The first line of a backup of keyring format 1, which has the same layout.
 const FIRST_LINE_1: &[u8] = b"keyloft backup 1\n";
 const ANY_VERSION: &[u8] = b"keyloft backup ";
 
@@ -36,8 +37,8 @@ pub(super) struct Backup {
 }
 
 impl Keyring {
-    /// Everything but the index and the undo history. A file that cannot be read is left
-    /// out and comes back as a problem.
+    /// Returns a backup of everything but the index and the undo history. A file that cannot be
+    /// read is left out, and is returned as a problem.
     pub fn backup(
         &self,
         passphrase: &Passphrase,
@@ -145,7 +146,7 @@ impl Backup {
         bytes.starts_with(ANY_VERSION) && bytes.contains(&0)
     }
 
-    /// `what` names the file in a problem.
+    /// Decrypts and checks a backup. `what` names the file in a problem.
     pub(super) fn open(bytes: &SecretBytes, passphrase: &Passphrase, what: &str) -> Result<Self> {
         let bytes = bytes.expose();
         let damaged = || {
@@ -188,7 +189,8 @@ impl Backup {
         ids.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// The files that the keyring lacks, or cannot read. Secrets move to its own master key.
+    /// Returns the backup's files that the keyring lacks or cannot read. Secrets are encrypted
+    /// again under the keyring's master key.
     pub(super) fn missing(
         &self,
         store: &Store,
@@ -208,7 +210,7 @@ impl Backup {
                 hash_map::Entry::Vacant(room) => room.insert(loader.files(id)?),
             };
             let is_missing = match name {
-                // Restoring an old backup must not throw away what is in use today.
+                // Restoring an old backup must not move an entry that is in use today to the trash.
                 FileName::Trash { .. } => !files
                     .iter()
                     .any(|held| matches!(held.area(), Area::Certs | Area::Secrets | Area::Trash)),
@@ -231,7 +233,7 @@ impl Backup {
             let files = loader.files(header.entry)?;
             let mut held = files.iter().filter(|name| name.area() == Area::Secrets);
             if !held.any(has_its_vault) {
-                // A preview has no vault at hand, and is never written.
+                // A preview has no unlocked vault. Its files are never written, so any key will do.
                 let throwaway = Vault::new(&[], &mut os::random());
                 added.push(
                     header

@@ -1,4 +1,4 @@
-//! Signing someone's subject with a key of one's own.
+//! Signs an entry's subject with one of the user's keys.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +16,7 @@ use crate::store::{Batch, Change, FileName, Note};
 use crate::sys::os;
 
 impl Keyring {
-    /// The signature is accepted at once.
+    /// Signs the entry, and stores the signature as accepted.
     pub fn certify(
         &self,
         id: EntryId,
@@ -85,7 +85,8 @@ impl Keyring {
         Ok((self.review(id, signature.id())?, done))
     }
 
-    /// What the subject's review will find in such a signature. Needs no passphrase.
+    /// Returns the findings that the entry's owner would see in such a signature. It needs no
+    /// passphrase.
     pub fn preview_findings(
         &self,
         id: EntryId,
@@ -96,7 +97,8 @@ impl Keyring {
         Ok(review(&subject, &self.dry_run(id, with, terms)?, &Context::new(Check::Good)))
     }
 
-    /// A throwaway key under the signer's name signs exactly the same fields.
+    /// Returns a signature with the fields that the real one would have. It is made by a temporary
+    /// key with the signer's name.
     pub(super) fn dry_run(&self, id: EntryId, with: EntryId, terms: &Terms) -> Result<Signature> {
         let loader = Loader::new(&self.store);
         let (subject, signer) = (loader.existing(id)?.subject, loader.existing(with)?.subject);

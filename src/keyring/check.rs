@@ -1,4 +1,4 @@
-//! Reading every file of the keyring, to find those that are damaged or foreign.
+//! Reads every file of the keyring, to find those that are damaged or are not keyloft's.
 
 use std::path::PathBuf;
 
@@ -21,14 +21,14 @@ pub enum Repairs {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CheckReport {
     pub files: usize,
-    /// What is still wrong.
+    /// The problems that remain.
     pub problems: Vec<Problem>,
     /// Where the files that were set aside are now.
     pub set_aside: Vec<PathBuf>,
 }
 
 impl Keyring {
-    /// Does not use the index, and needs no passphrase.
+    /// Checks every file. It does not use the index, and needs no passphrase.
     pub fn check(&self, repairs: Repairs) -> Result<CheckReport> {
         // A folder that is not a keyring must not be reported as a healthy one.
         self.store.require_keyring()?;
@@ -38,7 +38,7 @@ impl Keyring {
         let mut report = CheckReport { files, ..CheckReport::default() };
         for (path, problem) in bad {
             match &writer {
-                // A file that could not be opened may be whole.
+                // A file that could not be opened may be intact, so it is not moved.
                 Some(writer) if problem.kind == ProblemKind::Damaged => {
                     report.set_aside.push(writer.set_aside(&path)?)
                 }
@@ -51,7 +51,7 @@ impl Keyring {
     /// Returns the number of files, and each damaged or foreign one with its problem.
     fn find_bad_files(&self) -> Result<(usize, Vec<(PathBuf, Problem)>)> {
         let vaults = self.store.vaults()?;
-        // A vault that only could not be opened may be whole.
+        // A vault that could not be opened may be intact, so only a damaged one counts as lost.
         let is_lost = |vault| {
             self.store.read(vault).is_err_and(|problem| problem.kind == ProblemKind::Damaged)
         };

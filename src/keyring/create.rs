@@ -1,4 +1,4 @@
-//! New entries: generated keys, and known keys in another format.
+//! Creates entries by generating keys, or by converting an entry to another format.
 
 use keyring_format::{
     Algorithm, EntryId, Format, Item, KeySpec, Permissions, Profile, PublicKey, SafeText, Secret,
@@ -16,12 +16,13 @@ use crate::sys::os;
 pub struct Converted {
     pub entry: EntryView,
     pub done: ChangeReport,
-    /// The keys and fields that could not come along.
+    /// The keys and fields that the new format cannot hold.
     pub left_behind: Vec<SafeText>,
 }
 
 impl Keyring {
-    /// No `specs` means the format's default. The new key is an introducer.
+    /// Generates a key, and makes it an introducer. If `specs` is empty, the format's default is
+    /// used.
     pub fn generate(
         &self,
         format: Format,
@@ -37,9 +38,9 @@ impl Keyring {
         self.add_own(Item::Secret(secret), notes, "Generated", unlock)
     }
 
-    /// Adds the entry's keys, and their secrets if they are here, as an entry of `format`.
+    /// Adds the entry's keys, and their secrets if the keyring has them, as an entry of `format`.
     ///
-    /// `only` picks among keys of which the format can hold just one. `name` replaces the name.
+    /// `only` chooses among the keys if the format can hold just one. `name` replaces the name.
     pub fn convert(
         &self,
         id: EntryId,
@@ -160,7 +161,7 @@ impl Keyring {
     }
 }
 
-/// A note with the name, for a format that has no place for one.
+/// Returns a note with the name, if the format has no field for it.
 fn name_note(subject: &Subject, name: &SafeText) -> Option<Change> {
     (subject.name().is_empty() && !name.is_empty()).then(|| Change::Name(Some(name.to_string())))
 }

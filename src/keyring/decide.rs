@@ -16,12 +16,12 @@ use crate::store::{Batch, Change, FileName, Note};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
     Accept,
-    /// Accept it without anything unsigned that came with it.
+    /// Accept it, and remove the unsigned data that came with it.
     Scrub,
     Reject,
 }
 
-/// Whether the user has asked to go on against a rule, such as the advice to reject.
+/// Whether the user has asked to override a rule, such as the advice to reject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Force {
     No,
@@ -36,7 +36,7 @@ impl From<bool> for Force {
 
 pub struct Decided {
     pub done: ChangeReport,
-    /// As they stand now.
+    /// The signatures after the decision.
     pub signatures: Vec<SignatureView>,
 }
 
@@ -64,7 +64,8 @@ impl DecisionPlan {
     }
 }
 
-/// What `export` gives before and after a decision. Either is empty if there is nothing to give.
+/// The result of `export` before and after a decision. Either is empty if there is nothing to
+/// export.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Effect {
     pub before: String,
@@ -72,7 +73,8 @@ pub struct Effect {
 }
 
 impl Keyring {
-    /// Decides on all of `signatures` or on none, in any state, as one step to undo.
+    /// Applies the decision to all of `signatures` or to none, as one step for undo. They may be in
+    /// any state.
     pub fn decide(
         &self,
         signatures: &[SignatureRef],
@@ -175,7 +177,7 @@ impl Keyring {
         Ok(plan)
     }
 
-    /// The armored certificate as it is, and as it would be after `decision`.
+    /// Returns the armored certificate as it is, and as it would be after `decision`.
     pub fn effect(&self, of: SignatureRef, decision: Decision) -> Result<Effect> {
         let set = self.working_set(&[of.entry])?;
         let view = set.review(of.entry, of.signature).ok_or_else(|| no_signature(of.signature))?;

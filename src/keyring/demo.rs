@@ -13,16 +13,16 @@ use super::{Keyring, RequestTerms, Unlocked};
 use crate::error::{Cannot, Result};
 use crate::store::{Change, Depth, OwnerTrust};
 
-/// The demo's keys come from a fixed seed, so they are no secret anyway.
+/// The passphrase is public. The demo's keys come from a fixed seed, so they are not secret either.
 pub const DEMO_PASSPHRASE: &str = "demo";
 
-/// As long, in bytes, as the name that [`watermarked`] puts in its place.
+/// This has as many bytes as the name that [`watermarked`] puts in its place.
 const NOTARY: &str = "Open Notary Co";
 
 /// Fills the empty `folder` with samples of each format, two waiting signatures and a signing
 /// request that waits for its offer.
 ///
-/// Windows are laid out around `at`, or around now.
+/// The validity windows are relative to `at`, or to the current time.
 pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
     let keyring = Keyring::open(folder)?.at(at);
     let samples =

@@ -1,4 +1,4 @@
-//! Writing certificates out, and, by a separate way, secrets.
+//! Exports certificates, and has separate functions for exporting secrets.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +22,7 @@ pub struct ExportRequest {
     pub chain: Chain,
 }
 
-/// Public material. It is made from `Certificate`s alone, which cannot hold a secret.
+/// The result of an export. It is made only from `Certificate`s, which cannot hold a secret.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Exported {
     pub bytes: Vec<u8>,
@@ -30,11 +30,12 @@ pub struct Exported {
     pub remarks: Vec<SafeText>,
     /// How to get the other form of an SSH key: the plain key, or its certificates.
     pub hint: Option<Hint>,
-    /// Files of these entries that could not be read.
+    /// The problems with the files of these entries that could not be read.
     pub damage: Vec<Problem>,
 }
 
-/// ssh reads only the first line of a file, so a certificate that is not current would hide the key.
+/// What is exported for an SSH key. ssh reads only the first line of a file, so the plain key is
+/// written if no certificate is current.
 enum SshForm {
     Certificates,
     PlainKey,
@@ -47,7 +48,7 @@ impl Default for ExportRequest {
 }
 
 impl Keyring {
-    /// The entries one after another, read from their files.
+    /// Reads the entries from their files, and exports them one after another.
     pub fn export(&self, ids: &[EntryId], request: &ExportRequest) -> Result<Exported> {
         let focus: Vec<_> = ids.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
         if ids.len() > 1 && matches!(request.encoding, Encoding::Binary | Encoding::Base64) {
@@ -113,7 +114,7 @@ impl Keyring {
         })
     }
 
-    /// Returns a working set with what the export gate needs to know about the entries `ids`.
+    /// Returns a working set with what the export rules need to know about the entries `ids`.
     pub(super) fn export_set(&self, ids: &[EntryId], chain: Chain) -> Result<WorkingSet> {
         let set = self.unreviewed_working_set(ids)?;
         if chain != Chain::Omit {
@@ -133,7 +134,8 @@ impl Keyring {
         exportable.certificate().export_with(exportable.signers(), encoding, self.now())
     }
 
-    /// A ZeroMQ certificate that only `to` can read, and that shows it came from `with`.
+    /// Returns a ZeroMQ certificate that only `to` can read, and that shows that it came from
+    /// `with`.
     pub fn export_sealed(
         &self,
         id: EntryId,
@@ -154,7 +156,8 @@ impl Keyring {
             .cannot(format_args!("seal {}", entry.label()))
     }
 
-    /// Fails unless [`Keyring::export_secret`] has a secret to give. For asking before any passphrase.
+    /// Fails unless [`Keyring::export_secret`] has a secret to give. Call it before asking for a
+    /// passphrase.
     pub fn require_secret(&self, id: EntryId) -> Result<()> {
         let set = self.working_set(&[id])?;
         if set.catalog.is_own(set.summary(id)) {
@@ -213,7 +216,8 @@ impl Keyring {
 }
 
 impl WorkingSet {
-    /// The key of an entry that `format` can use.
+    /// Returns the key of an entry that `format` can use. Fails if the entry is revoked or the key
+    /// is weak.
     pub(super) fn key_for(
         &self,
         id: EntryId,
@@ -270,7 +274,7 @@ Reason::Unreviewed => {
     format!("The signature {id} on {label} was left out, because {reason}.").into()
 }
 
-/// What the encoding had to leave out.
+/// Returns a remark about the parts of the certificate that the encoding cannot hold.
 fn lost_in(encoding: Encoding, certificate: &Certificate) -> Option<SafeText> {
     let meta = certificate.subject.meta().iter().flat_map(|meta| [&meta.name, &meta.value]);
     let stripped = meta.into_iter().any(|text| text.has_hidden() || text.raw().contains('"'));

@@ -1,4 +1,4 @@
-//! Every kind of change, cut short at every step that writes to the disk.
+//! Interrupts every kind of change at every step that writes to the disk.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -16,7 +16,7 @@ use crate::model::{Loader, SignatureRef};
 use crate::store::{FileName, OwnerTrust, SecretFile};
 use crate::sys::progress::Progress;
 
-/// A keyring with something of everything, to be copied for each trial.
+/// A keyring with several kinds of record, which is copied for each trial.
 struct Sample {
     folder: TempDir,
     unlocked: Unlocked,
@@ -261,8 +261,8 @@ impl Sample {
         Self { folder, unlocked, me, ada, trashed, waiting, rejected }
     }
 
-    /// Wherever `change` is cut short, it has happened whole or not at all, running it again
-    /// finishes it, and undo then does what it would have done.
+    /// Checks that, wherever `change` is interrupted, it has happened completely or not at all.
+    /// Running it again must finish it, and undo must then have its usual effect.
     fn survives<T>(&self, change: impl Fn(&Keyring) -> Result<T>) {
         let (_folder, whole) = self.copy();
         let before = self.describe(&whole);
@@ -350,7 +350,7 @@ fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
     ids.iter().map(line).collect()
 }
 
-/// Cuts the recovery short too, one step later each time.
+/// Interrupts the recovery too, one step later each time.
 fn interrupt_recovery(keyring: &Keyring) {
     for steps in 0.. {
         keyring.store.faults.fail_after(Some(steps));

@@ -16,7 +16,7 @@ use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
 use crate::sys::stream::Stream;
 
-/// What a signature is for unless it says otherwise, as with ssh-keygen.
+/// The namespace of a signature if the user gives none.
 pub const DEFAULT_NAMESPACE: &str = "file";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct Verification {
     pub check: Check,
     pub signer: Option<Fingerprint>,
     pub signer_entry: Option<EntryRef>,
-    /// Why it is not good.
+    /// Why the signature is not good.
     pub problem: Option<Problem>,
 }
 
@@ -38,7 +38,8 @@ pub struct VerifyRequest {
     pub bare: BareSignatures,
 }
 
-/// What a signature is checked against. One without a namespace covers the bytes themselves.
+/// What a signature is checked against. One without a namespace covers the file's bytes, and not a
+/// hash of them.
 enum SignedFile {
     Digest(FileDigest),
     Whole(SecretBytes),
@@ -56,7 +57,8 @@ impl Keyring {
         let entry = set.entry(with);
         let action = format!("sign with {}", entry.label());
         let key = entry.subject.keys().iter().find(|key| key.algorithm().signs()).ok_or_else(|| {
-            // A BCR type without the capability is forbidden; one that has it is not implemented.
+            // A BCR type that cannot sign is not permitted. One that can is not supported by
+            // keyloft.
             let forbidden = entry.subject.permissions().require(Usage::Sign).cannot(&action).err();
             forbidden.unwrap_or_else(|| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
         })?;

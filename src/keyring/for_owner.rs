@@ -33,7 +33,7 @@ impl Keyring {
         Ok(text)
     }
 
-    /// Returns the armored entry with this one signature. Fails if the export gate withholds it.
+    /// Returns the armored entry with this one signature. Fails if the export rules leave it out.
     pub(super) fn armor_with_only(&self, of: SignatureRef) -> Result<String> {
         let exportable = self.exportable(of.entry, &SignatureFilter::Only(vec![of.signature]))?;
         if exportable.certificate().signatures.is_empty() {

@@ -13,7 +13,7 @@ use crate::store::{
 };
 use crate::sys::parallel;
 
-/// Fewer files are read sooner than other threads start.
+/// Fewer files than this are read on the calling thread, because starting others takes longer.
 const MIN_PARALLEL_FILES: usize = 64;
 
 /// The latest changes, newest first.
@@ -151,7 +151,7 @@ impl Keyring {
                     notes.push((hash, note, events.len()));
                     Some(event)
                 }
-                // Changing the passphrase rewrites the file, which is no news about the entry.
+                // Changing the passphrase rewrites the file, but does not change the entry.
                 (_, Some(Record::Secret(header))) if is_rewritten => {
                     let line = JournalLine { origin: Origin::Unknown, ..*line };
                     Some(Pending::new(line, 0, header.since, Some(EventKind::AddedSecret)))
@@ -197,8 +197,8 @@ impl Keyring {
         })
     }
 
-    /// Whether the signature that `rejection` names has an accepted copy from the other side of a
-    /// sync.
+    /// Whether the signature that `rejection` names was accepted in another copy of the keyring
+    /// than the one that rejected it.
     fn was_accepted_elsewhere(
         &self,
         rejection: &JournalLine,
@@ -228,7 +228,7 @@ impl Pending {
     }
 }
 
-/// The event that a journal line tells without any file being read.
+/// Returns the event for a journal line, if the file's name is enough to tell what it is.
 fn event_of_name(line: &JournalLine) -> Option<EventKind> {
     match (line.name, line.is_deletion) {
         (FileName::Trash { .. }, false) => Some(EventKind::Trashed),

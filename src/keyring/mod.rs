@@ -91,7 +91,7 @@ pub struct Keyring {
     progress: Progress,
 }
 
-/// What a change did, in a sentence for the user.
+/// What a change did, as a sentence for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ChangeReport {
     pub what: SafeText,
@@ -100,7 +100,8 @@ pub struct ChangeReport {
 }
 
 impl Keyring {
-    /// Creates nothing: the folder is made on the first write.
+    /// Opens the keyring in `folder`. It creates nothing, because the folder is made on the first
+    /// write.
     pub fn open(folder: &Path) -> Result<Self> {
         let store = Store::open(folder)?;
         Ok(Self {
@@ -112,7 +113,7 @@ impl Keyring {
         })
     }
 
-    /// The keyring's place in the platform's data folder.
+    /// Returns the default folder of the keyring, which is in the platform's data folder.
     pub fn default_folder() -> Result<PathBuf> {
         let folders = directories::ProjectDirs::from("", "", "keyloft");
         folders.map(|folders| folders.data_dir().to_owned()).ok_or_else(|| {
@@ -126,7 +127,7 @@ impl Keyring {
         Self { clock: time, ..self }
     }
 
-    /// `None` means that the settings could not be read.
+    /// Sets the default policy. `None` means that the settings could not be read.
     pub fn with_default_policy(self, policy: Option<Policy>) -> Self {
         let default = policy.map_or(DefaultPolicy::Unknown, DefaultPolicy::Set);
         Self { policies: Policies { default, ..self.policies }, ..self }
@@ -146,8 +147,8 @@ impl Keyring {
         Self { store: self.store.with_progress(progress.clone()), progress, ..self }
     }
 
-    /// For a command that finds entries and reads them, and changes none: it checks the index
-    /// against the folders once, and not at each step.
+    /// Returns a handle that compares the index with the folders only once, and not at each step.
+    /// It is for a command that finds and reads entries, and changes none.
     pub fn for_one_answer(self) -> Self {
         Self { store: self.store.with_cached_stamps(), ..self }
     }
@@ -179,7 +180,8 @@ impl Keyring {
         self.store.dropped()
     }
 
-    /// A number that changes when a file is added or removed: for polling.
+    /// Returns a number that changes when a file is added or removed, so that a caller can poll for
+    /// changes.
     pub fn change_stamp(&self) -> Result<u64> {
         Ok(self
             .store
@@ -188,13 +190,13 @@ impl Keyring {
             .fold(0, |sum, stamp| stamp.digest().wrapping_add(sum)))
     }
 
-    /// Commits `batch`, so that undo takes it back file by file.
+    /// Commits `batch`, and records its inverse for undo.
     fn change(&self, writer: &Writer<'_>, batch: &Batch, what: String) -> Result<ChangeReport> {
         commit(writer.stage(batch, &self.progress)?, batch.inverse(), what)
     }
 }
 
-/// `inverse` is what undo then does.
+/// Commits the staged change, and records `inverse` as the batch that undoes it.
 fn commit(staged: Staged<'_>, inverse: Batch, what: String) -> Result<ChangeReport> {
     let undo = (!inverse.is_empty()).then(|| Undo { what: what.as_str().into(), batch: inverse });
     let status = staged.commit(undo.as_ref())?;

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::Loader;
 use crate::store::{Batch, Change, OwnerTrust};
 
-/// This is far more than a label shows.
+/// The limit on the length of a name. It is far more than a label shows.
 const LONGEST_NAME: usize = 1000;
 
 impl Keyring {
@@ -16,7 +16,8 @@ impl Keyring {
         let set = self.unreviewed_working_set(&[id])?;
         set.catalog.require_trust_allowed(set.summary(id), owner_trust)?;
         let entry = set.entry(id);
-        // Verifying another subject over the user's own keys accepts it as the user's.
+        // If the entry has the user's own keys under another subject, verifying it accepts that
+        // subject.
         let adopts =
             owner_trust >= OwnerTrust::Verified && set.catalog.imitates_own(set.summary(id));
         let subject = adopts.then(|| Change::subject(&entry.subject)).flatten();
@@ -28,7 +29,8 @@ impl Keyring {
         self.change(&writer, &batch, format!("Marked {} as {owner_trust}", entry.label().cut(60)))
     }
 
-    /// Gives an entry the user's own name for it. An empty name brings its own back.
+    /// Sets the user's name for an entry. After an empty name, the entry has its original name
+    /// again.
     pub fn rename(&self, id: EntryId, name: &str) -> Result<ChangeReport> {
         let name =
             Some(SafeText::new(name.trim()).cut(LONGEST_NAME)).filter(|name| !name.is_empty());
@@ -38,7 +40,7 @@ impl Keyring {
         })
     }
 
-    /// Sets the policy for signatures on one entry. `None` brings the default back.
+    /// Sets the policy for signatures on one entry. After `None`, the default applies again.
     pub fn set_policy(&self, id: EntryId, policy: Option<Policy>) -> Result<ChangeReport> {
         self.note(id, Change::Policy(policy), |label| {
             format!("Set the policy of {label} to {}", policy.map_or("the default", Policy::name))

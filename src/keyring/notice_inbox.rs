@@ -48,7 +48,7 @@ impl Keyring {
         Ok(self.notice_views(&found)?.pop())
     }
 
-    /// Accepts or rejects a stored notice, and returns it as it then stands.
+    /// Accepts or rejects a stored notice, and returns it in its new state.
     pub fn decide_on_notice(
         &self,
         notice: &Notice,

@@ -15,7 +15,8 @@ use crate::sys::os;
 pub const DAYS_TO_ANSWER: u32 = 7;
 
 impl Keyring {
-    /// An armored challenge for the entry's owner. The keyring remembers what the answer must be.
+    /// Returns an armored challenge for the entry's owner, and records what is needed to check the
+    /// answer.
     pub fn challenge(&self, id: EntryId, expires: Time) -> Result<String> {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
@@ -25,7 +26,7 @@ impl Keyring {
         Ok(challenge.armor())
     }
 
-    /// Answers the challenge in `text`. Gives the entry that it is for, and the armored proof.
+    /// Answers the challenge in `text`. Returns the entry that it is for, and the armored proof.
     pub fn prove(&self, text: &[u8], unlock: &dyn Unlock) -> Result<(EntryId, String)> {
         let bytes = only_item(text, Signatures::Keep, "challenge", |item| {
             if let Item::Challenge(bytes) = item { Some(bytes) } else { None }
@@ -35,13 +36,14 @@ impl Keyring {
         Ok((challenge.entry(), self.answer(&challenge, unlock)?))
     }
 
-    /// The armored proof.
+    /// Returns the armored proof for a challenge.
     pub fn answer(&self, challenge: &Challenge, unlock: &dyn Unlock) -> Result<String> {
         self.require_unexpired(challenge.expires())?;
         let entry = Loader::new(&self.store).entry(challenge.entry())?.filter(|entry| entry.location() == Location::Keyring).ok_or_else(|| {
             Problem::new(ProblemKind::NoKey, "The challenge is for an entry that this keyring does not hold. Check that the sender has your certificate, unchanged.")
         })?;
-        // Answering for another subject with our keys would prove them to be an impostor's.
+        // An impostor could list the user's keys in another subject, and then pass the answer on as
+        // its own proof.
         if !entry.has_secret {
             return Err(no_secret(&entry));
         }
@@ -63,7 +65,7 @@ impl Keyring {
         self.confirm_found(&bytes)
     }
 
-    /// The same for the bytes of an [`Item::Proof`].
+    /// Like [`Keyring::confirm`], for the bytes of an [`Item::Proof`].
     pub fn confirm_found(&self, bytes: &[u8]) -> Result<(EntryId, ChangeReport)> {
         let proof = Proof::decode(bytes).map_err(|error| Problem::of_input("The proof", &error))?;
         let unknown = || {
@@ -90,7 +92,7 @@ impl Keyring {
         Ok((entry.id(), ChangeReport { what: what.into(), undoable: false }))
     }
 
-    /// Not in the undo history, which would let one proof count twice.
+    /// Stores a note outside the undo history, because undoing it would let one proof count twice.
     fn record(&self, writer: &Writer<'_>, id: EntryId, change: Change) -> Result<()> {
         let (name, bytes) = Note::new(id, self.now(), &[], change).to_file();
         let mut batch = Batch::default();

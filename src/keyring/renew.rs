@@ -1,4 +1,4 @@
-//! Signs again what a signature of the user's says.
+//! Renews a signature of the user's by making a new one with the same terms.
 
 use keyring_format::{
     Check, Disclosure, FindingCode, Format, Signature, Statement, Terms, Time, Window,
@@ -52,7 +52,7 @@ impl Keyring {
             Problem::new(ProblemKind::NoKey, message)
         })?;
         self.require_no_waiting_withdrawal(&view)?;
-        // One that another tool made may carry restrictions, which a renewal must not drop.
+        // A signature that another tool made may carry restrictions, which a renewal must not drop.
         let keeps_everything = |terms: &Terms| {
             self.dry_run(old.entry, signer.id, terms)
                 .is_ok_and(|new| grants_the_same(&view.signature, &new))
@@ -70,7 +70,8 @@ impl Keyring {
         self.certify(old.entry, with, &terms, unlock)
     }
 
-    /// A renewal has a new serial, so it would escape the KRL that lists the old one.
+    /// Fails if a withdrawal of the signature waits in the inbox. A renewal has a new serial, so a
+    /// KRL that lists the old one would not cover it.
     fn require_no_waiting_withdrawal(&self, view: &SignatureView) -> Result<()> {
         let held =
             crate::model::Loader::new(&self.store).notices(view.signer.map(|key| key.bytes()))?;

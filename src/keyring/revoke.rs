@@ -42,8 +42,8 @@ impl Keyring {
 
     /// Returns armored notices that revoke an entry of the user's. Nothing is changed.
     ///
-    /// Each key that can sign signs its own. A key that cannot gets an unsigned notice, but only
-    /// if some entry has it without a key that signs.
+    /// Each key that can sign gets a notice that it has signed. A key that cannot sign gets an
+    /// unsigned notice, but only if an entry of the user's has it without those signing keys.
     pub fn prepare_revocation(
         &self,
         id: EntryId,
@@ -87,7 +87,8 @@ impl Keyring {
         Ok(text)
     }
 
-    /// Withdraws a certification of the user's. Returns it as it then stands, and the armored notice.
+    /// Withdraws a certification of the user's. Returns the withdrawn signature and the armored
+    /// notice.
     pub fn withdraw(
         &self,
         which: SignatureRef,
@@ -137,7 +138,8 @@ impl Keyring {
         Ok((self.review(which.entry, which.signature)?, notice.armor(), done))
     }
 
-    /// A revoked or distrusted key may still sign these, because they only take trust away.
+    /// Signs a notice. A revoked or distrusted key may still do that, because such a notice only
+    /// takes trust away.
     fn sign_notice(
         &self,
         set: &WorkingSet,

@@ -1,4 +1,4 @@
-//! Messages that only one key can read.
+//! Seals and opens messages that only one key can read.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +13,8 @@ use crate::model::{EntryRef, IndexKey, IndexKeyKind, Loader, Location};
 use crate::store::OwnerTrust;
 use crate::sys::os;
 
-/// An opened message. Its text is foreign: it goes through `SafeText` line by line.
+/// An opened message. Its text is untrusted, so pass each line through `SafeText` before showing
+/// it.
 pub struct Message {
     pub from: Fingerprint,
     /// What the keyring knows of the sender's key.
@@ -22,7 +23,7 @@ pub struct Message {
 }
 
 impl Keyring {
-    /// A NIP-17 gift wrap, as one line of JSON.
+    /// Seals a message, and returns the NIP-17 gift wrap as one line of JSON.
     pub fn seal(
         &self,
         text: &str,
@@ -56,7 +57,8 @@ impl Keyring {
         Ok(Message { from, sender: self.holder_of(from)?, text: Zeroizing::new(text.to_owned()) })
     }
 
-    /// The most trusted entry with this key, or a distrusted one if there is any.
+    /// Returns an entry with this key that the user distrusts if there is one, and otherwise the
+    /// most trusted one.
     pub fn holder_of(&self, key: Fingerprint) -> Result<Option<EntryRef>> {
         let (index, loader) =
             (self.index_with(crate::index::IndexAccess::ReadOnly)?, Loader::new(&self.store));
@@ -83,7 +85,7 @@ impl Keyring {
         let ids: Vec<_> = index.find_all(links)?.into_iter().collect();
         let mut holders = loader.entries(&ids)?;
         holders.retain(|entry| entry.has_secret && entry.location() == Location::Keyring);
-        // An event need not name its recipient, so then every key of ours is tried.
+        // An event need not name its recipient. In that case every key of the user's is tried.
         let addressed = !holders.is_empty();
         if !addressed && sealed.format() == Format::Nostr && sealed.recipients().len() <= 1 {
             holders = loader.entries(&index.find(IndexKey::flag(IndexKeyKind::Secret))?)?;

@@ -1,4 +1,4 @@
-//! Getting at an entry's secret keys.
+//! Decrypts an entry's secret keys, and checks that they may be used.
 
 use keyring_format::{EntryId, Fingerprint, Secret, SecretKey, Usage};
 
@@ -10,7 +10,8 @@ use crate::rules::WorkingSet;
 use crate::store::SecretFile;
 
 impl Keyring {
-    /// The secret that was stored with this very entry.
+    /// Returns the secret that is stored with this entry, and not with another that has the same
+    /// key.
     pub(super) fn secret_of(&self, entry: &Entry, unlocked: &Unlocked) -> Result<Secret> {
         let mut failure = entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry));
         for name in entry.secret_files() {
@@ -47,10 +48,10 @@ impl Keyring {
         Ok(())
     }
 
-    /// The secret of one key of an entry, from whichever entry it was stored with.
+    /// Returns the secret of one key of an entry, which may be stored with another entry.
     ///
-    /// It is refused unless both entries permit `usage`. A missing secret is reported before
-    /// anyone is asked for a passphrase.
+    /// It is refused unless both entries permit `usage`. A missing secret is reported before anyone
+    /// is asked for a passphrase.
     pub(super) fn secret_key(
         &self,
         set: &WorkingSet,

@@ -1,4 +1,4 @@
-//! From what the user typed to the one entry or signature that it means.
+//! Finds the entry or signature that a selector names.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -17,10 +17,10 @@ use crate::rules::selector::{Preference, Selector, Stage};
 /// How many matches an `ambiguous` problem lists.
 const MOST_LISTED: usize = 10;
 
-/// How much of a selector a problem repeats.
+/// A problem quotes only this much of a selector.
 const LONGEST_QUOTE: usize = 100;
 
-/// With more candidates than this, a selector is ambiguous without a look at each of them.
+/// If there are more candidates than this, the selector is ambiguous, and the rest are not read.
 const MAX_CANDIDATES: usize = 64;
 
 /// The signer that a selector names.
@@ -78,7 +78,7 @@ impl Keyring {
             .collect())
     }
 
-    /// Fails if there is no match.
+    /// Returns the entries that the selector matches, and fails if there is none.
     fn matches(&self, selector: &str, want: Preference) -> Result<Matches> {
         let (location, elsewhere) = match want {
             Preference::InTrash => (Location::Trash, Location::Keyring),

@@ -47,7 +47,7 @@ impl Keyring {
         }
         let what =
             format!("Deleted {} for good{}", named(&entries), self.remaining_secrets(&entries)?);
-        // Older steps may name the files that go now.
+        // Older steps of the undo history may refer to the files that are now deleted.
         writer.clear_undo_history();
         let done = super::commit(writer.stage(&batch, &self.progress)?, Batch::default(), what)?;
         let cache = self.folder().join("cache");

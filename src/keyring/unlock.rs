@@ -1,4 +1,4 @@
-//! The keyring's passphrase and the master keys under it.
+//! The keyring's passphrase, and the master keys that it protects.
 
 use std::sync::Arc;
 
@@ -41,12 +41,13 @@ impl Keyring {
         Ok(!self.store.read_consistently(|| self.store.vaults())?.is_empty())
     }
 
-    /// Slow by design.
+    /// Decrypts the master keys, or sets the passphrase if there is none yet. It is slow, to make
+    /// guessing costly.
     pub fn unlock(&self, passphrase: &Passphrase) -> Result<Unlocked> {
         os::forbid_core_dumps();
         if !self.has_passphrase()? {
             let writer = self.store.lock()?;
-            // Another process may have got there while we waited.
+            // Another process may have set the passphrase while this one waited for the lock.
             if !self.has_passphrase()? {
                 self.require_no_orphans()?;
                 let mut batch = Batch::default();
@@ -68,14 +69,16 @@ impl Keyring {
         super::commit(staged, Batch::default(), what.into())
     }
 
-    /// The files that put every secret under `new`. Call it under the lock.
+    /// Returns the batch that encrypts every secret under `new`. The caller must hold the writers'
+    /// lock.
     pub(super) fn rekeying(&self, old: &Passphrase, new: &Passphrase) -> Result<Batch> {
         let mut batch = Batch::default();
         let former = match self.open_vaults(old) {
             _ if !self.has_passphrase()? => {
                 self.require_no_orphans().map(|()| Unlocked([].into()))?
             }
-            // A change that was killed after its commit point has just been finished.
+            // An interrupted change of the passphrase may just have been completed, so the new one
+            // is tried too.
             Err(problem) => self.open_vaults(new).map_err(|_| problem)?,
             Ok(former) => former,
         };
@@ -101,7 +104,8 @@ impl Keyring {
         Ok(batch)
     }
 
-    /// A new vault would hide that the old one is lost, and with it every secret.
+    /// Fails if there are secrets but no vault. Making a new vault would hide that they cannot be
+    /// decrypted.
     fn require_no_orphans(&self) -> Result<()> {
         if self.store.secrets()?.is_empty() {
             return Ok(());
@@ -111,7 +115,8 @@ impl Keyring {
         Err(Problem::new(ProblemKind::Damaged, message).with_hint(Hint::RestoreVaults))
     }
 
-    /// Merged copies may have brought several vaults, under different passphrases.
+    /// Opens each vault that `passphrase` fits. Merged copies may have several, under different
+    /// passphrases.
     fn open_vaults(&self, passphrase: &Passphrase) -> Result<Unlocked> {
         let (mut opened, mut failure) = (Vec::new(), None);
         for name in self.store.vaults()? {
@@ -144,7 +149,7 @@ impl Unlocked {
         self.0.iter().map(|(_, vault)| vault).find(|vault| vault.holds(key))
     }
 
-    /// The vault for new secrets. Call it under the lock.
+    /// Returns the vault for new secrets. The caller must hold the writers' lock.
     pub(super) fn current(&self, keyring: &Keyring) -> Result<&Vault> {
         let standing =
             self.0.iter().find(|(name, _)| keyring.store.has(name)).map(|(_, vault)| vault);

@@ -80,8 +80,9 @@ impl Keyring {
     }
 }
 
-/// Adds the entries that share a key or a name with those gathered so far, their successors, the
-/// chains of signers and predecessors above all of these, and the entries that have one of the `leaf_keys`.
+/// Adds the entries that share a key or a name with those gathered so far, and their successors. It
+/// also adds the chains of signers and predecessors of all these, and the entries that have one of
+/// the `leaf_keys`.
 ///
 /// An entry that is found by a leaf key is loaded, but its own signers are not.
 fn gather(gathered: &mut Gathered<'_, '_>, mut leaf_keys: HashSet<IndexKey>) -> Result<()> {

@@ -1,4 +1,4 @@
-//! One entry as an import would leave it, and the files that would make it so.
+//! One entry as an import would leave it, and the files that the import must write for it.
 
 use std::collections::HashSet;
 
@@ -14,9 +14,10 @@ use crate::sys::os;
 type Checked<'a> = (&'a Signature, Verdict);
 
 pub(super) struct Draft<'a> {
-    /// As the keyring has it before the import.
+    /// The entry as the keyring has it before the import.
     pub(super) entry: Entry,
-    /// When it was or will be first seen, if it is in the keyring after the steps so far.
+    /// When the entry was or will be first seen. It is `None` while the steps so far leave it
+    /// outside the keyring.
     pub(super) since: Option<Time>,
     pub(super) has_secret: bool,
     /// Whether this import adds it, and the keyring had none of its keys.
@@ -27,17 +28,18 @@ pub(super) struct Draft<'a> {
 }
 
 pub(super) enum Step<'a> {
-    /// The subject with at most one signature, straight into the keyring.
+    /// Stores the subject with at most one signature as accepted, without using the inbox.
     Accept(&'a Subject, Option<(&'a Signature, Verdict)>, Time),
     Wait(&'a Signature, Verdict),
     Secret(&'a Secret),
     Note(Change),
     LeaveTrash,
-    /// A file out of a backup.
+    /// Stores a file from a backup.
     Restore(FileName, Vec<u8>),
 }
 
-/// Which copy of an accepted signature the entry holds. Storing a signature may encode it anew.
+/// Which copy of an accepted signature the entry holds. Storing a signature may change its
+/// encoding.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
     AsReceived,
@@ -116,7 +118,7 @@ impl<'a> Draft<'a> {
     pub(super) fn add_secret(&mut self, secret: &'a Secret, subject: &Subject) {
         self.has_secret = true;
         self.steps.push(Step::Secret(secret));
-        // Once the subject is noted, only a note shows that a signature was reviewed.
+        // Once a note records the subject, only a note can show that a signature was reviewed.
         let accepted = self.entry.signatures.iter().filter(|(_, it)| it.accepted_len.is_some());
         let reviewed = accepted.map(|(&id, _)| id).filter(|&id| self.entry.is_reviewed(id));
         self.steps.extend(reviewed.map(|id| Step::Note(Change::Reviewed(id))));

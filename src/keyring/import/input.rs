@@ -41,8 +41,8 @@ impl ImportInput {
         }
     }
 
-    /// Decrypts every locked item that `passphrase` opens. The others stay locked, and come
-    /// back as problems for the caller to show, or to answer with another passphrase.
+    /// Decrypts every locked item that `passphrase` opens. The others stay locked, and are returned
+    /// as problems. The caller can show those, or try another passphrase.
     pub fn unlock(&mut self, passphrase: &Passphrase, progress: &Progress) -> Vec<Problem> {
         let locked: Vec<_> =
             (0..self.items.len()).filter(|&at| self.items[at].is_locked()).collect();
@@ -114,7 +114,7 @@ impl ImportInput {
         Ok(())
     }
 
-    /// The item, if there is exactly one and it is no backup.
+    /// Returns the item, if there is exactly one and it is not a backup.
     pub fn only_item(&self) -> Option<&Item> {
         match self.items.as_slice() {
             [only] => only.item(),
@@ -142,7 +142,8 @@ impl ImportInput {
     }
 }
 
-/// The one item of a kind in `text`, for the commands that take a challenge, a proof or the like.
+/// Returns the only item of one kind in `text`, for the commands that take a challenge or a proof,
+/// for example.
 pub(in crate::keyring) fn only_item<T>(
     text: &[u8],
     signatures: Signatures,

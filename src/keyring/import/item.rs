@@ -15,12 +15,13 @@ pub struct InputItem {
     /// The input and the place in it, as "mail.eml, line 12".
     pub origin: SafeText,
     pub repairs: Vec<Repair>,
-    /// The key of whoever sealed it.
+    /// The key of the sender, if the item was sealed.
     pub sender: Option<Fingerprint>,
     /// The file and the mails that it was found in, with the text in front of it.
     pub sources: Vec<Source>,
     pub(super) content: Arc<Content>,
-    /// For what was made here: the notes to start it with. Its signatures need no review.
+    /// If the user generated or converted the item, this has the notes for the new entry. The
+    /// signatures of such an item need no review.
     pub(super) own: Option<Vec<Change>>,
 }
 
@@ -43,17 +44,17 @@ impl InputItem {
         }
     }
 
-    /// Whether it waits for [`unlock`](super::ImportInput::unlock).
+    /// Whether it is encrypted, and needs [`unlock`](super::ImportInput::unlock).
     pub fn is_locked(&self) -> bool {
         matches!(*self.content, Content::Item(Item::Locked(_)) | Content::LockedBackup(_))
     }
 
-    /// Whether it waits for [`unseal`](super::ImportInput::unseal).
+    /// Whether it is sealed, and needs [`unseal`](super::ImportInput::unseal).
     pub fn is_sealed(&self) -> bool {
         matches!(*self.content, Content::Item(Item::Sealed(_)))
     }
 
-    /// Whether it is a secret or a backup, which a preview must confirm on their own.
+    /// Whether it is a secret or a backup. A preview asks for a separate confirmation of those.
     pub fn is_secret(&self) -> bool {
         self.is_locked()
             || matches!(*self.content, Content::Item(Item::Secret(_)) | Content::Backup(_))
@@ -64,7 +65,7 @@ impl InputItem {
         matches!(*self.content, Content::Backup(_) | Content::LockedBackup(_))
     }
 
-    /// Whether importing it takes the keyring's passphrase.
+    /// Whether importing it needs the keyring's passphrase.
     pub fn needs_vault(&self) -> bool {
         match &*self.content {
             Content::Backup(backup) => !backup.secrets.is_empty(),
@@ -85,7 +86,7 @@ impl InputItem {
         }
     }
 
-    /// Why it cannot be imported as it is.
+    /// Returns the reason why it cannot be imported as it is.
     pub(super) fn obstacle(&self) -> Option<Problem> {
         use ProblemKind::{NeedsPassphrase, Unsupported};
         let (kind, what, hint) = match self.item() {

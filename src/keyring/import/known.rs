@@ -61,7 +61,8 @@ impl<'a> Known<'a> {
         let subject = &certificate.subject;
         match (secret, subject.locator()) {
             (Some(secret), _) if subject.keys().is_empty() => self.keyless_entry(secret),
-            // A bare NDN secret fits its key's entry however that spells the public key.
+            // An NDN secret without a certificate belongs to the entry with the same key and key
+            // name, even if that entry encodes the public key differently.
             (Some(_), Some(locator)) if certificate.signatures.is_empty() => {
                 let same = self.stored(IndexKey::locator(locator))?.into_iter().find(|entry| {
                     entry.subject.keys() == subject.keys()
@@ -73,7 +74,8 @@ impl<'a> Known<'a> {
         }
     }
 
-    /// The id of such a secret is random, so only decrypting can tell that it is known.
+    /// Returns the id for a secret that has no public key. Such an id is random, so only decrypting
+    /// the stored secrets shows whether the keyring already has it.
     fn keyless_entry(&mut self, secret: &'a Secret) -> Result<EntryId> {
         if let Some(&(id, _)) = self.keyless.iter().find(|(_, other)| other.same_keys(secret)) {
             return Ok(id);
@@ -124,8 +126,8 @@ impl<'a> Known<'a> {
         Ok(false)
     }
 
-    /// Returns whether the entry's text is closed to senders: the user has verified the entry, or
-    /// holds the secret of one of its keys.
+    /// Returns whether senders cannot change the entry's text. That is so if the user has verified
+    /// the entry, or holds the secret of one of its keys.
     pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
         let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
         let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();

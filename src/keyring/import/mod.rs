@@ -33,7 +33,8 @@ pub struct Imported {
 }
 
 impl Keyring {
-    /// For a preview. To leave items out, take them from `input.items` and plan again.
+    /// Plans an import for a preview. To leave items out, remove them from `input.items` and plan
+    /// again.
     pub fn plan(&self, input: &ImportInput) -> Result<Plan> {
         Ok(self.plan_files(input, None, IndexAccess::ReadOnly)?.0)
     }

@@ -101,7 +101,8 @@ impl NoticePlan {
         planned
     }
 
-    /// A new key does not come in as a live one while the same input says that it is revoked.
+    /// Leaves out each new key that the same input lists as revoked, so that it is not added as a
+    /// usable key.
     fn leave_out_listed_keys(
         &mut self,
         input: &ImportInput,
@@ -137,7 +138,8 @@ impl NoticePlan {
     }
 }
 
-/// Sorts by content alone. What takes effect comes first, because it can make the rest obsolete.
+/// Sorts by content alone. Notices that take effect come first, because they can make the others
+/// obsolete.
 fn planning_order(notice: &Notice, check: Check) -> (bool, bool, bool, NoticeId) {
     let is_rotation = matches!(notice.statement(), Statement::Rotation { .. });
     (is_rotation, !notice.is_signed(), check == Check::Bad, notice.id())

@@ -13,13 +13,13 @@ use crate::rules::WorkingSet;
 use crate::rules::notice_admission::NoticeOutcome;
 use crate::store::{Area, Batch, FileName, Source};
 
-/// What an import would do. Making one writes nothing.
+/// What an import would do. Making a plan writes nothing.
 #[derive(Clone)]
 pub struct Plan {
-    /// One for each key, certificate or secret; one for each entry of a backup.
+    /// There is one item for each key, certificate or secret, and one for each entry of a backup.
     pub items: Vec<PlannedItem>,
     pub notices: Vec<PlannedNotice>,
-    /// Those of the input, and those that checking has found.
+    /// The problems of the input, and those that were found while planning.
     pub problems: Vec<Problem>,
     pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
@@ -35,7 +35,7 @@ pub struct PlannedItem {
     pub origin: SafeText,
     pub repairs: Vec<Repair>,
     pub sender: Option<Fingerprint>,
-    /// Where it was found, and how many of those sources the entry lacks.
+    /// The sources in which it was found. `new_sources` counts those that the entry lacks.
     pub sources: Vec<Source>,
     pub new_sources: usize,
     pub outcome: Outcome,
@@ -44,21 +44,23 @@ pub struct PlannedItem {
     pub adds_secret: bool,
     /// Every signature that it came with.
     pub signatures: Vec<SignatureId>,
-    /// Those that go to the inbox.
+    /// The signatures that go to the inbox.
     pub waiting: Vec<SignatureId>,
-    /// How many of those had been accepted without a review before the secret arrived.
+    /// How many of the waiting signatures had been accepted without a review before the secret
+    /// arrived.
     pub recalled: usize,
-    /// Those that fail their check, and are not stored.
+    /// The signatures that fail their check, and are not stored.
     pub refused: Vec<(Arc<Signature>, Verdict)>,
 }
 
 impl Plan {
-    /// The entry as it would stand, with the signatures that the item came with.
+    /// Returns the entry as the import would leave it, with the signatures that the item came with.
     pub fn view(&self, item: &PlannedItem) -> EntryView {
         self.found(item.entry, &[item])
     }
 
-    /// The entry as it would stand, with the signatures that any of `items` came with.
+    /// Returns the entry as the import would leave it, with the signatures that any of `items` came
+    /// with.
     pub fn found(&self, entry: EntryId, items: &[&PlannedItem]) -> EntryView {
         let ids: HashSet<_> = items.iter().flat_map(|item| &item.signatures).collect();
         let mut view = self.set.view_with(entry, |id, _| ids.contains(&id));
@@ -71,7 +73,7 @@ impl Plan {
         view
     }
 
-    /// The entry as it would stand, with its accepted signatures.
+    /// Returns the entry as the import would leave it, with its accepted signatures.
     pub fn entry(&self, entry: EntryId) -> EntryView {
         self.set.view(entry)
     }
@@ -94,7 +96,8 @@ impl Plan {
             .collect()
     }
 
-    /// The entries with this outcome, each once. What is added is not also known.
+    /// Returns each entry that has one of the `wanted` outcomes. The entry's first item decides, so
+    /// an entry that is added is not also listed as known.
     pub fn entries(&self, wanted: &[Outcome]) -> Vec<EntryId> {
         let mut seen = HashSet::new();
         let firsts = self.items.iter().filter(|item| {
@@ -136,7 +139,7 @@ impl Plan {
         self.notices.iter().filter(|it| it.outcome == outcome).count()
     }
 
-    /// What it does, as a sentence in the past tense.
+    /// Returns what the import does, as a sentence in the past tense.
     pub fn summary(&self) -> String {
         let added = self.entries(&[Outcome::Added, Outcome::Restored]);
         let named = match added.as_slice() {

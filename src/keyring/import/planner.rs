@@ -36,7 +36,8 @@ pub(super) struct Candidate<'a> {
     pub(super) certificate: &'a Certificate,
     pub(super) secret: Option<&'a Secret>,
     pub(super) verdicts: &'a [Verdict],
-    /// The subject with the comment that a nameless secret lacks.
+    /// For a secret without a name, the subject in the public key's file beside it, which has the
+    /// comment.
     pub(super) sibling: Option<&'a Subject>,
 }
 
@@ -146,7 +147,8 @@ impl<'a> Planner<'a> {
                     item.own.iter().flatten().filter(is_about_origin).cloned().map(Step::Note),
                 );
             }
-            // The text beside a signature is the signer's, so only an unsigned copy fills any in.
+            // The text in a signed copy comes from the signer, so only an unsigned copy may fill in
+            // empty fields.
             Outcome::Known
                 if certificate.signatures.is_empty()
                     && draft.gains_from(subject)
@@ -176,7 +178,8 @@ impl<'a> Planner<'a> {
         Ok(PlannedItem { outcome, ..planned })
     }
 
-    /// Plans the files of a backup that the keyring lacks, and gives each entry that it holds.
+    /// Plans the files of a backup that the keyring lacks, and returns an item for each entry of
+    /// the backup.
     pub(super) fn restore(
         &mut self,
         at: usize,

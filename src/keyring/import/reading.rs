@@ -68,7 +68,7 @@ impl ImportInput {
         }
     }
 
-    /// Searches the files under `folder`. It is no problem if they hold nothing.
+    /// Searches the files under `folder`, and reports no problem if nothing is found.
     pub(in crate::keyring) fn add_folder(&mut self, folder: &Path, progress: &Progress) {
         // The folder is walked twice, because a list of a large Maildir would take much memory.
         let files =

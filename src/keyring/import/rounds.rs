@@ -37,7 +37,8 @@ impl Keyring {
         access: IndexAccess,
     ) -> Result<(Plan, Batch)> {
         let vault = unlocked.map(|unlocked| unlocked.current(self)).transpose()?;
-        // A preview reports on the input, with whatever its encoding could carry.
+        // A preview reviews the bytes as they were received, because their encoding could carry a
+        // watermark.
         let spelling = match access {
             IndexAccess::ReadOnly => Spelling::AsReceived,
             IndexAccess::ReadWrite => Spelling::AsStored,

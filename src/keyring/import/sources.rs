@@ -65,7 +65,7 @@ impl InputItem {
     }
 }
 
-/// Only the name of the file tells a principal without an `@` from a host.
+/// A principal without an `@` looks like a host, so only the name of the file shows which it is.
 fn line(prefix: &SshPrefix, is_signers_file: bool) -> SourceLine {
     let texts = |names: &[ForeignText]| names.iter().map(|it| it.raw().to_owned()).collect();
     let mut line = SourceLine {

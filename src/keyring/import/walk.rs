@@ -18,7 +18,8 @@ pub(super) fn files_under(folder: &Path) -> impl Iterator<Item = Result<PathBuf>
     std::iter::from_fn(move || {
         loop {
             match walk.next()? {
-                // File by file, it would bring back what was removed, rejected or scrubbed there.
+                // Importing a keyring file by file would bring back what was removed, rejected or
+                // scrubbed in it.
                 Ok(found)
                     if (found.depth() == 0 || found.file_type().is_dir())
                         && Store::is_keyring(found.path()) =>
@@ -32,7 +33,7 @@ pub(super) fn files_under(folder: &Path) -> impl Iterator<Item = Result<PathBuf>
                 Ok(found) if found.file_type().is_file() || found.path().is_file() => {
                     return Some(Ok(found.into_path()));
                 }
-                // Sockets and pipes, as in ~/.ssh, are passed over.
+                // Sockets and pipes, such as those in ~/.ssh, are skipped.
                 Ok(_) => {}
                 Err(error) => {
                     let place = error.path().unwrap_or(folder).to_owned();
@@ -55,7 +56,7 @@ fn is_read(found: &DirEntry) -> bool {
     }
 }
 
-/// A copy of a Maildir may have lost its empty folders, so one of the two is enough.
+/// A copy of a Maildir may have lost its empty folders, so either `cur` or `new` is enough.
 fn is_maildir(folder: &Path) -> bool {
     ["cur", "new"].iter().any(|name| folder.join(name).is_dir())
 }

@@ -88,7 +88,7 @@ impl Keyring {
     }
 
     /// Carries out `plan`, unless the keyring or the output has changed since it was made.
-    /// `overwrite` is about content that keyloft did not write.
+    /// `overwrite` says whether content that keyloft did not write may be replaced.
     pub fn publish(&self, plan: &PublishPlan, overwrite: Overwrite) -> Result<()> {
         let (path, difference) = (&plan.output.path, &plan.difference);
         if !difference.is_stale {

@@ -31,7 +31,8 @@ pub struct User<'a> {
     pub history: String,
     start: &'a Start,
     choices: Choices,
-    /// The keys that this game is about. A few keys meet in more ways than many do.
+    /// The keys that this game is about. With only a few, its steps more often concern the same
+    /// key.
     targets: [&'a Secret; 3],
     _folder: TempDir,
 }

@@ -45,7 +45,7 @@ impl SigningMail {
             || input.items.iter().any(|found| matches!(found.item(), Some(Item::SigningMessage(_))))
     }
 
-    /// Whether it looks like the last mail: a reveal is quoted beside its signer's signature.
+    /// Whether it looks like the last mail, which has the signer's signature and quotes the reveal.
     pub(super) fn is_last(&self) -> bool {
         let mut reveals = self.messages.iter().take(MAX_MESSAGES).filter_map(|it| match it {
             SigningMessage::Reveal(reveal) => Some(reveal.request()),

@@ -132,7 +132,7 @@ impl Keyring {
         Ok(())
     }
 
-    /// Records the step, and then returns the reply.
+    /// Stores the step on disk, and then returns the reply.
     pub fn respond(&self, incoming: &Incoming, unlock: &dyn Unlock) -> Result<Outgoing> {
         let entry = incoming.entry.id();
         let text = match &incoming.step {

@@ -68,7 +68,7 @@ impl Keyring {
         self.outgoing_request(&request)
     }
 
-    /// Returns a request again that `is_chosen` selects and that has no offer yet.
+    /// Returns the text of an earlier request that `is_chosen` selects and that has no offer yet.
     pub fn repeat_request(
         &self,
         id: EntryId,
