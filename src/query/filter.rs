@@ -18,7 +18,7 @@ pub(super) enum Filter {
     Trust(Trust),
     Warning(Warning),
     Signer(Box<Word>),
-    /// A signer's whole fingerprint, which no name can stand in for.
+    /// A signer's whole fingerprint. It never matches a name.
     SignerKey(Fingerprint),
     Tag(Tag),
     /// The person's whole name, in lower case.

@@ -97,7 +97,7 @@ impl Row {
         if let Validity::Revoked(revocation) = self.validity { Some(revocation) } else { None }
     }
 
-    /// When it was revoked, or else when its validity ended or next ends.
+    /// Returns when the entry was revoked, or else when its validity ended or will end.
     pub fn end(&self) -> Option<Time> {
         self.revoked().map(|it| it.since).or(self.validity.end())
     }

@@ -25,7 +25,8 @@ pub struct ReviewRow {
     pub findings: Box<[FindingCode]>,
     /// The number of findings whose level is [`Level::Unusual`].
     pub unusual: usize,
-    /// The review that the row was made from. A long list keeps it for only some of its rows.
+    /// The review that the row was made from. In a long list only some rows keep it, to save
+    /// memory.
     pub full_review: Option<Arc<SignatureView>>,
 }
 

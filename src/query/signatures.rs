@@ -11,7 +11,7 @@ use crate::model::{HexPrefix, NoticeView};
 /// A query for signatures: words to find, and filters such as `advice:reject`.
 #[derive(Clone, Default)]
 pub struct SignatureQuery {
-    /// Each may be in any field.
+    /// Each word may match any field.
     words: Vec<Word>,
     clauses: Vec<Clause<(Field, Word)>>,
 }
@@ -52,7 +52,8 @@ impl SignatureQuery {
             && self.clauses.iter().all(|it| it.holds(|(field, word)| field.matches(word, row)))
     }
 
-    /// A notice has no advice and no findings. A word can also be its kind or the start of its id.
+    /// Returns whether a notice matches. It has no advice and no findings, but a word can also
+    /// match its kind or the start of its id.
     pub fn matches_notice(&self, view: &NoticeView) -> bool {
         let matches = |field: Field, word: &Word| field.matches_notice(word, view);
         let is_anywhere = |word: &Word| {
@@ -69,7 +70,8 @@ impl SignatureQuery {
         positions.filter(|&position| self.matches(&rows[position])).collect()
     }
 
-    /// The values of the `entry:` filters that every match must have, and that can start an id.
+    /// Returns the id prefixes that an `entry:` filter requires of every match. Filters that are
+    /// negated or have several values give none.
     pub fn entry_prefixes(&self) -> impl Iterator<Item = HexPrefix> {
         self.clauses.iter().filter_map(|clause| match clause.any_of.as_slice() {
             [(Field::Entry, word)] if !clause.is_negated => word.prefix(),

@@ -18,7 +18,8 @@ pub(super) struct Word {
     /// The word in lower case, in the form that the fuzzy matcher takes.
     pattern: Utf32String,
     prefix: Option<HexPrefix>,
-    /// Such a word matches only keys and ids, because anyone can put a key into a name.
+    /// Whether the word has the shape of a key. Such a word matches only keys and ids, because
+    /// anyone can put a key into a name.
     is_key_shaped: bool,
 }
 
