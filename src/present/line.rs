@@ -23,7 +23,7 @@ pub(crate) enum Line {
     /// An entry's id. The commands print all of it, and the screen its short form.
     EntryId(EntryId),
     /// An id or a fingerprint that is there only to be passed to a command. The screen leaves it
-    /// out, because the cursor does the selecting there.
+    /// out, because the user selects with the cursor there.
     Selector(&'static str, String),
     /// The exact bounds of a validity window. The screen draws them as a timeline, which ends
     /// early if a notice ended the signature at the given time.
@@ -110,12 +110,12 @@ impl StyledSpan {
         spans.iter().map(|span| span.text.width()).sum()
     }
 
-    /// What stands between two facts on one line.
+    /// The separator between two facts on one line.
     pub(crate) fn separator() -> Self {
         Self::new(StyleRole::Dim, " · ")
     }
 
-    /// What stands between a signer and the entry that it signed.
+    /// The arrow between a signer and the entry that it signed.
     pub(crate) fn arrow() -> Self {
         Self::new(StyleRole::Dim, " → ")
     }

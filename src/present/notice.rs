@@ -7,7 +7,8 @@ use crate::keyring::{NoticeOutcome, PlannedNotice};
 use crate::model::{EntryView, NoticeView, Revoked, SignatureState};
 use crate::settings::StyleRole;
 
-/// What revoking does not do. Both front ends say it whenever something is revoked or withdrawn.
+/// The warning that revoking does not change servers. Both front ends show it whenever something is
+/// revoked or withdrawn.
 pub(crate) const SERVERS: &str =
     "Servers go on admitting what you revoke until their files change.";
 

@@ -15,7 +15,7 @@ pub(crate) struct Qr {
 
 impl Qr {
     pub(crate) fn of(text: &str) -> Result<Self> {
-        // Capitals take a denser mode, and a UR may be written in either case.
+        // A QR code stores capital letters more compactly, and a UR may be written in either case.
         let text = if is_ur(text) { text.trim().to_ascii_uppercase() } else { text.to_owned() };
         let code = QrCode::with_error_correction_level(&text, EcLevel::L).map_err(|_| {
             let cause = format!("{} bytes do not fit one QR code", text.len());
@@ -27,7 +27,8 @@ impl Qr {
         Ok(Self { side: code.width(), modules: code.into_colors() })
     }
 
-    /// One code, or for a UR that needs more than `most` modules a side, one for each part of it.
+    /// Returns one code for `text`. If it is a UR whose code would be more than `most` modules
+    /// wide, returns a code for each of its parts instead.
     pub(crate) fn series(text: &str, most: usize) -> Result<Vec<Self>> {
         let mut series = Self::of(text).map(|code| vec![code]);
         for bytes in FRAGMENTS.into_iter().filter(|_| is_ur(text)) {
@@ -41,12 +42,13 @@ impl Qr {
         series
     }
 
-    /// Modules along one edge.
+    /// Returns the number of modules along one edge.
     pub(crate) fn side(&self) -> usize {
         self.side
     }
 
-    /// Its lines, with `margin` light modules around it. The light modules are the inked ones.
+    /// Returns its lines of text, with a margin of `margin` light modules. The light modules are
+    /// drawn as blocks, and the dark ones as spaces.
     pub(crate) fn lines(&self, margin: usize) -> Vec<String> {
         let inside = |at: usize| at.checked_sub(margin).filter(|&at| at < self.side);
         let is_light = |x, y| {

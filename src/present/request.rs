@@ -9,7 +9,7 @@ use crate::model::{RequestStage, RequestView, SignatureView, SignedBy};
 use crate::settings::StyleRole;
 use crate::store::RequestNote;
 
-/// What a signing request does not give.
+/// The limits of what a signing request protects against.
 pub(crate) const LIMITS: &str = "The signer still recognises your key and can tell others whose it \
     is, and it could use this signing key for you alone. The protocol has had no independent audit.";
 
@@ -43,7 +43,7 @@ pub(super) fn outcome(view: &SignatureView) -> Vec<Line> {
     requested(view).into_iter().chain(other).collect()
 }
 
-/// Points to signing requests, if the anonymous policy rejects the signature.
+/// Suggests a signing request, if the anonymous policy rejects the signature.
 pub(crate) fn pointer(view: &SignatureView) -> Vec<Line> {
     let text = match view.subject.format() {
         _ if !view.suggests_request() => return Vec::new(),
@@ -84,7 +84,7 @@ fn item(request: &RequestView) -> Line {
     }
 }
 
-/// Whose turn it is, and to do what.
+/// Says who must take the next step, and what it is.
 fn turn(stage: RequestStage) -> Phrase {
     let (role, text) = match stage {
         RequestStage::AwaitsOffer => (StyleRole::Text, "their turn: send the offer (2 of 4)"),

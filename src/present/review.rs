@@ -6,7 +6,7 @@ use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, entry, request, word
 use crate::model::{SignatureState, SignatureView};
 use crate::settings::StyleRole;
 
-/// What no review can find. Both front ends say it wherever they show reviews.
+/// The statement of what no review can find. Both front ends show it wherever they show reviews.
 pub(crate) const LIMITS: &str = "No review can see a watermark in a signature's own randomness or \
     in the choice of dates, and a signer always recognises its own signature.";
 
@@ -15,7 +15,7 @@ pub(crate) fn limits(view: &SignatureView) -> &'static str {
     if view.is_requested { request::LIMITS } else { LIMITS }
 }
 
-/// The best that a review can say.
+/// The result of a review that has no findings.
 pub(crate) const NO_FINDINGS: &str = "There is no visible channel.";
 
 pub(crate) fn describe(view: &SignatureView, now: Time) -> Vec<Line> {

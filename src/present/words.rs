@@ -36,7 +36,7 @@ pub(crate) fn revoked(revocation: Revocation) -> StyledSpan {
     StyledSpan::new(role, revocation.reason.name())
 }
 
-/// Why a signature counts for nothing, or else the state of its window.
+/// Why a signature is void, or else the state of its window.
 pub(crate) fn standing(view: &SignatureView, now: Time) -> StyledSpan {
     match view.void {
         Some(Void::Withdrawn(since)) => {
