@@ -68,7 +68,8 @@ impl Problem {
         Self { message: SafeText::revealing(&format!("{} {sentence}", self.message)), ..self }
     }
 
-    /// Adds what is unusual about a passphrase that turned out to be wrong.
+    /// If the passphrase was wrong, and is empty or starts or ends with a space, adds a sentence
+    /// that says so.
     pub fn given(self, passphrase: &Passphrase) -> Self {
         match self.kind {
             ProblemKind::WrongPassphrase if passphrase.is_empty() => {
@@ -81,7 +82,8 @@ impl Problem {
         }
     }
 
-    /// The message followed by the hint, as a front end words it with `sentence`.
+    /// Returns the message followed by the hint. The front end supplies the hint's words through
+    /// `sentence`.
     pub fn describe(&self, sentence: impl Fn(&Hint) -> &str) -> SafeText {
         match &self.hint {
             Some(hint) => SafeText::revealing(&format!("{} {}", self.message, sentence(hint))),
@@ -89,7 +91,7 @@ impl Problem {
         }
     }
 
-    /// An input that the library refused.
+    /// Returns the problem for an input that the library refused. `item` names the input.
     pub fn of_input(item: impl fmt::Display, error: &Error) -> Self {
         let problem =
             Self::new(kind_of(error), format!("{item}: {error}.")).caused_by(error.clone());
@@ -110,14 +112,15 @@ impl Problem {
         problem.with_hint(hint)
     }
 
-    /// An operation on an entry that the library refused.
+    /// Returns the problem for an operation that the library refused. `action` completes "Cannot
+    /// …".
     pub fn of_action(action: impl fmt::Display, error: &Error) -> Self {
         let problem = Self::new(kind_of(error), format!("Cannot {action}: {error}."));
         let hint = matches!(error, Error::NoEncryptedForm).then_some(Hint::AllowUnencrypted);
         Self { hint, ..problem }.caused_by(error.clone())
     }
 
-    /// A failed system call. `action` is a verb, such as "read".
+    /// Returns the problem for a failed operation on a file. `action` is a verb, such as "read".
     pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
         let other = error.to_string();
         let (cause, hint): (&str, Hint) = match error.kind() {
@@ -198,7 +201,7 @@ impl<T> Cannot<T> for keyring_format::Result<T> {
     }
 }
 
-/// `count` with its noun, as "1 entry" or "2 entries".
+/// Returns `count` with its noun, such as "1 entry" or "2 entries".
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
