@@ -28,7 +28,7 @@ pub struct Output {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Replace the file if it exists
+    /// Replace the file if it exists, and override any refusal that names --force
     #[arg(long)]
     pub force: bool,
 }

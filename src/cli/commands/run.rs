@@ -36,7 +36,7 @@ pub struct Run {
     /// The encoding [default: zpl for ZeroMQ, and otherwise armor]
     #[arg(long = "as", value_name = "FORM", value_parser = one_of(ENCODINGS, words::encoding))]
     pub encoding: Option<Encoding>,
-    /// Hand over a secret even if its key is distrusted
+    /// Hand over a secret even if its key is distrusted or revoked
     #[arg(long)]
     pub force: bool,
     /// The program and its arguments

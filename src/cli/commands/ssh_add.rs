@@ -31,7 +31,7 @@ pub struct SshAdd {
     /// Make the agent ask before each use, which needs an ssh-askpass program
     #[arg(long)]
     pub confirm: bool,
-    /// Load a key even if it is distrusted
+    /// Load a key even if it is distrusted or revoked
     #[arg(long)]
     pub force: bool,
     /// Remove the keys and all their certificates from the agent

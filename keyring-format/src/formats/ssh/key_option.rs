@@ -4,6 +4,33 @@ use std::fmt;
 
 use crate::error::{OrDamaged, Result, require};
 
+/// The options without a value that also exist with `no-` in front.
+const NEGATABLE_FLAGS: [&str; 7] = [
+    "agent-forwarding",
+    "port-forwarding",
+    "pty",
+    "touch-required",
+    "user-rc",
+    "verify-required",
+    "x11-forwarding",
+];
+
+const OTHER_FLAGS: [&str; 2] = ["cert-authority", "restrict"];
+
+const WITH_VALUE: [&str; 11] = [
+    "command",
+    "environment",
+    "expiry-time",
+    "from",
+    "namespaces",
+    "permitlisten",
+    "permitopen",
+    "principals",
+    "tunnel",
+    "valid-after",
+    "valid-before",
+];
+
 /// One option in front of an SSH key, such as `restrict` or `from="192.0.2.0/24"`.
 ///
 /// It prints as OpenSSH reads it, and that text is always exactly one option on one line.
@@ -25,6 +52,14 @@ impl SshKeyOption {
             options.push(Self::parse(&mut rest)?);
         }
         Ok(options)
+    }
+
+    /// Returns whether the option `name` has a value, or `None` if OpenSSH has no such option.
+    pub fn takes_value(name: &str) -> Option<bool> {
+        let name = &*name.to_ascii_lowercase();
+        let is_flag = OTHER_FLAGS.contains(&name)
+            || NEGATABLE_FLAGS.contains(&name.strip_prefix("no-").unwrap_or(name));
+        (is_flag || WITH_VALUE.contains(&name)).then_some(!is_flag)
     }
 
     /// Returns the name in lower case, because OpenSSH ignores its case.

@@ -19,33 +19,6 @@ const MAX_OPTION_LEN: usize = "no-agent-forwarding".len();
 
 const CERT_AUTHORITY: &str = "cert-authority";
 
-/// The options that have no value. Those that permit something also exist with `no-` in front.
-const FLAGS: [&str; 9] = [
-    "agent-forwarding",
-    CERT_AUTHORITY,
-    "port-forwarding",
-    "pty",
-    "restrict",
-    "touch-required",
-    "user-rc",
-    "verify-required",
-    "x11-forwarding",
-];
-
-const WITH_VALUE: [&str; 11] = [
-    "command",
-    "environment",
-    "expiry-time",
-    "from",
-    "namespaces",
-    "permitlisten",
-    "permitopen",
-    "principals",
-    "tunnel",
-    "valid-after",
-    "valid-before",
-];
-
 /// How a double quote or an equals sign arrives in JSON, HTML, quoted-printable or typeset text.
 const ESCAPES: [(&str, &str); 6] =
     [("=3D", "="), ("&quot;", "\""), ("&#34;", "\""), ("“", "\""), ("”", "\""), ("\u{a0}", " ")];
@@ -168,10 +141,9 @@ pub(super) fn joined_options_start(text: &str) -> Option<usize> {
 }
 
 fn is_option(name: &str, after: &str) -> bool {
-    let name = name.to_ascii_lowercase();
     let ends_flag = after.is_empty() || (after.starts_with(',') && !after.starts_with(", "));
-    (after.starts_with('=') && WITH_VALUE.contains(&name.as_str()))
-        || (ends_flag && FLAGS.contains(&name.strip_prefix("no-").unwrap_or(&name)))
+    SshKeyOption::takes_value(name)
+        .is_some_and(|it| if it { after.starts_with('=') } else { ends_flag })
 }
 
 /// Reads `front` as a marker and a list of names, unless it is other text.
