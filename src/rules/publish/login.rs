@@ -36,8 +36,13 @@ pub(super) fn authorized_key(key: &SshKey) -> Result<String, Omission> {
 
 /// `TrustedUserCAKeys` has no options, so it can hold only a key without restrictions.
 pub(super) fn user_authority(key: &SshKey) -> Result<String, Omission> {
-    if !is_user_authority(key)? && key.is_only_vouched {
-        return Err(Omission::OtherUse("the key of a certified user or host"));
+    if !is_user_authority(key)? {
+        if key.is_only_vouched {
+            return Err(Omission::OtherUse("the key of a certified user or host"));
+        }
+        if key.came_only_with(|line| !line.principals.is_empty() || !line.hosts.is_empty()) {
+            return Err(Omission::OtherUse("the key of a host or of a signer of files"));
+        }
     }
     if !restrictions(key)?.is_empty() {
         return Err(Omission::Restricted);
@@ -57,7 +62,7 @@ fn is_user_authority(key: &SshKey) -> Result<bool, Omission> {
         return Err(Omission::OtherUse("a certificate authority that is not verified for logins"));
     }
     let is_edited = !key.edited_options.is_empty() || key.annotations.principals.value().is_some();
-    if !is_edited && key.came_as_host_key() {
+    if !is_edited && key.came_only_with(|line| !line.hosts.is_empty()) {
         return Err(Omission::OtherUse("a host's key"));
     }
     Ok(false)
@@ -74,7 +79,10 @@ fn restrictions(key: &SshKey) -> Result<Vec<SshKeyOption>, Omission> {
 /// A key that is trusted only for its certificate gets no more than that certificate permits, and
 /// for no longer.
 fn certificate_restrictions(key: &SshKey) -> Result<Vec<SshKeyOption>, Omission> {
-    key.vouching(Audience::User).next().ok_or(Omission::OtherUse("a host's key"))?;
+    if !key.is_certified_for(Audience::User) {
+        return Err(Omission::OtherUse("a host's key"));
+    }
+    key.vouching(Audience::User).next().ok_or(Omission::RestrictedSigner)?;
     let certificate = (key.vouching(Audience::User))
         .filter(|it| it.fields.critical_options.is_empty())
         .max_by_key(|it| it.end.unwrap_or(Time::MAX))

@@ -4,6 +4,7 @@
 //! file cannot express all of its restrictions.
 
 mod allowed_signers;
+mod authority;
 mod folder_file;
 mod known_hosts;
 mod login;
@@ -52,6 +53,8 @@ pub enum Omission {
     Restricted,
     /// The certificate that vouches for the key has critical options.
     RestrictedCertificate,
+    /// The authority that vouches for the key is itself listed with limits.
+    RestrictedSigner,
     /// The key is known only for this other use, which the form does not cover.
     OtherUse(&'static str),
     NoHost,
@@ -141,6 +144,9 @@ impl fmt::Display for Omission {
             Self::Restricted => "this form has no place for its restrictions",
             Self::RestrictedCertificate => {
                 "its certificate has critical options. Publish its signer as ssh-ca instead"
+            }
+            Self::RestrictedSigner => {
+                "its signer is an authority with restrictions. Verify the key, or publish the signer"
             }
             Self::NoHost => "it has no verified host. Edit it to set one",
             Self::NoPrincipal => "it has no verified principal. Edit it to set one",

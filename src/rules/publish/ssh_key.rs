@@ -9,7 +9,7 @@ use crate::model::{Annotations, Edited, StoredSource};
 use crate::rules::WorkingSet;
 use crate::rules::export::Exportable;
 use crate::rules::ssh_access::{CERT_AUTHORITY, OptionsFault, SshAccess, ssh_access};
-use crate::store::Arrival;
+use crate::store::{Arrival, SourceLine};
 
 pub(super) struct SshKey {
     /// The key's type and base64.
@@ -29,6 +29,8 @@ pub(super) struct SshKey {
 pub(super) struct Vouching {
     pub(super) fields: SshCertificateFields,
     pub(super) end: Option<Time>,
+    /// Whether its signer has limits that a line for the key itself would escape.
+    has_limited_signer: bool,
 }
 
 impl SshKey {
@@ -53,15 +55,25 @@ impl SshKey {
             old.filter(|_| set.is_only_vouched(id)).map(|old| old.id)
         };
         let origin = std::iter::successors(Some(id), predecessor).last().unwrap_or(id);
-        let vouching = set.catalog.vouching_signatures(origin).iter().filter_map(|signature| {
-            let signature = &set.entry(origin).signatures.get(signature)?.signature;
+        let vouching = set.catalog.vouching_signatures(origin).iter().filter_map(|signed| {
+            let signature = &set.entry(origin).signatures.get(signed)?.signature;
             let end = signature.window().to.filter(|&end| end < Time::MAX);
-            Some(Vouching { fields: signature.ssh_fields()?, end })
+            let fields = signature.ssh_fields()?;
+            let has_limited_signer = set.has_limited_signer(origin, *signed, fields.audience);
+            Some(Vouching { fields, end, has_limited_signer })
         });
+        let mut access = ssh_access(&sources, &annotations);
+        if origin != id {
+            // It has the hosts and principals that the user verified there, but is no authority.
+            let verified =
+                set.entry(origin).notes.sources().into_iter().filter(|it| it.is_confirmed);
+            let lines = verified.flat_map(|it| it.source.lines);
+            access.confirmed.extend(lines.filter(|line| !line.cert_authority));
+        }
         Ok(Self {
             text: stored.split_ascii_whitespace().take(2).collect::<Vec<_>>().join(" "),
             comment,
-            access: ssh_access(&sources, &annotations),
+            access,
             annotations,
             edited_options,
             sources,
@@ -75,16 +87,23 @@ impl SshKey {
         self.edited_options.iter().any(|it| it.name() == CERT_AUTHORITY)
     }
 
-    /// Returns whether every line that the key first came with, or was verified with, names hosts.
-    pub(super) fn came_as_host_key(&self) -> bool {
+    /// Returns whether every line that the key first came with, or was verified with, passes `test`.
+    pub(super) fn came_only_with(&self, test: impl Fn(&SourceLine) -> bool) -> bool {
         let sources =
             self.sources.iter().filter(|it| it.is_confirmed || it.arrival == Arrival::First);
         let mut lines = sources.flat_map(|it| &it.source.lines).peekable();
-        lines.peek().is_some() && lines.all(|line| !line.hosts.is_empty())
+        lines.peek().is_some() && lines.all(test)
     }
 
+    /// Returns the certificates that can grant something to the key itself.
     pub(super) fn vouching(&self, audience: Audience) -> impl Iterator<Item = &Vouching> {
-        self.vouching.iter().filter(move |it| it.fields.audience == audience)
+        self.vouching
+            .iter()
+            .filter(move |it| it.fields.audience == audience && !it.has_limited_signer)
+    }
+
+    pub(super) fn is_certified_for(&self, audience: Audience) -> bool {
+        self.vouching.iter().any(|it| it.fields.audience == audience)
     }
 
     /// Returns the options of each line that the key came with, and those that the user set.

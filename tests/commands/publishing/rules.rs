@@ -74,6 +74,7 @@ fn each_form_writes_what_the_key_came_with_or_leaves_it_out() {
         (user_ca, "ssh-ca", Err("no place for its restrictions")),
         ("cert-authority KEY", "ssh-ca", Ok("KEY carol".into())),
         (signer, "allowed-signers", Ok(signer.into())),
+        (signer, "ssh-ca", Err("a signer of files")),
         (two_signers, "allowed-signers", Ok(two_signers.into())),
         ("*@x cert-authority KEY", "allowed-signers", Ok("*@x cert-authority KEY".into())),
         ("*@x cert-authority KEY", "authorized-keys", Err("not verified for logins")),
@@ -161,6 +162,39 @@ fn a_vouched_key_gets_no_more_than_its_certificate_permits() {
 }
 
 #[test]
+fn a_vouched_key_does_not_escape_the_limits_of_its_authority() {
+    let (signer, key) = (User::new(), new_key());
+    signer.generate("ssh", "authority");
+    let line = signer.ok("export authority").out;
+    let authority = line.split(' ').take(2).collect::<Vec<_>>().join(" ");
+    import(&signer, &key, "KEY guest");
+    let id = text(&signer.entry("guest")["id"]);
+    signer.json(&format!("sign {id} --with authority --principal root"));
+    signer.json(&format!("sign {id} --with authority --host --principal bank.example"));
+    signer.json(&format!("export {id} -o certificates"));
+    for (source, is_granted) in [
+        ("KEY", true),
+        ("cert-authority KEY", true),
+        (r#"cert-authority,principals="ada" KEY"#, false),
+        (r#"cert-authority,from="10.0.0.1" KEY"#, false),
+        ("@cert-authority *.x KEY", false),
+        ("*@x cert-authority KEY", false),
+    ] {
+        let user = verified(&authority, source);
+        user.json("trust carol introducer");
+        signer.send("certificates", &user);
+        user.json("import certificates");
+        // A limit that arrives later and is not verified locks nobody out.
+        import(&user, &authority, "@cert-authority *.later KEY");
+        assert_eq!(user.entry(&id)["trust"], "vouched");
+        for form in ["authorized-keys", "known-hosts", "allowed-signers"] {
+            let out = user.ok(&format!("publish {form} trust:vouched")).out;
+            assert_eq!(out.contains(&key), is_granted, "{form} under {source}");
+        }
+    }
+}
+
+#[test]
 fn a_name_adds_no_line_no_option_and_no_path() {
     let (user, other) = (User::new(), new_key());
     let name = format!("../\"\\\u{2028}command=\"sh\",* public-key = {other}");
@@ -228,6 +262,17 @@ fn a_successor_takes_the_place_and_the_restrictions_of_the_old_key() {
     };
     let old = key_of("old");
     let new = key_of(&text(&owner.json("rotate old -o notice")["entry"]["id"]));
+    let named = verified(&old, "a.x KEY\n@cert-authority *.x KEY\nc@x namespaces=\"git\" KEY");
+    import(&named, &old, "later.x KEY");
+    owner.send("notice", &named);
+    named.json("import notice");
+    import(&named, &new, "* KEY");
+    named.json(&format!("accept {}", text(&named.json("inbox")["notices"][0]["id"])));
+    for (form, line) in
+        [("known-hosts", "a.x KEY"), ("allowed-signers", r#"c@x namespaces="git" KEY"#)]
+    {
+        assert_eq!(published(&named, &new, form).unwrap(), [line]);
+    }
     let (direct, certified) = (verified(&old, "restrict KEY"), verified(&old, "KEY"));
     certified.json("trust carol seen");
     certified.generate("ssh", "authority");
