@@ -1,7 +1,7 @@
 //! Tells quickly that the text of a mail holds no item, which is true of nearly all mail.
 //!
-//! Every key is written as a long word, which stays long when a mail program wraps it. Prose has
-//! no such word, apart from links.
+//! Every key is written as a long word, and prose has no such word, apart from links. A key that
+//! was wrapped into short lines is recognised by how it starts.
 
 use std::sync::LazyLock;
 
@@ -18,12 +18,16 @@ const MIN_ALPHANUMERICS: usize = 16;
 /// These start a block, an SSH key or a ZPL key, which are reported even if they are cut short.
 const FIXED_STRINGS: [&str; 4] = ["BEGIN", "END ", "AAAA", "-key"];
 
+/// These start a Nostr key or a UR, in either case.
+const KEY_PREFIXES: [&str; 5] = ["npub1", "nsec1", "nprofile1", "ncryptsec1", "ur:"];
+
 impl Scanner {
     /// Returns false only if a full search of `text` would find nothing.
     pub(super) fn may_find_in(&self, text: &[u8]) -> bool {
         static FINDERS: LazyLock<[Finder<'static>; 4]> =
             LazyLock::new(|| FIXED_STRINGS.map(Finder::new));
         FINDERS.iter().any(|finder| finder.find(text).is_some())
+            || has_key_prefix(text)
             || long_words(text).any(|word| match is_link(word) {
                 true => self.has_anchor_at_word_start(word),
                 false => word
@@ -33,6 +37,16 @@ impl Scanner {
                     .is_some(),
             })
     }
+}
+
+/// Looks only where a prefix can end, because those two characters are rare in prose.
+fn has_key_prefix(text: &[u8]) -> bool {
+    memchr::memchr2_iter(b'1', b':', text).any(|last| {
+        KEY_PREFIXES.iter().any(|prefix| {
+            let start = (last + 1).saturating_sub(prefix.len());
+            text[start..=last].eq_ignore_ascii_case(prefix.as_bytes())
+        })
+    })
 }
 
 /// Looks backwards from where a long word would end, and so skips most bytes of short ones.

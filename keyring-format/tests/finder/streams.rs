@@ -104,10 +104,16 @@ fn a_streamed_file_has_the_same_signature_as_a_whole_one() {
 #[test]
 fn skipping_prose_loses_no_key_and_no_failure() {
     let npub = "npub10elfcs4fr0l0r8af98jlmgdh9c8tcxjvz9qkw038js35mp4dma8qzvjptg";
+    let narrow = |word: &str| {
+        Vec::from_iter(word.as_bytes().chunks(28).map(String::from_utf8_lossy)).join("\n")
+    };
     let texts = [
         format!("See <https://example.org/p/{npub}> for my key."),
         format!("公開鍵は{npub}です"),
         format!("{}\n{}", &npub[..20], &npub[20..]),
+        narrow(npub),
+        narrow(&npub.to_uppercase()),
+        narrow(text("reported/ur-pubkeys-ssh.ur").trim()),
         "ssh-ed25519 AAAAC3NzaC1lZDI1".to_owned(),
         "curve\n  public-key = \"cut\"".to_owned(),
         "-----BEGIN NOISE CERTIFICATE-----".to_owned(),
