@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
-use super::mixed_charset;
+use super::{mixed_charset, terminal};
 use crate::syntax::Repair;
 use crate::text::utf8_or_windows_1252;
 
@@ -100,30 +100,12 @@ fn width(sample: &[u8]) -> Option<Wide> {
     }
 }
 
-/// What a terminal may put into pasted text, with its replacement. With extended keys, tmux and
-/// xterm report line breaks and tabs as key presses.
-const TERMINAL_SEQUENCES: [(&str, &str); 10] = [
-    ("\x1b[106;5u", "\n"),
-    ("\x1b[27;5;106~", "\n"),
-    ("\x1b[109;5u", "\r"),
-    ("\x1b[27;5;109~", "\r"),
-    ("\x1b[13u", "\r"),
-    ("\x1b[105;5u", "\t"),
-    ("\x1b[27;5;105~", "\t"),
-    ("\x1b[9u", "\t"),
-    ("\x1b[200~", ""),
-    ("\x1b[201~", "\n"),
-];
-
 /// Converts every line ending to LF, including those that a terminal wrote as escape sequences.
 pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     if !text.contains('\x1b') {
         return without_carriage_returns(text);
     }
-    let plain = TERMINAL_SEQUENCES
-        .iter()
-        .fold(text.to_owned(), |text, (sequence, plain)| text.replace(sequence, plain));
-    without_carriage_returns(&plain).into_owned().into()
+    without_carriage_returns(&terminal::decode(text)).into_owned().into()
 }
 
 /// Replaces CR, CR LF, and the CR CR LF of a file that was converted twice.

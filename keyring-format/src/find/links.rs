@@ -5,9 +5,10 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::repaired::{RepairedText, Rewriter};
-use crate::syntax::head;
+use crate::syntax::{head, tail};
 
-const SCHEMES: [&str; 3] = ["mailto:", "http://", "https://"];
+const MAIL_SCHEME: &str = "mailto:";
+const SCHEMES: [&str; 3] = [MAIL_SCHEME, "http://", "https://"];
 
 /// An address has at most 254 characters, and Slack writes it twice in one link.
 const MAX_LINK_LEN: usize = 512;
@@ -51,8 +52,19 @@ fn link(text: &str, at: usize, scheme_len: usize) -> Option<(Range<usize>, &str)
         None if closing == ')' => {
             before.strip_suffix(']')?.strip_suffix(address)?.strip_suffix('[')?.len()
         }
-        // Outlook and Apple Mail: ada@example.org<mailto:ada@example.org>
+        // Outlook and Apple Mail: ada@example.org<mailto:ada@example.org>. The link may have the
+        // address in another case, percent-encoded or only in part.
+        None if text[at..].starts_with(MAIL_SCHEME) && ends_in_address(before) => {
+            return Some((before.strip_suffix(' ').unwrap_or(before).len()..end, ""));
+        }
+        // Outlook and Apple Mail: example.org<http://example.org/>
         None => before.strip_suffix(' ').unwrap_or(before).strip_suffix(address)?.len(),
     };
     Some((start..end, address))
+}
+
+fn ends_in_address(text: &str) -> bool {
+    let text = tail(text, MAX_LINK_LEN);
+    let mut words = text.strip_suffix(' ').unwrap_or(text).rsplit(char::is_whitespace);
+    words.next().is_some_and(|word| word.contains('@'))
 }

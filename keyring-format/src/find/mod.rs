@@ -26,6 +26,7 @@ mod repair;
 mod repaired;
 mod scanner;
 mod search;
+mod terminal;
 mod unsupported;
 
 use std::io::{self, Read};

@@ -48,6 +48,10 @@ fn names_end_where_the_surrounding_syntax_starts() {
         format!("{a} a@x <mailto:a@x>\n{b} <mailto:b@y|b@y>\n"),
         format!("{a} [a@x](mailto:a@x)\n{b} b@y[mailto:b@y]\n"),
         format!("\x1b[200~{a} a@x\x1b[13u{b} b@y\x1b[201~"),
+        format!("{a} a@x\x1b[13;5u{b}\x1b[9;1ub@y\x1b[27;2;13~"),
+        format!("{a} a@x\x1b[10;1u{b} b@y\x1b[77;6u\x1b[74;6u"),
+        format!("{a} a@x<mailto:A@X>\n{b} b@y <mailto:b%40y>\n"),
+        format!("b'{a} a@x\\n{b} b@y\\n'"),
         Damage::Json.apply(&Damage::EnvFile.apply(&format!("{a} a@x\n{b} b@y\n"))),
     ] {
         assert_eq!(names(&input), ["a@x", "b@y"], "{input}");

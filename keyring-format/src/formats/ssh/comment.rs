@@ -41,6 +41,8 @@ fn terminators(before: &str) -> &'static [&'static str] {
     // Options, a host name or another key may stand between the opening quote and the type.
     let double_quotes = before.matches('"').count() - before.matches("\\\"").count();
     let has_open_single_quote = before.rsplit_once('\'').is_some_and(|(outside, inside)| {
+        // Python writes `b` before the quote of a byte string.
+        let outside = outside.strip_suffix('b').unwrap_or(outside);
         !outside.ends_with(|c: char| !" =:([,".contains(c)) && !inside.starts_with([' ', '"'])
     });
     let is_yaml_value = before
