@@ -112,7 +112,7 @@ fn a_chain_comes_back_in_every_form_that_it_is_written_in() {
 #[test]
 fn an_empty_file_is_named_as_the_cause() {
     let user = User::new();
-    for content in [&b""[..], b"\n", b"\xff\xfe\r\0\n\0"] {
+    for content in [&b""[..], b"\n", b"\t\n", &[b'\n'; 30], b"\xff\xfe\r\0\n\0"] {
         user.write("id.pub", content);
         assert_has(&user.fails("import id.pub", "nothing-found"), "id.pub is empty");
     }

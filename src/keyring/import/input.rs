@@ -15,6 +15,9 @@ use crate::store::Change;
 use crate::sys::os;
 use crate::sys::progress::{Progress, Stage};
 
+/// A longer input is not called empty, because only its start may be at hand.
+const MAX_BLANK_LEN: usize = 256;
+
 /// Items in the order they were found, and a problem for each thing that could not be read.
 #[derive(Clone, Default)]
 pub struct ImportInput {
@@ -191,9 +194,9 @@ fn origin(source: &str, place: &keyring_format::Place) -> String {
 
 /// Reports that nothing was found, and says so if the cause is that `bytes` are empty.
 pub(super) fn nothing_found_in(bytes: &[u8], source: &str, kind: &str) -> Problem {
-    // An empty file may still have a byte-order mark and a line break.
-    let is_empty = bytes.len() < 16
-        && decode_text(bytes).trim_matches(['\u{feff}', ' ', '\r', '\n']).is_empty();
+    // An empty file may still have a byte-order mark and white space.
+    let is_empty = bytes.len() <= MAX_BLANK_LEN
+        && decode_text(bytes).chars().all(|c| c.is_whitespace() || c == '\u{feff}');
     if !is_empty {
         return nothing_found(source, kind);
     }
