@@ -147,6 +147,14 @@ impl StoredSource {
         let names = names.map(String::as_str).filter(|name| !is_hashed(name));
         names.chain(source.sender.as_deref()).chain(source.file_name()).map(SafeText::new)
     }
+
+    /// Returns what stood in front of the key besides names, which a search also finds it by.
+    pub fn option_texts(&self) -> impl Iterator<Item = SafeText> {
+        let texts = self.source.lines.iter().flat_map(|line| {
+            [line.options.as_str(), if line.cert_authority { "@cert-authority" } else { "" }]
+        });
+        texts.filter(|text| !text.is_empty()).map(SafeText::new)
+    }
 }
 
 /// Returns whether `host` is a name that `ssh-keygen -H` has hashed.

@@ -18,7 +18,7 @@ use crate::store::{OwnerTrust, Tag};
 /// A search covers only this much of an entry's text.
 const LONGEST_TEXT: usize = 1000;
 
-/// A search covers only this much of the hosts, principals, senders and file names of its sources.
+/// A search covers only this much of the names, senders, file names and options of its sources.
 const LONGEST_SOURCE_TEXT: usize = 4000;
 
 /// A certificate may list any number of principals. Only this many are used as names of its entry.
@@ -304,7 +304,10 @@ impl SshGrant {
 /// Returns what a search finds in the sources, with a tab before each word.
 fn source_text(sources: &[StoredSource]) -> String {
     let mut seen = HashSet::new();
-    let words = sources.iter().flat_map(StoredSource::search_texts).map(|word| lower(&word));
+    // Options come last, so that a long command cannot push a name out.
+    let names = sources.iter().flat_map(StoredSource::search_texts);
+    let words =
+        names.chain(sources.iter().flat_map(StoredSource::option_texts)).map(|word| lower(&word));
     let mut text: String =
         words.filter(|word| seen.insert(word.clone())).map(|word| format!("\t{word}")).collect();
     text.truncate(text.floor_char_boundary(LONGEST_SOURCE_TEXT));

@@ -36,6 +36,17 @@ fn a_nameless_key_is_labelled_and_found_by_its_source() {
 }
 
 #[test]
+fn a_search_finds_a_key_by_its_options() {
+    let user = User::new();
+    import(&user, "one", &format!("no-pty,from=\"192.0.2.0/24\",command=\"Backup\" {KEY} robot"));
+    import(&user, "two", &format!("@cert-authority *.example.org {OTHER} issuer"));
+    for word in ["no-pty", "192.0.2.0/24", "backup"] {
+        assert_eq!(user.labels(word), ["robot"]);
+    }
+    assert_eq!(user.labels("cert-authority"), ["issuer"]);
+}
+
+#[test]
 fn a_source_is_recorded_once_and_undo_takes_it_back() {
     let user = User::new();
     import(&user, "authorized_keys", &format!("restrict,from=\"192.0.2.7\" {KEY} friend"));
