@@ -192,7 +192,8 @@ fn parse_headers(head: &[u8]) -> Option<Message<'_>> {
 /// Returns the messages of an mbox, without their `From ` lines.
 pub(super) fn mailbox(bytes: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
     let after_from_line = |at: usize| Some(bytes.len() - after_separator(&bytes[at..])?.len());
-    let mut start = Some(after_from_line(0)?);
+    let blank_len = bytes.iter().take_while(|byte| b"\r\n".contains(byte)).count();
+    let mut start = Some(after_from_line(blank_len)?);
     let mut separators = memmem::find_iter(bytes, b"\nFrom ")
         .filter_map(move |at| Some((at + 1, after_from_line(at + 1)?)));
     Some(std::iter::from_fn(move || {

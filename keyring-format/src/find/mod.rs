@@ -94,7 +94,7 @@ pub fn find(input: &[u8], signatures: Signatures) -> Finds {
 
 /// Returns whether an input that starts with `head` is an mbox. The first 4 KiB are enough to tell.
 pub fn is_mailbox(head: &[u8]) -> bool {
-    mime::after_separator(charset::without_bom(head)).is_some()
+    mime::mailbox(charset::without_bom(head)).is_some()
 }
 
 /// Finds the items in an mbox of any size, and holds only one message in memory at a time.
@@ -103,9 +103,15 @@ pub fn is_mailbox(head: &[u8]) -> bool {
 pub fn find_in_mailbox(mailbox: impl Read, signatures: Signatures) -> io::Result<Finds> {
     let (search, mut collector) = (Search::new(signatures), Collector::default());
     let mut messages = mailbox::Messages::new(mailbox);
-    for number in 1.. {
-        let Some(message) = messages.next()? else { break };
-        search.mailbox_message(number, message, &mut collector);
+    let mut number = 0;
+    while let Some(message) = messages.next()? {
+        // Blank lines may precede the first message.
+        if number > 0
+            || !message.as_ref().is_ok_and(|it| charset::without_bom(it).trim_ascii().is_empty())
+        {
+            number += 1;
+            search.mailbox_message(number, message, &mut collector);
+        }
     }
     Ok(collector.finish(signatures))
 }

@@ -54,6 +54,23 @@ fn a_streamed_mailbox_gives_what_the_whole_one_does_however_it_is_cut() {
 }
 
 #[test]
+fn a_mailbox_may_start_with_blank_lines() {
+    let plain = message("hello") + &message(&text("ssh/ed25519.pub"));
+    for blank in ["\n", "\r\n\r\n", "\u{feff}\n"] {
+        let mailbox = format!("{blank}{plain}");
+        assert!(is_mailbox(mailbox.as_bytes()));
+        let streamed = find_in_mailbox(mailbox.as_bytes(), Signatures::Keep).unwrap();
+        for finds in [find(&mailbox), streamed] {
+            assert_eq!(outline(&finds), outline(&find(&plain)));
+            assert_eq!(
+                finds.found[0].provenance[0].sender.as_ref().unwrap().raw(),
+                "a@example.org"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_message_past_the_limit_is_reported_and_the_next_is_read() {
     let (first, last) = (message(""), format!("\n{}", message(&text("noise/signed.txt"))));
     let huge = io::repeat(b'x').take(Limit::Input.most() + (1 << 20));
