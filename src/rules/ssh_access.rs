@@ -23,6 +23,9 @@ const FEATURES: [&str; 5] =
 const NARROWING: [&str; 6] =
     ["expiry-time", "from", "permitlisten", "permitopen", "principals", "tunnel"];
 
+/// The options that give a key more than it has without options.
+const WIDENING: [&str; 2] = ["environment", "no-touch-required"];
+
 /// Everything that an entry's sources say about the use of its key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SshAccess {
@@ -87,8 +90,10 @@ fn applicable(stored: &StoredSource, edited: &[SshKeyOption]) -> StoredSource {
         (stored.clone(), !stored.is_confirmed && stored.arrival == Arrival::Later);
     let is_mail = stored.source.sender.is_some();
     stored.source.lines.retain(|line| !(is_later && (is_mail || line.cert_authority)));
+    let is_confirmed = stored.is_confirmed;
     let applies = |option: &&SshKeyOption| {
-        !(is_later && option.name() == "principals")
+        (is_confirmed || !WIDENING.contains(&option.name()))
+            && !(is_later && option.name() == "principals")
             && edited.iter().all(|other| other.name() != option.name())
     };
     for line in &mut stored.source.lines {
@@ -291,10 +296,10 @@ mod tests {
     }
 
     #[test]
-    fn an_unverified_entry_keeps_its_first_options_and_confirms_no_line() {
-        let access =
-            ssh_access(&[source(r#"command="a""#, Arrival::First, false)], &Annotations::default());
-        assert_eq!(access.login.unwrap()[0].value(), Some("a"));
+    fn an_unverified_entry_keeps_its_first_restrictions_and_confirms_no_line() {
+        let first = source(r#"environment="A=b",command="a""#, Arrival::First, false);
+        let access = ssh_access(&[first], &Annotations::default());
+        assert_eq!(access.login.ok(), SshKeyOption::parse_list(r#"command="a""#).ok());
         assert_eq!(access.confirmed, []);
     }
 
