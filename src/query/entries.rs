@@ -110,20 +110,25 @@ impl Query {
             clauses.iter().all(|clause| clause.holds(|(it, keys)| it.matches(row, keys, now)))
         };
         let starts: Vec<_> = (0..rows.len()).step_by(ROWS_PER_TASK).collect();
-        let found: Vec<Vec<_>> = parallel::map(&starts, 2, |&start| {
-            let mut fuzzy = FuzzyMatcher::new();
-            (start..)
-                .zip(rows[start..].iter().take(ROWS_PER_TASK))
-                .filter(|(_, row)| passes(row))
-                .filter_map(|(position, row)| {
-                    let (exact, score) = self.match_words(row, &mut fuzzy)?;
-                    Some((order.sort_key(row, score), Match { row: position, exact }))
-                })
-                .collect()
-        });
-        let mut found = found.concat();
-        let has_exact = found.iter().any(|(_, found)| found.exact);
-        found.retain(|(_, found)| found.exact == has_exact);
+        let search = |exact: bool| {
+            let found: Vec<Vec<_>> = parallel::map(&starts, 2, |&start| {
+                let mut fuzzy = (!exact).then(FuzzyMatcher::new);
+                (start..)
+                    .zip(rows[start..].iter().take(ROWS_PER_TASK))
+                    .filter(|(_, row)| passes(row))
+                    .filter_map(|(position, row)| {
+                        let score = self.match_words(row, fuzzy.as_mut())?;
+                        Some((order.sort_key(row, score), Match { row: position, exact }))
+                    })
+                    .collect()
+            });
+            found.concat()
+        };
+        let mut found = search(true);
+        let has_exact = !found.is_empty();
+        if !has_exact {
+            found = search(false);
+        }
         found.par_sort_by_key(|&(key, _)| key);
         let mut matches: Vec<_> = found.into_iter().map(|(_, found)| found).collect();
         if !has_exact && order == Order::Name && matches.len() <= MAX_SCORED_FUZZY_MATCHES {
@@ -148,20 +153,18 @@ impl Query {
         positions.into_iter().map(|position| position as usize).collect()
     }
 
-    /// If `row` has every word, returns whether all match exactly, and the sum of the scores of
-    /// those that do.
-    fn match_words(&self, row: &Row, fuzzy: &mut FuzzyMatcher) -> Option<(bool, u32)> {
+    /// If `row` has every word, returns the sum of the scores of those that match exactly. Without
+    /// `fuzzy`, all of them must match exactly.
+    fn match_words(&self, row: &Row, mut fuzzy: Option<&mut FuzzyMatcher>) -> Option<u32> {
         if self.fingerprint.is_some_and(|prefix| starts_id_or_key(prefix, row)) {
-            return Some((true, u32::MAX));
+            return Some(u32::MAX);
         }
         if self.fingerprint.is_some_and(|prefix| prefix.digits >= KEY_DIGITS) {
             return None;
         }
-        self.words.iter().try_fold((true, 0_u32), |(exact, sum), word| {
-            match word.exact_score(row) {
-                Some(score) => Some((exact, sum.saturating_add(score))),
-                None => fuzzy.matches(word, row).then_some((false, sum)),
-            }
+        self.words.iter().try_fold(0_u32, |sum, word| match word.exact_score(row) {
+            Some(score) => Some(sum.saturating_add(score)),
+            None => fuzzy.as_mut()?.matches(word, row).then_some(sum),
         })
     }
 

@@ -3,13 +3,15 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
 use super::{InputItem, Outcome, PlannedItem};
 use crate::store::ContentHash;
 
 /// Returns the positions of `items`: backups, then secrets, unsigned copies and signed ones.
 pub(super) fn planning_order(items: &[InputItem]) -> Vec<usize> {
     let mut positions: Vec<_> = (0..items.len()).collect();
-    positions.sort_by_cached_key(|&position| {
+    positions.par_sort_by_cached_key(|&position| {
         let (certificate, secret) = items[position].keys()?;
         let subject = &certificate.subject;
         let mut bytes = subject.to_stored(None).unwrap_or_default();
