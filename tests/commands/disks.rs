@@ -122,10 +122,7 @@ fn a_full_or_read_only_disk_destroys_nothing() {
 
     user.write("many.txt", many_certificates(1, 400));
     let message = user.fails("import many.txt", "io");
-    assert_has(
-        &message,
-        "the disk is full. Free some space and run the command again. Nothing was changed.",
-    );
+    assert_has(&message, "the disk is full. Nothing was changed. Free some space and try again.");
     assert_eq!(user.files(), before);
 
     assert!(fs::write(user.path("ring/drop/filler"), vec![0; 1 << 20]).is_err());
@@ -152,8 +149,8 @@ fn a_full_or_read_only_disk_destroys_nothing() {
 fn a_folder_on_another_disk_is_refused_before_the_commit_point() {
     let (user, other) = (User::with("@noise/subject.cert"), User::new());
     let _disk = Disk::mount(&other);
-    std::os::unix::fs::symlink(other.path("ring"), user.path("ring/notes")).unwrap();
-    assert_has(&user.fails("trust Ada verified", "io"), "another disk");
+    std::os::unix::fs::symlink(other.path("ring"), user.path("ring/trash")).unwrap();
+    assert_has(&user.fails("remove Ada", "io"), "another disk");
     assert_eq!(files_under(&other.path("ring")).len(), 0);
     assert_eq!(text(&user.json("import @noise/ca.cert")["added"][0]["label"]), "Example CA");
 }
