@@ -12,7 +12,7 @@ use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Loader, SignatureView};
 use crate::rules::WorkingSet;
-use crate::store::{Batch, Change, FileName, Note};
+use crate::store::{Batch, Change, FileName};
 use crate::sys::os;
 
 impl Keyring {
@@ -69,9 +69,7 @@ impl Keyring {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
         if !entry.is_reviewed(signature.id()) {
-            let (name, bytes) =
-                Note::new(id, self.now(), &[], Change::Reviewed(signature.id())).to_file();
-            batch.add(name, bytes);
+            self.add_note(id, Change::Reviewed(signature.id()), &mut batch);
         }
         if held.is_some_and(|held| held.state == crate::model::SignatureState::Rejected) {
             batch.delete(FileName::Rejection { entry: id, signature: signature.id() });

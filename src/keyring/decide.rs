@@ -11,7 +11,7 @@ use super::{Chain, ChangeReport, Keyring, SignatureFilter};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
 use crate::rules::requested::note_on_finishing;
-use crate::store::{Batch, Change, FileName, Note};
+use crate::store::{Batch, Change, FileName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
@@ -213,8 +213,7 @@ impl Keyring {
         let reviewed =
             (is_changed || !entry.is_reviewed(view.id())).then(|| Change::Reviewed(view.id()));
         for change in subject.into_iter().chain(reviewed) {
-            let (name, bytes) = Note::new(entry.id(), self.now(), &[], change).to_file();
-            batch.add(name, bytes);
+            self.add_note(entry.id(), change, batch);
         }
     }
 

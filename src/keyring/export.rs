@@ -258,9 +258,11 @@ fn left_out(Withheld { signature, reason }: &Withheld) -> SafeText {
     let advice = signature.advice.name();
     let reason = match reason {
         Reason::Unreviewed if signature.advice == Advice::Reject => {
-"you never reviewed it, and its advice is reject. Accept it against the advice to include it".to_owned()
-}
-Reason::Unreviewed => {
+            "you never reviewed it, and its advice is reject. Accept it against the advice to \
+             include it"
+                .to_owned()
+        }
+        Reason::Unreviewed => {
             format!("you never reviewed it, and its advice is {advice}. Accept it to include it")
         }
         Reason::Void(Void::Withdrawn(_)) => "it was withdrawn".to_owned(),

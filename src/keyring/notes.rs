@@ -5,7 +5,7 @@ use keyring_format::{EntryId, Policy, SafeText};
 use super::{ChangeReport, Keyring};
 use crate::error::Result;
 use crate::model::Loader;
-use crate::store::{Batch, Change, OwnerTrust};
+use crate::store::{Batch, Change, Note, OwnerTrust};
 
 /// The limit on the length of a name. It is far more than a label shows.
 const LONGEST_NAME: usize = 1000;
@@ -45,6 +45,12 @@ impl Keyring {
         self.note(id, Change::Policy(policy), |label| {
             format!("Set the policy of {label} to {}", policy.map_or("the default", Policy::name))
         })
+    }
+
+    /// Adds a note to `batch` that replaces no earlier one.
+    pub(super) fn add_note(&self, id: EntryId, change: Change, batch: &mut Batch) {
+        let (name, bytes) = Note::new(id, self.now(), &[], change).to_file();
+        batch.add(name, bytes);
     }
 
     fn note(

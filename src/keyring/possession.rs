@@ -8,7 +8,7 @@ use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Loader, Location};
-use crate::store::{Batch, Change, Note, Writer};
+use crate::store::{Batch, Change, Writer};
 use crate::sys::os;
 
 /// How long the answer to a challenge may take, unless the user says otherwise.
@@ -94,9 +94,8 @@ impl Keyring {
 
     /// Stores a note outside the undo history, because undoing it would let one proof count twice.
     fn record(&self, writer: &Writer<'_>, id: EntryId, change: Change) -> Result<()> {
-        let (name, bytes) = Note::new(id, self.now(), &[], change).to_file();
         let mut batch = Batch::default();
-        batch.add(name, bytes);
+        self.add_note(id, change, &mut batch);
         writer.commit(&batch, &self.progress)
     }
 

@@ -14,7 +14,7 @@ use crate::error::Problem;
 use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note};
 
 /// A longer name is cut in the label. The certificate keeps the whole name.
-const LONGEST_LABEL: usize = 200;
+pub const LONGEST_LABEL: usize = 200;
 
 #[derive(Clone)]
 pub struct Entry {

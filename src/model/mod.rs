@@ -22,7 +22,7 @@ mod warning;
 
 pub use annotations::{Annotations, Edited};
 pub use conflict::Conflict;
-pub use entry::{Entry, Location, SignatureState, StoredSignature};
+pub use entry::{Entry, LONGEST_LABEL, Location, SignatureState, StoredSignature};
 pub use index_key::{IndexKey, IndexKeyKind, SAMPLE_SIZE, TextDigest};
 pub use loader::{Loader, read_all_notices, read_entry, read_record};
 pub use notes::Notes;

@@ -7,11 +7,10 @@ use keyring_format::{EntryId, Fingerprint, Format, SafeText, SignatureId, Verdic
 
 use super::Catalog;
 use super::revocation::is_made_after;
-use crate::model::{IndexKey, Location, SignatureState, SignatureSummary, Summary, Trust};
+use crate::model::{
+    IndexKey, LONGEST_LABEL, Location, SignatureState, SignatureSummary, Summary, Trust,
+};
 use crate::store::{Depth, OwnerTrust};
-
-/// A longer list of principals is cut for display.
-const LONGEST_LABEL: usize = 200;
 
 pub struct Vouch {
     by: EntryId,

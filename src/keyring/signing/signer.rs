@@ -11,7 +11,7 @@ use crate::keyring::{DAYS_TO_ANSWER, ImportInput, Keyring, Unlock};
 use crate::model::{EntryView, Loader, Location, RequestStage, SignatureRef, SignatureState};
 
 use crate::rules::signing::{self, Arrival};
-use crate::store::{Batch, Change, HexBytes, Note, RequestNote, SentChallenge};
+use crate::store::{Batch, Change, HexBytes, RequestNote, SentChallenge};
 use crate::sys::os;
 
 impl Keyring {
@@ -129,11 +129,6 @@ impl Keyring {
         writer.commit(&batch, &self.progress)?;
         drop(writer);
         self.armor_with_only(SignatureRef { entry: id, signature: signature.id() })
-    }
-
-    fn add_note(&self, id: EntryId, change: Change, batch: &mut Batch) {
-        let (name, bytes) = Note::new(id, self.now(), &[], change).to_file();
-        batch.add(name, bytes);
     }
 
     /// Returns the user's Noise entry that signs with the key that `request` names.
