@@ -23,7 +23,7 @@ impl Keyring {
         let subject = adopts.then(|| Change::subject(&entry.subject)).flatten();
         let mut batch = Batch::default();
         for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {
-            let (name, bytes) = entry.notes.replacing(id, self.now(), change).to_file();
+            let (name, bytes) = entry.notes.recording(id, self.now(), change).to_file();
             batch.add(name, bytes);
         }
         self.change(&writer, &batch, format!("Marked {} as {owner_trust}", entry.label().cut(60)))
@@ -61,7 +61,7 @@ impl Keyring {
     ) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
-        let (name, bytes) = entry.notes.replacing(id, self.now(), change).to_file();
+        let (name, bytes) = entry.notes.recording(id, self.now(), change).to_file();
         let mut batch = Batch::default();
         batch.add(name, bytes);
         self.change(&writer, &batch, what(entry.label().cut(60)))

@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::rules::WorkingSet;
 use crate::rules::notice_admission::is_waiting;
-use crate::store::{Annotation, Arrival, Batch, Change, Note, NoticeEvent, NoticeRecord};
+use crate::store::{Annotation, Arrival, Batch, Change, NoticeEvent, NoticeRecord};
 
 impl Keyring {
     /// Returns the notices in one state, in order of their entries' labels.
@@ -134,16 +134,8 @@ impl Keyring {
         {
             let new = set.entry(successor);
             for change in carried_over(set.entry(entry), new) {
-                let note = match &change {
-                    Change::Edit(annotation) => {
-                        new.notes.annotating(successor, self.now(), annotation)
-                    }
-                    Change::Succeeds(_) | Change::Source(..) => {
-                        Some(Note::new(successor, self.now(), &[], change))
-                    }
-                    _ => Some(new.notes.replacing(successor, self.now(), change)),
-                };
-                note.iter().map(Note::to_file).for_each(|(name, bytes)| batch.add(name, bytes));
+                let (name, bytes) = new.notes.recording(successor, self.now(), change).to_file();
+                batch.add(name, bytes);
             }
         }
         let mut inverse = batch.inverse();

@@ -100,8 +100,7 @@ impl Notes {
             [] => unsets(annotation),
             earlier => earlier.iter().all(|&(_, other)| other == annotation),
         };
-        let replaces: Vec<_> = earlier.into_iter().map(|(hash, _)| hash).collect();
-        (!is_unchanged).then(|| Note::new(entry, at, &replaces, Change::Edit(annotation.clone())))
+        (!is_unchanged).then(|| self.recording(entry, at, Change::Edit(annotation.clone())))
     }
 
     fn current_annotations(&self) -> Vec<(ContentHash, &Annotation)> {

@@ -1,7 +1,5 @@
 //! The notes in which merged copies of a keyring disagreed.
 
-use std::mem::discriminant;
-
 use super::Notes;
 use crate::store::{Change, ContentHash, Note};
 
@@ -47,15 +45,9 @@ impl Conflict {
     }
 }
 
-/// Whether both notes set a field that has only one value. Other notes add up, and never conflict.
+/// The subject is left out, because the user does not set it as a value.
 fn has_same_field(a: &Note, b: &Note) -> bool {
-    match (&a.change, &b.change) {
-        (Change::Edit(a), Change::Edit(b)) => a.has_same_field(b),
-        (a @ (Change::Name(_) | Change::Trust(_) | Change::Policy(_)), b) => {
-            discriminant(a) == discriminant(b)
-        }
-        _ => false,
-    }
+    a.change.has_same_field(&b.change) && !matches!(a.change, Change::Subject(_))
 }
 
 fn collect(notes: &[(ContentHash, Note)]) -> Notes {

@@ -1,7 +1,6 @@
 //! The current name, owner trust, policy and other values that an entry's notes give it.
 
 use std::collections::{BTreeSet, HashSet};
-use std::mem::discriminant;
 
 use keyring_format::{ChallengeId, EntryId, Expected, Policy, SafeText, Time};
 
@@ -103,12 +102,12 @@ impl Notes {
         })
     }
 
-    /// Returns a note for `change` that replaces every current note of the same kind.
-    pub fn replacing(&self, entry: EntryId, at: Time, change: Change) -> Note {
-        let same_kind =
-            |(_, note): &&(ContentHash, Note)| discriminant(&note.change) == discriminant(&change);
-        let replaces: Vec<_> =
-            self.current().into_iter().filter(same_kind).map(|&(hash, _)| hash).collect();
+    /// Returns the note that records `change`. It replaces the current notes that set the same
+    /// field, and no others.
+    pub fn recording(&self, entry: EntryId, at: Time, change: Change) -> Note {
+        let earlier =
+            self.current().into_iter().filter(|(_, it)| it.change.has_same_field(&change));
+        let replaces: Vec<_> = earlier.map(|&(hash, _)| hash).collect();
         let confirmed = self.confirmed_by(&change);
         Note::new(entry, at, &replaces, change).confirming(&confirmed)
     }

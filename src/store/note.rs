@@ -1,6 +1,7 @@
 //! The files of `notes/`. Each records one fact about an entry, such as its name or owner trust.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use keyring_format::{ChallengeId, EntryId, Policy, SignatureId, Subject, Time};
 use serde::{Deserialize, Serialize};
@@ -90,6 +91,17 @@ impl Note {
 }
 
 impl Change {
+    /// Whether both set a field that has only one value. Other changes add up.
+    pub fn has_same_field(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Edit(first), Self::Edit(second)) => first.has_same_field(second),
+            (Self::Name(_) | Self::Trust(_) | Self::Policy(_) | Self::Subject(_), _) => {
+                discriminant(self) == discriminant(other)
+            }
+            _ => false,
+        }
+    }
+
     /// Returns `None` for a subject without a public key, which no sender can have a copy of.
     pub fn subject(subject: &Subject) -> Option<Self> {
         let bytes = subject.to_stored(None).ok().filter(|_| !subject.keys().is_empty())?;

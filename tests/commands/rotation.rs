@@ -220,3 +220,24 @@ fn the_restrictions_of_an_ssh_key_apply_to_its_successor() {
     friend.json(&format!("accept {notice}"));
     assert_has(&friend.entry(&new)["sources"].to_string(), "restrict,from=");
 }
+
+#[test]
+fn a_successor_keeps_every_edited_fact_for_its_owner_and_for_a_friend() {
+    let (owner, friend, old) = owner_and_friend("ssh");
+    let facts = |user: &User, id: &str| {
+        let entry = user.entry(id);
+        ["tags", "person", "note", "hosts", "principals", "ssh_options"].map(|it| entry[it].clone())
+    };
+    for user in [&owner, &friend] {
+        user.json(&format!(
+            "edit {old} --tag ops --tag web --person Maya --note laptop --host a.example \
+             --principal maya --ssh-options no-pty"
+        ));
+    }
+    let before = facts(&owner, &old);
+    assert!(before.iter().all(|fact| !fact.is_null()), "{before:?}");
+    let (new, notice) = rotate(&owner, &old, &friend);
+    friend.json(&format!("accept {notice}"));
+    assert_eq!([facts(&owner, &new), facts(&friend, &new)], [before.clone(), before]);
+    assert_has(&owner.ok("publish authorized-keys tag:ops").out, "no-pty ssh-ed25519");
+}

@@ -184,13 +184,7 @@ impl<'a> Draft<'a> {
                     (name, bytes, None)
                 }
                 Step::Note(change) => {
-                    let note = match change {
-                        Change::Reviewed(_) | Change::Unreviewed(_) | Change::Source(..) => {
-                            Note::new(entry.id(), now, &[], change)
-                        }
-                        _ => entry.notes.replacing(entry.id(), now, change),
-                    };
-                    let (name, bytes) = note.to_file();
+                    let (name, bytes) = entry.notes.recording(entry.id(), now, change).to_file();
                     (name, bytes, None)
                 }
                 Step::LeaveTrash => {
