@@ -14,11 +14,9 @@ use super::signing::is_left_out_of_backups;
 use super::unlock::{Unlock, Unlocked};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::index::Index;
-use crate::model::{IndexKey, Loader, Record, Trust};
+use crate::model::{Authority, IndexKey, Loader, Record};
 use crate::rules::restore::BackupFacts;
-use crate::store::{
-    Area, ContentHash, FileName, OwnerTrust, SecretFile, SecretHeader, Shard, Store,
-};
+use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard, Store};
 use crate::sys::os;
 use crate::sys::progress::Stage;
 
@@ -112,8 +110,8 @@ impl Keyring {
             was_made_here: self.store.made_backup(backup.hash),
             has_verified_secret: holders.any(|it| {
                 it.has_secret
-                    && it.owner_trust >= OwnerTrust::Verified
-                    && set.catalog.authority(it) == Trust::Own
+                    && it.owner_trust.is_verified()
+                    && set.catalog.authority(it) == Authority::Own
                     && !set.entry(it.id).notes.is_trust_older_than_secret()
             }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),

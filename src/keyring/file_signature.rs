@@ -11,7 +11,7 @@ use super::import::only_item;
 use super::unlock::Unlock;
 use super::{Keyring, SignerChoice};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
-use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, Trust};
+use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, MinTrust};
 use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
 use crate::sys::stream::Stream;
@@ -34,7 +34,7 @@ pub struct VerifyRequest {
     pub signer: Option<SignerChoice>,
     /// Without one, the signature must be for [`DEFAULT_NAMESPACE`] or for none.
     pub namespace: Option<String>,
-    pub min_trust: Option<Trust>,
+    pub min_trust: Option<MinTrust>,
     pub bare: BareSignatures,
 }
 

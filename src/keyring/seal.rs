@@ -69,7 +69,7 @@ impl Keyring {
         )?;
         let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.entry_ref(holder));
         let is_set = |it: &EntryRef| set.summary(it.id).owner_trust == OwnerTrust::Distrusted;
-        Ok(holders.min_by_key(|holder| (!is_set(holder), holder.trust)))
+        Ok(holders.min_by_key(|holder| (!is_set(holder), holder.trust.sort_key())))
     }
 
     /// `what` names the item in a problem.

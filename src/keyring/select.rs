@@ -9,7 +9,7 @@ use super::show::no_signature;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::Index;
 use crate::model::{
-    Entry, HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary, Trust,
+    Authority, Entry, HexPrefix, IndexKey, IndexKeyKind, Loader, Location, SignatureRef, Summary,
 };
 use crate::rules::WorkingSet;
 use crate::rules::selector::{Preference, Selector, Stage};
@@ -28,7 +28,7 @@ const MAX_CANDIDATES: usize = 64;
 pub struct SignerChoice {
     pub keys: Vec<Fingerprint>,
     /// If the selector is a name or an id: its entry, and how far the selector can be relied on.
-    pub entry: Option<(EntryId, Trust)>,
+    pub entry: Option<(EntryId, Authority)>,
 }
 
 /// The entries that a selector may mean.

@@ -34,7 +34,7 @@ pub use revocation::{Revocation, Revoked, Void};
 pub use signing_request::{AgreedRequest, RequestStage, RequestView, SentRequest};
 pub use sources::{SourceName, StoredSource, is_hashed};
 pub use summary::{SignatureSummary, Summary};
-pub use trust::Trust;
+pub use trust::{Authority, MinTrust, Trust};
 pub use validity::{EXPIRING_DAYS, Validity};
 pub use view::{EntryRef, EntryView, SignatureRef, SignatureStatus, SignatureView, SignedBy};
 pub use warning::{Warning, Warnings};

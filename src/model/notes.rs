@@ -31,7 +31,7 @@ impl Notes {
             Change::Trust(owner_trust) => Some(owner_trust),
             _ => None,
         });
-        levels.min().unwrap_or_default()
+        levels.reduce(OwnerTrust::lower).unwrap_or_default()
     }
 
     pub fn policy(&self) -> Option<Policy> {

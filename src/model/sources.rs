@@ -3,7 +3,7 @@
 use keyring_format::SafeText;
 
 use super::{Entry, Notes};
-use crate::store::{Arrival, Change, ContentHash, OwnerTrust, Source};
+use crate::store::{Arrival, Change, ContentHash, Source};
 
 /// A source of an entry, and how it relates to the user's decisions.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,7 +34,7 @@ impl Entry {
             return None;
         }
         let mut sources = self.notes.sources();
-        if self.has_secret || self.notes.owner_trust() >= OwnerTrust::Verified {
+        if self.has_secret || self.notes.owner_trust().is_verified() {
             sources.retain(|it| it.is_confirmed || it.arrival == Arrival::First);
         }
         let mut groups = sources.chunk_by(|a, b| a.arrival == b.arrival);
@@ -109,10 +109,8 @@ impl Notes {
     pub(super) fn confirmed_by(&self, change: &Change) -> Vec<ContentHash> {
         let before = self.owner_trust();
         match *change {
-            Change::Trust(level) if level < OwnerTrust::Verified => Vec::new(),
-            Change::Trust(level) if before >= OwnerTrust::Verified && before != level => {
-                self.confirmed()
-            }
+            Change::Trust(level) if !level.is_verified() => Vec::new(),
+            Change::Trust(level) if before.is_verified() && before != level => self.confirmed(),
             Change::Trust(_) => self.source_notes().map(|(hash, ..)| hash).collect(),
             _ => Vec::new(),
         }

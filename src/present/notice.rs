@@ -92,7 +92,7 @@ pub(crate) fn warnings(entry: &EntryView) -> Vec<Line> {
             format!("Revoked as {} on {}. ", revocation.reason.name(), revocation.since.date());
         lines.push(item(ItemKind::Warning, StyleRole::Bad, title, meaning));
     }
-    if !entry.secret && entry.owner_trust < crate::store::OwnerTrust::Verified {
+    if !entry.secret && !entry.owner_trust.is_verified() {
         for old in &entry.succession.former_predecessors {
             let title = format!("The rotation from {} no longer holds. ", old.label.cut(40));
             lines.push(item(

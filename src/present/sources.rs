@@ -6,7 +6,7 @@ use super::{Line, Phrase};
 use crate::error::counted;
 use crate::model::{EntryView, is_hashed};
 use crate::settings::StyleRole;
-use crate::store::{OwnerTrust, Source, SourceLine};
+use crate::store::{Source, SourceLine};
 
 /// A description lists this many sources and counts the rest. It always lists those with options.
 const MAX_LISTED: usize = 4;
@@ -28,7 +28,7 @@ pub(crate) fn section(entry: &EntryView) -> Vec<Line> {
         let file = SafeText::new(source.file.as_deref().unwrap_or("a paste or a pipe"));
         lines.push(Line::field("Found in", file.cut(MAX_COLUMNS)));
         lines.extend(claims(source));
-        let is_late = entry.owner_trust >= OwnerTrust::Verified && !stored.is_confirmed;
+        let is_late = entry.owner_trust.is_verified() && !stored.is_confirmed;
         if !source.lines.is_empty() && is_late {
             let note = "It came after you verified the entry, so it can only restrict the key.";
             lines.push(Line::note(StyleRole::Caution, note));

@@ -199,7 +199,7 @@ impl Order {
         match self {
             Self::Name => -i64::from(score),
             Self::Format => row.format as i64,
-            Self::Trust => row.trust as i64,
+            Self::Trust => row.trust.sort_key().into(),
             Self::End => row.end().map_or(i64::MAX, Time::unix),
             Self::Newest => -row.first_seen.unix(),
             Self::Person => row.person.is_none().into(),

@@ -12,7 +12,7 @@ use keyring_format::{EntryId, Time};
 use super::relations::Relations;
 use super::trust;
 use crate::model::{Entry, IndexKey, Notices, Summary, Warning, Warnings};
-use crate::store::{FileName, NoticeRecord, OwnerTrust};
+use crate::store::{FileName, NoticeRecord};
 
 pub struct Catalog {
     /// They are sorted by id.
@@ -116,7 +116,7 @@ impl Catalog {
     /// Anyone can send a secret, though, so one that is not verified still clashes with a key that
     /// the user generated or verified.
     fn may_share_name(&self, later: &Summary, earlier: &Summary) -> bool {
-        let is_verified = |summary: &Summary| summary.owner_trust >= OwnerTrust::Verified;
+        let is_verified = |summary: &Summary| summary.owner_trust.is_verified();
         self.is_own(later) && self.is_own(earlier) && (is_verified(later) || !is_verified(earlier))
     }
 

@@ -11,7 +11,7 @@ use keyring_format::{
 
 use super::WorkingSet;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{IndexKey, SignatureState, SignatureView, Summary, Trust, Void};
+use crate::model::{Authority, IndexKey, SignatureState, SignatureView, Summary, Void};
 
 /// A certificate that may leave the keyring. Only [`WorkingSet::exportable`] makes one.
 pub struct Exportable {
@@ -187,7 +187,7 @@ impl WorkingSet {
         let (catalog, summary) = (&self.catalog, self.summary(view.entry()));
         let signer = view.signer_entry.as_ref().and_then(|signer| catalog.get(signer.id));
         let is_by_user = view.check == Check::Good
-            && signer.is_some_and(|it| catalog.authority(it) == Trust::Own);
+            && signer.is_some_and(|it| catalog.authority(it) == Authority::Own);
         let is_accepted_by_user = is_by_user || self.entry(summary.id).is_reviewed(view.id());
         let is_clean = view.advice == Advice::Accept
             && chain_policy.is_none_or(|policy| advise(&view.findings, policy) == Advice::Accept);
@@ -232,7 +232,7 @@ impl WorkingSet {
                     && !catalog.imitates_own(holder)
             });
             holders
-                .min_by_key(|it| (catalog.original(it).is_some(), catalog.authority(it)))
+                .min_by_key(|it| (catalog.original(it).is_some(), catalog.authority(it).sort_key()))
                 .map(|it| it.id)
         };
         keys.into_iter().filter_map(holder).collect()

@@ -6,14 +6,14 @@ use super::WorkingSet;
 use super::revocation::revoked_problem;
 use super::ssh_access::ssh_access;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{IndexKey, Summary, Trust};
+use crate::model::{Authority, IndexKey, MinTrust, Summary};
 
 /// The key that made a valid signature.
 #[derive(Clone, Copy)]
 pub struct FileSigner<'a> {
     pub key: Fingerprint,
     /// The entry that the user named as the signer, and how far that name can be relied on.
-    pub entry: Option<(EntryId, Trust)>,
+    pub entry: Option<(EntryId, Authority)>,
     pub namespace: Option<&'a str>,
 }
 
@@ -31,13 +31,16 @@ impl WorkingSet {
     pub fn judge_file_signer(
         &self,
         signer: FileSigner<'_>,
-        min_trust: Option<Trust>,
+        min_trust: Option<MinTrust>,
         bare: BareSignatures,
     ) -> (Option<&Summary>, Result<()>) {
         let catalog = &self.catalog;
         let holders =
             catalog.lookup(IndexKey::key(signer.key)).map(|it| (it, catalog.authority(it)));
-        let best = || holders.min_by_key(|&(it, authority)| (authority, catalog.trust(it)));
+        let best = || {
+            holders
+                .min_by_key(|&(it, authority)| (authority.sort_key(), catalog.trust(it).sort_key()))
+        };
         let (holder, authority) =
             signer.entry.map(|(id, it)| (self.summary(id), it)).or_else(best).unzip();
         let label = holder.map(|it| catalog.label(it)).unwrap_or_default();
@@ -62,7 +65,8 @@ impl WorkingSet {
                 .with_hint(Hint::AllowBareSignature))
         } else if let Some(problem) = self.outside_signing_limits(signer) {
             Err(problem)
-        } else if let Some(least) = min_trust.filter(|&least| authority.is_none_or(|it| it > least))
+        } else if let Some(least) =
+            min_trust.filter(|&least| !authority.is_some_and(|it| it.meets(least)))
         {
             let by_name = if signer.entry.is_some() { " under that name" } else { "" };
             let message =

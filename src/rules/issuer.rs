@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use keyring_format::{Check, EntryId, Fingerprint, PublicKey, Verdict};
 
 use super::Catalog;
-use crate::model::{Entry, IndexKey, SignatureSummary, Summary, Trust};
+use crate::model::{Entry, IndexKey, SignatureSummary, Summary};
 
 use crate::sys::parallel;
 
@@ -26,7 +26,7 @@ impl Catalog {
         if !needs_issuer(signed) {
             return of(signed.verdict);
         }
-        let is_known = |issuer: &Summary| self.authority(issuer) <= Trust::Verified;
+        let is_known = |issuer: &Summary| self.authority(issuer).is_verified();
         let good = |issuer: &Summary| {
             let key = *issuer.keys.first()?;
             signed.tried.iter().copied().find(|verdict| verdict.good_signer() == Some(key))
@@ -47,9 +47,9 @@ impl Catalog {
         let signer = self.check(signed).signer?;
         let issuers =
             self.issuers(signed).filter_map(|it| Some((self.authority(it), *it.keys.first()?)));
-        let (authority, key) = issuers
-            .min_by_key(|&(authority, key)| (authority.max(Trust::Verified), key != signer))?;
-        (authority <= Trust::Vouched && key != signer).then_some(key)
+        let (authority, key) =
+            issuers.min_by_key(|&(authority, key)| (authority.coarse_sort_key(), key != signer))?;
+        (authority.is_trusted() && key != signer).then_some(key)
     }
 
     /// Verifies each signature that gives only a key name with every key of that name that has not

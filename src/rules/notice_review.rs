@@ -56,7 +56,7 @@ impl WorkingSet {
                 let signers = catalog.lookup(IndexKey::key(key));
                 (
                     catalog.summaries().iter().filter(is_signed).collect(),
-                    signers.min_by_key(|it| catalog.authority(it)),
+                    signers.min_by_key(|it| catalog.authority(it).sort_key()),
                 )
             }
             Statement::Rotation { entry, successor, ref successor_key, .. } => {

@@ -7,7 +7,6 @@ use keyring_format::Fingerprint;
 
 use super::Catalog;
 use crate::model::{IndexKey, Location, Summary};
-use crate::store::OwnerTrust;
 
 impl Catalog {
     /// Returns whether the keyring holds the secret of every key in the entry, and the entry has
@@ -15,7 +14,7 @@ impl Catalog {
     pub fn is_own(&self, summary: &Summary) -> bool {
         let secrets = |&key| self.lookup(IndexKey::key(key)).filter(|holder| holder.has_secret);
         // Anyone can send a secret, and then pair its key with one that the user has verified.
-        let is_verified = |key| secrets(key).any(|it| it.owner_trust >= OwnerTrust::Verified);
+        let is_verified = |key| secrets(key).any(|it| it.owner_trust.is_verified());
         let has_all_keys = |it: &Summary| summary.keys.iter().all(|key| it.keys.contains(key));
         let belong_together = || {
             summary.keys.windows(2).all(|pair| is_verified(&pair[0]) == is_verified(&pair[1]))
@@ -52,12 +51,11 @@ impl Catalog {
             return None;
         }
         let comes_first = |other: &&Summary| {
-            other.owner_trust >= OwnerTrust::Verified
-                || (other.since, other.id) < (summary.since, summary.id)
+            other.owner_trust.is_verified() || (other.since, other.id) < (summary.since, summary.id)
         };
         let older = || self.other_holders(summary).filter(same_format).find(comes_first);
         self.secret_holder(summary)
-            .or_else(|| older().filter(|_| summary.owner_trust < OwnerTrust::Verified))
+            .or_else(|| older().filter(|_| !summary.owner_trust.is_verified()))
     }
 
     /// Returns whether the entry has a key of the user's with text that the user has not accepted.

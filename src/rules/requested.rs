@@ -70,7 +70,7 @@ impl WorkingSet {
         let signer = request.signer().fingerprint();
         // Anyone can list the signer's key, so the most trusted entry is shown.
         let holder = self.catalog.lookup(IndexKey::key(signer)).min_by_key(|holder| {
-            (self.catalog.authority(holder), holder.format != request.subject().format())
+            (self.catalog.authority(holder).sort_key(), holder.format != request.subject().format())
         });
         RequestView {
             id: request.id(),

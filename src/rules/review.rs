@@ -12,7 +12,7 @@ use super::{CheckResult, WorkingSet};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{
     IndexKey, SAMPLE_SIZE, SignatureRef, SignatureState, SignatureStatus, SignatureSummary,
-    SignatureView, StoredSignature, Summary, TextDigest, Trust,
+    SignatureView, StoredSignature, Summary, TextDigest,
 };
 
 /// The review policies that come from the settings and the command line.
@@ -186,7 +186,7 @@ impl WorkingSet {
         };
         if let Some(first) = bearers().next() {
             let mut rightful = bearers().filter(|other| {
-                other.id == first.id || self.catalog.authority(other) <= Trust::Verified
+                other.id == first.id || self.catalog.authority(other).is_verified()
             });
             let owner = self
                 .entry(first.id)

@@ -59,7 +59,7 @@ impl Catalog {
     /// Fails if setting `owner_trust` would seem to lift a revocation. Lowering it is allowed.
     pub fn require_trust_allowed(&self, summary: &Summary, owner_trust: OwnerTrust) -> Result<()> {
         let Some(revocation) = self.revocation(summary) else { return Ok(()) };
-        let is_lower = owner_trust <= OwnerTrust::Seen || owner_trust < summary.owner_trust;
+        let is_lower = !owner_trust.is_verified() || owner_trust.is_lower_than(summary.owner_trust);
         if owner_trust == OwnerTrust::Distrusted || (is_lower && !revocation.is_compromised()) {
             return Ok(());
         }

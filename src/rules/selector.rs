@@ -3,7 +3,7 @@
 use keyring_format::{Fingerprint, Format, SafeText};
 
 use super::Catalog;
-use crate::model::{HexPrefix, LEAST_DIGITS, Summary, Trust};
+use crate::model::{Authority, HexPrefix, LEAST_DIGITS, Summary};
 
 /// A selector with this many hexadecimal digits, and nothing else, is a fingerprint or an id.
 pub const KEY_DIGITS: usize = 16;
@@ -148,7 +148,7 @@ impl Selector {
         // An entry is never chosen over a more trusted one only because it matches better.
         let rank = |it: &Summary| {
             (
-                self.authority(it, catalog).max(Trust::Verified),
+                self.authority(it, catalog).coarse_sort_key(),
                 !catalog.is_own(it),
                 catalog.original(it).is_some(),
             )
@@ -163,7 +163,7 @@ impl Selector {
 
     /// Returns how far the user may rely on the entry being the one that the selector names. An
     /// introducer vouches for whole names, and for an SSH key only for its principals.
-    pub fn authority(&self, summary: &Summary, catalog: &Catalog) -> Trust {
+    pub fn authority(&self, summary: &Summary, catalog: &Catalog) -> Authority {
         let is_whole = |name: &str| name.to_lowercase() == self.lower_case;
         let is_covered = || {
             self.fit(Stage::Key, summary, catalog).is_some()
@@ -173,7 +173,7 @@ impl Selector {
                     // A successor chooses its own name, so it is vouched for only under the old one.
                     _ if let Some(old) = catalog.vouching_predecessor(summary) => {
                         self.fit(Stage::Name, old, catalog).is_some()
-                            && self.authority(old, catalog) <= Trust::Vouched
+                            && self.authority(old, catalog).is_trusted()
                     }
                     Format::Ssh => {
                         catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
@@ -184,7 +184,7 @@ impl Selector {
                 }
         };
         match catalog.authority(summary) {
-            Trust::Vouched if !is_covered() => Trust::Seen,
+            Authority::Vouched if !is_covered() => Authority::Unverified,
             authority => authority,
         }
     }
@@ -244,7 +244,7 @@ fn prefer<'a>(
     // Anyone can send a key of the right format under a friend's name, or even a secret.
     let may_replace = |chosen: &Summary, other: &Summary| {
         catalog.have_one_owner(chosen, other)
-            || (among_own && catalog.authority(chosen) <= catalog.authority(other))
+            || (among_own && catalog.authority(chosen).is_at_least(catalog.authority(other)))
     };
     match fitting.as_slice() {
         [chosen] if others.iter().all(|other| may_replace(chosen, other)) => fitting,

@@ -8,7 +8,7 @@ use keyring_format::{EntryId, Fingerprint, Format, SafeText, SignatureId, Verdic
 use super::Catalog;
 use super::revocation::is_made_after;
 use crate::model::{
-    IndexKey, LONGEST_LABEL, Location, SignatureState, SignatureSummary, Summary, Trust,
+    Authority, IndexKey, LONGEST_LABEL, Location, SignatureState, SignatureSummary, Summary, Trust,
 };
 use crate::store::{Depth, OwnerTrust};
 
@@ -36,19 +36,19 @@ impl Catalog {
         }
     }
 
-    /// Returns how far the entry may be relied on. It differs from [`Catalog::trust`] in one case:
-    /// anyone can send a secret, so an own entry counts for nothing until the user has verified it.
-    pub fn authority(&self, summary: &Summary) -> Trust {
+    /// Returns how far the entry may be relied on.
+    pub fn authority(&self, summary: &Summary) -> Authority {
         let is_verified_secret = |&key| self.lookup(IndexKey::key(key)).any(is_verified_secret);
         let all_verified =
             || !summary.keys.is_empty() && summary.keys.iter().all(is_verified_secret);
         match self.trust(summary) {
-            Trust::Own if summary.owner_trust >= OwnerTrust::Verified || all_verified() => {
-                Trust::Own
-            }
-            Trust::Own if self.vouches.contains_key(&summary.id) => Trust::Vouched,
-            Trust::Own => Trust::Seen,
-            trust => trust,
+            Trust::Own if summary.owner_trust.is_verified() || all_verified() => Authority::Own,
+            Trust::Own if self.vouches.contains_key(&summary.id) => Authority::Vouched,
+            Trust::Own | Trust::Seen => Authority::Unverified,
+            Trust::Introducer => Authority::Introducer,
+            Trust::Verified => Authority::Verified,
+            Trust::Vouched => Authority::Vouched,
+            Trust::Distrusted => Authority::Distrusted,
         }
     }
 
@@ -152,10 +152,10 @@ impl Catalog {
     fn vouch_by_rotation(&self, successor: &Summary) -> Option<Vouch> {
         let predecessors =
             self.signing_predecessors(successor).map(|old| (self.authority(old), old));
-        let (authority, old) = predecessors.min_by_key(|&(authority, _)| authority)?;
-        (authority <= Trust::Vouched).then(|| Vouch {
+        let (authority, old) = predecessors.min_by_key(|(authority, _)| authority.sort_key())?;
+        (authority.is_trusted()).then(|| Vouch {
             by: old.id,
-            by_introducer: authority <= Trust::Verified,
+            by_introducer: authority.is_verified(),
             is_rotation: true,
             principals: self.vouched_principals(old).to_vec(),
             signatures: Vec::new(),
@@ -249,7 +249,7 @@ impl Catalog {
 }
 
 fn is_verified_secret(summary: &Summary) -> bool {
-    summary.has_secret && summary.owner_trust >= OwnerTrust::Verified
+    summary.has_secret && summary.owner_trust.is_verified()
 }
 
 /// An NDN key vouches only under its own name, and only for names under its identity.

@@ -47,7 +47,7 @@ pub enum Change {
 }
 
 /// The trust that the user has set, from least to most.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum OwnerTrust {
     Distrusted,
@@ -106,6 +106,30 @@ impl Change {
     pub fn subject(subject: &Subject) -> Option<Self> {
         let bytes = subject.to_stored(None).ok().filter(|_| !subject.keys().is_empty())?;
         Some(Self::Subject(hex::encode(bytes)))
+    }
+}
+
+impl OwnerTrust {
+    /// Whether the user has compared the fingerprint. An introducer is verified too.
+    pub fn is_verified(self) -> bool {
+        matches!(self, Self::Verified | Self::Introducer(_))
+    }
+
+    pub fn is_lower_than(self, other: Self) -> bool {
+        self.level() < other.level()
+    }
+
+    pub fn lower(self, other: Self) -> Self {
+        if other.is_lower_than(self) { other } else { self }
+    }
+
+    fn level(self) -> u8 {
+        match self {
+            Self::Distrusted => 0,
+            Self::Seen => 1,
+            Self::Verified => 2,
+            Self::Introducer(depth) => 2 + depth.hops(),
+        }
     }
 }
 

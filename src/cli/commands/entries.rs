@@ -104,7 +104,7 @@ fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
         (TrustState::Distrusted, None) => OwnerTrust::Distrusted,
     };
     change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))?;
-    if owner_trust >= OwnerTrust::Verified {
+    if owner_trust.is_verified() {
         for key in session.keyring()?.keys_not_named_by(&args.entry)? {
             reply.say(format!("This also trusts its key {key}. Compare that with the owner too."));
         }

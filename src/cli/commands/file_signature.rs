@@ -10,7 +10,7 @@ use crate::cli::session::{Session, open_input, read_input};
 use crate::cli::{json, plain};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Preference, Verification, VerifyRequest};
-use crate::model::Trust;
+use crate::model::{MinTrust, Trust};
 use crate::present::words;
 use crate::sys::files::Readers;
 
@@ -54,8 +54,8 @@ pub struct Verify {
     #[arg(long, value_name = "NAME")]
     pub namespace: Option<String>,
     /// Fail unless the signer is at least this trusted
-    #[arg(long, value_name = "TRUST", value_parser = one_of([Trust::Vouched, Trust::Verified], Trust::name))]
-    pub min_trust: Option<Trust>,
+    #[arg(long, value_name = "TRUST", value_parser = one_of(MinTrust::ALL, MinTrust::name))]
+    pub min_trust: Option<MinTrust>,
     /// Allow a signature without a namespace from a key that is not only a BCR key
     #[arg(long)]
     pub bare: bool,

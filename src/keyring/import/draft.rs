@@ -7,7 +7,7 @@ use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdi
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location, Record, certificate_file};
 use crate::rules::admission::Placement;
-use crate::store::{Batch, CertificateFolder, Change, FileName, Note, OwnerTrust, SecretHeader};
+use crate::store::{Batch, CertificateFolder, Change, FileName, OwnerTrust, SecretHeader};
 use crate::sys::os;
 
 /// A signature and its verdict.
@@ -74,8 +74,7 @@ impl<'a> Draft<'a> {
             self.steps.push(Step::LeaveTrash);
         }
         // Whoever sends a removed entry again must not bring its trust back with it.
-        if self.entry.location() == Location::Trash
-            && self.entry.notes.owner_trust() > OwnerTrust::Seen
+        if self.entry.location() == Location::Trash && self.entry.notes.owner_trust().is_verified()
         {
             self.steps.push(Step::Note(Change::Trust(OwnerTrust::Seen)));
         }

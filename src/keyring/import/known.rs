@@ -12,7 +12,7 @@ use crate::index::Index;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
 use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, SourceName, TextDigest};
-use crate::store::{OwnerTrust, Source};
+use crate::store::Source;
 use crate::sys::os;
 
 pub(super) struct Known<'a> {
@@ -131,7 +131,7 @@ impl<'a> Known<'a> {
     pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
         let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
         let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();
-        Ok(entry.notes.owner_trust() >= OwnerTrust::Verified
+        Ok(entry.notes.owner_trust().is_verified()
             || keys().any(|key| self.added.contains(&(key, Holding::Secret)))
             || self.loader.entries(&ids)?.iter().any(|holder| holder.has_secret))
     }

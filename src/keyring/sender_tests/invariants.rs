@@ -14,7 +14,7 @@ use crate::error::ProblemKind;
 use crate::keyring::{
     Chain, Decision, ExportRequest, Force, ImportInput, Preference, VerifyRequest,
 };
-use crate::model::{IndexKey, Location, SignatureRef, Summary, Trust};
+use crate::model::{IndexKey, Location, SignatureRef, Summary};
 use crate::rules::Catalog;
 use crate::sys::stream::Stream;
 
@@ -73,7 +73,7 @@ impl User<'_> {
         let has_senders_key = summary.keys.iter().any(|key| self.keys.is_senders(key));
         if has_senders_key || !(self.is_users(summary) || summary.is_bare) {
             assert!(
-                catalog.authority(summary) >= Trust::Seen,
+                !catalog.authority(summary).is_trusted(),
                 "3: {label} is trusted after {history}"
             );
         }
@@ -93,9 +93,8 @@ impl User<'_> {
         if let Ok(signer) = self.keyring.find_signer(&key.to_string()) {
             assert_eq!(signer.keys, [key], "2: a signer has other keys after {history}");
         }
-        let is_trusted = |it: &&Summary| {
-            it.location == Location::Keyring && catalog.authority(it) <= Trust::Verified
-        };
+        let is_trusted =
+            |it: &&Summary| it.location == Location::Keyring && catalog.authority(it).is_verified();
         let Some(trusted) = catalog.get(target.id()).filter(is_trusted) else { return };
         let name = name(if trusted.has_secret { "Me" } else { "Friend" }, format);
         for selector in [name.to_lowercase(), name] {

@@ -19,7 +19,7 @@ use self::ssh_key::SshKey;
 use super::WorkingSet;
 use super::export::{Chain, Exportable, SignatureFilter};
 use super::ssh_access::OptionsFault;
-use crate::model::Trust;
+use crate::model::Authority;
 use crate::settings::OutputForm;
 
 /// The most characters of an entry's label that are written. That is too few to hold a key.
@@ -94,10 +94,12 @@ impl WorkingSet {
             return Err(Omission::Revoked);
         }
         match catalog.authority(summary) {
-            Trust::Distrusted => return Err(Omission::Distrusted),
-            Trust::Seen if catalog.is_own(summary) => return Err(Omission::ImportedSecret),
-            Trust::Seen => return Err(Omission::NotVerified),
-            Trust::Own | Trust::Introducer | Trust::Verified | Trust::Vouched => {}
+            Authority::Distrusted => return Err(Omission::Distrusted),
+            Authority::Unverified if catalog.is_own(summary) => {
+                return Err(Omission::ImportedSecret);
+            }
+            Authority::Unverified => return Err(Omission::NotVerified),
+            Authority::Own | Authority::Introducer | Authority::Verified | Authority::Vouched => {}
         }
         let signers = catalog.path(id).into_iter().filter(|_| self.is_only_vouched(id));
         let keys = [summary].into_iter().chain(signers).flat_map(|it| &it.keys);
@@ -112,7 +114,7 @@ impl WorkingSet {
     }
 
     fn is_only_vouched(&self, id: EntryId) -> bool {
-        self.catalog.authority(self.summary(id)) == Trust::Vouched
+        self.catalog.authority(self.summary(id)) == Authority::Vouched
     }
 }
 

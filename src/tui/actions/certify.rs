@@ -7,7 +7,7 @@ use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time,
 use super::vault;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring, SshRequest, Unlock, default_disclosure};
-use crate::model::{EntryView, SignatureRef, SignatureView, Trust};
+use crate::model::{EntryView, SignatureRef, SignatureView};
 use crate::settings::{Action, StyleRole, View};
 use crate::tui::app::{App, callback};
 use crate::tui::content::{self, words};
@@ -101,7 +101,7 @@ fn trust_summary(app: &App, entry: &EntryView) -> Doc {
     let (mut doc, hint) = (Doc::default(), |action| app.settings.keymap.hint(action));
     content::keys(&mut doc, entry, 0);
     doc.field("Trust", StyleRole::Text, "").span(words::trust(entry.trust));
-    if entry.trust > Trust::Verified {
+    if !entry.trust.is_verified() {
         doc.put(
             StyleRole::Caution,
             format!(" · you have not verified it ({})", hint(Action::Verify)),

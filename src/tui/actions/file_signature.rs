@@ -4,7 +4,7 @@ use keyring_format::Format;
 
 use super::save;
 use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Keyring, Verification, VerifyRequest};
-use crate::model::{EntryView, Trust};
+use crate::model::{EntryView, MinTrust};
 use crate::settings::{Action, StyleRole};
 use crate::sys::files::{self, Readers};
 use crate::sys::stream::Stream;
@@ -22,7 +22,8 @@ const NAMESPACE: &str = "Namespace";
 const MIN_TRUST: &str = "Least trust";
 const BARE: &str = "Bare";
 
-const MIN_TRUST_CHOICES: [Option<Trust>; 3] = [None, Some(Trust::Vouched), Some(Trust::Verified)];
+const MIN_TRUST_CHOICES: [Option<MinTrust>; 3] =
+    [None, Some(MinTrust::Vouched), Some(MinTrust::Verified)];
 
 pub(super) fn sign(app: &mut App) {
     app.spawn_query("Reading", Keyring::own_entries, |app, mut signers| {
@@ -78,7 +79,7 @@ pub(super) fn verify(app: &mut App) {
         };
         Ok(callback(|app| app.spawn_read("Verifying", work, show)))
     };
-    let levels = MIN_TRUST_CHOICES.map(|level| level.map_or("any", Trust::name));
+    let levels = MIN_TRUST_CHOICES.map(|level| level.map_or("any", MinTrust::name));
     let options = vec![Field::choice(MIN_TRUST, levels, 0), Field::switch(BARE)];
     FormDialog::new("Verify a file", form("verify", None, options), submit).open(app);
 }

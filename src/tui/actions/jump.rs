@@ -18,7 +18,7 @@ pub(super) fn to_signer(app: &mut App) {
         let mut signers: Vec<&EntryRef> =
             entry.signatures.iter().filter_map(|review| review.signer_entry.as_ref()).collect();
         signers.retain(|signer| signer.id != entry.id());
-        signers.sort_by_key(|signer| (signer.trust, signer.id));
+        signers.sort_by_key(|signer| (signer.trust.sort_key(), signer.id));
         signers.dedup_by_key(|signer| signer.id);
         let item = |signer: &&EntryRef| {
             let location = location_of(signer.id);

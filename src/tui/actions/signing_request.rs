@@ -39,7 +39,7 @@ fn choose_signer(app: &mut App, id: Option<EntryId>, listing: &Listing) {
     };
     let (id, title) = (entry.id, format!("Ask for a signature on {}, from", entry.label.cut(30)));
     noise.retain(|row| row.id != id);
-    noise.sort_by_key(|row| (row.secret, row.trust));
+    noise.sort_by_key(|row| (row.secret, row.trust.sort_key()));
     let items: Vec<_> = noise
         .iter()
         .map(|row| {

@@ -3,7 +3,7 @@
 use keyring_format::{Advice, Format};
 
 use super::{App, Focus, Mode, Queue};
-use crate::model::{SignatureView, Trust};
+use crate::model::SignatureView;
 use crate::settings::{Action, Target, View};
 
 impl App {
@@ -134,9 +134,9 @@ impl App {
             Action::Paste | Action::Generate | Action::ImportFile => {
                 self.view == View::Keyring || list.current().is_none()
             }
-            Action::Verify => list
-                .entry()
-                .is_some_and(|row| row.trust > Trust::Verified && row.revoked().is_none()),
+            Action::Verify => {
+                list.entry().is_some_and(|row| !row.trust.is_verified() && row.revoked().is_none())
+            }
             Action::Renew => self.detail.entry.as_ref().is_some_and(|entry| {
                 entry.validity.ends_by(self.now.plus_days(self.settings.ending_days.into()))
                     && entry.signatures.iter().any(SignatureView::is_ours)
