@@ -121,6 +121,11 @@ impl World {
         paths.filter(|path| !path.starts_with(self.cache(""))).collect()
     }
 
+    /// Returns a handle that has nothing in memory, as a new process would.
+    pub fn reopened(&self) -> Keyring {
+        Keyring::open(self.keyring.folder()).unwrap().at(Some(self.keyring.now()))
+    }
+
     /// Runs `ask` while the keyring has no index and can get none.
     pub fn without_index<T>(&self, ask: impl FnOnce(&Keyring) -> T) -> T {
         let cache = self.keyring.folder().join("cache");
@@ -128,7 +133,7 @@ impl World {
         fs::create_dir_all(&cache).unwrap();
         fs::rename(&cache, &aside).unwrap();
         fs::write(&cache, "").unwrap();
-        let answer = ask(&self.keyring);
+        let answer = ask(&self.reopened());
         fs::remove_file(&cache).unwrap();
         fs::rename(&aside, &cache).unwrap();
         answer
@@ -137,7 +142,7 @@ impl World {
     /// Updates the index once the folders' times are old enough for it to rely on them.
     pub fn settle_index(&self) {
         std::thread::sleep(std::time::Duration::from_millis(25));
-        self.keyring.listing().unwrap();
+        self.reopened().listing().unwrap();
     }
 }
 

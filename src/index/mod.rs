@@ -1,171 +1,172 @@
-//! A cache that finds and lists entries without reading every file of the keyring.
+//! A cache of every entry's summary, from which the catalog is built without reading every file.
 //!
-//! The index has three files. The first is the snapshot. It holds a summary of every entry, and the
-//! postings, which map keys and names to the entries that have them. The second is a small file
-//! with the entries that have changed since the snapshot was written. The third holds the first
-//! page of the listing, which is what the screen draws first.
-//!
-//! Every use of the index first compares it with the keyring's folders and reads again what
-//! differs. A section that fails its checksum is rebuilt from the keyring's files. A failure to
-//! write the index is never an error, so a read-only keyring works without one.
+//! The index is one file with a section for each shard. Every use first compares it with the
+//! keyring's folders, and reads again what differs. A section that fails its checksum is rebuilt.
+//! A failure to write the index is never an error, so a read-only keyring works without one.
+//! Notices are not in it, and are read from their files whenever the summaries are loaded.
 
-mod first_page;
-mod lookup;
-mod postings;
+mod issuers;
 mod shard;
-mod snapshot;
-mod state;
 
 #[cfg(test)]
 mod tests;
 
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
 use keyring_format::Time;
 
-use self::first_page::FirstPage;
-pub use self::lookup::Index;
-use self::shard::ShardState;
+pub use self::issuers::verify_with_issuers;
 pub use self::shard::Written;
-use self::snapshot::Snapshot;
-use self::state::{Contents, Scan, State};
-use crate::error::{Problem, ProblemKind, Result};
-use crate::model::{Loader, Summary, read_all_notices};
-use crate::query::Listing;
-use crate::rules::Catalog;
-use crate::store::{CacheFile, Store};
-use crate::sys::progress::Progress;
+use self::shard::{Section, ShardState};
+use crate::error::Result;
+use crate::model::{Loader, read_notices};
+use crate::rules::{Catalog, Summaries};
+use crate::store::{Area, FolderStamp, Shard, Store};
+use crate::sys::parallel;
+use crate::sys::progress::{Progress, Stage};
 
-/// If building a catalog verifies more signatures than this, the snapshot is rewritten with the
-/// results, so that the next listing does not verify them again.
-const MAX_UNSAVED_VERDICTS: usize = 32;
+/// The file is written again once that saves the next command more than this many steps. A step is
+/// checking a shard's files, reading a file, or verifying a signature with its issuer's key.
+const MAX_UNSAVED_STEPS: usize = 16;
 
-/// If more shards than this may have changed, the cached first page is not used, because checking
-/// their files would delay the first frame.
-const MAX_SHARDS_FOR_FIRST_PAGE: usize = 8;
+/// A keyring with fewer shards than this is loaded faster than the thread pool starts.
+const MIN_PARALLEL_SHARDS: usize = 64;
 
-/// Opens the index of a store and keeps it up to date.
-#[derive(Clone, Copy)]
-pub struct Indexer<'a> {
-    pub store: &'a Store,
-    pub progress: &'a Progress,
-    /// The time for which trust and validity are computed.
-    pub now: Time,
+/// The index of one keyring. It keeps the last catalog in memory, for all its clones.
+#[derive(Clone, Default)]
+pub struct Index(Arc<Mutex<Option<State>>>);
+
+/// How closely the index is compared with the keyring.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scan {
+    /// Checks the folders, which shows the files that were added or removed. A file is named after
+    /// its content, so any other change can only damage it.
+    Folders,
+    /// Checks the size and change time of every file, which also shows a file changed in place.
+    Files,
+    /// Reads every file, and takes nothing from the index.
+    Contents,
 }
 
-/// Whether opening the index may also update its files.
+/// Whether building a catalog may also write the index file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum IndexAccess {
     ReadWrite,
     ReadOnly,
 }
 
-impl<'a> Indexer<'a> {
-    /// Opens the index for lookups.
-    pub fn open(self, access: IndexAccess) -> Result<Index<'a>> {
-        let refresh = || self.refresh(Scan::Folders, &Written::new());
-        let state = match access {
-            IndexAccess::ReadWrite => self.save(refresh()?)?.map_or_else(refresh, Ok)?,
-            IndexAccess::ReadOnly => refresh()?,
+/// What a catalog is asked for with.
+#[derive(Clone, Copy)]
+pub struct CatalogRequest<'a> {
+    pub store: &'a Store,
+    pub progress: &'a Progress,
+    /// The time for which trust and validity are computed.
+    pub now: Time,
+    pub scan: Scan,
+    pub access: IndexAccess,
+    pub written: &'a Written<'a>,
+}
+
+#[derive(Clone)]
+struct State {
+    shards: Arc<[ShardState]>,
+    catalog: Arc<Catalog>,
+    /// The steps that were taken since the file was read or written.
+    unsaved_steps: usize,
+}
+
+impl Index {
+    /// Returns a catalog of the whole keyring as it is now.
+    pub fn catalog(&self, request: CatalogRequest<'_>) -> Result<Arc<Catalog>> {
+        let stamps = request.store.folder_stamps()?;
+        let is_current = |state: &State| {
+            request.scan == Scan::Folders
+                && state.catalog.notices.damage.is_empty()
+                && state.shards.iter().zip(&stamps).all(|(shard, &now)| shard.is_current(now))
         };
-        Ok(Index::new(self, state, access))
-    }
-
-    /// Adds entries that this process has just written, so that the next command does not have to
-    /// read them and verify their signatures again.
-    pub fn add_written(self, written: &Written<'_>) {
-        // The change is already on disk. If this fails, the next command reads what is missing.
-        let _ = self.refresh(Scan::Folders, written).and_then(|state| self.save(state));
-    }
-
-    /// Returns a catalog of the whole keyring. Every file is checked for changes.
-    pub fn catalog(self) -> Result<Catalog> {
-        Ok(self.catalog_and_shards()?.0)
-    }
-
-    /// Returns a row for every entry, and caches the first rows for [`Indexer::first_page`].
-    pub fn listing(self) -> Result<Listing> {
-        let (catalog, shards) = self.catalog_and_shards()?;
-        let valid = catalog.span();
-        let listing = Listing::new(catalog, shard::damage(&shards));
-        FirstPage::new(&listing, &shards, valid).save(self.store);
-        Ok(listing)
-    }
-
-    /// Returns the counts and the first rows of the listing, in a time that does not depend on
-    /// the size of the keyring. Returns `None` if the keyring has changed since the last listing,
-    /// or if a validity window has opened or closed since then.
-    pub fn first_page(self) -> Option<Listing> {
-        let page = FirstPage::load(self.store)?;
-        let state = State::load(self.store);
-        let stale = state.stale_shards(self.store, Scan::Folders).ok()?;
-        if stale.len() > MAX_SHARDS_FOR_FIRST_PAGE {
-            return None;
+        // The lock is not held while loading, because the caller may be one of the pool's threads.
+        let last = self.last().clone().filter(|_| request.scan != Scan::Contents);
+        let mut state = match last {
+            Some(state) if is_current(&state) => state,
+            last => State::load(last.as_ref(), &stamps, request)?,
+        };
+        if state.catalog.now() != request.now {
+            let Catalog { summaries, notices, .. } = &*state.catalog;
+            state.catalog = Catalog::new(summaries.clone(), notices.clone(), request.now).into();
         }
-        let state = state.refresh(self.store, self.progress, &stale, &Written::new()).ok()??;
-        page.into_listing(state.shards(), self.now)
-    }
-
-    fn catalog_and_shards(self) -> Result<(Catalog, Vec<ShardState>)> {
-        let state = self.refresh(Scan::Files, &Written::new())?;
-        state.save_changes(self.store);
-        let Contents { shards, stamps, summaries, needs_snapshot } = self.contents(state)?;
-        let (loader, saved_verdicts) = (Loader::new(self.store), count_verdicts(&summaries));
-        let notices = read_all_notices(self.store)?;
-        let catalog =
-            Catalog::new(summaries, notices, self.now, |id| loader.entry(id).ok().flatten());
-        if needs_snapshot
-            || count_verdicts(catalog.summaries()) > saved_verdicts + MAX_UNSAVED_VERDICTS
-        {
-            let writer = self.store.cache_writer(CacheFile::Snapshot);
-            let _ =
-                writer.and_then(|it| Snapshot::write(it, &shards, &stamps, catalog.summaries()));
+        if request.access == IndexAccess::ReadWrite && state.unsaved_steps > MAX_UNSAVED_STEPS {
+            let _ = state.save(request.store);
+            state.unsaved_steps = 0;
         }
-        Ok((catalog, shards))
+        Ok(self.last().insert(state).catalog.clone())
     }
 
-    /// Loads the index and brings it up to date in memory.
-    fn refresh(self, scan: Scan, written: &Written<'_>) -> Result<State> {
-        let state = State::load(self.store);
-        let stale = state.stale_shards(self.store, scan)?;
-        let refreshed = state.refresh(self.store, self.progress, &stale, written)?;
-        refreshed.map_or_else(|| self.rebuild(), Ok)
+    /// Deletes the index, so that the next catalog is built from the keyring's files alone.
+    pub fn discard(&self, store: &Store) -> io::Result<()> {
+        *self.last() = None;
+        store.discard_index()
     }
 
-    /// Reads every file of the keyring, and takes nothing from the index's files.
-    fn rebuild(self) -> Result<State> {
-        let state = State::empty();
-        let stale = state.stale_shards(self.store, Scan::Files)?;
-        state.refresh(self.store, self.progress, &stale, &Written::new())?.ok_or_else(index_damaged)
-    }
-
-    /// Writes the changes, or a new snapshot if there are many, and returns the resulting state.
-    /// Returns `None` if writing the snapshot failed part way, as on a full disk.
-    fn save(self, state: State) -> Result<Option<State>> {
-        if state.needs_snapshot()
-            && let Ok(writer) = self.store.cache_writer(CacheFile::Snapshot)
-        {
-            let Contents { shards, stamps, summaries, .. } = self.contents(state)?;
-            let snapshot = Snapshot::write(writer, &shards, &stamps, &summaries).ok();
-            return Ok(snapshot.map(|snapshot| State::new(snapshot, shards)));
-        }
-        state.save_changes(self.store);
-        Ok(Some(state))
-    }
-
-    /// Reads every summary, from the keyring's files if the snapshot is damaged.
-    fn contents(self, state: State) -> Result<Contents> {
-        match state.into_contents() {
-            Some(contents) => Ok(contents),
-            None => self.rebuild()?.into_contents().ok_or_else(index_damaged),
-        }
+    fn last(&self) -> MutexGuard<'_, Option<State>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// Counts the results of verifying a signature with the key of another entry.
-fn count_verdicts(summaries: &[Summary]) -> usize {
-    let signatures = summaries.iter().flat_map(|summary| &summary.signatures);
-    signatures.map(|signature| signature.tried.len()).sum()
-}
+impl State {
+    /// Starts from `last`, or else from the file, and reads what has changed since.
+    fn load(
+        last: Option<&Self>,
+        stamps: &[FolderStamp],
+        request: CatalogRequest<'_>,
+    ) -> Result<Self> {
+        let CatalogRequest { store, progress, .. } = request;
+        let file =
+            (last.is_none() && request.scan != Scan::Contents).then(|| store.cache()).flatten();
+        let mut unsaved_steps = match last {
+            Some(last) => last.unsaved_steps,
+            None if file.is_some() => 0,
+            None => MAX_UNSAVED_STEPS + 1,
+        };
+        let mut in_use = Shard::all();
+        in_use.retain(|shard| stamps[shard.number()] != FolderStamp::default());
+        progress.start(Stage::Indexing, in_use.len());
+        let min_parallel = if file.is_some() || last.is_some() { MIN_PARALLEL_SHARDS } else { 2 };
+        let sections: Result<Vec<_>> = parallel::map(&in_use, min_parallel, |&shard| {
+            progress.step()?;
+            let saved = match last {
+                Some(last) => Some(last.section(shard)),
+                None => file.as_ref().and_then(|file| Section::read(file, shard)),
+            };
+            saved.unwrap_or_default().refreshed(shard, stamps[shard.number()], request)
+        });
+        let (mut shards, mut all) = (vec![ShardState::default(); Shard::COUNT], Vec::new());
+        for (shard, (section, steps)) in in_use.iter().zip(sections?) {
+            shards[shard.number()] = section.state;
+            all.extend(section.summaries);
+            unsaved_steps += steps;
+        }
+        let damage = shards.iter().flat_map(|shard| shard.damage.clone()).collect();
+        let (mut summaries, loader) = (Summaries::new(all, damage), Loader::new(store));
+        unsaved_steps += verify_with_issuers(&mut summaries, |id| loader.entry(id).ok().flatten());
+        in_use.retain(|shard| stamps[shard.number()].has(Area::Notices));
+        let notices = read_notices(store, in_use.into_iter())?;
+        let catalog = Catalog::new(summaries.into(), notices.into(), request.now);
+        Ok(Self { shards: shards.into(), catalog: catalog.into(), unsaved_steps })
+    }
 
-fn index_damaged() -> Problem {
-    Problem::new(ProblemKind::Damaged, "The index is damaged. Delete the keyring's cache folder.")
+    fn save(&self, store: &Store) -> io::Result<()> {
+        let mut writer = store.cache_writer()?;
+        for shard in Shard::all() {
+            self.section(shard).write(&mut writer, shard)?;
+        }
+        writer.finish()
+    }
+
+    fn section(&self, shard: Shard) -> Section {
+        let all = self.catalog.summaries.all();
+        let state = self.shards[shard.number()].clone();
+        let first = all.partition_point(|summary| Shard::of(summary.id) < shard);
+        Section { summaries: all[first..][..state.entry_stamps.len()].to_vec(), state }
+    }
 }

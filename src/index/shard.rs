@@ -1,42 +1,36 @@
 //! What the index records about the files of one shard.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io;
+use std::sync::Arc;
 
 use keyring_format::EntryId;
 use serde::{Deserialize, Serialize};
 
+use super::{CatalogRequest, Scan};
 use crate::error::{Problem, Result};
 use crate::model::{Summary, read_entry};
-use crate::store::{FileName, FolderStamp, Shard, StampedFile, Store};
+use crate::store::{Cache, CacheWriter, FileName, FolderStamp, Shard, StampedFile};
 
-/// Entries that this process has just written, each with the sorted names of all its files.
-pub type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Summary)>;
+/// Entries that this process has just written, each with the sorted names of all its files. They
+/// need not be read, and their signatures need not be verified again.
+pub type Written<'a> = HashMap<EntryId, (&'a [FileName], &'a Arc<Summary>)>;
 
+#[derive(Default)]
+pub(super) struct Section {
+    pub(super) state: ShardState,
+    /// They are sorted by id.
+    pub(super) summaries: Vec<Arc<Summary>>,
+}
+
+/// The state of the files that a shard's summaries were made from.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct ShardState {
     folders: FolderStamp,
-    /// The sum of the stamps of the shard's files.
-    files_digest: u64,
-    pub(super) file_count: usize,
+    /// For each summary, the sum of the stamps of its files.
+    pub(super) entry_stamps: Vec<u64>,
     /// The problems with the files that could not be read.
-    damage: Vec<Problem>,
-    /// The entries that differ from the snapshot, in order of id.
-    pub(super) changes: Vec<ChangedEntry>,
-}
-
-/// An entry that was added, changed or removed since the snapshot was written.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct ChangedEntry {
-    id: EntryId,
-    /// This is `None` if the entry was removed.
-    current: Option<StampedSummary>,
-}
-
-/// A summary, with the sum of the stamps of the files that it was made from.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct StampedSummary<S = Summary> {
-    pub(super) stamp: u64,
-    pub(super) summary: S,
+    pub(super) damage: Vec<Problem>,
 }
 
 impl ShardState {
@@ -45,86 +39,62 @@ impl ShardState {
     pub(super) fn is_current(&self, folders: FolderStamp) -> bool {
         self.damage.is_empty() && self.folders.is_unchanged(folders)
     }
+}
 
-    /// Returns the state of the shard as it is on disk, and reads only the entries whose files have
-    /// changed. `saved` returns the snapshot's entries of this shard. If it returns `None` because
-    /// the snapshot is damaged, so does this method.
+impl Section {
+    /// Returns `None` if the section is damaged.
+    pub(super) fn read(file: &Cache, shard: Shard) -> Option<Self> {
+        let (state, summaries): (ShardState, Vec<Summary>) = file.value(shard.number())?;
+        let is_consistent = state.entry_stamps.len() == summaries.len()
+            && summaries.iter().all(|summary| Shard::of(summary.id) == shard);
+        is_consistent
+            .then(|| Self { state, summaries: summaries.into_iter().map(Arc::new).collect() })
+    }
+
+    pub(super) fn write(&self, writer: &mut CacheWriter, shard: Shard) -> io::Result<()> {
+        let summaries: Vec<&Summary> = self.summaries.iter().map(|it| &**it).collect();
+        writer.section(shard.number(), &(&self.state, summaries))
+    }
+
+    /// Returns the section as the shard is on disk, and the number of steps that saving it would
+    /// spare the next command. It reads only the entries whose files have changed.
     pub(super) fn refreshed(
-        &self,
-        store: &Store,
-        (shard, folders): (Shard, FolderStamp),
-        saved: impl FnOnce() -> Option<Vec<StampedSummary>>,
-        written: &Written<'_>,
-    ) -> Result<Option<Self>> {
-        let files = store.stamped_files(shard, folders)?;
-        let files_digest = files.iter().fold(0, |sum, file| file.stamp.wrapping_add(sum));
-        let file_count = files.len();
-        if (files_digest, file_count) == (self.files_digest, self.file_count)
-            && self.damage.is_empty()
-        {
-            return Ok(Some(Self { folders, ..self.clone() }));
+        self,
+        shard: Shard,
+        folders: FolderStamp,
+        request: CatalogRequest<'_>,
+    ) -> Result<(Self, usize)> {
+        if request.scan == Scan::Folders && self.state.is_current(folders) {
+            return Ok((self, 0));
         }
-        let Some(saved) = saved() else { return Ok(None) };
-        let mut saved: HashMap<_, _> = saved.into_iter().map(|it| (it.summary.id, it)).collect();
-        let (mut changes, mut damage) = (Vec::new(), Vec::new());
+        let files = request.store.stamped_files(shard, folders)?;
+        let (mut new, mut steps) = (Self::default(), 1);
+        new.state.folders = folders;
         for (id, (stamp, names)) in group_by_entry(shard, &files) {
-            let before = saved.remove(&id);
-            if before.as_ref().is_some_and(|before| before.stamp == stamp) {
-                continue;
+            let position = self.summaries.binary_search_by_key(&id, |summary| summary.id).ok();
+            let saved = position.filter(|&at| self.state.entry_stamps[at] == stamp);
+            let mut summary =
+                saved.map(|at| self.summaries[at].clone()).filter(|it| !it.is_damaged);
+            if summary.is_none() {
+                steps += names.len();
+                let written = request.written.get(&id).filter(|(files, _)| *files == names);
+                summary = written.map(|&(_, summary)| summary.clone()).or_else(|| {
+                    let (entry, problems) = read_entry(request.store, &names);
+                    new.state.damage.extend(problems);
+                    entry.map(|entry| Summary::of(&entry).into())
+                });
             }
-            let changed = self.change(id).and_then(|change| change.current.as_ref());
-            let changed = changed.filter(|it| it.stamp == stamp).map(|it| &it.summary);
-            let just_written = written.get(&id).filter(|(files, _)| *files == names);
-            let current = match changed.or(just_written.map(|&(_, summary)| summary)) {
-                Some(summary) => Some(StampedSummary { stamp, summary: summary.clone() }),
-                None => {
-                    let (entry, problems) = read_entry(store, &names);
-                    // A damaged entry gets a stamp that cannot match its files, so that it is read
-                    // again next time.
-                    let stamp = if problems.is_empty() { stamp } else { !stamp };
-                    damage.extend(problems);
-                    entry.map(|entry| StampedSummary { stamp, summary: Summary::of(&entry) })
-                }
-            };
-            if before != current {
-                changes.push(ChangedEntry { id, current });
-            }
+            new.state.entry_stamps.extend(summary.is_some().then_some(stamp));
+            new.summaries.extend(summary);
         }
-        changes.extend(saved.into_keys().map(|id| ChangedEntry { id, current: None }));
-        changes.sort_unstable_by_key(|change| change.id);
-        Ok(Some(Self { folders, files_digest, file_count, damage, changes }))
+        // Newly found damage is always saved, so that the next listing reports it too.
+        let steps = match (new.state == self.state, new.state.damage == self.state.damage) {
+            (true, _) => 0,
+            (_, true) => steps,
+            (_, false) => super::MAX_UNSAVED_STEPS + 1,
+        };
+        Ok((new, steps))
     }
-
-    /// Moves the changes into the snapshot's entries of this shard, and sorts the result by id.
-    pub(super) fn apply_changes(&mut self, mut saved: Vec<StampedSummary>) -> Vec<StampedSummary> {
-        saved.retain(|it| self.change(it.summary.id).is_none());
-        saved.extend(std::mem::take(&mut self.changes).into_iter().filter_map(|it| it.current));
-        saved.sort_unstable_by_key(|it| it.summary.id);
-        saved
-    }
-
-    pub(super) fn change(&self, id: EntryId) -> Option<&ChangedEntry> {
-        let position = self.changes.binary_search_by_key(&id, |change| change.id).ok()?;
-        Some(&self.changes[position])
-    }
-}
-
-impl ChangedEntry {
-    /// Returns `None` if the entry was removed.
-    pub(super) fn summary(&self) -> Option<&Summary> {
-        self.current.as_ref().map(|current| &current.summary)
-    }
-}
-
-/// The problems with the files of all shards.
-pub(super) fn damage(shards: &[ShardState]) -> Vec<Problem> {
-    shards.iter().flat_map(|shard| shard.damage.clone()).collect()
-}
-
-/// Returns a digest that changes when any file changes, or becomes readable or unreadable.
-pub(super) fn digest(shards: &[ShardState]) -> u64 {
-    let of_one = |shard: &ShardState| shard.files_digest.wrapping_add(shard.damage.len() as u64);
-    shards.iter().map(of_one).fold(0, u64::wrapping_add)
 }
 
 /// Returns each entry's stamp and the sorted names of its files.

@@ -6,6 +6,7 @@
 
 use std::collections::BTreeSet;
 use std::collections::hash_map;
+use std::sync::Arc;
 
 use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 
@@ -13,8 +14,8 @@ use super::Keyring;
 use super::signing::is_left_out_of_backups;
 use super::unlock::{Unlock, Unlocked};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::index::Index;
-use crate::model::{Authority, IndexKey, Loader, Record};
+use crate::model::{Authority, Loader, Record};
+use crate::rules::Catalog;
 use crate::rules::restore::BackupFacts;
 use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard, Store};
 use crate::sys::os;
@@ -93,7 +94,7 @@ impl Keyring {
     /// Collects what [`BackupFacts::may_import`] needs. `items` counts the items of the import.
     pub(super) fn backup_facts(
         &self,
-        index: &Index<'_>,
+        catalog: &Arc<Catalog>,
         backup: &Backup,
         items: usize,
     ) -> Result<BackupFacts> {
@@ -102,20 +103,18 @@ impl Keyring {
             let listed = secret.certificate().subject.keys().iter().map(|key| key.fingerprint());
             listed.filter(|&key| secret.key(key).is_some())
         });
-        let ids = index.find_all(keys.map(IndexKey::key))?;
-        let holders = loader.entries(&ids.iter().copied().collect::<Vec<_>>())?;
-        let set = self.unreviewed_working_set_around(index, &loader, holders)?;
-        let mut holders = ids.iter().filter_map(|&id| set.catalog.get(id));
+        let reader = self.reader(catalog.clone());
+        let mut holders = keys.flat_map(|key| catalog.holders(key));
         Ok(BackupFacts {
             was_made_here: self.store.made_backup(backup.hash),
             has_verified_secret: holders.any(|it| {
                 it.has_secret
                     && it.owner_trust.is_verified()
-                    && set.catalog.authority(it) == Authority::Own
-                    && !set.entry(it.id).notes.is_trust_older_than_secret()
+                    && catalog.authority(it) == Authority::Own
+                    && reader.entry(it.id).is_ok_and(|it| !it.notes.is_trust_older_than_secret())
             }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
-            starts_the_keyring: items == 1 && index.filter_map(|_| Some(()))?.is_empty(),
+            starts_the_keyring: items == 1 && catalog.iter().next().is_none(),
         })
     }
 
@@ -192,7 +191,7 @@ impl Backup {
     pub(super) fn missing(
         &self,
         store: &Store,
-        loader: &Loader<'_>,
+        loader: &Loader,
         vault: Option<&Vault>,
     ) -> Result<Vec<(FileName, Vec<u8>)>> {
         let (mut added, mut held) = (Vec::new(), hash_map::HashMap::new());

@@ -1,17 +1,15 @@
 //! Signs an entry's subject with one of the user's keys.
 
-use std::collections::BTreeSet;
-
 use keyring_format::{
-    Algorithm, Check, Context, Disclosure, EntryId, Finding, Format, KeySpec, Profile, SecretKey,
+    Algorithm, Check, Context, Disclosure, EntryId, Finding, KeySpec, Profile, SecretKey,
     Signature, Subject, Terms, Usage, review,
 };
 
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Loader, SignatureView};
-use crate::rules::WorkingSet;
+use crate::keyring::Reader;
+use crate::model::{Loader, SignatureView, is_anonymous};
 use crate::store::{Batch, Change, FileName};
 use crate::sys::os;
 
@@ -24,8 +22,8 @@ impl Keyring {
         terms: &Terms,
         unlock: &dyn Unlock,
     ) -> Result<(SignatureView, ChangeReport)> {
-        let set = self.working_set(&BTreeSet::from([id, with]).into_iter().collect::<Vec<_>>())?;
-        let (entry, signer) = (set.entry(id), set.entry(with));
+        let set = self.read(&[id, with])?;
+        let (entry, signer) = (set.entry(id)?, set.entry(with)?);
         self.require_certifiable(&set, id)?;
         let action = format!("certify {}", entry.label());
         let key =
@@ -47,7 +45,7 @@ impl Keyring {
                 },
             )?;
         if let Some(serial) = terms.ssh.serial
-            && set.catalog.notices().serial_withdrawal(key.fingerprint(), serial).is_some()
+            && set.catalog.notices.serial_withdrawal(key.fingerprint(), serial).is_some()
         {
             let message = format!("Cannot {action}: the serial {serial} was withdrawn.");
             return Err(Problem::new(ProblemKind::NotPermitted, message)
@@ -116,16 +114,15 @@ impl Keyring {
     }
 
     /// Fails if no signature of the user's may be put on the entry.
-    pub(super) fn require_certifiable(&self, set: &WorkingSet, id: EntryId) -> Result<()> {
-        set.catalog.require_not_revoked(set.summary(id))?;
+    pub(super) fn require_certifiable(&self, set: &Reader, id: EntryId) -> Result<()> {
+        set.catalog.require_not_revoked(set.summary(id)?)?;
         self.require_not_distrusted(set, id)?;
-        set.require_no_imitation(id)
+        set.catalog.require_no_imitation(set.summary(id)?)
     }
 }
 
 /// A Noise subject with neither a name nor an id is reviewed under the anonymous policy, which
 /// accepts only an anonymous signature.
 pub fn default_disclosure(subject: &Subject) -> Disclosure {
-    let is_nameless = subject.format() == Format::Noise && subject.name().is_empty();
-    if is_nameless { Disclosure::Anonymous } else { Disclosure::Usual }
+    if is_anonymous(subject) { Disclosure::Anonymous } else { Disclosure::Usual }
 }

@@ -35,6 +35,10 @@ impl Keyring {
         let repairing = repairs == Repairs::SetAside && self.folder().exists();
         let writer = repairing.then(|| self.store.lock()).transpose()?;
         let (files, bad) = self.store.read_consistently(|| self.find_bad_files())?;
+        if !bad.is_empty() {
+            // A listing does not notice damage in place, so it must read the files again.
+            let _ = self.index.discard(&self.store);
+        }
         let mut report = CheckReport { files, ..CheckReport::default() };
         for (path, problem) in bad {
             match &writer {

@@ -7,7 +7,7 @@ use keyring_format::{
 
 use super::import::ImportInput;
 use super::unlock::Unlock;
-use super::{ChangeReport, Keyring};
+use super::{ChangeReport, Keyring, Reader};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::EntryView;
 use crate::store::{Change, Depth, OwnerTrust};
@@ -49,10 +49,10 @@ impl Keyring {
         name: Option<&str>,
         unlock: &dyn Unlock,
     ) -> Result<Converted> {
-        let set = self.working_set(&[id])?;
-        let (entry, label) = (set.entry(id), set.entry(id).label());
-        set.require_no_imitation(id)?;
-        set.catalog.require_not_revoked(set.summary(id))?;
+        let set = self.read(&[id])?;
+        let (entry, label) = (set.entry(id)?, set.entry(id)?.label());
+        set.catalog.require_no_imitation(set.summary(id)?)?;
+        set.catalog.require_not_revoked(set.summary(id)?)?;
         let source = &entry.subject;
         let offered: Vec<_> = source
             .keys()
@@ -98,7 +98,7 @@ impl Keyring {
                 .then_some(Change::Trust(OwnerTrust::Distrusted)),
         );
         notes.push(Change::ConvertedFrom(entry.notes.converted_from().unwrap_or(id)));
-        let item = if !set.catalog.is_own(set.summary(id)) {
+        let item = if !set.catalog.is_own(set.summary(id)?) {
             Item::Certificate(subject.into())
         } else if self.is_restricted(&set, id, unlock)? {
             left_behind.push("the secret, because only bcr can keep its permissions".into());
@@ -118,19 +118,14 @@ impl Keyring {
         Ok(Converted { entry, done, left_behind })
     }
 
-    fn is_restricted(
-        &self,
-        set: &crate::rules::WorkingSet,
-        id: EntryId,
-        unlock: &dyn Unlock,
-    ) -> Result<bool> {
-        let summary = set.summary(id);
+    fn is_restricted(&self, set: &Reader, id: EntryId, unlock: &dyn Unlock) -> Result<bool> {
+        let summary = set.summary(id)?;
         for holder in [summary]
             .into_iter()
             .chain(set.catalog.sharing(summary))
             .filter(|holder| holder.has_secret && holder.format == Format::Bcr)
         {
-            let secret = self.secret_of(set.entry(holder.id), &unlock.unlocked(self)?)?;
+            let secret = self.secret_of(set.entry(holder.id)?, &unlock.unlocked(self)?)?;
             let subject = &secret.certificate().subject;
             let unrestricted = Subject::new(Format::Bcr, &Profile::default(), subject.keys())
                 .map_or(Permissions::ANY, |plain| plain.permissions());

@@ -45,7 +45,7 @@ impl Keyring {
         changed.dedup_by_key(|entry| entry.id());
         let edited = match changed.as_slice() {
             [] => {
-                return Ok(ChangeReport { what: "Nothing had to change".into(), undoable: false });
+                return Ok(ChangeReport::nothing());
             }
             [only] => only.label().cut(60).to_string(),
             several => counted(several.len(), "entry", "entries"),

@@ -10,8 +10,8 @@ use keyring_format::{
 use super::Keyring;
 use super::unlock::Unlock;
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
+use crate::keyring::Reader;
 use crate::model::{Revocation, Void};
-use crate::rules::WorkingSet;
 use crate::rules::export::{Chain, Exportable, Reason, SignatureFilter, Withheld};
 use crate::sys::os;
 
@@ -62,18 +62,28 @@ impl Keyring {
             return Err(Problem::new(ProblemKind::Unsupported, message)
                 .with_hint("Export them one at a time."));
         }
-        let set = self.export_set(&focus, request.chain)?;
+        let mut set = self.read(&focus)?;
+        let chain_of = |set: &Reader, id| match request.chain {
+            Chain::Omit => Ok(Vec::new()),
+            _ => set.summary(id).map(|summary| set.catalog.chain_of(summary)),
+        };
+        let chains = focus.iter().map(|&id| chain_of(&set, id)).collect::<Result<Vec<_>>>()?;
+        if chains.iter().any(|chain| !chain.is_empty()) {
+            set = self.read(&[focus, chains.concat()].concat())?;
+        }
         let mut exported = Exported::default();
         for &id in ids {
-            let entry = set.entry(id);
-            let mut exportable = set.exportable(id, &request.trim, request.chain)?;
+            let entry = set.entry(id)?;
+            let signers = chain_of(&set, id)?.into_iter().map(|signer| set.get(signer));
+            let signers = signers.collect::<Result<Vec<_>>>()?;
+            let mut exportable = set.get(id)?.exportable(&request.trim, request.chain, &signers)?;
             exported.remarks.extend(exportable.withheld().iter().map(left_out));
             match self.default_ssh_form(exportable.certificate(), request) {
                 Some(SshForm::Certificates) => {
                     _ = exported.hint.get_or_insert(Hint::ExportPlainKey)
                 }
                 Some(SshForm::PlainKey) => {
-                    exportable = set.exportable(id, &SignatureFilter::KeepNone, Chain::Omit)?;
+                    exportable = set.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?;
                     let label = entry.label().cut(60);
                     exported.remarks.push(
                         format!("{label} has no current certificate, so this is its plain key.")
@@ -86,7 +96,7 @@ impl Keyring {
             let bytes = self.encode(&exportable, request.encoding);
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
             exported.remarks.extend(
-                set.catalog.revocation(set.summary(id)).map(|it| revoked(&entry.label(), it)),
+                set.catalog.revocation(set.summary(id)?).map(|it| revoked(&entry.label(), it)),
             );
             exported.remarks.extend(lost_in(request.encoding, exportable.certificate()));
             exported.damage.extend(entry.damage.iter().cloned());
@@ -114,18 +124,6 @@ impl Keyring {
         })
     }
 
-    /// Returns a working set with what the export rules need to know about the entries `ids`.
-    pub(super) fn export_set(&self, ids: &[EntryId], chain: Chain) -> Result<WorkingSet> {
-        let set = self.unreviewed_working_set(ids)?;
-        if chain != Chain::Omit {
-            let chains: BTreeSet<_> = ids.iter().flat_map(|&id| set.chain_of(id)).collect();
-            return self.working_set(&chains.into_iter().collect::<Vec<_>>());
-        }
-        let has_own_key =
-            ids.iter().any(|&id| set.catalog.secret_holder(set.summary(id)).is_some());
-        if has_own_key { self.working_set(ids) } else { Ok(set) }
-    }
-
     pub(super) fn encode(
         &self,
         exportable: &Exportable,
@@ -143,15 +141,16 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set =
-            self.working_set(&BTreeSet::from([id, to, with]).into_iter().collect::<Vec<_>>())?;
-        let (recipient, sender) =
-            (set.key_for(to, Format::Zeromq)?, set.key_for(with, Format::Zeromq)?);
+        let set = self.read(&[id, to, with])?;
+        let (recipient, sender) = (
+            self.encryption_key(&set, to, Format::Zeromq)?,
+            self.encryption_key(&set, with, Format::Zeromq)?,
+        );
         self.require_not_distrusted(&set, with)?;
         let key =
             self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
         let (entry, exportable) =
-            (set.entry(id), set.exportable(id, &SignatureFilter::KeepNone, Chain::Omit)?);
+            (set.entry(id)?, set.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?);
         keyring_format::seal_certificate(exportable.subject(), &key, recipient, &mut os::random())
             .cannot(format_args!("seal {}", entry.label()))
     }
@@ -159,11 +158,11 @@ impl Keyring {
     /// Fails unless [`Keyring::export_secret`] has a secret to give. Call it before asking for a
     /// passphrase.
     pub fn require_secret(&self, id: EntryId) -> Result<()> {
-        let set = self.working_set(&[id])?;
-        if set.catalog.is_own(set.summary(id)) {
+        let set = self.read(&[id])?;
+        if set.catalog.is_own(set.summary(id)?) {
             Ok(())
         } else {
-            Err(super::secrets::no_secret(set.entry(id)))
+            Err(super::secrets::no_secret(set.entry(id)?))
         }
     }
 
@@ -189,8 +188,8 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
         self.require_secret(id)?;
-        let set = self.working_set(&[id])?;
-        let entry = set.entry(id);
+        let set = self.read(&[id])?;
+        let entry = set.entry(id)?;
         let action = format!("export the secret of {}", entry.label());
         let secret = if entry.has_secret {
             self.secret_of(entry, &unlock.unlocked(self)?)?
@@ -208,43 +207,10 @@ impl Keyring {
             )
             .cannot(&action)?
         };
-        let public = set.exportable(id, &SignatureFilter::KeepAll, Chain::Omit)?;
+        let public = set.get(id)?.exportable_alone(&SignatureFilter::KeepAll)?;
         secret
             .export(public.certificate(), encoding, protection, self.now(), &mut os::random())
             .cannot(&action)
-    }
-}
-
-impl WorkingSet {
-    /// Returns the key of an entry that `format` can use. Fails if the entry is revoked or the key
-    /// is weak.
-    pub(super) fn key_for(
-        &self,
-        id: EntryId,
-        format: Format,
-    ) -> Result<&keyring_format::PublicKey> {
-        let entry = self.entry(id);
-        self.catalog.require_not_revoked(self.summary(id))?;
-        let key = format.fitting(entry.subject.keys()).first().copied();
-        let key = key.ok_or_else(|| {
-            Problem::new(
-                ProblemKind::Unsupported,
-                format!(
-                    "{} has no key that {format} can use. Choose a {format} entry.",
-                    entry.label()
-                ),
-            )
-        })?;
-        if key.is_weak() {
-            return Err(Problem::new(
-                ProblemKind::NotPermitted,
-                format!(
-                    "The key of {} is too weak to protect anything. Ask for a new one.",
-                    entry.label()
-                ),
-            ));
-        }
-        Ok(key)
     }
 }
 

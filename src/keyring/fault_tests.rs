@@ -71,7 +71,8 @@ fn decisions_survive_a_fault_at_every_step() {
         (sample.waiting, Decision::Reject),
         (sample.rejected, Decision::Accept),
     ] {
-        sample.survives(|keyring| keyring.decide(&[signature], decision, Force::No));
+        sample
+            .survives(|keyring| keyring.decide(&[signature.into()], decision, Force::No)?.report());
     }
 }
 
@@ -185,7 +186,9 @@ fn an_undo_cut_short_is_finished_by_another() {
     let sample = Sample::new();
     let keyring = open(sample.folder.path());
     let before = sample.describe(&keyring);
-    keyring.decide(&[sample.rejected, sample.waiting], Decision::Accept, Force::No).unwrap();
+    keyring
+        .decide(&[sample.rejected.into(), sample.waiting.into()], Decision::Accept, Force::No)
+        .unwrap();
     sample.at_every_step(Keyring::undo, |keyring| {
         open(keyring.folder()).undo().unwrap();
         assert_eq!(sample.describe(keyring), before);
@@ -256,7 +259,7 @@ impl Sample {
             .map(|file| SignatureRef::from(&import(file).pending()[0]));
         let profile = Profile::new("Myself", "", "");
         let me = keyring.generate(Format::Noise, &profile, &[], &unlocked).unwrap().0.id();
-        keyring.decide(&[rejected], Decision::Reject, Force::No).unwrap();
+        keyring.decide(&[rejected.into()], Decision::Reject, Force::No).unwrap();
         keyring.remove(&[trashed]).unwrap();
         Self { folder, unlocked, me, ada, trashed, waiting, rejected }
     }
@@ -327,9 +330,9 @@ fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
     let listing = keyring.listing().unwrap();
     assert_eq!(listing.damage, []);
     let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
-    let set = keyring.working_set(&ids).unwrap();
+    let set = keyring.read(&ids).unwrap();
     let line = |&id: &EntryId| {
-        let (entry, view) = (set.entry(id), set.view(id));
+        let (entry, view) = (set.entry(id).unwrap(), set.get(id).unwrap().view());
         if entry.has_secret {
             keyring.secret_of(entry, unlocked).unwrap();
         }

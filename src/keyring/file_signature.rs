@@ -11,7 +11,8 @@ use super::import::only_item;
 use super::unlock::Unlock;
 use super::{Keyring, SignerChoice};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
-use crate::model::{Entry, EntryRef, IndexKey, Loader, Location, MinTrust};
+use crate::model::{Entry, EntryRef, Loader, Location, LookupKey, MinTrust};
+use crate::rules::Catalog;
 use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
 use crate::sys::stream::Stream;
@@ -53,8 +54,8 @@ impl Keyring {
         namespace: &str,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set = self.working_set(&[with])?;
-        let entry = set.entry(with);
+        let set = self.read(&[with])?;
+        let entry = set.entry(with)?;
         let action = format!("sign with {}", entry.label());
         let key = entry.subject.keys().iter().find(|key| key.algorithm().signs()).ok_or_else(|| {
             // A BCR type that cannot sign is not permitted. One that can is not supported by
@@ -135,13 +136,19 @@ impl Keyring {
                 failed(Check::Bad, ProblemKind::BadSignature, message.into())
             });
         };
-        let set = self.working_set(&[entry.id()])?;
+        let holder_ids = |catalog: &Catalog| -> Vec<_> {
+            catalog.lookup(LookupKey::key(key.fingerprint())).map(|it| it.id).collect()
+        };
+        let set = self.read(&[holder_ids(&*self.catalog()?), vec![entry.id()]].concat())?;
+        let holders = holder_ids(&set.catalog).into_iter().map(|id| set.get(id));
         let claim = FileSigner {
             key: key.fingerprint(),
             entry: signer.and_then(|signer| signer.entry),
             namespace: made_for,
+            holders: &holders.collect::<Result<Vec<_>>>()?,
         };
-        let (holder, outcome) = set.judge_file_signer(claim, request.min_trust, request.bare);
+        let (holder, outcome) =
+            set.catalog.judge_file_signer(claim, request.min_trust, request.bare);
         let permitted = || {
             entry
                 .subject
@@ -153,7 +160,7 @@ impl Keyring {
         Ok(Verification {
             check: if problem.is_some() { Check::Bad } else { Check::Good },
             signer: Some(key.fingerprint()),
-            signer_entry: holder.map(|holder| set.entry_ref(holder)),
+            signer_entry: holder.map(|holder| set.catalog.entry_ref(holder)),
             problem,
         })
     }
@@ -169,27 +176,26 @@ impl Keyring {
         outcome
     }
 
+    /// Returns the entries whose keys may have made the signature.
     fn candidates(
         &self,
         signature: &FileSignature,
         signer: Option<&SignerChoice>,
     ) -> Result<Vec<Entry>> {
-        let ids = match (signer, signature.signer()) {
+        let catalog = self.catalog()?;
+        let with_key = |key| catalog.lookup(LookupKey::key(key)).map(|it| it.id);
+        let mut ids: Vec<_> = match (signer, signature.signer()) {
             (Some(SignerChoice { entry: Some((id, _)), .. }), _) => vec![*id],
-            (Some(SignerChoice { keys, .. }), _) => self
-                .index()?
-                .find_all(keys.iter().copied().map(IndexKey::key))?
-                .into_iter()
-                .collect(),
-            (None, Some(key)) => self.index()?.find(IndexKey::key(key.fingerprint()))?,
+            (Some(SignerChoice { keys, .. }), _) => {
+                keys.iter().copied().flat_map(with_key).collect()
+            }
+            (None, Some(key)) => with_key(key.fingerprint()).collect(),
             (None, None) => {
-                let catalog = self.catalog()?;
-                let of_that_kind = catalog.summaries().iter().filter(|summary| {
-                    summary.text.split('\t').any(|word| word == signature.algorithm().name())
-                });
-                of_that_kind.map(|summary| summary.id).collect()
+                let fitting = catalog.iter().filter(|it| it.has_algorithm(signature.algorithm()));
+                fitting.map(|it| it.id).collect()
             }
         };
+        ids.sort_unstable();
         let mut entries = Loader::new(&self.store).entries(&ids)?;
         entries.retain(|entry| entry.location() == Location::Keyring);
         entries.sort_by_key(|entry| entry.format() != keyring_format::Format::Bcr);

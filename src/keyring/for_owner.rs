@@ -2,7 +2,7 @@
 
 use keyring_format::{Check, Encoding, EntryId, Format, SignatureId};
 
-use super::{Chain, Keyring, SignatureFilter};
+use super::{Keyring, SignatureFilter};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::SignatureRef;
 use crate::rules::export::Exportable;
@@ -13,7 +13,7 @@ impl Keyring {
     ///
     /// The signature is `preferred` if that is still accepted, and otherwise the latest one.
     pub fn export_for_owner(&self, id: EntryId, preferred: Option<SignatureId>) -> Result<String> {
-        let entry = self.show_unreviewed(id)?;
+        let entry = self.show(id)?;
         let ours = entry.signatures.iter().filter(|it| it.is_ours() && it.check == Check::Good);
         let latest = ours
             .max_by_key(|it| (Some(it.id()) == preferred, it.arrived, it.signature.window().to));
@@ -45,7 +45,7 @@ impl Keyring {
     }
 
     fn exportable(&self, id: EntryId, filter: &SignatureFilter) -> Result<Exportable> {
-        self.export_set(&[id], Chain::Omit)?.exportable(id, filter, Chain::Omit)
+        self.read(&[id])?.get(id)?.exportable_alone(filter)
     }
 
     fn armor(&self, exportable: &Exportable) -> Result<String> {

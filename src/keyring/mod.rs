@@ -6,7 +6,6 @@ mod backup;
 mod certify;
 mod check;
 mod create;
-mod decide;
 mod demo;
 mod discover;
 mod edit;
@@ -14,14 +13,13 @@ mod export;
 mod file_signature;
 mod for_owner;
 mod import;
-mod indexing;
+mod inbox;
 mod log;
 mod notes;
-mod notice_inbox;
-mod notice_log;
 mod possession;
 mod program_secret;
 mod publish;
+mod reader;
 mod renew;
 mod review_list;
 mod revocation_list;
@@ -37,7 +35,6 @@ mod ssh_request;
 mod trash;
 mod undo;
 mod unlock;
-mod working_set;
 
 #[cfg(test)]
 mod fault_tests;
@@ -51,13 +48,13 @@ use keyring_format::{Policy, SafeText, Time};
 pub use certify::default_disclosure;
 pub use check::{CheckReport, Repairs};
 pub use create::Converted;
-pub use decide::{Decided, Decision, DecisionPlan, Effect, Force};
 pub use demo::{DEMO_PASSPHRASE, demo};
 pub use discover::USUAL_FOLDERS;
 pub use edit::EditRequest;
 pub use export::{ExportRequest, Exported};
 pub use file_signature::{DEFAULT_NAMESPACE, Verification, VerifyRequest};
 pub use import::{ImportInput, Imported, InputItem, Outcome, Plan, PlannedItem, PlannedNotice};
+pub use inbox::{Decided, DecisionPlan, Effect};
 pub use log::{Event, EventKind, Log};
 pub use possession::DAYS_TO_ANSWER;
 pub use publish::{Difference, LeftOut, Publication, PublishPlan};
@@ -70,7 +67,10 @@ pub use ssh_add::AgentKey;
 pub use ssh_request::SshRequest;
 pub use unlock::{Unlock, Unlocked};
 
+use self::reader::Reader;
 use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::index::Index;
+pub use crate::rules::decision::{Decision, Force};
 pub use crate::rules::export::{Chain, SignatureFilter};
 pub use crate::rules::file_signer::BareSignatures;
 pub use crate::rules::notice_admission::NoticeOutcome;
@@ -80,10 +80,11 @@ use crate::rules::{DefaultPolicy, Policies};
 use crate::store::{Batch, Staged, Store, Undo, UndoStatus, Writer};
 use crate::sys::progress::Progress;
 
-/// A handle on a keyring folder. It is cheap to clone and holds no state of the keyring.
+/// A handle on a keyring folder. It is cheap to clone, and every call sees the folder as it is then.
 #[derive(Clone)]
 pub struct Keyring {
     store: Store,
+    index: Index,
     clock: Option<Time>,
     policies: Policies,
     /// Whether a distrusted key may be certified or used.
@@ -99,6 +100,12 @@ pub struct ChangeReport {
     pub undoable: bool,
 }
 
+impl ChangeReport {
+    fn nothing() -> Self {
+        Self { what: "Nothing had to change".into(), undoable: false }
+    }
+}
+
 impl Keyring {
     /// Opens the keyring in `folder`. It creates nothing, because the folder is made on the first
     /// write.
@@ -106,6 +113,7 @@ impl Keyring {
         let store = Store::open(folder)?;
         Ok(Self {
             store,
+            index: Index::default(),
             clock: None,
             policies: Policies { default: DefaultPolicy::Set(Policy::Standard), forced: None },
             despite_distrust: Force::No,
@@ -145,12 +153,6 @@ impl Keyring {
     /// Reports to `progress`, and stops when that is cancelled.
     pub fn with_progress(self, progress: Progress) -> Self {
         Self { store: self.store.with_progress(progress.clone()), progress, ..self }
-    }
-
-    /// Returns a handle that compares the index with the folders only once, and not at each step.
-    /// It is for a command that finds and reads entries, and changes none.
-    pub fn for_one_answer(self) -> Self {
-        Self { store: self.store.with_cached_stamps(), ..self }
     }
 
     /// Calls `read`, and calls it again if another writer changed the keyring in the meantime. Use

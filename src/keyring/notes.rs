@@ -13,12 +13,12 @@ const LONGEST_NAME: usize = 1000;
 impl Keyring {
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let set = self.unreviewed_working_set(&[id])?;
-        set.catalog.require_trust_allowed(set.summary(id), owner_trust)?;
-        let entry = set.entry(id);
+        let set = self.read(&[id])?;
+        set.catalog.require_trust_allowed(set.summary(id)?, owner_trust)?;
+        let entry = set.entry(id)?;
         // If the entry has the user's own keys under another subject, verifying it accepts that
         // subject.
-        let adopts = owner_trust.is_verified() && set.catalog.imitates_own(set.summary(id));
+        let adopts = owner_trust.is_verified() && set.catalog.imitates_own(set.summary(id)?);
         let subject = adopts.then(|| Change::subject(&entry.subject)).flatten();
         let mut batch = Batch::default();
         for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {

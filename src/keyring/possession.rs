@@ -47,8 +47,8 @@ impl Keyring {
         if !entry.has_secret {
             return Err(no_secret(&entry));
         }
-        let set = self.unreviewed_working_set(&[entry.id()])?;
-        set.catalog.require_not_revoked(set.summary(entry.id()))?;
+        let set = self.read(&[entry.id()])?;
+        set.catalog.require_not_revoked(set.summary(entry.id())?)?;
         self.require_not_distrusted(&set, entry.id())?;
         let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
         let proof = challenge

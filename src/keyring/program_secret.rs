@@ -5,8 +5,7 @@ use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBy
 use super::unlock::Unlock;
 use super::{Force, Keyring};
 use crate::error::{Cannot, Result};
-
-use crate::rules::WorkingSet;
+use crate::keyring::Reader;
 
 impl Keyring {
     /// Returns the secret of each entry. Without an `encoding`, each has the form that the
@@ -19,7 +18,7 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<Vec<SecretBytes>> {
         self.require_usable_secrets(ids, force)?;
-        let secret = |&id| self.secret_for_program(&self.working_set(&[id])?, id, encoding, unlock);
+        let secret = |&id| self.secret_for_program(&self.read(&[id])?, id, encoding, unlock);
         ids.iter().map(secret).collect()
     }
 
@@ -30,8 +29,8 @@ impl Keyring {
             if force == Force::Yes {
                 continue;
             }
-            let set = self.unreviewed_working_set(&[id])?;
-            set.catalog.require_not_revoked(set.summary(id))?;
+            let set = self.read(&[id])?;
+            set.catalog.require_not_revoked(set.summary(id)?)?;
             self.require_not_distrusted(&set, id)?;
         }
         Ok(())
@@ -39,12 +38,12 @@ impl Keyring {
 
     fn secret_for_program(
         &self,
-        set: &WorkingSet,
+        set: &Reader,
         id: EntryId,
         encoding: Option<Encoding>,
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
-        let (entry, armor) = (set.entry(id), encoding.unwrap_or(Encoding::Armor));
+        let (entry, armor) = (set.entry(id)?, encoding.unwrap_or(Encoding::Armor));
         match (entry.format(), entry.subject.keys()) {
             // A SafeBag is always encrypted, so this is the bare key, with no text or signature.
             (Format::Ndn, [key]) => self

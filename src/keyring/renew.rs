@@ -63,7 +63,7 @@ impl Keyring {
         })?;
         let (mut with, mut visited) = (signer.id, Vec::new());
         while let Some(next) =
-            self.show_unreviewed(with)?.succession.successor.filter(|it| !visited.contains(it))
+            self.show(with)?.succession.successor.filter(|it| !visited.contains(it))
         {
             visited.push(std::mem::replace(&mut with, next));
         }
@@ -73,10 +73,9 @@ impl Keyring {
     /// Fails if a withdrawal of the signature waits in the inbox. A renewal has a new serial, so a
     /// KRL that lists the old one would not cover it.
     fn require_no_waiting_withdrawal(&self, view: &SignatureView) -> Result<()> {
-        let held =
-            crate::model::Loader::new(&self.store).notices(view.signer.map(|key| key.bytes()))?;
+        let notices = &self.catalog()?.notices;
         let withdraws = |statement: &Statement| matches!(statement, Statement::Withdrawal { signature, .. } if *signature == view.id());
-        if held.all().any(|it| withdraws(it.notice.statement()) && is_waiting(it, &held)) {
+        if notices.all().any(|it| withdraws(it.notice.statement()) && is_waiting(it, notices)) {
             let message =
                 format!("A notice in the inbox would withdraw the signature {}.", view.id());
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::DecideOnNotice));

@@ -6,8 +6,7 @@ use keyring_format::EntryId;
 
 use super::Keyring;
 use crate::error::Result;
-use crate::index::Index;
-use crate::model::{IndexKey, IndexKeyKind, Loader, SignatureState, Summary};
+use crate::model::SignatureState;
 use crate::query::ReviewRow;
 use crate::sys::progress::Stage;
 
@@ -35,16 +34,13 @@ impl Keyring {
     }
 
     fn review_rows(&self, state: SignatureState, filter: ReviewFilter) -> Result<Vec<ReviewRow>> {
-        let (index, loader) = (self.index()?, Loader::new(&self.store));
-        let ids = match filter {
-            ReviewFilter::All => entries_with_signatures(&index, state)?,
-            ReviewFilter::Entry(id) => vec![id],
-        };
+        let mut ids = self.entries_with_signatures(|_, signed| signed.state == state)?;
+        ids.retain(|&id| [ReviewFilter::All, ReviewFilter::Entry(id)].contains(&filter));
         let mut rows = Vec::with_capacity(ids.len());
         self.progress.start(Stage::Verifying, ids.len());
         for batch in ids.chunks(BATCH_SIZE) {
             batch.iter().try_for_each(|_| self.progress.step())?;
-            for review in self.reviews_of(&index, &loader, batch, state)? {
+            for review in self.reviews_of(batch, state)? {
                 let mut row = ReviewRow::new(&review);
                 row.full_review = (rows.len() < MAX_FULL_REVIEWS).then(|| Arc::new(review));
                 rows.push(row);
@@ -53,23 +49,4 @@ impl Keyring {
         rows.sort_by_cached_key(|row| (row.label.as_str().to_lowercase(), row.entry));
         Ok(rows)
     }
-}
-
-/// The entries that have a signature in `state`.
-///
-/// If there is more than one batch, they are sorted by signer. A review also reads the signer and
-/// a sample of its other entries, and in this order each batch needs few different ones.
-fn entries_with_signatures(index: &Index<'_>, state: SignatureState) -> Result<Vec<EntryId>> {
-    if state == SignatureState::Waiting {
-        let ids = index.find(IndexKey::flag(IndexKeyKind::Waiting))?;
-        if ids.len() <= BATCH_SIZE {
-            return Ok(ids);
-        }
-    }
-    let mut entries = index.filter_map(|summary: &Summary| {
-        let signature = summary.signatures.iter().find(|signature| signature.state == state)?;
-        Some((signature.signer(), summary.id))
-    })?;
-    entries.sort_unstable();
-    Ok(entries.into_iter().map(|(_, id)| id).collect())
 }

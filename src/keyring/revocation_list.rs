@@ -4,19 +4,20 @@ use keyring_format::{Format, Krl, Statement};
 
 use super::Keyring;
 use crate::error::Result;
+use crate::index::{IndexAccess, Scan};
 use crate::model::{Loader, Summary, Void};
 
 impl Keyring {
     /// Returns the revoked and distrusted keys and the withdrawn certificates, also those whose
-    /// entries were removed. Fails if a notice cannot be read, because the list could lack a key.
+    /// entries were removed. Fails if a file cannot be read, because the list could lack a key.
     pub fn revocation_list(&self) -> Result<Krl> {
         self.store.read_consistently(|| {
-            let catalog = self.catalog()?;
-            if let Some((_, problem)) = catalog.notices().damage.first() {
-                return Err(problem.clone());
+            let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
+            if let Some(problem) = catalog.damage().next() {
+                return Err(problem.clone().and("A KRL made now could lack a revocation."));
             }
             let (mut krl, refused) = (Krl::default(), catalog.keys_for_krl());
-            for stored in catalog.notices().all().filter(|it| it.accepted.is_some()) {
+            for stored in catalog.notices.all().filter(|it| it.accepted.is_some()) {
                 match stored.notice.statement() {
                     Statement::Withdrawal { key, serial, .. } => {
                         _ = serial.map(|it| krl.add_serial(key, it))
@@ -32,7 +33,7 @@ impl Keyring {
                 summary.signatures.iter().filter(is_withdrawn).map(|it| it.id).collect()
             };
             let loader = Loader::new(&self.store);
-            for summary in catalog.summaries() {
+            for summary in catalog.iter() {
                 let (signatures, has_key) =
                     (withdrawn(summary), summary.keys.iter().any(|key| refused.contains(key)));
                 if signatures.is_empty() && !has_key {

@@ -5,8 +5,8 @@ use keyring_format::{Check, EntryId, Notice, PublicKey, RevocationReason, Statem
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{IndexKey, SignatureRef, SignatureState, SignatureView, Void};
-use crate::rules::WorkingSet;
+use crate::keyring::Reader;
+use crate::model::{LookupKey, SignatureRef, SignatureState, SignatureView, Void};
 use crate::store::{Batch, NoticeEvent};
 use crate::sys::os;
 
@@ -14,14 +14,14 @@ impl Keyring {
     /// Revokes an entry and its keys in this keyring. It needs no secret.
     pub fn revoke(&self, id: EntryId, reason: RevocationReason) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let set = self.unreviewed_working_set(&[id])?;
-        let (catalog, summary) = (&set.catalog, set.summary(id));
-        let (keys, held) = (catalog.keys_to_revoke(summary), catalog.notices());
+        let set = self.read(&[id])?;
+        let (catalog, summary) = (&set.catalog, set.summary(id)?);
+        let (keys, held) = (catalog.keys_to_revoke(summary), &catalog.notices);
         let is_new = |current: Option<crate::model::Revocation>| {
             current.map(|it| it.reason) < Some(reason.into())
         };
         let mut batch = Batch::default();
-        for key in set.entry(id).subject.keys() {
+        for key in set.entry(id)?.subject.keys() {
             if keys.contains(&key.fingerprint()) && is_new(held.key_revocation(key.fingerprint())) {
                 let notice = Notice::unsigned(revocation(key, id, reason));
                 self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice));
@@ -51,13 +51,13 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<String> {
         self.require_secret(id)?;
-        let set = self.unreviewed_working_set(&[id])?;
+        let set = self.read(&[id])?;
         let keys = public_keys(&set, id)?;
         let signing: Vec<_> =
             keys.iter().filter(|it| it.algorithm().signs()).map(PublicKey::fingerprint).collect();
         let mut text = String::new();
         for key in keys {
-            let mut holders = set.catalog.lookup(IndexKey::key(key.fingerprint()));
+            let mut holders = set.catalog.lookup(LookupKey::key(key.fingerprint()));
             if key.algorithm().signs() {
                 text += &self.sign_notice(&set, id, revocation(key, id, reason), unlock)?.armor();
             } else if let Some(holder) = holders.find(|it| {
@@ -72,14 +72,15 @@ impl Keyring {
     /// Returns armored notices for passing on the revocation of someone else's entry: those that
     /// its owner signed if the keyring has any, and otherwise unsigned ones.
     pub fn forward_revocation(&self, id: EntryId, reason: RevocationReason) -> Result<String> {
-        let set = self.unreviewed_working_set(&[id])?;
-        let (keys, revoked) = (public_keys(&set, id)?, set.catalog.keys_to_revoke(set.summary(id)));
-        let signed = revoked.iter().flat_map(|&key| set.catalog.notices().about(key)).filter(|it| {
+        let set = self.read(&[id])?;
+        let (keys, revoked) =
+            (public_keys(&set, id)?, set.catalog.keys_to_revoke(set.summary(id)?));
+        let signed = revoked.iter().flat_map(|&key| set.catalog.notices.about(key)).filter(|it| {
             it.notice.is_signed() && matches!(it.notice.statement(), Statement::Revocation { reason: given, .. } if *given >= reason)
         });
         let mut text: String = signed.map(|it| it.notice.armor()).collect();
         if text.is_empty() {
-            set.require_no_imitation(id)?;
+            set.catalog.require_no_imitation(set.summary(id)?)?;
             text.extend(
                 keys.iter().map(|key| Notice::unsigned(revocation(key, id, reason)).armor()),
             );
@@ -106,13 +107,9 @@ impl Keyring {
             .as_ref()
             .filter(|_| view.check == Check::Good)
             .ok_or_else(not_ours)?;
-        let set = self.unreviewed_working_set(&[signer.id])?;
-        let mut keys = set
-            .entry(signer.id)
-            .subject
-            .keys()
-            .iter()
-            .filter(|_| set.catalog.is_own(set.summary(signer.id)));
+        let set = self.read(&[signer.id])?;
+        let is_own = set.catalog.is_own(set.summary(signer.id)?);
+        let mut keys = set.entry(signer.id)?.subject.keys().iter().filter(|_| is_own);
         let key = keys.find(|key| Some(key.fingerprint()) == view.signer).ok_or_else(not_ours)?;
         let serial = view.signature.ssh_fields().and_then(|it| it.serial.try_into().ok());
         let statement =
@@ -120,11 +117,7 @@ impl Keyring {
         let notice = self.sign_notice(&set, signer.id, statement, unlock)?;
 
         let (writer, mut batch) = (self.store.lock()?, Batch::default());
-        if set
-            .catalog
-            .notices()
-            .get(&notice)
-            .is_none_or(|it| it.state() != SignatureState::Accepted)
+        if set.catalog.notices.get(&notice).is_none_or(|it| it.state() != SignatureState::Accepted)
         {
             self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
         }
@@ -142,7 +135,7 @@ impl Keyring {
     /// takes trust away.
     fn sign_notice(
         &self,
-        set: &WorkingSet,
+        set: &Reader,
         id: EntryId,
         statement: Statement,
         unlock: &dyn Unlock,
@@ -157,8 +150,8 @@ fn revocation(key: &PublicKey, entry: EntryId, reason: RevocationReason) -> Stat
 }
 
 /// Returns the entry's public keys, and fails if it has none for a notice to name.
-pub(super) fn public_keys(set: &WorkingSet, id: EntryId) -> Result<&[PublicKey]> {
-    let entry = set.entry(id);
+pub(super) fn public_keys(set: &Reader, id: EntryId) -> Result<&[PublicKey]> {
+    let entry = set.entry(id)?;
     Some(entry.subject.keys()).filter(|keys| !keys.is_empty()).ok_or_else(|| {
         let message =
             format!("{} has no public key, so no notice can name it.", entry.label().cut(60));

@@ -6,12 +6,12 @@ use keyring_format::{
 };
 
 use super::import::ImportInput;
-use super::notice_inbox::carried_over;
 use super::revoke::public_keys;
 use super::unlock::Unlock;
 use super::{ChangeReport, ExportRequest, Force, Keyring};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
-use crate::model::{Entry, EntryView, SignatureState, SignatureView, Trust};
+use crate::model::{Entry, EntryView, Notes, SignatureState, SignatureView, Trust};
+use crate::rules::inheritance::inherited;
 use crate::store::{Change, OwnerTrust};
 use crate::sys::os;
 
@@ -36,11 +36,11 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<(Rotation, ChangeReport)> {
         self.require_secret(id)?;
-        let set = self.working_set(&[id])?;
-        let (old, key) = (set.entry(id), naming_key(public_keys(&set, id)?));
+        let set = self.read(&[id])?;
+        let (old, key) = (set.entry(id)?, naming_key(public_keys(&set, id)?));
         let label = old.label().cut(60);
-        set.catalog.require_may_rotate(set.summary(id), None)?;
-        if set.policy(id) == Policy::Anonymous && force == Force::No {
+        set.catalog.require_may_rotate(set.summary(id)?, None)?;
+        if set.get(id)?.policy() == Policy::Anonymous && force == Force::No {
             let message = format!(
                 "{label} has the anonymous policy, and the notice would link it to the new key."
             );
@@ -71,7 +71,7 @@ impl Keyring {
                 }
                 None => Notice::unsigned(statement),
             };
-        let mut notes = carried_over(old, &Entry::outside(new.clone()));
+        let mut notes = inherited(id, &old.notes, &Notes::default());
         let inherited = Some(old.notes.owner_trust()).filter(|it| it.is_verified());
         notes.push(Change::Trust(inherited.unwrap_or(OwnerTrust::Verified)));
         let mut input = ImportInput::of_own(Item::Secret(secret), notes);
@@ -83,8 +83,8 @@ impl Keyring {
 
     /// Returns the rotation that has replaced an entry with another of the user's.
     pub fn rotation(&self, id: EntryId) -> Result<Rotation> {
-        let set = self.unreviewed_working_set(&[id])?;
-        let old = set.summary(id);
+        let set = self.read(&[id])?;
+        let old = set.summary(id)?;
         let notice = set.catalog.accepted_rotations(old).next();
         let (notice, successor) = notice.zip(set.catalog.successor(old)).ok_or_else(|| {
             Problem::new(ProblemKind::NotFound, format!("{} has no successor.", old.label.cut(60)))
@@ -94,7 +94,7 @@ impl Keyring {
         let certificate = self.export(&[successor.id()], &ExportRequest::default())?.bytes;
         Ok(Rotation {
             text: notice.notice.armor() + &String::from_utf8_lossy(&certificate),
-            certifications: self.certifications_to_replace(set.entry(id), &successor)?,
+            certifications: self.certifications_to_replace(set.entry(id)?, &successor)?,
             successor,
         })
     }

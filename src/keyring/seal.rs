@@ -1,7 +1,5 @@
 //! Seals and opens messages that only one key can read.
 
-use std::collections::BTreeSet;
-
 use keyring_format::{EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatures, Usage};
 use zeroize::Zeroizing;
 
@@ -9,7 +7,8 @@ use super::Keyring;
 use super::import::only_item;
 use super::unlock::Unlock;
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
-use crate::model::{EntryRef, IndexKey, IndexKeyKind, Loader, Location};
+use crate::index::{IndexAccess, Scan};
+use crate::model::{EntryRef, Loader, Location, LookupKey};
 use crate::store::OwnerTrust;
 use crate::sys::os;
 
@@ -31,9 +30,11 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set = self.working_set(&BTreeSet::from([to, with]).into_iter().collect::<Vec<_>>())?;
-        let (recipient, sender) =
-            (set.key_for(to, Format::Nostr)?, set.key_for(with, Format::Nostr)?);
+        let set = self.read(&[to, with])?;
+        let (recipient, sender) = (
+            self.encryption_key(&set, to, Format::Nostr)?,
+            self.encryption_key(&set, with, Format::Nostr)?,
+        );
         let key = self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Sign), unlock)?;
         keyring_format::seal_message(text, &key, recipient, self.now(), &mut os::random())
             .cannot("seal the message")
@@ -60,16 +61,11 @@ impl Keyring {
     /// Returns an entry with this key that the user distrusts if there is one, and otherwise the
     /// most trusted one.
     pub fn holder_of(&self, key: Fingerprint) -> Result<Option<EntryRef>> {
-        let (index, loader) =
-            (self.index_with(crate::index::IndexAccess::ReadOnly)?, Loader::new(&self.store));
-        let set = self.working_set_around(
-            &index,
-            &loader,
-            loader.entries(&index.find(IndexKey::key(key))?)?,
-        )?;
-        let holders = set.catalog.lookup(IndexKey::key(key)).map(|holder| set.entry_ref(holder));
-        let is_set = |it: &EntryRef| set.summary(it.id).owner_trust == OwnerTrust::Distrusted;
-        Ok(holders.min_by_key(|holder| (!is_set(holder), holder.trust.sort_key())))
+        let catalog = self.catalog_with(Scan::Folders, IndexAccess::ReadOnly)?;
+        let holder = catalog.lookup(LookupKey::key(key)).min_by_key(|holder| {
+            (holder.owner_trust != OwnerTrust::Distrusted, catalog.trust(holder).sort_key())
+        });
+        Ok(holder.map(|holder| catalog.entry_ref(holder)))
     }
 
     /// `what` names the item in a problem.
@@ -79,18 +75,17 @@ impl Keyring {
         what: &str,
         unlock: &dyn Unlock,
     ) -> Result<Opened> {
-        let (index, loader) =
-            (self.index_with(crate::index::IndexAccess::ReadOnly)?, Loader::new(&self.store));
-        let links = sealed.recipients().iter().map(|&key| IndexKey::key(key));
-        let ids: Vec<_> = index.find_all(links)?.into_iter().collect();
-        let mut holders = loader.entries(&ids)?;
-        holders.retain(|entry| entry.has_secret && entry.location() == Location::Keyring);
+        let catalog = self.catalog_with(Scan::Folders, IndexAccess::ReadOnly)?;
+        let secrets = catalog.iter().filter(|it| it.has_secret && it.location == Location::Keyring);
+        let (mut holders, others): (Vec<_>, Vec<_>) =
+            secrets.partition(|it| it.keys.iter().any(|key| sealed.recipients().contains(key)));
         // An event need not name its recipient. In that case every key of the user's is tried.
         let addressed = !holders.is_empty();
         if !addressed && sealed.format() == Format::Nostr && sealed.recipients().len() <= 1 {
-            holders = loader.entries(&index.find(IndexKey::flag(IndexKeyKind::Secret))?)?;
-            holders.retain(|entry| entry.has_secret && entry.location() == Location::Keyring);
+            holders = others;
         }
+        let ids: Vec<_> = holders.iter().map(|holder| holder.id).collect();
+        let holders = Loader::new(&self.store).entries(&ids)?;
         let keys: Vec<_> = sealed.recipients().iter().take(1).map(Fingerprint::to_string).collect();
         let to = if sealed.format() == Format::Nostr {
             String::new()

@@ -1,12 +1,13 @@
 //! Decrypts an entry's secret keys, and checks that they may be used.
 
-use keyring_format::{EntryId, Fingerprint, Secret, SecretKey, Usage};
+use keyring_format::{EntryId, Fingerprint, Format, PublicKey, Secret, SecretKey, Usage};
 
+use super::Keyring;
 use super::unlock::{Unlock, Unlocked};
-use super::{Force, Keyring};
-use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
-use crate::model::{Entry, IndexKey};
-use crate::rules::WorkingSet;
+use crate::error::{Cannot, Problem, ProblemKind, Result};
+use crate::keyring::Reader;
+use crate::model::{Entry, LookupKey};
+use crate::rules::key_use::{KeyFacts, Purpose, may_use_key};
 use crate::store::SecretFile;
 
 impl Keyring {
@@ -38,14 +39,44 @@ impl Keyring {
     }
 
     /// Fails if the entry has a distrusted key, unless the user has asked to go on despite that.
-    pub(super) fn require_not_distrusted(&self, set: &WorkingSet, id: EntryId) -> Result<()> {
-        if self.despite_distrust == Force::No && set.catalog.is_distrusted(set.summary(id)) {
-            let message = format!("{} has a key that you distrust.", set.entry(id).label());
-            return Err(
-                Problem::new(ProblemKind::NotPermitted, message).with_hint(Hint::UseDistrusted)
-            );
-        }
-        Ok(())
+    pub(super) fn require_not_distrusted(&self, set: &Reader, id: EntryId) -> Result<()> {
+        let entry = set.entry(id)?;
+        self.require_usable(set, entry, entry.subject.keys(), Purpose::Authenticate)
+    }
+
+    /// Returns the key of an entry that `format` can encrypt with. Fails if the entry is revoked.
+    pub(super) fn encryption_key<'r>(
+        &self,
+        set: &'r Reader,
+        id: EntryId,
+        format: Format,
+    ) -> Result<&'r PublicKey> {
+        let entry = set.entry(id)?;
+        set.catalog.require_not_revoked(set.summary(id)?)?;
+        let key = format.fitting(entry.subject.keys()).first().copied().ok_or_else(|| {
+            let label = entry.label();
+            let message =
+                format!("{label} has no key that {format} can use. Choose a {format} entry.");
+            Problem::new(ProblemKind::Unsupported, message)
+        })?;
+        self.require_usable(set, entry, std::slice::from_ref(key), Purpose::Encrypt)?;
+        Ok(key)
+    }
+
+    fn require_usable(
+        &self,
+        set: &Reader,
+        entry: &Entry,
+        keys: &[PublicKey],
+        purpose: Purpose,
+    ) -> Result<()> {
+        let facts = KeyFacts {
+            purpose,
+            is_weak: keys.iter().any(PublicKey::is_weak),
+            is_distrusted: set.catalog.is_distrusted(set.summary(entry.id())?),
+            force: self.despite_distrust,
+        };
+        may_use_key(facts).map_err(|refusal| refusal.problem(&entry.label()))
     }
 
     /// Returns the secret of one key of an entry, which may be stored with another entry.
@@ -54,26 +85,21 @@ impl Keyring {
     /// is asked for a passphrase.
     pub(super) fn secret_key(
         &self,
-        set: &WorkingSet,
+        set: &Reader,
         id: EntryId,
         key: Fingerprint,
         usage: Option<Usage>,
         unlock: &dyn Unlock,
     ) -> Result<SecretKey> {
-        let entry = set.entry(id);
-        let other = || {
-            set.catalog
-                .lookup(IndexKey::key(key))
-                .find(|holder| holder.has_secret)
-                .map(|holder| set.entry(holder.id))
-        };
-        set.require_no_imitation(id)?;
+        let entry = set.entry(id)?;
+        set.catalog.require_no_imitation(set.summary(id)?)?;
         if usage.is_some() {
-            set.catalog.require_not_revoked(set.summary(id))?;
+            set.catalog.require_not_revoked(set.summary(id)?)?;
         }
-        let holder = Some(entry).filter(|entry| entry.has_secret).or_else(other);
-        let holder = holder
-            .ok_or_else(|| entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry)))?;
+        let mut holders =
+            [set.summary(id)?].into_iter().chain(set.catalog.lookup(LookupKey::key(key)));
+        let missing = || entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry));
+        let holder = set.entry(holders.find(|it| it.has_secret).ok_or_else(missing)?.id)?;
         if usage == Some(Usage::Sign) {
             self.require_not_distrusted(set, id)?;
         }

@@ -5,40 +5,35 @@ use rayon::prelude::*;
 
 use super::Keyring;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::index::Index;
-use crate::model::{
-    EntryView, IndexKey, IndexKeyKind, Loader, Location, SignatureState, SignatureView,
-};
+use crate::model::{EntryView, Location, SignatureState, SignatureSummary, SignatureView};
+use crate::rules::Catalog;
 
 impl Keyring {
     /// Reads an entry in the keyring or the trash from its files.
     pub fn show(&self, id: EntryId) -> Result<EntryView> {
-        Ok(self.working_set(&[id])?.view(id))
-    }
-
-    /// A faster [`Keyring::show`] for output that has no findings or advice. It does not compare
-    /// a signature with the other signatures of its signer.
-    pub fn show_unreviewed(&self, id: EntryId) -> Result<EntryView> {
-        Ok(self.unreviewed_working_set(&[id])?.view(id))
+        Ok(self.read(&[id])?.get(id)?.view())
     }
 
     pub fn show_all(&self, ids: &[EntryId]) -> Result<Vec<EntryView>> {
-        let set = self.working_set(ids)?;
-        Ok(ids.par_iter().map(|&id| set.view(id)).collect())
+        let reader = self.read(ids)?;
+        ids.par_iter().map(|&id| Ok(reader.get(id)?.view())).collect()
     }
 
     /// Returns the entries that have a secret, in order of label.
     pub fn own_entries(&self) -> Result<Vec<EntryView>> {
-        let mut entries =
-            self.show_all(&self.index()?.find(IndexKey::flag(IndexKeyKind::Secret))?)?;
-        entries.retain(|entry| entry.secret && !entry.in_trash);
+        let mut entries = self.read_consistently(|| {
+            let catalog = self.catalog()?;
+            let own = catalog.iter().filter(|it| it.has_secret && it.location != Location::Trash);
+            self.show_all(&own.map(|it| it.id).collect::<Vec<_>>())
+        })?;
+        entries.retain(|entry| entry.secret);
         entries.sort_by_cached_key(|entry| (entry.label.as_str().to_lowercase(), entry.id()));
         Ok(entries)
     }
 
     /// Reviews one signature, which may be in any state.
     pub fn review(&self, entry: EntryId, signature: SignatureId) -> Result<SignatureView> {
-        self.working_set(&[entry])?.review(entry, signature).ok_or_else(|| no_signature(signature))
+        self.read(&[entry])?.get(entry)?.review(signature).ok_or_else(|| no_signature(signature))
     }
 
     /// Returns the signatures that wait for a decision.
@@ -53,46 +48,42 @@ impl Keyring {
         state: SignatureState,
         by: Option<&[Fingerprint]>,
     ) -> Result<Vec<SignatureView>> {
-        let wanted = |signer: Option<Fingerprint>| {
+        let is_wanted = |signer: Option<Fingerprint>| {
             by.is_none_or(|keys| signer.is_some_and(|signer| keys.contains(&signer)))
         };
-        self.store.read_consistently(|| {
-            let index = self.index()?;
-            let ids = if state == SignatureState::Waiting {
-                index.find(IndexKey::flag(IndexKeyKind::Waiting))?
-            } else {
-                let catalog = self.catalog()?;
-                let holders = catalog.summaries().iter().filter(|summary| {
-                    summary
-                        .signatures
-                        .iter()
-                        .any(|it| it.state == state && wanted(catalog.check(it).signer))
-                });
-                holders.map(|summary| summary.id).collect()
-            };
-            let mut views = self.reviews_of(&index, &Loader::new(&self.store), &ids, state)?;
-            views.retain(|view| wanted(view.signer));
-            views.sort_by_cached_key(|view| {
-                (view.entry_label.as_str().to_lowercase(), view.entry())
-            });
-            Ok(views)
-        })
+        let mut views = self.read_consistently(|| {
+            let ids = self.entries_with_signatures(|catalog, signed| {
+                signed.state == state && is_wanted(catalog.check(signed).signer)
+            })?;
+            self.reviews_of(&ids, state)
+        })?;
+        views.retain(|view| is_wanted(view.signer));
+        views.sort_by_cached_key(|view| (view.entry_label.as_str().to_lowercase(), view.entry()));
+        Ok(views)
     }
 
-    /// Reviews the signatures in `state` of those entries of `ids` that exist outside the trash.
+    /// Returns the entries outside the trash that have a signature that `is_wanted` selects.
+    pub(super) fn entries_with_signatures(
+        &self,
+        is_wanted: impl Fn(&Catalog, &SignatureSummary) -> bool,
+    ) -> Result<Vec<EntryId>> {
+        let catalog = self.catalog()?;
+        let found = catalog.iter().filter(|it| {
+            it.location != Location::Trash && it.signatures.iter().any(|it| is_wanted(&catalog, it))
+        });
+        Ok(found.map(|summary| summary.id).collect())
+    }
+
+    /// Reviews the signatures in `state` of those entries of `ids` that can be read.
     pub(super) fn reviews_of(
         &self,
-        index: &Index<'_>,
-        loader: &Loader<'_>,
         ids: &[EntryId],
         state: SignatureState,
     ) -> Result<Vec<SignatureView>> {
-        let mut entries = loader.entries(ids)?;
-        entries.retain(|entry| entry.location() != Location::Trash);
-        let ids: Vec<_> = entries.iter().map(|entry| entry.id()).collect();
-        let set = self.working_set_around(index, loader, entries)?;
-        let reviews = |&id| set.reviews(id, |_, stored| stored.state == state);
-        Ok(ids.par_iter().flat_map_iter(reviews).collect())
+        let reader = self.read_existing(ids)?;
+        let existing = ids.par_iter().filter(|&&id| reader.catalog.get(id).is_some());
+        let reviews = existing.map(|&id| Ok(reader.get(id)?.reviews(|it| it.state == state)));
+        Ok(reviews.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 }
 

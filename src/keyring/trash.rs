@@ -1,11 +1,13 @@
 //! Moves entries to the trash, restores them, and purges them.
 
+use std::collections::BTreeMap;
+
 use keyring_format::EntryId;
 
 use super::signing::outlives_purge;
 use super::{ChangeReport, Keyring};
 use crate::error::{Problem, ProblemKind, Result, counted};
-use crate::model::{Entry, IndexKey, Loader, Location};
+use crate::model::{Entry, Loader, Location, Summary};
 use crate::store::{Batch, FileName};
 
 impl Keyring {
@@ -51,8 +53,8 @@ impl Keyring {
         writer.clear_undo_history();
         let done = super::commit(writer.stage(&batch, &self.progress)?, Batch::default(), what)?;
         let cache = self.folder().join("cache");
-        self.store
-            .discard_index()
+        self.index
+            .discard(&self.store)
             .map_err(|error| Problem::io("clear", &cache, &error).and("The entry was deleted."))?;
         Ok(done)
     }
@@ -60,14 +62,15 @@ impl Keyring {
     /// Names the other entries that hold a secret of `purged`, as after a conversion.
     fn remaining_secrets(&self, purged: &[Entry]) -> Result<String> {
         let keys = purged.iter().filter(|it| it.has_secret).flat_map(|it| it.subject.keys());
-        let mut ids = self.index()?.find_all(keys.map(|key| IndexKey::key(key.fingerprint())))?;
-        ids.retain(|&id| purged.iter().all(|it| it.id() != id));
-        let holders = Loader::new(&self.store).entries(&ids.into_iter().collect::<Vec<_>>())?;
-        let name = |it: &Entry| {
-            let place = if it.in_trash { ", in the trash" } else { "" };
-            format!("{} ({} {}{place})", it.label().cut(60), it.format(), it.id())
+        let catalog = self.catalog()?;
+        let holders = keys.flat_map(|key| catalog.holders(key.fingerprint()));
+        let others =
+            holders.filter(|it| it.has_secret && purged.iter().all(|old| old.id() != it.id));
+        let name = |it: &Summary| {
+            let place = if it.location == Location::Trash { ", in the trash" } else { "" };
+            (it.id, format!("{} ({} {}{place})", it.label.cut(60), it.format, it.id))
         };
-        let names: Vec<_> = holders.iter().filter(|it| it.has_secret).map(name).collect();
+        let names = Vec::from_iter(BTreeMap::from_iter(others.map(name)).into_values());
         Ok(if names.is_empty() {
             String::new()
         } else {

@@ -1,13 +1,12 @@
 //! Reads entries from their files, and verifies their signatures.
 
-use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use keyring_format::{EntryId, Notice, Subject};
+use keyring_format::{EntryId, Subject};
 
 use super::{Entry, Notices, Record};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::store::{FileName, NoticeRecord, Shard, ShardNames, Store, VerdictKey};
+use crate::store::{FileName, Shard, ShardNames, Store, VerdictKey};
 use crate::sys::parallel;
 
 /// So few entries or files are read on the calling thread, because starting others takes longer.
@@ -16,16 +15,14 @@ const FEW_FILES: usize = 8;
 
 /// Reads entries for one operation. It lists each shard's folders only once, so it does not see
 /// later changes and must not be kept.
-pub struct Loader<'a> {
-    store: &'a Store,
+pub struct Loader {
+    store: Store,
     shards: Vec<OnceLock<Result<ShardNames>>>,
-    notices: Vec<OnceLock<Result<Vec<FileName>>>>,
 }
 
-impl<'a> Loader<'a> {
-    pub fn new(store: &'a Store) -> Self {
-        let notices = vec![OnceLock::new(); Shard::COUNT];
-        Self { store, shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect(), notices }
+impl Loader {
+    pub fn new(store: &Store) -> Self {
+        Self { store: store.clone(), shards: (0..Shard::COUNT).map(|_| OnceLock::new()).collect() }
     }
 
     pub fn files(&self, id: EntryId) -> Result<Vec<FileName>> {
@@ -35,14 +32,14 @@ impl<'a> Loader<'a> {
     }
 
     pub fn entry(&self, id: EntryId) -> Result<Option<Entry>> {
-        Ok(read_entry(self.store, &self.files(id)?).0)
+        Ok(read_entry(&self.store, &self.files(id)?).0)
     }
 
     /// Returns the entry of `subject`, which may have no certificate yet. It may still have other
     /// files: a purge keeps rejections, and a merge can leave the trash marker of a purged entry.
     pub fn entry_for(&self, subject: Subject) -> Result<Entry> {
         let files = self.files(subject.id())?;
-        Ok(read_entry(self.store, &files).0.unwrap_or_else(|| {
+        Ok(read_entry(&self.store, &files).0.unwrap_or_else(|| {
             let mut entry = Entry::outside(subject);
             let markers = files.iter().filter(|name| name.hash().is_none());
             markers
@@ -54,17 +51,8 @@ impl<'a> Loader<'a> {
 
     /// Fails if the entry is gone, as when another process purged it.
     pub fn existing(&self, id: EntryId) -> Result<Entry> {
-        let (entry, damage) = read_entry(self.store, &self.files(id)?);
-        entry.ok_or_else(|| {
-            let gone = || {
-                Problem::new(
-                    ProblemKind::NotFound,
-                    format!("The entry {id} is not in the keyring."),
-                )
-                .with_hint(Hint::ListEntries)
-            };
-            damage.into_iter().next().unwrap_or_else(gone)
-        })
+        let (entry, damage) = read_entry(&self.store, &self.files(id)?);
+        entry.ok_or_else(|| damage.into_iter().next().unwrap_or_else(|| no_entry(id)))
     }
 
     pub fn all_existing(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
@@ -76,47 +64,19 @@ impl<'a> Loader<'a> {
         let found: Result<Vec<_>> = parallel::map(ids, FEW_ENTRIES + 1, |&id| self.entry(id));
         Ok(found?.into_iter().flatten().collect())
     }
-
-    /// Reads the notices that are filed under some fingerprints or entry ids.
-    pub fn notices(&self, digests: impl IntoIterator<Item = [u8; 16]>) -> Result<Notices> {
-        let (records, damage) = read_notices(self.store, &self.notice_files(digests)?);
-        Ok(Notices::new(records, damage))
-    }
-
-    /// Reads the files of the notices that are about the same keys as `notices`, and skips damaged
-    /// ones.
-    pub fn notice_records<'n>(
-        &self,
-        notices: impl Iterator<Item = &'n Notice>,
-    ) -> Result<Vec<(FileName, NoticeRecord)>> {
-        let keys = notices.map(|it| it.statement().key().fingerprint().bytes());
-        Ok(read_notices(self.store, &self.notice_files(keys)?).0)
-    }
-
-    fn notice_files(&self, digests: impl IntoIterator<Item = [u8; 16]>) -> Result<Vec<FileName>> {
-        let mut files = BTreeSet::new();
-        for digest in digests {
-            let shard = Shard::of_digest(digest);
-            let names = self.notices[shard.number()].get_or_init(|| self.store.notices([shard]));
-            let is_about = |name: &&FileName| matches!(name, FileName::Notice { about, .. } if *about == digest);
-            files.extend(names.as_ref().map_err(Problem::clone)?.iter().filter(is_about));
-        }
-        Ok(files.into_iter().collect())
-    }
 }
 
-pub fn read_all_notices(store: &Store) -> Result<Notices> {
-    let mut names = store.notices(Shard::all())?;
+pub fn no_entry(id: EntryId) -> Problem {
+    Problem::new(ProblemKind::NotFound, format!("The entry {id} is not in the keyring."))
+        .with_hint(Hint::ListEntries)
+}
+
+/// Reads the notices of some shards. It does not verify their signatures, because the import has
+/// done that.
+pub fn read_notices(store: &Store, shards: impl Iterator<Item = Shard>) -> Result<Notices> {
+    let mut names = store.notices(shards)?;
     names.sort_unstable();
-    let (records, damage) = read_notices(store, &names);
-    Ok(Notices::new(records, damage))
-}
-
-type NoticeFiles = (Vec<(FileName, NoticeRecord)>, Vec<([u8; 16], Problem)>);
-
-/// Does not verify the signatures of the notices, because the import has done that.
-fn read_notices(store: &Store, names: &[FileName]) -> NoticeFiles {
-    let results: Vec<_> = parallel::map(names, FEW_FILES + 1, |name| read_record(store, name));
+    let results: Vec<_> = parallel::map(&names, FEW_FILES + 1, |name| read_record(store, name));
     let (mut records, mut damage) = (Vec::new(), Vec::new());
     for (&name, result) in names.iter().zip(results) {
         match (name, result) {
@@ -125,7 +85,7 @@ fn read_notices(store: &Store, names: &[FileName]) -> NoticeFiles {
             _ => {}
         }
     }
-    (records, damage)
+    Ok(Notices::new(records, damage))
 }
 
 /// Returns the entry that `files` describe, and the problems with those that could not be read.

@@ -6,14 +6,16 @@ use std::num::NonZeroU64;
 
 use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, SignatureId, Statement, Time};
 
-use super::{Revocation, SignatureState};
+use super::{HexPrefix, Revocation, SignatureState};
 use crate::error::Problem;
-use crate::store::{FileName, NoticeEvent, NoticeRecord};
+use crate::store::{Area, Batch, FileName, NoticeEvent, NoticeRecord};
 
-/// The notices about some keys, or about all.
+/// Every notice of a keyring.
 #[derive(Clone, Default)]
 pub struct Notices {
     by_key: HashMap<Fingerprint, BTreeMap<NoticeId, StoredNotice>>,
+    /// The key that each notice is about.
+    keys: BTreeMap<NoticeId, Fingerprint>,
     revoked_keys: HashMap<Fingerprint, Revocation>,
     revoked_entries: HashMap<EntryId, Revocation>,
     withdrawn: HashMap<(Fingerprint, Certification), Time>,
@@ -27,7 +29,8 @@ pub struct StoredNotice {
     pub notice: Notice,
     pub arrived: Time,
     pub accepted: Option<Time>,
-    pub rejections: BTreeSet<Time>,
+    /// The file and the time of each rejection.
+    pub rejections: BTreeMap<FileName, Time>,
     pub files: BTreeSet<FileName>,
 }
 
@@ -55,26 +58,39 @@ impl Notices {
             );
         }
         let Some(notice) = record.notice() else { return };
-        let key = notice.statement().key().fingerprint();
-        let stored = self.by_key.entry(key).or_default().entry(notice.id()).or_insert_with(|| {
-            StoredNotice {
+        let (key, id) = (notice.statement().key().fingerprint(), notice.id());
+        self.keys.insert(id, key);
+        let stored =
+            self.by_key.entry(key).or_default().entry(id).or_insert_with(|| StoredNotice {
                 notice: notice.clone(),
                 arrived: at,
                 accepted: None,
-                rejections: BTreeSet::new(),
+                rejections: BTreeMap::new(),
                 files: BTreeSet::new(),
-            }
-        });
+            });
         stored.arrived = stored.arrived.min(at);
         stored.files.insert(name);
         match record.event {
-            NoticeEvent::Rejected(_) => _ = stored.rejections.insert(at),
+            NoticeEvent::Rejected(_) => _ = stored.rejections.insert(name, at),
             NoticeEvent::Accepted(_) => {
                 stored.accepted = Some(stored.accepted.map_or(at, |first| first.min(at)));
                 self.apply(key, notice.statement(), at);
             }
             NoticeEvent::Arrived(_) | NoticeEvent::RevokedEntry(..) => {}
         }
+    }
+
+    /// Returns the notices as they would be after `batch`, which may delete only rejections.
+    pub fn after(&self, batch: &Batch) -> Self {
+        let mut notices = self.clone();
+        for (name, bytes) in batch.files().filter(|(name, _)| name.area() == Area::Notices) {
+            NoticeRecord::from_bytes(bytes).inspect(|record| notices.add(*name, record));
+        }
+        let deleted: BTreeSet<_> = batch.deleted().collect();
+        for stored in notices.by_key.values_mut().flat_map(BTreeMap::values_mut) {
+            stored.rejections.retain(|name, _| !deleted.contains(name));
+        }
+        notices
     }
 
     /// Returns every notice, in no particular order.
@@ -85,6 +101,17 @@ impl Notices {
     /// Returns the notices that revoke `key`, replace it, or withdraw a signature that it made.
     pub fn about(&self, key: Fingerprint) -> impl Iterator<Item = &StoredNotice> {
         self.by_key.get(&key).into_iter().flat_map(BTreeMap::values)
+    }
+
+    /// Returns the notices whose ids start with `prefix`.
+    pub fn with_prefix(&self, prefix: HexPrefix) -> impl Iterator<Item = &StoredNotice> {
+        let from_first = self.keys.range(NoticeId::from(prefix.digest)..);
+        let found = from_first.take_while(move |(id, _)| prefix.starts(id.bytes()));
+        found.filter_map(|(&id, _)| self.with_id(id))
+    }
+
+    pub fn with_id(&self, id: NoticeId) -> Option<&StoredNotice> {
+        self.by_key.get(self.keys.get(&id)?)?.get(&id)
     }
 
     pub fn get(&self, notice: &Notice) -> Option<&StoredNotice> {

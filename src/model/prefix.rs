@@ -16,23 +16,12 @@ pub struct HexPrefix {
 }
 
 impl HexPrefix {
-    /// Parses at least two hexadecimal digits in either case, with or without colons or spaces.
+    /// Parses hexadecimal digits in either case, with or without colons or spaces.
     pub fn parse(text: &str) -> Option<Self> {
         let digits: String = text.chars().filter(|&c| c != ':' && !c.is_whitespace()).collect();
         let mut digest = [0; 16];
         hex::decode_to_slice(format!("{digits:0<32}"), &mut digest).ok()?;
-        (digits.len() >= 2).then_some(Self { digest, digits: digits.len() })
-    }
-
-    /// Like [`HexPrefix::parse`]. The index cannot look up a prefix shorter than a byte, so a
-    /// single digit gives the sixteen prefixes that start with it.
-    pub fn all_of(text: &str) -> Vec<Self> {
-        match text.trim() {
-            digit if digit.len() == 1 => {
-                (0..16).filter_map(|next| Self::parse(&format!("{digit}{next:x}"))).collect()
-            }
-            text => Self::parse(text).into_iter().collect(),
-        }
+        (!digits.is_empty()).then_some(Self { digest, digits: digits.len() })
     }
 
     /// Like [`HexPrefix::parse`], but also accepts dashes, a leading `0x` and bytewords. It

@@ -4,16 +4,16 @@ use std::collections::HashSet;
 use std::num::NonZeroU64;
 
 use keyring_format::{
-    EntryId, Fingerprint, ForeignText, Format, Locator, Profile, PublicKey, SafeText, SignatureId,
-    Signer, Subject, Time, Verdict, Window,
+    Algorithm, Claims, EntryId, Fingerprint, ForeignText, Format, Locator, Policy, Profile,
+    PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
 };
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Entry, IndexKey, IndexKeyKind, Location, SignatureState, SourceName, StoredSignature,
-    StoredSource, TextDigest, Warning, Warnings,
+    Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
+    TextDigest, Warning, Warnings,
 };
-use crate::store::{OwnerTrust, Tag};
+use crate::store::{Arrival, Change, OwnerTrust, Tag};
 
 /// A search covers only this much of an entry's text.
 const LONGEST_TEXT: usize = 1000;
@@ -32,12 +32,14 @@ pub struct Summary {
     pub location: Location,
     pub since: Time,
     pub label: SafeText,
-    /// Its label, name and id in lower case, each followed by a tab.
-    pub names: Box<str>,
+    pub names: Names,
     /// Its other text, in lower case, for searching.
     pub text: Box<str>,
     pub native: Box<str>,
     pub keys: Box<[Fingerprint]>,
+    /// The digests of the names of its keys' algorithms.
+    algorithms: Box<[TextDigest]>,
+    pub subject_id: Option<Box<SubjectId>>,
     /// The digests of its name, its id, and the name that the user or a source gave it. Names that
     /// look alike have the same digest.
     pub skeletons: Box<[TextDigest]>,
@@ -61,10 +63,29 @@ pub struct Summary {
     /// longer apply.
     pub predecessors: Box<[EntryId]>,
     pub owner_trust: OwnerTrust,
+    /// The policy that the user has set for it.
+    pub policy: Option<Policy>,
+    /// Whether its format has anonymous subjects, and it is one.
+    pub is_anonymous: bool,
+    /// Whether one of its files could not be read.
+    pub is_damaged: bool,
+    /// Whether it has any note but the sources that it first came with.
+    pub has_later_notes: bool,
     pub tags: Box<[Tag]>,
     /// The owner, as the user has stated it.
     pub person: Option<SafeText>,
     pub signatures: Box<[SignatureSummary]>,
+}
+
+/// An entry's label, name and id in lower case. Each is followed by a tab, which no name contains.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Names(Box<str>);
+
+/// The id in a subject, and the key that would sign under it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SubjectId {
+    pub digest: TextDigest,
+    pub key: Option<Fingerprint>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,6 +108,8 @@ pub struct SignatureSummary {
     /// The results of verifying it with the keyring's keys of that name. They never go out of date.
     pub tried: Vec<Verdict>,
     pub claimed_id: Option<TextDigest>,
+    /// The id, the name and the algorithm that its signer gave, each cut to a limit.
+    claims: [Box<str>; 3],
     pub ssh: Option<Box<SshGrant>>,
 }
 
@@ -150,32 +173,23 @@ impl Summary {
             (Warning::WeakKey, subject.keys().iter().any(PublicKey::is_weak)),
             (Warning::NonstandardSize, subject.has_nonstandard_size()),
         ];
-        let signatures = entry.signatures.iter().map(|(&id, held)| SignatureSummary {
-            id,
-            state: held.state,
-            since: held.since,
-            window: held.signature.window(),
-            verdict: held.verdict,
-            named: match held.signature.signer() {
-                Signer::Named(locator, _) => Some(*locator),
-                _ => None,
-            },
-            tried: Vec::new(),
-            claimed_id: Some(held.signature.claims().id.raw())
-                .filter(|id| !id.is_empty())
-                .map(TextDigest::of),
-            ssh: SshGrant::of(held).map(Box::new),
-        });
+        let signatures = entry.signatures.iter().map(|(&id, it)| SignatureSummary::of(id, it));
         Self {
             id: entry.id(),
             format: entry.format(),
             location: entry.location(),
             since: entry.since.unwrap_or(Time::MAX),
             label,
-            names: names.iter().flat_map(|name| [name, "\t"]).collect::<String>().into(),
+            names: Names(names.iter().flat_map(|name| [name, "\t"]).collect::<String>().into()),
             text: text.into(),
             native: subject.native().unwrap_or_default().into(),
             keys: subject.keys().iter().map(PublicKey::fingerprint).collect(),
+            algorithms: subject.keys().iter().map(|key| digest_of(key.algorithm())).collect(),
+            subject_id: subject.subject_id().map(|id| {
+                let key = subject.signing_key().or(subject.keys().first());
+                let (digest, key) = (TextDigest::of(id.raw()), key.map(PublicKey::fingerprint));
+                Box::new(SubjectId { digest, key })
+            }),
             skeletons: skeletons.into(),
             ndn: subject.locator().map(|locator| {
                 Box::new(NdnName { locator, identity: subject.name().raw().to_owned() })
@@ -196,70 +210,53 @@ impl Summary {
             converted_from: entry.notes.converted_from(),
             predecessors: entry.notes.predecessors().into(),
             owner_trust: entry.notes.owner_trust(),
+            policy: entry.notes.policy(),
+            is_anonymous: is_anonymous(subject),
+            is_damaged: !entry.damage.is_empty(),
+            has_later_notes: (entry.notes.all().iter())
+                .any(|(_, note)| !matches!(note.change, Change::Source(Arrival::First, _))),
             person: annotations.person.value().cloned(),
             tags: annotations.tags.into(),
             signatures: signatures.collect(),
         }
     }
 
-    /// Returns the index keys of its public keys and names, which other entries may have too.
-    pub fn shared(&self) -> impl Iterator<Item = IndexKey> {
-        let keys = self.keys.iter().map(|&key| IndexKey::key(key));
-        let skeletons = self.skeletons.iter().map(|&skeleton| IndexKey::skeleton(skeleton));
-        keys.chain(skeletons).chain(self.ndn.as_ref().map(|ndn| IndexKey::locator(ndn.locator)))
+    /// Whether this is the summary of `entry`, apart from the verdicts that were added later.
+    pub fn describes(&self, entry: &Entry) -> bool {
+        let mut expected = Self::of(entry);
+        for (signed, own) in expected.signatures.iter_mut().zip(&self.signatures) {
+            signed.tried.clone_from(&own.tried);
+        }
+        expected == *self
     }
 
-    /// The index keys by which it is found while it is in the trash.
-    pub fn trashed_keys(&self) -> impl Iterator<Item = IndexKey> {
+    pub fn has_algorithm(&self, algorithm: &Algorithm) -> bool {
+        self.algorithms.contains(&digest_of(algorithm))
+    }
+
+    pub fn signature(&self, id: SignatureId) -> Option<&SignatureSummary> {
+        let position = self.signatures.binary_search_by_key(&id, |signed| signed.id);
+        position.ok().map(|at| &self.signatures[at])
+    }
+
+    /// Returns the lookup keys of its public keys and names, which other entries may have too.
+    pub fn shared(&self) -> impl Iterator<Item = LookupKey> {
+        let keys = self.keys.iter().map(|&key| LookupKey::key(key));
+        let skeletons = self.skeletons.iter().map(|&skeleton| LookupKey::skeleton(skeleton));
+        keys.chain(skeletons).chain(self.ndn.as_ref().map(|ndn| LookupKey::locator(ndn.locator)))
+    }
+
+    /// The lookup keys by which it is found while it is in the trash.
+    pub fn trashed_keys(&self) -> impl Iterator<Item = LookupKey> {
         self.keys
             .iter()
             .filter(|_| self.location == Location::Trash)
-            .map(|&key| IndexKey::trashed(key))
+            .map(|&key| LookupKey::trashed(key))
     }
 
-    /// The principals of its SSH certificates, whether or not anybody vouches for them.
-    pub fn principals(&self) -> impl Iterator<Item = &SafeText> {
-        self.signatures.iter().filter_map(|it| it.ssh.as_ref()).flat_map(|grant| &grant.principals)
-    }
-
-    /// Returns the index keys that find the entries of its signers.
-    pub fn signers(&self) -> impl Iterator<Item = IndexKey> {
-        self.signatures.iter().filter_map(SignatureSummary::signer)
-    }
-
-    /// Returns the index keys that find the entries that it has signed.
-    pub fn certified_keys(&self) -> impl Iterator<Item = IndexKey> {
-        let by_name = self.ndn.as_ref().map(|ndn| IndexKey::issued_by(ndn.locator));
-        self.keys.iter().map(|&key| IndexKey::signed_by(key)).chain(by_name)
-    }
-
-    /// Returns every index key that finds this entry.
-    pub fn index_keys(&self) -> impl Iterator<Item = IndexKey> {
-        let names = self.names.split_terminator('\t');
-        let signatures = self
-            .signatures
-            .iter()
-            .map(|signed| IndexKey::new(IndexKeyKind::Signature, signed.id.bytes()));
-        let undecided =
-            self.signatures.iter().any(|signed| signed.state == SignatureState::Waiting);
-        let flags = [(IndexKeyKind::Waiting, undecided), (IndexKeyKind::Secret, self.has_secret)];
-        let accepted =
-            self.signatures.iter().filter(|signed| signed.state == SignatureState::Accepted);
-        self.shared()
-            .chain(self.certifier_keys())
-            .chain(accepted.filter_map(|signed| signed.named.map(IndexKey::issued_by)))
-            .chain([IndexKey::new(IndexKeyKind::Id, self.id.bytes())])
-            .chain(names.map(IndexKey::name))
-            .chain(self.principals().map(|name| IndexKey::name(&lower(name))))
-            .chain((!self.native.is_empty()).then(|| IndexKey::native(&self.native)))
-            .chain(self.trashed_keys())
-            .chain(signatures)
-            .chain(flags.into_iter().filter(|&(_, set)| set).map(|(kind, _)| IndexKey::flag(kind)))
-    }
-
-    /// Returns index keys for the signers of its accepted, good signatures, and for the ids that
+    /// Returns lookup keys for the signers of its accepted, good signatures, and for the ids that
     /// they claimed. Signers that are given only by a key name are left out.
-    pub fn certifier_keys(&self) -> impl Iterator<Item = IndexKey> {
+    pub fn certifier_keys(&self) -> impl Iterator<Item = LookupKey> {
         let counts = |signed: &&SignatureSummary| {
             self.location == Location::Keyring
                 && signed.state == SignatureState::Accepted
@@ -270,20 +267,52 @@ impl Summary {
             .filter(counts)
             .filter_map(|signed| Some((signed.verdict.good_signer()?, signed.claimed_id)))
             .flat_map(|(signer, claimed)| {
-                [IndexKey::signed_by(signer)].into_iter().chain(claimed.map(IndexKey::claim))
+                [LookupKey::signed_by(signer)].into_iter().chain(claimed.map(LookupKey::claim))
             })
     }
 }
 
+impl Names {
+    /// The label comes first.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.split_terminator('\t')
+    }
+
+    /// All the names as one text, for searching and sorting.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
 impl SignatureSummary {
+    fn of(id: SignatureId, stored: &StoredSignature) -> Self {
+        let claims = stored.signature.claims();
+        Self {
+            id,
+            state: stored.state,
+            since: stored.since,
+            window: stored.signature.window(),
+            verdict: stored.verdict,
+            named: match stored.signature.signer() {
+                Signer::Named(locator, _) => Some(*locator),
+                _ => None,
+            },
+            tried: Vec::new(),
+            claimed_id: Some(claims.id.raw()).filter(|id| !id.is_empty()).map(TextDigest::of),
+            claims: [&claims.id, &claims.name, &claims.hash].map(|text| cut(text.raw()).into()),
+            ssh: SshGrant::of(stored).map(Box::new),
+        }
+    }
+
+    pub fn claims(&self) -> Claims {
+        let mut claims = Claims::default();
+        [claims.id, claims.name, claims.hash] = self.claims.each_ref().map(|it| (&**it).into());
+        claims
+    }
+
     /// Returns the serial of an SSH certificate, unless it is 0.
     pub fn serial(&self) -> Option<NonZeroU64> {
         self.ssh.as_ref()?.serial
-    }
-
-    /// Returns the index key that finds the entries of its signer.
-    pub fn signer(&self) -> Option<IndexKey> {
-        self.named.map(IndexKey::locator).or(self.verdict.signer().map(IndexKey::key))
     }
 }
 
@@ -322,7 +351,19 @@ fn is_bare(subject: &Subject) -> bool {
         && (is_bcr_pair || (subject.keys().len() == 1 && bare().is_ok_and(|it| it == *subject)))
 }
 
+/// Whether the subject has no name, in a format where that makes it anonymous.
+pub fn is_anonymous(subject: &Subject) -> bool {
+    subject.format() == Format::Noise && subject.name().is_empty()
+}
+
+fn digest_of(algorithm: &Algorithm) -> TextDigest {
+    TextDigest::of(algorithm.name())
+}
+
 fn lower(text: &SafeText) -> String {
-    let text = text.as_str();
-    text[..text.floor_char_boundary(LONGEST_TEXT)].to_lowercase()
+    cut(text.as_str()).to_lowercase()
+}
+
+fn cut(text: &str) -> &str {
+    &text[..text.floor_char_boundary(LONGEST_TEXT)]
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use keyring_format::{
-    Advice, Check, EntryId, Finding, Fingerprint, Format, Policy, SafeText, Signature, SignatureId,
-    Signer, Subject, Time, WindowState,
+    Advice, Check, EntryId, Finding, Fingerprint, Format, NoticeId, Policy, SafeText, Signature,
+    SignatureId, Signer, Subject, Time, WindowState,
 };
 
 use serde::Serialize;
@@ -196,5 +196,18 @@ pub struct SignatureRef {
 impl From<&SignatureView> for SignatureRef {
     fn from(view: &SignatureView) -> Self {
         Self { entry: view.entry(), signature: view.id() }
+    }
+}
+
+/// Identifies something that the user can accept or reject.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum InboxItem {
+    Notice(NoticeId),
+    Signature(SignatureRef),
+}
+
+impl From<SignatureRef> for InboxItem {
+    fn from(signature: SignatureRef) -> Self {
+        Self::Signature(signature)
     }
 }

@@ -2,7 +2,6 @@
 
 use keyring_format::{EntryId, Fingerprint, Format, SafeText, Time};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::ROWS_PER_TASK;
 use crate::error::Problem;
@@ -23,7 +22,7 @@ pub struct Listing {
     pub damage: Vec<Problem>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     pub entries: usize,
     /// The number of signatures and notices in the inbox.
@@ -34,7 +33,7 @@ pub struct Counts {
 }
 
 /// What a list shows and searches of one entry.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Row {
     pub id: EntryId,
     pub format: Format,
@@ -65,26 +64,18 @@ pub struct Row {
 
 impl Listing {
     /// Lists every entry of `catalog`.
-    pub(crate) fn new(catalog: Catalog, mut damage: Vec<Problem>) -> Self {
-        damage.extend(catalog.notices().damage.iter().map(|(_, problem)| problem.clone()));
+    pub(crate) fn new(catalog: &Catalog) -> Self {
         let waiting_notices = catalog.count_waiting_notices();
         let expiring_by = catalog.now().plus_days(EXPIRING_DAYS);
         let mut rows: Vec<_> =
-            parallel::map(catalog.summaries(), ROWS_PER_TASK, |it| Row::of(&catalog, it));
-        for (row, summary) in rows.iter_mut().zip(catalog.into_summaries()) {
-            (row.names, row.text, row.native) = (summary.names, summary.text, summary.native);
-            // A vouched SSH entry is sorted and found by its principals.
-            if row.label != summary.label {
-                row.names = format!("{}\t{}", row.label.as_str().to_lowercase(), row.names).into();
-            }
-        }
+            parallel::map(catalog.summaries.all(), ROWS_PER_TASK, |it| Row::of(catalog, it));
         rows.par_sort_unstable_by(|a, b| a.names.cmp(&b.names).then_with(|| a.id.cmp(&b.id)));
         let trash: Vec<_> = rows.extract_if(.., |row| row.location == Location::Trash).collect();
         let waiting = rows.iter().map(|row| row.waiting).sum::<usize>() + waiting_notices;
         rows.retain(|row| row.location == Location::Keyring);
         let ending = rows.iter().filter(|row| row.validity.ends_by(expiring_by)).count();
         let counts = Counts { entries: rows.len(), waiting, trash: trash.len(), ending };
-        Self { rows, trash, counts, damage }
+        Self { rows, trash, counts, damage: catalog.damage().cloned().collect() }
     }
 }
 
@@ -107,15 +98,20 @@ impl Row {
         self.person.as_ref().map(|person| person.as_str().to_lowercase())
     }
 
-    /// Computes every field but the searchable text. That is most of a row's memory, so
-    /// [`Listing::new`] moves it out of the summary and makes no copy.
     fn of(catalog: &Catalog, summary: &Summary) -> Self {
         let in_state = |state| summary.signatures.iter().filter(move |it| it.state == state);
         let accepted = in_state(SignatureState::Accepted);
+        let (label, names) = (catalog.label(summary), summary.names.as_str());
+        // A vouched SSH entry is sorted and found by its principals.
+        let names = if label == summary.label {
+            names.into()
+        } else {
+            format!("{}\t{names}", label.as_str().to_lowercase()).into()
+        };
         Self {
             id: summary.id,
             format: summary.format,
-            label: catalog.label(summary),
+            label,
             keys: summary.keys.clone(),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
             trust: catalog.trust(summary),
@@ -128,9 +124,9 @@ impl Row {
             tags: summary.tags.clone(),
             person: summary.person.clone(),
             location: summary.location,
-            names: Box::default(),
-            text: Box::default(),
-            native: Box::default(),
+            names,
+            text: summary.text.clone(),
+            native: summary.native.clone(),
         }
     }
 }

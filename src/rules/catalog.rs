@@ -1,88 +1,77 @@
-//! How entries relate to each other: shared keys, clashing names, signers and trust.
-//!
-//! A catalog of the whole keyring gives the same answer about an entry as a catalog of only the
-//! entries that are related to it. Using the index to choose those entries therefore changes no
-//! answer.
+//! The whole keyring at one time, and how its entries relate to each other: shared keys, clashing
+//! names, signers and trust.
 
-use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use keyring_format::{EntryId, Time};
+use keyring_format::{EntryId, SignatureId, Time};
 
-use super::relations::Relations;
-use super::trust;
-use crate::model::{Entry, IndexKey, Notices, Summary, Warning, Warnings};
-use crate::store::{FileName, NoticeRecord};
+use super::{Summaries, trust};
+use crate::error::Problem;
+use crate::model::{EntryRef, HexPrefix, LookupKey, Notices, Summary, Warning, Warnings};
 
+/// A view lists at most this many related entries, because nobody would read more.
+const MAX_ENTRY_REFS: usize = 16;
+
+/// Every entry's summary and every notice. Each rule asks this about other entries than its own.
 pub struct Catalog {
-    /// They are sorted by id.
-    pub(super) summaries: Vec<Summary>,
-    /// This has at least the notices about the keys, the ids and the signers of `summaries`.
-    pub(super) notices: Notices,
-    shared: Relations,
-    /// This is built on first use, because only a review needs it.
-    by_certifier: OnceLock<Relations>,
+    pub summaries: Arc<Summaries>,
+    pub notices: Arc<Notices>,
     pub(super) vouches: HashMap<EntryId, trust::Vouch>,
     pub(super) now: Time,
 }
 
 impl Catalog {
-    /// `load` reads an entry in full. It is called to verify the signatures that have not yet been
-    /// checked with their issuer's key.
-    pub fn new<E: AsRef<Entry> + Send + Sync>(
-        mut summaries: Vec<Summary>,
-        notices: Notices,
-        now: Time,
-        load: impl Fn(EntryId) -> Option<E> + Sync,
-    ) -> Self {
-        summaries.sort_unstable_by_key(|summary| summary.id);
-        let (shared, by_certifier) = (Relations::shared(&summaries), OnceLock::new());
-        let mut catalog =
-            Self { summaries, notices, shared, by_certifier, vouches: HashMap::new(), now };
-        catalog.try_issuers(load);
+    pub fn new(summaries: Arc<Summaries>, notices: Arc<Notices>, now: Time) -> Self {
+        let mut catalog = Self { summaries, notices, vouches: HashMap::new(), now };
         catalog.update_vouches();
         catalog
-    }
-
-    /// Adds notices that are about other keys, or that are not stored yet.
-    pub fn add_notices(&mut self, records: Vec<(FileName, NoticeRecord)>) {
-        if !records.is_empty() {
-            records.iter().for_each(|(name, record)| self.notices.add(*name, record));
-            self.update_vouches();
-        }
-    }
-
-    pub fn notices(&self) -> &Notices {
-        &self.notices
     }
 
     pub fn now(&self) -> Time {
         self.now
     }
 
-    pub fn summaries(&self) -> &[Summary] {
-        &self.summaries
-    }
-
-    pub fn into_summaries(self) -> Vec<Summary> {
-        self.summaries
+    /// Returns every entry, in order of id.
+    pub fn iter(&self) -> impl Iterator<Item = &Summary> {
+        self.summaries.all().iter().map(|summary| &**summary)
     }
 
     pub fn get(&self, id: EntryId) -> Option<&Summary> {
-        self.summaries
-            .binary_search_by_key(&id, |summary| summary.id)
-            .ok()
-            .map(|at| &self.summaries[at])
+        self.summaries.position(id).map(|at| &*self.summaries.all()[at])
     }
 
-    /// Returns the entries in the keyring that have `index_key`, within the limits of [`Rank::highest`](super::Rank::highest).
-    pub fn lookup(&self, index_key: IndexKey) -> impl Iterator<Item = &Summary> {
-        let relations = if index_key.is_sampled() {
-            self.by_certifier.get_or_init(|| Relations::by_certifier(&self.summaries))
-        } else {
-            &self.shared
-        };
-        relations.lookup(index_key).map(|at| &self.summaries[at])
+    /// See [`Summaries::lookup`].
+    pub fn lookup(&self, key: LookupKey) -> impl Iterator<Item = &Summary> {
+        self.summaries.lookup(key)
+    }
+
+    /// Returns the entries that have the signature `id`.
+    pub fn with_signature(&self, id: SignatureId) -> impl Iterator<Item = &Summary> {
+        let whole = HexPrefix { digest: id.bytes(), digits: 2 * id.bytes().len() };
+        self.summaries.signatures(whole).map(|(summary, _)| summary)
+    }
+
+    /// The problems with all the files that could not be read.
+    pub fn damage(&self) -> impl Iterator<Item = &Problem> {
+        self.summaries.damage().iter().chain(self.notices.damage.iter().map(|(_, it)| it))
+    }
+
+    pub fn entry_ref(&self, summary: &Summary) -> EntryRef {
+        EntryRef {
+            id: summary.id,
+            label: self.label(summary),
+            format: summary.format,
+            keys: summary.keys.to_vec(),
+            trust: self.trust(summary),
+            revoked: self.revocation(summary),
+        }
+    }
+
+    pub(super) fn entry_refs<'a>(&self, all: impl Iterator<Item = &'a Summary>) -> Vec<EntryRef> {
+        let mut seen = HashSet::new();
+        let distinct = all.filter(|summary| seen.insert(summary.id));
+        distinct.take(MAX_ENTRY_REFS).map(|summary| self.entry_ref(summary)).collect()
     }
 
     /// Returns the other entries, of any format, that have one of its keys. An entry may be
@@ -91,7 +80,7 @@ impl Catalog {
         summary
             .keys
             .iter()
-            .flat_map(|&key| self.lookup(IndexKey::key(key)))
+            .flat_map(|&key| self.lookup(LookupKey::key(key)))
             .filter(|other| other.id != summary.id)
     }
 
@@ -99,7 +88,7 @@ impl Catalog {
     /// or id is the same or looks the same.
     pub fn clashing<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
         let earlier = |&skeleton| {
-            self.lookup(IndexKey::skeleton(skeleton))
+            self.lookup(LookupKey::skeleton(skeleton))
                 .take_while(|other| other.since <= summary.since)
         };
         summary.skeletons.iter().flat_map(earlier).filter(|other| {
@@ -127,11 +116,5 @@ impl Catalog {
             .then_some(Warning::SharedKey);
         let clash = self.clashing(summary).next().map(|_| Warning::NameClash);
         summary.warnings.iter().chain(shared).chain(clash).collect()
-    }
-}
-
-impl AsRef<Self> for Entry {
-    fn as_ref(&self) -> &Self {
-        self
     }
 }

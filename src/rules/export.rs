@@ -2,18 +2,18 @@
 //!
 //! Nothing goes out with the user's key that the user did not write or accept.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use keyring_format::{
     Advice, Certificate, Check, EntryId, Fingerprint, Policy, Signature, SignatureId, Subject,
     advise,
 };
 
-use super::WorkingSet;
+use super::{Catalog, LoadedEntry};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{Authority, IndexKey, SignatureState, SignatureView, Summary, Void};
+use crate::model::{Authority, LookupKey, SignatureState, SignatureView, Summary, Void};
 
-/// A certificate that may leave the keyring. Only [`WorkingSet::exportable`] makes one.
+/// A certificate that may leave the keyring. Only [`LoadedEntry::exportable`] makes one.
 pub struct Exportable {
     certificate: Certificate,
     signers: Vec<Certificate>,
@@ -76,85 +76,60 @@ impl Exportable {
     }
 }
 
-impl WorkingSet {
-    /// Returns what may be exported of an entry.
-    ///
-    /// The set must have what is needed to review each entry that [`WorkingSet::chain_of`] returns.
-    /// That is not required if no chain is exported and the keyring has no secret for the entry's
-    /// keys.
+impl LoadedEntry<'_> {
+    /// Returns what may be exported of the entry. If a chain is asked for, `signers` has the
+    /// entries that [`Catalog::chain_of`] returns.
     pub fn exportable(
-        &self,
-        id: EntryId,
+        self,
         filter: &SignatureFilter,
         chain: Chain,
+        signers: &[LoadedEntry<'_>],
     ) -> Result<Exportable> {
-        self.require_no_imitation(id)?;
-        let policy = self.policy(id);
+        self.catalog.require_no_imitation(self.summary)?;
+        let policy = self.policy();
         if chain == Chain::Include && policy == Policy::Anonymous {
-            let label = self.entry(id).label();
+            let label = self.entry.label();
             let message = format!(
                 "{label} has the anonymous policy, and a signer's certificate could identify it."
             );
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ForceChain));
         }
         let mut withheld = Vec::new();
-        let mut certificates = vec![self.filtered(id, filter, None, &mut withheld)];
+        let mut found = vec![(self.summary, self.filtered(filter, None, &mut withheld))];
         let chain_filter = match filter {
             SignatureFilter::Only(_) => &SignatureFilter::KeepAll,
             other => other,
         };
-        let (mut visited, mut next) = (HashSet::from([id]), 0);
-        while let Some(signed) = certificates.get(next).filter(|_| chain != Chain::Omit) {
-            let signers =
-                self.signers_of(signed.subject.id(), signed.signatures.iter().map(Signature::id));
-            for signer in signers.into_iter().filter(|&signer| visited.insert(signer)) {
-                certificates.push(self.filtered(signer, chain_filter, Some(policy), &mut withheld));
+        let mut unused: HashMap<_, _> = signers.iter().map(|it| (it.summary.id, it)).collect();
+        let mut next = 0;
+        while let Some((signed, certificate)) = found.get(next).filter(|_| chain != Chain::Omit) {
+            let ids = certificate.signatures.iter().map(Signature::id);
+            for signer in self.catalog.signers_of(signed, ids) {
+                let Some(signer) = unused.remove(&signer.id) else { continue };
+                let certificate = signer.filtered(chain_filter, Some(policy), &mut withheld);
+                found.push((signer.summary, certificate));
             }
             next += 1;
         }
-        Ok(Exportable {
-            signers: certificates.split_off(1),
-            certificate: certificates.remove(0),
-            withheld,
-        })
+        let mut signers: Vec<_> = found.into_iter().map(|(_, certificate)| certificate).collect();
+        Ok(Exportable { certificate: signers.remove(0), signers, withheld })
     }
 
-    /// Fails if the entry has a key of the user's under text that the user has not accepted.
-    pub fn require_no_imitation(&self, id: EntryId) -> Result<()> {
-        let summary = self.summary(id);
-        if self.catalog.imitates_own(summary) {
-            let label = summary.label.cut(60);
-            let message =
-                format!("{label} has a key of yours, with text that you did not write or accept.");
-            let hint =
-                "Remove it, or mark it as verified if you have read all of it and it is yours.";
-            return Err(Problem::new(ProblemKind::Refused, message).with_hint(hint));
-        }
-        Ok(())
-    }
-
-    /// Returns the entry and every entry that can be in its chain.
-    pub fn chain_of(&self, id: EntryId) -> Vec<EntryId> {
-        let (mut chain, mut visited, mut next) = (vec![id], HashSet::from([id]), 0);
-        while let Some(&signed) = chain.get(next) {
-            let signers = self.signers_of(signed, self.entry(signed).signatures.keys().copied());
-            chain.extend(signers.into_iter().filter(|&signer| visited.insert(signer)));
-            next += 1;
-        }
-        chain
+    /// Returns what may be exported of the entry without a chain.
+    pub fn exportable_alone(self, filter: &SignatureFilter) -> Result<Exportable> {
+        self.exportable(filter, Chain::Omit, &[])
     }
 
     /// `chain_policy` is the policy of the entry in whose chain this entry is, if it is in one.
     fn filtered(
-        &self,
-        id: EntryId,
+        self,
         filter: &SignatureFilter,
         chain_policy: Option<Policy>,
         withheld: &mut Vec<Withheld>,
     ) -> Certificate {
-        let (entry, mut signatures) = (self.entry(id), Vec::new());
+        let (entry, mut signatures) = (self.entry, Vec::new());
         for signed in
-            self.summary(id).signatures.iter().filter(|it| it.state == SignatureState::Accepted)
+            self.summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted)
         {
             let checked = self.catalog.check(signed);
             let is_wanted = match filter {
@@ -166,7 +141,7 @@ impl WorkingSet {
                 SignatureFilter::Only(ids) => ids.contains(&signed.id),
             };
             let Some(view) = (is_wanted && checked.check != Check::Bad)
-                .then(|| self.review(id, signed.id))
+                .then(|| self.review(signed.id))
                 .flatten()
             else {
                 continue;
@@ -180,15 +155,15 @@ impl WorkingSet {
     }
 
     fn reason_to_withhold(
-        &self,
+        self,
         view: &SignatureView,
         chain_policy: Option<Policy>,
     ) -> Option<Reason> {
-        let (catalog, summary) = (&self.catalog, self.summary(view.entry()));
+        let (catalog, summary) = (self.catalog, self.summary);
         let signer = view.signer_entry.as_ref().and_then(|signer| catalog.get(signer.id));
         let is_by_user = view.check == Check::Good
             && signer.is_some_and(|it| catalog.authority(it) == Authority::Own);
-        let is_accepted_by_user = is_by_user || self.entry(summary.id).is_reviewed(view.id());
+        let is_accepted_by_user = is_by_user || self.entry.is_reviewed(view.id());
         let is_clean = view.advice == Advice::Accept
             && chain_policy.is_none_or(|policy| advise(&view.findings, policy) == Advice::Accept);
         // The self-signature of a compromised NDN key stays, because no other form carries the key.
@@ -196,7 +171,7 @@ impl WorkingSet {
         if let Some(void) = view.void.filter(|it| !is_by_itself || matches!(it, Void::Withdrawn(_)))
         {
             Some(Reason::Void(void))
-        } else if self.displaces_issuer(summary, view.id()) {
+        } else if catalog.displaces_issuer(summary, view.id()) {
             Some(Reason::BorrowedKeyName)
         } else if is_clean {
             None
@@ -207,33 +182,56 @@ impl WorkingSet {
                 .then_some(Reason::Unreviewed)
         }
     }
+}
 
-    fn displaces_issuer(&self, summary: &Summary, id: SignatureId) -> bool {
-        let issuer = self.signed(summary.id, id).and_then(|it| self.catalog.imitated_issuer(it));
-        let mut accepted =
-            summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted);
-        issuer.is_some() && accepted.any(|it| self.catalog.check(it).signer == issuer)
+impl Catalog {
+    /// Fails if the entry has a key of the user's under text that the user has not accepted.
+    pub fn require_no_imitation(&self, summary: &Summary) -> Result<()> {
+        if self.imitates_own(summary) {
+            let label = summary.label.cut(60);
+            let message =
+                format!("{label} has a key of yours, with text that you did not write or accept.");
+            let hint =
+                "Remove it, or mark it as verified if you have read all of it and it is yours.";
+            return Err(Problem::new(ProblemKind::Refused, message).with_hint(hint));
+        }
+        Ok(())
     }
 
-    /// Returns the entries of the keys that made `signatures`, in order of key.
+    /// Returns every other entry that can be in the entry's chain.
+    pub fn chain_of(&self, summary: &Summary) -> Vec<EntryId> {
+        let (mut chain, mut visited, mut next) = (vec![summary], HashSet::from([summary.id]), 0);
+        while let Some(&signed) = chain.get(next) {
+            let signers = self.signers_of(signed, signed.signatures.iter().map(|it| it.id));
+            chain.extend(signers.into_iter().filter(|signer| visited.insert(signer.id)));
+            next += 1;
+        }
+        chain[1..].iter().map(|signer| signer.id).collect()
+    }
+
+    fn displaces_issuer(&self, summary: &Summary, id: SignatureId) -> bool {
+        let issuer = summary.signature(id).and_then(|it| self.imitated_issuer(it));
+        let mut accepted =
+            summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted);
+        issuer.is_some() && accepted.any(|it| self.check(it).signer == issuer)
+    }
+
+    /// Returns the entries of the keys that made the signatures `ids`, in order of key.
     fn signers_of(
         &self,
-        id: EntryId,
-        signatures: impl Iterator<Item = SignatureId>,
-    ) -> Vec<EntryId> {
-        let (catalog, format) = (&self.catalog, self.summary(id).format);
-        let signatures = signatures.filter_map(|signature| self.signed(id, signature));
+        summary: &Summary,
+        ids: impl Iterator<Item = SignatureId>,
+    ) -> Vec<&Summary> {
+        let signatures = ids.filter_map(|id| summary.signature(id));
         let keys: BTreeSet<_> =
-            signatures.filter_map(|it| Some((catalog.check(it).signer?, it.named))).collect();
+            signatures.filter_map(|it| Some((self.check(it).signer?, it.named))).collect();
         let holder = |(key, name)| {
-            let holders = catalog.lookup(IndexKey::key(key)).filter(|holder| {
-                holder.format == format
+            let holders = self.lookup(LookupKey::key(key)).filter(|holder| {
+                holder.format == summary.format
                     && holder.ndn.as_ref().map(|ndn| ndn.locator) == name
-                    && !catalog.imitates_own(holder)
+                    && !self.imitates_own(holder)
             });
-            holders
-                .min_by_key(|it| (catalog.original(it).is_some(), catalog.authority(it).sort_key()))
-                .map(|it| it.id)
+            holders.min_by_key(|it| (self.original(it).is_some(), self.authority(it).sort_key()))
         };
         keys.into_iter().filter_map(holder).collect()
     }

@@ -2,11 +2,11 @@
 
 use keyring_format::{EntryId, Fingerprint, Format};
 
-use super::WorkingSet;
 use super::revocation::revoked_problem;
 use super::ssh_access::ssh_access;
+use super::{Catalog, LoadedEntry};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{Authority, IndexKey, MinTrust, Summary};
+use crate::model::{Authority, LookupKey, MinTrust, Summary};
 
 /// The key that made a valid signature.
 #[derive(Clone, Copy)]
@@ -15,6 +15,8 @@ pub struct FileSigner<'a> {
     /// The entry that the user named as the signer, and how far that name can be relied on.
     pub entry: Option<(EntryId, Authority)>,
     pub namespace: Option<&'a str>,
+    /// Every entry in the keyring that has the key.
+    pub holders: &'a [LoadedEntry<'a>],
 }
 
 /// Which keys may sign a file without a namespace. Such a signature covers the file's bytes
@@ -26,7 +28,7 @@ pub enum BareSignatures {
     AnyKey,
 }
 
-impl WorkingSet {
+impl Catalog {
     /// Returns the entry to show as the signer, and whether the signature counts.
     pub fn judge_file_signer(
         &self,
@@ -34,22 +36,18 @@ impl WorkingSet {
         min_trust: Option<MinTrust>,
         bare: BareSignatures,
     ) -> (Option<&Summary>, Result<()>) {
-        let catalog = &self.catalog;
-        let holders =
-            catalog.lookup(IndexKey::key(signer.key)).map(|it| (it, catalog.authority(it)));
+        let holders = self.lookup(LookupKey::key(signer.key)).map(|it| (it, self.authority(it)));
         let best = || {
-            holders
-                .min_by_key(|&(it, authority)| (authority.sort_key(), catalog.trust(it).sort_key()))
+            holders.min_by_key(|&(it, authority)| (authority.sort_key(), self.trust(it).sort_key()))
         };
         let (holder, authority) =
-            signer.entry.map(|(id, it)| (self.summary(id), it)).or_else(best).unzip();
-        let label = holder.map(|it| catalog.label(it)).unwrap_or_default();
-        let has_other_format = || catalog.holders(signer.key).any(|it| it.format != Format::Bcr);
-        let compromise =
-            holder.and_then(|it| catalog.revocation(it)).filter(|it| it.is_compromised());
+            signer.entry.and_then(|(id, it)| Some((self.get(id)?, it))).or_else(best).unzip();
+        let label = holder.map(|it| self.label(it)).unwrap_or_default();
+        let has_other_format = || self.holders(signer.key).any(|it| it.format != Format::Bcr);
+        let compromise = holder.and_then(|it| self.revocation(it)).filter(|it| it.is_compromised());
         let outcome = if let Some(revocation) = compromise {
             Err(revoked_problem(&label, revocation).and("Do not rely on the file."))
-        } else if catalog.is_key_distrusted(signer.key) {
+        } else if self.is_key_distrusted(signer.key) {
             let message = format!(
                 "The signature is by {label}, whose key is distrusted. Do not rely on the file."
             );
@@ -82,13 +80,13 @@ impl WorkingSet {
     /// Applies the namespaces and dates that the key came with. Every entry that has the key
     /// counts, because anyone can send the same key again in another format.
     fn outside_signing_limits(&self, signer: FileSigner<'_>) -> Option<Problem> {
-        self.catalog.lookup(IndexKey::key(signer.key)).find_map(|holder| {
-            let notes = &self.entry(holder.id).notes;
+        signer.holders.iter().find_map(|holder| {
+            let notes = &holder.entry.notes;
             let cause = match ssh_access(&notes.sources(), &notes.annotations()).signing {
-                Ok(limits) => limits.check(signer.namespace, self.catalog.now()).err()?.to_string(),
+                Ok(limits) => limits.check(signer.namespace, self.now()).err()?.to_string(),
                 Err(fault) => fault.to_string(),
             };
-            let label = self.catalog.label(holder).cut(60);
+            let label = self.label(holder.summary).cut(60);
             let hint =
                 "Do not rely on the file. If the limit is wrong, edit the entry's SSH options.";
             let message = format!("The signature is by {label}, but {cause}.");

@@ -1,16 +1,9 @@
 //! Checks the signatures that give only the name of their signer's key, as those of NDN do.
 
-use std::collections::{HashMap, HashSet};
+use keyring_format::{Check, EntryId, Fingerprint, Verdict};
 
-use keyring_format::{Check, EntryId, Fingerprint, PublicKey, Verdict};
-
-use super::Catalog;
-use crate::model::{Entry, IndexKey, SignatureSummary, Summary};
-
-use crate::sys::parallel;
-
-/// So few signatures are verified on the calling thread, because starting others takes longer.
-const FEW: usize = 8;
+use super::{Catalog, Summaries};
+use crate::model::{LookupKey, SignatureRef, SignatureSummary, Summary};
 
 /// The result of checking a signature with the keys that the keyring has now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,13 +24,15 @@ impl Catalog {
             let key = *issuer.keys.first()?;
             signed.tried.iter().copied().find(|verdict| verdict.good_signer() == Some(key))
         };
-        let fitting = self.issuers(signed).filter_map(|issuer| Some((issuer, good(issuer)?)));
+        let fitting =
+            self.summaries.issuers(signed).filter_map(|issuer| Some((issuer, good(issuer)?)));
         if let Some((_, verdict)) = fitting.min_by_key(|&(issuer, _)| !is_known(issuer)) {
             return of(verdict);
         }
         // Anyone can send a key with the issuer's name, so only a key that the user has verified
         // can prove a signature bad.
-        let certain = signed.verdict.check() == Check::Bad || self.issuers(signed).any(is_known);
+        let certain =
+            signed.verdict.check() == Check::Bad || self.summaries.issuers(signed).any(is_known);
         CheckResult { check: if certain { Check::Bad } else { Check::UnknownSigner }, signer: None }
     }
 
@@ -45,73 +40,42 @@ impl Catalog {
     /// the key of that issuer.
     pub fn imitated_issuer(&self, signed: &SignatureSummary) -> Option<Fingerprint> {
         let signer = self.check(signed).signer?;
-        let issuers =
-            self.issuers(signed).filter_map(|it| Some((self.authority(it), *it.keys.first()?)));
+        let issuers = self
+            .summaries
+            .issuers(signed)
+            .filter_map(|it| Some((self.authority(it), *it.keys.first()?)));
         let (authority, key) =
             issuers.min_by_key(|&(authority, key)| (authority.coarse_sort_key(), key != signer))?;
         (authority.is_trusted() && key != signer).then_some(key)
     }
+}
 
-    /// Verifies each signature that gives only a key name with every key of that name that has not
-    /// been tried yet.
+impl Summaries {
+    /// Returns each signature that gives only a key name, with each entry of that name whose key it
+    /// has not been verified with yet. The pairs of one signed entry are adjacent.
     ///
-    /// It goes on after one key succeeds, because anyone can make an ECDSA key that fits a
+    /// A key that fits does not end the search, because anyone can make an ECDSA key that fits a
     /// signature.
-    pub fn try_issuers<E: AsRef<Entry> + Send + Sync>(
-        &mut self,
-        load: impl Fn(EntryId) -> Option<E> + Sync,
-    ) {
-        let is_open = |summary: &Summary| {
-            summary.signatures.iter().any(|signed| self.untried(signed).next().is_some())
-        };
-        let open: Vec<_> =
-            (0..self.summaries.len()).filter(|&at| is_open(&self.summaries[at])).collect();
-        if open.is_empty() {
-            return;
-        }
-        let signatures = open.iter().flat_map(|&at| &self.summaries[at].signatures);
-        let issuers: HashSet<_> =
-            signatures.flat_map(|signed| self.untried(signed)).map(|issuer| issuer.id).collect();
-        let unread: Vec<_> = issuers.into_iter().collect();
-        let key_of = |&id: &EntryId| Some((id, load(id)?.as_ref().subject.keys().first()?.clone()));
-        let keys: Vec<_> = parallel::map(&unread, FEW, key_of);
-        let keys: HashMap<EntryId, PublicKey> = keys.into_iter().flatten().collect();
-        let verdicts = |summary: &Summary| -> Option<Vec<Vec<Verdict>>> {
-            let entry = load(summary.id)?;
-            let tried = |signed: &SignatureSummary| {
-                let Some(held) = entry.as_ref().signatures.get(&signed.id) else {
-                    return Vec::new();
-                };
-                self.untried(signed)
-                    .filter_map(|issuer| keys.get(&issuer.id))
-                    .map(|key| held.signature.verify_with(key))
-                    .collect()
-            };
-            Some(parallel::map(&summary.signatures, FEW, tried))
-        };
-        let results: Vec<_> =
-            parallel::map(&open, FEW, |&at| Some((at, verdicts(&self.summaries[at])?)));
-        for (at, verdicts) in results.into_iter().flatten() {
-            for (signed, tried) in self.summaries[at].signatures.iter_mut().zip(verdicts) {
-                signed.tried.extend(tried);
+    pub fn untried_issuers(&self) -> Vec<(SignatureRef, EntryId)> {
+        let mut untried = Vec::new();
+        for summary in self.all() {
+            for signed in summary.signatures.iter().filter(|signed| needs_issuer(signed)) {
+                let verdicts = || signed.tried.iter().chain([&signed.verdict]);
+                let is_new = |&key| verdicts().all(|tried| tried.signer() != Some(key));
+                let issuers = self.issuers(signed).filter(|it| it.keys.iter().any(is_new));
+                let signature = SignatureRef { entry: summary.id, signature: signed.id };
+                untried.extend(issuers.map(|issuer| (signature, issuer.id)));
             }
         }
+        untried
     }
 
     /// Returns the entries that have the key name that the signature gives for its signer.
-    pub fn issuers<'a>(
+    fn issuers<'a>(
         &'a self,
         signed: &SignatureSummary,
     ) -> impl Iterator<Item = &'a Summary> + use<'a> {
-        signed.named.into_iter().flat_map(|locator| self.lookup(IndexKey::locator(locator)))
-    }
-
-    fn untried<'a>(&'a self, signed: &'a SignatureSummary) -> impl Iterator<Item = &'a Summary> {
-        let is_new = |key| {
-            signed.tried.iter().chain([&signed.verdict]).all(|tried| tried.signer() != Some(key))
-        };
-        let issuers = needs_issuer(signed).then(|| self.issuers(signed)).into_iter().flatten();
-        issuers.filter(move |issuer| issuer.keys.iter().copied().any(is_new))
+        signed.named.into_iter().flat_map(|locator| self.lookup(LookupKey::locator(locator)))
     }
 }
 

@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use keyring_format::{Fingerprint, Format, Statement, WindowState};
 
 use super::Catalog;
-use crate::model::{IndexKey, SignatureState, SignatureSummary};
+use crate::model::{LookupKey, SignatureState, SignatureSummary};
 use crate::store::OwnerTrust;
 
 impl Catalog {
-    /// Returns the revoked, superseded and distrusted keys. The catalog must be of the whole keyring.
+    /// Returns the revoked, superseded and distrusted keys.
     pub fn keys_for_krl(&self) -> HashSet<Fingerprint> {
-        let signatures = self.summaries.iter().flat_map(|it| &it.signatures);
+        let signatures = self.iter().flat_map(|it| &it.signatures);
         let active_cas: HashSet<_> = signatures.filter_map(|it| self.retired_ca_of(it)).collect();
         let accepted =
             self.notices.all().filter(|it| it.accepted.is_some()).map(|it| it.notice.statement());
@@ -26,7 +26,7 @@ impl Catalog {
                     Statement::Withdrawal { .. } => None,
                 }
             });
-        let held = self.summaries.iter().flat_map(|it| it.keys.iter().copied());
+        let held = self.iter().flat_map(|it| it.keys.iter().copied());
         revoked.chain(held.filter(|&key| self.is_key_distrusted(key))).collect()
     }
 
@@ -39,7 +39,7 @@ impl Catalog {
     fn retired_ca_of(&self, signed: &SignatureSummary) -> Option<Fingerprint> {
         let key = signed.ssh.as_ref().and(signed.verdict.good_signer())?;
         let mut introducers = self
-            .lookup(IndexKey::key(key))
+            .lookup(LookupKey::key(key))
             .filter(|it| matches!(it.owner_trust, OwnerTrust::Introducer(_)));
         let is_in_use = signed.state == SignatureState::Accepted
             && signed.window.at(self.now) != WindowState::Expired
@@ -52,7 +52,7 @@ impl Catalog {
     /// Returns whether an SSH entry that is not revoked has `key`. A rotation supersedes only one
     /// entry, and not the same key in another format.
     fn has_live_ssh_entry(&self, key: Fingerprint) -> bool {
-        self.lookup(IndexKey::key(key))
+        self.lookup(LookupKey::key(key))
             .any(|it| it.format == Format::Ssh && self.revocation(it).is_none())
     }
 }

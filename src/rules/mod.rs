@@ -2,16 +2,19 @@
 
 pub mod admission;
 mod catalog;
+pub mod decision;
 pub mod export;
 pub mod file_signer;
+pub mod inheritance;
 mod issuer;
+pub mod key_use;
 mod krl;
 mod limits;
+mod loaded;
 pub mod notice_admission;
 mod notice_review;
 mod ownership;
 pub mod publish;
-mod relations;
 pub mod requested;
 pub mod restore;
 mod review;
@@ -22,13 +25,15 @@ pub mod signing;
 pub mod signing_limits;
 pub mod sources;
 pub mod ssh_access;
+pub mod subject_text;
+mod summaries;
 mod trust;
 mod validity;
-mod working_set;
 
 pub use catalog::Catalog;
-pub use issuer::CheckResult;
-pub use limits::{MAX_RELATED, Rank};
+pub use decision::Force;
+pub use loaded::LoadedEntry;
 pub use review::{DefaultPolicy, Policies};
-pub use validity::TimeRange;
-pub use working_set::WorkingSet;
+pub use summaries::Summaries;
+#[cfg(test)]
+pub use {limits::MAX_RELATED, review::SAMPLE_SIZE};

@@ -1,11 +1,11 @@
 //! Relates notices to the entries that they concern, for display.
 
-use keyring_format::{Notice, SignatureId, Statement};
+use keyring_format::{Notice, Statement};
 
+use super::Catalog;
 use super::notice_admission::{find_same, is_waiting};
-use super::{Catalog, WorkingSet};
 use crate::error::Problem;
-use crate::model::{IndexKey, NoticeView, SignatureState, StoredNotice, Succession, Summary};
+use crate::model::{LookupKey, NoticeView, SignatureState, StoredNotice, Succession, Summary};
 
 impl Catalog {
     /// Returns the revocations and rotations of the entry that wait in the inbox.
@@ -38,34 +38,30 @@ impl Catalog {
     pub fn count_waiting_notices(&self) -> usize {
         self.notices.all().filter(|it| is_waiting(it, &self.notices)).count()
     }
-}
 
-impl WorkingSet {
-    /// The set must have the entries that the notice concerns. A notice that was not stored, because
-    /// it says nothing new, has the state of what it repeats.
+    /// A notice that was not stored, because it says nothing new, has the state of what it repeats.
     pub fn notice_view(&self, notice: &Notice) -> NoticeView {
-        let catalog = &self.catalog;
-        let stored = catalog.notices.get(notice).or_else(|| find_same(notice, &catalog.notices));
+        let stored = self.notices.get(notice).or_else(|| find_same(notice, &self.notices));
         let state = stored.map_or(SignatureState::Accepted, StoredNotice::state);
         let key = notice.statement().key().fingerprint();
-        let mut holders: Vec<_> = catalog.holders(key).collect();
+        let mut holders: Vec<_> = self.holders(key).collect();
         let (entries, other) = match *notice.statement() {
             Statement::Revocation { .. } => (holders, None),
             Statement::Withdrawal { signature, .. } => {
-                let is_signed = |it: &&Summary| self.has_signature_by(it, signature, key);
-                let signers = catalog.lookup(IndexKey::key(key));
+                let is_signed = |it: &&Summary| {
+                    it.signature(signature).is_some_and(|it| self.check(it).signer == Some(key))
+                };
+                let signers = self.lookup(LookupKey::key(key));
                 (
-                    catalog.summaries().iter().filter(is_signed).collect(),
-                    signers.min_by_key(|it| catalog.authority(it).sort_key()),
+                    self.with_signature(signature).filter(is_signed).collect(),
+                    signers.min_by_key(|it| self.authority(it).sort_key()),
                 )
             }
             Statement::Rotation { entry, successor, ref successor_key, .. } => {
                 holders.retain(|it| it.id == entry);
                 (
                     holders,
-                    catalog
-                        .get(successor)
-                        .filter(|it| it.keys.contains(&successor_key.fingerprint())),
+                    self.get(successor).filter(|it| it.keys.contains(&successor_key.fingerprint())),
                 )
             }
         };
@@ -74,19 +70,18 @@ impl WorkingSet {
             notice: notice.clone(),
             check: notice.verify(),
             state,
-            arrived: stored.map_or(catalog.now(), |it| it.arrived),
+            arrived: stored.map_or(self.now(), |it| it.arrived),
             entries: self.entry_refs(entries.into_iter()),
             other: other.map(|it| self.entry_ref(it)),
-            obstacle: catalog.require_acceptable(notice).err().filter(|_| !is_accepted),
+            obstacle: self.require_acceptable(notice).err().filter(|_| !is_accepted),
         }
     }
 
     /// Returns the waiting notices about the entry, and the rotations that would explain its name clash.
     pub(super) fn notices_of(&self, summary: &Summary) -> Vec<NoticeView> {
-        let catalog = &self.catalog;
-        let of_clashes = catalog.clashing(summary).flat_map(|old| catalog.waiting_notices(old));
+        let of_clashes = self.clashing(summary).flat_map(|old| self.waiting_notices(old));
         let to_entry = of_clashes.filter(|it| it.successor() == Some(summary.id));
-        let mut views: Vec<_> = catalog
+        let mut views: Vec<_> = self
             .waiting_notices(summary)
             .chain(to_entry)
             .map(|it| self.notice_view(&it.notice))
@@ -97,24 +92,14 @@ impl WorkingSet {
     }
 
     pub(super) fn succession(&self, summary: &Summary) -> Succession {
-        let (catalog, successor) = (&self.catalog, self.catalog.successor(summary));
-        let noted = summary.predecessors.iter().filter_map(|&id| catalog.get(id));
+        let successor = self.successor(summary);
+        let noted = summary.predecessors.iter().filter_map(|&id| self.get(id));
         Succession {
             successor,
-            successor_entry: successor.and_then(|id| catalog.get(id)).map(|it| self.entry_ref(it)),
-            predecessors: self.entry_refs(catalog.predecessors(summary)),
+            successor_entry: successor.and_then(|id| self.get(id)).map(|it| self.entry_ref(it)),
+            predecessors: self.entry_refs(self.predecessors(summary)),
             former_predecessors: self
-                .entry_refs(noted.filter(|old| catalog.successor(old) != Some(summary.id))),
+                .entry_refs(noted.filter(|old| self.successor(old) != Some(summary.id))),
         }
-    }
-
-    fn has_signature_by(
-        &self,
-        summary: &Summary,
-        id: SignatureId,
-        key: keyring_format::Fingerprint,
-    ) -> bool {
-        let signed = self.signed(summary.id, id);
-        signed.is_some_and(|it| self.catalog.check(it).signer == Some(key))
     }
 }

@@ -6,13 +6,13 @@
 use keyring_format::Fingerprint;
 
 use super::Catalog;
-use crate::model::{IndexKey, Location, Summary};
+use crate::model::{Location, LookupKey, Summary};
 
 impl Catalog {
     /// Returns whether the keyring holds the secret of every key in the entry, and the entry has
     /// no text that the user did not write or accept.
     pub fn is_own(&self, summary: &Summary) -> bool {
-        let secrets = |&key| self.lookup(IndexKey::key(key)).filter(|holder| holder.has_secret);
+        let secrets = |&key| self.lookup(LookupKey::key(key)).filter(|holder| holder.has_secret);
         // Anyone can send a secret, and then pair its key with one that the user has verified.
         let is_verified = |key| secrets(key).any(|it| it.owner_trust.is_verified());
         let has_all_keys = |it: &Summary| summary.keys.iter().all(|key| it.keys.contains(key));
@@ -27,7 +27,7 @@ impl Catalog {
 
     /// Returns the entries that have `key`: first those in the keyring, then those in the trash.
     pub fn holders(&self, key: Fingerprint) -> impl Iterator<Item = &Summary> {
-        self.lookup(IndexKey::key(key)).chain(self.lookup(IndexKey::trashed(key)))
+        self.lookup(LookupKey::key(key)).chain(self.lookup(LookupKey::trashed(key)))
     }
 
     /// Returns the entry that has the secret of one of this entry's keys, even in the trash.

@@ -2,8 +2,8 @@
 
 use keyring_format::{RequestId, Signature, SigningRequest};
 
-use super::WorkingSet;
-use crate::model::{Entry, IndexKey, RequestStage, RequestView, SentRequest, SignatureState};
+use super::Catalog;
+use crate::model::{Entry, LookupKey, RequestStage, RequestView, SentRequest, SignatureState};
 use crate::store::RequestNote;
 
 /// What an entry's requests say about one of its signatures.
@@ -56,7 +56,7 @@ pub fn note_on_finishing(entry: &Entry, decided: &Signature) -> Option<RequestNo
     (!signatures.is_empty()).then_some(RequestNote::NotAsRequested { request, signatures })
 }
 
-impl WorkingSet {
+impl Catalog {
     /// Returns the entry's open requests, both those that the user made and those that the user
     /// agreed to sign.
     pub(super) fn open_requests(&self, entry: &Entry) -> Vec<RequestView> {
@@ -69,8 +69,8 @@ impl WorkingSet {
     pub fn request_view(&self, request: &SigningRequest, stage: RequestStage) -> RequestView {
         let signer = request.signer().fingerprint();
         // Anyone can list the signer's key, so the most trusted entry is shown.
-        let holder = self.catalog.lookup(IndexKey::key(signer)).min_by_key(|holder| {
-            (self.catalog.authority(holder).sort_key(), holder.format != request.subject().format())
+        let holder = self.lookup(LookupKey::key(signer)).min_by_key(|holder| {
+            (self.authority(holder).sort_key(), holder.format != request.subject().format())
         });
         RequestView {
             id: request.id(),

@@ -3,17 +3,22 @@
 use std::sync::Arc;
 
 use keyring_format::{
-    Advice, Check, Claims, Context, EntryId, Fingerprint, Format, Policy, Signature, SignatureId,
-    Subject, Verdict, advise, review,
+    Advice, Check, Context, Fingerprint, ForeignText, Format, Policy, Signature, SignatureId,
+    Verdict, advise, review,
 };
 
+use super::issuer::CheckResult;
 use super::requested::{Fulfilment, fulfilment};
-use super::{CheckResult, WorkingSet};
+use super::{Catalog, LoadedEntry};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{
-    IndexKey, SAMPLE_SIZE, SignatureRef, SignatureState, SignatureStatus, SignatureSummary,
-    SignatureView, StoredSignature, Summary, TextDigest,
+    LookupKey, SignatureRef, SignatureState, SignatureStatus, SignatureSummary, SignatureView,
+    Summary, TextDigest,
 };
+
+/// How many of a signer's entries a signature is compared with. The entries with the lowest ids are
+/// used. Ids are hashes, so that sample is unbiased.
+pub const SAMPLE_SIZE: usize = 12;
 
 /// The review policies that come from the settings and the command line.
 #[derive(Clone, Copy)]
@@ -43,82 +48,99 @@ impl Policies {
     }
 }
 
-impl WorkingSet {
-    pub fn review(&self, id: EntryId, signature: SignatureId) -> Option<SignatureView> {
-        let (entry, signed) = (self.entry(id), self.signed(id, signature)?);
-        let held = entry.signatures.get(&signature)?;
-        let CheckResult { check, signer, .. } = self.catalog.check(signed);
+impl LoadedEntry<'_> {
+    pub fn review(self, id: SignatureId) -> Option<SignatureView> {
+        let Self { entry, summary, catalog, .. } = self;
+        let (stored, signed) = (entry.signatures.get(&id)?, summary.signature(id)?);
+        let CheckResult { check, signer } = catalog.check(signed);
         let mut context = Context::new(check);
-        context.held = self.held_instead(id);
-        context.key_name_belongs_to = self.catalog.imitated_issuer(signed);
+        context.key_name_belongs_to = catalog.imitated_issuer(signed);
+        let mut peers = Vec::new();
         if let Some(signer) = signer.filter(|_| signed.named.is_none()) {
-            let peers = self.sample_signatures(IndexKey::signed_by(signer), |other| {
-                other.verdict.good_signer() == Some(signer) && other.id != signature
+            let others = catalog.sample(LookupKey::signed_by(signer), |other| {
+                other.verdict.good_signer() == Some(signer) && other.id != id
             });
-            context.peers = peers.map(|held| held.signature.claims()).collect();
-            context.id_belongs_to = self.owner_of_id(held.signature.claims(), signer, signature);
+            peers.extend(others.map(SignatureSummary::claims));
+            let claimed = &stored.signature.claims().id;
+            context.id_belongs_to = catalog.owner_of_id(claimed, summary.format, signer, id);
         }
-        let fulfilment = fulfilment(entry, &held.signature);
+        context.peers = peers.iter().collect();
+        let fulfilment = fulfilment(entry, &stored.signature);
         if let Fulfilment::NotAsRequested(request) = fulfilment {
             context.unfulfilled_request = Some(request);
         }
-        let findings = review(&entry.subject, &held.signature, &context);
-        let policy = self.policy(id);
+        let holder = signer.and_then(|key| catalog.signer_entry(key, summary.format, signed));
         Some(SignatureView {
-            signature: Arc::clone(&held.signature),
-            subject: Arc::clone(&entry.subject),
-            entry_label: self.catalog.label(self.summary(id)),
-            state: SignatureStatus::Stored(held.state),
-            arrived: held.since,
-            check,
-            signer,
-            signer_entry: signer
-                .and_then(|key| self.signer_entry(key, entry.format(), signed))
-                .map(|signer| self.entry_ref(signer)),
-            window: signed.window.at(self.catalog.now()),
-            void: self.catalog.void(signed),
+            state: SignatureStatus::Stored(stored.state),
+            arrived: stored.since,
+            void: catalog.void(signed),
             is_requested: fulfilment == Fulfilment::Requested,
-            advice: advise(&findings, policy),
-            findings,
-            policy,
+            ..self.review_in(context, &stored.signature, signer, holder)
         })
     }
 
+    /// Reviews the signatures that `is_wanted` selects, in order of their windows.
+    pub fn reviews(self, is_wanted: impl Fn(&SignatureSummary) -> bool) -> Vec<SignatureView> {
+        let wanted = self.summary.signatures.iter().filter(|signed| is_wanted(signed));
+        let mut views: Vec<_> = wanted.filter_map(|signed| self.review(signed.id)).collect();
+        views.sort_by_key(|view| (view.signature.window().from, view.id()));
+        views
+    }
+
     /// Returns the accepted signatures that must go to the inbox when the entry's secret arrives.
-    pub fn never_reviewed(&self, id: EntryId) -> impl Iterator<Item = SignatureRef> {
-        let entry = self.entry(id);
-        let unreviewed = self.reviews(id, |signature, stored| {
-            stored.state == SignatureState::Accepted && !entry.is_reviewed(signature)
+    pub fn never_reviewed(self) -> Vec<SignatureRef> {
+        let unreviewed = self.reviews(|signed| {
+            signed.state == SignatureState::Accepted && !self.entry.is_reviewed(signed.id)
         });
-        unreviewed
-            .into_iter()
-            .filter(|it| it.advice != Advice::Accept)
-            .map(|it| SignatureRef::from(&it))
+        unreviewed.iter().filter(|it| it.advice != Advice::Accept).map(Into::into).collect()
     }
 
     /// Reviews a signature that failed its check on arrival, and is therefore not in the entry.
-    pub fn review_refused(
-        &self,
-        id: EntryId,
+    pub fn review_refused(self, signature: &Arc<Signature>, verdict: Verdict) -> SignatureView {
+        let signer = verdict.signer().filter(|_| self.entry.subject.locator().is_none());
+        let holder = signer.and_then(|key| self.catalog.lookup(LookupKey::key(key)).next());
+        self.review_in(Context::new(Check::Bad), signature, signer, holder)
+    }
+
+    /// Returns the policy for the entry's signatures. Another subject over the same keys cannot
+    /// weaken it, so the policy of an entry that it imitates applies if that is stricter.
+    pub fn policy(self) -> Policy {
+        let Self { summary, catalog, policies, .. } = self;
+        let with_default = |it: &Summary| match policies.default {
+            DefaultPolicy::Set(default) if !it.is_anonymous => it.policy.unwrap_or(default),
+            _ => it.policy.unwrap_or(Policy::Anonymous),
+        };
+        let original = catalog.original(summary);
+        // A changed subject has no default, because the policy of the original applies to it.
+        let own = if original.is_some() { summary.policy } else { Some(with_default(summary)) };
+        let is_set_by_user = summary.is_adopted && summary.policy.is_some();
+        let holder = catalog.secret_holder(summary).filter(|_| !is_set_by_user);
+        let mut all = original.into_iter().chain(holder).map(with_default).chain(own);
+        let strictest = all.find(|&it| it == Policy::Anonymous).unwrap_or(Policy::Standard);
+        policies.forced.unwrap_or(strictest)
+    }
+
+    /// Returns the view that the signature has if it is not stored.
+    fn review_in(
+        self,
+        context: Context<'_>,
         signature: &Arc<Signature>,
-        verdict: Verdict,
+        signer: Option<Fingerprint>,
+        holder: Option<&Summary>,
     ) -> SignatureView {
-        let (entry, now) = (self.entry(id), self.catalog.now());
-        let mut context = Context::new(Check::Bad);
-        context.held = self.held_instead(id);
-        let (findings, policy) = (review(&entry.subject, signature, &context), self.policy(id));
-        let signer = verdict.signer().filter(|_| entry.subject.locator().is_none());
-        let holder = signer.and_then(|key| self.catalog.lookup(IndexKey::key(key)).next());
+        let (Self { entry, summary, catalog, .. }, mut context) = (self, context);
+        context.held = self.original;
+        let (findings, policy) = (review(&entry.subject, signature, &context), self.policy());
         SignatureView {
             signature: Arc::clone(signature),
             subject: Arc::clone(&entry.subject),
-            entry_label: self.catalog.label(self.summary(id)),
+            entry_label: catalog.label(summary),
             state: SignatureStatus::Refused,
-            arrived: now,
-            check: Check::Bad,
+            arrived: catalog.now(),
+            check: context.check,
             signer,
-            signer_entry: holder.map(|holder| self.entry_ref(holder)),
-            window: signature.window().at(now),
+            signer_entry: holder.map(|holder| catalog.entry_ref(holder)),
+            window: signature.window().at(catalog.now()),
             void: None,
             is_requested: false,
             advice: advise(&findings, policy),
@@ -126,7 +148,9 @@ impl WorkingSet {
             policy,
         }
     }
+}
 
+impl Catalog {
     /// Returns the entry to show for a signer's key: one with owner trust set, or else the oldest.
     fn signer_entry(
         &self,
@@ -134,7 +158,7 @@ impl WorkingSet {
         format: Format,
         signed: &SignatureSummary,
     ) -> Option<&Summary> {
-        let holders = self.catalog.lookup(IndexKey::key(key)).filter(|holder| {
+        let holders = self.lookup(LookupKey::key(key)).filter(|holder| {
             signed.named.is_none() || holder.ndn.as_ref().map(|ndn| ndn.locator) == signed.named
         });
         holders.min_by_key(|holder| {
@@ -142,97 +166,50 @@ impl WorkingSet {
         })
     }
 
-    /// Returns the subject that the keyring already has for the entry's keys, if the entry changes
-    /// it.
-    fn held_instead(&self, id: EntryId) -> Option<&Subject> {
-        self.catalog.original(self.summary(id)).map(|original| &*self.entry(original.id).subject)
-    }
-
-    /// Returns a sample of the accepted, good signatures on the entries that have `index_key`.
-    fn sample_signatures(
+    /// Returns a sample of the accepted, good signatures on the entries that have `key`.
+    fn sample(
         &self,
-        index_key: IndexKey,
-        wanted: impl Fn(&SignatureSummary) -> bool + Copy,
-    ) -> impl Iterator<Item = &StoredSignature> {
-        let signatures = self.catalog.lookup(index_key).take(SAMPLE_SIZE).flat_map(move |other| {
-            let counts = move |signed: &&SignatureSummary| {
-                signed.state == SignatureState::Accepted
-                    && signed.verdict.check() == Check::Good
-                    && wanted(signed)
-            };
-            other
-                .signatures
-                .iter()
-                .filter(counts)
-                .filter_map(|signed| self.entry(other.id).signatures.get(&signed.id))
+        key: LookupKey,
+        is_wanted: impl Fn(&SignatureSummary) -> bool,
+    ) -> impl Iterator<Item = &SignatureSummary> {
+        let signatures = self.lookup(key).take(SAMPLE_SIZE).flat_map(|other| &other.signatures);
+        let counted = signatures.filter(move |signed| {
+            signed.state == SignatureState::Accepted
+                && signed.verdict.check() == Check::Good
+                && is_wanted(signed)
         });
-        signatures.take(SAMPLE_SIZE)
+        counted.take(SAMPLE_SIZE)
     }
 
     /// Returns the key that the claimed id belongs to in this keyring, unless that is `signer`.
     fn owner_of_id(
         &self,
-        claims: &Claims,
+        claimed: &ForeignText,
+        format: Format,
         signer: Fingerprint,
         signature: SignatureId,
     ) -> Option<Fingerprint> {
-        let look = TextDigest::of_skeleton(Format::Noise, &claims.id)?;
+        let skeleton = TextDigest::of_skeleton(format, claimed)?;
+        let claim = TextDigest::of(claimed.raw());
+        let with_id = || {
+            let alike = self.lookup(LookupKey::skeleton(skeleton));
+            alike.filter(|other| other.subject_id.as_ref().is_some_and(|id| id.digest == claim))
+        };
         // An id belongs to the first entry that has it, and to any later one that the user has
         // verified.
-        let bearers = || {
-            self.catalog
-                .lookup(IndexKey::skeleton(look))
-                .filter(|other| self.entry(other.id).subject.subject_id() == Some(&claims.id))
-        };
-        if let Some(first) = bearers().next() {
-            let mut rightful = bearers().filter(|other| {
-                other.id == first.id || self.catalog.authority(other).is_verified()
-            });
-            let owner = self
-                .entry(first.id)
-                .subject
-                .signing_key()
-                .map(|key| key.fingerprint())
-                .or(first.keys.first().copied());
-            return owner.filter(|_| !rightful.any(|other| other.keys.contains(&signer)));
+        if let Some(first) = with_id().next() {
+            let mut owners =
+                with_id().filter(|it| it.id == first.id || self.authority(it).is_verified());
+            let key = first.subject_id.as_ref()?.key;
+            return key.filter(|_| !owners.any(|owner| owner.keys.contains(&signer)));
         }
-        let claim = TextDigest::of(claims.id.raw());
-        let others = self.sample_signatures(IndexKey::claim(claim), |other| {
+        let others = self.sample(LookupKey::claim(claim), |other| {
             other.claimed_id == Some(claim) && other.id != signature
         });
-        let mut keys: Vec<_> = others.filter_map(|held| held.verdict.good_signer()).collect();
+        let mut keys: Vec<_> = others.filter_map(|other| other.verdict.good_signer()).collect();
         keys.sort_unstable();
         let commonest =
             keys.chunk_by(|a, b| a == b).max_by_key(|same| (same.len(), same[0] == signer))?;
         Some(commonest[0]).filter(|&owner| owner != signer)
-    }
-
-    /// Returns the policy for the signatures of an entry. Another subject over the same keys
-    /// cannot weaken it, so the policy of an entry that it imitates applies if that is stricter.
-    pub fn policy(&self, id: EntryId) -> Policy {
-        let (catalog, summary) = (&self.catalog, self.summary(id));
-        let is_set_by_user = summary.is_adopted && self.entry(id).notes.policy().is_some();
-        let holder = catalog.secret_holder(summary).filter(|_| !is_set_by_user);
-        let related = [Some(summary), catalog.original(summary), holder].into_iter().flatten();
-        let policies = related.map(|it| {
-            self.policy_of_entry(it.id, it.id == id && catalog.original(summary).is_some())
-        });
-        self.policies.forced.unwrap_or(if policies.flatten().any(|it| it == Policy::Anonymous) {
-            Policy::Anonymous
-        } else {
-            Policy::Standard
-        })
-    }
-
-    /// A changed subject has no default policy, because the policy of the original entry applies to
-    /// it.
-    fn policy_of_entry(&self, id: EntryId, is_changed: bool) -> Option<Policy> {
-        let entry = self.entry(id);
-        let is_nameless = entry.format() == Format::Noise && entry.subject.name().is_empty();
-        let default = match self.policies.default {
-            DefaultPolicy::Set(policy) if !is_nameless => policy,
-            _ => Policy::Anonymous,
-        };
-        entry.notes.policy().or((!is_changed).then_some(default))
     }
 }

@@ -3,7 +3,7 @@
 use keyring_format::{Fingerprint, Format, SafeText};
 
 use super::Catalog;
-use crate::model::{Authority, HexPrefix, LEAST_DIGITS, Summary};
+use crate::model::{Authority, HexPrefix, LEAST_DIGITS, Location, Summary};
 
 /// A selector with this many hexadecimal digits, and nothing else, is a fingerprint or an id.
 pub const KEY_DIGITS: usize = 16;
@@ -17,16 +17,19 @@ const EXACT_DIGITS: usize = 8;
 const Z85_LEN: usize = 40;
 const Z85_MIN_CAPITALS: usize = 4;
 
+/// If more entries than this match, the selector is ambiguous, and they are not compared.
+const MAX_CANDIDATES: usize = 64;
+
 /// An argument that names one entry.
 pub struct Selector {
     text: SafeText,
     lower_case: String,
-    prefixes: Vec<HexPrefix>,
+    prefix: Option<HexPrefix>,
 }
 
 /// The ways of matching, in the order that they are tried. The first that finds an entry is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
+enum Stage {
     /// A long prefix of an id or a fingerprint, or the format's own name for a key.
     Key,
     /// A whole name, or a shorter prefix.
@@ -79,19 +82,15 @@ impl Selector {
     pub fn new(selector: &str) -> Self {
         let text = SafeText::new(selector.trim());
         let long = HexPrefix::spelled(text.as_str()).filter(|prefix| prefix.digits >= KEY_DIGITS);
-        let prefixes = long.map_or_else(|| HexPrefix::all_of(text.as_str()), |long| vec![long]);
-        Self { lower_case: text.as_str().to_lowercase(), prefixes, text }
+        let prefix = long.or_else(|| HexPrefix::parse(text.as_str()));
+        Self { lower_case: text.as_str().to_lowercase(), prefix, text }
     }
 
-    pub fn text(&self) -> &str {
+    fn text(&self) -> &str {
         self.text.as_str()
     }
 
-    pub fn lower_case(&self) -> &str {
-        &self.lower_case
-    }
-
-    pub fn stages(&self) -> &'static [Stage] {
+    fn stages(&self) -> &'static [Stage] {
         match self.text() {
             "" => &[],
             text if is_key_shaped(text) => &[Stage::Key],
@@ -101,36 +100,41 @@ impl Selector {
     }
 
     /// Returns whether the selector is an npub, or the start of one.
-    pub fn is_npub(&self) -> bool {
+    fn is_npub(&self) -> bool {
         self.lower_case.starts_with("npub1")
-    }
-
-    /// Returns the prefixes of ids and fingerprints that count in `stage`.
-    pub fn prefixes(&self, stage: Stage) -> impl Iterator<Item = &HexPrefix> {
-        let least = match stage {
-            Stage::Key => KEY_DIGITS,
-            Stage::Name => LEAST_DIGITS,
-            Stage::Part => 0,
-        };
-        self.prefixes.iter().filter(move |prefix| prefix.digits >= least)
     }
 
     /// Returns the entry's keys whose fingerprints the selector spells.
     pub fn keys_in(&self, summary: &Summary) -> Vec<Fingerprint> {
-        let is_spelled = |key: &&Fingerprint| self.prefixes.iter().any(|it| it.starts(key.bytes()));
+        let is_spelled = |key: &&Fingerprint| self.prefix.is_some_and(|it| it.starts(key.bytes()));
         summary.keys.iter().filter(is_spelled).copied().collect()
     }
 
     /// Returns the entries that the selector may mean. More than one means that it is ambiguous.
     pub fn resolve<'a>(
         &self,
+        catalog: &'a Catalog,
+        location: Location,
+        preference: Preference,
+    ) -> Vec<&'a Summary> {
+        let in_stage = |&stage: &Stage| {
+            let candidates = catalog.iter().filter(|it| it.location == location);
+            let fits = candidates.filter_map(|it| Some((self.fit(stage, it, catalog)?, it)));
+            self.choose(stage, fits.take(MAX_CANDIDATES + 1).collect(), catalog, preference)
+        };
+        self.stages().iter().map(in_stage).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    fn choose<'a>(
+        &self,
         stage: Stage,
-        candidates: &[&'a Summary],
+        mut fits: Vec<(Fit, &'a Summary)>,
         catalog: &Catalog,
         preference: Preference,
     ) -> Vec<&'a Summary> {
-        let mut fits: Vec<_> =
-            candidates.iter().filter_map(|&it| Some((self.fit(stage, it, catalog)?, it))).collect();
+        if fits.len() > MAX_CANDIDATES {
+            return fits.into_iter().map(|(_, it)| it).collect();
+        }
         // A name that an entry shares with its successor means the successor.
         let prefers_successor = stage != Stage::Key && preference != Preference::AlsoSuperseded;
         let named: Vec<_> = fits
@@ -178,9 +182,9 @@ impl Selector {
                     Format::Ssh => {
                         catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
                     }
-                    _ => (summary.names.split_terminator('\t'))
-                        .skip(summary.is_named_by_source.into())
-                        .any(is_whole),
+                    _ => {
+                        (summary.names.iter()).skip(summary.is_named_by_source.into()).any(is_whole)
+                    }
                 }
         };
         match catalog.authority(summary) {
@@ -190,12 +194,12 @@ impl Selector {
     }
 
     fn fit(&self, stage: Stage, summary: &Summary, catalog: &Catalog) -> Option<Fit> {
-        let principals = catalog.vouched_principals(summary);
+        let principals = || catalog.vouched_principals(summary);
         let is_named = || {
-            summary.names.split_terminator('\t').any(|name| name == self.lower_case)
-                || principals.iter().any(|name| name.as_str().to_lowercase() == self.lower_case)
+            summary.names.iter().any(|name| name == self.lower_case)
+                || principals().iter().any(|name| name.as_str().to_lowercase() == self.lower_case)
         };
-        let is_exact = || catalog.label(summary) == self.text || principals.contains(&self.text);
+        let is_exact = || catalog.label(summary) == self.text || principals().contains(&self.text);
         let is_native = match summary.format {
             Format::Nostr => self.is_npub() && summary.native.starts_with(&self.lower_case),
             _ => *summary.native == *self.text(),
@@ -205,13 +209,15 @@ impl Selector {
                 (is_native || self.starts_digest_of(summary, KEY_DIGITS)).then_some(Fit::Exact)
             }
             Stage::Name
-                if is_native || is_exact() || self.starts_digest_of(summary, EXACT_DIGITS) =>
+                if is_native
+                    || (is_named() && is_exact())
+                    || self.starts_digest_of(summary, EXACT_DIGITS) =>
             {
                 Some(Fit::Exact)
             }
             Stage::Name if is_named() => Some(Fit::Inexact),
             Stage::Name => self.starts_digest_of(summary, LEAST_DIGITS).then_some(Fit::Prefix),
-            Stage::Part => (summary.names.contains(&self.lower_case)
+            Stage::Part => (summary.names.as_str().contains(&self.lower_case)
                 || self.starts_digest_of(summary, 0))
             .then_some(Fit::Exact),
         }
@@ -219,9 +225,9 @@ impl Selector {
 
     fn starts_digest_of(&self, summary: &Summary, least_digits: usize) -> bool {
         let digests = || summary.keys.iter().map(|key| key.bytes()).chain([summary.id.bytes()]);
-        self.prefixes
-            .iter()
-            .any(|it| it.digits >= least_digits && digests().any(|digest| it.starts(digest)))
+        self.prefix.is_some_and(|it| {
+            it.digits >= least_digits && digests().any(|digest| it.starts(digest))
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use keyring_format::{EntryId, Fingerprint, Format, SafeText, SignatureId, Verdic
 use super::Catalog;
 use super::revocation::is_made_after;
 use crate::model::{
-    Authority, IndexKey, LONGEST_LABEL, Location, SignatureState, SignatureSummary, Summary, Trust,
+    Authority, LONGEST_LABEL, Location, LookupKey, SignatureState, SignatureSummary, Summary, Trust,
 };
 use crate::store::{Depth, OwnerTrust};
 
@@ -38,7 +38,7 @@ impl Catalog {
 
     /// Returns how far the entry may be relied on.
     pub fn authority(&self, summary: &Summary) -> Authority {
-        let is_verified_secret = |&key| self.lookup(IndexKey::key(key)).any(is_verified_secret);
+        let is_verified_secret = |&key| self.lookup(LookupKey::key(key)).any(is_verified_secret);
         let all_verified =
             || !summary.keys.is_empty() && summary.keys.iter().all(is_verified_secret);
         match self.trust(summary) {
@@ -129,7 +129,6 @@ impl Catalog {
     pub(super) fn update_vouches(&mut self) {
         self.vouches = self.compute_vouches();
         let successors = self
-            .summaries
             .iter()
             .filter(|it| !it.predecessors.is_empty() && it.location == Location::Keyring);
         let mut open: Vec<_> = successors
@@ -165,8 +164,7 @@ impl Catalog {
     /// Follows signatures outwards from the introducers, taking the signer with the greatest
     /// remaining depth first. Each entry is visited once, so cycles end and the work is linear.
     fn compute_vouches(&self) -> HashMap<EntryId, Vouch> {
-        let in_keyring =
-            || self.summaries.iter().filter(|summary| summary.location == Location::Keyring);
+        let in_keyring = || self.iter().filter(|summary| summary.location == Location::Keyring);
         let hops = |summary: &Summary| match summary.owner_trust {
             OwnerTrust::Introducer(_) if summary.ndn.is_some() => Some(Depth::MAX.hops()),
             OwnerTrust::Introducer(depth) => Some(depth.hops()),
@@ -242,9 +240,9 @@ impl Catalog {
 
     /// Returns whether a lookup of `key` finds `signer`. It may not if many entries share the key.
     fn is_found_by(&self, signer: &Summary, key: Fingerprint) -> bool {
-        let index_key =
-            signer.ndn.as_ref().map_or(IndexKey::key(key), |ndn| IndexKey::locator(ndn.locator));
-        self.lookup(index_key).any(|other| other.id == signer.id)
+        let lookup_key =
+            signer.ndn.as_ref().map_or(LookupKey::key(key), |ndn| LookupKey::locator(ndn.locator));
+        self.lookup(lookup_key).any(|other| other.id == signer.id)
     }
 }
 

@@ -1,42 +1,11 @@
 //! Computes whether an entry's accepted signatures are current, and until when.
 
 use keyring_format::{Check, Time, WindowState};
-use serde::{Deserialize, Serialize};
 
 use super::Catalog;
-use crate::model::{EXPIRING_DAYS, SignatureState, SignatureSummary, Summary, Validity};
-
-/// A period in which no signature starts, ends or becomes expiring, so that a listing stays
-/// correct.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct TimeRange {
-    first: Time,
-    last: Time,
-}
+use crate::model::{SignatureState, SignatureSummary, Summary, Validity};
 
 impl Catalog {
-    pub fn span(&self) -> TimeRange {
-        let windows = self
-            .summaries
-            .iter()
-            .flat_map(|summary| &summary.signatures)
-            .map(|signed| signed.window);
-        let turns = windows.flat_map(|window| {
-            [
-                window.from,
-                window.to.map(|to| to.plus_seconds(1)),
-                window.to.map(|to| to.plus_days(-EXPIRING_DAYS)),
-            ]
-        });
-        turns.flatten().fold(TimeRange::ALWAYS, |span, turn| {
-            if turn <= self.now {
-                TimeRange { first: span.first.max(turn), ..span }
-            } else {
-                TimeRange { last: span.last.min(turn.plus_seconds(-1)), ..span }
-            }
-        })
-    }
-
     pub fn validity(&self, summary: &Summary) -> Validity {
         if let Some(revocation) = self.revocation(summary) {
             return Validity::Revoked(revocation);
@@ -75,13 +44,5 @@ impl Catalog {
         from.map(|from| Validity::NotYet { from })
             .or(at.map(|at| Validity::Expired { at }))
             .unwrap_or(Validity::Unsigned)
-    }
-}
-
-impl TimeRange {
-    pub const ALWAYS: Self = Self { first: Time::MIN, last: Time::MAX };
-
-    pub fn contains(self, time: Time) -> bool {
-        (self.first..=self.last).contains(&time)
     }
 }

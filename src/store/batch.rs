@@ -29,6 +29,10 @@ impl Batch {
         self.add.iter().map(|(name, _)| name)
     }
 
+    pub fn deleted(&self) -> impl Iterator<Item = &FileName> {
+        self.delete.iter()
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &(FileName, Vec<u8>)> {
         self.add.iter()
     }

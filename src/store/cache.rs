@@ -3,7 +3,7 @@
 //! A file holds the sections, then a table with the offset, length and checksum of each, and then
 //! the length of that table. Each section is one value in the postcard encoding.
 
-use std::fs::File;
+use std::fs::{DirEntry, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -19,7 +19,7 @@ use crate::sys::os;
 
 /// This is part of every checksum, so that one version never reads the index of another. Raise
 /// the number whenever a type that is stored in the index, or its meaning, changes.
-const VERSION: &str = concat!("keyloft index 10, ", env!("CARGO_PKG_VERSION"));
+const VERSION: &str = concat!("keyloft index 11, ", env!("CARGO_PKG_VERSION"));
 
 /// The start of the name of a file that is still being written.
 const UNFINISHED_PREFIX: &str = "new-";
@@ -27,17 +27,12 @@ const UNFINISHED_PREFIX: &str = "new-";
 /// An unfinished file that is older than this was left behind by a crash.
 const ABANDONED_AFTER: Duration = Duration::from_secs(600);
 
-#[derive(Clone, Copy)]
-pub enum CacheFile {
-    /// Describes every entry as it was when the file was written.
-    Snapshot,
-    /// Describes what has changed since the snapshot.
-    Changes,
-    /// Holds the first rows of the last listing.
-    FirstPage,
-}
+const INDEX: &str = "index";
 
-/// A cache file that is open for reading.
+/// The files that earlier releases kept beside the index. They hold names too.
+const OLDER_FILES: [&str; 2] = ["changes", "first-page"];
+
+/// An index file that is open for reading.
 pub struct Cache {
     file: Mutex<File>,
     len: u64,
@@ -45,7 +40,7 @@ pub struct Cache {
     table: Vec<[u64; 3]>,
 }
 
-/// A cache file that is being written under a temporary name.
+/// An index file that is being written under a temporary name.
 pub struct CacheWriter {
     file: BufWriter<NamedTempFile>,
     len: u64,
@@ -54,9 +49,9 @@ pub struct CacheWriter {
 }
 
 impl Store {
-    /// Opens a cache file. Returns `None` if it is missing or cannot be read.
-    pub fn cache(&self, which: CacheFile) -> Option<Cache> {
-        let path = self.cache_path(which);
+    /// Opens the index file. Returns `None` if it is missing or cannot be read.
+    pub fn cache(&self) -> Option<Cache> {
+        let path = self.root.join(layout::CACHE).join(INDEX);
         let len = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
         let mut cache = Cache { file: Mutex::new(File::open(path).ok()?), len, table: Vec::new() };
         let end = len.checked_sub(8)?;
@@ -68,9 +63,9 @@ impl Store {
         Some(cache)
     }
 
-    /// Starts a new cache file. This needs no lock. Each file records the state of the keyring that
+    /// Starts a new index file. This needs no lock. Each file records the state of the keyring that
     /// it was made from, so a reader notices if it is out of date.
-    pub fn cache_writer(&self, which: CacheFile) -> io::Result<CacheWriter> {
+    pub fn cache_writer(&self) -> io::Result<CacheWriter> {
         if !layout::exists(&self.root) {
             return Err(io::ErrorKind::NotFound.into());
         }
@@ -79,55 +74,31 @@ impl Store {
         remove_abandoned_files(&folder);
         let file = NamedTempFile::with_prefix_in(UNFINISHED_PREFIX, folder)?;
         let file = BufWriter::with_capacity(1 << 18, file);
-        Ok(CacheWriter { file, len: 0, table: Vec::new(), target: self.cache_path(which) })
-    }
-
-    /// Writes a cache file that has `value` as its only section, number 0.
-    pub fn write_cache(&self, which: CacheFile, value: &impl Serialize) -> io::Result<()> {
-        let mut writer = self.cache_writer(which)?;
-        writer.section(0, value)?;
-        writer.finish().map(drop)
-    }
-
-    /// Removes a damaged cache file, if that is possible.
-    pub fn discard_cache(&self, which: CacheFile) {
-        let _ = std::fs::remove_file(self.cache_path(which));
+        Ok(CacheWriter {
+            file,
+            len: 0,
+            table: Vec::new(),
+            target: self.root.join(layout::CACHE).join(INDEX),
+        })
     }
 
     /// Deletes every file of the index, including any that a crash left unfinished.
     pub fn discard_index(&self) -> io::Result<()> {
-        let index = [CacheFile::Snapshot, CacheFile::Changes, CacheFile::FirstPage]
-            .map(|it| self.cache_path(it));
         let files = super::list(&self.root.join(layout::CACHE)).map_err(io::Error::other)?;
-        let of_index =
-            files.iter().filter(|file| is_unfinished(file) || index.contains(&file.path()));
+        let is_named = |file: &DirEntry| {
+            [INDEX].iter().chain(&OLDER_FILES).any(|name| file.file_name() == *name)
+        };
+        let of_index = files.iter().filter(|file| is_unfinished(file) || is_named(file));
         of_index.map(|file| file.path()).try_for_each(std::fs::remove_file)
-    }
-
-    fn cache_path(&self, which: CacheFile) -> PathBuf {
-        self.root.join(layout::CACHE).join(match which {
-            CacheFile::Snapshot => "index",
-            CacheFile::Changes => "changes",
-            CacheFile::FirstPage => "first-page",
-        })
     }
 }
 
 impl Cache {
     /// Decodes a section. Returns `None` if it is damaged.
     pub fn value<T: DeserializeOwned>(&self, number: usize) -> Option<T> {
-        postcard::from_bytes(&self.bytes(number)?).ok()
-    }
-
-    /// Reads a section without decoding it. Returns `None` if it is damaged.
-    pub fn bytes(&self, number: usize) -> Option<Vec<u8>> {
         let [offset, len, sum] = *self.table.get(number)?;
-        self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)
-    }
-
-    /// Returns a hash of the table of sections, which identifies the file's content.
-    pub fn digest(&self) -> u64 {
-        xxh3_64_with_seed(&table_bytes(&self.table), 0)
+        let bytes = self.read(offset, len).filter(|bytes| checksum(number, bytes) == sum)?;
+        postcard::from_bytes(&bytes).ok()
     }
 
     fn read(&self, offset: u64, len: u64) -> Option<Vec<u8>> {
@@ -151,12 +122,13 @@ impl CacheWriter {
 
     /// Replaces the old file with one rename. The file is not synced: after a power cut its
     /// checksums fail, and it is rebuilt.
-    pub fn finish(self) -> io::Result<Cache> {
-        let Self { mut file, len, table, target } = self;
+    pub fn finish(self) -> io::Result<()> {
+        let Self { mut file, table, target, .. } = self;
         let bytes = table_bytes(&table);
         file.write_all(&bytes)?;
         file.write_all(&(bytes.len() as u64).to_le_bytes())?;
-        Ok(Cache { file: Mutex::new(file.into_inner()?.persist(target)?), len, table })
+        file.into_inner()?.persist(target)?;
+        Ok(())
     }
 }
 
@@ -170,7 +142,7 @@ fn remove_abandoned_files(folder: &Path) {
     }
 }
 
-fn is_unfinished(file: &std::fs::DirEntry) -> bool {
+fn is_unfinished(file: &DirEntry) -> bool {
     file.file_name().as_encoded_bytes().starts_with(UNFINISHED_PREFIX.as_bytes())
 }
 

@@ -37,7 +37,7 @@ use std::sync::Arc;
 
 pub use annotation::{Annotation, Host, Principal, Tag};
 pub use batch::Batch;
-pub use cache::{Cache, CacheFile, CacheWriter};
+pub use cache::{Cache, CacheWriter};
 pub use folder::ShardNames;
 pub use journal::{JournalLine, Origin};
 pub use name::{Area, CertificateFolder, ContentHash, FileName, Shard};
@@ -67,8 +67,6 @@ pub struct Store {
     root: Arc<Path>,
     pub verdicts: Arc<verdicts::Verdicts>,
     committed: Arc<CachedUntilCommit<Arc<Committed>>>,
-    /// The cached result of [`Store::folder_stamps`], or `None` if it is computed on each call.
-    stamps: Option<Arc<CachedUntilCommit<Vec<FolderStamp>>>>,
     /// A wait for the lock is reported here, and ends if this is cancelled.
     progress: Progress,
     #[cfg(test)]
@@ -83,7 +81,6 @@ impl Store {
             root: root.into(),
             verdicts: Arc::default(),
             committed: Arc::new(CachedUntilCommit::new()),
-            stamps: None,
             progress: Progress::default(),
             #[cfg(test)]
             faults: Arc::default(),

@@ -1,12 +1,10 @@
 //! Stamps: digests of file metadata, which show a change without reading any content.
 
-use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::committed::CachedUntilCommit;
 use super::{Area, FileName, Shard, Store, list, shard_of};
 use crate::error::Result;
 use crate::sys::os;
@@ -32,21 +30,8 @@ pub struct StampedFile {
 }
 
 impl Store {
-    /// Returns a store that computes [`Store::folder_stamps`] again only after a batch has been
-    /// committed. This suits a short command that only reads.
-    pub fn with_cached_stamps(self) -> Self {
-        Self { stamps: Some(Arc::new(CachedUntilCommit::new())), ..self }
-    }
-
     /// Returns one stamp for each shard, in order.
     pub fn folder_stamps(&self) -> Result<Vec<FolderStamp>> {
-        match &self.stamps {
-            Some(cached) => cached.get_or_compute(self.last_change(), || self.stamp_folders()),
-            None => self.stamp_folders(),
-        }
-    }
-
-    fn stamp_folders(&self) -> Result<Vec<FolderStamp>> {
         let now =
             SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_nanos() as i128);
         let mut stamps = vec![FolderStamp::default(); Shard::COUNT];
@@ -83,8 +68,7 @@ impl Store {
     /// Stamps every file of a shard. Unlike a folder's stamp, these show a change made in place.
     pub fn stamped_files(&self, shard: Shard, folders: FolderStamp) -> Result<Vec<StampedFile>> {
         let (committed, mut files) = (self.committed()?, Vec::new());
-        for area in Area::SHARDED.into_iter().filter(|&area| folders.areas & (1 << area as u8) != 0)
-        {
+        for area in Area::SHARDED.into_iter().filter(|&area| folders.has(area)) {
             let content = self.folder_content(&committed, area, Some(shard))?;
             files.extend(content.in_place.into_iter().filter_map(|entry| {
                 let name = entry.file_name();
@@ -105,6 +89,11 @@ impl FolderStamp {
     /// Whether no file can have been added or removed between this stamp and `now`.
     pub fn is_unchanged(self, now: Self) -> bool {
         !self.is_recent && self.digest == now.digest && self.areas == now.areas
+    }
+
+    /// Whether the shard has a folder in `area`.
+    pub fn has(self, area: Area) -> bool {
+        self.areas & (1 << area as u8) != 0
     }
 
     pub fn digest(self) -> u64 {

@@ -109,16 +109,15 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
 fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring =
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
-    let keyring = keyring.for_one_answer();
     let id = keyring.find(selector, Preference::Any)?;
-    let view = if reply.is_json() { keyring.show(id) } else { keyring.show_unreviewed(id) }?;
+    let view = keyring.show(id)?;
     reply.plain(|| plain::entry(&view, keyring.now()));
     entry_field(&view, reply);
     Ok(())
 }
 
 fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
-    let keyring = session.keyring()?.for_one_answer();
+    let keyring = session.keyring()?;
     let view = keyring.show(keyring.find(selector, Preference::Any)?)?;
     let words: Vec<_> =
         view.subject.keys().iter().map(|key| bytewords(&key.fingerprint().bytes())).collect();

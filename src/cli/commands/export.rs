@@ -115,13 +115,13 @@ fn export(args: &Export, session: &Session, reply: &mut Reply) -> Result<()> {
             let keyring = keyring.despite_distrust(args.output.force.into());
             Some(keyring.export_sealed(id, to, with, session)?.into_bytes())
         }
-        None => public(&args.public, args.output.force.into(), &keyring.for_one_answer(), reply)?,
+        None => public(&args.public, args.output.force.into(), &keyring, reply)?,
     };
     bytes.map_or(Ok(()), |bytes| reply.data(&bytes, &args.output, Readers::Anyone))
 }
 
 fn copy(args: &PublicExport, force: Force, session: &Session, reply: &mut Reply) -> Result<()> {
-    let Some(bytes) = public(args, force, &session.keyring()?.for_one_answer(), reply)? else {
+    let Some(bytes) = public(args, force, &session.keyring()?, reply)? else {
         return Ok(());
     };
     let text =
@@ -205,7 +205,7 @@ fn secret(args: &Export, keyring: &Keyring, session: &Session) -> Result<SecretB
     if args.unencrypted {
         return keyring.export_secret(id, encoding, Protection::Unencrypted, session);
     }
-    if !Keyring::can_encrypt(keyring.show_unreviewed(id)?.subject.format(), encoding) {
+    if !Keyring::can_encrypt(keyring.show(id)?.subject.format(), encoding) {
         return Err(Problem::of_action(
             "export the secret",
             &keyring_format::Error::NoEncryptedForm,

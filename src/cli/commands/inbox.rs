@@ -6,8 +6,8 @@ use crate::cli::reply::Reply;
 use crate::cli::session::{Session, keys_of};
 use crate::cli::{json, plain};
 use crate::error::{Cannot, ProblemKind, Result};
-use crate::keyring::{Decision, Force, Keyring};
-use crate::model::SignatureState;
+use crate::keyring::{Decided, Decision, Force};
+use crate::model::{InboxItem, SignatureState};
 use crate::present::notice::SERVERS;
 use crate::present::review::{LIMITS, limits};
 use crate::query::{ReviewRow, SignatureQuery, join_arguments};
@@ -133,13 +133,16 @@ fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
 
 fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    if let Some(view) = keyring.find_notice(&args.signature)? {
-        reply.field("notice", || json::notice(&view));
-        reply.field("text", || view.notice.armor());
-        reply.plain(|| format!("{}\n{}", plain::notice(&view), view.notice.armor()));
-        return Ok(());
-    }
-    let found = keyring.find_signature(&args.signature)?;
+    let found = match keyring.find_item(&args.signature)? {
+        InboxItem::Signature(found) => found,
+        InboxItem::Notice(id) => {
+            let view = keyring.notice(id)?;
+            reply.field("notice", || json::notice(&view));
+            reply.field("text", || view.notice.armor());
+            reply.plain(|| format!("{}\n{}", plain::notice(&view), view.notice.armor()));
+            return Ok(());
+        }
+    };
     let view = keyring.review(found.entry, found.signature)?;
     reply.field("signature", || json::signature(&view));
     reply.plain(|| plain::review(&view, keyring.now()));
@@ -180,55 +183,30 @@ fn decide(
     reply: &mut Reply,
 ) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
-    let selectors = decide_on_notices(&which.signatures, decision, &keyring, reply);
-    let plan = match &which.signer {
+    let items: Vec<_> = match &which.signer {
         Some(signer) => {
-            keyring
-                .plan_decision_by_signer(&keys_of(&keyring, signer)?, decision, force, |_| true)?
+            let keys = keys_of(&keyring, signer)?;
+            let plan = keyring.plan_decision_by_signer(&keys, decision, force, |_| true)?;
+            reply.problems(plan.refused);
+            plan.signatures.into_iter().map(InboxItem::Signature).collect()
         }
         None => {
-            let found = selectors.into_iter().filter_map(|selector| {
-                keyring.find_signature(selector).map_err(|problem| reply.problem(problem)).ok()
-            });
-            keyring.plan_decision(&found.collect::<Vec<_>>(), decision, force)?
+            let found = keyring.find_items(&which.signatures)?.into_iter();
+            found.filter_map(|item| item.map_err(|problem| reply.problem(problem)).ok()).collect()
         }
     };
-    reply.problems(plan.refused);
-    if plan.allowed.is_empty() {
-        return Ok(());
+    let Decided { done, refused, signatures, notices } = keyring.decide(&items, decision, force)?;
+    reply.problems(refused);
+    if !signatures.is_empty() {
+        reply.field("signature", || signatures.first().map(json::signature));
+        reply.field("signatures", || json::signatures(&signatures));
     }
-    let decided = keyring.decide(&plan.allowed, decision, force)?;
-    reply.field("signature", || decided.signatures.first().map(json::signature));
-    reply.field("signatures", || json::signatures(&decided.signatures));
-    reply.done(&decided.done);
-    Ok(())
-}
-
-/// Decides on the notices that `selectors` name, and returns the other selectors.
-fn decide_on_notices<'a>(
-    selectors: &'a [String],
-    decision: Decision,
-    keyring: &Keyring,
-    reply: &mut Reply,
-) -> Vec<&'a str> {
-    let (mut others, mut decided) = (Vec::new(), Vec::new());
-    for selector in selectors {
-        let decide =
-            |view: crate::model::NoticeView| keyring.decide_on_notice(&view.notice, decision);
-        match keyring.find_notice(selector).and_then(|found| found.map(decide).transpose()) {
-            Ok(Some((view, done))) => {
-                reply.done(&done);
-                decided.push(view);
-            }
-            Ok(None) => others.push(selector.as_str()),
-            Err(problem) => reply.problem(problem),
-        }
-    }
-    if !decided.is_empty() {
-        reply.field("notices", || decided.iter().map(json::notice).collect::<Vec<_>>());
+    done.inspect(|done| reply.done(done));
+    if !notices.is_empty() {
+        reply.field("notices", || notices.iter().map(json::notice).collect::<Vec<_>>());
         if decision != Decision::Reject {
             reply.say(SERVERS);
         }
     }
-    others
+    Ok(())
 }

@@ -212,13 +212,13 @@ fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     terms.disclosure = match (args.anonymous, args.no_anonymous) {
         (true, _) => Disclosure::Anonymous,
         (_, true) => Disclosure::Usual,
-        _ => default_disclosure(&keyring.show_unreviewed(id)?.subject),
+        _ => default_disclosure(&keyring.show(id)?.subject),
     };
     terms.audience = if args.host { Audience::Host } else { Audience::User };
     terms.principals.clone_from(&args.principal);
     args.ssh.request(format)?.apply(&mut terms)?;
     signed(&keyring.certify(id, with, &terms, session)?, &keyring, reply);
-    let warnings = present::entry::warnings(&keyring.show_unreviewed(id)?);
+    let warnings = present::entry::warnings(&keyring.show(id)?);
     plain::lines(&warnings).lines().for_each(|line| reply.say(line));
     Ok(())
 }
@@ -253,7 +253,7 @@ fn subject_and_signer(
     args: &Sign,
     keyring: &Keyring,
 ) -> Result<(keyring_format::EntryId, keyring_format::EntryId, Format)> {
-    let format_of = |id| keyring.show_unreviewed(id).map(|view| view.subject.format());
+    let format_of = |id| keyring.show(id).map(|view| view.subject.format());
     let id = keyring.find(&args.entry, Preference::Any).or_else(|problem| {
         match keyring.find(&args.with, Preference::Secret(None)) {
             Ok(with) if problem.kind == ProblemKind::Ambiguous => {

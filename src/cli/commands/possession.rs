@@ -61,7 +61,7 @@ fn prove(args: &InputAndOutput, session: &Session, reply: &mut Reply) -> Result<
     reply.data(proof.as_bytes(), &args.output, Readers::Anyone)?;
     reply.say(format!(
         "This proves that you hold {}. Send it only to whoever you know sent the challenge.",
-        keyring.show_unreviewed(id)?.label
+        keyring.show(id)?.label
     ));
     Ok(())
 }

@@ -153,14 +153,13 @@ fn withdraw(args: &Revoke, keyring: &Keyring, session: &Session, reply: &mut Rep
 fn rotate(args: &Rotate, keyring: &Keyring, session: &Session, reply: &mut Reply) -> Result<()> {
     args.output.check()?;
     let id = keyring.find(&args.entry, Preference::Secret(None))?;
-    let (rotation, done) =
-        if args.recertify && keyring.show_unreviewed(id)?.succession.successor.is_some() {
-            (keyring.rotation(id)?, None)
-        } else {
-            keyring
-                .rotate(id, args.output.force.into(), session)
-                .map(|(rotation, done)| (rotation, Some(done)))?
-        };
+    let (rotation, done) = if args.recertify && keyring.show(id)?.succession.successor.is_some() {
+        (keyring.rotation(id)?, None)
+    } else {
+        keyring
+            .rotate(id, args.output.force.into(), session)
+            .map(|(rotation, done)| (rotation, Some(done)))?
+    };
     entry_field(&rotation.successor, reply);
     let (mut recertified, mut left) = (Vec::new(), Vec::new());
     for old in &rotation.certifications {

@@ -100,7 +100,7 @@ fn open_request(args: &Request, session: &Session, reply: &mut Reply) -> Result<
     args.output.check()?;
     let id = keyring.find(&args.entry, Preference::Secret(Some(Format::Noise)))?;
     let signer = keyring.find(&args.signer, Preference::Format(Format::Noise));
-    let keys = match signer.and_then(|id| keyring.show_unreviewed(id)) {
+    let keys = match signer.and_then(|id| keyring.show(id)) {
         Ok(signer) => signer.subject.keys().iter().map(|key| key.fingerprint()).collect(),
         Err(_) => keys_of(&keyring, &args.signer)?,
     };

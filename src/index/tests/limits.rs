@@ -2,13 +2,11 @@
 
 use keyring_format::{FindingCode, Format, Secret};
 
-use crate::index::{IndexAccess, Indexer};
-use crate::keyring::ReviewFilter;
-use crate::model::{IndexKey, SAMPLE_SIZE, SignatureState, TextDigest, Trust, Warning};
-use crate::rules::MAX_RELATED;
-use crate::store::{CertificateFolder, OwnerTrust, Store};
-use crate::sys::progress::Progress;
-use crate::test_support::{NOW, World, damage};
+use crate::keyring::{Repairs, ReviewFilter};
+use crate::model::{SignatureState, Trust, Warning};
+use crate::rules::{MAX_RELATED, SAMPLE_SIZE};
+use crate::store::{CertificateFolder, OwnerTrust};
+use crate::test_support::{World, damage};
 
 /// Adds an entry for each key. The first key's entry is the oldest.
 fn add_files(world: &World, keys: &[Secret]) {
@@ -19,7 +17,7 @@ fn add_files(world: &World, keys: &[Secret]) {
 }
 
 #[test]
-fn all_but_the_first_of_one_name_clash_and_few_are_read() {
+fn all_but_the_first_of_one_name_clash() {
     let mut world = World::new();
     let keys: Vec<_> =
         (0..3 * MAX_RELATED).map(|_| world.key(Format::Ssh, "root@localhost")).collect();
@@ -29,17 +27,8 @@ fn all_but_the_first_of_one_name_clash_and_few_are_read() {
     assert_eq!(unwarned.map(|row| row.id).collect::<Vec<_>>(), [World::id(&keys[0])]);
     let last = World::id(keys.last().unwrap());
     assert_eq!(world.keyring.show(last).unwrap().clashes[0].id, World::id(&keys[0]));
-    let store = Store::open(world.keyring.folder()).unwrap();
-    let indexer = Indexer { store: &store, progress: &Progress::default(), now: *NOW };
-    let name = TextDigest::of_skeleton(Format::Ssh, keys[0].certificate().subject.name()).unwrap();
-    let found =
-        indexer.open(IndexAccess::ReadWrite).unwrap().find(IndexKey::skeleton(name)).unwrap();
-    assert_eq!(found.len(), MAX_RELATED);
-
     world.keyring.remove(&keys[..4].iter().map(World::id).collect::<Vec<_>>()).unwrap();
-    let shown = world.check_lookups(&[], &[last]).shown;
-    assert_eq!(shown[0].as_ref().unwrap().clashes[0].id, World::id(&keys[4]));
-    world.check_listing();
+    assert_eq!(world.check_answers(&[]).view(last).clashes[0].id, World::id(&keys[4]));
 }
 
 #[test]
@@ -61,7 +50,6 @@ fn many_entries_with_one_key_hide_neither_its_secret_nor_distrust_of_it() {
     assert!(listing.rows.iter().all(|row| row.trust == Trust::Distrusted));
     assert!(listing.rows.iter().all(|row| row.secret == (row.id == last)));
     assert!(world.keyring.show(early).unwrap().imitates_own);
-    [early, late, last].into_iter().for_each(|id| world.check_shown(&listing, id));
 }
 
 #[test]
@@ -81,7 +69,8 @@ fn damaged_entries_do_not_count_towards_a_signers_sample() {
     world.settle_index();
     files.sort();
     files[..5].iter().for_each(|path| damage(path, 9));
-    let inbox = world.check_lookups(&[], &[]).inbox;
+    world.keyring.check(Repairs::ReportOnly).unwrap();
+    let [inbox, ..] = world.check_answers(&[]).signatures;
     let differs = inbox[0].findings.iter().find(|it| it.code == FindingCode::SignerDiffers);
     assert!(differs.unwrap().value.as_str().contains(&format!("in {SAMPLE_SIZE} others")));
 }

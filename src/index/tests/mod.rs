@@ -7,48 +7,90 @@ mod random;
 use keyring_format::EntryId;
 
 use crate::error::Result;
-use crate::keyring::{Keyring, Preference, ReviewFilter};
-use crate::model::{EntryView, SignatureState, SignatureView};
+use crate::keyring::{ExportRequest, Exported, Keyring, Preference, Publication, ReviewFilter};
+use crate::model::{EntryView, NoticeView, SignatureState, SignatureView};
 use crate::query::{Listing, ReviewRow};
+use crate::settings::OutputForm;
 use crate::test_support::World;
 
-/// The answers that are found through the index's postings.
+const STATES: [SignatureState; 3] =
+    [SignatureState::Waiting, SignatureState::Accepted, SignatureState::Rejected];
+
+/// What a keyring answers about itself and about each of its entries.
 #[derive(Debug, PartialEq)]
-struct Lookups {
+struct Answers {
+    listing: Listing,
     found: Vec<Result<EntryId>>,
-    shown: Vec<Result<EntryView>>,
-    inbox: Vec<SignatureView>,
+    shown: Vec<EntryView>,
+    exported: Vec<Result<Exported>>,
+    signatures: [Vec<SignatureView>; 3],
+    notices: [Vec<NoticeView>; 3],
+    published: [Result<Publication>; 3],
 }
 
-impl Lookups {
-    fn of(keyring: &Keyring, selectors: &[&str], ids: &[EntryId]) -> Self {
+impl Answers {
+    /// Publishing comes last, because it checks every file and could correct the index.
+    fn of(keyring: &Keyring, selectors: &[&str]) -> Self {
+        let listing = keyring.listing().unwrap();
+        let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
+        let export = |&id: &EntryId| keyring.export(&[id], &ExportRequest::default());
+        let outputs = [
+            (OutputForm::AuthorizedKeys, "format:ssh"),
+            (OutputForm::NdnAnchors, "format:ndn"),
+            (OutputForm::Krl, ""),
+        ];
         Self {
-            found: selectors
-                .iter()
-                .map(|selector| keyring.find(selector, Preference::Any))
-                .collect(),
-            shown: ids.iter().map(|&id| keyring.show(id)).collect(),
-            inbox: keyring.inbox().unwrap(),
+            listing,
+            found: selectors.iter().map(|text| keyring.find(text, Preference::Any)).collect(),
+            notices: STATES.map(|state| keyring.notices(state).unwrap()),
+            shown: keyring.show_all(&ids).unwrap(),
+            exported: ids.iter().map(export).collect(),
+            signatures: STATES.map(|state| keyring.signatures(state, None).unwrap()),
+            published: outputs.map(|(form, query)| keyring.publication(form, query)),
+        }
+    }
+
+    fn view(&self, id: EntryId) -> &EntryView {
+        self.shown.iter().find(|view| view.id() == id).unwrap()
+    }
+
+    /// Each view must agree with the rows, about its own entry and about those that it mentions.
+    fn check_views_against_rows(&self) {
+        let rows = || self.listing.rows.iter().chain(&self.listing.trash);
+        for (row, view) in rows().zip(&self.shown) {
+            assert_eq!(
+                (&view.label, view.trust, view.validity, view.warnings, view.secret),
+                (&row.label, row.trust, row.validity, row.warnings, row.secret)
+            );
+            let signers = view.signatures.iter().filter_map(|it| it.signer_entry.as_ref());
+            let asked = view.requests.iter().filter_map(|it| it.signer_entry.as_ref());
+            let related = view.clashes.iter().chain(&view.also_in).chain(&view.path);
+            for other in related.chain(signers).chain(asked) {
+                let row = rows().find(|row| row.id == other.id).unwrap();
+                assert_eq!((&other.label, other.trust), (&row.label, row.trust));
+            }
         }
     }
 }
 
 impl World {
+    /// Compares the answers from the index's file and from memory with those from the files alone.
     #[track_caller]
-    fn check_lookups(&self, selectors: &[&str], ids: &[EntryId]) -> Lookups {
-        let ask = |keyring: &Keyring| Lookups::of(keyring, selectors, ids);
-        let answers = ask(&self.keyring);
-        assert_eq!(answers, self.without_index(ask));
-        self.check_review_lists();
-        answers
+    fn check_answers(&self, selectors: &[&str]) -> Answers {
+        let ask = |keyring: &Keyring| Answers::of(keyring, selectors);
+        let right = self.without_index(ask);
+        assert_eq!(ask(&self.reopened()), right);
+        assert_eq!(ask(&self.keyring), right);
+        right.check_views_against_rows();
+        right
     }
 
-    /// Compares the reviews made in batches with those made all at once and without the index.
+    /// Compares the reviews made in batches with those made all at once.
     #[track_caller]
     fn check_review_lists(&self) {
-        for state in [SignatureState::Waiting, SignatureState::Accepted] {
+        for state in STATES {
             let mut rows = self.keyring.review_list(state, ReviewFilter::All).unwrap();
-            let reviews = self.without_index(|keyring| keyring.signatures(state, None).unwrap());
+            let reviews = self.keyring.signatures(state, None).unwrap();
             for (row, review) in rows.iter_mut().zip(&reviews) {
                 assert!(row.full_review.take().is_none_or(|full| *full == *review));
             }
@@ -56,31 +98,8 @@ impl World {
         }
     }
 
-    /// Compares the listing, and the first page that it caches, with one catalog of every file.
     #[track_caller]
     fn check_listing(&self) -> Listing {
-        let (listing, first) = (self.keyring.listing().unwrap(), self.keyring.first_page());
-        assert_eq!(listing, self.without_index(|keyring| keyring.listing().unwrap()));
-        if let Some(first) = first {
-            assert_eq!((first.counts, &first.damage), (listing.counts, &listing.damage));
-            assert_eq!(first.rows, listing.rows[..first.rows.len()]);
-        }
-        listing
-    }
-
-    /// Compares an entry that is shown from a working set with its row in the whole listing.
-    #[track_caller]
-    fn check_shown(&self, listing: &Listing, id: EntryId) {
-        let row_of = |id| listing.rows.iter().chain(&listing.trash).find(|row| row.id == id);
-        let Some(row) = row_of(id) else { return };
-        let view = self.keyring.show(id).unwrap();
-        assert_eq!(
-            (view.trust, view.validity, view.warnings, view.secret),
-            (row.trust, row.validity, row.warnings, row.secret)
-        );
-        let signers = view.signatures.iter().filter_map(|it| it.signer_entry.as_ref());
-        for other in view.clashes.iter().chain(&view.also_in).chain(&view.path).chain(signers) {
-            assert_eq!(other.trust, row_of(other.id).unwrap().trust, "{}", other.label);
-        }
+        self.check_answers(&[]).listing
     }
 }

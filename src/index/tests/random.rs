@@ -1,55 +1,104 @@
-//! Random histories, in which keyloft and other programs take turns to change the files.
+//! Random histories, in which keyloft and other programs both change the files.
 
+use std::collections::BTreeSet;
 use std::fs;
 
-use keyring_format::{Format, Secret};
+use keyring_format::{
+    Format, Notice, Passphrase, Policy, RevocationReason, Secret, Signature, Statement,
+};
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
 
-use crate::keyring::{Decision, Force};
-use crate::model::{SignatureRef, Trust};
-use crate::store::{CertificateFolder, Depth, OwnerTrust};
+use crate::keyring::{Decision, Force, ImportInput, Repairs, RequestTerms, Unlocked};
+use crate::model::{InboxItem, Record, SignatureRef, SignatureState, Trust, read_record};
+use crate::store::{
+    Annotation, CertificateFolder, Change, Depth, FileName, Note, NoticeEvent, NoticeRecord,
+    OwnerTrust, Shard, Store,
+};
 use crate::test_support::{NOW, World, damage};
+
+/// The number of arms of [`History::step`], and of [`kind_of`].
+const STEPS: usize = 26;
+const KINDS_OF_RECORD: usize = 22;
 
 struct History {
     world: World,
     keys: Vec<Secret>,
+    unlocked: Unlocked,
 }
 
 #[test]
 fn answers_are_the_same_with_and_without_the_index() {
-    compare(0..1, 30);
+    compare(0..1, 3, 4);
 }
 
 #[test]
-#[ignore = "takes about half a minute"]
+#[ignore = "takes about a minute"]
 fn answers_are_the_same_over_many_long_histories() {
-    compare(1..7, 60);
+    compare(1..5, 3, 2);
 }
 
-fn compare(seeds: std::ops::Range<u64>, steps: usize) {
-    let (mut vouched, mut warned, mut waiting) = (0, 0, 0);
+/// Each round takes every step once, in a random order. The answers are compared only after about
+/// one step in `interval`, so that the index is often out of date by several changes.
+fn compare(seeds: std::ops::Range<u64>, rounds: usize, interval: usize) {
+    let (mut vouched, mut warned, mut waiting, mut kinds) = (0, 0, 0, BTreeSet::new());
     for seed in seeds {
         let mut history = History::new(seed);
-        for step in 0..steps {
-            println!("seed {seed}, step {step}");
-            history.step();
-            let id = history.anyone();
-            let (prefix, world) = (&id.to_string()[..4], &history.world);
-            // Some checks are skipped after a change, so that the index is sometimes out of date.
-            if step % 3 == 0 {
-                world.check_lookups(&["Ada", "/a/b", "renamed", prefix], &[id]);
+        for round in 0..rounds {
+            let mut steps: Vec<_> = (0..STEPS).collect();
+            steps.sort_by_cached_key(|_| history.below(1000));
+            for step in steps {
+                println!("seed {seed}, round {round}, step {step}");
+                history.step(step);
+                if history.below(interval) > 0 {
+                    continue;
+                }
+                let prefix = &history.anyone().to_string()[..4];
+                let answers = history.world.check_answers(&["Ada", "/a/b", "renamed", prefix]);
+                let rows = &answers.listing.rows;
+                vouched += rows.iter().filter(|row| row.trust == Trust::Vouched).count();
+                warned += rows.iter().filter(|row| !row.warnings.is_empty()).count();
+                waiting += answers.listing.counts.waiting;
+                kinds.extend(history.records().iter().map(kind_of));
             }
-            if step % 4 != 0 {
-                let listing = world.check_listing();
-                world.check_shown(&listing, id);
-                vouched += listing.rows.iter().filter(|row| row.trust == Trust::Vouched).count();
-                warned += listing.rows.iter().filter(|row| !row.warnings.is_empty()).count();
-                waiting += listing.counts.waiting;
-            }
+            history.world.check_review_lists();
         }
     }
     assert!(vouched > 0 && warned > 0 && waiting > 0, "the histories do not cover enough cases");
+    assert_eq!(kinds.len(), KINDS_OF_RECORD, "some kinds of record are missing: {kinds:?}");
+}
+
+/// A new kind of record does not compile until it is named here, and the test then needs a step
+/// that writes it.
+fn kind_of(record: &Record) -> &'static str {
+    match record {
+        Record::Certificate { folder: CertificateFolder::Accepted, .. } => "certificate",
+        Record::Certificate { folder: CertificateFolder::Inbox, .. } => "inbox",
+        Record::Rejection(_) => "rejection",
+        Record::Trash => "trash",
+        Record::Secret(_) => "secret",
+        Record::Notice(notice) => match notice.event {
+            NoticeEvent::Arrived(_) => "arrived notice",
+            NoticeEvent::Accepted(_) => "accepted notice",
+            NoticeEvent::Rejected(_) => "rejected notice",
+            NoticeEvent::RevokedEntry(..) => "revoked entry",
+        },
+        Record::Note(_, note) => match note.change {
+            Change::Name(_) => "name",
+            Change::Trust(_) => "trust",
+            Change::Policy(_) => "policy",
+            Change::Challenge(_) => "challenge",
+            Change::Proved(_) => "proved",
+            Change::Request(_) => "request",
+            Change::Subject(_) => "subject",
+            Change::Unreviewed(_) => "unreviewed",
+            Change::Reviewed(_) => "reviewed",
+            Change::ConvertedFrom(_) => "converted",
+            Change::Succeeds(_) => "succeeds",
+            Change::Edit(_) => "edit",
+            Change::Source(..) => "source",
+        },
+    }
 }
 
 impl History {
@@ -69,7 +118,10 @@ impl History {
         for (at, format) in [(4, Format::Noise), (3, Format::Ssh), (7, Format::Ssh)] {
             keys.push(world.with_same_keys(&keys[at].clone(), format, "twin"));
         }
-        let mut history = Self { world, keys };
+        let unlocked = world.keyring.unlock(&Passphrase::from("test".to_owned())).unwrap();
+        world.add_file(&World::public(&keys[1]), CertificateFolder::Accepted, 2);
+        world.give_secret(&keys[1]);
+        let mut history = Self { world, keys, unlocked };
         // Two chains of trust from the introducers below, and then random signatures.
         for (of, by) in [(3, 4), (0, 3), (7, 5), (8, 7)] {
             let certificate = history.world.signed(&history.keys[of], &history.keys[by], -10, 40);
@@ -98,49 +150,133 @@ impl History {
         history
     }
 
-    fn step(&mut self) {
-        let (id, files, keyring) = (self.anyone(), self.world.files(), self.world.keyring.clone());
-        let file = &files[self.below(files.len())];
-        // Many of these fail, on an entry that is not there, and that must do no harm either.
-        match self.below(16) {
+    /// Many steps fail, on an entry that is not there, and that must do no harm either.
+    fn step(&mut self, step: usize) {
+        let (files, keyring) = (self.world.files(), self.world.keyring.clone());
+        let (file, at) = (&files[self.below(files.len())], self.below(self.keys.len()));
+        let (secret, id) = (self.keys[at].clone(), World::id(&self.keys[at]));
+        let decision = [Decision::Accept, Decision::Reject][step % 2];
+        let reason = [RevocationReason::Retired, RevocationReason::Compromised][self.below(2)];
+        match step {
             0 => {
                 let certificate = self.certificate();
                 self.world.import(&[certificate]);
             }
-            kind @ 1..=4 => {
+            1..=3 => {
                 let (certificate, age) = (self.certificate(), self.below(3) as i64);
                 let folder =
-                    if kind == 1 { CertificateFolder::Inbox } else { CertificateFolder::Accepted };
+                    if step == 1 { CertificateFolder::Inbox } else { CertificateFolder::Accepted };
                 self.world.add_file(&certificate, folder, age);
             }
-            5 => fs::remove_file(file).unwrap(),
-            6 => {
+            4 => fs::remove_file(file).unwrap(),
+            5 => {
                 damage(file, 5);
-                // Only a listing looks at every file, so only after one are lookups sure to know.
-                self.world.check_listing();
+                // Only a check is sure to find damage in place.
+                keyring.check([Repairs::ReportOnly, Repairs::SetAside][self.below(2)]).unwrap();
             }
-            7 | 8 => {
+            6 => {
                 let depth = OwnerTrust::Introducer(Depth::try_from(2).unwrap());
                 let levels =
                     [OwnerTrust::Distrusted, OwnerTrust::Seen, OwnerTrust::Verified, depth];
                 drop(keyring.set_trust(id, levels[self.below(4)]));
             }
-            9 => drop(keyring.rename(id, "renamed")),
-            10 => drop(keyring.remove(&[id])),
-            11 => drop(keyring.undo()),
-            12 => {
-                let decision = [Decision::Accept, Decision::Reject][self.below(2)];
-                let first: Vec<_> =
-                    keyring.inbox().unwrap().iter().take(1).map(SignatureRef::from).collect();
-                drop(keyring.decide(&first, decision, Force::Yes));
+            7 => drop(keyring.rename(id, "renamed")),
+            8 => drop(keyring.remove(&[id])),
+            9 => drop(keyring.undo()),
+            10 | 11 => {
+                let first = keyring.inbox().unwrap().first().map(SignatureRef::from);
+                drop(keyring.decide(first.map(Into::into).as_slice(), decision, Force::Yes));
             }
-            13 => {
-                let at = self.below(self.keys.len());
-                self.world.give_secret(&self.keys[at]);
+            12 | 13 => {
+                self.receive_rotation();
+                let waiting = keyring.notices(SignatureState::Waiting).unwrap();
+                let all: Vec<_> = waiting.iter().map(|it| InboxItem::Notice(it.id())).collect();
+                keyring.decide(&all, decision, Force::No).unwrap();
             }
-            14 => self.world.keyring = keyring.at(Some(NOW.plus_days(self.below(3) as i64 * 25))),
+            14 => self.world.give_secret(&secret),
+            15 => self.world.keyring = keyring.at(Some(NOW.plus_days(self.below(3) as i64 * 25))),
+            16 => drop(keyring.revoke(id, reason)),
+            17 => {
+                let signed = self.certificate();
+                let signature = &signed.signatures[0];
+                let key = self.signer_of(signature).clone();
+                let statement =
+                    Statement::Withdrawal { key, signature: signature.id(), serial: None };
+                self.world.add_file(&signed, CertificateFolder::Accepted, 1);
+                self.put_notice(NoticeEvent::Accepted(Notice::unsigned(statement)));
+                self.put_notice(NoticeEvent::RevokedEntry(id, RevocationReason::Retired));
+            }
+            18 => drop(keyring.set_policy(id, Some(Policy::Anonymous))),
+            19 => drop(keyring.edit(&[id], &[Annotation::Tag("ops".parse().unwrap())])),
+            20 => drop(keyring.convert(World::id(&self.keys[3]), Format::Bcr, None, None, &None)),
+            21 => {
+                let terms = RequestTerms {
+                    entry: World::id(&self.keys[1]),
+                    signer: World::id(&self.keys[3]),
+                    from: *NOW,
+                    until: NOW.plus_days(30),
+                };
+                drop(keyring.request_signature(terms, &self.unlocked));
+                drop(keyring.challenge(id, NOW.plus_days(7)));
+            }
+            22 => {
+                let line = self.keys[9 + at % 3].certificate().subject.to_stored(None);
+                self.receive(&[b"no-pty ", &*line.unwrap()].concat());
+            }
+            23 => {
+                let signed = self.certificate();
+                let unreviewed = Change::Unreviewed(signed.signatures[0].id());
+                let subject = Change::subject(&signed.subject).unwrap();
+                self.world.add_file(&signed, CertificateFolder::Accepted, 1);
+                for change in [unreviewed, subject, Change::Proved([7; 16].into())] {
+                    let (name, bytes) = Note::new(signed.subject.id(), *NOW, &[], change).to_file();
+                    self.world.put(&name, &bytes);
+                }
+                let reviewed = Change::Reviewed(self.certificate().signatures[0].id());
+                let (name, bytes) = Note::new(id, *NOW, &[], reviewed).to_file();
+                self.world.put(&name, &bytes);
+            }
+            24 => drop(keyring.remove(&[id]).and_then(|_| keyring.purge(&[id]))),
             _ => self.world.settle_index(),
         }
+    }
+
+    /// Receives a new key, and a signed rotation from it to one of the usual keys.
+    fn receive_rotation(&mut self) {
+        let at = 9 + self.below(3);
+        let pair = [self.world.key(Format::Ssh, "old"), self.keys[at].clone()];
+        self.world.import(&pair.each_ref().map(World::public));
+        self.world.keyring.set_trust(World::id(&pair[0]), OwnerTrust::Verified).unwrap();
+        let [key, successor_key] =
+            pair.each_ref().map(|it| it.certificate().subject.keys()[0].clone());
+        let secrets = [(&pair[0], &key), (&pair[1], &successor_key)];
+        let secrets = secrets.map(|(secret, key)| secret.key(key.fingerprint()).unwrap());
+        let [entry, successor] = pair.each_ref().map(World::id);
+        let statement = Statement::Rotation { key, entry, successor_key, successor };
+        let notice = Notice::sign(statement, &secrets, &mut self.world.random).unwrap();
+        self.receive(notice.armor().as_bytes());
+    }
+
+    fn receive(&self, bytes: &[u8]) {
+        let mut input = ImportInput::default();
+        input.add_bytes("test", bytes);
+        self.world.keyring.import(&input, &None).unwrap();
+    }
+
+    fn put_notice(&self, event: NoticeEvent) {
+        let (name, bytes) = NoticeRecord { at: *NOW, event }.to_file();
+        self.world.put(&name, &bytes);
+    }
+
+    fn signer_of(&self, signature: &Signature) -> &keyring_format::PublicKey {
+        let mut keys = self.keys.iter().filter_map(|it| it.certificate().subject.signing_key());
+        keys.find(|key| signature.verify_with(key).good_signer().is_some()).unwrap()
+    }
+
+    fn records(&self) -> Vec<Record> {
+        let store = Store::open(self.world.keyring.folder()).unwrap();
+        let names = Shard::all().into_iter().flat_map(|shard| store.names(shard).unwrap());
+        names.filter_map(|name: FileName| read_record(&store, &name).ok().flatten()).collect()
     }
 
     fn certificate(&mut self) -> keyring_format::Certificate {

@@ -1,6 +1,6 @@
 //! What the keyring and the earlier items of an import already have: keys, names and secrets.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use keyring_format::{
     Certificate, EntryId, Fingerprint, ForeignText, Format, Secret, Subject, Time,
@@ -8,31 +8,28 @@ use keyring_format::{
 use rand_core::Rng;
 
 use crate::error::Result;
-use crate::index::Index;
 use crate::keyring::Keyring;
 use crate::keyring::unlock::Unlocked;
-use crate::model::{Entry, IndexKey, IndexKeyKind, Loader, Location, SourceName, TextDigest};
+use crate::model::{Entry, Loader, LookupKey, SourceName, Summary, TextDigest};
+use crate::rules::Catalog;
+use crate::rules::subject_text::TextFacts;
 use crate::store::Source;
 use crate::sys::os;
 
 pub(super) struct Known<'a> {
-    pub(super) keyring: &'a Keyring,
-    index: &'a Index<'a>,
-    pub(super) loader: &'a Loader<'a>,
+    keyring: &'a Keyring,
+    pub(super) catalog: &'a Catalog,
+    pub(super) loader: &'a Loader,
     unlocked: Option<&'a Unlocked>,
     /// The keys that this import has added so far.
-    added: HashSet<(Fingerprint, Holding)>,
-    /// Caches since when the keyring has had a key in a format, or its secret.
-    held: HashMap<(Fingerprint, Format), Option<Time>>,
-    /// Caches when each name was first seen before this import.
-    names: HashMap<TextDigest, Option<Time>>,
+    added: HashSet<(Fingerprint, KeyForm)>,
     /// The secrets of this import that have no public key.
     keyless: Vec<(EntryId, &'a Secret)>,
 }
 
-/// The form in which a key is held.
+/// The form in which the keyring has a key.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Holding {
+pub(super) enum KeyForm {
     Public(Format),
     Secret,
 }
@@ -40,16 +37,16 @@ pub(super) enum Holding {
 impl<'a> Known<'a> {
     pub(super) fn new(
         keyring: &'a Keyring,
-        index: &'a Index<'a>,
-        loader: &'a Loader<'a>,
+        catalog: &'a Catalog,
+        loader: &'a Loader,
         unlocked: Option<&'a Unlocked>,
     ) -> Self {
-        let (added, held, names, keyless) = Default::default();
-        Self { keyring, index, loader, unlocked, added, held, names, keyless }
+        let (added, keyless) = Default::default();
+        Self { keyring, catalog, loader, unlocked, added, keyless }
     }
 
-    pub(super) fn add(&mut self, subject: &Subject, holding: Holding) {
-        self.added.extend(subject.keys().iter().map(|key| (key.fingerprint(), holding)));
+    pub(super) fn add(&mut self, subject: &Subject, form: KeyForm) {
+        self.added.extend(subject.keys().iter().map(|key| (key.fingerprint(), form)));
     }
 
     /// Returns the id of the entry that an item belongs to.
@@ -64,11 +61,10 @@ impl<'a> Known<'a> {
             // An NDN secret without a certificate belongs to the entry with the same key and key
             // name, even if that entry encodes the public key differently.
             (Some(_), Some(locator)) if certificate.signatures.is_empty() => {
-                let same = self.stored(IndexKey::locator(locator))?.into_iter().find(|entry| {
-                    entry.subject.keys() == subject.keys()
-                        && entry.subject.locator() == Some(locator)
-                });
-                Ok(same.map_or(subject.id(), |entry| entry.id()))
+                let keys: Vec<_> = fingerprints(subject).collect();
+                let named = self.catalog.lookup(LookupKey::locator(locator));
+                let same = named.filter(|it| *it.keys == keys).map(|it| it.id).min();
+                Ok(same.unwrap_or(subject.id()))
             }
             _ => Ok(subject.id()),
         }
@@ -84,9 +80,10 @@ impl<'a> Known<'a> {
         os::random().fill_bytes(&mut id);
         let mut id = EntryId::from(id);
         if let Some(unlocked) = self.unlocked {
+            let keyless = self.catalog.iter().filter(|it| it.has_secret && it.keys.is_empty());
             let alike = self
                 .loader
-                .entries(&self.index.find(IndexKey::flag(IndexKeyKind::Secret))?)?
+                .entries(&keyless.map(|it| it.id).collect::<Vec<_>>())?
                 .into_iter()
                 .filter(|entry| {
                     entry.subject.secret_only() == secret.certificate().subject.secret_only()
@@ -100,78 +97,54 @@ impl<'a> Known<'a> {
         Ok(id)
     }
 
-    /// Whether the keyring or its trash holds one of its keys in the same format, or that key's secret.
-    pub(super) fn holds_a_key_of(&mut self, subject: &Subject) -> Result<bool> {
-        let format = subject.format();
-        for key in subject.keys().iter().map(|key| key.fingerprint()) {
-            if [Holding::Public(format), Holding::Secret]
-                .iter()
-                .any(|&it| self.added.contains(&(key, it)))
-            {
-                return Ok(true);
-            }
-            if !self.held.contains_key(&(key, format)) {
-                let trashed = self.loader.entries(&self.index.find(IndexKey::trashed(key))?)?;
-                let holders = self.stored(IndexKey::key(key))?.into_iter().chain(trashed);
-                let holders = holders.filter(|entry| {
-                    (entry.format() == format || entry.has_secret)
-                        && entry.subject.keys().iter().any(|held| held.fingerprint() == key)
-                });
-                self.held.insert((key, format), holders.filter_map(|entry| entry.since).min());
-            }
-            if self.held[&(key, format)].is_some() {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    /// Whether the keyring or its trash has one of its keys in the same format, or that key's secret.
+    pub(super) fn has_a_key_of(&self, subject: &Subject) -> bool {
+        let forms = [KeyForm::Public(subject.format()), KeyForm::Secret];
+        self.first_with_a_key_of(subject).is_some()
+            || fingerprints(subject)
+                .any(|key| forms.iter().any(|&it| self.added.contains(&(key, it))))
     }
 
-    /// Returns whether senders cannot change the entry's text. That is so if the user has verified
-    /// the entry, or holds the secret of one of its keys.
-    pub(super) fn is_closed(&self, entry: &Entry) -> Result<bool> {
-        let keys = || entry.subject.keys().iter().map(|key| key.fingerprint());
-        let ids: Vec<_> = self.index.find_all(keys().map(IndexKey::key))?.into_iter().collect();
-        Ok(entry.notes.owner_trust().is_verified()
-            || keys().any(|key| self.added.contains(&(key, Holding::Secret)))
-            || self.loader.entries(&ids)?.iter().any(|holder| holder.has_secret))
+    /// Collects what decides whether a copy of its subject may change the entry's text.
+    pub(super) fn text_facts(&self, entry: &Entry, copy: &Certificate) -> TextFacts {
+        let has_secret = |key| {
+            self.added.contains(&(key, KeyForm::Secret))
+                || self.catalog.holders(key).any(|holder| holder.has_secret)
+        };
+        TextFacts {
+            owner_trust: entry.notes.owner_trust(),
+            has_users_key: fingerprints(&entry.subject).any(has_secret),
+            is_copy_signed: !copy.signatures.is_empty(),
+        }
     }
 
     /// Returns the time to record for a new entry. It is later than that of the first entry with
     /// the same name or key, so that their order is known even within one second or after a clock
     /// change.
-    pub(super) fn arrival(&mut self, subject: &Subject, sources: &[Source]) -> Result<Time> {
+    pub(super) fn arrival(&self, subject: &Subject, sources: &[Source]) -> Time {
         let source_name =
             subject.name().is_empty().then(|| SourceName::of(sources.iter())).flatten();
         let source_name =
             source_name.and_then(|name| Some(ForeignText::from(name.specific()?.as_str())));
-        let skeletons: Vec<_> = [source_name.as_ref().unwrap_or(subject.name())]
-            .into_iter()
-            .chain(subject.subject_id())
-            .filter_map(|name| TextDigest::of_skeleton(subject.format(), name))
-            .collect();
-        let mut since = self.keyring.now();
-        for skeleton in skeletons {
-            if !self.names.contains_key(&skeleton) {
-                let first = self
-                    .stored(IndexKey::skeleton(skeleton))?
-                    .iter()
-                    .filter_map(|entry| entry.since)
-                    .min();
-                self.names.insert(skeleton, first);
-            }
-            since = self.names[&skeleton].map_or(since, |first| since.max(first.plus_seconds(1)));
-        }
-        let keys = subject.keys().iter().map(|key| (key.fingerprint(), subject.format()));
-        for first in keys.filter_map(|key| *self.held.get(&key)?) {
-            since = since.max(first.plus_seconds(1));
-        }
-        Ok(since)
+        let names = [source_name.as_ref().unwrap_or(subject.name())].into_iter();
+        let first_with_name = |name| {
+            let skeleton = TextDigest::of_skeleton(subject.format(), name)?;
+            Some(self.catalog.lookup(LookupKey::skeleton(skeleton)).next()?.since)
+        };
+        let firsts = names.chain(subject.subject_id()).filter_map(first_with_name);
+        let firsts = firsts.chain(self.first_with_a_key_of(subject));
+        firsts.map(|first| first.plus_seconds(1)).fold(self.catalog.now(), Time::max)
     }
 
-    fn stored(&self, key: IndexKey) -> Result<Vec<Entry>> {
-        let ids = self.index.find(key)?;
-        let mut entries = if ids.is_empty() { Vec::new() } else { self.loader.entries(&ids)? };
-        entries.retain(|entry| entry.location() == Location::Keyring);
-        Ok(entries)
+    /// For each of its keys, finds when the keyring first had it in the same format or with its
+    /// secret. Returns the latest of those times.
+    fn first_with_a_key_of(&self, subject: &Subject) -> Option<Time> {
+        let counts = |it: &&Summary| it.format == subject.format() || it.has_secret;
+        let first = |key| self.catalog.holders(key).filter(counts).map(|it| it.since).min();
+        fingerprints(subject).filter_map(first).max()
     }
+}
+
+fn fingerprints(subject: &Subject) -> impl Iterator<Item = Fingerprint> {
+    subject.keys().iter().map(|key| key.fingerprint())
 }

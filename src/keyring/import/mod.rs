@@ -90,15 +90,11 @@ impl Keyring {
             commit(writer.stage(&batch, &self.progress)?, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
-        // A backup can have files without an entry, such as the rejections of a purged one.
-        let whole = touched.into_iter().filter_map(|id| plan.set.catalog.get(id));
-        let whole = whole.map(|summary| (plan.set.entry(summary.id), summary));
-        let whole = whole.filter(|(entry, _)| entry.damage.is_empty());
-        self.index_written(
-            &whole
-                .map(|(entry, summary)| (entry.id(), (entry.files.as_slice(), summary)))
-                .collect(),
-        );
+        let summaries = plan.set.catalog.summaries.all().iter();
+        let whole = summaries.filter(|it| touched.contains(&it.id) && !it.is_damaged);
+        let with_files = whole
+            .filter_map(|it| Some((it.id, (plan.set.entry(it.id).ok()?.files.as_slice(), it))));
+        self.index_written(&with_files.collect());
         Ok(Imported { plan, done })
     }
 }

@@ -5,15 +5,14 @@ use std::num::NonZeroU64;
 
 use keyring_format::{
     Certificate, Check, EntryId, Format, Item, Krl, Notice, NoticeId, RevocationReason, SafeText,
-    Signature, SignatureId, Signer, Statement, Subject,
+    Signature, Signer, Statement, Subject,
 };
 
 use super::{ImportInput, InputItem};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::index::Index;
 use crate::keyring::Keyring;
-use crate::model::{IndexKey, IndexKeyKind, Loader, Location, NoticeView, Notices};
-use crate::rules::WorkingSet;
+use crate::model::{Loader, Location, NoticeView, Notices};
+use crate::rules::Catalog;
 use crate::rules::admission::Origin;
 use crate::rules::notice_admission::{
     MAX_WAITING_ROTATIONS, NoticeOutcome, NoticeRefusal, admit_notice, is_waiting,
@@ -44,18 +43,17 @@ impl Keyring {
     pub(super) fn plan_notices(
         &self,
         input: &ImportInput,
-        index: &Index<'_>,
-        loader: &Loader<'_>,
+        catalog: &Catalog,
+        loader: &Loader,
     ) -> Result<NoticePlan> {
         let (mut plan, mut found) = (NoticePlan::default(), BTreeMap::new());
         for (position, item) in input.items.iter().enumerate() {
-            for notice in notices_in(item, input, index, loader, &mut plan.problems)? {
+            for notice in notices_in(item, input, catalog, loader, &mut plan.problems)? {
                 let check = notice.verify();
                 found.entry(planning_order(&notice, check)).or_insert((position, notice, check));
             }
         }
-        let mut held = loader
-            .notices(found.values().map(|(_, it, _)| it.statement().key().fingerprint().bytes()))?;
+        let mut held = Notices::clone(&catalog.notices);
         for (position, notice, check) in found.into_values() {
             let item = &input.items[position];
             let origin = if item.own.is_some() { Origin::MadeHere } else { Origin::Received };
@@ -84,17 +82,17 @@ impl Keyring {
 }
 
 impl NoticePlan {
-    pub(super) fn notices(&self) -> impl Iterator<Item = &Notice> {
+    fn notices(&self) -> impl Iterator<Item = &Notice> {
         self.admitted.iter().map(|(_, notice, _)| notice)
     }
 
-    /// `set` is the keyring as the import would leave it.
-    pub(super) fn describe(&self, input: &ImportInput, set: &WorkingSet) -> Vec<PlannedNotice> {
+    /// `catalog` is the keyring as the import would leave it.
+    pub(super) fn describe(&self, input: &ImportInput, catalog: &Catalog) -> Vec<PlannedNotice> {
         let describe = |(item, notice, outcome): &(usize, Notice, NoticeOutcome)| PlannedNotice {
             item: *item,
             origin: input.items[*item].origin.clone(),
             outcome: *outcome,
-            view: set.notice_view(notice),
+            view: catalog.notice_view(notice),
         };
         let mut planned: Vec<_> = self.admitted.iter().map(describe).collect();
         planned.sort_by_key(|it| it.item);
@@ -107,7 +105,7 @@ impl NoticePlan {
         &mut self,
         input: &ImportInput,
         held: &Notices,
-        loader: &Loader<'_>,
+        loader: &Loader,
     ) -> Result<()> {
         let is_revocation = |it: &&Notice| matches!(it.statement(), Statement::Revocation { .. });
         let keys =
@@ -148,8 +146,8 @@ fn planning_order(notice: &Notice, check: Check) -> (bool, bool, bool, NoticeId)
 fn notices_in(
     item: &InputItem,
     input: &ImportInput,
-    index: &Index<'_>,
-    loader: &Loader<'_>,
+    catalog: &Catalog,
+    loader: &Loader,
     problems: &mut Vec<Problem>,
 ) -> Result<Vec<Notice>> {
     let damaged = |error| Problem::of_input(&item.origin, &error);
@@ -160,13 +158,15 @@ fn notices_in(
     let notices = match item.item() {
         Some(Item::RevokedKey(subject)) => Ok(revocations_of(subject).collect()),
         Some(Item::Notice(bytes)) => match Notice::decode(bytes) {
-            Ok(notice) if !names_a_known_signature(&notice, input, index, loader)? => Err(nothing(
-                "this unsigned notice withdraws a certificate that the keyring does not have",
-            )),
+            Ok(notice) if !names_a_known_signature(&notice, input, catalog, loader)? => {
+                Err(nothing(
+                    "this unsigned notice withdraws a certificate that the keyring does not have",
+                ))
+            }
             decoded => decoded.map(|notice| vec![notice]).map_err(damaged),
         },
         Some(Item::Krl(bytes)) => match Krl::decode(bytes) {
-            Ok(krl) => Some(listed_in(&krl, input, index, loader)?)
+            Ok(krl) => Some(listed_in(&krl, input, catalog, loader)?)
                 .filter(|notices| !notices.is_empty())
                 .ok_or_else(|| {
                     nothing("this KRL lists no key in full, and nothing that the keyring has")
@@ -182,10 +182,11 @@ fn notices_in(
 fn listed_in(
     krl: &Krl,
     input: &ImportInput,
-    index: &Index<'_>,
-    loader: &Loader<'_>,
+    catalog: &Catalog,
+    loader: &Loader,
 ) -> Result<Vec<Notice>> {
-    let ids = index.filter_map(|it| (it.format == Format::Ssh).then_some(it.id))?;
+    let ids: Vec<_> =
+        catalog.iter().filter(|it| it.format == Format::Ssh).map(|it| it.id).collect();
     let mut notices: Vec<_> = krl.subjects().iter().flat_map(revocations_of).collect();
     for Certificate { subject, signatures, .. } in certificates(input, loader, &ids)? {
         notices.extend(revocations_of(&subject).filter(|_| krl.lists_key(&subject)));
@@ -200,31 +201,24 @@ fn listed_in(
 fn names_a_known_signature(
     notice: &Notice,
     input: &ImportInput,
-    index: &Index<'_>,
-    loader: &Loader<'_>,
+    catalog: &Catalog,
+    loader: &Loader,
 ) -> Result<bool> {
     let (&Statement::Withdrawal { signature, .. }, false) =
         (notice.statement(), notice.is_signed())
     else {
         return Ok(true);
     };
-    let known = certificates(input, loader, &entries_with(signature, index)?)?;
+    let ids: Vec<_> = catalog.with_signature(signature).map(|it| it.id).collect();
+    let known = certificates(input, loader, &ids)?;
     Ok(known
         .iter()
         .flat_map(|it| &it.signatures)
         .any(|it| withdrawal_of(it).as_ref() == Some(notice)))
 }
 
-fn entries_with(signature: SignatureId, index: &Index<'_>) -> Result<Vec<EntryId>> {
-    index.find(IndexKey::new(IndexKeyKind::Signature, signature.bytes()))
-}
-
 /// Returns the certificates of the input, and those of the entries `ids`.
-fn certificates(
-    input: &ImportInput,
-    loader: &Loader<'_>,
-    ids: &[EntryId],
-) -> Result<Vec<Certificate>> {
+fn certificates(input: &ImportInput, loader: &Loader, ids: &[EntryId]) -> Result<Vec<Certificate>> {
     let stored = loader.entries(ids)?.into_iter().map(|entry| {
         let signatures = entry.signatures.values().map(|it| Signature::clone(&it.signature));
         Certificate::new(Subject::clone(&entry.subject), signatures.collect())

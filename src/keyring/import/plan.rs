@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::{ImportInput, InputItem, Outcome, PlannedNotice};
 use crate::error::{Problem, counted};
+use crate::keyring::Reader;
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
-use crate::rules::WorkingSet;
+use crate::rules::LoadedEntry;
 use crate::rules::notice_admission::NoticeOutcome;
 use crate::store::{Area, Batch, FileName, Source};
 
@@ -23,7 +24,7 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
-    pub(super) set: Arc<WorkingSet>,
+    pub(super) set: Arc<Reader>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,23 +64,23 @@ impl Plan {
     /// with.
     pub fn found(&self, entry: EntryId, items: &[&PlannedItem]) -> EntryView {
         let ids: HashSet<_> = items.iter().flat_map(|item| &item.signatures).collect();
-        let mut view = self.set.view_with(entry, |id, _| ids.contains(&id));
+        let loaded = self.loaded(entry);
+        let mut view = loaded.view_with(loaded.reviews(|signed| ids.contains(&signed.id)));
         let mut shown: HashSet<_> = view.signatures.iter().map(SignatureView::id).collect();
         let refused =
             items.iter().flat_map(|item| &item.refused).filter(|(it, _)| shown.insert(it.id()));
-        view.signatures
-            .extend(refused.map(|(it, verdict)| self.set.review_refused(entry, it, *verdict)));
+        view.signatures.extend(refused.map(|(it, verdict)| loaded.review_refused(it, *verdict)));
         view.signatures.sort_by_key(|it| (it.signature.window().from, it.id()));
         view
     }
 
     /// Returns the entry as the import would leave it, with its accepted signatures.
     pub fn entry(&self, entry: EntryId) -> EntryView {
-        self.set.view(entry)
+        self.loaded(entry).view()
     }
 
     /// The keyring as the import would leave it.
-    pub(in crate::keyring) fn working_set(&self) -> &WorkingSet {
+    pub(in crate::keyring) fn reader(&self) -> &Reader {
         &self.set
     }
 
@@ -92,7 +93,7 @@ impl Plan {
             .collect();
         waiting
             .into_par_iter()
-            .filter_map(|(entry, signature)| self.set.review(entry, signature))
+            .filter_map(|(entry, signature)| self.loaded(entry).review(signature))
             .collect()
     }
 
@@ -109,7 +110,7 @@ impl Plan {
 
     /// The warnings that an entry would carry.
     pub fn warnings(&self, entry: EntryId) -> Warnings {
-        self.set.catalog.warnings(self.set.summary(entry))
+        self.set.catalog.warnings(self.loaded(entry).summary)
     }
 
     /// Whether it has neither an item nor a notice.
@@ -143,7 +144,7 @@ impl Plan {
     pub fn summary(&self) -> String {
         let added = self.entries(&[Outcome::Added, Outcome::Restored]);
         let named = match added.as_slice() {
-            [only] => self.set.catalog.label(self.set.summary(*only)).cut(60).to_string(),
+            [only] => self.set.catalog.label(self.loaded(*only).summary).cut(60).to_string(),
             _ => counted(added.len(), "entry", "entries"),
         };
         let count = |of: fn(&PlannedItem) -> usize| self.items.iter().map(of).sum::<usize>();
@@ -191,13 +192,17 @@ impl Plan {
         self.items.iter().filter(|it| known.contains(&it.entry)).map(|it| it.new_sources).sum()
     }
 
+    fn loaded(&self, entry: EntryId) -> LoadedEntry<'_> {
+        self.set.get(entry).expect("planning has read the entry of every item")
+    }
+
     pub(super) fn does_the_same_as(&self, other: &Self) -> bool {
         // A secret without a public key is recognised only once the keyring is unlocked.
         let outline = |plan: &Self| -> Vec<_> {
             let keyed = plan
                 .items
                 .iter()
-                .filter(|item| !plan.set.entry(item.entry).subject.keys().is_empty());
+                .filter(|item| !plan.loaded(item.entry).entry.subject.keys().is_empty());
             keyed.map(|item| (item.clone(), plan.warnings(item.entry))).collect()
         };
         let notices = |plan: &Self| -> Vec<_> {
@@ -221,7 +226,7 @@ impl Plan {
         let known: HashSet<_> = self.entries(&[Outcome::Known]).into_iter().collect();
         let is_later_source = |name: &FileName| {
             matches!(*name, FileName::Note { entry, hash }
-                if known.contains(&entry) && self.set.entry(entry).notes.is_source(hash))
+                if known.contains(&entry) && self.loaded(entry).entry.notes.is_source(hash))
         };
         batch
             .added()
@@ -255,9 +260,9 @@ impl PlannedItem {
     }
 
     /// Fills in what is known only once every item has been planned.
-    pub(super) fn complete(&mut self, set: &WorkingSet, found: &InputItem) {
-        let entry = set.entry(self.entry);
-        self.label = set.catalog.label(set.summary(self.entry));
+    pub(super) fn complete(&mut self, loaded: LoadedEntry<'_>, found: &InputItem) {
+        let entry = loaded.entry;
+        self.label = loaded.catalog.label(loaded.summary);
         if self.adds_secret && !found.is_backup() {
             let recalled = entry
                 .signatures

@@ -10,12 +10,13 @@ use keyring_format::{
 use super::PlannedItem;
 use super::draft::{Draft, Step};
 use super::item::InputItem;
-use super::known::{Holding, Known};
+use super::known::{KeyForm, Known};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location};
 use crate::rules::admission::{
     Admission, Facts, Origin, Outcome, Payload, Placement, Presence, Refusal, admit,
 };
+use crate::rules::subject_text::may_fill_in_text;
 use crate::store::{Batch, Change, FileName};
 
 pub(super) struct Planner<'a> {
@@ -44,7 +45,7 @@ pub(super) struct Candidate<'a> {
 impl<'a> Planner<'a> {
     pub(super) fn new(known: Known<'a>, bad: &'a HashSet<SignatureId>) -> Self {
         Self {
-            now: known.keyring.now(),
+            now: known.catalog.now(),
             known,
             bad,
             drafts: HashMap::new(),
@@ -93,7 +94,7 @@ impl<'a> Planner<'a> {
             _ if draft.was_absent => Presence::AddedByThisImport,
             _ if draft.since.is_some() => Presence::InKeyring,
             Location::Trash => Presence::InTrash,
-            _ if self.known.holds_a_key_of(subject)? => Presence::KeyHeld,
+            _ if self.known.has_a_key_of(subject) => Presence::KeyHeld,
             _ => Presence::Absent,
         };
         let payload = match secret {
@@ -128,7 +129,7 @@ impl<'a> Planner<'a> {
         let since = if outcome == Outcome::Known {
             self.now
         } else {
-            self.known.arrival(subject, &sources)?
+            self.known.arrival(subject, &sources)
         };
         match outcome {
             Outcome::Added | Outcome::Restored => {
@@ -138,7 +139,7 @@ impl<'a> Planner<'a> {
                     draft.add_subject(subject, since);
                 }
                 draft.steps.extend(item.own.iter().flatten().cloned().map(Step::Note));
-                self.known.add(subject, Holding::Public(subject.format()));
+                self.known.add(subject, KeyForm::Public(subject.format()));
             }
             Outcome::Known if origin == Origin::MadeHere => {
                 let is_about_origin =
@@ -147,12 +148,9 @@ impl<'a> Planner<'a> {
                     item.own.iter().flatten().filter(is_about_origin).cloned().map(Step::Note),
                 );
             }
-            // The text in a signed copy comes from the signer, so only an unsigned copy may fill in
-            // empty fields.
             Outcome::Known
-                if certificate.signatures.is_empty()
-                    && draft.gains_from(subject)
-                    && !self.known.is_closed(&draft.entry)? =>
+                if may_fill_in_text(self.known.text_facts(&draft.entry, certificate))
+                    && draft.gains_from(subject) =>
             {
                 draft.fill_from(subject, self.now)
             }
@@ -173,7 +171,7 @@ impl<'a> Planner<'a> {
             }
             draft.add_secret(secret, subject);
             planned.adds_secret = true;
-            self.known.add(subject, Holding::Secret);
+            self.known.add(subject, KeyForm::Secret);
         }
         Ok(PlannedItem { outcome, ..planned })
     }

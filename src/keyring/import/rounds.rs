@@ -18,13 +18,12 @@ use super::planner::{Candidate, Planner};
 use super::sources::public_sibling;
 use super::{ImportInput, InputItem, Plan, PlannedItem};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::index::IndexAccess;
+use crate::index::{IndexAccess, Scan};
 use crate::keyring::Keyring;
-use crate::keyring::notice_inbox::entries_concerned;
 use crate::keyring::unlock::Unlocked;
 use crate::model::{Loader, SignatureRef};
-use crate::rules::WorkingSet;
-use crate::store::{Batch, Change, FileName, NoticeRecord};
+use crate::rules::Catalog;
+use crate::store::{Batch, Change};
 use crate::sys::parallel;
 use crate::sys::progress::Stage;
 
@@ -44,13 +43,14 @@ impl Keyring {
             IndexAccess::ReadWrite => Spelling::AsStored,
         };
         let verdicts = self.verify_all(input)?;
-        let (index, loader) = (self.index_with(access)?, Loader::new(&self.store));
-        let notices = self.plan_notices(input, &index, &loader)?;
+        let (catalog, loader) =
+            (self.catalog_with(Scan::Folders, access)?, Loader::new(&self.store));
+        let notices = self.plan_notices(input, &catalog, &loader)?;
         let mut order = planning_order(&input.items);
         order.retain(|position| !notices.left_out.contains(position));
         let (mut bad, mut to_review) = (HashSet::new(), BTreeSet::new());
         loop {
-            let mut planner = Planner::new(Known::new(self, &index, &loader, unlocked), &bad);
+            let mut planner = Planner::new(Known::new(self, &catalog, &loader, unlocked), &bad);
             let mut items = Vec::with_capacity(order.len());
             for &position in &order {
                 let item = &input.items[position];
@@ -65,7 +65,7 @@ impl Keyring {
                         sibling: public_sibling(item, &input.items),
                     })?);
                 } else if let Content::Backup(backup) = &*item.content {
-                    let facts = self.backup_facts(&index, backup, input.items.len())?;
+                    let facts = self.backup_facts(&catalog, backup, input.items.len())?;
                     if facts.may_import(input.restore) {
                         let missing = backup.missing(&self.store, &loader, vault)?;
                         items.extend(planner.restore(position, item, backup.entries(), missing)?);
@@ -89,24 +89,23 @@ impl Keyring {
                 entries.push(entry);
                 batch.append(files);
             }
-            let drafted = entries.iter().map(|entry| entry.id()).collect();
-            entries.extend(entries_concerned(notices.notices(), &drafted, &index, &loader)?);
-            let mut set = self.working_set_around(&index, &loader, entries)?;
             batch.append(notices.files.clone());
-            set.catalog.add_notices(
-                [loader.notice_records(notices.notices())?, notice_records(&batch)].concat(),
-            );
+            let set = self.reader_with_changes(&catalog, entries, &batch);
             let before = bad.len() + to_review.len();
-            bad.extend(items.iter().flat_map(|item| failed(&set, item)));
+            bad.extend(items.iter().flat_map(|item| failed(&set.catalog, item)));
             let with_secret =
                 items.iter().filter(|it| it.adds_secret && !input.items[it.item].is_backup());
-            to_review.extend(with_secret.flat_map(|item| set.never_reviewed(item.entry)));
+            for item in with_secret {
+                to_review.extend(set.get(item.entry)?.never_reviewed());
+            }
             if bad.len() + to_review.len() == before {
                 restore_input_order(&mut items);
-                items.iter_mut().for_each(|item| item.complete(&set, &input.items[item.item]));
+                for item in &mut items {
+                    item.complete(set.get(item.entry)?, &input.items[item.item]);
+                }
                 let mut problems =
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
-                let notices = notices.describe(input, &set);
+                let notices = notices.describe(input, &set.catalog);
                 self.explain_last_mail(input, &mut problems)?;
                 return Ok((
                     Plan { items, notices, problems, input: input.clone(), set: Arc::new(set) },
@@ -129,12 +128,6 @@ impl Keyring {
     }
 }
 
-/// Returns the notices that `batch` adds, including those of a backup.
-fn notice_records(batch: &Batch) -> Vec<(FileName, NoticeRecord)> {
-    let files = batch.files().filter(|(name, _)| matches!(name, FileName::Notice { .. }));
-    files.filter_map(|(name, bytes)| Some((*name, NoticeRecord::from_bytes(bytes)?))).collect()
-}
-
 fn foreign_backup(item: &InputItem) -> Problem {
     let message = format!(
         "{}: this is a backup, which would restore its maker's trust and decisions, and nothing shows that this keyring made it.",
@@ -144,8 +137,10 @@ fn foreign_backup(item: &InputItem) -> Problem {
 }
 
 /// Returns the item's signatures that were drafted and turned out to be bad.
-fn failed(set: &WorkingSet, item: &PlannedItem) -> impl Iterator<Item = SignatureId> {
-    let is_bad =
-        |&id: &SignatureId| set.check(item.entry, id).is_some_and(|it| it.check == Check::Bad);
+fn failed(catalog: &Catalog, item: &PlannedItem) -> impl Iterator<Item = SignatureId> {
+    let is_bad = |&id: &SignatureId| {
+        let signed = catalog.get(item.entry).and_then(|summary| summary.signature(id));
+        signed.is_some_and(|it| catalog.check(it).check == Check::Bad)
+    };
     item.signatures.iter().copied().filter(is_bad)
 }

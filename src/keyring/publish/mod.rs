@@ -2,21 +2,25 @@
 
 mod difference;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use keyring_format::{EntryId, Krl, SafeText};
+use rayon::prelude::*;
 
 pub use self::difference::Difference;
 use self::difference::Existing;
-use super::Keyring;
+use super::{Keyring, Reader};
 use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::index::{IndexAccess, Scan};
 use crate::query::{Listing, Order, Query};
-use crate::rules::export::Chain;
-use crate::rules::publish::{Grant, Omission};
+use crate::rules::publish::{Grant, Omission, PublishFacts};
 use crate::settings::{Output, OutputForm, Settings};
 use crate::sys::files::Overwrite;
 use crate::sys::published;
+
+/// The number of entries that are read together, which limits the memory in use.
+const BATCH_SIZE: usize = 4096;
 
 /// What an output should hold now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +68,7 @@ impl Keyring {
 
     pub fn publication(&self, form: OutputForm, query: &str) -> Result<Publication> {
         let query = parse_query(form, query)?;
-        self.read_consistently(|| self.publication_from(&self.listing()?, form, &query))
+        Ok(self.publication_of(form, &query)?.1)
     }
 
     /// Compares an output with what it should hold.
@@ -73,11 +77,7 @@ impl Keyring {
         // The output is read first. If another process then publishes a later state of the
         // keyring, `publish` notices that the output has changed, and does not undo that.
         let existing = Existing::read(output)?;
-        let (listing, publication) = self.read_consistently(|| {
-            let listing = self.listing()?;
-            let publication = self.publication_from(&listing, output.form, &query)?;
-            Ok((listing, publication))
-        })?;
+        let (listing, publication) = self.publication_of(output.form, &query)?;
         let difference = Difference::new(output.form, &existing, &publication.content, &listing);
         if !difference.removed.is_empty() && !self.folder().exists() {
             let (folder, path) = (self.folder().display(), output.path.display());
@@ -118,29 +118,37 @@ impl Keyring {
         published::update_folder(path, &add, &remove)
     }
 
-    fn publication_from(
-        &self,
-        listing: &Listing,
-        form: OutputForm,
-        query: &Query,
-    ) -> Result<Publication> {
-        if form == OutputForm::Krl {
-            // The damaged file may be a revocation, and a list without it would admit the key.
-            if let Some(damage) = listing.damage.first() {
-                return Err(damage.clone().and("A KRL made now could lack a revocation."));
-            }
-            let content = Content::Krl(self.revocation_list()?);
-            return Ok(Publication { content, left_out: Vec::new() });
+    fn publication_of(&self, form: OutputForm, query: &Query) -> Result<(Listing, Publication)> {
+        self.read_consistently(|| {
+            // Every file is checked, because damage to any entry may change what another grants.
+            let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
+            let listing = Listing::new(&catalog);
+            let publication = match form {
+                OutputForm::Krl => {
+                    let content = Content::Krl(self.revocation_list()?);
+                    Publication { content, left_out: Vec::new() }
+                }
+                _ => self.grants_of(&self.matching(&listing, query), form, query)?,
+            };
+            Ok((listing, publication))
+        })
+    }
+
+    fn grants_of(&self, ids: &[EntryId], form: OutputForm, query: &Query) -> Result<Publication> {
+        let mut decisions = Vec::new();
+        for batch in ids.chunks(BATCH_SIZE) {
+            let reader = self.read(batch)?;
+            let decide = |&id: &EntryId| {
+                let facts = reader.publish_facts(id)?;
+                Ok((id, reader.catalog.label(facts.loaded.summary), facts.grants(form)))
+            };
+            decisions.extend(batch.par_iter().map(decide).collect::<Result<Vec<_>>>()?);
         }
-        let ids = self.matching(listing, query);
-        let set = self.export_set(&ids, Chain::Omit)?;
-        let decide = |&id| (id, set.catalog.label(set.summary(id)), set.grants(id, form));
-        let decisions: Vec<_> = ids.iter().map(decide).collect();
-        // The index only finds the entries. Their own files must match the query too.
-        let from_files = Listing::new(set.catalog, Vec::new());
-        let confirmed: HashSet<_> = self.matching(&from_files, query).into_iter().collect();
+        // If reading the entries has corrected the index, they must still match the query.
+        let confirmed = self.matching(&self.listing()?, query);
+        decisions.retain(|(id, ..)| confirmed.binary_search(id).is_ok());
         let (mut lines, mut files, mut left_out) = (Vec::new(), BTreeMap::new(), Vec::new());
-        for (entry, label, grants) in decisions.into_iter().filter(|it| confirmed.contains(&it.0)) {
+        for (entry, label, grants) in decisions {
             match grants {
                 Ok(grants) => grants.into_iter().for_each(|grant| match grant {
                     Grant::Line(line) => lines.push(line),
@@ -159,6 +167,20 @@ impl Keyring {
         let mut ids: Vec<_> = matches.iter().map(|found| listing.rows[found.row].id).collect();
         ids.sort_unstable();
         ids
+    }
+}
+
+impl Reader {
+    fn publish_facts(&self, id: EntryId) -> Result<PublishFacts<'_>> {
+        let loaded = self.get(id)?;
+        let origin = self.catalog.origin_of_trust(loaded.summary);
+        let with_cas = |&certificate: &_| {
+            let cas = self.catalog.cas_of(origin, certificate).into_iter().map(|ca| self.entry(ca));
+            Ok((certificate, cas.collect::<Result<_>>()?))
+        };
+        let certificates = self.catalog.vouching_signatures(origin.id).iter().map(with_cas);
+        let certificates = certificates.collect::<Result<_>>()?;
+        Ok(PublishFacts { loaded, origin: self.entry(origin.id)?, certificates })
     }
 }
 

@@ -14,7 +14,7 @@ use crate::error::ProblemKind;
 use crate::keyring::{
     Chain, Decision, ExportRequest, Force, ImportInput, Preference, VerifyRequest,
 };
-use crate::model::{IndexKey, Location, SignatureRef, Summary};
+use crate::model::{InboxItem, Location, LookupKey, Summary};
 use crate::rules::Catalog;
 use crate::sys::stream::Stream;
 
@@ -24,7 +24,7 @@ const BARE_SIGNATURE_HEADER: &[u8] = &[0xd9, 0x9e, 0xa0, 0xa1, 0x01, 0x58, 0x40]
 impl User<'_> {
     pub fn check_invariants(&self) {
         let catalog = self.keyring.catalog().unwrap();
-        for summary in catalog.summaries().iter().filter(|it| it.location == Location::Keyring) {
+        for summary in catalog.iter().filter(|it| it.location == Location::Keyring) {
             self.check_export(&catalog, summary);
             self.check_trust(&catalog, summary);
         }
@@ -37,8 +37,7 @@ impl User<'_> {
     /// 1: the tag never leaves with a key whose secret the user has.
     fn check_export(&self, catalog: &Catalog, summary: &Summary) {
         let mut users_keys = summary.keys.iter().filter(|key| !self.keys.is_senders(key));
-        let has_secret =
-            |key| catalog.summaries().iter().any(|it| it.has_secret && it.keys.contains(key));
+        let has_secret = |key| catalog.iter().any(|it| it.has_secret && it.keys.contains(key));
         if !users_keys.any(has_secret) {
             return;
         }
@@ -111,7 +110,7 @@ impl User<'_> {
         let mut keys = target.keys().iter();
         let Some(secret) = keys.find(|key| *key.algorithm() == Algorithm::Ed25519) else { return };
         let key = secret.public().unwrap().fingerprint();
-        if catalog.lookup(IndexKey::key(key)).all(|holder| holder.format == Format::Bcr) {
+        if catalog.lookup(LookupKey::key(key)).all(|holder| holder.format == Format::Bcr) {
             return;
         }
         let pkcs8 = secret.to_pkcs8(Encoding::Binary).unwrap();
@@ -135,7 +134,7 @@ impl User<'_> {
     }
 
     /// 6: no signature is accepted while the settings cannot be read.
-    pub fn check_refused_without_settings(&self, signatures: &[SignatureRef], decision: Decision) {
+    pub fn check_refused_without_settings(&self, signatures: &[InboxItem], decision: Decision) {
         let keyring = self.keyring.clone().with_default_policy(None);
         let decided = keyring.decide(signatures, decision, Force::Yes);
         assert!(decided.is_err(), "6: accepted without settings after {}", self.history);

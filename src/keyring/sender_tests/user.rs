@@ -139,10 +139,10 @@ impl<'a> User<'a> {
                 Advice::Scrub => Decision::Scrub,
                 Advice::Caution | Advice::Reject => continue,
             };
-            let signature = [SignatureRef::from(&view)];
+            let signature = [SignatureRef::from(&view).into()];
             self.check_refused_without_settings(&signature, decision);
             let decided = self.keyring.decide(&signature, decision, Force::No).unwrap();
-            self.record(decided.done.what.as_str());
+            self.record(decided.report().unwrap().0.what.as_str());
         }
     }
 
@@ -163,7 +163,7 @@ impl<'a> User<'a> {
             self.keys.own.iter().chain(&self.keys.friend).any(has)
                 && !self.targets.into_iter().any(has)
         };
-        let summaries = catalog.summaries().iter().filter(|it| it.location == location);
+        let summaries = catalog.iter().filter(|it| it.location == location);
         let ids: Vec<_> = summaries.map(|it| it.id).filter(|&id| !is_idle(id)).collect();
         (!ids.is_empty()).then(|| self.choices.one_of(&ids))
     }

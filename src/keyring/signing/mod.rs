@@ -10,8 +10,8 @@ mod signer;
 mod subject;
 
 use keyring_format::{
-    Challenge, EntryId, Fingerprint, Proof, RequestId, SigningMessage, SigningOffer,
-    SigningRequest, SigningReveal,
+    Challenge, EntryId, Proof, RequestId, SigningMessage, SigningOffer, SigningRequest,
+    SigningReveal,
 };
 
 pub use self::mail::SigningMail;
@@ -20,7 +20,7 @@ pub use self::subject::RequestTerms;
 use super::unlock::Unlock;
 use super::{ChangeReport, ImportInput, Keyring};
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
-use crate::model::{Entry, EntryView, IndexKey, Loader, RequestStage, RequestView, SentRequest};
+use crate::model::{Entry, EntryView, RequestStage, RequestView, SentRequest};
 use crate::rules::signing::{self, Arrival};
 use crate::store::{Batch, Change, ContentHash, FileName, Note, RequestNote};
 
@@ -152,8 +152,8 @@ impl Keyring {
         is_chosen: impl Fn(&RequestView) -> bool,
     ) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let set = self.working_set(&[id])?;
-        let (entry, view) = (set.entry(id), set.view(id));
+        let set = self.read(&[id])?;
+        let (entry, view) = (set.entry(id)?, set.get(id)?.view());
         let chosen: Vec<RequestId> =
             view.requests.iter().filter(|it| is_chosen(it)).map(|it| it.id).collect();
         if chosen.is_empty() {
@@ -189,14 +189,7 @@ impl Keyring {
     }
 
     fn request_view(&self, request: &SigningRequest, stage: RequestStage) -> Result<RequestView> {
-        let holders = self.holders(request.signer().fingerprint())?;
-        Ok(self.unreviewed_working_set(&holders)?.request_view(request, stage))
-    }
-
-    /// Returns the entries that have `key`.
-    fn holders(&self, key: Fingerprint) -> Result<Vec<EntryId>> {
-        let ids = self.index()?.find(IndexKey::key(key))?;
-        Ok(Loader::new(&self.store).entries(&ids)?.iter().map(Entry::id).collect())
+        Ok(self.catalog()?.request_view(request, stage))
     }
 
     /// Returns the stage of each request that the user has made.

@@ -1,5 +1,7 @@
 //! The signer's steps: agreeing to a request with an offer, and signing once it is revealed.
 
+use std::collections::BTreeSet;
+
 use keyring_format::{
     Certificate, Challenge, Encoding, EntryId, Format, Proof, SecretKey, SigningRequest,
     SigningReveal, Usage,
@@ -8,7 +10,9 @@ use keyring_format::{
 use super::{Incoming, SigningMail, Step, replay};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::{DAYS_TO_ANSWER, ImportInput, Keyring, Unlock};
-use crate::model::{EntryView, Loader, Location, RequestStage, SignatureRef, SignatureState};
+use crate::model::{
+    EntryView, Loader, Location, LookupKey, RequestStage, SignatureRef, SignatureState,
+};
 
 use crate::rules::signing::{self, Arrival};
 use crate::store::{Batch, Change, HexBytes, RequestNote, SentChallenge};
@@ -21,7 +25,7 @@ impl Keyring {
         let stored = Loader::new(&self.store).entry(id)?;
         let arrival = signing::may_offer(stored.as_ref(), &request)?;
         let plan = self.plan(&self.subject_input(&request)?)?;
-        self.require_certifiable(plan.working_set(), id)?;
+        self.require_certifiable(plan.reader(), id)?;
         let entry = plan.entry(id);
         let stage = RequestStage::AwaitsReveal;
         Ok(Incoming {
@@ -55,7 +59,7 @@ impl Keyring {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
         signing::may_offer(Some(&entry), request)?;
-        self.require_certifiable(&self.unreviewed_working_set(&[id])?, id)?;
+        self.require_certifiable(&self.read(&[id])?, id)?;
         let agreed = entry.notes.agreed_requests().into_iter().filter(|it| it.request == *request);
         if let Some(sent) = agreed.flat_map(|it| it.challenges).find(|sent| now <= sent.expires) {
             return Ok(offer.armor() + &sent.armor);
@@ -79,13 +83,13 @@ impl Keyring {
         let (id, signer) = (request.subject().id(), self.own_signer(request)?);
         let stored = Loader::new(&self.store).entry(id)?;
         signing::may_sign(stored.as_ref(), &reveal, &mail.proofs, self.now())?;
-        let set = self.unreviewed_working_set(&[id])?;
+        let set = self.read(&[id])?;
         self.require_certifiable(&set, id)?;
-        let agreed = set.entry(id).notes.agreed_requests();
+        let agreed = set.entry(id)?.notes.agreed_requests();
         let is_signed = agreed.iter().any(|it| it.request == *request && it.is_signed);
         let arrival = if is_signed { Arrival::Repeated } else { Arrival::First };
         Ok(Incoming {
-            entry: set.view(id),
+            entry: set.get(id)?.view(),
             is_new: false,
             request: self.request_view(request, RequestStage::Finished)?,
             replay: replay(arrival, "reveal", RequestStage::Finished),
@@ -106,7 +110,7 @@ impl Keyring {
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
         let (checked, proved) = signing::may_sign(Some(&entry), reveal, proofs, self.now())?;
-        self.require_certifiable(&self.unreviewed_working_set(&[id])?, id)?;
+        self.require_certifiable(&self.read(&[id])?, id)?;
         let signature = checked.sign(&key).cannot("sign")?;
         let mut batch = Batch::default();
         match entry.signatures.get(&signature.id()).map(|stored| stored.state) {
@@ -134,7 +138,9 @@ impl Keyring {
     /// Returns the user's Noise entry that signs with the key that `request` names.
     fn own_signer(&self, request: &SigningRequest) -> Result<EntryView> {
         let key = request.signer();
-        let mut holders = self.show_all(&self.holders(key.fingerprint())?)?;
+        let catalog = self.catalog()?;
+        let ids = catalog.lookup(LookupKey::key(key.fingerprint())).map(|it| it.id);
+        let mut holders = self.show_all(&Vec::from_iter(ids.collect::<BTreeSet<_>>()))?;
         holders.retain(|it| it.secret && !it.in_trash && it.subject.format() == Format::Noise);
         if let Some(signer) = holders.into_iter().find(|it| it.subject.signing_key() == Some(key)) {
             return Ok(signer);
@@ -161,7 +167,7 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<SecretKey> {
-        let (set, key) = (self.working_set(&[with])?, request.signer().fingerprint());
+        let (set, key) = (self.read(&[with])?, request.signer().fingerprint());
         self.secret_key(&set, with, key, Some(Usage::Sign), unlock)
     }
 

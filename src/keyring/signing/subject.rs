@@ -1,7 +1,5 @@
 //! The subject's steps: making the request, and revealing its opening once an offer is stored.
 
-use std::collections::BTreeSet;
-
 use keyring_format::{
     Challenge, EntryId, Format, Opening, Random, SigningOffer, SigningRequest, Time,
 };
@@ -10,7 +8,7 @@ use super::opening::Binding;
 use super::{Incoming, MailKind, Outgoing, SigningMail, Step, no_open_request, replay};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::secrets::no_secret;
-use crate::keyring::{Chain, Keyring, SignatureFilter, Unlock};
+use crate::keyring::{Keyring, SignatureFilter, Unlock};
 use crate::model::{Entry, Loader, Location, RequestStage, RequestView, SentRequest};
 use crate::rules::signing::{self, Arrival};
 use crate::store::{Batch, FileName, HexBytes, RequestNote, StoredOffer};
@@ -74,11 +72,12 @@ impl Keyring {
         id: EntryId,
         is_chosen: impl Fn(&RequestView) -> bool,
     ) -> Result<Outgoing> {
-        let set = self.unreviewed_working_set(&[id])?;
-        let entry = set.entry(id);
+        let set = self.read(&[id])?;
+        let entry = set.entry(id)?;
         let is_wanted = |sent: &SentRequest<'_>| {
             let stage = sent.stage(entry);
-            stage == RequestStage::AwaitsOffer && is_chosen(&set.request_view(&sent.request, stage))
+            stage == RequestStage::AwaitsOffer
+                && is_chosen(&set.catalog.request_view(&sent.request, stage))
         };
         let sent = entry.notes.sent_requests().into_iter().find(is_wanted);
         self.outgoing_request(&sent.ok_or_else(|| no_open_request(entry))?.request)
@@ -99,7 +98,7 @@ impl Keyring {
         }
         let stage = RequestStage::AwaitsSignature;
         Ok(Incoming {
-            entry: self.show_unreviewed(entry.id())?,
+            entry: self.show(entry.id())?,
             is_new: false,
             request: self.request_view(&sent.request, stage)?,
             replay: replay(arrival, "offer", stage),
@@ -155,10 +154,10 @@ impl Keyring {
         terms: RequestTerms,
         random: Random<'_>,
     ) -> Result<(SigningRequest, Opening)> {
-        let ids = Vec::from_iter(BTreeSet::from([terms.entry, terms.signer]));
-        let set = self.export_set(&ids, Chain::Omit)?;
-        ids.iter().try_for_each(|&id| set.catalog.require_not_revoked(set.summary(id)))?;
-        let (entry, signer) = (set.entry(terms.entry), set.entry(terms.signer));
+        let ids = [terms.entry, terms.signer];
+        let set = self.read(&ids)?;
+        ids.iter().try_for_each(|&id| set.catalog.require_not_revoked(set.summary(id)?))?;
+        let (entry, signer) = (set.entry(terms.entry)?, set.entry(terms.signer)?);
         let action = format!("ask {} for a signature", signer.label().cut(60));
         let unsupported =
             |cause| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: {cause}."));
@@ -170,7 +169,7 @@ impl Keyring {
         }
         let key = signer.subject.signing_key().filter(|_| signer.format() == Format::Noise);
         let key = key.ok_or_else(|| unsupported("it is no Noise entry with an Ed25519 key"))?;
-        let own = set.exportable(terms.entry, &SignatureFilter::KeepNone, Chain::Omit)?;
+        let own = set.get(terms.entry)?.exportable_alone(&SignatureFilter::KeepNone)?;
         SigningRequest::new(own.subject(), key, terms.from, terms.until, random).cannot(&action)
     }
 

@@ -3,20 +3,20 @@
 use keyring_format::{Certificate, Encoding, Format, Profile, Signature, Subject, WindowState};
 
 use super::{Grant, Omission, marker};
-use crate::rules::WorkingSet;
+use crate::rules::LoadedEntry;
 use crate::rules::export::Exportable;
 use crate::settings::OutputForm;
 
 /// The sender's metadata is left out, because czmq passes it on to the server as properties of the
 /// authenticated connection.
 pub(super) fn curve(
-    set: &WorkingSet,
+    loaded: LoadedEntry<'_>,
     exportable: &Exportable,
     comment: &str,
 ) -> Result<Grant, Omission> {
     let profile = Profile::new(comment, "", "");
     let bytes = Subject::new(Format::Zeromq, &profile, exportable.subject().keys())
-        .and_then(|subject| Certificate::from(subject).export(Encoding::Zpl, set.catalog.now()))
+        .and_then(|subject| Certificate::from(subject).export(Encoding::Zpl, loaded.catalog.now()))
         .map_err(|_| Omission::NoPublicKey)?;
     Ok(Grant::File { name: marker::file_name(OutputForm::Curve, comment, &bytes), bytes })
 }
@@ -25,13 +25,14 @@ pub(super) fn curve(
 /// python-ndn takes no other as an anchor. Of those the oldest is taken, because packets refer to
 /// an anchor by the name of its certificate.
 pub(super) fn ndn_anchor(
-    set: &WorkingSet,
+    loaded: LoadedEntry<'_>,
     exportable: &Exportable,
     comment: &str,
 ) -> Result<Grant, Omission> {
-    let (subject, now) = (exportable.subject(), set.catalog.now());
+    let (subject, now) = (exportable.subject(), loaded.catalog.now());
     let is_by_another = |signature: &Signature| {
-        let signer = set.check(subject.id(), signature.id()).and_then(|result| result.signer);
+        let signed = loaded.summary.signature(signature.id());
+        let signer = signed.and_then(|it| loaded.catalog.check(it).signer);
         subject.keys().iter().all(|key| Some(key.fingerprint()) != signer)
     };
     let signature = (exportable.certificate().signatures.iter())

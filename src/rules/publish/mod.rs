@@ -4,7 +4,7 @@
 //! file cannot express all of its restrictions.
 
 mod allowed_signers;
-mod authority;
+mod ca_limits;
 mod folder_file;
 mod known_hosts;
 mod login;
@@ -13,13 +13,13 @@ mod ssh_key;
 
 use std::fmt;
 
-use keyring_format::{EntryId, Format, PublicKey, SafeText};
+use keyring_format::{Format, PublicKey, SafeText, SignatureId};
 
 use self::ssh_key::SshKey;
-use super::WorkingSet;
-use super::export::{Chain, Exportable, SignatureFilter};
+use super::export::{Exportable, SignatureFilter};
 use super::ssh_access::OptionsFault;
-use crate::model::Authority;
+use super::{Catalog, LoadedEntry};
+use crate::model::{Authority, Entry, Summary};
 use crate::settings::OutputForm;
 
 /// The most characters of an entry's label that are written. That is too few to hold a key.
@@ -64,11 +64,20 @@ pub enum Omission {
     NoPublicKey,
 }
 
-impl WorkingSet {
+/// Everything that an entry's part of an output depends on.
+pub struct PublishFacts<'a> {
+    pub loaded: LoadedEntry<'a>,
+    /// The entry that [`Catalog::origin_of_trust`] returns.
+    pub origin: &'a Entry,
+    /// Each signature that vouches for the origin, with the entries that [`Catalog::cas_of`] returns.
+    pub certificates: Vec<(SignatureId, Vec<&'a Entry>)>,
+}
+
+impl PublishFacts<'_> {
     /// Returns what the entry adds to an output. A KRL grants nothing, and is made elsewhere.
-    pub fn grants(&self, id: EntryId, form: OutputForm) -> Result<Vec<Grant>, Omission> {
-        let exportable = self.publishable(id, form)?;
-        let comment = comment(&self.catalog.label(self.summary(id)));
+    pub fn grants(&self, form: OutputForm) -> Result<Vec<Grant>, Omission> {
+        let (loaded, exportable) = (self.loaded, self.publishable(form)?);
+        let comment = comment(&loaded.catalog.label(loaded.summary));
         let key = || SshKey::new(self, &exportable, comment.clone());
         let lines = match form {
             OutputForm::AuthorizedKeys => vec![login::authorized_key(&key()?)?],
@@ -76,17 +85,19 @@ impl WorkingSet {
             OutputForm::AllowedSigners => allowed_signers::lines(&key()?)?,
             OutputForm::KnownHosts => known_hosts::lines(&key()?)?,
             OutputForm::Krl => Vec::new(),
-            OutputForm::Curve => return Ok(vec![folder_file::curve(self, &exportable, &comment)?]),
+            OutputForm::Curve => {
+                return Ok(vec![folder_file::curve(loaded, &exportable, &comment)?]);
+            }
             OutputForm::NdnAnchors => {
-                return Ok(vec![folder_file::ndn_anchor(self, &exportable, &comment)?]);
+                return Ok(vec![folder_file::ndn_anchor(loaded, &exportable, &comment)?]);
             }
         };
         Ok(lines.iter().map(|line| Grant::Line(marker::marked_line(form, line))).collect())
     }
 
     /// Applies the rules that all forms share.
-    fn publishable(&self, id: EntryId, form: OutputForm) -> Result<Exportable, Omission> {
-        let (catalog, summary) = (&self.catalog, self.summary(id));
+    fn publishable(&self, form: OutputForm) -> Result<Exportable, Omission> {
+        let LoadedEntry { entry, summary, catalog, .. } = self.loaded;
         if summary.format != form.format() {
             return Err(Omission::OtherFormat(summary.format));
         }
@@ -101,20 +112,34 @@ impl WorkingSet {
             Authority::Unverified => return Err(Omission::NotVerified),
             Authority::Own | Authority::Introducer | Authority::Verified | Authority::Vouched => {}
         }
-        let signers = catalog.path(id).into_iter().filter(|_| self.is_only_vouched(id));
-        let keys = [summary].into_iter().chain(signers).flat_map(|it| &it.keys);
-        if keys.flat_map(|&key| catalog.holders(key)).any(|it| !self.entry(it.id).damage.is_empty())
-        {
+        let keys = catalog.with_vouchers(summary).flat_map(|it| &it.keys);
+        if keys.flat_map(|&key| catalog.holders(key)).any(|it| it.is_damaged) {
             return Err(Omission::Damaged);
         }
-        if self.entry(id).subject.keys().iter().any(PublicKey::is_weak) {
+        if entry.subject.keys().iter().any(PublicKey::is_weak) {
             return Err(Omission::WeakKey);
         }
-        self.exportable(id, &SignatureFilter::KeepAll, Chain::Omit).map_err(|_| Omission::Imitation)
+        self.loaded.exportable_alone(&SignatureFilter::KeepAll).map_err(|_| Omission::Imitation)
+    }
+}
+
+impl Catalog {
+    /// Returns the entry that the trust in this one comes from. A successor is trusted only as far
+    /// as the entry that it replaced. For any other entry, this is the entry itself.
+    pub fn origin_of_trust<'a>(&'a self, summary: &'a Summary) -> &'a Summary {
+        let predecessor =
+            |it: &&Summary| self.vouching_predecessor(it).filter(|_| self.is_only_vouched(it));
+        std::iter::successors(Some(summary), predecessor).last().unwrap_or(summary)
     }
 
-    fn is_only_vouched(&self, id: EntryId) -> bool {
-        self.catalog.authority(self.summary(id)) == Authority::Vouched
+    /// Returns the entry, after the chain that vouches for it if it has no other authority.
+    fn with_vouchers<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
+        let path = self.is_only_vouched(summary).then(|| self.path(summary.id));
+        path.into_iter().flatten().chain([summary])
+    }
+
+    fn is_only_vouched(&self, summary: &Summary) -> bool {
+        self.authority(summary) == Authority::Vouched
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::str::FromStr;
 
-use keyring_format::{Audience, EntryId, SshCertificateFields, SshKeyOption, Time};
+use keyring_format::{Audience, SshCertificateFields, SshKeyOption, Time};
 
-use super::Omission;
+use super::ca_limits::is_limited_ca;
+use super::{Omission, PublishFacts};
 use crate::model::{Annotations, Edited, StoredSource};
-use crate::rules::WorkingSet;
+use crate::rules::LoadedEntry;
 use crate::rules::export::Exportable;
 use crate::rules::ssh_access::{CERT_AUTHORITY, OptionsFault, SshAccess, ssh_access};
 use crate::store::{Arrival, SourceLine};
@@ -35,38 +36,33 @@ pub(super) struct Vouching {
 
 impl SshKey {
     pub(super) fn new(
-        set: &WorkingSet,
+        facts: &PublishFacts<'_>,
         exportable: &Exportable,
         comment: String,
     ) -> Result<Self, Omission> {
-        let id = exportable.subject().id();
+        let LoadedEntry { entry, summary, catalog, .. } = facts.loaded;
         let stored = exportable.subject().to_stored(None).map_err(|_| Omission::NoPublicKey)?;
         let stored = String::from_utf8_lossy(&stored);
-        let notes = &set.entry(id).notes;
+        let notes = &entry.notes;
         let annotations = notes.annotations();
         let edited_options = match edited(&annotations.ssh_options, "SSH options")? {
             Some(text) => parse_options(text.as_str())?,
             None => Vec::new(),
         };
         let sources = notes.sources();
-        // A successor is trusted only as far as the entry that it replaced.
-        let predecessor = |&id: &EntryId| {
-            let old = set.catalog.vouching_predecessor(set.summary(id));
-            old.filter(|_| set.is_only_vouched(id)).map(|old| old.id)
-        };
-        let origin = std::iter::successors(Some(id), predecessor).last().unwrap_or(id);
-        let vouching = set.catalog.vouching_signatures(origin).iter().filter_map(|signed| {
-            let signature = &set.entry(origin).signatures.get(signed)?.signature;
+        let origin = catalog.origin_of_trust(summary);
+        let vouching = facts.certificates.iter().filter_map(|(id, cas)| {
+            let signature = &facts.origin.signatures.get(id)?.signature;
             let end = signature.window().to.filter(|&end| end < Time::MAX);
             let fields = signature.ssh_fields()?;
-            let has_limited_signer = set.has_limited_signer(origin, *signed, fields.audience);
+            let has_limited_signer =
+                cas.is_empty() || cas.iter().any(|ca| is_limited_ca(ca, fields.audience));
             Some(Vouching { fields, end, has_limited_signer })
         });
         let mut access = ssh_access(&sources, &annotations);
-        if origin != id {
+        if origin.id != summary.id {
             // It has the hosts and principals that the user verified there, but is no authority.
-            let verified =
-                set.entry(origin).notes.sources().into_iter().filter(|it| it.is_confirmed);
+            let verified = facts.origin.notes.sources().into_iter().filter(|it| it.is_confirmed);
             let lines = verified.flat_map(|it| it.source.lines);
             access.confirmed.extend(lines.filter(|line| !line.cert_authority));
         }
@@ -77,7 +73,7 @@ impl SshKey {
             annotations,
             edited_options,
             sources,
-            is_only_vouched: set.is_only_vouched(origin),
+            is_only_vouched: catalog.is_only_vouched(origin),
             vouching: vouching.collect(),
         })
     }

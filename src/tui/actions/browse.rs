@@ -66,7 +66,6 @@ pub(super) fn toggle_selected(app: &mut App) {
 }
 
 pub(super) fn toggle_select_all(app: &mut App) {
-    // Until the keyring has loaded, the list holds only its first page.
     if !app.is_loaded {
         return app.show_message("The keyring is still being read.");
     }

@@ -70,7 +70,7 @@ pub(super) fn qr(app: &mut App) {
         return app.show_message("A QR code needs block characters, which ASCII mode leaves out.");
     }
     let work = move |keyring: &Keyring| {
-        let entry = keyring.show_unreviewed(id)?;
+        let entry = keyring.show(id)?;
         let (whole, remarks) = text(keyring, &[id], &ExportRequest::default())?;
         let mut texts = vec![("certificate", whole)];
         if entry.subject.format().subject_stands_alone() && !entry.signatures.is_empty() {

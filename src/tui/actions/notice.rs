@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::keyring::Decision;
-use crate::model::NoticeView;
+use crate::keyring::{Decision, Force};
+use crate::model::{InboxItem, NoticeView};
 use crate::settings::StyleRole;
 use crate::tui::app::App;
 use crate::tui::content;
@@ -18,7 +18,7 @@ pub(super) fn decide(app: &mut App, view: Arc<NoticeView>, decision: Decision) {
     );
     let write = move |app: &mut App| {
         app.spawn_change("Deciding", move |keyring| {
-            Ok(keyring.decide_on_notice(&view.notice, decision)?.1)
+            Ok(keyring.decide(&[InboxItem::Notice(view.id())], decision, Force::No)?.report()?.0)
         });
     };
     match (decision, obstacle) {

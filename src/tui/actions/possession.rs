@@ -39,7 +39,7 @@ pub(super) fn prove(app: &mut App, bytes: Vec<u8>) {
     let work = move |keyring: &Keyring| {
         let challenge = Challenge::decode(&bytes)
             .map_err(|error| Problem::of_input("The challenge", &error))?;
-        Ok((keyring.show_unreviewed(challenge.entry()).ok(), challenge))
+        Ok((keyring.show(challenge.entry()).ok(), challenge))
     };
     app.spawn_query("Reading", work, |app, (entry, challenge)| {
         match entry.filter(|entry| entry.secret) {

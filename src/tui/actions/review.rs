@@ -47,7 +47,7 @@ fn request_pointer(app: &App) -> String {
 /// Signatures with the advice to reject are left in the inbox, to be decided one at a time.
 pub(super) fn accept_signer(app: &mut App) {
     plan_by_signer(app, Decision::Accept, |app, plan, mut doc| {
-        if plan.allowed.is_empty() {
+        if plan.signatures.is_empty() {
             return app.show_message(
                 "The advice is to reject each of them. To accept one all the same, decide on it alone.",
             );
@@ -56,8 +56,8 @@ pub(super) fn accept_signer(app: &mut App) {
             doc.blank_line()
                 .text(StyleRole::Caution, "Those with the advice to reject stay in the inbox.");
         }
-        let title = format!("Accept {}?", words::signatures(plan.allowed.len()));
-        let (accepted, scrubbed) = (plan.allowed.clone(), plan.allowed);
+        let title = format!("Accept {}?", words::signatures(plan.signatures.len()));
+        let (accepted, scrubbed) = (plan.signatures.clone(), plan.signatures);
         TextDialog::new(StyleRole::Strong, title, doc)
             .button("a", "accept", |app| app.decide(accepted, Decision::Accept, Force::No))
             .button("s", "scrub and accept", |app| app.decide(scrubbed, Decision::Scrub, Force::No))
@@ -67,9 +67,9 @@ pub(super) fn accept_signer(app: &mut App) {
 
 pub(super) fn reject_signer(app: &mut App) {
     plan_by_signer(app, Decision::Reject, |app, plan, doc| {
-        let title = format!("Reject {}?", words::signatures(plan.allowed.len()));
+        let title = format!("Reject {}?", words::signatures(plan.signatures.len()));
         TextDialog::new(StyleRole::Caution, title, doc)
-            .button("r", "reject", |app| app.decide(plan.allowed, Decision::Reject, Force::No))
+            .button("r", "reject", |app| app.decide(plan.signatures, Decision::Reject, Force::No))
             .open(app);
     });
 }

@@ -53,9 +53,8 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
         let selector = form.text(CERTIFICATE).trim().to_owned();
         let note = move |keyring: &Keyring| {
             let mut doc = Doc::default();
-            if let Some(entry) = enclosed(keyring, &selector, format)?
-                .map(|id| keyring.show_unreviewed(id))
-                .transpose()?
+            if let Some(entry) =
+                enclosed(keyring, &selector, format)?.map(|id| keyring.show(id)).transpose()?
             {
                 doc.text(
                     StyleRole::Text,

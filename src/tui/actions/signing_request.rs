@@ -85,7 +85,7 @@ fn preview(keyring: &Keyring, terms: RequestTerms) -> Result<Doc> {
     if let Some(warning) = request::unfinished(keyring.preview_request(terms)?) {
         doc.bullet(StyleRole::Caution, '!', warning).blank_line();
     }
-    let signer = keyring.show_unreviewed(terms.signer)?;
+    let signer = keyring.show(terms.signer)?;
     doc.append(content::lines(crate::present::entry::warnings(&signer)));
     if let Some(key) = signer.subject.signing_key() {
         doc.fingerprint(0, "Its key", StyleRole::Text, key.fingerprint()).blank_line();

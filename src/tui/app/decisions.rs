@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::tasks::TaskId;
 use super::{App, Queue};
 use crate::error::{Problem, Result, counted};
-use crate::keyring::{ChangeReport, Decision, Force, Keyring};
-use crate::model::SignatureRef;
+use crate::keyring::{ChangeReport, Decision, Force};
+use crate::model::{InboxItem, SignatureRef};
 
 #[derive(Default)]
 pub(super) struct Decisions {
@@ -79,7 +79,7 @@ impl App {
         let (to_write, written) = (signatures.clone(), signatures.clone());
         let task = self.spawn_required(
             "Deciding",
-            move |keyring| write(keyring, &to_write.to_vec(), decision, force),
+            move |keyring| keyring.decide(&to_write.to_vec(), decision, force)?.report(),
             move |app, outcome| app.end_batch(written.to_vec().len(), outcome),
         );
         self.decisions.newest =
@@ -109,25 +109,6 @@ impl App {
     }
 }
 
-/// Decides on `signatures`. One that is refused does not stop the others, since each was decided
-/// with a key press of its own.
-fn write(
-    keyring: &Keyring,
-    signatures: &[SignatureRef],
-    decision: Decision,
-    force: Force,
-) -> Result<Written> {
-    let problem = match keyring.decide(signatures, decision, force) {
-        Ok(decided) => return Ok((decided.done, Vec::new())),
-        Err(problem) => problem,
-    };
-    let plan = keyring.plan_decision(signatures, decision, force)?;
-    if plan.allowed.is_empty() || plan.refused.is_empty() {
-        return Err(problem);
-    }
-    Ok((keyring.decide(&plan.allowed, decision, force)?.done, plan.refused))
-}
-
 impl SharedSignatures {
     /// Returns how many of `more` were new.
     fn add(&self, more: Vec<SignatureRef>) -> usize {
@@ -135,7 +116,8 @@ impl SharedSignatures {
         more.into_iter().filter(|&one| signatures.insert(one)).count()
     }
 
-    fn to_vec(&self) -> Vec<SignatureRef> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect()
+    fn to_vec(&self) -> Vec<InboxItem> {
+        let signatures = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        signatures.iter().copied().map(InboxItem::Signature).collect()
     }
 }

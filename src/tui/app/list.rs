@@ -143,15 +143,6 @@ impl List {
 }
 
 impl Rows {
-    pub(super) fn first_page(listing: Arc<Listing>) -> Self {
-        match listing.rows.len() {
-            0 => Self::Loading,
-            count => {
-                Self::Entries { listing, matches: (0..count).collect(), query: Query::default() }
-            }
-        }
-    }
-
     pub(in crate::tui) fn len(&self) -> usize {
         self.notices().len() + self.matches().len()
     }

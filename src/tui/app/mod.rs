@@ -46,7 +46,7 @@ pub(super) struct App {
     /// The time of the current event, for timers.
     pub(super) clock: Instant,
 
-    /// The entries. Until `is_loaded` is set, this holds only the first page.
+    /// The entries. Until `is_loaded` is set, this is empty.
     pub(super) listing: Arc<Listing>,
     pub(super) is_loaded: bool,
     /// Set if the keyring may have changed. It is reloaded when the running task ends.
@@ -138,12 +138,12 @@ impl App {
     /// Creates the initial state, in a time that does not depend on the keyring's size.
     pub(super) fn new(keyring: &Keyring, settings: Settings, mode: Mode) -> Self {
         let (now, clock) = (keyring.now(), Instant::now());
-        let mut app = Self {
+        Self {
             settings,
             mode,
             now,
             clock,
-            listing: Arc::new(keyring.first_page().unwrap_or_default()),
+            listing: Arc::default(),
             is_loaded: false,
             is_stale: false,
             reviews: None,
@@ -177,11 +177,7 @@ impl App {
             exit_request: None,
             is_picking: false,
             picked: None,
-        };
-        let first_rows = Rows::first_page(app.listing.clone());
-        app.list_mut().show(first_rows);
-        app.sync_detail_pane();
-        app
+        }
     }
 
     pub(super) fn list(&self) -> &List {

@@ -73,8 +73,7 @@ fn list(app: &App, canvas: &mut Canvas<'_>, frame: Rect) {
             canvas.highlight(row);
         }
     }
-    let total = if app.is_loaded { count } else { app.listing.counts.entries.max(count) };
-    canvas.border_note(frame, &format!("{} of {total}", list.cursor + 1));
+    canvas.border_note(frame, &format!("{} of {count}", list.cursor + 1));
 }
 
 fn heading(app: &App) -> String {

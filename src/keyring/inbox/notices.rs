@@ -1,0 +1,164 @@
+//! Lists notices, and plans the files that a decision on them writes.
+
+use std::collections::{HashMap, HashSet};
+
+use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, Statement};
+
+use super::DecisionPlan;
+use crate::error::{Hint, Problem, ProblemKind, Result};
+use crate::keyring::{Keyring, Reader};
+use crate::model::{Entry, NoticeView, Record, SignatureState, StoredNotice, Summary};
+use crate::rules::Catalog;
+use crate::rules::decision::{
+    Decision, DecisionFacts, DecisionRefusal, Force, ItemKind, may_decide,
+};
+use crate::rules::inheritance::inherited;
+use crate::rules::notice_admission::is_waiting;
+use crate::store::{Batch, ContentHash, NoticeEvent, NoticeRecord};
+
+/// What the decisions that are planned so far would change.
+#[derive(Default)]
+struct Pending {
+    /// The successors, with the notes that they inherit.
+    entries: HashMap<EntryId, Entry>,
+    /// The keys that have a decision which the reader in use does not show yet.
+    keys: HashSet<Fingerprint>,
+}
+
+impl Keyring {
+    /// Returns the notices in one state, in order of their entries' labels.
+    pub fn notices(&self, state: SignatureState) -> Result<Vec<NoticeView>> {
+        let catalog = self.catalog()?;
+        let wanted = catalog.notices.all().filter(|it| match state {
+            SignatureState::Waiting => is_waiting(it, &catalog.notices),
+            _ => it.state() == state,
+        });
+        let mut views: Vec<_> = wanted.map(|it| catalog.notice_view(&it.notice)).collect();
+        views.sort_by_cached_key(|view| (view.label().as_str().to_lowercase(), view.id()));
+        Ok(views)
+    }
+
+    pub fn notice(&self, id: NoticeId) -> Result<NoticeView> {
+        let catalog = self.catalog()?;
+        Ok(catalog.notice_view(&stored(&catalog, id)?.notice))
+    }
+
+    /// Each notice is judged as if the decisions before it had been committed.
+    pub(super) fn plan_notice_decisions(
+        &self,
+        ids: &[NoticeId],
+        decision: Decision,
+        plan: &mut DecisionPlan,
+    ) -> Result<()> {
+        let catalog = self.catalog()?;
+        let notices = ids.iter().filter_map(|&id| catalog.notices.with_id(id));
+        let rotated: Vec<_> = notices.filter_map(|it| rotation(&it.notice)).flatten().collect();
+        let mut reader = self.read_existing(&rotated)?;
+        let (committed, mut pending) = (reader.catalog.clone(), Pending::default());
+        for &id in ids {
+            if stored(&committed, id).is_ok_and(|it| pending.may_affect(&it.notice, &committed)) {
+                let entries = pending.entries.values().cloned().collect();
+                reader = self.reader_with_changes(&committed, entries, &plan.batch);
+                pending.keys.clear();
+            }
+            match self.plan_notice_decision(&reader, id, decision, &mut pending, plan) {
+                Ok(view) => plan.notices.push(view),
+                Err(problem) => plan.refused.push(problem),
+            }
+        }
+        Ok(())
+    }
+
+    fn plan_notice_decision(
+        &self,
+        reader: &Reader,
+        id: NoticeId,
+        decision: Decision,
+        pending: &mut Pending,
+        plan: &mut DecisionPlan,
+    ) -> Result<NoticeView> {
+        let stored = stored(&reader.catalog, id)?;
+        let (notice, view) = (&stored.notice, reader.catalog.notice_view(&stored.notice));
+        let kind = if view.is_rotation() { ItemKind::Rotation } else { ItemKind::Revocation };
+        let (check, state) = (view.check, view.state);
+        may_decide(DecisionFacts { decision, force: Force::No, kind, check, state })
+            .map_err(|refusal| refused(&view, refusal))?;
+        if decision == Decision::Reject {
+            if state != SignatureState::Rejected {
+                self.add_notice_record(&mut plan.batch, NoticeEvent::Rejected(notice.clone()));
+            }
+            return Ok(view);
+        }
+        reader.catalog.require_acceptable(notice)?;
+        if let Some([old, new]) = rotation(notice)
+            && !reader.summary(new)?.predecessors.contains(&old)
+        {
+            let mut successor = reader.entry(new)?.clone();
+            for change in inherited(old, &reader.entry(old)?.notes, &successor.notes) {
+                let note = successor.notes.recording(new, self.now(), change);
+                let (name, bytes) = note.to_file();
+                successor.apply(Record::Note(ContentHash::of(&bytes), note));
+                plan.batch.add(name, bytes);
+            }
+            pending.keys.extend(&reader.summary(new)?.keys);
+            pending.entries.insert(new, successor);
+        }
+        if stored.accepted.is_none() {
+            self.add_notice_record(&mut plan.batch, NoticeEvent::Accepted(notice.clone()));
+        }
+        for &at in stored.rejections.values() {
+            let record = NoticeRecord { at, event: NoticeEvent::Rejected(notice.clone()) };
+            let (name, bytes) = record.to_file();
+            plan.batch.delete(name);
+            plan.restored.add(name, bytes);
+        }
+        pending.keys.insert(notice.statement().key().fingerprint());
+        Ok(view)
+    }
+
+    pub(in crate::keyring) fn add_notice_record(&self, batch: &mut Batch, event: NoticeEvent) {
+        let (name, bytes) = NoticeRecord { at: self.now(), event }.to_file();
+        batch.add(name, bytes);
+    }
+}
+
+impl Pending {
+    /// Whether the catalog must be built again before `notice` is judged. Doing that for every
+    /// notice would miss the speed budget. Only a rotation depends on other decisions: on those
+    /// about the keys of its two entries, and on the predecessors of the old one.
+    fn may_affect(&self, notice: &Notice, committed: &Catalog) -> bool {
+        let mut entries = rotation(notice).into_iter().flatten().filter_map(|id| committed.get(id));
+        let is_affected = |it: &Summary| {
+            !it.predecessors.is_empty()
+                || self.entries.contains_key(&it.id)
+                || it.keys.iter().any(|key| self.keys.contains(key))
+        };
+        !self.keys.is_empty() && entries.any(is_affected)
+    }
+}
+
+/// Returns the old entry and the new one, if the notice is a rotation.
+fn rotation(notice: &Notice) -> Option<[EntryId; 2]> {
+    match *notice.statement() {
+        Statement::Rotation { entry, successor, .. } => Some([entry, successor]),
+        _ => None,
+    }
+}
+
+fn stored(catalog: &Catalog, id: NoticeId) -> Result<&StoredNotice> {
+    catalog.notices.with_id(id).ok_or_else(|| {
+        Problem::new(ProblemKind::NotFound, format!("No notice has the id {id}."))
+            .with_hint(Hint::ListSignatures)
+    })
+}
+
+fn refused(view: &NoticeView, refusal: DecisionRefusal) -> Problem {
+    let (kind, id) = (view.kind_name(), view.id());
+    if refusal == DecisionRefusal::InEffect {
+        let message = format!("The {kind} {id} is in effect, and cannot be rejected.");
+        return Problem::new(ProblemKind::NotPermitted, message)
+            .with_hint("If it was a mistake, undo takes it back.");
+    }
+    let message = format!("The notice {id} does not verify, so it cannot be accepted.");
+    Problem::new(ProblemKind::BadSignature, message).with_hint("Reject it.")
+}
