@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{Result, measure, samples};
 
-/// GnuPG's import takes quadratic time, about two minutes for 10,000 keys. So the keys are imported
+/// GnuPG's import takes quadratic time, about two minutes for 10,000 keys. To list keys, they are imported
 /// in batches of this size into separate keybox files, which are then joined.
 const BATCH_SIZE: usize = 100;
 
@@ -38,8 +38,7 @@ pub fn version() -> Option<String> {
 impl Gpg {
     /// Creates a keyring with `size` keys in the new folder `home`.
     pub fn with_keys(home: PathBuf, size: usize, now: Time) -> Result<Self> {
-        let created = u32::try_from(now.plus_days(-400).unix())?;
-        let keys: Vec<_> = (0..size).into_par_iter().map(|number| key(number, created)).collect();
+        let keys = keys(size, now)?;
         let import = |(number, keys): (usize, &[Vec<u8>])| {
             let folder = home.join(format!("batch-{number}"));
             fs::create_dir_all(&folder)?;
@@ -61,6 +60,13 @@ impl Gpg {
         }
     }
 
+    /// Imports `size` keys from one file into the new folder `home`.
+    pub fn time_import(home: &Path, size: usize, now: Time) -> Result<Duration> {
+        fs::create_dir(home)?;
+        fs::write(home.join("keys.pgp"), keys(size, now)?.concat())?;
+        measure::time(gpg(home, &["--import"]).arg(home.join("keys.pgp")))
+    }
+
     pub fn time_listing(&self) -> Result<Duration> {
         measure::time(&mut gpg(&self.home, &["--list-keys"]))
     }
@@ -71,6 +77,11 @@ fn gpg(home: &Path, arguments: &[&str]) -> Command {
     command.env("GNUPGHOME", home).args(["--batch", "--quiet", "--no-permission-warning"]);
     command.args(["--no-options", "--no-autostart", "--disable-dirmngr"]).args(arguments);
     command
+}
+
+fn keys(size: usize, now: Time) -> Result<Vec<Vec<u8>>> {
+    let created = u32::try_from(now.plus_days(-400).unix())?;
+    Ok((0..size).into_par_iter().map(|number| key(number, created)).collect())
 }
 
 /// Builds a version 4 public key with one user id and its self-signature, as in RFC 9580. Having

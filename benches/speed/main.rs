@@ -12,6 +12,7 @@ mod samples;
 mod screen;
 mod streams;
 mod terminal;
+mod versus_gpg;
 mod workspace;
 
 use std::path::PathBuf;
@@ -24,11 +25,12 @@ use workspace::{Sizes, Workspace};
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 type Part = fn(&Workspace, &mut Report) -> Result;
 
-const PARTS: [(&str, Part); 8] = [
-    ("import", commands::import),
-    ("list", commands::list),
-    ("show", commands::show),
-    ("first-frame", screen::first_frame),
+const PARTS: [(&str, Part); 9] = [
+    ("import", versus_gpg::import),
+    ("list", versus_gpg::list),
+    ("read", commands::reading),
+    ("change", commands::changing),
+    ("publish", commands::publishing),
     ("search", screen::search),
     ("memory", screen::memory),
     ("mailbox", streams::mailbox),
@@ -38,8 +40,8 @@ const PARTS: [(&str, Part); 8] = [
 const USAGE: &str = "\
 cargo bench --bench speed -- [PART...] [--tiny] [--keep FOLDER]
 
-  PART           import, list, show, first-frame, search, memory, mailbox or sshsig;
-                 all by default
+  PART           import, list, read, change, publish, search, memory, mailbox or
+                 sshsig; all by default
   --tiny         use tiny keyrings and few runs, to check that the benchmark works
   --keep FOLDER  work in this new folder and keep it, for profiling";
 

@@ -80,3 +80,15 @@ pub fn field<'a>(text: &'a str, name: &str) -> Option<&'a str> {
 pub fn bytes_in(text: &str, name: &str) -> Option<u64> {
     Some(field(text, name)?.strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
 }
+
+/// Runs `command`, and returns the last peak that Linux reported before it ended.
+pub fn peak_memory_of(command: &mut Command) -> Result<u64> {
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    let mut peak = 0;
+    while let Some(bytes) = peak_memory(child.id()) {
+        peak = peak.max(bytes);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    if child.wait()?.success() { Ok(peak) } else { Err(format!("{command:?} failed").into()) }
+}

@@ -48,6 +48,16 @@ pub fn mixed(size: usize, now: Time) -> Result<Vec<Sample>> {
     (0..size).into_par_iter().map(sample).collect()
 }
 
+/// Returns one signer, followed by keys that it has certified.
+pub fn certified(format: Format, size: usize, now: Time) -> Result<Vec<Sample>> {
+    let signer = secret(format, &Profile::new("Authority", "", ""), 0, now)?;
+    let sample = |at| match at {
+        0 => Ok(Sample::of(&signer)),
+        _ => signed(&person(format, "", at, now)?.certificate().subject, &signer, at, now),
+    };
+    (0..size).into_par_iter().map(sample).collect()
+}
+
 /// Returns a different name for each number below 279,841.
 pub fn name(number: usize) -> String {
     let mut rest = number * 7919;

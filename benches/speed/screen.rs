@@ -4,7 +4,7 @@ use keyloft::query::{Order, Query, Row};
 use keyring_format::Time;
 
 use crate::measure::Times;
-use crate::report::{Report, mebibytes, ratio, spread, time};
+use crate::report::{Report, mebibytes, spread, time};
 use crate::terminal::{Terminal, position};
 use crate::workspace::Workspace;
 use crate::{Result, samples};
@@ -22,20 +22,6 @@ const SEARCHES: [&str; 8] = [
     "is:expiring a",
     "signer:author",
 ];
-
-pub fn first_frame(workspace: &Workspace, report: &mut Report) -> Result {
-    let mut medians = Vec::new();
-    for size in [workspace.sizes.small, workspace.sizes.large] {
-        let keyring = workspace.keyring(size)?;
-        let open = |_| Ok(Terminal::open(workspace, &keyring, &position(1, size))?.1);
-        let median = Times::of(workspace.sizes.runs, open)?.median();
-        report.add("First frame", size, time(median));
-        medians.push(median);
-    }
-    let name = format!("First frame, divided by that at {}", workspace.sizes.small);
-    report.add(&name, workspace.sizes.large, ratio(medians[1], medians[0]));
-    Ok(())
-}
 
 pub fn search(workspace: &Workspace, report: &mut Report) -> Result {
     for size in [workspace.sizes.medium, workspace.sizes.large] {

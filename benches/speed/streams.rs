@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use keyring_format::Encoding;
@@ -31,10 +31,14 @@ pub fn mailbox(workspace: &Workspace, report: &mut Report) -> Result {
         return Err(format!("{found} keys were found in the mailbox instead of {KEYS}").into());
     }
     let size = mebibytes(workspace.sizes.stream);
-    report.add(&format!("`keyloft import` of an mbox of {size}"), KEYS, time(ours));
+    report.add(&format!("`import` of an mbox of {size}"), KEYS, time(ours));
     report.add("`sha256sum` on that mbox", KEYS, time(theirs));
-    report.add("`keyloft import`, divided by `sha256sum`", KEYS, ratio(ours, theirs));
-    report.add("Peak memory of that import", KEYS, mebibytes(peak_memory(&mut import(MAX_RUNS))?));
+    report.add("`import`, divided by `sha256sum`", KEYS, ratio(ours, theirs));
+    report.add(
+        "Peak memory of that import",
+        KEYS,
+        mebibytes(measure::peak_memory_of(&mut import(MAX_RUNS))?),
+    );
     Ok(())
 }
 
@@ -70,11 +74,11 @@ pub fn sshsig(workspace: &Workspace, report: &mut Report) -> Result {
     };
     let (ours, theirs) = alternate(workspace, |_| measure::time(&mut verify), ssh_keygen)?;
     let size = mebibytes(workspace.sizes.stream);
-    report.add(&format!("`keyloft sign-file` on {size}, with unlocking"), 1, time(signing));
-    report.add(&format!("`keyloft verify` on {size}"), 1, time(ours));
+    report.add(&format!("`sign-file` on {size}, with unlocking"), 1, time(signing));
+    report.add(&format!("`verify` on {size}"), 1, time(ours));
     report.add("`ssh-keygen -Y verify` on that file", 1, time(theirs));
-    report.add("`keyloft verify`, divided by `ssh-keygen`", 1, ratio(ours, theirs));
-    report.add("Peak memory of `keyloft verify`", 1, mebibytes(peak_memory(&mut verify)?));
+    report.add("`verify`, divided by `ssh-keygen`", 1, ratio(ours, theirs));
+    report.add("Peak memory of `verify`", 1, mebibytes(measure::peak_memory_of(&mut verify)?));
     Ok(())
 }
 
@@ -102,16 +106,4 @@ fn alternate(
     let pairs = (0..workspace.sizes.runs.min(MAX_RUNS)).map(|run| Ok((ours(run)?, theirs()?)));
     let (ours, theirs) = pairs.collect::<Result<_>>()?;
     Ok((Times::new(ours)?.median(), Times::new(theirs)?.median()))
-}
-
-/// Runs `command`, and returns the last peak that Linux reported before it ended.
-fn peak_memory(command: &mut Command) -> Result<u64> {
-    let mut child =
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-    let mut peak = 0;
-    while let Some(bytes) = measure::peak_memory(child.id()) {
-        peak = peak.max(bytes);
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    if child.wait()?.success() { Ok(peak) } else { Err(format!("{command:?} failed").into()) }
 }

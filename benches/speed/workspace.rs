@@ -23,10 +23,9 @@ pub struct Workspace {
     _temporary: Option<TempDir>,
 }
 
-/// The number of entries in each of the three keyrings, and how often a measurement is repeated.
+/// The number of entries in each of the two keyrings, and how often a measurement is repeated.
 #[derive(Clone, Copy)]
 pub struct Sizes {
-    pub small: usize,
     pub medium: usize,
     pub large: usize,
     pub runs: usize,
@@ -35,9 +34,8 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    pub const FULL: Self =
-        Self { small: 100, medium: 10_000, large: 100_000, runs: 21, stream: 1 << 30 };
-    pub const TINY: Self = Self { small: 30, medium: 150, large: 200, runs: 2, stream: 2 << 20 };
+    pub const FULL: Self = Self { medium: 10_000, large: 100_000, runs: 21, stream: 1 << 30 };
+    pub const TINY: Self = Self { medium: 150, large: 200, runs: 2, stream: 2 << 20 };
 }
 
 impl Workspace {
@@ -99,17 +97,26 @@ impl Workspace {
     /// Returns the folder of a keyring with `size` entries, and creates it on first use.
     pub fn keyring(&self, size: usize) -> Result<PathBuf> {
         let name = format!("keyring-{size}");
-        let keyring = self.path(&name);
-        if !keyring.exists() {
-            let samples = samples::mixed(size, self.now)?;
-            self.import(&self.write_input(&name, &samples)?, &keyring, size)?;
-            for signer in &samples[..samples::SIGNING.len()] {
-                let id = signer.certificate.subject.id().to_string();
-                measure::time(&mut self.keyloft(&keyring, &["trust", &id, "introducer"]))?;
-            }
-            self.update_index(&keyring)?;
+        if self.path(&name).exists() {
+            return Ok(self.path(&name));
         }
-        Ok(keyring)
+        self.keyring_of(&name, &samples::mixed(size, self.now)?, samples::SIGNING.len())
+    }
+
+    /// Creates a keyring in which the first `introducers` of the samples are introducers.
+    pub fn keyring_of(
+        &self,
+        name: &str,
+        samples: &[Sample],
+        introducers: usize,
+    ) -> Result<PathBuf> {
+        let keyring = self.path(name);
+        self.import(&self.write_input(name, samples)?, &keyring, samples.len())?;
+        for signer in &samples[..introducers] {
+            let id = signer.certificate.subject.id().to_string();
+            measure::time(&mut self.keyloft(&keyring, &["trust", &id, "introducer"]))?;
+        }
+        self.update_index(&keyring).map(|()| keyring)
     }
 
     /// Brings the index up to date after a change, so that the next measurement does not do it.
