@@ -38,9 +38,9 @@ pub use key::{
 };
 pub use limits::Limit;
 pub use model::{
-    Audience, Certificate, Claims, Disclosure, Encoding, Field, Format, Item, Locked, Meta, Opened,
-    Profile, Protection, Provenance, Sealed, Secret, Signature, Signatures, Signer, SshOption,
-    SshPrefix, SshTerms, Subject, Terms,
+    Audience, Capability, Certificate, Claims, Disclosure, Encoding, Field, Format, Item, Locked,
+    Meta, Opened, Profile, Protection, Provenance, Sealed, Secret, Signature, Signatures, Signer,
+    SshOption, SshPrefix, SshTerms, Subject, Terms,
 };
 pub use protocols::notice::{Notice, RevocationReason, Statement};
 pub use protocols::possession::{Challenge, Expected, Proof};

@@ -1,8 +1,8 @@
 //! Creates entries by generating keys, or by converting an entry to another format.
 
 use keyring_format::{
-    Algorithm, EntryId, Format, Item, KeySpec, Permissions, Profile, PublicKey, SafeText, Secret,
-    Subject,
+    Algorithm, Capability, EntryId, Format, Item, KeySpec, Permissions, Profile, PublicKey,
+    SafeText, Secret, Subject,
 };
 
 use super::import::ImportInput;
@@ -75,8 +75,11 @@ impl Keyring {
         let action = format!("convert {label}");
         let own_name = name.unwrap_or(source.name().raw());
         let fallback = entry.label_without_sources();
-        let own_name =
-            if own_name.is_empty() && format == Format::Ndn { fallback.as_str() } else { own_name };
+        let own_name = if own_name.is_empty() && format.has(Capability::KeyNames) {
+            fallback.as_str()
+        } else {
+            own_name
+        };
         let profile = Profile::new(
             own_name,
             source.subject_id().cloned().unwrap_or_default(),
@@ -123,11 +126,11 @@ impl Keyring {
         for holder in [summary]
             .into_iter()
             .chain(set.catalog.sharing(summary))
-            .filter(|holder| holder.has_secret && holder.format == Format::Bcr)
+            .filter(|holder| holder.has_secret && holder.format.has(Capability::Permissions))
         {
             let secret = self.secret_of(set.entry(holder.id)?, &unlock.unlocked(self)?)?;
             let subject = &secret.certificate().subject;
-            let unrestricted = Subject::new(Format::Bcr, &Profile::default(), subject.keys())
+            let unrestricted = Subject::new(holder.format, &Profile::default(), subject.keys())
                 .map_or(Permissions::ANY, |plain| plain.permissions());
             if ![Permissions::ANY, unrestricted].contains(&subject.permissions()) {
                 return Ok(true);

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use keyring_format::{EntryId, Format, SafeText};
+use keyring_format::{Capability, EntryId, SafeText};
 
 use super::{ChangeReport, Keyring};
 use crate::error::{Problem, ProblemKind, Result, counted};
@@ -85,7 +85,8 @@ impl EditRequest {
 
 fn require_format(entry: &Entry, change: &Annotation) -> Result<()> {
     use Annotation::{Hosts, Principals, SshOptions};
-    if entry.format() == Format::Ssh || !matches!(change, Hosts(_) | Principals(_) | SshOptions(_))
+    if entry.format().has(Capability::OpenSsh)
+        || !matches!(change, Hosts(_) | Principals(_) | SshOptions(_))
     {
         return Ok(());
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Advice, Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret, SecretBytes,
-    Signature, Usage, WindowState,
+    Advice, Capability, Certificate, Encoding, EntryId, Format, Protection, SafeText, Secret,
+    SecretBytes, Signature, Usage, WindowState,
 };
 
 use super::Keyring;
@@ -111,7 +111,7 @@ impl Keyring {
         request: &ExportRequest,
     ) -> Option<SshForm> {
         let Certificate { subject, signatures, .. } = certificate;
-        let has_choice = subject.format() == Format::Ssh
+        let has_choice = subject.format().has(Capability::OpenSsh)
             && !signatures.is_empty()
             && request.trim == SignatureFilter::KeepAll;
         let is_current = |it: &Signature| it.window().at(self.now()) == WindowState::Current;
@@ -168,16 +168,7 @@ impl Keyring {
 
     /// Whether a secret in this encoding can be put under a passphrase.
     pub fn can_encrypt(format: Format, encoding: Encoding) -> bool {
-        format != Format::Bcr && encoding != Encoding::Zpl
-    }
-
-    /// The encodings in which a secret can be written without a passphrase.
-    pub fn clear_encodings(format: Format) -> &'static [Encoding] {
-        match format {
-            Format::Noise => &[],
-            Format::Zeromq => &[Encoding::Armor, Encoding::Zpl],
-            _ => &[Encoding::Armor],
-        }
+        format.has(Capability::EncryptedSecrets) && encoding != Encoding::Zpl
     }
 
     pub fn export_secret(

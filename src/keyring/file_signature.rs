@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use keyring_format::{
-    Check, EntryId, FileDigest, FileSignature, Fingerprint, Item, PublicKey, SecretBytes,
-    Signatures, Usage,
+    Capability, Check, EntryId, FileDigest, FileSignature, Fingerprint, Item, PublicKey,
+    SecretBytes, Signatures, Usage,
 };
 
 use super::import::only_item;
@@ -198,7 +198,7 @@ impl Keyring {
         ids.sort_unstable();
         let mut entries = Loader::new(&self.store).entries(&ids)?;
         entries.retain(|entry| entry.location() == Location::Keyring);
-        entries.sort_by_key(|entry| entry.format() != keyring_format::Format::Bcr);
+        entries.sort_by_key(|entry| !entry.format().has(Capability::BareFileSignatures));
         Ok(entries)
     }
 }

@@ -1,6 +1,6 @@
 //! What a signer sends to the owner of an entry that it has certified.
 
-use keyring_format::{Check, Encoding, EntryId, Format, SignatureId};
+use keyring_format::{Capability, Check, Encoding, EntryId, SignatureId};
 
 use super::{Keyring, SignatureFilter};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
@@ -26,8 +26,9 @@ impl Keyring {
         let mut text = self.armor_with_only(latest.into())?;
         if signer.id != id {
             // An NDN key cannot be written without a signature.
-            let is_ndn = signer.format == Format::Ndn;
-            let filter = if is_ndn { SignatureFilter::KeepAll } else { SignatureFilter::KeepNone };
+            let needs_signature = signer.format.has(Capability::KeyNames);
+            let filter =
+                if needs_signature { SignatureFilter::KeepAll } else { SignatureFilter::KeepNone };
             text += &self.armor(&self.exportable(signer.id, &filter)?)?;
         }
         Ok(text)

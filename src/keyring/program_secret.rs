@@ -1,6 +1,6 @@
 //! Secrets in the unencrypted forms that other programs read.
 
-use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBytes};
+use keyring_format::{Capability, Encoding, EntryId, Passphrase, Protection, SecretBytes};
 
 use super::unlock::Unlock;
 use super::{Force, Keyring};
@@ -44,19 +44,20 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
         let (entry, armor) = (set.entry(id)?, encoding.unwrap_or(Encoding::Armor));
-        match (entry.format(), entry.subject.keys()) {
+        let unencrypted = entry.format().unencrypted_secret_encodings();
+        match entry.subject.keys() {
             // A SafeBag is always encrypted, so this is the bare key, with no text or signature.
-            (Format::Ndn, [key]) => self
+            [key] if entry.format().has(Capability::Pkcs8Secrets) => self
                 .secret_key(set, id, key.fingerprint(), None, unlock)?
                 .to_pkcs8(armor)
                 .cannot(format_args!("export the secret of {}", entry.label())),
             // The format has no unencrypted form, and uses the empty passphrase for unattended use.
-            (Format::Noise, _) => {
+            _ if unencrypted.is_empty() => {
                 let empty = Passphrase::from(String::new());
                 self.export_secret(id, armor, Protection::Passphrase(&empty), unlock)
             }
             // czmq and pyzmq read only ZPL, which has no place for a password.
-            (Format::Zeromq, [_]) => {
+            [_] if unencrypted.contains(&Encoding::Zpl) => {
                 let encoding = encoding.unwrap_or(Encoding::Zpl);
                 self.export_secret(id, encoding, Protection::Unencrypted, unlock)
             }

@@ -1,7 +1,7 @@
 //! Renews a signature of the user's by making a new one with the same terms.
 
 use keyring_format::{
-    Check, Disclosure, FindingCode, Format, Signature, Statement, Terms, Time, Window,
+    Capability, Check, Disclosure, FindingCode, Signature, Statement, Terms, Time, Window,
 };
 
 use super::unlock::Unlock;
@@ -87,7 +87,7 @@ impl Keyring {
 /// Returns a window of the same length that starts now, or today if it is one of whole days.
 /// An SSH certificate that has an end but no start has no length to keep.
 fn moved_to(window: Window, view: &SignatureView, now: Time) -> Option<Window> {
-    let is_ssh = view.subject.format() == Format::Ssh;
+    let is_ssh = view.subject.format().has(Capability::OpenSsh);
     match (window.from, window.to) {
         (Some(from), Some(to))
             if is_ssh && (from != from.start_of_day() || to != to.end_of_day()) =>
@@ -108,7 +108,7 @@ fn terms_of(old: &SignatureView, window: Window, now: Time) -> Terms {
     let mut terms = Terms::starting(window.from.unwrap_or(now), now);
     terms.until = window.to.unwrap_or(Terms::starting_today(now).until);
     let has = |code| old.findings.iter().any(|finding| finding.code == code);
-    if old.subject.format() == Format::Noise && !has(FindingCode::Nonce) {
+    if old.subject.format().has(Capability::Anonymity) && !has(FindingCode::Nonce) {
         terms.disclosure = Disclosure::Anonymous;
     }
     if let Some(fields) = old.signature.ssh_fields() {

@@ -1,6 +1,6 @@
 //! Collects everything that SSH servers should refuse into a key revocation list.
 
-use keyring_format::{Format, Krl, Statement};
+use keyring_format::{Capability, Krl, Statement};
 
 use super::Keyring;
 use crate::error::Result;
@@ -43,7 +43,7 @@ impl Keyring {
                 for key in
                     entry.subject.keys().iter().filter(|key| refused.contains(&key.fingerprint()))
                 {
-                    if entry.format() == Format::Ssh {
+                    if entry.format().has(Capability::OpenSsh) {
                         krl.add_subject(&entry.subject)
                     } else {
                         krl.add_key(key)

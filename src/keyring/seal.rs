@@ -1,6 +1,8 @@
 //! Seals and opens messages that only one key can read.
 
-use keyring_format::{EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatures, Usage};
+use keyring_format::{
+    Capability, EntryId, Fingerprint, Format, Item, Opened, Sealed, Signatures, Usage,
+};
 use zeroize::Zeroizing;
 
 use super::Keyring;
@@ -81,13 +83,16 @@ impl Keyring {
             secrets.partition(|it| it.keys.iter().any(|key| sealed.recipients().contains(key)));
         // An event need not name its recipient. In that case every key of the user's is tried.
         let addressed = !holders.is_empty();
-        if !addressed && sealed.format() == Format::Nostr && sealed.recipients().len() <= 1 {
+        if !addressed
+            && sealed.format().has(Capability::SealedMessages)
+            && sealed.recipients().len() <= 1
+        {
             holders = others;
         }
         let ids: Vec<_> = holders.iter().map(|holder| holder.id).collect();
         let holders = Loader::new(&self.store).entries(&ids)?;
         let keys: Vec<_> = sealed.recipients().iter().take(1).map(Fingerprint::to_string).collect();
-        let to = if sealed.format() == Format::Nostr {
+        let to = if sealed.format().has(Capability::SealedMessages) {
             String::new()
         } else {
             format!(" ({})", keys.concat())
@@ -99,7 +104,11 @@ impl Keyring {
             ),
         );
         // BCR gives a Nostr key no other use than signing, which is also what sealing requires.
-        let usage = if sealed.format() == Format::Nostr { Usage::Sign } else { Usage::Agreement };
+        let usage = if sealed.format().has(Capability::SealedMessages) {
+            Usage::Sign
+        } else {
+            Usage::Agreement
+        };
         for holder in &holders {
             let wanted = |key: &&keyring_format::PublicKey| {
                 !addressed || sealed.recipients().contains(&key.fingerprint())

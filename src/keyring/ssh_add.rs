@@ -1,7 +1,8 @@
 //! Loads SSH keys and their certificates into an ssh-agent, and removes them from it.
 
 use keyring_format::{
-    Audience, Certificate, Encoding, EntryId, Format, Protection, SafeText, Signature, WindowState,
+    Audience, Capability, Certificate, Encoding, EntryId, Format, Protection, SafeText, Signature,
+    WindowState,
 };
 
 use super::unlock::Unlock;
@@ -62,7 +63,8 @@ impl Keyring {
 
     fn ssh_entries(&self, ids: &[EntryId]) -> Result<Vec<Entry>> {
         let entries = Loader::new(&self.store).all_existing(ids)?;
-        let Some(other) = entries.iter().find(|entry| entry.format() != Format::Ssh) else {
+        let Some(other) = entries.iter().find(|entry| !entry.format().has(Capability::OpenSsh))
+        else {
             return Ok(entries);
         };
         let message = format!("{} is {}, and not an SSH key.", other.label(), other.format());

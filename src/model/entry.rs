@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use keyring_format::{
-    Certificate, Check, EntryId, Format, SafeText, Signature, SignatureId, Subject, Time, Verdict,
+    Capability, Certificate, Check, EntryId, Format, SafeText, Signature, SignatureId, Subject,
+    Time, Verdict,
 };
 use serde::{Deserialize, Serialize};
 
@@ -178,7 +179,9 @@ impl Entry {
         let start =
             subject.keys().first().map(|key| key.fingerprint().to_string()[..11].to_owned());
         match (start, subject.native()) {
-            (_, Some(npub)) if subject.format() == Format::Nostr => npub.into(),
+            (_, Some(native)) if subject.format().has(Capability::EncodedKeyAsName) => {
+                native.into()
+            }
             (Some(start), _) => match source_name {
                 Some(SourceName::FileName(file)) => format!("{} {start}", file.cut(40)).into(),
                 _ => format!("(unnamed {start})").into(),

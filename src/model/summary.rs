@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::num::NonZeroU64;
 
 use keyring_format::{
-    Algorithm, Claims, EntryId, Fingerprint, ForeignText, Format, Locator, Policy, Profile,
-    PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
+    Algorithm, Capability, Claims, EntryId, Fingerprint, ForeignText, Format, Locator, Policy,
+    Profile, PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
 };
 use serde::{Deserialize, Serialize};
 
@@ -345,15 +345,14 @@ fn source_text(sources: &[StoredSource]) -> String {
 
 fn is_bare(subject: &Subject) -> bool {
     let bare = || Subject::new(subject.format(), &Profile::default(), subject.keys());
-    // A BCR key pair has a fixed layout, in which the only text is a name.
-    let is_bcr_pair = subject.format() == Format::Bcr && subject.keys().len() == 2;
+    let is_pair = subject.format().has(Capability::KeyPairs) && subject.keys().len() == 2;
     subject.name().is_empty()
-        && (is_bcr_pair || (subject.keys().len() == 1 && bare().is_ok_and(|it| it == *subject)))
+        && (is_pair || (subject.keys().len() == 1 && bare().is_ok_and(|it| it == *subject)))
 }
 
 /// Whether the subject has no name, in a format where that makes it anonymous.
 pub fn is_anonymous(subject: &Subject) -> bool {
-    subject.format() == Format::Noise && subject.name().is_empty()
+    subject.format().has(Capability::Anonymity) && subject.name().is_empty()
 }
 
 fn digest_of(algorithm: &Algorithm) -> TextDigest {

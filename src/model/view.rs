@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use keyring_format::{
-    Advice, Check, EntryId, Finding, Fingerprint, Format, NoticeId, Policy, SafeText, Signature,
-    SignatureId, Signer, Subject, Time, WindowState,
+    Advice, Capability, Check, EntryId, Finding, Fingerprint, Format, NoticeId, Policy, SafeText,
+    Signature, SignatureId, Signer, Subject, Time, WindowState,
 };
 
 use serde::Serialize;
@@ -134,7 +134,7 @@ impl EntryView {
     /// Returns the format's own form of the first key, if it identifies that key. An NDN key name
     /// does not, because its owner chooses it.
     pub fn native_fingerprint(&self) -> Option<&str> {
-        self.subject.native().filter(|_| self.subject.format() != Format::Ndn)
+        self.subject.native().filter(|_| !self.subject.format().has(Capability::KeyNames))
     }
 
     pub fn id(&self) -> EntryId {

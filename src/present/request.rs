@@ -1,6 +1,6 @@
 //! The description of a signing request and of each of its mails.
 
-use keyring_format::{FindingCode, Format, SafeText};
+use keyring_format::{Capability, FindingCode, SafeText};
 
 use super::{ItemKind, Line, Phrase, Suggestion, entry, words};
 use crate::error::counted;
@@ -47,7 +47,9 @@ pub(super) fn outcome(view: &SignatureView) -> Vec<Line> {
 pub(crate) fn pointer(view: &SignatureView) -> Vec<Line> {
     let text = match view.subject.format() {
         _ if !view.suggests_request() => return Vec::new(),
-        Format::Noise => "To request one with no room for a watermark, ",
+        format if format.has(Capability::SigningRequests) => {
+            "To request one with no room for a watermark, "
+        }
         _ => "A Noise key can request one with no room for a watermark: ",
     };
     vec![Line::field("", text), Line::Suggestion(Suggestion::RequestSignature)]

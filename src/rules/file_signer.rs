@@ -1,6 +1,6 @@
 //! Decides whether a valid signature over a file counts, given the key that made it.
 
-use keyring_format::{EntryId, Fingerprint, Format};
+use keyring_format::{Capability, EntryId, Fingerprint};
 
 use super::revocation::revoked_problem;
 use super::ssh_access::ssh_access;
@@ -43,7 +43,8 @@ impl Catalog {
         let (holder, authority) =
             signer.entry.and_then(|(id, it)| Some((self.get(id)?, it))).or_else(best).unzip();
         let label = holder.map(|it| self.label(it)).unwrap_or_default();
-        let has_other_format = || self.holders(signer.key).any(|it| it.format != Format::Bcr);
+        let has_other_format =
+            || self.holders(signer.key).any(|it| !it.format.has(Capability::BareFileSignatures));
         let compromise = holder.and_then(|it| self.revocation(it)).filter(|it| it.is_compromised());
         let outcome = if let Some(revocation) = compromise {
             Err(revoked_problem(&label, revocation).and("Do not rely on the file."))

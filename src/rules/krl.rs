@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use keyring_format::{Fingerprint, Format, Statement, WindowState};
+use keyring_format::{Capability, Fingerprint, Statement, WindowState};
 
 use super::Catalog;
 use crate::model::{LookupKey, SignatureState, SignatureSummary};
@@ -53,6 +53,6 @@ impl Catalog {
     /// entry, and not the same key in another format.
     fn has_live_ssh_entry(&self, key: Fingerprint) -> bool {
         self.lookup(LookupKey::key(key))
-            .any(|it| it.format == Format::Ssh && self.revocation(it).is_none())
+            .any(|it| it.format.has(Capability::OpenSsh) && self.revocation(it).is_none())
     }
 }

@@ -1,6 +1,6 @@
 //! Resolves what the user typed to an entry. A name never stands in for a key.
 
-use keyring_format::{Fingerprint, Format, SafeText};
+use keyring_format::{Capability, Fingerprint, Format, SafeText};
 
 use super::Catalog;
 use crate::model::{Authority, HexPrefix, LEAST_DIGITS, Location, Summary};
@@ -179,7 +179,7 @@ impl Selector {
                         self.fit(Stage::Name, old, catalog).is_some()
                             && self.authority(old, catalog).is_trusted()
                     }
-                    Format::Ssh => {
+                    format if format.has(Capability::Principals) => {
                         catalog.vouched_principals(summary).iter().any(|it| is_whole(it.as_str()))
                     }
                     _ => {
@@ -201,7 +201,9 @@ impl Selector {
         };
         let is_exact = || catalog.label(summary) == self.text || principals().contains(&self.text);
         let is_native = match summary.format {
-            Format::Nostr => self.is_npub() && summary.native.starts_with(&self.lower_case),
+            format if format.has(Capability::EncodedKeyAsName) => {
+                self.is_npub() && summary.native.starts_with(&self.lower_case)
+            }
             _ => *summary.native == *self.text(),
         };
         match stage {

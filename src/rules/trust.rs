@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use keyring_format::{EntryId, Fingerprint, Format, SafeText, SignatureId, Verdict, WindowState};
+use keyring_format::{
+    Capability, EntryId, Fingerprint, SafeText, SignatureId, Verdict, WindowState,
+};
 
 use super::Catalog;
 use super::revocation::is_made_after;
@@ -86,7 +88,7 @@ impl Catalog {
 
     /// Returns whether the entry's trust covers only its principals, and not its comment.
     pub fn is_named_by_principals(&self, summary: &Summary) -> bool {
-        summary.format == Format::Ssh
+        summary.format.has(Capability::Principals)
             && self.vouches.contains_key(&summary.id)
             && self.trust(summary) == Trust::Vouched
             && self.vouching_predecessor(summary).is_none_or(|old| self.is_named_by_principals(old))

@@ -4,8 +4,8 @@ use crate::detached::FileDigest;
 use crate::error::{Error, Result};
 use crate::key::{Hash, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
-    Certificate, Encoding, Field, Format, Item, Profile, Protection, Secret, Signature, Signatures,
-    Subject, Terms,
+    Capability, Certificate, Encoding, Field, Format, Item, Profile, Protection, Secret, Signature,
+    Signatures, Subject, Terms,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Inline};
@@ -14,6 +14,13 @@ use crate::time::Time;
 /// The operations of one format. The default methods suit a format that lacks the feature.
 pub(crate) trait Codec: Sync {
     fn format(&self) -> Format;
+
+    fn capabilities(&self) -> &'static [Capability];
+
+    /// Returns the encodings in which a secret can be written without a passphrase.
+    fn unencrypted_secret_encodings(&self) -> &'static [Encoding] {
+        &[Encoding::Armor]
+    }
 
     /// Returns the text forms that are enclosed in BEGIN and END lines.
     fn blocks(&self) -> &'static [Block] {

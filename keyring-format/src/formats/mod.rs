@@ -23,7 +23,7 @@ pub use self::zeromq::seal_certificate;
 use crate::detached::FileDigest;
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretKey};
-use crate::model::{Encoding, Format};
+use crate::model::{Capability, Encoding, Format};
 use crate::random::Random;
 
 impl Format {
@@ -48,6 +48,16 @@ impl Format {
             encodings.extend([Encoding::Binary, Encoding::Ur]);
         }
         encodings
+    }
+
+    /// Returns whether the format has a feature that only some formats have.
+    pub fn has(self, capability: Capability) -> bool {
+        self.codec().capabilities().contains(&capability)
+    }
+
+    /// Returns the encodings in which a secret can be exported without a passphrase.
+    pub fn unencrypted_secret_encodings(self) -> &'static [Encoding] {
+        self.codec().unencrypted_secret_encodings()
     }
 
     /// Returns the kinds of key that can be generated.

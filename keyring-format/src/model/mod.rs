@@ -1,5 +1,6 @@
 //! The format-neutral certificate, and everything else that an input can hold.
 
+mod capability;
 mod certificate;
 mod format;
 mod item;
@@ -11,6 +12,7 @@ mod signature;
 mod ssh_terms;
 mod subject;
 
+pub use capability::Capability;
 pub use certificate::Certificate;
 pub use format::{Encoding, Format};
 pub(crate) use item::{Content, Unlock};

@@ -1,7 +1,9 @@
 //! `generate`, `convert`, `sign` and `renew`.
 
 use clap::{Args, Subcommand};
-use keyring_format::{Algorithm, Audience, Disclosure, Format, KeySpec, Profile, Terms, Time};
+use keyring_format::{
+    Algorithm, Audience, Capability, Disclosure, Format, KeySpec, Profile, Terms, Time,
+};
 
 use super::browse::entry_field;
 use crate::cli::args::format;
@@ -192,7 +194,7 @@ fn convert(args: &Convert, session: &Session, reply: &mut Reply) -> Result<()> {
 fn sign(args: &Sign, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?.despite_distrust(args.force.into());
     let (id, with, format) = subject_and_signer(args, &keyring)?;
-    if (format == Format::Ssh) == args.principal.is_empty() {
+    if format.has(Capability::Principals) == args.principal.is_empty() {
         let message = if args.principal.is_empty() {
             "An SSH certificate without principals may be good for anyone. Name them with --principal."
         } else {
@@ -233,7 +235,7 @@ impl SshOptions {
             source_address: self.source_address.clone(),
             denied: self.no_permit.clone(),
         };
-        if format != Format::Ssh && request != SshRequest::default() {
+        if !format.has(Capability::Principals) && request != SshRequest::default() {
             let message = "--for, --key-id, --serial, --force-command, --source-address and --no-permit go only with SSH entries.";
             return Err(Problem::new(ProblemKind::Usage, message));
         }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::num::NonZeroU64;
 
 use keyring_format::{
-    Certificate, Check, EntryId, Format, Item, Krl, Notice, NoticeId, RevocationReason, SafeText,
-    Signature, Signer, Statement, Subject,
+    Capability, Certificate, Check, EntryId, Item, Krl, Notice, NoticeId, RevocationReason,
+    SafeText, Signature, Signer, Statement, Subject,
 };
 
 use super::{ImportInput, InputItem};
@@ -186,7 +186,7 @@ fn listed_in(
     loader: &Loader,
 ) -> Result<Vec<Notice>> {
     let ids: Vec<_> =
-        catalog.iter().filter(|it| it.format == Format::Ssh).map(|it| it.id).collect();
+        catalog.iter().filter(|it| it.format.has(Capability::OpenSsh)).map(|it| it.id).collect();
     let mut notices: Vec<_> = krl.subjects().iter().flat_map(revocations_of).collect();
     for Certificate { subject, signatures, .. } in certificates(input, loader, &ids)? {
         notices.extend(revocations_of(&subject).filter(|_| krl.lists_key(&subject)));

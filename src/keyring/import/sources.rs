@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use keyring_format::{Finds, ForeignText, Format, Item, Provenance, SshPrefix, Subject};
+use keyring_format::{Capability, Finds, ForeignText, Item, Provenance, SshPrefix, Subject};
 
 use super::InputItem;
 use super::draft::{Draft, Step};
@@ -49,7 +49,7 @@ pub(super) fn has_several_keys(finds: &Finds) -> bool {
 /// is saved under that name.
 pub(super) fn public_sibling<'a>(item: &InputItem, items: &'a [InputItem]) -> Option<&'a Subject> {
     let subject = &item.keys()?.1?.certificate().subject;
-    (subject.format() == Format::Ssh && subject.name().is_empty()).then_some(())?;
+    (subject.format().has(Capability::OpenSsh) && subject.name().is_empty()).then_some(())?;
     let path = format!("{}.pub", item.own_file()?);
     let (public, _) = items.iter().find(|other| other.own_file() == Some(&path))?.keys()?;
     (public.subject.id() == subject.id() && public.signatures.is_empty()).then_some(&public.subject)

@@ -1,6 +1,6 @@
 //! The messages of a signing request in one input, which may also quote the earlier mails.
 
-use keyring_format::{Certificate, Challenge, Format, Item, Proof, Signer, SigningMessage};
+use keyring_format::{Capability, Certificate, Challenge, Item, Proof, Signer, SigningMessage};
 
 use super::MailKind;
 use crate::error::{Hint, Problem, ProblemKind, Result};
@@ -97,7 +97,7 @@ pub(super) fn has_noise_certificate(input: &ImportInput) -> bool {
     let mut items = input.items.iter().filter_map(|found| found.item());
     has_damaged(input, "NOISE CERTIFICATE")
         || items.any(
-            |item| matches!(item, Item::Certificate(it) if it.subject.format() == Format::Noise),
+            |item| matches!(item, Item::Certificate(it) if it.subject.format().has(Capability::SigningRequests)),
         )
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use keyring_format::{
-    Certificate, Challenge, Encoding, EntryId, Format, Proof, SecretKey, SigningRequest,
+    Capability, Certificate, Challenge, Encoding, EntryId, Proof, SecretKey, SigningRequest,
     SigningReveal, Usage,
 };
 
@@ -141,7 +141,9 @@ impl Keyring {
         let catalog = self.catalog()?;
         let ids = catalog.lookup(LookupKey::key(key.fingerprint())).map(|it| it.id);
         let mut holders = self.show_all(&Vec::from_iter(ids.collect::<BTreeSet<_>>()))?;
-        holders.retain(|it| it.secret && !it.in_trash && it.subject.format() == Format::Noise);
+        holders.retain(|it| {
+            it.secret && !it.in_trash && it.subject.format().has(Capability::SigningRequests)
+        });
         if let Some(signer) = holders.into_iter().find(|it| it.subject.signing_key() == Some(key)) {
             return Ok(signer);
         }

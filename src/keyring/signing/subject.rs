@@ -1,7 +1,7 @@
 //! The subject's steps: making the request, and revealing its opening once an offer is stored.
 
 use keyring_format::{
-    Challenge, EntryId, Format, Opening, Random, SigningOffer, SigningRequest, Time,
+    Capability, Challenge, EntryId, Opening, Random, SigningOffer, SigningRequest, Time,
 };
 
 use super::opening::Binding;
@@ -161,13 +161,16 @@ impl Keyring {
         let action = format!("ask {} for a signature", signer.label().cut(60));
         let unsupported =
             |cause| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: {cause}."));
-        if entry.format() != Format::Noise {
+        if !entry.format().has(Capability::SigningRequests) {
             return Err(unsupported("only a Noise entry can ask. Convert yours to noise first"));
         }
         if !entry.has_secret || entry.location() != Location::Keyring {
             return Err(no_secret(entry));
         }
-        let key = signer.subject.signing_key().filter(|_| signer.format() == Format::Noise);
+        let key = signer
+            .subject
+            .signing_key()
+            .filter(|_| signer.format().has(Capability::SigningRequests));
         let key = key.ok_or_else(|| unsupported("it is no Noise entry with an Ed25519 key"))?;
         let own = set.get(terms.entry)?.exportable_alone(&SignatureFilter::KeepNone)?;
         SigningRequest::new(own.subject(), key, terms.from, terms.until, random).cannot(&action)

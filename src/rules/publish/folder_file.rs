@@ -1,6 +1,6 @@
 //! The file of an entry in a folder of CURVE certificates or of NDN trust anchors.
 
-use keyring_format::{Certificate, Encoding, Format, Profile, Signature, Subject, WindowState};
+use keyring_format::{Certificate, Encoding, Profile, Signature, Subject, WindowState};
 
 use super::{Grant, Omission, marker};
 use crate::rules::LoadedEntry;
@@ -15,7 +15,7 @@ pub(super) fn curve(
     comment: &str,
 ) -> Result<Grant, Omission> {
     let profile = Profile::new(comment, "", "");
-    let bytes = Subject::new(Format::Zeromq, &profile, exportable.subject().keys())
+    let bytes = Subject::new(OutputForm::Curve.format(), &profile, exportable.subject().keys())
         .and_then(|subject| Certificate::from(subject).export(Encoding::Zpl, loaded.catalog.now()))
         .map_err(|_| Omission::NoPublicKey)?;
     Ok(Grant::File { name: marker::file_name(OutputForm::Curve, comment, &bytes), bytes })

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use keyring_format::{Audience, Disclosure, EntryId, Format, Policy, Terms, Time, advise};
+use keyring_format::{Audience, Capability, Disclosure, EntryId, Policy, Terms, Time, advise};
 
 use super::vault;
 use crate::error::{Problem, ProblemKind, Result};
@@ -57,11 +57,11 @@ fn open_form(app: &mut App, entry: &EntryView, signers: Vec<EntryView>) {
         Field::text(UNTIL, &defaults.until.date()).required(),
     ];
     match entry.subject.format() {
-        Format::Noise => {
+        format if format.has(Capability::Anonymity) => {
             let is_anonymous = default_disclosure(&entry.subject) == Disclosure::Anonymous;
             fields.push(Field::choice(ANONYMOUS, ["no", "yes"], is_anonymous.into()));
         }
-        Format::Ssh => fields.extend([
+        format if format.has(Capability::Principals) => fields.extend([
             Field::text(PRINCIPALS, "").hint("user or host names, with commas").required(),
             Field::choice(AUDIENCE, ["user", "host"], 0),
             Field::switch(MORE),

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use keyring_format::{Algorithm, EntryId, Format, KeySpec, Profile, PublicKey};
+use keyring_format::{Algorithm, Capability, EntryId, Format, KeySpec, Profile, PublicKey};
 
 use super::{jump, vault};
 use crate::keyring::{Converted, Keyring, Unlock};
@@ -31,14 +31,22 @@ pub(super) fn generate(app: &mut App) {
         if last.replace(format) != format {
             form.replace(keys_field(format));
         }
-        [ID, ROLE].into_iter().for_each(|label| form.show(label, format == Format::Noise));
+        [ID, ROLE]
+            .into_iter()
+            .for_each(|label| form.show(label, format.has(Capability::IdAndRole)));
         form.note = Doc::of(
             StyleRole::Dim,
             match format {
-                Format::Noise => "Without a name and an id, the key is anonymous.",
-                Format::Ndn => "The name is an NDN identity, such as /example/ada.",
-                Format::Ssh => "The name is the key's comment, such as ada@laptop.",
-                Format::Nostr => "The name stays in this keyring.",
+                _ if format.has(Capability::Anonymity) => {
+                    "Without a name and an id, the key is anonymous."
+                }
+                _ if format.has(Capability::KeyNames) => {
+                    "The name is an NDN identity, such as /example/ada."
+                }
+                _ if format.has(Capability::OpenSsh) => {
+                    "The name is the key's comment, such as ada@laptop."
+                }
+                _ if format.has(Capability::EncodedKeyAsName) => "The name stays in this keyring.",
                 _ => "The name is part of what you hand out.",
             },
         );

@@ -1,6 +1,6 @@
 //! Editing the tags, person, note and SSH values of one entry or of the selection.
 
-use keyring_format::{EntryId, Format};
+use keyring_format::{Capability, EntryId};
 
 use crate::keyring::{EditRequest, Keyring};
 use crate::model::{Annotations, Edited, EntryView};
@@ -71,7 +71,7 @@ pub(super) fn edit(app: &mut App) {
 /// written, so each entry keeps its other tags and values.
 fn open_form(app: &mut App, title: String, entries: &[EntryView]) {
     let ids: Vec<EntryId> = entries.iter().map(EntryView::id).collect();
-    let are_ssh = entries.iter().all(|entry| entry.subject.format() == Format::Ssh);
+    let are_ssh = entries.iter().all(|entry| entry.subject.format().has(Capability::OpenSsh));
     let shown = FIELDS.iter().filter(|field| are_ssh || !field.is_only_for_ssh);
     let shown: Vec<_> = shown.map(|field| (field, common_value(entries, field))).collect();
     let tags = common_tags(entries);

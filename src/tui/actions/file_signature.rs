@@ -1,6 +1,6 @@
 //! Detached signatures over files.
 
-use keyring_format::Format;
+use keyring_format::Capability;
 
 use super::save;
 use crate::keyring::{BareSignatures, DEFAULT_NAMESPACE, Keyring, Verification, VerifyRequest};
@@ -30,7 +30,7 @@ pub(super) fn sign(app: &mut App) {
         let signs =
             |entry: &EntryView| entry.subject.keys().iter().any(|key| key.algorithm().signs());
         signers.retain(|signer| {
-            matches!(signer.subject.format(), Format::Bcr | Format::Ssh) && signs(signer)
+            signer.subject.format().has(Capability::FileSignatures) && signs(signer)
         });
         if signers.is_empty() {
             return app.show_message(format!(

@@ -1,6 +1,6 @@
 //! Messages and certificates that only one Nostr or ZeroMQ key can read.
 
-use keyring_format::{EntryId, Format, SafeText, Sealed};
+use keyring_format::{Capability, EntryId, Format, SafeText, Sealed};
 
 use super::copy::OutgoingText;
 use super::{export, vault};
@@ -44,7 +44,7 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
     let certificate =
         Field::text(CERTIFICATE, "").hint("the name or fingerprint of an entry to send");
     let mut fields = match to.format {
-        Format::Zeromq => vec![certificate.required()],
+        format if format.has(Capability::SealedCertificates) => vec![certificate.required()],
         _ => vec![certificate, Field::text(MESSAGE, "").hint("optional")],
     };
     fields.push(Field::choice(FROM, senders.iter().map(words::with_key), 0));
@@ -82,7 +82,7 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
         let work = move |keyring: &Keyring, unlock: &dyn Unlock| match enclosed(
             keyring, &selector, format,
         )? {
-            Some(id) if format == Format::Zeromq => {
+            Some(id) if format.has(Capability::SealedCertificates) => {
                 Ok((keyring.export_sealed(id, to.id, with, unlock)?, Vec::new()))
             }
             id => {
@@ -120,8 +120,11 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
 /// Finds the entry to enclose. A Nostr event can carry a certificate of any format, but a ZeroMQ
 /// envelope carries only a ZeroMQ certificate.
 fn enclosed(keyring: &Keyring, selector: &str, carrier: Format) -> Result<Option<EntryId>> {
-    let want =
-        if carrier == Format::Zeromq { Preference::Format(carrier) } else { Preference::Any };
+    let want = if carrier.has(Capability::SealedCertificates) {
+        Preference::Format(carrier)
+    } else {
+        Preference::Any
+    };
     Some(selector)
         .filter(|selector| !selector.is_empty())
         .map(|selector| keyring.find(selector, want))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use keyring_format::{Encoding, EntryId, Format, Passphrase, Protection, SecretBytes};
+use keyring_format::{Capability, Encoding, EntryId, Format, Passphrase, Protection, SecretBytes};
 
 use super::copy::{self, ClipboardText};
 use super::{save, vault};
@@ -119,10 +119,10 @@ fn open_form(
 fn encodings_for(format: Format) -> Vec<SecretEncoding> {
     let encrypted =
         SecretEncoding { name: "encrypted", encoding: Encoding::Armor, is_encrypted: true };
-    let clear = Keyring::clear_encodings(format).iter().map(|&encoding| {
+    let clear = format.unencrypted_secret_encodings().iter().map(|&encoding| {
         let name = match (format, encoding) {
             (_, Encoding::Zpl) => "zpl, in the clear",
-            (Format::Ndn, _) => "for ndnd, in the clear",
+            (format, _) if format.has(Capability::Pkcs8Secrets) => "for ndnd, in the clear",
             _ => "in the clear",
         };
         SecretEncoding { name, encoding, is_encrypted: false }

@@ -1,7 +1,7 @@
 //! The guided exchange of a signing request. After the first step, each side pastes the mail that
 //! it got, sees what it is, and presses Enter to have the reply on the clipboard.
 
-use keyring_format::{EntryId, Format, SafeText, Terms};
+use keyring_format::{Capability, EntryId, SafeText, Terms};
 
 use super::certify::{FROM, UNTIL, date};
 use super::copy::{self, ClipboardText, OutgoingText};
@@ -31,7 +31,8 @@ pub(super) fn ask(app: &mut App) {
 }
 
 fn choose_signer(app: &mut App, id: Option<EntryId>, listing: &Listing) {
-    let mut noise: Vec<_> = listing.rows.iter().filter(|row| row.format == Format::Noise).collect();
+    let mut noise: Vec<_> =
+        listing.rows.iter().filter(|row| row.format.has(Capability::SigningRequests)).collect();
     let Some(entry) = noise.iter().find(|row| Some(row.id) == id && row.secret) else {
         return app.show_message(
             "Only a Noise key of your own can ask for a signature. Select one first.",

@@ -1,6 +1,6 @@
 //! Whether an action is available. The footer, the palette and key handling all use this.
 
-use keyring_format::{Advice, Format};
+use keyring_format::{Advice, Capability};
 
 use super::{App, Focus, Mode, Queue};
 use crate::model::SignatureView;
@@ -53,7 +53,7 @@ impl App {
             ),
             SshAdd | SshRemove if !list.selection.is_empty() => None,
             SshAdd | SshRemove => unless(
-                entry.is_some_and(|row| row.format == Format::Ssh && row.secret),
+                entry.is_some_and(|row| row.format.has(Capability::OpenSsh) && row.secret),
                 "Select an SSH key of your own first.",
             ),
             Certify => unless(
@@ -75,7 +75,10 @@ impl App {
                 unless(known || by_another, "No other entry of the keyring has signed it.")
             }
             Seal => unless(
-                entry.is_some_and(|row| matches!(row.format, Format::Nostr | Format::Zeromq)),
+                entry.is_some_and(|row| {
+                    row.format.has(Capability::SealedMessages)
+                        || row.format.has(Capability::SealedCertificates)
+                }),
                 "Select the Nostr or ZeroMQ key of the recipient first.",
             ),
             ExportSecret | CopySecret => unless(

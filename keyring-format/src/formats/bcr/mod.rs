@@ -21,7 +21,8 @@ use crate::formats::codec::{Codec, SecretExport};
 use crate::formats::ssh;
 use crate::key::{Algorithm, Hash, KeySpec, PublicKey, RsaBits, Scheme, SecretBytes, SecretKey};
 use crate::model::{
-    Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signatures, Subject,
+    Capability, Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signatures,
+    Subject,
 };
 use crate::random::Random;
 use crate::syntax::Inline;
@@ -32,6 +33,15 @@ pub(crate) struct Bcr;
 impl Codec for Bcr {
     fn format(&self) -> Format {
         Format::Bcr
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[
+            Capability::Permissions,
+            Capability::KeyPairs,
+            Capability::FileSignatures,
+            Capability::BareFileSignatures,
+        ]
     }
 
     fn inlines(&self) -> &'static [Inline] {

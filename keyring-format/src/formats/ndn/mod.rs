@@ -24,8 +24,8 @@ use crate::key::{
     Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey, secret_der, spki,
 };
 use crate::model::{
-    Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature, Signatures,
-    Subject, Terms,
+    Capability, Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature,
+    Signatures, Subject, Terms,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body, Inline};
@@ -54,6 +54,10 @@ pub(crate) struct Ndn;
 impl Codec for Ndn {
     fn format(&self) -> Format {
         Format::Ndn
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[Capability::KeyNames, Capability::EncryptedSecrets, Capability::Pkcs8Secrets]
     }
 
     fn blocks(&self) -> &'static [Block] {

@@ -22,8 +22,8 @@ use crate::error::Result;
 use crate::formats::codec::{Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
-    Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature, Signatures,
-    Subject,
+    Capability, Certificate, Encoding, Format, Item, Profile, Protection, Secret, Signature,
+    Signatures, Subject,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body};
@@ -47,6 +47,19 @@ pub(crate) struct Noise;
 impl Codec for Noise {
     fn format(&self) -> Format {
         Format::Noise
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[
+            Capability::Anonymity,
+            Capability::IdAndRole,
+            Capability::SigningRequests,
+            Capability::EncryptedSecrets,
+        ]
+    }
+
+    fn unencrypted_secret_encodings(&self) -> &'static [Encoding] {
+        &[]
     }
 
     fn blocks(&self) -> &'static [Block] {

@@ -10,7 +10,9 @@ pub use self::wrap::seal_message;
 use crate::error::{Error, OrDamaged, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
-use crate::model::{Certificate, Encoding, Format, Item, Profile, Protection, Secret, Subject};
+use crate::model::{
+    Capability, Certificate, Encoding, Format, Item, Profile, Protection, Secret, Subject,
+};
 use crate::random::Random;
 use crate::syntax::Inline;
 use crate::time::Time;
@@ -20,6 +22,10 @@ pub(crate) struct Nostr;
 impl Codec for Nostr {
     fn format(&self) -> Format {
         Format::Nostr
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[Capability::EncodedKeyAsName, Capability::SealedMessages, Capability::EncryptedSecrets]
     }
 
     fn inlines(&self) -> &'static [Inline] {

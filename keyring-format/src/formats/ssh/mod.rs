@@ -36,7 +36,8 @@ use crate::formats::codec::{Certifier, Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
 use crate::limits::Limit;
 use crate::model::{
-    Certificate, Encoding, Format, Item, Profile, Secret, Signature, Signatures, Subject,
+    Capability, Certificate, Encoding, Format, Item, Profile, Secret, Signature, Signatures,
+    Subject,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body, Inline};
@@ -70,6 +71,15 @@ pub(crate) struct Ssh;
 impl Codec for Ssh {
     fn format(&self) -> Format {
         Format::Ssh
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[
+            Capability::Principals,
+            Capability::OpenSsh,
+            Capability::FileSignatures,
+            Capability::EncryptedSecrets,
+        ]
     }
 
     fn blocks(&self) -> &'static [Block] {

@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
-    Certificate, Encoding, Format, Item, Meta, Profile, Protection, Secret, Signatures, Subject,
+    Capability, Certificate, Encoding, Format, Item, Meta, Profile, Protection, Secret, Signatures,
+    Subject,
 };
 use crate::random::Random;
 use crate::syntax::{Block, Body, Inline};
@@ -30,6 +31,14 @@ pub(crate) struct Zeromq;
 impl Codec for Zeromq {
     fn format(&self) -> Format {
         Format::Zeromq
+    }
+
+    fn capabilities(&self) -> &'static [Capability] {
+        &[Capability::SealedCertificates, Capability::EncryptedSecrets]
+    }
+
+    fn unencrypted_secret_encodings(&self) -> &'static [Encoding] {
+        &[Encoding::Armor, Encoding::Zpl]
     }
 
     fn blocks(&self) -> &'static [Block] {
