@@ -108,7 +108,7 @@ impl Keyring {
         Ok(BackupFacts {
             was_made_here: self.store.made_backup(backup.hash),
             has_verified_secret: holders.any(|it| {
-                it.has_secret
+                it.custody.is_users()
                     && it.owner_trust.is_verified()
                     && catalog.authority(it) == Authority::Own
                     && reader.entry(it.id).is_ok_and(|it| !it.notes.is_trust_older_than_secret())
@@ -194,23 +194,23 @@ impl Backup {
         loader: &Loader,
         vault: Option<&Vault>,
     ) -> Result<Vec<(FileName, Vec<u8>)>> {
-        let (mut added, mut held) = (Vec::new(), hash_map::HashMap::new());
+        let (mut added, mut existing) = (Vec::new(), hash_map::HashMap::new());
         for (name, bytes) in &self.files {
             let Some(id) = name.entry() else {
-                if !store.read(name).is_ok_and(|held| held.is_some()) {
+                if !store.read(name).is_ok_and(|existing| existing.is_some()) {
                     added.push((*name, bytes.clone()));
                 }
                 continue;
             };
-            let files = match held.entry(id) {
+            let files = match existing.entry(id) {
                 hash_map::Entry::Occupied(known) => known.into_mut(),
                 hash_map::Entry::Vacant(room) => room.insert(loader.files(id)?),
             };
             let is_missing = match name {
                 // Restoring an old backup must not move an entry that is in use today to the trash.
-                FileName::Trash { .. } => !files
-                    .iter()
-                    .any(|held| matches!(held.area(), Area::Certs | Area::Secrets | Area::Trash)),
+                FileName::Trash { .. } => !files.iter().any(|existing| {
+                    matches!(existing.area(), Area::Certs | Area::Secrets | Area::Trash)
+                }),
                 _ => !files.contains(name) || store.read(name).is_err(),
             };
             if is_missing {
@@ -228,8 +228,8 @@ impl Backup {
         };
         for (header, secret) in &self.secrets {
             let files = loader.files(header.entry)?;
-            let mut held = files.iter().filter(|name| name.area() == Area::Secrets);
-            if !held.any(has_its_vault) {
+            let mut existing = files.iter().filter(|name| name.area() == Area::Secrets);
+            if !existing.any(has_its_vault) {
                 // A preview has no unlocked vault. Its files are never written, so any key will do.
                 let throwaway = Vault::new(&[], &mut os::random());
                 added.push(

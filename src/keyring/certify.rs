@@ -62,14 +62,14 @@ impl Keyring {
         let entry = Loader::new(&self.store).existing(id)?;
         let mut batch = Batch::default();
         // Without a nonce, the same terms give the same signature again.
-        let held = entry.signatures.get(&signature.id());
-        if held.is_none_or(|held| held.accepted_len.is_none()) {
+        let stored = entry.signatures.get(&signature.id());
+        if stored.is_none_or(|stored| stored.accepted_len.is_none()) {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
         if !entry.is_reviewed(signature.id()) {
             self.add_note(id, Change::Reviewed(signature.id()), &mut batch);
         }
-        if held.is_some_and(|held| held.state == crate::model::SignatureState::Rejected) {
+        if stored.is_some_and(|stored| stored.state == crate::model::SignatureState::Rejected) {
             batch.delete(FileName::Rejection { entry: id, signature: signature.id() });
         }
         let done = self.change(

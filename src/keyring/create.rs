@@ -123,11 +123,9 @@ impl Keyring {
 
     fn is_restricted(&self, set: &Reader, id: EntryId, unlock: &dyn Unlock) -> Result<bool> {
         let summary = set.summary(id)?;
-        for holder in [summary]
-            .into_iter()
-            .chain(set.catalog.sharing(summary))
-            .filter(|holder| holder.has_secret && holder.format.has(Capability::Permissions))
-        {
+        for holder in [summary].into_iter().chain(set.catalog.sharing(summary)).filter(|holder| {
+            holder.custody.is_readable() && holder.format.has(Capability::Permissions)
+        }) {
             let secret = self.secret_of(set.entry(holder.id)?, &unlock.unlocked(self)?)?;
             let subject = &secret.certificate().subject;
             let unrestricted = Subject::new(holder.format, &Profile::default(), subject.keys())

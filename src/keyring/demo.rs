@@ -29,7 +29,7 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
         samples(keyring.now(), &mut ChaCha20Rng::seed_from_u64(1)).cannot("make the samples")?;
     let unlocked: Unlocked = keyring.unlock(&Passphrase::from(DEMO_PASSPHRASE.to_owned()))?;
     let mut input = ImportInput::default();
-    for (item, notes) in samples.held {
+    for (item, notes) in samples.stored {
         input.items.extend(ImportInput::of_own(item, notes).items);
     }
     keyring.import(&input, &unlocked)?;
@@ -51,7 +51,7 @@ pub fn demo(folder: &Path, at: Option<Time>) -> Result<Keyring> {
 }
 
 struct Samples {
-    held: Vec<(Item, Vec<Change>)>,
+    stored: Vec<(Item, Vec<Change>)>,
     arriving: Vec<Certificate>,
     request: RequestTerms,
 }
@@ -89,7 +89,7 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
     };
     let public = |secret: &Secret| Item::Certificate(secret.certificate().clone());
     let introducer = || vec![Change::Trust(OwnerTrust::Introducer(Depth::ONE))];
-    let held = vec![
+    let stored = vec![
         (Item::Secret(me.clone()), introducer()),
         (public(&ca), introducer()),
         (
@@ -107,7 +107,7 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
     ];
     let [entry, signer] = [&me, &ada].map(|secret| secret.certificate().subject.id());
     Ok(Samples {
-        held,
+        stored,
         request: RequestTerms { entry, signer, from: now, until: now.plus_days(364) },
         arriving: vec![
             signed(&me, &ca, -2, 728)?,

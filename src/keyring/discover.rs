@@ -36,21 +36,22 @@ impl Keyring {
 
         // An encrypted key can be recognised only by its path, or by the public key beside it.
         let own = self.own_entries()?;
-        let mut held: Vec<_> =
+        let mut known_files: Vec<_> =
             own.iter().flat_map(|it| &it.sources).filter_map(|it| it.source.file.clone()).collect();
         for item in &plan.items {
             let secret_file =
                 input.items[item.item].own_file().and_then(|it| it.strip_suffix(".pub"));
-            let is_held =
+            let is_known =
                 removed.contains(&item.entry) || own.iter().any(|it| it.id() == item.entry);
-            held.extend(secret_file.filter(|_| is_held).map(str::to_owned));
+            known_files.extend(secret_file.filter(|_| is_known).map(str::to_owned));
         }
-        let is_held =
-            |item: &InputItem| item.own_file().is_some_and(|file| held.iter().any(|it| it == file));
+        let is_known = |item: &InputItem| {
+            item.own_file().is_some_and(|file| known_files.iter().any(|it| it == file))
+        };
 
         let items = input.items.into_iter().enumerate();
         let items =
-            items.filter(|(at, item)| wanted.contains(at) || (item.is_locked() && !is_held(item)));
+            items.filter(|(at, item)| wanted.contains(at) || (item.is_locked() && !is_known(item)));
         input.items = items.map(|(_, item)| item).collect();
         Ok(input)
     }

@@ -182,7 +182,7 @@ impl Keyring {
         let set = self.read(&[id])?;
         let entry = set.entry(id)?;
         let action = format!("export the secret of {}", entry.label());
-        let secret = if entry.has_secret {
+        let secret = if entry.custody.is_readable() {
             self.secret_of(entry, &unlock.unlocked(self)?)?
         } else {
             let keys = entry

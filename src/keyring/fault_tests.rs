@@ -333,13 +333,13 @@ fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
     let set = keyring.read(&ids).unwrap();
     let line = |&id: &EntryId| {
         let (entry, view) = (set.entry(id).unwrap(), set.get(id).unwrap().view());
-        if entry.has_secret {
+        if entry.custody.is_readable() {
             keyring.secret_of(entry, unlocked).unwrap();
         }
         let mut signatures: Vec<_> = entry
             .signatures
             .values()
-            .map(|held| format!("{:?}", (held.state, held.accepted_len)))
+            .map(|stored| format!("{:?}", (stored.state, stored.accepted_len)))
             .collect();
         signatures.sort();
         let notes = (view.owner_trust, view.policy, view.proved);
@@ -347,7 +347,7 @@ fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
             "{} {} {:?}",
             entry.format(),
             view.label,
-            (entry.location(), entry.has_secret, notes, signatures)
+            (entry.location(), entry.custody.is_readable(), notes, signatures)
         )
     };
     ids.iter().map(line).collect()

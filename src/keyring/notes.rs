@@ -18,8 +18,9 @@ impl Keyring {
         let entry = set.entry(id)?;
         // If the entry has the user's own keys under another subject, verifying it accepts that
         // subject.
-        let adopts = owner_trust.is_verified() && set.catalog.imitates_own(set.summary(id)?);
-        let subject = adopts.then(|| Change::subject(&entry.subject)).flatten();
+        let accepts_subject =
+            owner_trust.is_verified() && set.catalog.imitates_own(set.summary(id)?);
+        let subject = accepts_subject.then(|| Change::subject(&entry.subject)).flatten();
         let mut batch = Batch::default();
         for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {
             let (name, bytes) = entry.notes.recording(id, self.now(), change).to_file();

@@ -44,7 +44,7 @@ impl Keyring {
         })?;
         // An impostor could list the user's keys in another subject, and then pass the answer on as
         // its own proof.
-        if !entry.has_secret {
+        if !entry.custody.is_readable() {
             return Err(no_secret(&entry));
         }
         let set = self.read(&[entry.id()])?;

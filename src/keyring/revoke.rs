@@ -16,18 +16,20 @@ impl Keyring {
         let writer = self.store.lock()?;
         let set = self.read(&[id])?;
         let (catalog, summary) = (&set.catalog, set.summary(id)?);
-        let (keys, held) = (catalog.keys_to_revoke(summary), &catalog.notices);
+        let (keys, notices) = (catalog.keys_to_revoke(summary), &catalog.notices);
         let is_new = |current: Option<crate::model::Revocation>| {
             current.map(|it| it.reason) < Some(reason.into())
         };
         let mut batch = Batch::default();
         for key in set.entry(id)?.subject.keys() {
-            if keys.contains(&key.fingerprint()) && is_new(held.key_revocation(key.fingerprint())) {
+            if keys.contains(&key.fingerprint())
+                && is_new(notices.key_revocation(key.fingerprint()))
+            {
                 let notice = Notice::unsigned(revocation(key, id, reason));
                 self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice));
             }
         }
-        if keys.is_empty() && is_new(held.entry_revocation(id)) {
+        if keys.is_empty() && is_new(notices.entry_revocation(id)) {
             self.add_notice_record(&mut batch, NoticeEvent::RevokedEntry(id, reason));
         }
         let label = catalog.label(summary).cut(60);

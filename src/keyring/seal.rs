@@ -78,7 +78,9 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<Opened> {
         let catalog = self.catalog_with(Scan::Folders, IndexAccess::ReadOnly)?;
-        let secrets = catalog.iter().filter(|it| it.has_secret && it.location == Location::Keyring);
+        let secrets = catalog
+            .iter()
+            .filter(|it| it.custody.is_readable() && it.location == Location::Keyring);
         let (mut holders, others): (Vec<_>, Vec<_>) =
             secrets.partition(|it| it.keys.iter().any(|key| sealed.recipients().contains(key)));
         // An event need not name its recipient. In that case every key of the user's is tried.

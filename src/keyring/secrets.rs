@@ -99,7 +99,8 @@ impl Keyring {
         let mut holders =
             [set.summary(id)?].into_iter().chain(set.catalog.lookup(LookupKey::key(key)));
         let missing = || entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry));
-        let holder = set.entry(holders.find(|it| it.has_secret).ok_or_else(missing)?.id)?;
+        let holder =
+            set.entry(holders.find(|it| it.custody.is_readable()).ok_or_else(missing)?.id)?;
         if usage == Some(Usage::Sign) {
             self.require_not_distrusted(set, id)?;
         }

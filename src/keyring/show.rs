@@ -19,11 +19,12 @@ impl Keyring {
         ids.par_iter().map(|&id| Ok(reader.get(id)?.view())).collect()
     }
 
-    /// Returns the entries that have a secret, in order of label.
+    /// Returns the entries that the user can sign with, in order of label.
     pub fn own_entries(&self) -> Result<Vec<EntryView>> {
         let mut entries = self.read_consistently(|| {
             let catalog = self.catalog()?;
-            let own = catalog.iter().filter(|it| it.has_secret && it.location != Location::Trash);
+            let own =
+                catalog.iter().filter(|it| it.custody.can_sign() && it.location != Location::Trash);
             self.show_all(&own.map(|it| it.id).collect::<Vec<_>>())
         })?;
         entries.retain(|entry| entry.secret);

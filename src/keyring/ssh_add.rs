@@ -49,11 +49,11 @@ impl Keyring {
     /// agent had. This needs no secret, and works for a distrusted key too.
     pub fn ssh_remove(&self, agent: &mut Agent, ids: &[EntryId]) -> Result<Vec<AgentKey>> {
         let entries = self.ssh_entries(ids)?;
-        let (held, mut removed) = (agent.list()?, Vec::new());
+        let (loaded, mut removed) = (agent.list()?, Vec::new());
         for entry in &entries {
             let line = entry.subject.to_stored(None).cannot("encode the key")?;
             let key = PublicBlob::from_line(&line).ok_or_else(|| unsupported_key(entry))?;
-            let blobs: Vec<_> = held.iter().filter(|blob| blob.is_for(&key)).collect();
+            let blobs: Vec<_> = loaded.iter().filter(|blob| blob.is_for(&key)).collect();
             blobs.iter().try_for_each(|blob| agent.remove(blob))?;
             let certificates = blobs.iter().filter(|blob| blob.is_certificate()).count();
             removed.extend((!blobs.is_empty()).then(|| AgentKey::new(entry, certificates)));

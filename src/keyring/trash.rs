@@ -61,11 +61,12 @@ impl Keyring {
 
     /// Names the other entries that hold a secret of `purged`, as after a conversion.
     fn remaining_secrets(&self, purged: &[Entry]) -> Result<String> {
-        let keys = purged.iter().filter(|it| it.has_secret).flat_map(|it| it.subject.keys());
+        let keys =
+            purged.iter().filter(|it| it.custody.is_readable()).flat_map(|it| it.subject.keys());
         let catalog = self.catalog()?;
         let holders = keys.flat_map(|key| catalog.holders(key.fingerprint()));
-        let others =
-            holders.filter(|it| it.has_secret && purged.iter().all(|old| old.id() != it.id));
+        let others = holders
+            .filter(|it| it.custody.is_readable() && purged.iter().all(|old| old.id() != it.id));
         let name = |it: &Summary| {
             let place = if it.location == Location::Trash { ", in the trash" } else { "" };
             (it.id, format!("{} ({} {}{place})", it.label.cut(60), it.format, it.id))

@@ -19,10 +19,10 @@ impl Decisions {
     ///
     /// A copy in the inbox suggests a decision, but after a merge the accepted copy may be one that
     /// arrived with the entry on another machine. If the user wrote or accepted the entry's subject
-    /// (`is_adopted`), only a note therefore counts.
-    pub(super) fn is_reviewed(&self, id: SignatureId, is_adopted: bool) -> bool {
+    /// (`has_accepted_subject`), only a note therefore counts.
+    pub(super) fn is_reviewed(&self, id: SignatureId, has_accepted_subject: bool) -> bool {
         self.noted_reviewed.contains(&id)
-            || (!is_adopted
+            || (!has_accepted_subject
                 && self.arrived_in_inbox.contains(&id)
                 && !self.noted_unreviewed.contains(&id))
     }

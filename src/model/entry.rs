@@ -10,7 +10,7 @@ use keyring_format::{
 use serde::{Deserialize, Serialize};
 
 use super::decisions::Decisions;
-use super::{Notes, Record, SourceName, certificate_file};
+use super::{Custody, Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
 use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note};
 
@@ -25,12 +25,12 @@ pub struct Entry {
     pub in_trash: bool,
     pub signatures: BTreeMap<SignatureId, StoredSignature>,
     pub notes: Notes,
-    pub has_secret: bool,
+    pub custody: Custody,
     pub files: Vec<FileName>,
     /// The problems with its files that could not be read.
     pub damage: Vec<Problem>,
     /// Whether the user wrote or accepted the subject. If so, no other copy can change its text.
-    pub is_adopted: bool,
+    pub has_accepted_subject: bool,
     decisions: Decisions,
 }
 
@@ -74,10 +74,10 @@ impl Entry {
             in_trash: false,
             signatures: BTreeMap::new(),
             notes: Notes::default(),
-            has_secret: false,
+            custody: Custody::Absent,
             files: Vec::new(),
             damage: Vec::new(),
-            is_adopted: false,
+            has_accepted_subject: false,
             decisions: Decisions::default(),
         }
     }
@@ -99,7 +99,7 @@ impl Entry {
         match record {
             Record::Certificate { folder, since, len, subject, signature } => {
                 if folder == CertificateFolder::Accepted {
-                    self.hold(subject, since);
+                    self.add_subject(subject, since);
                 }
                 if let Some((signature, verdict)) = signature {
                     self.decisions
@@ -121,14 +121,14 @@ impl Entry {
             Record::Notice(_) => {}
             Record::Note(hash, note) => self.add_note(hash, note),
             Record::Secret(header) => {
-                self.has_secret = true;
+                self.custody = Custody::Vault;
                 self.decisions
                     .noted_unreviewed
                     .clone()
                     .into_iter()
                     .for_each(|id| self.update_state(id));
                 if let Some(subject) = header.subject() {
-                    self.hold(Arc::new(subject), header.since);
+                    self.add_subject(Arc::new(subject), header.since);
                 }
             }
         }
@@ -208,7 +208,7 @@ impl Entry {
     /// Returns whether the user made or accepted the signature, provided that it is accepted.
     /// Otherwise it came with the entry, and nobody has looked at it.
     pub fn is_reviewed(&self, id: SignatureId) -> bool {
-        self.decisions.is_reviewed(id, self.is_adopted)
+        self.decisions.is_reviewed(id, self.has_accepted_subject)
     }
 
     /// Counts its signatures in the inbox.
@@ -237,9 +237,10 @@ impl Entry {
                     .notes
                     .subject()
                     .and_then(|it| Certificate::from_stored(self.format(), &it).ok());
-                if let Some(adopted) = stored.map(|it| it.subject).filter(|it| it.id() == self.id())
+                if let Some(accepted) =
+                    stored.map(|it| it.subject).filter(|it| it.id() == self.id())
                 {
-                    (self.subject, self.is_adopted) = (Arc::new(adopted), true);
+                    (self.subject, self.has_accepted_subject) = (Arc::new(accepted), true);
                 }
             }
             _ => {}
@@ -250,16 +251,16 @@ impl Entry {
         let Some(stored) = self.signatures.get_mut(&id) else { return };
         stored.state = match stored.accepted_len {
             _ if self.decisions.rejected.contains(&id) => SignatureState::Rejected,
-            Some(_) if !(self.has_secret && self.decisions.needs_review(id)) => {
+            Some(_) if !(self.custody.is_users() && self.decisions.needs_review(id)) => {
                 SignatureState::Accepted
             }
             _ => SignatureState::Waiting,
         };
     }
 
-    fn hold(&mut self, subject: Arc<Subject>, since: Time) {
+    fn add_subject(&mut self, subject: Arc<Subject>, since: Time) {
         match self.since {
-            _ if self.is_adopted => {}
+            _ if self.has_accepted_subject => {}
             None => self.subject = subject,
             Some(_) => {
                 if let Some(filled) = self.subject.filled_from(&subject) {
@@ -284,13 +285,13 @@ impl Entry {
             (verdict.check() == Check::Bad, len.unwrap_or(usize::MAX))
         };
         let earlier = self.signatures.get(&id);
-        if earlier.is_some_and(|held| {
-            rank(held.accepted_len, held.verdict) <= rank(accepted_len, verdict)
+        if earlier.is_some_and(|stored| {
+            rank(stored.accepted_len, stored.verdict) <= rank(accepted_len, verdict)
         }) {
             return;
         }
         let state = SignatureState::Waiting;
-        let since = earlier.map_or(since, |held| held.since.min(since));
+        let since = earlier.map_or(since, |stored| stored.since.min(since));
         self.signatures
             .insert(id, StoredSignature { signature, verdict, state, since, accepted_len });
         self.update_state(id);

@@ -17,7 +17,7 @@ pub struct NoticeView {
     /// The signer of a withdrawn signature, or the successor in a rotation.
     pub other: Option<EntryRef>,
     /// Why it cannot be accepted.
-    pub obstacle: Option<Problem>,
+    pub refusal: Option<Problem>,
 }
 
 /// How rotations relate an entry to others.

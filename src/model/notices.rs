@@ -51,7 +51,7 @@ impl Notices {
     pub fn add(&mut self, name: FileName, record: &NoticeRecord) {
         let at = record.at;
         if let NoticeEvent::RevokedEntry(id, reason) = record.event {
-            keep_gravest(
+            keep_most_serious(
                 &mut self.revoked_entries,
                 id,
                 Revocation { reason: reason.into(), since: at },
@@ -145,7 +145,7 @@ impl Notices {
     fn apply(&mut self, key: Fingerprint, statement: &Statement, since: Time) {
         match *statement {
             Statement::Revocation { reason, .. } => {
-                keep_gravest(
+                keep_most_serious(
                     &mut self.revoked_keys,
                     key,
                     Revocation { reason: reason.into(), since },
@@ -187,7 +187,7 @@ impl StoredNotice {
     }
 }
 
-fn keep_gravest<K: Eq + Hash>(revoked: &mut HashMap<K, Revocation>, key: K, new: Revocation) {
-    let held = revoked.entry(key).or_insert(new);
-    *held = Revocation::gravest([*held, new]).unwrap_or(new);
+fn keep_most_serious<K: Eq + Hash>(revoked: &mut HashMap<K, Revocation>, key: K, new: Revocation) {
+    let current = revoked.entry(key).or_insert(new);
+    *current = Revocation::most_serious([*current, new]).unwrap_or(new);
 }

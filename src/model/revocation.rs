@@ -36,7 +36,7 @@ impl Revocation {
 
     /// Returns the revocation with the most serious reason, or the earliest if several have that
     /// reason.
-    pub fn gravest(all: impl IntoIterator<Item = Self>) -> Option<Self> {
+    pub fn most_serious(all: impl IntoIterator<Item = Self>) -> Option<Self> {
         all.into_iter().max_by_key(|it| (it.reason, Reverse(it.since)))
     }
 }

@@ -34,7 +34,7 @@ impl Entry {
             return None;
         }
         let mut sources = self.notes.sources();
-        if self.has_secret || self.notes.owner_trust().is_verified() {
+        if self.custody.is_users() || self.notes.owner_trust().is_verified() {
             sources.retain(|it| it.is_confirmed || it.arrival == Arrival::First);
         }
         let mut groups = sources.chunk_by(|a, b| a.arrival == b.arrival);

@@ -10,7 +10,7 @@ use keyring_format::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
+    Custody, Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
     TextDigest, Warning, Warnings,
 };
 use crate::store::{Arrival, Change, OwnerTrust, Tag};
@@ -46,9 +46,9 @@ pub struct Summary {
     pub ndn: Option<Box<NdnName>>,
     /// The warnings that can be found without looking at any other entry.
     pub warnings: Warnings,
-    pub has_secret: bool,
+    pub custody: Custody,
     /// Whether the user wrote or accepted its subject.
-    pub is_adopted: bool,
+    pub has_accepted_subject: bool,
     /// Whether its subject is one key or one BCR key pair, without any text.
     pub is_bare: bool,
     /// The user's name for it, in lower case.
@@ -198,8 +198,8 @@ impl Summary {
                 .into_iter()
                 .filter_map(|(warning, raised)| raised.then_some(warning))
                 .collect(),
-            has_secret: entry.has_secret,
-            is_adopted: entry.is_adopted,
+            custody: entry.custody,
+            has_accepted_subject: entry.has_accepted_subject,
             is_bare: is_bare(subject),
             local_name: local_name.map(|name| lower(&name).into()),
             is_named_by_source: source_name.is_some(),

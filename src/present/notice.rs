@@ -46,7 +46,7 @@ pub(crate) fn describe(view: &NoticeView) -> Vec<Line> {
     if view.state != SignatureState::Accepted {
         lines.push(Line::note(StyleRole::Caution, risk(view)));
     }
-    lines.extend(view.obstacle.iter().map(|it| Line::note(StyleRole::Bad, it)));
+    lines.extend(view.refusal.iter().map(|it| Line::note(StyleRole::Bad, it)));
     lines
 }
 

@@ -64,11 +64,11 @@ fn claims(source: &Source) -> Vec<Line> {
         .map(|(field, names)| {
             Line::field(field, SafeText::revealing(&names.join(", ")).cut(MAX_COLUMNS))
         });
-    let authority = source.lines.iter().any(|line| line.cert_authority).then(|| {
+    let ca = source.lines.iter().any(|line| line.cert_authority).then(|| {
         Line::Field("Listed as", Phrase::new(StyleRole::Caution, "a certificate authority"))
     });
     let options = source.lines.iter().filter(|line| !line.options.is_empty()).map(|line| {
         Line::Field("Options", Phrase::new(StyleRole::Caution, SafeText::revealing(&line.options)))
     });
-    sender.chain(names).chain(authority).chain(options).collect()
+    sender.chain(names).chain(ca).chain(options).collect()
 }

@@ -23,7 +23,7 @@ pub enum Origin {
 pub enum Presence {
     Absent,
     /// The keyring or its trash has one of its keys under another subject.
-    KeyHeld,
+    KeyKnown,
     InTrash,
     InKeyring,
     /// It was absent, and another item of the same import adds it. The order of items must not
@@ -86,8 +86,8 @@ pub fn admit(facts: Facts) -> Admission {
         (_, _, Payload::BadSignatures) => return Admission::Refuse(Refusal::BadSignatures),
         (Presence::InKeyring | Presence::AddedByThisImport, ..) => Outcome::Known,
         (Presence::InTrash, ..) => Outcome::Restored,
-        (Presence::KeyHeld, Origin::Received, Payload::Signatures) => Outcome::SubjectChanged,
-        (Presence::KeyHeld | Presence::Absent, ..) => Outcome::Added,
+        (Presence::KeyKnown, Origin::Received, Payload::Signatures) => Outcome::SubjectChanged,
+        (Presence::KeyKnown | Presence::Absent, ..) => Outcome::Added,
     };
     if placement == Placement::Inbox && !facts.inbox_has_room {
         return Admission::Refuse(Refusal::InboxFull);
@@ -102,7 +102,7 @@ mod tests {
     use super::Outcome::{Added, Known, Restored, SubjectChanged};
     use super::Payload::{BadSignatures, Nothing, Secret, Signatures};
     use super::Placement::{Accepted, Inbox};
-    use super::Presence::{Absent, AddedByThisImport, InKeyring, InTrash, KeyHeld};
+    use super::Presence::{Absent, AddedByThisImport, InKeyring, InTrash, KeyKnown};
     use super::{Facts, Refusal, admit};
 
     #[test]
@@ -112,15 +112,15 @@ mod tests {
             (Received, Absent, Signatures, false, Admit(Added, Accepted)),
             (Received, Absent, Secret, true, Admit(Added, Accepted)),
             (Received, Absent, BadSignatures, true, Refuse(Refusal::BadSignatures)),
-            (Received, KeyHeld, Signatures, true, Admit(SubjectChanged, Inbox)),
-            (Received, KeyHeld, Nothing, true, Admit(Added, Inbox)),
-            (Received, KeyHeld, Secret, true, Admit(Added, Inbox)),
+            (Received, KeyKnown, Signatures, true, Admit(SubjectChanged, Inbox)),
+            (Received, KeyKnown, Nothing, true, Admit(Added, Inbox)),
+            (Received, KeyKnown, Secret, true, Admit(Added, Inbox)),
             (Received, AddedByThisImport, Signatures, true, Admit(Known, Accepted)),
             (Received, InTrash, Signatures, true, Admit(Restored, Inbox)),
             (Received, InKeyring, Signatures, true, Admit(Known, Inbox)),
             (Received, InKeyring, Signatures, false, Refuse(Refusal::InboxFull)),
             (Received, InKeyring, BadSignatures, true, Refuse(Refusal::BadSignatures)),
-            (MadeHere, KeyHeld, Signatures, true, Admit(Added, Accepted)),
+            (MadeHere, KeyKnown, Signatures, true, Admit(Added, Accepted)),
             (MadeHere, InKeyring, Secret, false, Admit(Known, Accepted)),
         ];
         for (origin, presence, payload, inbox_has_room, expected) in table {

@@ -26,8 +26,8 @@ impl Catalog {
                     Statement::Withdrawal { .. } => None,
                 }
             });
-        let held = self.iter().flat_map(|it| it.keys.iter().copied());
-        revoked.chain(held.filter(|&key| self.is_key_distrusted(key))).collect()
+        let all_keys = self.iter().flat_map(|it| it.keys.iter().copied());
+        revoked.chain(all_keys.filter(|&key| self.is_key_distrusted(key))).collect()
     }
 
     /// Returns the signer's key if `signed` is a certificate that is still in use, and its CA is a

@@ -18,8 +18,10 @@ pub fn keep_most_relevant<'a, T>(related: &mut Vec<T>, summary: impl Fn(&T) -> &
     related.sort_unstable_by_key(|it| (summary(it).since, summary(it).id));
     let mut counts = [0; Format::ALL.len()];
     related.retain(|it| {
-        let Summary { format, owner_trust, has_secret, .. } = *summary(it);
+        let Summary { format, owner_trust, custody, .. } = *summary(it);
         counts[format as usize] += 1;
-        owner_trust != OwnerTrust::Seen || has_secret || counts[format as usize] <= MAX_RELATED
+        owner_trust != OwnerTrust::Seen
+            || custody.is_users()
+            || counts[format as usize] <= MAX_RELATED
     });
 }

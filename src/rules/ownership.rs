@@ -9,20 +9,12 @@ use super::Catalog;
 use crate::model::{Location, LookupKey, Summary};
 
 impl Catalog {
-    /// Returns whether the keyring holds the secret of every key in the entry, and the entry has
-    /// no text that the user did not write or accept.
+    /// Returns whether the user has the secret of every key in the entry, and the entry has no text
+    /// that the user did not write or accept.
     pub fn is_own(&self, summary: &Summary) -> bool {
-        let secrets = |&key| self.lookup(LookupKey::key(key)).filter(|holder| holder.has_secret);
-        // Anyone can send a secret, and then pair its key with one that the user has verified.
-        let is_verified = |key| secrets(key).any(|it| it.owner_trust.is_verified());
-        let has_all_keys = |it: &Summary| summary.keys.iter().all(|key| it.keys.contains(key));
-        let belong_together = || {
-            summary.keys.windows(2).all(|pair| is_verified(&pair[0]) == is_verified(&pair[1]))
-                || summary.keys.iter().flat_map(secrets).any(has_all_keys)
-        };
-        summary.has_secret
-            || ((summary.is_adopted || (summary.is_bare && belong_together()))
-                && summary.keys.iter().all(|key| secrets(key).next().is_some()))
+        let has_secret = |&key| self.secret_holders(key).next().is_some();
+        summary.custody.is_users()
+            || (self.has_only_users_text(summary) && summary.keys.iter().all(has_secret))
     }
 
     /// Returns the entries that have `key`: first those in the keyring, then those in the trash.
@@ -34,33 +26,25 @@ impl Catalog {
     /// It is the entry itself if that has a secret, and otherwise preferably one of its format.
     pub fn secret_holder<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
         let holders = [summary].into_iter().chain(self.other_holders(summary));
-        holders.filter(|it| it.has_secret).min_by_key(|it| it.format != summary.format)
+        holders.filter(|it| it.custody.is_users()).min_by_key(|it| it.format != summary.format)
     }
 
-    /// If the keyring already holds the entry's keys under another subject, returns the entry with
+    /// If the keyring already has the entry's keys under another subject, returns the entry with
     /// that subject. Returns `None` once the user has accepted this entry's subject.
     pub fn original<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
-        let same_format = |other: &&Summary| other.format == summary.format;
-        if summary.location == Location::Outside {
-            return self
-                .secret_holder(summary)
-                .or_else(|| self.other_holders(summary).find(same_format));
-        }
+        let is_outside = summary.location == Location::Outside;
         let is_only_a_key = summary.is_bare && summary.keys.len() == 1;
-        if summary.is_adopted || is_only_a_key || self.is_own(summary) {
+        if !is_outside && (summary.has_accepted_subject || is_only_a_key || self.is_own(summary)) {
             return None;
         }
-        let comes_first = |other: &&Summary| {
-            other.owner_trust.is_verified() || (other.since, other.id) < (summary.since, summary.id)
-        };
-        let older = || self.other_holders(summary).filter(same_format).find(comes_first);
+        let mut same_format = self.other_holders(summary).filter(|it| it.format == summary.format);
         self.secret_holder(summary)
-            .or_else(|| older().filter(|_| !summary.owner_trust.is_verified()))
+            .or_else(|| same_format.find(|other| is_outside || takes_precedence(other, summary)))
     }
 
     /// Returns whether the entry has a key of the user's with text that the user has not accepted.
     pub fn imitates_own(&self, summary: &Summary) -> bool {
-        self.original(summary).is_some_and(|original| original.has_secret)
+        self.original(summary).is_some_and(|original| original.custody.is_users())
     }
 
     /// Returns whether the user has shown that two entries belong to the same person. A shared key
@@ -73,6 +57,25 @@ impl Catalog {
             || (shares_a_key && self.is_own(first) && self.is_own(second))
     }
 
+    /// A subject without text needs no acceptance, unless a sender may have paired its keys.
+    fn has_only_users_text(&self, summary: &Summary) -> bool {
+        summary.has_accepted_subject || (summary.is_bare && !self.may_be_senders_pair(summary))
+    }
+
+    /// Anyone can send a secret, and then pair its key with one that the user has verified. A pair
+    /// that came with its secrets in one entry is not such a pair.
+    fn may_be_senders_pair(&self, summary: &Summary) -> bool {
+        let is_verified = |key| self.secret_holders(key).any(|it| it.owner_trust.is_verified());
+        let has_all_keys = |it: &Summary| summary.keys.iter().all(|key| it.keys.contains(key));
+        summary.keys.windows(2).any(|pair| is_verified(pair[0]) != is_verified(pair[1]))
+            && !summary.keys.iter().flat_map(|&key| self.secret_holders(key)).any(has_all_keys)
+    }
+
+    /// Returns the entries in the keyring that have `key` with its secret.
+    fn secret_holders(&self, key: Fingerprint) -> impl Iterator<Item = &Summary> {
+        self.lookup(LookupKey::key(key)).filter(|holder| holder.custody.is_users())
+    }
+
     fn other_holders<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = &'a Summary> {
         summary
             .keys
@@ -80,4 +83,11 @@ impl Catalog {
             .flat_map(|&key| self.holders(key))
             .filter(|other| other.id != summary.id)
     }
+}
+
+/// Of two subjects with one key, returns whether `first` is the original of `second`. A verified
+/// subject has no original. For any other, it is a verified or an older one.
+fn takes_precedence(first: &Summary, second: &Summary) -> bool {
+    let is_older = (first.since, first.id) < (second.since, second.id);
+    !second.owner_trust.is_verified() && (first.owner_trust.is_verified() || is_older)
 }

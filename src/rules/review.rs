@@ -113,7 +113,7 @@ impl LoadedEntry<'_> {
         let original = catalog.original(summary);
         // A changed subject has no default, because the policy of the original applies to it.
         let own = if original.is_some() { summary.policy } else { Some(with_default(summary)) };
-        let is_set_by_user = summary.is_adopted && summary.policy.is_some();
+        let is_set_by_user = summary.has_accepted_subject && summary.policy.is_some();
         let holder = catalog.secret_holder(summary).filter(|_| !is_set_by_user);
         let mut all = original.into_iter().chain(holder).map(with_default).chain(own);
         let strictest = all.find(|&it| it == Policy::Anonymous).unwrap_or(Policy::Standard);
@@ -162,7 +162,11 @@ impl Catalog {
             signed.named.is_none() || holder.ndn.as_ref().map(|ndn| ndn.locator) == signed.named
         });
         holders.min_by_key(|holder| {
-            (holder.owner_trust == Default::default(), holder.format != format, !holder.has_secret)
+            (
+                holder.owner_trust == Default::default(),
+                holder.format != format,
+                !holder.custody.is_users(),
+            )
         })
     }
 

@@ -16,7 +16,7 @@ impl Catalog {
         // A later rejection takes the successor away, but does not bring the old entry back.
         let accepted = self.rotations_of(summary).filter_map(|rotation| rotation.accepted);
         let superseded = accepted.map(|since| Revocation { reason: Revoked::Superseded, since });
-        Revocation::gravest(
+        Revocation::most_serious(
             of_keys.chain(superseded).chain(self.notices.entry_revocation(summary.id)),
         )
     }
@@ -72,7 +72,7 @@ impl Catalog {
     pub fn keys_to_revoke(&self, summary: &Summary) -> Vec<Fingerprint> {
         let is_imitation = self.imitates_own(summary);
         let is_imitated =
-            |&key: &Fingerprint| is_imitation && self.holders(key).any(|it| it.has_secret);
+            |&key: &Fingerprint| is_imitation && self.holders(key).any(|it| it.custody.is_users());
         summary.keys.iter().copied().filter(|key| !is_imitated(key)).collect()
     }
 }

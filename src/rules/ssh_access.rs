@@ -36,9 +36,9 @@ pub struct SshAccess {
     /// The options for an `authorized_keys` line, without `cert-authority`.
     pub login: Result<Vec<SshKeyOption>, OptionsFault>,
     /// Whether the key came as a certificate authority. That alone grants nothing.
-    pub is_claimed_authority: bool,
+    pub is_claimed_ca: bool,
     /// Whether a confirmed line, or the user's own options, make it a certificate authority.
-    pub is_authority: bool,
+    pub is_ca: bool,
     /// The limits on file signatures.
     pub signing: Result<SigningLimits, OptionsFault>,
 }
@@ -70,13 +70,12 @@ pub fn ssh_access(sources: &[StoredSource], annotations: &Annotations) -> SshAcc
     let login = edited.clone().and_then(|edited| {
         Ok(login_options(&sources)?.into_iter().chain(edited).filter(is_for_login).collect())
     });
-    let is_claimed_authority = lists_authority(&sources);
+    let is_claimed_ca = lists_ca(&sources);
     let edited_source = [as_source(edited_text)];
-    let is_authority =
-        confirmed.iter().any(|line| line.cert_authority) || lists_authority(&edited_source);
+    let is_ca = confirmed.iter().any(|line| line.cert_authority) || lists_ca(&edited_source);
     sources.extend(edited_source);
     let signing = edited.and_then(|_| SigningLimits::of(&sources).ok_or(OptionsFault::Unreadable));
-    SshAccess { confirmed, login, is_claimed_authority, is_authority, signing }
+    SshAccess { confirmed, login, is_claimed_ca, is_ca, signing }
 }
 
 /// Returns the source without the options that the user has set again. If the user has set any,
@@ -114,7 +113,7 @@ fn is_for_login(option: &SshKeyOption) -> bool {
     option.name() != CERT_AUTHORITY && !is_for_signing(option)
 }
 
-fn lists_authority(sources: &[StoredSource]) -> bool {
+fn lists_ca(sources: &[StoredSource]) -> bool {
     sources.iter().flat_map(|it| &it.source.lines).any(|line| line.cert_authority)
 }
 
@@ -315,8 +314,8 @@ mod tests {
         };
         let edited = access(Edited::Set(r#"tunnel="2""#.parse().unwrap()));
         assert_eq!(edited.login.ok(), SshKeyOption::parse_list(r#"command="a",tunnel="2""#).ok());
-        assert_eq!((edited.is_claimed_authority, edited.is_authority), (false, false));
-        assert!(access(Edited::Set("cert-authority".parse().unwrap())).is_authority);
+        assert_eq!((edited.is_claimed_ca, edited.is_ca), (false, false));
+        assert!(access(Edited::Set("cert-authority".parse().unwrap())).is_ca);
         assert_eq!(access(Edited::Conflict).signing, Err(OptionsFault::EditedDifferently));
     }
 }

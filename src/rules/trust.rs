@@ -71,7 +71,9 @@ impl Catalog {
             self.holders(key).filter(|it| it.owner_trust == OwnerTrust::Distrusted);
         self.is_key_compromised(key)
             || distrusted.any(|it| {
-                it.has_secret || it.is_adopted || !self.holders(key).any(is_verified_secret)
+                it.custody.is_users()
+                    || it.has_accepted_subject
+                    || !self.holders(key).any(is_verified_secret)
             })
     }
 
@@ -249,7 +251,7 @@ impl Catalog {
 }
 
 fn is_verified_secret(summary: &Summary) -> bool {
-    summary.has_secret && summary.owner_trust.is_verified()
+    summary.custody.is_users() && summary.owner_trust.is_verified()
 }
 
 /// An NDN key vouches only under its own name, and only for names under its identity.

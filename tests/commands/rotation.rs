@@ -14,7 +14,7 @@ fn rotate(owner: &User, id: &str, friend: &User) -> (String, String) {
     (text(&notice["successor"]), text(&notice["id"]))
 }
 
-/// Checks that `show` and `list` agree, since they gather the entries in different ways.
+/// Checks that `show` and `list` agree.
 fn trust(user: &User, id: &str) -> String {
     let trust = text(&user.entry(id)["trust"]);
     assert_eq!(user.labels(&format!("{id} trust:{trust}")).len(), 1);
@@ -240,4 +240,30 @@ fn a_successor_keeps_every_edited_fact_for_its_owner_and_for_a_friend() {
     friend.json(&format!("accept {notice}"));
     assert_eq!([facts(&owner, &new), facts(&friend, &new)], [before.clone(), before]);
     assert_has(&owner.ok("publish authorized-keys tag:ops").out, "no-pty ssh-ed25519");
+}
+
+#[test]
+fn a_chain_of_rotations_is_accepted_in_one_step_and_passes_on_the_tags() {
+    let (owner, friend, first) = owner_and_friend("ssh");
+    friend.json(&format!("edit {first} --tag ops"));
+    let (second, one) = rotate(&owner, &first, &friend);
+    let (third, two) = rotate(&owner, &second, &friend);
+    let before = friend.everything();
+    let accepted = friend.json(&format!("accept {one} {two} {one}"));
+    assert_eq!(each(&accepted["notices"], "state"), ["accepted"; 2]);
+    assert_eq!(friend.entry(&third)["tags"], json!(["ops"]));
+    assert_eq!(trust(&friend, &third), "vouched");
+    assert_has(&friend.ok("undo").err, "Accepted 2 notices");
+    assert_eq!(friend.everything(), before);
+}
+
+#[test]
+fn one_command_cannot_accept_two_successors_of_one_key() {
+    let (owner, friend, old) = owner_and_friend("ssh");
+    let thief = owner.duplicate();
+    let [(first, one), (second, two)] = [&owner, &thief].map(|user| rotate(user, &old, &friend));
+    let answer = friend.answer(&format!("accept {one} {two}"));
+    assert_eq!(each(&answer["notices"], "id"), [one]);
+    assert_has(&text(&answer["problems"][0]["message"]), "already has a successor");
+    assert_eq!([trust(&friend, &first), trust(&friend, &second)], ["vouched", "seen"]);
 }

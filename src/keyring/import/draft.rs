@@ -41,7 +41,7 @@ pub(super) enum Step<'a> {
 /// Which copy of an accepted signature the entry holds. Storing a signature may change its
 /// encoding.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub(super) enum SignatureCopy {
     AsReceived,
     AsStored,
 }
@@ -50,7 +50,7 @@ impl<'a> Draft<'a> {
     pub(super) fn of(entry: Entry) -> Self {
         Self {
             since: entry.since.filter(|_| entry.location() == Location::Keyring),
-            has_secret: entry.has_secret,
+            has_secret: entry.custody.is_readable(),
             was_absent: false,
             known: entry.signatures.keys().copied().collect(),
             waiting: entry.waiting(),
@@ -94,7 +94,7 @@ impl<'a> Draft<'a> {
             _ => None,
         });
         let stored = self.entry.since.map(|_| &*self.entry.subject);
-        stored.into_iter().chain(drafted).all(|held| held.filled_from(subject).is_some())
+        stored.into_iter().chain(drafted).all(|current| current.filled_from(subject).is_some())
     }
 
     /// Stores a later copy of the subject, whose text fills the entry's empty fields.
@@ -147,7 +147,7 @@ impl<'a> Draft<'a> {
         self,
         now: Time,
         vault: Option<&Vault>,
-        spelling: Spelling,
+        copy: SignatureCopy,
     ) -> Result<(Entry, Batch)> {
         let (mut entry, mut batch) = (self.entry, Batch::default());
         let action = "store the certificate";
@@ -155,7 +155,7 @@ impl<'a> Draft<'a> {
         for step in self.steps {
             let (name, bytes, verdict) = match step {
                 Step::Accept(subject, signature, since) => {
-                    received.extend(signature.filter(|_| spelling == Spelling::AsReceived));
+                    received.extend(signature.filter(|_| copy == SignatureCopy::AsReceived));
                     let bytes = subject
                         .to_stored(signature.map(|(signature, _)| signature))
                         .cannot(action)?;
@@ -213,7 +213,7 @@ impl<'a> Draft<'a> {
             entry
                 .signatures
                 .entry(signature.id())
-                .and_modify(|held| held.signature = signature.clone().into());
+                .and_modify(|current| current.signature = signature.clone().into());
         }
         entry.files.sort_unstable();
         Ok((entry, batch))

@@ -87,7 +87,7 @@ impl InputItem {
     }
 
     /// Returns the reason why it cannot be imported as it is.
-    pub(super) fn obstacle(&self) -> Option<Problem> {
+    pub(super) fn problem(&self) -> Option<Problem> {
         use ProblemKind::{NeedsPassphrase, Unsupported};
         let (kind, what, hint) = match self.item() {
             _ if self.is_locked() => (NeedsPassphrase, "encrypted", Hint::GiveKeyPassphrase),

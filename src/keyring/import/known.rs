@@ -80,7 +80,8 @@ impl<'a> Known<'a> {
         os::random().fill_bytes(&mut id);
         let mut id = EntryId::from(id);
         if let Some(unlocked) = self.unlocked {
-            let keyless = self.catalog.iter().filter(|it| it.has_secret && it.keys.is_empty());
+            let keyless =
+                self.catalog.iter().filter(|it| it.custody.is_readable() && it.keys.is_empty());
             let alike = self
                 .loader
                 .entries(&keyless.map(|it| it.id).collect::<Vec<_>>())?
@@ -89,7 +90,7 @@ impl<'a> Known<'a> {
                     entry.subject.secret_only() == secret.certificate().subject.secret_only()
                 });
             let mut same = alike.filter(|entry| {
-                self.keyring.secret_of(entry, unlocked).is_ok_and(|held| held.same_keys(secret))
+                self.keyring.secret_of(entry, unlocked).is_ok_and(|stored| stored.same_keys(secret))
             });
             id = same.next().map_or(id, |entry| entry.id());
         }
@@ -109,7 +110,7 @@ impl<'a> Known<'a> {
     pub(super) fn text_facts(&self, entry: &Entry, copy: &Certificate) -> TextFacts {
         let has_secret = |key| {
             self.added.contains(&(key, KeyForm::Secret))
-                || self.catalog.holders(key).any(|holder| holder.has_secret)
+                || self.catalog.holders(key).any(|holder| holder.custody.is_users())
         };
         TextFacts {
             owner_trust: entry.notes.owner_trust(),
@@ -139,7 +140,7 @@ impl<'a> Known<'a> {
     /// For each of its keys, finds when the keyring first had it in the same format or with its
     /// secret. Returns the latest of those times.
     fn first_with_a_key_of(&self, subject: &Subject) -> Option<Time> {
-        let counts = |it: &&Summary| it.format == subject.format() || it.has_secret;
+        let counts = |it: &&Summary| it.format == subject.format() || it.custody.is_users();
         let first = |key| self.catalog.holders(key).filter(counts).map(|it| it.since).min();
         fingerprints(subject).filter_map(first).max()
     }

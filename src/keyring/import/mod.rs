@@ -65,7 +65,7 @@ impl Keyring {
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
     ) -> Result<Imported> {
-        if input.items.iter().all(|found| found.obstacle().is_some()) {
+        if input.items.iter().all(|found| found.problem().is_some()) {
             let plan = self.plan(input)?;
             return Ok(Imported {
                 done: ChangeReport { what: what(&plan).into(), undoable: false },

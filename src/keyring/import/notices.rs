@@ -53,11 +53,11 @@ impl Keyring {
                 found.entry(planning_order(&notice, check)).or_insert((position, notice, check));
             }
         }
-        let mut held = Notices::clone(&catalog.notices);
+        let mut stored = Notices::clone(&catalog.notices);
         for (position, notice, check) in found.into_values() {
             let item = &input.items[position];
             let origin = if item.own.is_some() { Origin::MadeHere } else { Origin::Received };
-            let outcome = match admit_notice(&notice, check, origin, &held) {
+            let outcome = match admit_notice(&notice, check, origin, &stored) {
                 Ok(outcome) => outcome,
                 Err(refusal) => {
                     plan.problems.push(refused(item, refusal));
@@ -71,12 +71,12 @@ impl Keyring {
             };
             if let Some(record) = event.map(|event| NoticeRecord { at: self.now(), event }) {
                 let (name, bytes) = record.to_file();
-                held.add(name, &record);
+                stored.add(name, &record);
                 plan.files.add(name, bytes);
             }
             plan.admitted.push((position, notice, outcome));
         }
-        plan.leave_out_listed_keys(input, &held, loader)?;
+        plan.leave_out_listed_keys(input, &stored, loader)?;
         Ok(plan)
     }
 }
@@ -104,7 +104,7 @@ impl NoticePlan {
     fn leave_out_listed_keys(
         &mut self,
         input: &ImportInput,
-        held: &Notices,
+        stored: &Notices,
         loader: &Loader,
     ) -> Result<()> {
         let is_revocation = |it: &&Notice| matches!(it.statement(), Statement::Revocation { .. });
@@ -112,7 +112,7 @@ impl NoticePlan {
             self.notices().filter(is_revocation).map(|it| it.statement().key().fingerprint());
         let listed: HashSet<_> = keys
             .filter(|&key| {
-                held.about(key).any(|it| is_revocation(&&it.notice) && is_waiting(it, held))
+                stored.about(key).any(|it| is_revocation(&&it.notice) && is_waiting(it, stored))
             })
             .collect();
         for (position, item) in input.items.iter().enumerate().filter(|_| !listed.is_empty()) {

@@ -277,7 +277,7 @@ impl PlannedItem {
                 self.waiting = entry
                     .signatures
                     .iter()
-                    .filter(|(_, held)| held.state == SignatureState::Waiting)
+                    .filter(|(_, stored)| stored.state == SignatureState::Waiting)
                     .map(|(&id, _)| id)
                     .collect();
             }

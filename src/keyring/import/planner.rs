@@ -94,7 +94,7 @@ impl<'a> Planner<'a> {
             _ if draft.was_absent => Presence::AddedByThisImport,
             _ if draft.since.is_some() => Presence::InKeyring,
             Location::Trash => Presence::InTrash,
-            _ if self.known.has_a_key_of(subject) => Presence::KeyHeld,
+            _ if self.known.has_a_key_of(subject) => Presence::KeyKnown,
             _ => Presence::Absent,
         };
         let payload = match secret {

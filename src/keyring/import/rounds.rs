@@ -10,7 +10,7 @@ use std::sync::Arc;
 use keyring_format::{Check, Signature, SignatureId, Verdict};
 use rayon::prelude::*;
 
-use super::draft::{Spelling, Step};
+use super::draft::{SignatureCopy, Step};
 use super::item::Content;
 use super::known::Known;
 use super::order::{planning_order, restore_input_order};
@@ -38,9 +38,9 @@ impl Keyring {
         let vault = unlocked.map(|unlocked| unlocked.current(self)).transpose()?;
         // A preview reviews the bytes as they were received, because their encoding could carry a
         // watermark.
-        let spelling = match access {
-            IndexAccess::ReadOnly => Spelling::AsReceived,
-            IndexAccess::ReadWrite => Spelling::AsStored,
+        let copy = match access {
+            IndexAccess::ReadOnly => SignatureCopy::AsReceived,
+            IndexAccess::ReadWrite => SignatureCopy::AsStored,
         };
         let verdicts = self.verify_all(input)?;
         let (catalog, loader) =
@@ -73,7 +73,7 @@ impl Keyring {
                         planner.problems.push(foreign_backup(item));
                     }
                 }
-                planner.problems.extend(item.obstacle());
+                planner.problems.extend(item.problem());
             }
             let (Planner { mut drafts, problems, other_files: mut batch, .. }, now) =
                 (planner, self.now());
@@ -82,8 +82,7 @@ impl Keyring {
                     .entry(entry)
                     .and_modify(|it| it.steps.push(Step::Note(Change::Unreviewed(signature))));
             }
-            let drafts =
-                drafts.into_par_iter().map(|(_, draft)| draft.carry_out(now, vault, spelling));
+            let drafts = drafts.into_par_iter().map(|(_, draft)| draft.carry_out(now, vault, copy));
             let mut entries = Vec::new();
             for (entry, files) in drafts.collect::<Result<Vec<_>>>()? {
                 entries.push(entry);

@@ -112,8 +112,8 @@ impl Keyring {
             .subject
             .to_stored(Some(&as_accepted(view, decision)?))
             .cannot("store the signature")?;
-        let held = entry.signatures.get(&view.id()).and_then(|held| held.accepted_len);
-        if held.is_none_or(|len| decision == Decision::Scrub && bytes.len() < len) {
+        let accepted_len = entry.signatures.get(&view.id()).and_then(|it| it.accepted_len);
+        if accepted_len.is_none_or(|len| decision == Decision::Scrub && bytes.len() < len) {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
         Ok(())

@@ -37,7 +37,8 @@ impl User<'_> {
     /// 1: the tag never leaves with a key whose secret the user has.
     fn check_export(&self, catalog: &Catalog, summary: &Summary) {
         let mut users_keys = summary.keys.iter().filter(|key| !self.keys.is_senders(key));
-        let has_secret = |key| catalog.iter().any(|it| it.has_secret && it.keys.contains(key));
+        let has_secret =
+            |key| catalog.iter().any(|it| it.custody.is_users() && it.keys.contains(key));
         if !users_keys.any(has_secret) {
             return;
         }
@@ -46,7 +47,7 @@ impl User<'_> {
             Ok(exported) => exported.bytes,
             Err(problem) => {
                 let is_expected = match problem.kind {
-                    ProblemKind::Refused => !summary.has_secret,
+                    ProblemKind::Refused => !summary.custody.is_users(),
                     // An NDN key without a certificate has no public form.
                     kind => kind == ProblemKind::Unsupported && summary.format == Format::Ndn,
                 };
@@ -95,7 +96,7 @@ impl User<'_> {
         let is_trusted =
             |it: &&Summary| it.location == Location::Keyring && catalog.authority(it).is_verified();
         let Some(trusted) = catalog.get(target.id()).filter(is_trusted) else { return };
-        let name = name(if trusted.has_secret { "Me" } else { "Friend" }, format);
+        let name = name(if trusted.custody.is_users() { "Me" } else { "Friend" }, format);
         for selector in [name.to_lowercase(), name] {
             for preference in [Preference::Any, Preference::Format(Format::Noise)] {
                 let Ok(id) = self.keyring.find(&selector, preference) else { continue };

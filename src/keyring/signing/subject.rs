@@ -164,7 +164,7 @@ impl Keyring {
         if !entry.format().has(Capability::SigningRequests) {
             return Err(unsupported("only a Noise entry can ask. Convert yours to noise first"));
         }
-        if !entry.has_secret || entry.location() != Location::Keyring {
+        if !entry.custody.is_readable() || entry.location() != Location::Keyring {
             return Err(no_secret(entry));
         }
         let key = signer

@@ -17,7 +17,7 @@ const MAX_ALTERNATIVES: usize = 64;
 /// A list of principals, and what the key may sign as one of them.
 struct Signer {
     principals: String,
-    is_authority: bool,
+    is_ca: bool,
     limit: SigningLimit,
 }
 
@@ -30,8 +30,8 @@ pub(super) fn lines(key: &SshKey) -> Result<Vec<String>, Omission> {
             alternatives.iter().filter_map(|it| intersection(it, &signer.limit)).collect()
         };
         for limit in limits {
-            let authority = signer.is_authority.then(|| CERT_AUTHORITY.to_owned());
-            let options = comma_list(authority.into_iter().chain(options_for(key, &limit)));
+            let marker = signer.is_ca.then(|| CERT_AUTHORITY.to_owned());
+            let options = comma_list(marker.into_iter().chain(options_for(key, &limit)));
             if !options.is_empty() {
                 options.parse::<SshOptions>().map_err(|it| Omission::InvalidOptions(it.into()))?;
             }
@@ -45,8 +45,8 @@ pub(super) fn lines(key: &SshKey) -> Result<Vec<String>, Omission> {
 /// that an introducer has certified.
 fn signers(key: &SshKey) -> Result<Vec<Signer>, Omission> {
     if let Some(principals) = edited(&key.annotations.principals, "principals")? {
-        let (principals, is_authority) = (comma_list(principals), key.access.is_authority);
-        return Ok(vec![Signer { principals, is_authority, limit: SigningLimit::default() }]);
+        let (principals, is_ca) = (comma_list(principals), key.access.is_ca);
+        return Ok(vec![Signer { principals, is_ca, limit: SigningLimit::default() }]);
     }
     let mut signers = Vec::new();
     // A list is used whole or not at all, because a name in it may exclude principals.
@@ -55,7 +55,7 @@ fn signers(key: &SshKey) -> Result<Vec<Signer>, Omission> {
         if !line.principals.is_empty() && line.principals.iter().all(is_valid) {
             signers.push(Signer {
                 principals: comma_list(&line.principals),
-                is_authority: line.cert_authority || key.is_edited_authority(),
+                is_ca: line.cert_authority || key.is_edited_ca(),
                 limit: limit_of(&line.options)?,
             });
         }
@@ -63,7 +63,7 @@ fn signers(key: &SshKey) -> Result<Vec<Signer>, Omission> {
     if signers.is_empty() {
         signers.extend(key.vouching(Audience::User).map(|certificate| Signer {
             principals: comma_list(certificate.names::<Principal>()),
-            is_authority: false,
+            is_ca: false,
             limit: SigningLimit { valid_before: certificate.end, ..SigningLimit::default() },
         }));
         signers.retain(|signer| !signer.principals.is_empty());

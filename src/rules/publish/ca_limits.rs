@@ -25,7 +25,7 @@ pub(super) fn is_limited_ca(entry: &Entry, audience: Audience) -> bool {
     let notes = &entry.notes;
     let (sources, annotations) = (notes.sources(), notes.annotations());
     let access = ssh_access(&sources, &annotations);
-    if !access.is_authority && !access.is_claimed_authority {
+    if !access.is_ca && !access.is_claimed_ca {
         return false;
     }
     let has_edited_names = if audience == Audience::Host {

@@ -11,15 +11,15 @@ use crate::store::Host;
 /// The hosts are those that the user set, or else those that the user verified, or else those that
 /// an introducer has certified.
 pub(super) fn lines(key: &SshKey) -> Result<Vec<String>, Omission> {
-    let line = |is_authority: bool, hosts: String| {
-        line_of(&[if is_authority { "@cert-authority" } else { "" }, &hosts, &key.text])
+    let line = |is_ca: bool, hosts: String| {
+        line_of(&[if is_ca { "@cert-authority" } else { "" }, &hosts, &key.text])
     };
     if let Some(hosts) = edited(&key.annotations.hosts, "hosts")? {
-        return Ok(vec![line(key.access.is_authority, comma_list(hosts))]);
+        return Ok(vec![line(key.access.is_ca, comma_list(hosts))]);
     }
     let mut lines: BTreeSet<_> = (key.access.confirmed.iter())
         .filter(|it| is_valid(&it.hosts))
-        .map(|it| line(it.cert_authority || key.is_edited_authority(), comma_list(&it.hosts)))
+        .map(|it| line(it.cert_authority || key.is_edited_ca(), comma_list(&it.hosts)))
         .collect();
     if lines.is_empty() {
         let certified = key.vouching(Audience::Host).map(|it| it.names::<Host>());

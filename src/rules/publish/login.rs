@@ -17,10 +17,10 @@ const PERMISSIONS: [(&str, &str); 5] = [
 ];
 
 pub(super) fn authorized_key(key: &SshKey) -> Result<String, Omission> {
-    let is_authority = is_user_authority(key)?;
-    let mut options = parse_options(if is_authority { CERT_AUTHORITY } else { "" })?;
+    let is_ca = is_user_ca(key)?;
+    let mut options = parse_options(if is_ca { CERT_AUTHORITY } else { "" })?;
     options.extend(restrictions(key)?);
-    if !is_authority && options.iter().any(|it| it.name() == "principals") {
+    if !is_ca && options.iter().any(|it| it.name() == "principals") {
         return Err(Omission::InvalidOptions("principals needs cert-authority".into()));
     }
     // The options keep their spelling, because people search these files for the text that they
@@ -35,8 +35,8 @@ pub(super) fn authorized_key(key: &SshKey) -> Result<String, Omission> {
 }
 
 /// `TrustedUserCAKeys` has no options, so it can hold only a key without restrictions.
-pub(super) fn user_authority(key: &SshKey) -> Result<String, Omission> {
-    if !is_user_authority(key)? {
+pub(super) fn user_ca(key: &SshKey) -> Result<String, Omission> {
+    if !is_user_ca(key)? {
         if key.is_only_vouched {
             return Err(Omission::OtherUse("the key of a certified user or host"));
         }
@@ -52,13 +52,13 @@ pub(super) fn user_authority(key: &SshKey) -> Result<String, Omission> {
 
 /// Returns whether the key is a certificate authority for logins. Fails for a key that came for
 /// another purpose, unless the user has said otherwise.
-fn is_user_authority(key: &SshKey) -> Result<bool, Omission> {
+fn is_user_ca(key: &SshKey) -> Result<bool, Omission> {
     let lines = &key.access.confirmed;
     let is_for_logins = |line: &SourceLine| line.hosts.is_empty() && line.principals.is_empty();
-    if key.is_edited_authority() || lines.iter().any(|it| it.cert_authority && is_for_logins(it)) {
+    if key.is_edited_ca() || lines.iter().any(|it| it.cert_authority && is_for_logins(it)) {
         return Ok(true);
     }
-    if key.access.is_claimed_authority && !lines.iter().any(is_for_logins) {
+    if key.access.is_claimed_ca && !lines.iter().any(is_for_logins) {
         return Err(Omission::OtherUse("a certificate authority that is not verified for logins"));
     }
     let is_edited = !key.edited_options.is_empty() || key.annotations.principals.value().is_some();

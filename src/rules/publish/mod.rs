@@ -53,7 +53,7 @@ pub enum Omission {
     Restricted,
     /// The certificate that vouches for the key has critical options.
     RestrictedCertificate,
-    /// The authority that vouches for the key is itself listed with limits.
+    /// The CA that vouches for the key is itself listed with limits.
     RestrictedSigner,
     /// The key is known only for this other use, which the form does not cover.
     OtherUse(&'static str),
@@ -81,7 +81,7 @@ impl PublishFacts<'_> {
         let key = || SshKey::new(self, &exportable, comment.clone());
         let lines = match form {
             OutputForm::AuthorizedKeys => vec![login::authorized_key(&key()?)?],
-            OutputForm::SshCa => vec![login::user_authority(&key()?)?],
+            OutputForm::SshCa => vec![login::user_ca(&key()?)?],
             OutputForm::AllowedSigners => allowed_signers::lines(&key()?)?,
             OutputForm::KnownHosts => known_hosts::lines(&key()?)?,
             OutputForm::Krl => Vec::new(),

@@ -61,7 +61,7 @@ impl SshKey {
         });
         let mut access = ssh_access(&sources, &annotations);
         if origin.id != summary.id {
-            // It has the hosts and principals that the user verified there, but is no authority.
+            // It has the hosts and principals that the user verified there, but is no CA.
             let verified = facts.origin.notes.sources().into_iter().filter(|it| it.is_confirmed);
             let lines = verified.flat_map(|it| it.source.lines);
             access.confirmed.extend(lines.filter(|line| !line.cert_authority));
@@ -79,7 +79,7 @@ impl SshKey {
     }
 
     /// Returns whether the user has set the option `cert-authority`.
-    pub(super) fn is_edited_authority(&self) -> bool {
+    pub(super) fn is_edited_ca(&self) -> bool {
         self.edited_options.iter().any(|it| it.name() == CERT_AUTHORITY)
     }
 

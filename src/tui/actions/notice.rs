@@ -11,17 +11,14 @@ use crate::tui::dialog::TextDialog;
 
 /// Accepting asks first, so that a key that is held down to accept signatures accepts no notice.
 pub(super) fn decide(app: &mut App, view: Arc<NoticeView>, decision: Decision) {
-    let (title, doc, obstacle) = (
-        format!("Accept the {}?", view.kind_name()),
-        content::notice(&view),
-        view.obstacle.clone(),
-    );
+    let (title, doc, refusal) =
+        (format!("Accept the {}?", view.kind_name()), content::notice(&view), view.refusal.clone());
     let write = move |app: &mut App| {
         app.spawn_change("Deciding", move |keyring| {
             Ok(keyring.decide(&[InboxItem::Notice(view.id())], decision, Force::No)?.report()?.0)
         });
     };
-    match (decision, obstacle) {
+    match (decision, refusal) {
         (Decision::Reject, _) => write(app),
         (_, Some(problem)) => app.show_error(&problem),
         (_, None) => {
