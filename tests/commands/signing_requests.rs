@@ -275,3 +275,23 @@ fn a_subject_without_a_name_is_certified_anonymously_by_default() {
     assert!(findings(&nameless, "--no-anonymous").contains(&"nonce".into()));
     assert!(findings(&named, "").contains(&"nonce".into()));
 }
+
+#[test]
+fn a_request_shows_its_vouched_signer_and_not_an_older_entry_with_the_same_key() {
+    let (ada, ca) = (User::new(), User::new());
+    ca.generate("noise", "Root");
+    let real = ca.generate("noise", "CA");
+    ca.json("convert CA --format ssh --name Line");
+    ca.json("convert Line --format noise --name Twin");
+    ca.json("sign CA --with Root");
+    for name in ["Twin", "Root", "CA"] {
+        ca.json(&format!("export {name} -o {name}"));
+        ca.send(name, &ada);
+        ada.json(&format!("import {name}"));
+    }
+    ada.generate("noise", "Ada");
+    ada.json("trust Root introducer");
+    ada.json("accept --signer Root --force");
+    ada.ok("request Ada --signer CA -o request");
+    assert_eq!(ada.entry("Ada")["requests"][0]["signer_entry"], real);
+}

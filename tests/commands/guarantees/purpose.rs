@@ -23,6 +23,15 @@ fn a_bare_signature_counts_only_for_a_key_that_is_only_bcr_or_with_bare() {
 }
 
 #[test]
+fn many_tags_do_not_hide_the_key_that_made_a_bare_signature() {
+    let user = user_with("org.ndncert");
+    let id = text(&user.json("list")["entries"][0]["id"]);
+    let tags: Vec<_> = (0..60).map(|number| format!("rather-long-tag-number-{number}")).collect();
+    user.json(&format!("edit {id} --tag {}", tags.join(",")));
+    user.json("verify @sender/signed-bytes --signature @sender/bare.sig --bare");
+}
+
+#[test]
 fn a_signature_is_good_only_for_the_subject_that_was_signed() {
     let certificate = |file| {
         let found = find(&fs::read(corpus(file)).unwrap(), Signatures::Keep).found.remove(0);
