@@ -87,12 +87,12 @@ impl Section {
             new.state.entry_stamps.extend(summary.is_some().then_some(stamp));
             new.summaries.extend(summary);
         }
-        // Newly found damage is always saved, so that the next listing reports it too.
-        let steps = match (new.state == self.state, new.state.damage == self.state.damage) {
-            (true, _) => 0,
-            (_, true) => steps,
-            (_, false) => super::MAX_UNSAVED_STEPS + 1,
-        };
+        if new.state == self.state {
+            steps = 0;
+        } else if new.state.damage != self.state.damage {
+            // Newly found damage is always saved, so that the next listing reports it too.
+            steps = super::MAX_UNSAVED_STEPS + 1;
+        }
         Ok((new, steps))
     }
 }

@@ -22,9 +22,9 @@ impl Keyring {
         terms: &Terms,
         unlock: &dyn Unlock,
     ) -> Result<(SignatureView, ChangeReport)> {
-        let set = self.read(&[id, with])?;
-        let (entry, signer) = (set.entry(id)?, set.entry(with)?);
-        self.require_certifiable(&set, id)?;
+        let reader = self.read(&[id, with])?;
+        let (entry, signer) = (reader.entry(id)?, reader.entry(with)?);
+        self.require_certifiable(&reader, id)?;
         let action = format!("certify {}", entry.label());
         let key =
             signer.subject.signing_key().filter(|_| signer.format() == entry.format()).ok_or_else(
@@ -45,13 +45,13 @@ impl Keyring {
                 },
             )?;
         if let Some(serial) = terms.ssh.serial
-            && set.catalog.notices.serial_withdrawal(key.fingerprint(), serial).is_some()
+            && reader.catalog.notices.serial_withdrawal(key.fingerprint(), serial).is_some()
         {
             let message = format!("Cannot {action}: the serial {serial} was withdrawn.");
             return Err(Problem::new(ProblemKind::NotPermitted, message)
                 .with_hint("Choose another, or give none."));
         }
-        let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        let key = self.secret_key(&reader, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
         let signature = entry
             .subject
             .certify(&signer.subject, &key, terms, &mut os::random())
@@ -114,10 +114,10 @@ impl Keyring {
     }
 
     /// Fails if no signature of the user's may be put on the entry.
-    pub(super) fn require_certifiable(&self, set: &Reader, id: EntryId) -> Result<()> {
-        set.catalog.require_not_revoked(set.summary(id)?)?;
-        self.require_not_distrusted(set, id)?;
-        set.catalog.require_no_imitation(set.summary(id)?)
+    pub(super) fn require_certifiable(&self, reader: &Reader, id: EntryId) -> Result<()> {
+        reader.catalog.require_not_revoked(reader.summary(id)?)?;
+        self.require_not_distrusted(reader, id)?;
+        reader.catalog.require_no_imitation(reader.summary(id)?)
     }
 }
 

@@ -49,10 +49,10 @@ impl Keyring {
         name: Option<&str>,
         unlock: &dyn Unlock,
     ) -> Result<Converted> {
-        let set = self.read(&[id])?;
-        let (entry, label) = (set.entry(id)?, set.entry(id)?.label());
-        set.catalog.require_no_imitation(set.summary(id)?)?;
-        set.catalog.require_not_revoked(set.summary(id)?)?;
+        let reader = self.read(&[id])?;
+        let (entry, label) = (reader.entry(id)?, reader.entry(id)?.label());
+        reader.catalog.require_no_imitation(reader.summary(id)?)?;
+        reader.catalog.require_not_revoked(reader.summary(id)?)?;
         let source = &entry.subject;
         let offered: Vec<_> = source
             .keys()
@@ -101,16 +101,16 @@ impl Keyring {
                 .then_some(Change::Trust(OwnerTrust::Distrusted)),
         );
         notes.push(Change::ConvertedFrom(entry.notes.converted_from().unwrap_or(id)));
-        let item = if !set.catalog.is_own(set.summary(id)?) {
+        let item = if !reader.catalog.is_own(reader.summary(id)?) {
             Item::Certificate(subject.into())
-        } else if self.is_restricted(&set, id, unlock)? {
+        } else if self.is_restricted(&reader, id, unlock)? {
             left_behind.push("the secret, because only bcr can keep its permissions".into());
             notes.extend(Change::subject(&subject));
             Item::Certificate(subject.into())
         } else {
             let secrets = keys
                 .iter()
-                .map(|key| self.secret_key(&set, id, key.fingerprint(), None, unlock))
+                .map(|key| self.secret_key(&reader, id, key.fingerprint(), None, unlock))
                 .collect::<Result<Vec<_>>>()?;
             Item::Secret(
                 Secret::of(&subject, &secrets, self.now(), &mut os::random()).cannot(&action)?,
@@ -121,12 +121,14 @@ impl Keyring {
         Ok(Converted { entry, done, left_behind })
     }
 
-    fn is_restricted(&self, set: &Reader, id: EntryId, unlock: &dyn Unlock) -> Result<bool> {
-        let summary = set.summary(id)?;
-        for holder in [summary].into_iter().chain(set.catalog.sharing(summary)).filter(|holder| {
-            holder.custody.is_readable() && holder.format.has(Capability::Permissions)
-        }) {
-            let secret = self.secret_of(set.entry(holder.id)?, &unlock.unlocked(self)?)?;
+    fn is_restricted(&self, reader: &Reader, id: EntryId, unlock: &dyn Unlock) -> Result<bool> {
+        let summary = reader.summary(id)?;
+        for holder in
+            [summary].into_iter().chain(reader.catalog.sharing(summary)).filter(|holder| {
+                holder.custody.is_readable() && holder.format.has(Capability::Permissions)
+            })
+        {
+            let secret = self.secret_of(reader.entry(holder.id)?, &unlock.unlocked(self)?)?;
             let subject = &secret.certificate().subject;
             let unrestricted = Subject::new(holder.format, &Profile::default(), subject.keys())
                 .map_or(Permissions::ANY, |plain| plain.permissions());

@@ -62,28 +62,29 @@ impl Keyring {
             return Err(Problem::new(ProblemKind::Unsupported, message)
                 .with_hint("Export them one at a time."));
         }
-        let mut set = self.read(&focus)?;
-        let chain_of = |set: &Reader, id| match request.chain {
+        let mut reader = self.read(&focus)?;
+        let chain_of = |reader: &Reader, id| match request.chain {
             Chain::Omit => Ok(Vec::new()),
-            _ => set.summary(id).map(|summary| set.catalog.chain_of(summary)),
+            _ => reader.summary(id).map(|summary| reader.catalog.chain_of(summary)),
         };
-        let chains = focus.iter().map(|&id| chain_of(&set, id)).collect::<Result<Vec<_>>>()?;
+        let chains = focus.iter().map(|&id| chain_of(&reader, id)).collect::<Result<Vec<_>>>()?;
         if chains.iter().any(|chain| !chain.is_empty()) {
-            set = self.read(&[focus, chains.concat()].concat())?;
+            reader = self.read_existing(&[focus, chains.concat()].concat())?;
         }
         let mut exported = Exported::default();
         for &id in ids {
-            let entry = set.entry(id)?;
-            let signers = chain_of(&set, id)?.into_iter().map(|signer| set.get(signer));
+            let entry = reader.entry(id)?;
+            let signers = chain_of(&reader, id)?.into_iter().map(|signer| reader.get(signer));
             let signers = signers.collect::<Result<Vec<_>>>()?;
-            let mut exportable = set.get(id)?.exportable(&request.trim, request.chain, &signers)?;
+            let mut exportable =
+                reader.get(id)?.exportable(&request.trim, request.chain, &signers)?;
             exported.remarks.extend(exportable.withheld().iter().map(left_out));
             match self.default_ssh_form(exportable.certificate(), request) {
                 Some(SshForm::Certificates) => {
                     _ = exported.hint.get_or_insert(Hint::ExportPlainKey)
                 }
                 Some(SshForm::PlainKey) => {
-                    exportable = set.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?;
+                    exportable = reader.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?;
                     let label = entry.label().cut(60);
                     exported.remarks.push(
                         format!("{label} has no current certificate, so this is its plain key.")
@@ -96,7 +97,10 @@ impl Keyring {
             let bytes = self.encode(&exportable, request.encoding);
             exported.bytes.extend(bytes.cannot(format_args!("export {}", entry.label()))?);
             exported.remarks.extend(
-                set.catalog.revocation(set.summary(id)?).map(|it| revoked(&entry.label(), it)),
+                reader
+                    .catalog
+                    .revocation(reader.summary(id)?)
+                    .map(|it| revoked(&entry.label(), it)),
             );
             exported.remarks.extend(lost_in(request.encoding, exportable.certificate()));
             exported.damage.extend(entry.damage.iter().cloned());
@@ -141,16 +145,16 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set = self.read(&[id, to, with])?;
+        let reader = self.read(&[id, to, with])?;
         let (recipient, sender) = (
-            self.encryption_key(&set, to, Format::Zeromq)?,
-            self.encryption_key(&set, with, Format::Zeromq)?,
+            self.encryption_key(&reader, to, Format::Zeromq)?,
+            self.encryption_key(&reader, with, Format::Zeromq)?,
         );
-        self.require_not_distrusted(&set, with)?;
+        self.require_not_distrusted(&reader, with)?;
         let key =
-            self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
+            self.secret_key(&reader, with, sender.fingerprint(), Some(Usage::Agreement), unlock)?;
         let (entry, exportable) =
-            (set.entry(id)?, set.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?);
+            (reader.entry(id)?, reader.get(id)?.exportable_alone(&SignatureFilter::KeepNone)?);
         keyring_format::seal_certificate(exportable.subject(), &key, recipient, &mut os::random())
             .cannot(format_args!("seal {}", entry.label()))
     }
@@ -158,11 +162,11 @@ impl Keyring {
     /// Fails unless [`Keyring::export_secret`] has a secret to give. Call it before asking for a
     /// passphrase.
     pub fn require_secret(&self, id: EntryId) -> Result<()> {
-        let set = self.read(&[id])?;
-        if set.catalog.is_own(set.summary(id)?) {
+        let reader = self.read(&[id])?;
+        if reader.catalog.is_own(reader.summary(id)?) {
             Ok(())
         } else {
-            Err(super::secrets::no_secret(set.entry(id)?))
+            Err(super::secrets::no_secret(reader.entry(id)?))
         }
     }
 
@@ -179,8 +183,8 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
         self.require_secret(id)?;
-        let set = self.read(&[id])?;
-        let entry = set.entry(id)?;
+        let reader = self.read(&[id])?;
+        let entry = reader.entry(id)?;
         let action = format!("export the secret of {}", entry.label());
         let secret = if entry.custody.is_readable() {
             self.secret_of(entry, &unlock.unlocked(self)?)?
@@ -189,7 +193,7 @@ impl Keyring {
                 .subject
                 .keys()
                 .iter()
-                .map(|key| self.secret_key(&set, id, key.fingerprint(), None, unlock));
+                .map(|key| self.secret_key(&reader, id, key.fingerprint(), None, unlock));
             Secret::of(
                 &entry.subject,
                 &keys.collect::<Result<Vec<_>>>()?,
@@ -198,7 +202,7 @@ impl Keyring {
             )
             .cannot(&action)?
         };
-        let public = set.get(id)?.exportable_alone(&SignatureFilter::KeepAll)?;
+        let public = reader.get(id)?.exportable_alone(&SignatureFilter::KeepAll)?;
         secret
             .export(public.certificate(), encoding, protection, self.now(), &mut os::random())
             .cannot(&action)

@@ -330,9 +330,9 @@ fn describe(keyring: &Keyring, unlocked: &Unlocked) -> Listing {
     let listing = keyring.listing().unwrap();
     assert_eq!(listing.damage, []);
     let ids: Vec<_> = listing.rows.iter().chain(&listing.trash).map(|row| row.id).collect();
-    let set = keyring.read(&ids).unwrap();
+    let reader = keyring.read(&ids).unwrap();
     let line = |&id: &EntryId| {
-        let (entry, view) = (set.entry(id).unwrap(), set.get(id).unwrap().view());
+        let (entry, view) = (reader.entry(id).unwrap(), reader.get(id).unwrap().view());
         if entry.custody.is_readable() {
             keyring.secret_of(entry, unlocked).unwrap();
         }

@@ -12,7 +12,6 @@ use super::unlock::Unlock;
 use super::{Keyring, SignerChoice};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryRef, Loader, Location, LookupKey, MinTrust};
-use crate::rules::Catalog;
 use crate::rules::file_signer::{BareSignatures, FileSigner};
 use crate::sys::os;
 use crate::sys::stream::Stream;
@@ -54,8 +53,8 @@ impl Keyring {
         namespace: &str,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set = self.read(&[with])?;
-        let entry = set.entry(with)?;
+        let reader = self.read(&[with])?;
+        let entry = reader.entry(with)?;
         let action = format!("sign with {}", entry.label());
         let key = entry.subject.keys().iter().find(|key| key.algorithm().signs()).ok_or_else(|| {
             // A BCR type that cannot sign is not permitted. One that can is not supported by
@@ -63,7 +62,7 @@ impl Keyring {
             let forbidden = entry.subject.permissions().require(Usage::Sign).cannot(&action).err();
             forbidden.unwrap_or_else(|| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: keyloft cannot sign with this kind of key. Choose an Ed25519, ECDSA or RSA one.")))
         })?;
-        let key = self.secret_key(&set, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
+        let key = self.secret_key(&reader, with, key.fingerprint(), Some(Usage::Sign), unlock)?;
         let digest = self.hash(file, |reader| entry.format().digest_file(&key, reader))?;
         entry.format().sign_digest(&key, namespace, &digest, &mut os::random()).cannot(&action)
     }
@@ -136,11 +135,9 @@ impl Keyring {
                 failed(Check::Bad, ProblemKind::BadSignature, message.into())
             });
         };
-        let holder_ids = |catalog: &Catalog| -> Vec<_> {
-            catalog.lookup(LookupKey::key(key.fingerprint())).map(|it| it.id).collect()
-        };
-        let set = self.read(&[holder_ids(&*self.catalog()?), vec![entry.id()]].concat())?;
-        let holders = holder_ids(&set.catalog).into_iter().map(|id| set.get(id));
+        let reader = self.read(&[entry.id()])?;
+        let holders =
+            reader.catalog.lookup(LookupKey::key(key.fingerprint())).map(|it| reader.get(it.id));
         let claim = FileSigner {
             key: key.fingerprint(),
             entry: signer.and_then(|signer| signer.entry),
@@ -148,7 +145,7 @@ impl Keyring {
             holders: &holders.collect::<Result<Vec<_>>>()?,
         };
         let (holder, outcome) =
-            set.catalog.judge_file_signer(claim, request.min_trust, request.bare);
+            reader.catalog.judge_file_signer(claim, request.min_trust, request.bare);
         let permitted = || {
             entry
                 .subject
@@ -160,7 +157,7 @@ impl Keyring {
         Ok(Verification {
             check: if problem.is_some() { Check::Bad } else { Check::Good },
             signer: Some(key.fingerprint()),
-            signer_entry: holder.map(|holder| set.catalog.entry_ref(holder)),
+            signer_entry: holder.map(|holder| reader.catalog.entry_ref(holder)),
             problem,
         })
     }

@@ -80,7 +80,7 @@ use crate::rules::{DefaultPolicy, Policies};
 use crate::store::{Batch, Staged, Store, Undo, UndoStatus, Writer};
 use crate::sys::progress::Progress;
 
-/// A handle on a keyring folder. It is cheap to clone, and every call sees the folder as it is then.
+/// A handle on a keyring folder. It is cheap to clone, and every call sees which files exist then.
 #[derive(Clone)]
 pub struct Keyring {
     store: Store,

@@ -13,13 +13,13 @@ const LONGEST_NAME: usize = 1000;
 impl Keyring {
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let set = self.read(&[id])?;
-        set.catalog.require_trust_allowed(set.summary(id)?, owner_trust)?;
-        let entry = set.entry(id)?;
+        let reader = self.read(&[id])?;
+        reader.catalog.require_trust_allowed(reader.summary(id)?, owner_trust)?;
+        let entry = reader.entry(id)?;
         // If the entry has the user's own keys under another subject, verifying it accepts that
         // subject.
         let accepts_subject =
-            owner_trust.is_verified() && set.catalog.imitates_own(set.summary(id)?);
+            owner_trust.is_verified() && reader.catalog.imitates_own(reader.summary(id)?);
         let subject = accepts_subject.then(|| Change::subject(&entry.subject)).flatten();
         let mut batch = Batch::default();
         for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {

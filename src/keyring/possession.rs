@@ -47,9 +47,9 @@ impl Keyring {
         if !entry.custody.is_readable() {
             return Err(no_secret(&entry));
         }
-        let set = self.read(&[entry.id()])?;
-        set.catalog.require_not_revoked(set.summary(entry.id())?)?;
-        self.require_not_distrusted(&set, entry.id())?;
+        let reader = self.read(&[entry.id()])?;
+        reader.catalog.require_not_revoked(reader.summary(entry.id())?)?;
+        self.require_not_distrusted(&reader, entry.id())?;
         let secret = self.secret_of(&entry, &unlock.unlocked(self)?)?;
         let proof = challenge
             .prove(&secret, &mut os::random())

@@ -29,26 +29,26 @@ impl Keyring {
             if force == Force::Yes {
                 continue;
             }
-            let set = self.read(&[id])?;
-            set.catalog.require_not_revoked(set.summary(id)?)?;
-            self.require_not_distrusted(&set, id)?;
+            let reader = self.read(&[id])?;
+            reader.catalog.require_not_revoked(reader.summary(id)?)?;
+            self.require_not_distrusted(&reader, id)?;
         }
         Ok(())
     }
 
     fn secret_for_program(
         &self,
-        set: &Reader,
+        reader: &Reader,
         id: EntryId,
         encoding: Option<Encoding>,
         unlock: &dyn Unlock,
     ) -> Result<SecretBytes> {
-        let (entry, armor) = (set.entry(id)?, encoding.unwrap_or(Encoding::Armor));
+        let (entry, armor) = (reader.entry(id)?, encoding.unwrap_or(Encoding::Armor));
         let unencrypted = entry.format().unencrypted_secret_encodings();
         match entry.subject.keys() {
             // A SafeBag is always encrypted, so this is the bare key, with no text or signature.
             [key] if entry.format().has(Capability::Pkcs8Secrets) => self
-                .secret_key(set, id, key.fingerprint(), None, unlock)?
+                .secret_key(reader, id, key.fingerprint(), None, unlock)?
                 .to_pkcs8(armor)
                 .cannot(format_args!("export the secret of {}", entry.label())),
             // The format has no unencrypted form, and uses the empty passphrase for unattended use.

@@ -1,7 +1,7 @@
 //! Gives the use cases the catalog of the whole keyring, and reads entries in full on demand.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use keyring_format::EntryId;
@@ -9,7 +9,7 @@ use keyring_format::EntryId;
 use super::Keyring;
 use crate::error::{Problem, Result};
 use crate::index::{CatalogRequest, IndexAccess, Scan, Written, verify_with_issuers};
-use crate::model::{Entry, Loader, Summary, no_entry};
+use crate::model::{Entry, Loader, SignatureRef, Summary, no_entry};
 use crate::query::Listing;
 use crate::rules::{Catalog, LoadedEntry, Policies, Summaries};
 use crate::store::Batch;
@@ -56,8 +56,8 @@ impl Keyring {
 
     /// Reads those of the entries `ids` that exist from their files.
     ///
-    /// If their summaries do not describe them, as after damage in place, the catalog is built
-    /// again with a closer scan. An answer about an entry therefore rests on that entry's own files.
+    /// The entries that their trust depends on are read too. If a summary does not describe its
+    /// entry, as after damage in place, the catalog is built again with a closer scan.
     pub(super) fn read_existing(&self, ids: &[EntryId]) -> Result<Reader> {
         self.read_consistently(|| {
             let mut reader = self.reader(self.catalog()?);
@@ -123,7 +123,12 @@ impl Reader {
         let (entry, summary, catalog) = (self.entry(id)?, self.summary(id)?, &*self.catalog);
         let original = catalog.original(summary).map(|it| self.entry(it.id)).transpose()?;
         let original = original.map(|entry| &*entry.subject);
-        Ok(LoadedEntry { entry, summary, original, catalog, policies: self.policies })
+        let claims_of = |(digest, peer): (_, SignatureRef)| {
+            let stored = self.entry(peer.entry).ok()?.signatures.get(&peer.signature)?;
+            Some((digest, stored.signature.claims()))
+        };
+        let claims = catalog.differing_peers(summary).into_iter().filter_map(claims_of).collect();
+        Ok(LoadedEntry { entry, summary, original, claims, catalog, policies: self.policies })
     }
 
     pub(super) fn entry(&self, id: EntryId) -> Result<&Entry> {
@@ -142,14 +147,15 @@ impl Reader {
         self.catalog.summaries.position(id).ok_or_else(cause)
     }
 
-    /// Whether the catalog is right about the entries `ids`, and about those that they imitate.
+    /// Whether the catalog is right about the entries `ids`, and about those that they depend on.
     fn matches_files(&self, ids: &[EntryId]) -> bool {
-        let is_right = |it: &Summary| self.entry(it.id).is_ok_and(|entry| it.describes(entry));
-        let matches: Vec<_> =
-            parallel::map(ids, MIN_PARALLEL_ENTRIES, |&id| match self.catalog.get(id) {
-                Some(it) => is_right(it) && self.catalog.original(it).is_none_or(is_right),
-                None => self.loader.existing(id).is_err(),
-            });
-        !matches.contains(&false)
+        let summaries = ids.iter().filter_map(|&id| self.catalog.get(id));
+        let related = summaries.flat_map(|it| self.catalog.trust_depends_on(it)).map(|it| it.id);
+        let all = Vec::from_iter(related.chain(ids.iter().copied()).collect::<BTreeSet<_>>());
+        let is_right = |&id: &EntryId| match self.catalog.get(id) {
+            Some(summary) => self.entry(id).is_ok_and(|entry| summary.describes(entry)),
+            None => self.loader.existing(id).is_err(),
+        };
+        !parallel::map::<_, _, Vec<_>>(&all, MIN_PARALLEL_ENTRIES, is_right).contains(&false)
     }
 }

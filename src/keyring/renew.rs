@@ -75,7 +75,12 @@ impl Keyring {
     fn require_no_waiting_withdrawal(&self, view: &SignatureView) -> Result<()> {
         let notices = &self.catalog()?.notices;
         let withdraws = |statement: &Statement| matches!(statement, Statement::Withdrawal { signature, .. } if *signature == view.id());
-        if notices.all().any(|it| withdraws(it.notice.statement()) && is_waiting(it, notices)) {
+        if view
+            .signer
+            .into_iter()
+            .flat_map(|key| notices.about(key))
+            .any(|it| withdraws(it.notice.statement()) && is_waiting(it, notices))
+        {
             let message =
                 format!("A notice in the inbox would withdraw the signature {}.", view.id());
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::DecideOnNotice));

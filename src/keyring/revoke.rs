@@ -14,14 +14,14 @@ impl Keyring {
     /// Revokes an entry and its keys in this keyring. It needs no secret.
     pub fn revoke(&self, id: EntryId, reason: RevocationReason) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let set = self.read(&[id])?;
-        let (catalog, summary) = (&set.catalog, set.summary(id)?);
+        let reader = self.read(&[id])?;
+        let (catalog, summary) = (&reader.catalog, reader.summary(id)?);
         let (keys, notices) = (catalog.keys_to_revoke(summary), &catalog.notices);
         let is_new = |current: Option<crate::model::Revocation>| {
             current.map(|it| it.reason) < Some(reason.into())
         };
         let mut batch = Batch::default();
-        for key in set.entry(id)?.subject.keys() {
+        for key in reader.entry(id)?.subject.keys() {
             if keys.contains(&key.fingerprint())
                 && is_new(notices.key_revocation(key.fingerprint()))
             {
@@ -53,17 +53,18 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<String> {
         self.require_secret(id)?;
-        let set = self.read(&[id])?;
-        let keys = public_keys(&set, id)?;
+        let reader = self.read(&[id])?;
+        let keys = public_keys(&reader, id)?;
         let signing: Vec<_> =
             keys.iter().filter(|it| it.algorithm().signs()).map(PublicKey::fingerprint).collect();
         let mut text = String::new();
         for key in keys {
-            let mut holders = set.catalog.lookup(LookupKey::key(key.fingerprint()));
+            let mut holders = reader.catalog.lookup(LookupKey::key(key.fingerprint()));
             if key.algorithm().signs() {
-                text += &self.sign_notice(&set, id, revocation(key, id, reason), unlock)?.armor();
+                text +=
+                    &self.sign_notice(&reader, id, revocation(key, id, reason), unlock)?.armor();
             } else if let Some(holder) = holders.find(|it| {
-                set.catalog.is_own(it) && !it.keys.iter().any(|key| signing.contains(key))
+                reader.catalog.is_own(it) && !it.keys.iter().any(|key| signing.contains(key))
             }) {
                 text += &Notice::unsigned(revocation(key, holder.id, reason)).armor();
             }
@@ -74,15 +75,15 @@ impl Keyring {
     /// Returns armored notices for passing on the revocation of someone else's entry: those that
     /// its owner signed if the keyring has any, and otherwise unsigned ones.
     pub fn forward_revocation(&self, id: EntryId, reason: RevocationReason) -> Result<String> {
-        let set = self.read(&[id])?;
+        let reader = self.read(&[id])?;
         let (keys, revoked) =
-            (public_keys(&set, id)?, set.catalog.keys_to_revoke(set.summary(id)?));
-        let signed = revoked.iter().flat_map(|&key| set.catalog.notices.about(key)).filter(|it| {
+            (public_keys(&reader, id)?, reader.catalog.keys_to_revoke(reader.summary(id)?));
+        let signed = revoked.iter().flat_map(|&key| reader.catalog.notices.about(key)).filter(|it| {
             it.notice.is_signed() && matches!(it.notice.statement(), Statement::Revocation { reason: given, .. } if *given >= reason)
         });
         let mut text: String = signed.map(|it| it.notice.armor()).collect();
         if text.is_empty() {
-            set.catalog.require_no_imitation(set.summary(id)?)?;
+            reader.catalog.require_no_imitation(reader.summary(id)?)?;
             text.extend(
                 keys.iter().map(|key| Notice::unsigned(revocation(key, id, reason)).armor()),
             );
@@ -109,17 +110,21 @@ impl Keyring {
             .as_ref()
             .filter(|_| view.check == Check::Good)
             .ok_or_else(not_ours)?;
-        let set = self.read(&[signer.id])?;
-        let is_own = set.catalog.is_own(set.summary(signer.id)?);
-        let mut keys = set.entry(signer.id)?.subject.keys().iter().filter(|_| is_own);
+        let reader = self.read(&[signer.id])?;
+        let is_own = reader.catalog.is_own(reader.summary(signer.id)?);
+        let mut keys = reader.entry(signer.id)?.subject.keys().iter().filter(|_| is_own);
         let key = keys.find(|key| Some(key.fingerprint()) == view.signer).ok_or_else(not_ours)?;
         let serial = view.signature.ssh_fields().and_then(|it| it.serial.try_into().ok());
         let statement =
             Statement::Withdrawal { key: key.clone(), signature: which.signature, serial };
-        let notice = self.sign_notice(&set, signer.id, statement, unlock)?;
+        let notice = self.sign_notice(&reader, signer.id, statement, unlock)?;
 
         let (writer, mut batch) = (self.store.lock()?, Batch::default());
-        if set.catalog.notices.get(&notice).is_none_or(|it| it.state() != SignatureState::Accepted)
+        if reader
+            .catalog
+            .notices
+            .get(&notice)
+            .is_none_or(|it| it.state() != SignatureState::Accepted)
         {
             self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
         }
@@ -137,12 +142,12 @@ impl Keyring {
     /// takes trust away.
     fn sign_notice(
         &self,
-        set: &Reader,
+        reader: &Reader,
         id: EntryId,
         statement: Statement,
         unlock: &dyn Unlock,
     ) -> Result<Notice> {
-        let key = self.secret_key(set, id, statement.key().fingerprint(), None, unlock)?;
+        let key = self.secret_key(reader, id, statement.key().fingerprint(), None, unlock)?;
         Notice::sign(statement, &[&key], &mut os::random()).cannot("sign the notice")
     }
 }
@@ -152,8 +157,8 @@ fn revocation(key: &PublicKey, entry: EntryId, reason: RevocationReason) -> Stat
 }
 
 /// Returns the entry's public keys, and fails if it has none for a notice to name.
-pub(super) fn public_keys(set: &Reader, id: EntryId) -> Result<&[PublicKey]> {
-    let entry = set.entry(id)?;
+pub(super) fn public_keys(reader: &Reader, id: EntryId) -> Result<&[PublicKey]> {
+    let entry = reader.entry(id)?;
     Some(entry.subject.keys()).filter(|keys| !keys.is_empty()).ok_or_else(|| {
         let message =
             format!("{} has no public key, so no notice can name it.", entry.label().cut(60));

@@ -36,17 +36,17 @@ impl Keyring {
         unlock: &dyn Unlock,
     ) -> Result<(Rotation, ChangeReport)> {
         self.require_secret(id)?;
-        let set = self.read(&[id])?;
-        let (old, key) = (set.entry(id)?, naming_key(public_keys(&set, id)?));
+        let reader = self.read(&[id])?;
+        let (old, key) = (reader.entry(id)?, naming_key(public_keys(&reader, id)?));
         let label = old.label().cut(60);
-        set.catalog.require_may_rotate(set.summary(id)?, None)?;
-        if set.get(id)?.policy() == Policy::Anonymous && force == Force::No {
+        reader.catalog.require_may_rotate(reader.summary(id)?, None)?;
+        if reader.get(id)?.policy() == Policy::Anonymous && force == Force::No {
             let message = format!(
                 "{label} has the anonymous policy, and the notice would link it to the new key."
             );
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ForceRotation));
         }
-        let old_secret = self.secret_key(&set, id, key.fingerprint(), None, unlock)?;
+        let old_secret = self.secret_key(&reader, id, key.fingerprint(), None, unlock)?;
         let secret = Secret::generate(
             old.format(),
             &profile(&old.subject),
@@ -83,10 +83,10 @@ impl Keyring {
 
     /// Returns the rotation that has replaced an entry with another of the user's.
     pub fn rotation(&self, id: EntryId) -> Result<Rotation> {
-        let set = self.read(&[id])?;
-        let old = set.summary(id)?;
-        let notice = set.catalog.accepted_rotations(old).next();
-        let (notice, successor) = notice.zip(set.catalog.successor(old)).ok_or_else(|| {
+        let reader = self.read(&[id])?;
+        let old = reader.summary(id)?;
+        let notice = reader.catalog.accepted_rotations(old).next();
+        let (notice, successor) = notice.zip(reader.catalog.successor(old)).ok_or_else(|| {
             Problem::new(ProblemKind::NotFound, format!("{} has no successor.", old.label.cut(60)))
         })?;
         self.require_secret(successor)?;
@@ -94,7 +94,7 @@ impl Keyring {
         let certificate = self.export(&[successor.id()], &ExportRequest::default())?.bytes;
         Ok(Rotation {
             text: notice.notice.armor() + &String::from_utf8_lossy(&certificate),
-            certifications: self.certifications_to_replace(set.entry(id)?, &successor)?,
+            certifications: self.certifications_to_replace(reader.entry(id)?, &successor)?,
             successor,
         })
     }

@@ -39,33 +39,33 @@ impl Keyring {
     }
 
     /// Fails if the entry has a distrusted key, unless the user has asked to go on despite that.
-    pub(super) fn require_not_distrusted(&self, set: &Reader, id: EntryId) -> Result<()> {
-        let entry = set.entry(id)?;
-        self.require_usable(set, entry, entry.subject.keys(), Purpose::Authenticate)
+    pub(super) fn require_not_distrusted(&self, reader: &Reader, id: EntryId) -> Result<()> {
+        let entry = reader.entry(id)?;
+        self.require_usable(reader, entry, entry.subject.keys(), Purpose::Authenticate)
     }
 
     /// Returns the key of an entry that `format` can encrypt with. Fails if the entry is revoked.
     pub(super) fn encryption_key<'r>(
         &self,
-        set: &'r Reader,
+        reader: &'r Reader,
         id: EntryId,
         format: Format,
     ) -> Result<&'r PublicKey> {
-        let entry = set.entry(id)?;
-        set.catalog.require_not_revoked(set.summary(id)?)?;
+        let entry = reader.entry(id)?;
+        reader.catalog.require_not_revoked(reader.summary(id)?)?;
         let key = format.fitting(entry.subject.keys()).first().copied().ok_or_else(|| {
             let label = entry.label();
             let message =
                 format!("{label} has no key that {format} can use. Choose a {format} entry.");
             Problem::new(ProblemKind::Unsupported, message)
         })?;
-        self.require_usable(set, entry, std::slice::from_ref(key), Purpose::Encrypt)?;
+        self.require_usable(reader, entry, std::slice::from_ref(key), Purpose::Encrypt)?;
         Ok(key)
     }
 
     fn require_usable(
         &self,
-        set: &Reader,
+        reader: &Reader,
         entry: &Entry,
         keys: &[PublicKey],
         purpose: Purpose,
@@ -73,7 +73,7 @@ impl Keyring {
         let facts = KeyFacts {
             purpose,
             is_weak: keys.iter().any(PublicKey::is_weak),
-            is_distrusted: set.catalog.is_distrusted(set.summary(entry.id())?),
+            is_distrusted: reader.catalog.is_distrusted(reader.summary(entry.id())?),
             force: self.despite_distrust,
         };
         may_use_key(facts).map_err(|refusal| refusal.problem(&entry.label()))
@@ -85,24 +85,24 @@ impl Keyring {
     /// is asked for a passphrase.
     pub(super) fn secret_key(
         &self,
-        set: &Reader,
+        reader: &Reader,
         id: EntryId,
         key: Fingerprint,
         usage: Option<Usage>,
         unlock: &dyn Unlock,
     ) -> Result<SecretKey> {
-        let entry = set.entry(id)?;
-        set.catalog.require_no_imitation(set.summary(id)?)?;
+        let entry = reader.entry(id)?;
+        reader.catalog.require_no_imitation(reader.summary(id)?)?;
         if usage.is_some() {
-            set.catalog.require_not_revoked(set.summary(id)?)?;
+            reader.catalog.require_not_revoked(reader.summary(id)?)?;
         }
         let mut holders =
-            [set.summary(id)?].into_iter().chain(set.catalog.lookup(LookupKey::key(key)));
+            [reader.summary(id)?].into_iter().chain(reader.catalog.lookup(LookupKey::key(key)));
         let missing = || entry.damage.first().cloned().unwrap_or_else(|| no_secret(entry));
         let holder =
-            set.entry(holders.find(|it| it.custody.is_readable()).ok_or_else(missing)?.id)?;
+            reader.entry(holders.find(|it| it.custody.is_readable()).ok_or_else(missing)?.id)?;
         if usage == Some(Usage::Sign) {
-            self.require_not_distrusted(set, id)?;
+            self.require_not_distrusted(reader, id)?;
         }
         let permit = |subject: &keyring_format::Subject| {
             usage

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::num::NonZeroU64;
 
 use keyring_format::{
-    Algorithm, Capability, Claims, EntryId, Fingerprint, ForeignText, Format, Locator, Policy,
-    Profile, PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
+    Algorithm, Capability, EntryId, Fingerprint, ForeignText, Format, Locator, Policy, Profile,
+    PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
 };
 use serde::{Deserialize, Serialize};
 
@@ -108,8 +108,9 @@ pub struct SignatureSummary {
     /// The results of verifying it with the keyring's keys of that name. They never go out of date.
     pub tried: Vec<Verdict>,
     pub claimed_id: Option<TextDigest>,
-    /// The id, the name and the algorithm that its signer gave, each cut to a limit.
-    claims: [Box<str>; 3],
+    /// The digest of all that its signer claims. The text is left out, so that purging the signer
+    /// leaves its name nowhere in the index.
+    pub claims: TextDigest,
     pub ssh: Option<Box<SshGrant>>,
 }
 
@@ -299,15 +300,12 @@ impl SignatureSummary {
             },
             tried: Vec::new(),
             claimed_id: Some(claims.id.raw()).filter(|id| !id.is_empty()).map(TextDigest::of),
-            claims: [&claims.id, &claims.name, &claims.hash].map(|text| cut(text.raw()).into()),
+            claims: TextDigest::of(&format!(
+                "{:?}",
+                [&claims.id, &claims.name, &claims.hash].map(ForeignText::raw)
+            )),
             ssh: SshGrant::of(stored).map(Box::new),
         }
-    }
-
-    pub fn claims(&self) -> Claims {
-        let mut claims = Claims::default();
-        [claims.id, claims.name, claims.hash] = self.claims.each_ref().map(|it| (&**it).into());
-        claims
     }
 
     /// Returns the serial of an SSH certificate, unless it is 0.
@@ -360,9 +358,6 @@ fn digest_of(algorithm: &Algorithm) -> TextDigest {
 }
 
 fn lower(text: &SafeText) -> String {
-    cut(text.as_str()).to_lowercase()
-}
-
-fn cut(text: &str) -> &str {
-    &text[..text.floor_char_boundary(LONGEST_TEXT)]
+    let text = text.as_str();
+    text[..text.floor_char_boundary(LONGEST_TEXT)].to_lowercase()
 }

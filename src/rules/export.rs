@@ -80,7 +80,7 @@ impl LoadedEntry<'_> {
     /// Returns what may be exported of the entry. If a chain is asked for, `signers` has the
     /// entries that [`Catalog::chain_of`] returns.
     pub fn exportable(
-        self,
+        &self,
         filter: &SignatureFilter,
         chain: Chain,
         signers: &[LoadedEntry<'_>],
@@ -116,13 +116,13 @@ impl LoadedEntry<'_> {
     }
 
     /// Returns what may be exported of the entry without a chain.
-    pub fn exportable_alone(self, filter: &SignatureFilter) -> Result<Exportable> {
+    pub fn exportable_alone(&self, filter: &SignatureFilter) -> Result<Exportable> {
         self.exportable(filter, Chain::Omit, &[])
     }
 
     /// `chain_policy` is the policy of the entry in whose chain this entry is, if it is in one.
     fn filtered(
-        self,
+        &self,
         filter: &SignatureFilter,
         chain_policy: Option<Policy>,
         withheld: &mut Vec<Withheld>,
@@ -155,7 +155,7 @@ impl LoadedEntry<'_> {
     }
 
     fn reason_to_withhold(
-        self,
+        &self,
         view: &SignatureView,
         chain_policy: Option<Policy>,
     ) -> Option<Reason> {

@@ -1,31 +1,35 @@
 //! One entry as it was read from its files, together with the catalog that it is in.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use keyring_format::Subject;
+use keyring_format::{Claims, Subject};
 
 use super::{Catalog, Policies};
-use crate::model::{Entry, EntryView, Location, SignatureState, SignatureView, Summary};
+use crate::model::{
+    Entry, EntryView, Location, SignatureState, SignatureView, Summary, TextDigest,
+};
 
 /// Everything that showing, reviewing or exporting one entry depends on.
-#[derive(Clone, Copy)]
 pub struct LoadedEntry<'a> {
     pub entry: &'a Entry,
     pub summary: &'a Summary,
     /// The subject of the entry that [`Catalog::original`] returns.
     pub original: Option<&'a Subject>,
+    /// The claims of the signatures that [`Catalog::differing_peers`] returns.
+    pub claims: HashMap<TextDigest, &'a Claims>,
     pub catalog: &'a Catalog,
     pub policies: Policies,
 }
 
 impl LoadedEntry<'_> {
     /// Returns the view of the entry with its accepted signatures.
-    pub fn view(self) -> EntryView {
+    pub fn view(&self) -> EntryView {
         self.view_with(self.reviews(|signed| signed.state == SignatureState::Accepted))
     }
 
-    pub fn view_with(self, signatures: Vec<SignatureView>) -> EntryView {
-        let Self { entry, summary, catalog, .. } = self;
+    pub fn view_with(&self, signatures: Vec<SignatureView>) -> EntryView {
+        let Self { entry, summary, catalog, .. } = *self;
         EntryView {
             subject: Arc::clone(&entry.subject),
             label: catalog.label(summary),

@@ -1,10 +1,11 @@
 //! Reviews a signature in the context of the keyring, under the policy of its entry.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use keyring_format::{
-    Advice, Check, Context, Fingerprint, ForeignText, Format, Policy, Signature, SignatureId,
-    Verdict, advise, review,
+    Advice, Check, Context, EntryId, Fingerprint, ForeignText, Format, Policy, Signature,
+    SignatureId, Verdict, advise, review,
 };
 
 use super::issuer::CheckResult;
@@ -49,22 +50,23 @@ impl Policies {
 }
 
 impl LoadedEntry<'_> {
-    pub fn review(self, id: SignatureId) -> Option<SignatureView> {
-        let Self { entry, summary, catalog, .. } = self;
+    pub fn review(&self, id: SignatureId) -> Option<SignatureView> {
+        let Self { entry, summary, catalog, .. } = *self;
         let (stored, signed) = (entry.signatures.get(&id)?, summary.signature(id)?);
         let CheckResult { check, signer } = catalog.check(signed);
         let mut context = Context::new(check);
         context.key_name_belongs_to = catalog.imitated_issuer(signed);
-        let mut peers = Vec::new();
+        let own = stored.signature.claims();
+        context.peers.extend(catalog.peers_of(signed).filter_map(|(_, peer)| {
+            if peer.claims == signed.claims {
+                Some(own)
+            } else {
+                self.claims.get(&peer.claims).copied()
+            }
+        }));
         if let Some(signer) = signer.filter(|_| signed.named.is_none()) {
-            let others = catalog.sample(LookupKey::signed_by(signer), |other| {
-                other.verdict.good_signer() == Some(signer) && other.id != id
-            });
-            peers.extend(others.map(SignatureSummary::claims));
-            let claimed = &stored.signature.claims().id;
-            context.id_belongs_to = catalog.owner_of_id(claimed, summary.format, signer, id);
+            context.id_belongs_to = catalog.owner_of_id(&own.id, summary.format, signer, id);
         }
-        context.peers = peers.iter().collect();
         let fulfilment = fulfilment(entry, &stored.signature);
         if let Fulfilment::NotAsRequested(request) = fulfilment {
             context.unfulfilled_request = Some(request);
@@ -80,7 +82,7 @@ impl LoadedEntry<'_> {
     }
 
     /// Reviews the signatures that `is_wanted` selects, in order of their windows.
-    pub fn reviews(self, is_wanted: impl Fn(&SignatureSummary) -> bool) -> Vec<SignatureView> {
+    pub fn reviews(&self, is_wanted: impl Fn(&SignatureSummary) -> bool) -> Vec<SignatureView> {
         let wanted = self.summary.signatures.iter().filter(|signed| is_wanted(signed));
         let mut views: Vec<_> = wanted.filter_map(|signed| self.review(signed.id)).collect();
         views.sort_by_key(|view| (view.signature.window().from, view.id()));
@@ -88,7 +90,7 @@ impl LoadedEntry<'_> {
     }
 
     /// Returns the accepted signatures that must go to the inbox when the entry's secret arrives.
-    pub fn never_reviewed(self) -> Vec<SignatureRef> {
+    pub fn never_reviewed(&self) -> Vec<SignatureRef> {
         let unreviewed = self.reviews(|signed| {
             signed.state == SignatureState::Accepted && !self.entry.is_reviewed(signed.id)
         });
@@ -96,7 +98,7 @@ impl LoadedEntry<'_> {
     }
 
     /// Reviews a signature that failed its check on arrival, and is therefore not in the entry.
-    pub fn review_refused(self, signature: &Arc<Signature>, verdict: Verdict) -> SignatureView {
+    pub fn review_refused(&self, signature: &Arc<Signature>, verdict: Verdict) -> SignatureView {
         let signer = verdict.signer().filter(|_| self.entry.subject.locator().is_none());
         let holder = signer.and_then(|key| self.catalog.lookup(LookupKey::key(key)).next());
         self.review_in(Context::new(Check::Bad), signature, signer, holder)
@@ -104,8 +106,8 @@ impl LoadedEntry<'_> {
 
     /// Returns the policy for the entry's signatures. Another subject over the same keys cannot
     /// weaken it, so the policy of an entry that it imitates applies if that is stricter.
-    pub fn policy(self) -> Policy {
-        let Self { summary, catalog, policies, .. } = self;
+    pub fn policy(&self) -> Policy {
+        let Self { summary, catalog, policies, .. } = *self;
         let with_default = |it: &Summary| match policies.default {
             DefaultPolicy::Set(default) if !it.is_anonymous => it.policy.unwrap_or(default),
             _ => it.policy.unwrap_or(Policy::Anonymous),
@@ -122,7 +124,7 @@ impl LoadedEntry<'_> {
 
     /// Returns the view that the signature has if it is not stored.
     fn review_in(
-        self,
+        &self,
         context: Context<'_>,
         signature: &Arc<Signature>,
         signer: Option<Fingerprint>,
@@ -151,6 +153,31 @@ impl LoadedEntry<'_> {
 }
 
 impl Catalog {
+    /// Returns the signatures that a review of the entry compares its own with, if they claim
+    /// something else. Each digest of claims is returned once.
+    pub fn differing_peers(&self, summary: &Summary) -> HashMap<TextDigest, SignatureRef> {
+        let mut differing = HashMap::new();
+        for signed in &summary.signatures {
+            for (entry, peer) in self.peers_of(signed).filter(|it| it.1.claims != signed.claims) {
+                differing.insert(peer.claims, SignatureRef { entry, signature: peer.id });
+            }
+        }
+        differing
+    }
+
+    /// Returns a sample of the other signatures by the signer of `signed`, each with its entry.
+    fn peers_of<'a>(
+        &'a self,
+        signed: &'a SignatureSummary,
+    ) -> impl Iterator<Item = (EntryId, &'a SignatureSummary)> {
+        let signer = signed.verdict.signer().filter(|_| signed.named.is_none());
+        signer.into_iter().flat_map(move |signer| {
+            self.sample(LookupKey::signed_by(signer), move |other| {
+                other.verdict.good_signer() == Some(signer) && other.id != signed.id
+            })
+        })
+    }
+
     /// Returns the entry to show for a signer's key: one with owner trust set, or else the oldest.
     fn signer_entry(
         &self,
@@ -175,9 +202,10 @@ impl Catalog {
         &self,
         key: LookupKey,
         is_wanted: impl Fn(&SignatureSummary) -> bool,
-    ) -> impl Iterator<Item = &SignatureSummary> {
-        let signatures = self.lookup(key).take(SAMPLE_SIZE).flat_map(|other| &other.signatures);
-        let counted = signatures.filter(move |signed| {
+    ) -> impl Iterator<Item = (EntryId, &SignatureSummary)> {
+        let entries = self.lookup(key).take(SAMPLE_SIZE);
+        let signatures = entries.flat_map(|it| it.signatures.iter().map(|signed| (it.id, signed)));
+        let counted = signatures.filter(move |(_, signed)| {
             signed.state == SignatureState::Accepted
                 && signed.verdict.check() == Check::Good
                 && is_wanted(signed)
@@ -210,7 +238,8 @@ impl Catalog {
         let others = self.sample(LookupKey::claim(claim), |other| {
             other.claimed_id == Some(claim) && other.id != signature
         });
-        let mut keys: Vec<_> = others.filter_map(|other| other.verdict.good_signer()).collect();
+        let mut keys: Vec<_> =
+            others.filter_map(|(_, other)| other.verdict.good_signer()).collect();
         keys.sort_unstable();
         let commonest =
             keys.chunk_by(|a, b| a == b).max_by_key(|same| (same.len(), same[0] == signer))?;

@@ -129,6 +129,15 @@ impl Catalog {
         path
     }
 
+    /// Returns the entry, those that vouch for it, and every entry that has a key of one of these.
+    pub fn trust_depends_on<'a>(
+        &'a self,
+        summary: &'a Summary,
+    ) -> impl Iterator<Item = &'a Summary> {
+        let chain = self.path(summary.id).into_iter().chain([summary]);
+        chain.flat_map(|it| it.keys.iter().flat_map(|&key| self.holders(key)).chain([it]))
+    }
+
     /// Successors are added last, so that a rotation never makes an entry vouch for others.
     pub(super) fn update_vouches(&mut self) {
         self.vouches = self.compute_vouches();

@@ -162,3 +162,15 @@ fn a_folder_in_other_use_is_left_alone() {
     assert_has(&user.fails("list --keyring ring/photo.jpg", "io"), "is not a folder");
     assert_eq!(user.files(), before);
 }
+
+#[test]
+fn importing_the_file_again_mends_a_certificate_that_was_damaged_in_place() {
+    let user = User::with("@review/ordinary.cert");
+    user.json("list");
+    user.write(&user.file_in("certs"), "damaged");
+    assert_eq!(
+        each(&user.answer("import @review/ordinary.cert")["added"], "label"),
+        ["Ada Okafor"]
+    );
+    user.json("check");
+}

@@ -267,3 +267,16 @@ fn one_command_cannot_accept_two_successors_of_one_key() {
     assert_has(&text(&answer["problems"][0]["message"]), "already has a successor");
     assert_eq!([trust(&friend, &first), trust(&friend, &second)], ["vouched", "seen"]);
 }
+
+#[test]
+fn a_signature_that_is_accepted_with_a_rotation_is_judged_under_the_inherited_policy() {
+    let (owner, friend, old) = owner_and_friend("noise");
+    friend.json(&format!("policy {old} anonymous"));
+    let (new, notice) = rotate(&owner, &old, &friend);
+    owner.generate("noise", "Notary");
+    let signature = text(&owner.json(&format!("sign {new} --with Notary"))["signature"]["id"]);
+    deliver(&owner, &format!("export {new}"), &friend);
+    let answer = friend.answer(&format!("accept {signature} {notice}"));
+    assert_eq!(each(&answer["notices"], "state"), ["accepted"]);
+    assert_has(&text(&answer["problems"][0]["message"]), "under the anonymous policy");
+}

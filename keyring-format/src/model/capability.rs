@@ -28,7 +28,8 @@ pub enum Capability {
     FileSignatures,
     /// Its file signatures have no namespace, and its keys sign nothing else.
     BareFileSignatures,
-    /// A message can be sealed to its keys with [`seal_message`](crate::seal_message).
+    /// A message can be sealed to its keys with [`seal_message`](crate::seal_message). That needs
+    /// the permission to sign, and the message need not name its recipient.
     SealedMessages,
     /// A certificate can be sealed to its keys with [`seal_certificate`](crate::seal_certificate).
     SealedCertificates,

@@ -61,7 +61,11 @@ fn a_removed_file_takes_its_trust_with_it() {
 
 #[test]
 fn damage_in_place_is_found_by_whatever_reads_the_file_and_lasts_until_it_is_put_back() {
-    let readers: [fn(&Keyring, EntryId); 3] = [
+    let readers: [fn(&Keyring, EntryId); 4] = [
+        |keyring, _| {
+            let ada = keyring.find("Ada", Preference::Any).unwrap();
+            assert_eq!(keyring.show(ada).unwrap().trust, Trust::Seen);
+        },
         |keyring, id| assert_eq!(keyring.show(id).unwrap().trust, Trust::Seen),
         |keyring, _| assert_eq!(keyring.check(Repairs::ReportOnly).unwrap().problems.len(), 1),
         |keyring, _| assert!(keyring.publication(OutputForm::Krl, "").is_err()),

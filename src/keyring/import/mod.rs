@@ -90,10 +90,10 @@ impl Keyring {
             commit(writer.stage(&batch, &self.progress)?, plan.inverse(&batch), what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
-        let summaries = plan.set.catalog.summaries.all().iter();
+        let summaries = plan.reader.catalog.summaries.all().iter();
         let whole = summaries.filter(|it| touched.contains(&it.id) && !it.is_damaged);
         let with_files = whole
-            .filter_map(|it| Some((it.id, (plan.set.entry(it.id).ok()?.files.as_slice(), it))));
+            .filter_map(|it| Some((it.id, (plan.reader.entry(it.id).ok()?.files.as_slice(), it))));
         self.index_written(&with_files.collect());
         Ok(Imported { plan, done })
     }

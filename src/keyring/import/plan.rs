@@ -24,7 +24,7 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
-    pub(super) set: Arc<Reader>,
+    pub(super) reader: Arc<Reader>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,7 +81,7 @@ impl Plan {
 
     /// The keyring as the import would leave it.
     pub(in crate::keyring) fn reader(&self) -> &Reader {
-        &self.set
+        &self.reader
     }
 
     /// The signatures that go to the inbox, with their reviews.
@@ -110,7 +110,7 @@ impl Plan {
 
     /// The warnings that an entry would carry.
     pub fn warnings(&self, entry: EntryId) -> Warnings {
-        self.set.catalog.warnings(self.loaded(entry).summary)
+        self.reader.catalog.warnings(self.loaded(entry).summary)
     }
 
     /// Whether it has neither an item nor a notice.
@@ -144,7 +144,7 @@ impl Plan {
     pub fn summary(&self) -> String {
         let added = self.entries(&[Outcome::Added, Outcome::Restored]);
         let named = match added.as_slice() {
-            [only] => self.set.catalog.label(self.loaded(*only).summary).cut(60).to_string(),
+            [only] => self.reader.catalog.label(self.loaded(*only).summary).cut(60).to_string(),
             _ => counted(added.len(), "entry", "entries"),
         };
         let count = |of: fn(&PlannedItem) -> usize| self.items.iter().map(of).sum::<usize>();
@@ -193,7 +193,7 @@ impl Plan {
     }
 
     fn loaded(&self, entry: EntryId) -> LoadedEntry<'_> {
-        self.set.get(entry).expect("planning has read the entry of every item")
+        self.reader.get(entry).expect("planning has read the entry of every item")
     }
 
     pub(super) fn does_the_same_as(&self, other: &Self) -> bool {
@@ -260,7 +260,7 @@ impl PlannedItem {
     }
 
     /// Fills in what is known only once every item has been planned.
-    pub(super) fn complete(&mut self, loaded: LoadedEntry<'_>, found: &InputItem) {
+    pub(super) fn complete(&mut self, loaded: &LoadedEntry<'_>, found: &InputItem) {
         let entry = loaded.entry;
         self.label = loaded.catalog.label(loaded.summary);
         if self.adds_secret && !found.is_backup() {

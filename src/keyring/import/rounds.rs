@@ -43,8 +43,8 @@ impl Keyring {
             IndexAccess::ReadWrite => SignatureCopy::AsStored,
         };
         let verdicts = self.verify_all(input)?;
-        let (catalog, loader) =
-            (self.catalog_with(Scan::Folders, access)?, Loader::new(&self.store));
+        // An import may be meant to repair an entry, so it must know of damage in place.
+        let (catalog, loader) = (self.catalog_with(Scan::Files, access)?, Loader::new(&self.store));
         let notices = self.plan_notices(input, &catalog, &loader)?;
         let mut order = planning_order(&input.items);
         order.retain(|position| !notices.left_out.contains(position));
@@ -89,25 +89,31 @@ impl Keyring {
                 batch.append(files);
             }
             batch.append(notices.files.clone());
-            let set = self.reader_with_changes(&catalog, entries, &batch);
+            let reader = self.reader_with_changes(&catalog, entries, &batch);
             let before = bad.len() + to_review.len();
-            bad.extend(items.iter().flat_map(|item| failed(&set.catalog, item)));
+            bad.extend(items.iter().flat_map(|item| failed(&reader.catalog, item)));
             let with_secret =
                 items.iter().filter(|it| it.adds_secret && !input.items[it.item].is_backup());
             for item in with_secret {
-                to_review.extend(set.get(item.entry)?.never_reviewed());
+                to_review.extend(reader.get(item.entry)?.never_reviewed());
             }
             if bad.len() + to_review.len() == before {
                 restore_input_order(&mut items);
                 for item in &mut items {
-                    item.complete(set.get(item.entry)?, &input.items[item.item]);
+                    item.complete(&reader.get(item.entry)?, &input.items[item.item]);
                 }
                 let mut problems =
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
-                let notices = notices.describe(input, &set.catalog);
+                let notices = notices.describe(input, &reader.catalog);
                 self.explain_last_mail(input, &mut problems)?;
                 return Ok((
-                    Plan { items, notices, problems, input: input.clone(), set: Arc::new(set) },
+                    Plan {
+                        items,
+                        notices,
+                        problems,
+                        input: input.clone(),
+                        reader: Arc::new(reader),
+                    },
                     batch,
                 ));
             }

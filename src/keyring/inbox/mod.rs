@@ -87,8 +87,8 @@ impl Keyring {
         Ok(self.plan_decision(&items, decision, force)?.1)
     }
 
-    /// The notices are planned in the given order, because one can decide whether the next may be
-    /// accepted. Signatures do not depend on each other.
+    /// The notices are planned first and in the given order, because each can change what may be
+    /// accepted after it. A rotation, for example, passes on the policy for signatures.
     fn plan_decision(
         &self,
         items: &[InboxItem],
@@ -114,8 +114,11 @@ impl Keyring {
             plan.refused.push(problem);
             signatures.clear();
         }
-        self.plan_notice_decisions(&notices, decision, &mut plan)?;
-        let reader = self.read_existing(&entries_of(&signatures))?;
+        let mut reader = self.read_existing(&entries_of(&signatures))?;
+        let successors = self.plan_notice_decisions(&notices, decision, &mut plan)?;
+        if !plan.notices.is_empty() && !signatures.is_empty() {
+            reader = self.reader_with_changes(&reader.catalog, successors, &plan.batch);
+        }
         for signature in signatures {
             match self.plan_signature_decision(&reader, signature, decision, force, &mut plan) {
                 Ok(()) => plan.signatures.push(signature),

@@ -21,7 +21,7 @@ use crate::store::{Batch, ContentHash, NoticeEvent, NoticeRecord};
 struct Pending {
     /// The successors, with the notes that they inherit.
     entries: HashMap<EntryId, Entry>,
-    /// The keys that have a decision which the reader in use does not show yet.
+    /// The keys that the accepted notices are about.
     keys: HashSet<Fingerprint>,
 }
 
@@ -43,13 +43,14 @@ impl Keyring {
         Ok(catalog.notice_view(&stored(&catalog, id)?.notice))
     }
 
-    /// Each notice is judged as if the decisions before it had been committed.
+    /// Each notice is judged as if the decisions before it had been committed. Returns the
+    /// successors as the decisions would leave them.
     pub(super) fn plan_notice_decisions(
         &self,
         ids: &[NoticeId],
         decision: Decision,
         plan: &mut DecisionPlan,
-    ) -> Result<()> {
+    ) -> Result<Vec<Entry>> {
         let catalog = self.catalog()?;
         let notices = ids.iter().filter_map(|&id| catalog.notices.with_id(id));
         let rotated: Vec<_> = notices.filter_map(|it| rotation(&it.notice)).flatten().collect();
@@ -59,14 +60,13 @@ impl Keyring {
             if stored(&committed, id).is_ok_and(|it| pending.may_affect(&it.notice, &committed)) {
                 let entries = pending.entries.values().cloned().collect();
                 reader = self.reader_with_changes(&committed, entries, &plan.batch);
-                pending.keys.clear();
             }
             match self.plan_notice_decision(&reader, id, decision, &mut pending, plan) {
                 Ok(view) => plan.notices.push(view),
                 Err(problem) => plan.refused.push(problem),
             }
         }
-        Ok(())
+        Ok(pending.entries.into_values().collect())
     }
 
     fn plan_notice_decision(
@@ -100,7 +100,6 @@ impl Keyring {
                 successor.apply(Record::Note(ContentHash::of(&bytes), note));
                 plan.batch.add(name, bytes);
             }
-            pending.keys.extend(&reader.summary(new)?.keys);
             pending.entries.insert(new, successor);
         }
         if stored.accepted.is_none() {
@@ -125,15 +124,18 @@ impl Keyring {
 impl Pending {
     /// Whether the catalog must be built again before `notice` is judged. Doing that for every
     /// notice would miss the speed budget. Only a rotation depends on other decisions: on those
-    /// about the keys of its two entries, and on the predecessors of the old one.
+    /// about its two entries, and on any that could close a cycle through the new one's successor.
     fn may_affect(&self, notice: &Notice, committed: &Catalog) -> bool {
-        let mut entries = rotation(notice).into_iter().flatten().filter_map(|id| committed.get(id));
-        let is_affected = |it: &Summary| {
-            !it.predecessors.is_empty()
-                || self.entries.contains_key(&it.id)
-                || it.keys.iter().any(|key| self.keys.contains(key))
+        let pair =
+            rotation(notice).and_then(|[old, new]| committed.get(old).zip(committed.get(new)));
+        let is_changed = |it: &Summary| {
+            self.entries.contains_key(&it.id) || it.keys.iter().any(|key| self.keys.contains(key))
         };
-        !self.keys.is_empty() && entries.any(is_affected)
+        let may_close_cycle = |new| committed.rotations_of(new).any(|it| it.accepted.is_some());
+        !self.keys.is_empty()
+            && pair.is_some_and(|(old, new)| {
+                is_changed(old) || is_changed(new) || may_close_cycle(new)
+            })
     }
 }
 

@@ -24,10 +24,10 @@ pub struct Effect {
 impl Keyring {
     /// Returns the armored certificate as it is, and as it would be after `decision`.
     pub fn effect(&self, of: SignatureRef, decision: Decision) -> Result<Effect> {
-        let set = self.read(&[of.entry])?;
+        let reader = self.read(&[of.entry])?;
         let view =
-            set.get(of.entry)?.review(of.signature).ok_or_else(|| no_signature(of.signature))?;
-        let exportable = set.get(of.entry)?.exportable_alone(&SignatureFilter::KeepAll).ok();
+            reader.get(of.entry)?.review(of.signature).ok_or_else(|| no_signature(of.signature))?;
+        let exportable = reader.get(of.entry)?.exportable_alone(&SignatureFilter::KeepAll).ok();
         let unsigned = || Certificate::from(keyring_format::Subject::clone(&view.subject));
         let mut certificate =
             exportable.as_ref().map_or_else(unsigned, |it| it.certificate().clone());
@@ -35,12 +35,12 @@ impl Keyring {
             let bytes = certificate.export(Encoding::Armor, self.now()).unwrap_or_default();
             String::from_utf8(bytes).unwrap_or_default()
         };
-        let before = if exportable.is_none() || set.entry(of.entry)?.location() == Location::Outside
-        {
-            String::new()
-        } else {
-            armor(&certificate)
-        };
+        let before =
+            if exportable.is_none() || reader.entry(of.entry)?.location() == Location::Outside {
+                String::new()
+            } else {
+                armor(&certificate)
+            };
         certificate.signatures.retain(|signature| signature.id() != of.signature);
         if decision != Decision::Reject {
             certificate.signatures.push(as_accepted(&view, decision)?);

@@ -23,10 +23,18 @@ struct Line<'a> {
     is_last: bool,
 }
 
+/// Events are sorted by these fields in turn.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Order {
+    arrived: Time,
+    last_made_here: usize,
+    made: Time,
+    position: usize,
+}
+
 /// An event that has its place in the log.
 pub(super) struct Placed<'a> {
-    /// When it arrived, the last change made here before it, when it was made, and its position.
-    order: (Time, usize, Time, usize),
+    order: Order,
     pub(super) at: Time,
     /// When it arrived by syncing, if it was not made in this copy.
     pub(super) synced: Option<Time>,
@@ -93,7 +101,12 @@ impl<'a> Line<'a> {
 
     fn place(&self, at: Time, kind: Option<EventKind>) -> Placed<'a> {
         let arrived = if self.journal.origin == Origin::Unknown { at } else { self.journal.at };
-        let order = (arrived, self.last_made_here, at, self.position);
+        let order = Order {
+            arrived,
+            last_made_here: self.last_made_here,
+            made: at,
+            position: self.position,
+        };
         Placed {
             order,
             at,
@@ -120,7 +133,7 @@ fn add_events<'a>(
                 let mut event = line.place(header.since, Some(EventKind::AddedSecret));
                 // Changing the passphrase rewrites the file, but does not change the entry.
                 if had_secret {
-                    event.order = (header.since, 0, header.since, line.position);
+                    event.order = Order { arrived: header.since, last_made_here: 0, ..event.order };
                     event.synced = None;
                 }
                 events.push(event);

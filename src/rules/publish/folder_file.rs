@@ -10,7 +10,7 @@ use crate::settings::OutputForm;
 /// The sender's metadata is left out, because czmq passes it on to the server as properties of the
 /// authenticated connection.
 pub(super) fn curve(
-    loaded: LoadedEntry<'_>,
+    loaded: &LoadedEntry<'_>,
     exportable: &Exportable,
     comment: &str,
 ) -> Result<Grant, Omission> {
@@ -25,7 +25,7 @@ pub(super) fn curve(
 /// python-ndn takes no other as an anchor. Of those the oldest is taken, because packets refer to
 /// an anchor by the name of its certificate.
 pub(super) fn ndn_anchor(
-    loaded: LoadedEntry<'_>,
+    loaded: &LoadedEntry<'_>,
     exportable: &Exportable,
     comment: &str,
 ) -> Result<Grant, Omission> {

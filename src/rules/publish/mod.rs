@@ -76,7 +76,7 @@ pub struct PublishFacts<'a> {
 impl PublishFacts<'_> {
     /// Returns what the entry adds to an output. A KRL grants nothing, and is made elsewhere.
     pub fn grants(&self, form: OutputForm) -> Result<Vec<Grant>, Omission> {
-        let (loaded, exportable) = (self.loaded, self.publishable(form)?);
+        let (loaded, exportable) = (&self.loaded, self.publishable(form)?);
         let comment = comment(&loaded.catalog.label(loaded.summary));
         let key = || SshKey::new(self, &exportable, comment.clone());
         let lines = match form {
