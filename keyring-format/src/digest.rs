@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use crate::error::{Error, OrDamaged};
 
 macro_rules! digest {
-    ($(#[$doc:meta])* $name:ident, $separator:literal) => {
+    ($(#[$doc:meta])* $name:ident, $separator:expr) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $name([u8; 16]);
@@ -29,7 +29,7 @@ macro_rules! digest {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(&self.0.map(|byte| hex::encode([byte])).join($separator))
+                write_hex(self.0, $separator, f)
             }
         }
 
@@ -70,36 +70,46 @@ macro_rules! digest {
 
 digest!(
     /// The first 16 bytes of a public key's SHA-256: the same in every format.
-    Fingerprint, ":"
+    Fingerprint, Some(b':')
 );
 digest!(
     /// Identifies a subject, which is a certificate without its signatures.
-    EntryId, ""
+    EntryId, None
 );
 digest!(
     /// Identifies a signature. It depends only on the signed parts.
-    SignatureId, ""
+    SignatureId, None
 );
 digest!(
     /// The hash of the name by which an NDN signature refers to its signer's key.
-    Locator, ""
+    Locator, None
 );
 digest!(
     /// Identifies a master key and the vault that holds it.
-    VaultId, ""
+    VaultId, None
 );
 digest!(
     /// Identifies a request for proof of possession.
-    ChallengeId, ""
+    ChallengeId, None
 );
 digest!(
     /// Identifies a signing request.
-    RequestId, ""
+    RequestId, None
 );
 digest!(
     /// Identifies a notice.
-    NoticeId, ""
+    NoticeId, None
 );
+
+/// It allocates nothing, because a listing writes several identifiers for each entry.
+fn write_hex(bytes: [u8; 16], separator: Option<u8>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let (mut text, step) =
+        ([separator.unwrap_or_default(); 48], 2 + usize::from(separator.is_some()));
+    for (byte, digits) in bytes.iter().zip(text.chunks_mut(step)) {
+        hex::encode_to_slice([*byte], &mut digits[..2]).map_err(|_| fmt::Error)?;
+    }
+    f.pad(str::from_utf8(&text[..15 * step + 2]).map_err(|_| fmt::Error)?)
+}
 
 /// Returns the first 16 bytes of the SHA-256 digest.
 pub(crate) fn truncated(hash: Sha256) -> [u8; 16] {

@@ -18,12 +18,13 @@ pub fn rows<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
     for row in rows {
         let _ = write!(
             text,
-            "{}  {:6}  {:10}  {:18}  {}",
-            words::short_id(row.id),
+            "{:.digits$}  {:6}  {:10}  {:18}  {}",
+            row.id,
             row.format.name(),
             row.trust.name(),
             words::dated_validity(row.validity),
-            row.label.clone()
+            row.label,
+            digits = words::SHORT_ID_DIGITS
         );
         row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
         for key in &row.keys {

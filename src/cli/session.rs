@@ -1,6 +1,7 @@
 //! Opens the keyring that the global options name, and asks for its passphrases.
 
 use std::cell::OnceCell;
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use keyring_format::{EntryId, Fingerprint, SecretBytes};
@@ -19,6 +20,9 @@ use crate::sys::stream::Stream;
 pub struct Session {
     pub global: Global,
     pub progress: Progress,
+    /// It is never dropped. Freeing a large catalog before the process ends would miss the budget
+    /// for a listing, and the handle holds no secret and no lock.
+    keyring: OnceCell<ManuallyDrop<Result<Keyring>>>,
     unlocked: OnceCell<Result<Unlocked>>,
     progress_line: OnceCell<ProgressLine>,
     settings: OnceCell<Settings>,
@@ -29,6 +33,7 @@ impl Session {
         Self {
             global,
             progress: Progress::default(),
+            keyring: OnceCell::new(),
             unlocked: OnceCell::new(),
             progress_line: OnceCell::new(),
             settings: OnceCell::new(),
@@ -59,8 +64,12 @@ impl Session {
     }
 
     pub fn quiet_keyring(&self) -> Result<Keyring> {
-        let folder = self.global.keyring.clone().map_or_else(Keyring::default_folder, Ok)?;
-        let keyring = Keyring::open(&folder)?.at(self.global.at);
+        let open = || {
+            let folder = self.global.keyring.clone().map_or_else(Keyring::default_folder, Ok)?;
+            Keyring::open(&folder)
+        };
+        let opened = self.keyring.get_or_init(|| ManuallyDrop::new(open()));
+        let keyring = Result::clone(opened)?.at(self.global.at);
         Ok(keyring
             .with_default_policy(self.settings().policy())
             .with_forced_policy(self.global.policy))

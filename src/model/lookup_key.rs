@@ -54,6 +54,11 @@ impl LookupKey {
         Self::new(Kind::Claim, id.0)
     }
 
+    /// The first bits of its digest.
+    pub fn leading_bits(self) -> u64 {
+        self.0
+    }
+
     /// Whether it describes an entry's signer, and not the entry itself.
     pub fn is_of_signer(self) -> bool {
         matches!(self.2, Kind::SignedBy | Kind::Claim)

@@ -1,5 +1,8 @@
 //! The list of entries: one row for each, and the totals.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use keyring_format::{EntryId, Fingerprint, Format, SafeText, Time};
 use rayon::prelude::*;
 
@@ -54,12 +57,15 @@ pub struct Row {
     pub tags: Box<[Tag]>,
     pub person: Option<SafeText>,
     location: Location,
-    /// Its label and its other names in lower case, each followed by a tab.
-    pub(super) names: Box<str>,
-    /// Its other searchable fields in lower case, separated by tabs.
-    pub(super) text: Box<str>,
-    /// The format's own identifier for its key, such as an SSH fingerprint.
-    pub(super) native: Box<str>,
+    pub(super) search: SearchText,
+}
+
+/// The text that a query searches. It is most of a row's size, so it is shared with the summary.
+#[derive(Clone, Debug)]
+pub(super) struct SearchText {
+    summary: Arc<Summary>,
+    /// The names with the shown label in front, if that is not the summary's.
+    relabelled: Option<Box<str>>,
 }
 
 impl Listing {
@@ -67,9 +73,12 @@ impl Listing {
     pub(crate) fn new(catalog: &Catalog) -> Self {
         let waiting_notices = catalog.count_waiting_notices();
         let expiring_by = catalog.now().plus_days(EXPIRING_DAYS);
+        // The names are sorted first, because moving whole rows takes several times as long.
+        let mut order: Vec<_> =
+            parallel::map(catalog.summaries.all(), ROWS_PER_TASK, |it| (names_of(catalog, it), it));
+        order.par_sort_by(|a, b| a.0.cmp(&b.0));
         let mut rows: Vec<_> =
-            parallel::map(catalog.summaries.all(), ROWS_PER_TASK, |it| Row::of(catalog, it));
-        rows.par_sort_unstable_by(|a, b| a.names.cmp(&b.names).then_with(|| a.id.cmp(&b.id)));
+            parallel::map(&order, ROWS_PER_TASK, |(names, it)| Row::of(catalog, it, names));
         let trash: Vec<_> = rows.extract_if(.., |row| row.location == Location::Trash).collect();
         let waiting = rows.iter().map(|row| row.waiting).sum::<usize>() + waiting_notices;
         rows.retain(|row| row.location == Location::Keyring);
@@ -98,20 +107,13 @@ impl Row {
         self.person.as_ref().map(|person| person.as_str().to_lowercase())
     }
 
-    fn of(catalog: &Catalog, summary: &Summary) -> Self {
+    fn of(catalog: &Catalog, summary: &Arc<Summary>, names: &str) -> Self {
         let in_state = |state| summary.signatures.iter().filter(move |it| it.state == state);
         let accepted = in_state(SignatureState::Accepted);
-        let (label, names) = (catalog.label(summary), summary.names.as_str());
-        // A vouched SSH entry is sorted and found by its principals.
-        let names = if label == summary.label {
-            names.into()
-        } else {
-            format!("{}\t{names}", label.as_str().to_lowercase()).into()
-        };
         Self {
             id: summary.id,
             format: summary.format,
-            label,
+            label: catalog.label(summary),
             keys: summary.keys.clone(),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
             trust: catalog.trust(summary),
@@ -124,9 +126,46 @@ impl Row {
             tags: summary.tags.clone(),
             person: summary.person.clone(),
             location: summary.location,
-            names,
-            text: summary.text.clone(),
-            native: summary.native.clone(),
+            search: SearchText {
+                summary: summary.clone(),
+                relabelled: (names.len() != summary.names.as_str().len()).then(|| names.into()),
+            },
         }
+    }
+}
+
+impl SearchText {
+    /// Its label and its other names in lower case, each followed by a tab.
+    pub(super) fn names(&self) -> &str {
+        self.relabelled.as_deref().unwrap_or(self.summary.names.as_str())
+    }
+
+    /// Its other searchable fields in lower case, separated by tabs.
+    pub(super) fn text(&self) -> &str {
+        &self.summary.text
+    }
+
+    /// The format's own identifier for its key, such as an SSH fingerprint.
+    pub(super) fn native(&self) -> &str {
+        &self.summary.native
+    }
+}
+
+impl PartialEq for SearchText {
+    fn eq(&self, other: &Self) -> bool {
+        (self.names(), self.text(), self.native()) == (other.names(), other.text(), other.native())
+    }
+}
+
+impl Eq for SearchText {}
+
+/// A vouched SSH entry is sorted and found by its principals.
+fn names_of<'a>(catalog: &Catalog, summary: &'a Summary) -> Cow<'a, str> {
+    let names = summary.names.as_str();
+    match catalog.is_named_by_principals(summary).then(|| catalog.label(summary)) {
+        Some(label) if label != summary.label => {
+            format!("{}\t{names}", label.as_str().to_lowercase()).into()
+        }
+        _ => names.into(),
     }
 }

@@ -76,10 +76,10 @@ impl Word {
             let previous = text.as_bytes()[..position].last();
             Some((position, previous.is_none_or(|c| c.is_ascii() && !c.is_ascii_alphanumeric())))
         };
-        let bonus = if let Some((position, starts_word)) = find(&row.names) {
-            let in_label = !row.names.as_bytes()[..position].contains(&b'\t');
+        let bonus = if let Some((position, starts_word)) = find(row.search.names()) {
+            let in_label = !row.search.names().as_bytes()[..position].contains(&b'\t');
             u32::from(position == 0) + u32::from(starts_word) + 2 * u32::from(in_label)
-        } else if let Some((_, starts_word)) = find(&row.text) {
+        } else if let Some((_, starts_word)) = find(row.search.text()) {
             u32::from(starts_word)
         } else {
             self.names_a_key_of(row).then_some(0)?
@@ -88,7 +88,7 @@ impl Word {
     }
 
     fn names_a_key_of(&self, row: &Row) -> bool {
-        (self.as_typed.len() >= LEAST_DIGITS && row.native.contains(&self.as_typed))
+        (self.as_typed.len() >= LEAST_DIGITS && row.search.native().contains(&self.as_typed))
             || self.prefix.is_some_and(|prefix| starts_id_or_key(prefix, row))
     }
 
@@ -149,7 +149,7 @@ impl FuzzyMatcher {
 }
 
 fn fields(row: &Row) -> impl Iterator<Item = &str> {
-    row.names.split_terminator('\t').chain(row.text.split_terminator('\t'))
+    row.search.names().split_terminator('\t').chain(row.search.text().split_terminator('\t'))
 }
 
 /// Prepares a field, which is in lower case, for the fuzzy matcher.

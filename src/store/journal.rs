@@ -5,17 +5,19 @@
 //! only times and file names, and is not shared with other copies. Nothing else needs it, so a
 //! failure to write it is ignored.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::io::Write;
 use std::path::PathBuf;
 
 use keyring_format::Time;
+use rayon::prelude::*;
 
 use super::step::Step;
 use super::{Area, FileName, Shard, Store, Writer, layout};
 use crate::error::Result;
-use crate::sys::os;
+use crate::sys::{os, parallel};
 
 /// One addition or deletion of a file.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +82,7 @@ impl Store {
         // file that seems to have been deleted may therefore just not be there yet.
         let writer = self.try_lock();
         let text = std::fs::read(self.journal_path()).unwrap_or_default();
-        let mut lines: Vec<_> = String::from_utf8_lossy(&text).lines().filter_map(parse).collect();
+        let mut lines: Vec<_> = text.par_split(|&byte| byte == b'\n').filter_map(parse).collect();
         let mut outside = self.outside_changes(&lines)?;
         if is_fresh_clone && lines.is_empty() {
             let at = outside.iter().map(|line| line.at).max().unwrap_or_else(now);
@@ -96,29 +98,39 @@ impl Store {
 
     /// Compares the keyring's files with those that `lines` account for.
     fn outside_changes(&self, lines: &[JournalLine]) -> Result<Vec<JournalLine>> {
-        let mut expected = BTreeSet::new();
-        for line in lines {
-            if line.is_deletion {
-                expected.remove(&line.name)
-            } else {
-                expected.insert(line.name)
-            };
+        // A file is expected if the last line about it adds it.
+        let mut last: Vec<_> = lines.iter().rev().collect();
+        last.sort_by_key(|line| (line.name.shard(), line.name));
+        last.dedup_by_key(|line| line.name);
+        last.retain(|line| !line.is_deletion);
+        let shards: Vec<_> = [None].into_iter().chain(Shard::all().into_iter().map(Some)).collect();
+        let stamps = self.folder_stamps()?;
+        let compare = |&shard: &Option<Shard>| {
+            let [start, end] = [Ordering::Equal, Ordering::Greater]
+                .map(|bound| last.partition_point(|line| line.name.shard().cmp(&shard) < bound));
+            let expected: BTreeSet<_> = last[start..end].iter().map(|line| line.name).collect();
+            let areas = Area::ALL.into_iter().filter(|&area| match shard {
+                Some(shard) => stamps[shard.number()].has(area),
+                None => area == Area::Vaults,
+            });
+            let present = BTreeSet::from_iter(self.names_in(areas.map(|area| (area, shard)))?);
+            Ok((&present - &expected, &expected - &present))
+        };
+        let (mut added, mut deleted) = (BTreeSet::new(), BTreeSet::new());
+        for (new, gone) in parallel::map::<_, _, Result<Vec<_>>>(&shards, 2, compare)? {
+            added.extend(new);
+            deleted.extend(gone);
         }
-        let mut present = self.vaults()?;
-        for shard in Shard::all() {
-            present.extend(self.names(shard)?);
-        }
-        present.sort_unstable();
         let (start, mut changes) = (lines.first().map(|line| line.at), Vec::new());
-        for name in present.into_iter().filter(|name| !expected.remove(name)) {
+        for name in added {
             let at = self.arrival_of(&name).unwrap_or_else(now);
             let is_new = start.is_some_and(|start| at >= start);
             let origin = if is_new { Origin::Synced } else { Origin::Unknown };
             changes.push(JournalLine { at, origin, is_deletion: false, name });
         }
         let at = now();
-        let deleted = |name| JournalLine { at, origin: Origin::Synced, is_deletion: true, name };
-        changes.extend(expected.into_iter().map(deleted));
+        let deletion = |name| JournalLine { at, origin: Origin::Synced, is_deletion: true, name };
+        changes.extend(deleted.into_iter().map(deletion));
         Ok(changes)
     }
 
@@ -148,9 +160,9 @@ impl Store {
     }
 }
 
-fn parse(line: &str) -> Option<JournalLine> {
+fn parse(line: &[u8]) -> Option<JournalLine> {
     let [at, origin, verb @ ("added" | "deleted"), area, name] =
-        line.split(' ').collect::<Vec<_>>()[..]
+        str::from_utf8(line).ok()?.split(' ').collect::<Vec<_>>()[..]
     else {
         return None;
     };

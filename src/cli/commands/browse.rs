@@ -14,7 +14,7 @@ use crate::query::{Match, Order, Query, join_arguments};
 use crate::sys::parallel;
 
 /// Fewer rows are written sooner than another thread wakes.
-const ROWS_PER_TASK: usize = 2048;
+const ROWS_PER_TASK: usize = 512;
 
 const LIST_EXAMPLES: &str = "\
 Examples:
@@ -84,11 +84,13 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
     })?;
     let rows = if args.trash { &listing.trash } else { &listing.rows };
     reply.field("entries", || json::entries(&views));
-    reply.plain(|| {
+    if !reply.is_json() {
         let tasks: Vec<_> = matches.chunks(ROWS_PER_TASK).collect();
         let lines = |some: &&[Match]| plain::rows(some.iter().map(|found| &rows[found.row]));
-        parallel::map::<_, _, Vec<_>>(&tasks, 2, lines).concat()
-    });
+        for text in parallel::map::<_, _, Vec<_>>(&tasks, 2, lines) {
+            reply.plain(|| text);
+        }
+    }
     if args.exit_code {
         reply.exit_with(u8::from(!matches.is_empty()));
     } else if rows.is_empty() && query.is_empty() && !args.trash {
@@ -103,6 +105,8 @@ fn list(args: &List, session: &Session, reply: &mut Reply) -> Result<()> {
         });
     }
     reply.problems(listing.damage.iter().cloned());
+    // The process is about to end, so the rows need not be freed one by one.
+    std::mem::forget(listing);
     Ok(())
 }
 

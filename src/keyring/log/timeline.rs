@@ -1,6 +1,6 @@
 //! Turns the lines of the journal into events, in the order in which they reached this copy.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use keyring_format::{EntryId, Time};
 
@@ -51,11 +51,14 @@ impl<'a> Timeline<'a> {
             let entry = journal.name.entry();
             lines.push(Line { journal, entry, position, last_made_here, is_last: true });
         }
-        lines.sort_unstable_by_key(|line| (line.entry, line.journal.name, line.position));
-        for same_file in lines.chunk_by_mut(|a, b| a.journal.name == b.journal.name) {
-            same_file.iter_mut().rev().skip(1).for_each(|line| line.is_last = false);
+        lines.sort_by_key(|line| line.entry);
+        for of_entry in lines.chunk_by_mut(|a, b| a.entry == b.entry) {
+            let mut later = BTreeSet::new();
+            of_entry
+                .iter_mut()
+                .rev()
+                .for_each(|line| line.is_last = later.insert(&line.journal.name));
         }
-        lines.sort_by_key(|line| (line.entry, line.position));
         Self { lines }
     }
 
