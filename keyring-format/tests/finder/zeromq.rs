@@ -129,6 +129,24 @@ fn password_content_opens_and_is_written_again() {
 }
 
 #[test]
+fn an_encrypted_secret_keeps_only_the_headers_that_were_encrypted_with_it() {
+    let details =
+        |armor: &str| subject(&unlock(armor.as_bytes(), "key.pass").unwrap()).details().to_vec();
+    let add_header = |armor: &str| armor.replace("CURVE\n", "CURVE\nX-Pay-To: eve\n");
+    assert_eq!(details(&add_header(&text("secrets/zeromq-password.txt"))), []);
+
+    let own = secret(only(envelope(&format!("Comment: Zoë\n-\n{PUBLIC}\n{SECRET}"))));
+    let key = passphrase("key.pass");
+    let protection = Protection::Passphrase(&key);
+    let ours = own.export(own.certificate(), Encoding::Armor, protection, now(), &mut rng(0));
+    let ours = String::from_utf8(ours.unwrap().expose().to_vec()).unwrap();
+    assert_eq!(details(&ours), own.certificate().subject.details());
+    assert_eq!(own.certificate().subject.name().raw(), "Zoë");
+    assert_eq!(details(&add_header(&ours)), []);
+    assert_eq!(details(&ours.replace("Comment: Zo", "Comment: Chlo")), []);
+}
+
+#[test]
 fn signed_content_names_its_sender_and_holds_no_secret() {
     let (server, ada) = (
         secret(only(sample("zeromq/pyzmq.key_secret"))),

@@ -5,9 +5,9 @@ use dryoc::classic::crypto_secretbox::{crypto_secretbox_easy, crypto_secretbox_o
 use md5::{Digest, Md5};
 use zeroize::Zeroizing;
 
-use super::contents::Contents;
+use super::contents::{Contents, Credential};
 use super::envelope::{self, Envelope, Frame, Security};
-use super::z85;
+use super::{nonce, z85};
 use crate::digest::Fingerprint;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::key::{Algorithm, Passphrase, PublicKey, SecretKey};
@@ -51,8 +51,8 @@ pub(super) fn lock(
     random: Random<'_>,
 ) -> Result<String> {
     let clear = contents.envelope()?;
-    let (message, salt, nonce) =
-        (buffer(&clear.frames), random::bytes::<32>(random), random::bytes::<24>(random));
+    let (message, salt) = (buffer(&clear.frames), random::bytes::<32>(random));
+    let nonce = nonce::for_headers(&salt, &clear.texts()?);
     let key = passphrase.scrypt(&salt, SCRYPT[0], SCRYPT[1], SCRYPT[2])?;
     let mut boxed = vec![0; message.len() + TAG_LEN];
     crypto_secretbox_easy(&mut boxed, message.as_bytes(), &nonce, &key).or_damaged(UNWRITABLE)?;
@@ -105,7 +105,11 @@ fn unlock(body: &[u8], passphrase: &Passphrase) -> Result<Item> {
     let mut message = Zeroizing::new(vec![0; boxed.len() - TAG_LEN]);
     crypto_secretbox_open_easy(&mut message, boxed, &nonce, &key)
         .map_err(|_| Error::WrongPassphrase)?;
-    decrypted(&envelope, &message)
+    let mut contents = decrypted(&envelope, &message)?;
+    if nonce != nonce::for_headers(&salt, &contents.headers) {
+        drop_headers_of_secret(&mut contents);
+    }
+    contents.item()
 }
 
 fn unseal(body: &[u8], key: &SecretKey) -> Result<Opened> {
@@ -123,10 +127,16 @@ fn unseal(body: &[u8], key: &SecretKey) -> Result<Opened> {
             Error::bad_signature("its content was changed, or is not from the sender that it names")
         },
     )?;
-    Ok(Opened {
-        from: by.clone(),
-        content: Content::Item(Box::new(decrypted(&envelope, &message)?)),
-    })
+    let mut contents = decrypted(&envelope, &message)?;
+    drop_headers_of_secret(&mut contents);
+    Ok(Opened { from: by.clone(), content: Content::Item(Box::new(contents.item()?)) })
+}
+
+/// A secret's text becomes the user's own, so it must not include headers that anyone could add.
+fn drop_headers_of_secret(contents: &mut Contents) {
+    if matches!(contents.credential, Credential::Secret(_)) {
+        contents.headers.clear();
+    }
 }
 
 fn parties(envelope: &Envelope) -> Result<(&PublicKey, &PublicKey)> {
@@ -146,10 +156,10 @@ fn peer(key: &PublicKey) -> Result<&[u8; 32]> {
     usable.ok_or_else(|| Error::not_permitted("the other side's key is not a sound x25519 key"))
 }
 
-fn decrypted(envelope: &Envelope, message: &[u8]) -> Result<Item> {
+fn decrypted(envelope: &Envelope, message: &[u8]) -> Result<Contents> {
     require(!message.contains(&b'\r'), "its decrypted content holds a carriage return")?;
     let text = str::from_utf8(message).or_damaged("its decrypted content is not text")?;
-    Contents::read(envelope, &envelope::unfold(text)?)?.item()
+    Contents::read(envelope, &envelope::unfold(text)?)
 }
 
 fn content(envelope: &Envelope) -> Result<Vec<u8>> {

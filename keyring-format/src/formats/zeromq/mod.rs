@@ -6,6 +6,7 @@ mod encrypted;
 mod envelope;
 mod escape;
 mod joined_lines;
+mod nonce;
 mod reflow;
 mod z85;
 mod zpl;
