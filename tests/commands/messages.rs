@@ -125,3 +125,25 @@ fn a_sealed_certificate_goes_through_the_inbox() {
     );
     assert_eq!(ada.entry("Ada Okafor")["waiting"], 1);
 }
+
+#[test]
+fn a_zeromq_certificate_that_is_sent_back_is_not_shown_as_sealed_by_its_recipient() {
+    let (ada, bo) = acquainted("zeromq");
+    bo.generate("zeromq", "Bo");
+    let sealed = bo.ok("export Bo --to Ada --with Bo").out;
+    ada.write("sealed", &sealed);
+    let shown = ada.ok("import sealed").out;
+    assert!(shown.contains("Sealed by") && !shown.contains("sent back"), "{shown}");
+
+    let swapped = (sealed.replace("signed-by:", "signed-from:"))
+        .replace("signed-to:", "signed-by:")
+        .replace("signed-from:", "signed-to:");
+    bo.write("reflected", swapped);
+    assert_has(&bo.fails("import reflected", "bad-signature"), "sealed by your own key");
+}
+
+#[test]
+fn a_zeromq_certificate_that_does_not_show_its_direction_says_so() {
+    let server = User::with("@zeromq/pyzmq.key_secret");
+    assert_has(&server.ok("import @secrets/zeromq-signed.txt").out, "or by you and sent back");
+}

@@ -114,6 +114,7 @@ impl Sealed {
 /// The decrypted content of a [`Sealed`] item.
 pub struct Opened {
     pub(crate) from: PublicKey,
+    pub(crate) may_be_reflected: bool,
     pub(crate) content: Content,
 }
 
@@ -126,6 +127,12 @@ impl Opened {
     /// Returns the sender's key.
     pub fn from(&self) -> &PublicKey {
         &self.from
+    }
+
+    /// Returns whether the recipient may have sealed the item itself, for the key that now appears
+    /// as its sender. A ZeroMQ certificate that another program sealed does not show its direction.
+    pub fn may_be_reflected(&self) -> bool {
+        self.may_be_reflected
     }
 
     /// Returns the message if it is free text. The text is untrusted and may be private.

@@ -86,7 +86,11 @@ impl ImportInput {
             match keyring.unseal(sealed, found.origin.as_str(), unlock) {
                 Ok(message) => {
                     let first = opened.items.len();
-                    let source = format!("{}, sealed", found.origin);
+                    let doubt = match message.may_be_reflected() {
+                        true => " (by its sender, or by you and sent back)",
+                        false => "",
+                    };
+                    let source = format!("{}, sealed{doubt}", found.origin);
                     if !opened.take(&source, None, message.find(self.signatures)) {
                         let text = format!(
                             "{}: the sealed message holds no key or certificate.",

@@ -89,7 +89,11 @@ fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
         }
         text = rumor.content.clone().into();
     }
-    Ok(Opened { from, content: Content::Message(text.as_bytes().to_vec().into()) })
+    Ok(Opened {
+        from,
+        may_be_reflected: false,
+        content: Content::Message(text.as_bytes().to_vec().into()),
+    })
 }
 
 /// Verifies and decrypts one layer, and returns its author and content.

@@ -37,7 +37,8 @@ pub fn seal_certificate(
         return Err(Error::unsupported("a ZeroMQ certificate is sealed with an x25519 key"));
     }
     let clear = Contents::load(&subject.encoding)?.envelope()?;
-    let (message, nonce) = (buffer(&clear.frames), random::bytes::<24>(random));
+    let (message, nonce) =
+        (buffer(&clear.frames), nonce::for_sender(from.require_public()?, random));
     let mut boxed = vec![0; message.len() + TAG_LEN];
     crypto_box_easy(&mut boxed, message.as_bytes(), &nonce, peer(to)?, from.expose_array()?)
         .or_damaged(UNWRITABLE)?;
@@ -127,9 +128,19 @@ fn unseal(body: &[u8], key: &SecretKey) -> Result<Opened> {
             Error::bad_signature("its content was changed, or is not from the sender that it names")
         },
     )?;
+    let may_be_reflected = by != to && !nonce::names_sender(nonce, by);
+    if may_be_reflected && nonce::names_sender(nonce, to) {
+        return Err(Error::bad_signature(
+            "it was sealed by your own key, and someone swapped its sender and its recipient",
+        ));
+    }
     let mut contents = decrypted(&envelope, &message)?;
     drop_headers_of_secret(&mut contents);
-    Ok(Opened { from: by.clone(), content: Content::Item(Box::new(contents.item()?)) })
+    Ok(Opened {
+        from: by.clone(),
+        may_be_reflected,
+        content: Content::Item(Box::new(contents.item()?)),
+    })
 }
 
 /// A secret's text becomes the user's own, so it must not include headers that anyone could add.
