@@ -31,7 +31,8 @@ pub use find::{
     find_on_threads, is_mailbox,
 };
 pub use formats::{
-    Krl, SshCertificateFields, SshKeyOption, bytewords, seal_certificate, seal_message, ur_parts,
+    Krl, SshCertificateFields, SshKeyOption, bytewords, exceeds_nip44_limit, seal_certificate,
+    seal_message, ur_parts,
 };
 pub use key::{
     Algorithm, KeySpec, Passphrase, Permissions, PublicKey, RsaBits, SecretBytes, SecretKey, Usage,

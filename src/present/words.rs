@@ -220,3 +220,10 @@ fn duration(from: Time, to: Time) -> String {
         (days, _) => counted((days as f64 / 365.25).round() as usize, "year", "years"),
     }
 }
+
+/// Returns a warning if other programs may refuse a sealed Nostr message for its size.
+pub(crate) fn sealed_size_warning(gift_wrap: &str) -> Option<&'static str> {
+    keyring_format::exceeds_nip44_limit(gift_wrap).then_some(
+        "Other programs may refuse this message: sealed, it is past NIP-44's limit of 65,535 bytes. keyloft can open it.",
+    )
+}

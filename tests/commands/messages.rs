@@ -147,3 +147,15 @@ fn a_zeromq_certificate_that_does_not_show_its_direction_says_so() {
     let server = User::with("@zeromq/pyzmq.key_secret");
     assert_has(&server.ok("import @secrets/zeromq-signed.txt").out, "or by you and sent back");
 }
+
+#[test]
+fn sealing_warns_if_either_layer_is_past_the_limit_of_nip44() {
+    let user = User::new();
+    user.generate("nostr", "Ada");
+    // At 45,000 bytes only the outer layer is too long.
+    for (len, warns) in [(40_000, false), (45_000, true), (70_000, true)] {
+        user.write("letter", "a".repeat(len));
+        let run = user.ok("seal letter --to Ada --with Ada --json");
+        assert_eq!(run.err.contains("65,535 bytes"), warns, "{len}");
+    }
+}

@@ -16,7 +16,7 @@ use std::io::{self, Read};
 pub use self::bcr::{bytewords, ur_parts};
 use self::codec::{Certifier, Codec};
 pub(crate) use self::ndn::keychain::read as read_ndn_keychain;
-pub use self::nostr::seal_message;
+pub use self::nostr::{exceeds_nip44_limit, seal_message};
 pub(crate) use self::ssh::prefix::read as read_ssh_prefix;
 pub use self::ssh::{Krl, SshCertificateFields, SshKeyOption};
 pub use self::zeromq::seal_certificate;

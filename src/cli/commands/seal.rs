@@ -60,6 +60,9 @@ fn seal(args: &Seal, session: &Session, reply: &mut Reply) -> Result<()> {
         ));
     }
     let event = keyring.seal(&text, to, with, session)?;
+    if let Some(warning) = words::sealed_size_warning(&event) {
+        reply.warn(warning);
+    }
     reply.data(format!("{}\n", event.trim_end()).as_bytes(), &args.files.output, Readers::Anyone)
 }
 

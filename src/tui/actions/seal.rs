@@ -101,12 +101,15 @@ fn open_form(app: &mut App, to: Recipient, senders: Vec<EntryView>) {
                 ))
             }
         };
-        let intro = Doc::of(
+        let mut intro = Doc::of(
             StyleRole::Text,
             format!("Only {} can open this. Send it any way you like.", to.label),
         );
         Ok(callback(|app| {
-            vault::spawn_read(app, "Sealing", work, |app, (text, remarks)| {
+            vault::spawn_read(app, "Sealing", work, move |app, (text, remarks)| {
+                if let Some(warning) = words::sealed_size_warning(&text) {
+                    intro.text(StyleRole::Caution, warning);
+                }
                 OutgoingText { kind: "sealed message", intro, text }.open(app);
                 export::show_remarks(app, &remarks);
             })

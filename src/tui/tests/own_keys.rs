@@ -216,6 +216,19 @@ fn a_sealed_signature_goes_through_the_inbox() {
 }
 
 #[test]
+fn sealing_a_long_message_warns_that_other_programs_may_refuse_it() {
+    for (len, warns) in [(10, false), (45_000, true)] {
+        let mut screen = owner("Ada", Format::Nostr);
+        let certificate = corpus("zeromq/czmq.cert")
+            .replace("metadata\n", &format!("metadata\n    note = \"{}\"\n", "a".repeat(len)));
+        screen.paste(&certificate).press("enter").select("format:nostr");
+        screen.command("seal").write("ada-laptop").press("enter");
+        let text = screen.sees("Your sealed message").text();
+        assert_eq!(text.contains("Other programs may refuse"), warns, "{text}");
+    }
+}
+
+#[test]
 fn a_zeromq_certificate_is_sealed_for_its_recipient() {
     let (mut client, mut server) =
         (owner("client", Format::Zeromq), owner("server", Format::Zeromq));

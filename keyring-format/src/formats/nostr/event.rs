@@ -91,6 +91,14 @@ impl Event {
         })
     }
 
+    /// Returns whether one of the event's `p` tags has `key`.
+    pub(super) fn is_addressed_to(&self, key: &PublicKey) -> bool {
+        let digits = hex::encode(key.bytes());
+        self.tags.iter().any(|tag| {
+            matches!(tag.as_slice(), [name, value, ..] if name == "p" && value.eq_ignore_ascii_case(&digits))
+        })
+    }
+
     fn serialized(&self) -> Result<Zeroizing<String>> {
         json(&(0, &self.pubkey, self.created_at, self.kind, &self.tags, &self.content))
     }

@@ -6,7 +6,7 @@ mod keys;
 mod nip44;
 mod wrap;
 
-pub use self::wrap::seal_message;
+pub use self::wrap::{exceeds_nip44_limit, seal_message};
 use crate::error::{Error, OrDamaged, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};

@@ -99,6 +99,11 @@ impl Payload {
             && (text.len() >= MIN_TEXT_LEN || text.contains("?iv="))
     }
 
+    /// Returns whether the plaintext is too long for a two-byte length prefix.
+    pub(super) fn is_extended(&self) -> bool {
+        self.ciphertext.len() > 2 + padded_len(EXTENDED - 1)
+    }
+
     pub(super) fn parse(text: &str) -> Result<Self> {
         const SHORT: &str = "its encrypted content is too short";
         if text.starts_with('#') {

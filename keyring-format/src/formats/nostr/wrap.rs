@@ -48,6 +48,14 @@ pub fn seal_message(
     Ok(format!("{}\n", *encrypt_layer(GIFT_WRAP, &seal, &ephemeral)?.json()?))
 }
 
+/// Returns whether a gift wrap from [`seal_message`] has a layer of more than NIP-44's 65,535 bytes.
+/// Other programs may refuse it.
+pub fn exceeds_nip44_limit(gift_wrap: &str) -> bool {
+    // The seal contains the encrypted rumor, so it is always the longer of the two.
+    let payload = Event::parse(gift_wrap.as_bytes()).and_then(|it| Payload::parse(&it.content));
+    payload.is_ok_and(|it| it.is_extended())
+}
+
 /// Returns the event as a sealed item, after checking its id, signature and payload version.
 pub(super) fn sealed(event: &Event) -> Result<Item> {
     let author = event.verified_author()?;
@@ -82,11 +90,7 @@ fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
     let (from, mut text) = open(&event, key)?;
     if event.kind == SEAL {
         let rumor = Event::parse(text.as_bytes())?;
-        if rumor.author()? != from {
-            return Err(Error::bad_signature(
-                "its message names another author than the one who sealed it",
-            ));
-        }
+        check_rumor(&rumor, &from, key.require_public()?)?;
         text = rumor.content.clone().into();
     }
     Ok(Opened {
@@ -94,6 +98,26 @@ fn unseal(json: &[u8], key: &SecretKey) -> Result<Opened> {
         may_be_reflected: false,
         content: Content::Message(text.as_bytes().to_vec().into()),
     })
+}
+
+/// Requires that the rumor is a chat message from the seal's author to the reader.
+fn check_rumor(rumor: &Event, sealed_by: &PublicKey, reader: &PublicKey) -> Result<()> {
+    if rumor.author()? != *sealed_by {
+        return Err(Error::bad_signature(
+            "its message names another author than the one who sealed it",
+        ));
+    }
+    if rumor.kind != CHAT {
+        let kind = rumor.kind;
+        return Err(Error::unsupported(format!(
+            "it holds an event of kind {kind}, not a chat message of kind {CHAT}"
+        )));
+    }
+    // A NIP-17 client also seals a copy of each message to its author.
+    if reader != sealed_by && !rumor.is_addressed_to(reader) {
+        return Err(Error::not_permitted("its message is not addressed to your key"));
+    }
+    Ok(())
 }
 
 /// Verifies and decrypts one layer, and returns its author and content.
@@ -117,6 +141,38 @@ mod tests {
     use rand_core::SeedableRng;
 
     use super::*;
+
+    #[test]
+    fn a_rumor_must_be_a_chat_message_to_its_reader_or_by_its_reader() {
+        let (random, now) = (&mut ChaCha8Rng::seed_from_u64(1), Time::from(1_800_000_000));
+        let keys =
+            [(); 3].map(|()| SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random).unwrap());
+        let [author, reader, other] = &keys;
+        let mut read = |kind, to: Option<&SecretKey>, with: &SecretKey| {
+            let (from, to) = (author.public().unwrap(), to.and_then(SecretKey::public));
+            let rumor = Event::new(kind, from, to, now, "hello".into()).unwrap().json().unwrap();
+            let conversation = Conversation::between(author, with.public().unwrap()).unwrap();
+            let content = conversation.encrypt(&rumor, [7; 32]).unwrap();
+            let seal = Event::new(SEAL, from, None, now, content).unwrap();
+            unseal(seal.signed(author, random).unwrap().json().unwrap().as_bytes(), with).err()
+        };
+        assert_eq!(read(CHAT, Some(reader), reader), None);
+        assert_eq!(read(CHAT, Some(reader), author), None);
+        assert!(matches!(read(CHAT, Some(other), reader), Some(Error::NotPermitted(_))));
+        assert!(matches!(read(CHAT, None, reader), Some(Error::NotPermitted(_))));
+        assert!(matches!(read(7, Some(reader), reader), Some(Error::Unsupported(_))));
+    }
+
+    #[test]
+    fn a_payload_is_extended_from_65536_bytes_on() {
+        let random = &mut ChaCha8Rng::seed_from_u64(1);
+        let key = SecretKey::generate(&KeySpec::Of(Algorithm::Bip340), random).unwrap();
+        let conversation = Conversation::between(&key, key.public().unwrap()).unwrap();
+        for (len, expected) in [(65_535, false), (65_536, true)] {
+            let content = conversation.encrypt(&"a".repeat(len), [7; 32]).unwrap();
+            assert_eq!(Payload::parse(&content).unwrap().is_extended(), expected);
+        }
+    }
 
     #[test]
     fn an_ephemeral_gift_wrap_opens_and_a_public_note_is_refused() {
