@@ -13,7 +13,7 @@ use super::{Keyring, SignerChoice};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryRef, Loader, Location, LookupKey, MinTrust};
 use crate::rules::Catalog;
-use crate::rules::file_signer::{BareSignatures, FileSigner};
+use crate::rules::file_signer::{BareSignatures, FileForm, FileSigner};
 use crate::sys::os;
 use crate::sys::stream::Stream;
 
@@ -145,6 +145,10 @@ impl Keyring {
             key: key.fingerprint(),
             entry: signer.and_then(|signer| signer.entry),
             namespace: made_for,
+            file: match &file {
+                SignedFile::Digest(_) => FileForm::Ordinary,
+                SignedFile::Whole(bytes) => FileForm::of(&signature, bytes.expose()),
+            },
             holders: &holders.collect::<Result<Vec<_>>>()?,
         };
         let (holder, outcome) =

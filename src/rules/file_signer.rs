@@ -1,6 +1,6 @@
 //! Decides whether a valid signature over a file counts, given the key that made it.
 
-use keyring_format::{Capability, EntryId, Fingerprint};
+use keyring_format::{Capability, EntryId, FileSignature, Fingerprint, SafeText};
 
 use super::revocation::revoked_problem;
 use super::ssh_access::ssh_access;
@@ -15,8 +15,30 @@ pub struct FileSigner<'a> {
     /// The entry that the user named as the signer, and how far that name can be relied on.
     pub entry: Option<(EntryId, Authority)>,
     pub namespace: Option<&'a str>,
+    pub file: FileForm,
     /// Every entry in the keyring that has the key.
     pub holders: &'a [LoadedEntry<'a>],
+}
+
+/// Whether the signed bytes could be something other than a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileForm {
+    Ordinary,
+    /// 32 bytes. BCR tools sign such digests as files, but they could also be a Nostr event's id or
+    /// the digest of a Noise certification.
+    ShortDigest,
+    /// The signed part of a certificate, or a longer digest of it.
+    Certificate,
+}
+
+impl FileForm {
+    pub fn of(signature: &FileSignature, file: &[u8]) -> Self {
+        match (signature.may_have_other_purpose(file), file.len()) {
+            (false, _) => Self::Ordinary,
+            (true, 32) => Self::ShortDigest,
+            (true, _) => Self::Certificate,
+        }
+    }
 }
 
 /// Which keys may sign a file without a namespace. Such a signature covers the file's bytes
@@ -43,8 +65,6 @@ impl Catalog {
         let (holder, authority) =
             signer.entry.and_then(|(id, it)| Some((self.get(id)?, it))).or_else(best).unzip();
         let label = holder.map(|it| self.label(it)).unwrap_or_default();
-        let has_other_format =
-            || self.holders(signer.key).any(|it| !it.format.has(Capability::BareFileSignatures));
         let compromise = holder.and_then(|it| self.revocation(it)).filter(|it| it.is_compromised());
         let outcome = if let Some(revocation) = compromise {
             Err(revoked_problem(&label, revocation).and("Do not rely on the file."))
@@ -55,10 +75,10 @@ impl Catalog {
             Err(Problem::new(ProblemKind::NotPermitted, message))
         } else if signer.namespace.is_none()
             && bare == BareSignatures::OnlyBcrKeys
-            && has_other_format()
+            && let Some(cause) = self.sign_of_other_purpose(signer, &label)
         {
             let message = format!(
-                "The signature has no namespace, and the key of {label} is not only a BCR key, so it may have been made for something other than a file."
+                "The signature has no namespace, and {cause}, so it may have been made for something other than a file."
             );
             Err(Problem::new(ProblemKind::NotPermitted, message)
                 .with_hint(Hint::AllowBareSignature))
@@ -76,6 +96,22 @@ impl Catalog {
             Ok(())
         };
         (holder, outcome)
+    }
+
+    /// Returns why a signature without a namespace may not have been made for a file.
+    fn sign_of_other_purpose(&self, signer: FileSigner<'_>, label: &SafeText) -> Option<String> {
+        if self.holders(signer.key).any(|it| !it.format.has(Capability::BareFileSignatures)) {
+            return Some(format!("the key of {label} is not only a BCR key"));
+        }
+        // The keyring shows in which formats the user's keys are used, but not other people's.
+        let is_users = || self.holders(signer.key).any(|it| it.custody.is_users());
+        let is_doubtful = match signer.file {
+            FileForm::Ordinary => false,
+            FileForm::ShortDigest => !is_users(),
+            FileForm::Certificate => true,
+        };
+        is_doubtful
+            .then(|| "the file looks like a digest or the signed part of a certificate".into())
     }
 
     /// Applies the namespaces and dates that the key came with. Every entry that has the key

@@ -2,7 +2,7 @@
 
 use crate::detached::FileDigest;
 use crate::error::{Error, Result};
-use crate::key::{Hash, KeySpec, PublicKey, SecretBytes, SecretKey};
+use crate::key::{Algorithm, Hash, KeySpec, PublicKey, SecretBytes, SecretKey};
 use crate::model::{
     Capability, Certificate, Encoding, Field, Format, Item, Profile, Protection, Secret, Signature,
     Signatures, Subject, Terms,
@@ -80,6 +80,12 @@ pub(crate) trait Codec: Sync {
     /// Returns the certifier, if the format has signatures on subjects.
     fn certifier(&self) -> Option<&'static dyn Certifier> {
         None
+    }
+
+    /// Returns whether `message` has the form of something that a key of `algorithm` signs in this
+    /// format, apart from files.
+    fn could_sign(&self, _algorithm: &Algorithm, _message: &[u8]) -> bool {
+        false
     }
 
     /// Creates a detached signature, as text.

@@ -20,7 +20,7 @@ pub use self::nostr::{exceeds_nip44_limit, seal_message};
 pub(crate) use self::ssh::prefix::read as read_ssh_prefix;
 pub use self::ssh::{Krl, SshCertificateFields, SshKeyOption};
 pub use self::zeromq::seal_certificate;
-use crate::detached::FileDigest;
+use crate::detached::{FileDigest, FileSignature};
 use crate::error::{Error, Result};
 use crate::key::{KeySpec, PublicKey, SecretKey};
 use crate::model::{Capability, Encoding, Format};
@@ -133,5 +133,15 @@ impl Format {
         }
         let names: Vec<_> = encodings.iter().map(Encoding::to_string).collect();
         Err(self.codec().lacks(&format!("{encoding} form, only {}", names.join(", "))))
+    }
+}
+
+impl FileSignature {
+    /// Returns whether the signature has no namespace, and `file` has the form of something else
+    /// that keys sign, such as a certificate or its digest. The signature may then have been taken
+    /// from there, even if it verifies.
+    pub fn may_have_other_purpose(&self, file: &[u8]) -> bool {
+        self.namespace.is_none()
+            && Format::ALL.iter().any(|format| format.codec().could_sign(&self.algorithm, file))
     }
 }

@@ -2,10 +2,12 @@
 
 use std::fs;
 
+use ed25519_dalek::{Signer, SigningKey};
 use keyring_format::{Check, Item, Signatures, Usage, find};
+use serde_json::Value;
 
 use super::user_with;
-use crate::support::{User, corpus, each, text};
+use crate::support::{User, assert_has, corpus, each, text};
 
 #[test]
 fn a_bare_signature_counts_only_for_a_key_that_is_only_bcr_or_with_bare() {
@@ -19,7 +21,50 @@ fn a_bare_signature_counts_only_for_a_key_that_is_only_bcr_or_with_bare() {
     user.json(&format!("remove {ndn}"));
     user.fails(line, "not-permitted");
     user.json(&format!("purge {ndn}"));
-    user.json(line);
+    assert_has(&user.fails(line, "not-permitted"), "signed part of a certificate");
+    user.json(&format!("{line} --bare"));
+}
+
+#[test]
+fn what_other_formats_sign_is_no_file_even_if_the_key_is_held_only_as_bcr() {
+    let key = SigningKey::from_bytes(&[7; 32]);
+    // The starts of an ed25519-public, an ed25519-private and an ed25519-signature value.
+    let value = |start, bytes: &[u8]| [&hex::decode(start).unwrap()[..], bytes].concat();
+    let user = User::new();
+    user.write("public.cbor", value("d99e45a1015820", key.verifying_key().as_bytes()));
+    user.write("secret.cbor", value("d99e44a1015820", key.as_bytes()));
+    let line = "verify file --signature sig";
+    let counts = |file: &[u8]| {
+        user.write("file", file);
+        user.write("sig", value("d99ea0a1015840", &key.sign(file).to_bytes()));
+        user.json(&format!("{line} --bare"));
+        user.answer(line)["check"] == "good"
+    };
+
+    user.json("import public.cbor");
+    assert!(counts(b"an ordinary file") && counts(&[0xd1; 63]) && counts(&[7, 0]));
+    assert!(!counts(&[0xd1; 32]) && !counts(&[0xd1; 64]));
+    assert!(!counts(b"\0\0\0\x20ssh-ed25519-cert-v01@openssh.com and its fields"));
+    user.json("import secret.cbor");
+    assert!(counts(&[0xd1; 32]) && !counts(&[0xd1; 64]));
+    let id = text(&user.json("list")["entries"][0]["id"]);
+    user.json(&format!("convert {id} --format ssh"));
+    assert!(!counts(b"an ordinary file"));
+}
+
+#[test]
+fn a_nostr_event_is_no_file_even_if_the_key_is_held_only_as_bcr() {
+    let event: Value =
+        serde_json::from_slice(&fs::read(corpus("nostr/note.json")).unwrap()).unwrap();
+    let value =
+        |start: &str, field: &str| hex::decode(start.to_owned() + &text(&event[field])).unwrap();
+    let user = User::new();
+    user.write("key.cbor", value("d99e3ba1015820", "pubkey"));
+    user.write("sig", value("d99e9aa1015840", "sig"));
+    user.write("id", value("", "id"));
+    user.json("import key.cbor");
+    user.fails("verify id --signature sig", "not-permitted");
+    user.json("verify id --signature sig --bare");
 }
 
 #[test]

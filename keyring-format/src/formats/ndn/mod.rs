@@ -110,6 +110,12 @@ impl Codec for Ndn {
         })
     }
 
+    fn could_sign(&self, _algorithm: &Algorithm, message: &[u8]) -> bool {
+        // The signed part of a Data packet runs from its Name to its SignatureInfo.
+        let mut kinds = tlv::elements(message).map(|element| element.ok().map(|it| it.kind));
+        kinds.next() == Some(Some(tlv::NAME)) && kinds.last() == Some(Some(tlv::SIGNATURE_INFO))
+    }
+
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
         (&KEY_SPECS, 1)
     }

@@ -98,6 +98,11 @@ impl Codec for Noise {
         Ok(encode(CHAIN, bytes, encoding))
     }
 
+    fn could_sign(&self, algorithm: &Algorithm, message: &[u8]) -> bool {
+        // A certification signs a BLAKE2 or SHA-2 digest of either size.
+        *algorithm == Algorithm::Ed25519 && matches!(message.len(), 32 | 64)
+    }
+
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
         (&KEY_SPECS, 2)
     }

@@ -50,6 +50,11 @@ impl Codec for Nostr {
             .collect())
     }
 
+    fn could_sign(&self, algorithm: &Algorithm, message: &[u8]) -> bool {
+        // An event is signed by its id, which is a SHA-256 digest.
+        *algorithm == Algorithm::Bip340 && message.len() == 32
+    }
+
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
         const SPECS: &[KeySpec] = &[KeySpec::Of(Algorithm::Bip340)];
         (SPECS, 1)

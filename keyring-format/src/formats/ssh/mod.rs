@@ -33,7 +33,7 @@ use crate::armor;
 use crate::detached::FileDigest;
 use crate::error::{Error, OrDamaged, Result, require};
 use crate::formats::codec::{Certifier, Codec, SecretExport};
-use crate::key::{Algorithm, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
+use crate::key::{Algorithm, Hash, KeySpec, PublicKey, RsaBits, SecretBytes, SecretKey};
 use crate::limits::Limit;
 use crate::model::{
     Capability, Certificate, Encoding, Format, Item, Profile, Secret, Signature, Signatures,
@@ -130,6 +130,13 @@ impl Codec for Ssh {
 
     fn fill(&self, stored: &Subject, other: &Subject) -> Option<Subject> {
         (stored.name.is_empty() && !other.name.is_empty()).then(|| other.clone())
+    }
+
+    fn could_sign(&self, _algorithm: &Algorithm, message: &[u8]) -> bool {
+        // A certificate starts with its type, and what a security key signs starts with the hash of
+        // its application.
+        Reader::new(message).text().is_ok_and(|name| name.ends_with("-cert-v01@openssh.com"))
+            || message.starts_with(&Hash::Sha256.of(&[b"ssh:"]))
     }
 
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
