@@ -145,7 +145,7 @@ fn every_spelling_of_a_fingerprint_finds_its_entry() {
 
 #[test]
 fn a_formats_own_name_for_a_key_finds_it() {
-    let native = &*row("Nadia Damon").native;
+    let native = row("Nadia Damon").search.native();
     assert!(native.starts_with("SHA256:"));
     assert_eq!(exact(native), ["Nadia Damon"]);
     assert_eq!(exact(&native[7..20]), ["Nadia Damon"]);

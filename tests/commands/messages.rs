@@ -125,3 +125,37 @@ fn a_sealed_certificate_goes_through_the_inbox() {
     );
     assert_eq!(ada.entry("Ada Okafor")["waiting"], 1);
 }
+
+#[test]
+fn a_zeromq_certificate_that_is_sent_back_is_not_shown_as_sealed_by_its_recipient() {
+    let (ada, bo) = acquainted("zeromq");
+    bo.generate("zeromq", "Bo");
+    let sealed = bo.ok("export Bo --to Ada --with Bo").out;
+    ada.write("sealed", &sealed);
+    let shown = ada.ok("import sealed").out;
+    assert!(shown.contains("Sealed by") && !shown.contains("sent back"), "{shown}");
+
+    let swapped = (sealed.replace("signed-by:", "signed-from:"))
+        .replace("signed-to:", "signed-by:")
+        .replace("signed-from:", "signed-to:");
+    bo.write("reflected", swapped);
+    assert_has(&bo.fails("import reflected", "bad-signature"), "sealed by your own key");
+}
+
+#[test]
+fn a_zeromq_certificate_that_does_not_show_its_direction_says_so() {
+    let server = User::with("@zeromq/pyzmq.key_secret");
+    assert_has(&server.ok("import @secrets/zeromq-signed.txt").out, "or by you and sent back");
+}
+
+#[test]
+fn sealing_warns_if_either_layer_is_past_the_limit_of_nip44() {
+    let user = User::new();
+    user.generate("nostr", "Ada");
+    // At 45,000 bytes only the outer layer is too long.
+    for (len, warns) in [(40_000, false), (45_000, true), (70_000, true)] {
+        user.write("letter", "a".repeat(len));
+        let run = user.ok("seal letter --to Ada --with Ada --json");
+        assert_eq!(run.err.contains("65,535 bytes"), warns, "{len}");
+    }
+}

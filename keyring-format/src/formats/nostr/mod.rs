@@ -6,7 +6,7 @@ mod keys;
 mod nip44;
 mod wrap;
 
-pub use self::wrap::seal_message;
+pub use self::wrap::{exceeds_nip44_limit, seal_message};
 use crate::error::{Error, OrDamaged, Result};
 use crate::formats::codec::{Codec, SecretExport};
 use crate::key::{Algorithm, KeySpec, PublicKey, SecretBytes, SecretKey};
@@ -48,6 +48,11 @@ impl Codec for Nostr {
             .iter()
             .flat_map(|certificate| certificate.subject.encoding.iter().copied())
             .collect())
+    }
+
+    fn could_sign(&self, algorithm: &Algorithm, message: &[u8]) -> bool {
+        // An event is signed by its id, which is a SHA-256 digest.
+        *algorithm == Algorithm::Bip340 && message.len() == 32
     }
 
     fn key_specs(&self) -> (&'static [KeySpec], usize) {
