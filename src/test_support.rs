@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use keyring_format::{
-    Algorithm, Certificate, Encoding, EntryId, Format, KeySpec, Profile, Secret, Subject, Terms,
-    Time, Vault,
+    Algorithm, Certificate, Encoding, EntryId, Format, KeySpec, Notice, Profile, Secret, Statement,
+    Subject, Terms, Time, Vault,
 };
 use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
@@ -72,6 +72,17 @@ impl World {
         let key = by.key(signer.signing_key().unwrap().fingerprint()).unwrap();
         let signature = subject.certify(signer, key, &terms, &mut self.random).unwrap();
         Certificate::new(subject.clone(), vec![signature])
+    }
+
+    /// Returns a rotation that both entries have signed.
+    pub fn rotation(&mut self, old: &Secret, new: &Secret) -> Notice {
+        let [key, successor_key] =
+            [old, new].map(|it| it.certificate().subject.signing_key().unwrap().clone());
+        let secrets = [(old, &key), (new, &successor_key)];
+        let secrets = secrets.map(|(secret, key)| secret.key(key.fingerprint()).unwrap());
+        let [entry, successor] = [old, new].map(Self::id);
+        let statement = Statement::Rotation { key, entry, successor_key, successor };
+        Notice::sign(statement, &secrets, &mut self.random).unwrap()
     }
 
     pub fn import(&self, certificates: &[Certificate]) {

@@ -21,9 +21,9 @@ use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard,
 use crate::sys::os;
 use crate::sys::progress::Stage;
 
-const FIRST_LINE: &[u8] = b"keyloft backup 2\n";
-/// The first line of a backup of keyring format 1, which has the same layout.
-const FIRST_LINE_1: &[u8] = b"keyloft backup 1\n";
+const FIRST_LINE: &[u8] = b"keyloft backup 3\n";
+/// The backups of the earlier keyring formats have the same layout.
+const FIRST_LINES: [&[u8]; 3] = [FIRST_LINE, b"keyloft backup 2\n", b"keyloft backup 1\n"];
 const ANY_VERSION: &[u8] = b"keyloft backup ";
 
 /// A backup, decrypted and checked.
@@ -111,6 +111,7 @@ impl Keyring {
                 it.custody.is_users()
                     && it.owner_trust.is_verified()
                     && catalog.authority(it) == Authority::Own
+                    && catalog.revocation(it).is_none()
                     && reader.entry(it.id).is_ok_and(|it| !it.notes.is_trust_older_than_secret())
             }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
@@ -158,10 +159,8 @@ impl Backup {
                 format!("{what}: the backup is from a newer keyloft. Upgrade keyloft."),
             )
         };
-        let mut rest = bytes
-            .strip_prefix(FIRST_LINE)
-            .or(bytes.strip_prefix(FIRST_LINE_1))
-            .ok_or_else(newer)?;
+        let mut rest =
+            FIRST_LINES.iter().find_map(|&line| bytes.strip_prefix(line)).ok_or_else(newer)?;
         let vault = Vault::unlock(pop(&mut rest).ok_or_else(damaged)?, passphrase)
             .map_err(|error| Problem::of_input(what, &error))?;
         let archive = vault

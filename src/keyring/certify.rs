@@ -66,8 +66,10 @@ impl Keyring {
         if stored.is_none_or(|stored| stored.accepted_len.is_none()) {
             batch.add(entry.accepted_file(self.now(), &bytes), bytes);
         }
-        if !entry.is_reviewed(signature.id()) {
-            self.add_note(id, Change::Reviewed(signature.id()), &mut batch);
+        if !entry.is_reviewed(signature.id()) || entry.is_suspended(signature.id()) {
+            let note = entry.notes.recording(id, self.now(), Change::Reviewed(signature.id()));
+            let (name, bytes) = note.to_file();
+            batch.add(name, bytes);
         }
         if stored.is_some_and(|stored| stored.state == crate::model::SignatureState::Rejected) {
             batch.delete(FileName::Rejection { entry: id, signature: signature.id() });

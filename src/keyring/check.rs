@@ -1,6 +1,6 @@
 //! Reads every file of the keyring, to find those that are damaged or are not keyloft's.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use keyring_format::Check;
 use rayon::prelude::*;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Keyring;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{Record, read_record};
-use crate::store::{FileName, Shard};
+use crate::store::{Batch, Change, FileName, NoticeEvent, Shard};
 use crate::sys::progress::Stage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,10 @@ impl Keyring {
             let _ = self.index.discard(&self.store);
         }
         let mut report = CheckReport { files, ..CheckReport::default() };
+        if let Some(writer) = &writer {
+            let damaged = bad.iter().filter(|(_, problem)| problem.kind == ProblemKind::Damaged);
+            writer.commit(&self.records_of_loss(damaged.map(|it| &*it.0)), &self.progress)?;
+        }
         for (path, problem) in bad {
             match &writer {
                 // A file that could not be opened may be intact, so it is not moved.
@@ -50,6 +54,26 @@ impl Keyring {
             }
         }
         Ok(report)
+    }
+
+    /// Records each note and notice among `paths` as lost, so that setting it aside lifts nothing.
+    fn records_of_loss<'a>(&self, paths: impl Iterator<Item = &'a Path>) -> Batch {
+        let mut batch = Batch::default();
+        for name in paths.filter_map(|path| self.store.name_at(path)) {
+            match name {
+                FileName::Note { entry, hash } => {
+                    self.add_note(entry, Change::Lost(hash.into()), &mut batch)
+                }
+                FileName::Notice { about, hash } => {
+                    self.add_notice_record(
+                        &mut batch,
+                        NoticeEvent::Lost(about.into(), hash.into()),
+                    );
+                }
+                _ => {}
+            }
+        }
+        batch
     }
 
     /// Returns the number of files, and each damaged or foreign one with its problem.

@@ -50,6 +50,7 @@ impl Keyring {
             [only] => only.label().cut(60).to_string(),
             several => counted(several.len(), "entry", "entries"),
         };
+        self.note_changes_to_predecessors(&*self.catalog()?, &mut batch);
         self.change(&writer, &batch, format!("Edited {edited}"))
     }
 }

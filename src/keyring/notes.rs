@@ -1,32 +1,92 @@
 //! Records what the user says about an entry: its owner trust, its name and its policy.
 
-use keyring_format::{EntryId, Policy, SafeText};
+use std::collections::BTreeMap;
+
+use keyring_format::{EntryId, Fingerprint, Policy, SafeText, Statement};
 
 use super::{ChangeReport, Keyring};
 use crate::error::Result;
-use crate::model::Loader;
-use crate::store::{Batch, Change, Note, OwnerTrust};
+use crate::model::{Loader, Summary, binds_successor};
+use crate::rules::{Catalog, LoadedEntry};
+use crate::store::{
+    Batch, Change, Coverage, FileName, Note, NoticeEvent, NoticeRecord, Owner, OwnerTrust, RecordId,
+};
 
 /// The limit on the length of a name. It is far more than a label shows.
 const LONGEST_NAME: usize = 1000;
 
 impl Keyring {
+    /// Records the level together with what it covers: the subject, and whose entry it is.
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let reader = self.read(&[id])?;
-        reader.catalog.require_trust_allowed(reader.summary(id)?, owner_trust)?;
-        let entry = reader.entry(id)?;
+        let LoadedEntry { entry, summary, catalog, .. } = reader.get(id)?;
+        catalog.require_trust_allowed(summary, owner_trust)?;
+        let mut what = format!("Marked {} as {owner_trust}", entry.label().cut(60));
         // If the entry has the user's own keys under another subject, verifying it accepts that
         // subject.
-        let accepts_subject =
-            owner_trust.is_verified() && reader.catalog.imitates_own(reader.summary(id)?);
+        let accepts_subject = owner_trust.is_verified() && catalog.imitates_own(summary);
+        // Moving between the levels of a verified entry is no new verification.
+        let stays_others = summary.is_verified_as_others && owner_trust != summary.owner_trust;
+        let is_users = (catalog.is_own(summary) || accepts_subject) && !stays_others;
+        let mut coverage =
+            Coverage::new(&entry.subject, if is_users { Owner::User } else { Owner::Other });
+        if owner_trust == OwnerTrust::Distrusted {
+            let spared = catalog.spared_keys(entry, summary);
+            coverage.spared_keys = spared.iter().map(|&(key, _)| key).collect();
+            what += &describe_spared(catalog, &spared);
+        }
+        let mut note = entry.notes.recording(id, self.now(), Change::Trust(owner_trust));
+        coverage.lost = entry.notes.lost_notes();
+        if !coverage.lost.is_empty() {
+            // The lost note may have replaced any of these.
+            note = note.also_replacing(&entry.notes.granting());
+            what += ". A note of it was lost, so set its tags, person and SSH values again";
+        }
+        coverage.lost.extend(catalog.lost_notices(summary));
         let subject = accepts_subject.then(|| Change::subject(&entry.subject)).flatten();
+        let subject = subject.map(|change| entry.notes.recording(id, self.now(), change));
         let mut batch = Batch::default();
-        for change in [Change::Trust(owner_trust)].into_iter().chain(subject) {
-            let (name, bytes) = entry.notes.recording(id, self.now(), change).to_file();
+        for (name, bytes) in [note.covering(coverage)].iter().chain(&subject).map(Note::to_file) {
             batch.add(name, bytes);
         }
-        self.change(&writer, &batch, format!("Marked {} as {owner_trust}", entry.label().cut(60)))
+        self.change(&writer, &batch, what)
+    }
+
+    /// Adds a note to each successor whose predecessor `batch` changes. It shows that the change
+    /// was made knowing of the rotation, unlike one that a merge brings.
+    pub(super) fn note_changes_to_predecessors(&self, catalog: &Catalog, batch: &mut Batch) {
+        let mut changed = BTreeMap::<_, Vec<RecordId>>::new();
+        let has_successor = |id| catalog.get(id).and_then(|it| catalog.successor(it)).is_some();
+        for (name, bytes) in batch.files() {
+            match *name {
+                FileName::Note { entry, hash }
+                    if has_successor(entry)
+                        && Note::from_bytes(bytes)
+                            .is_some_and(|it| binds_successor(&it.change)) =>
+                {
+                    changed.entry(entry).or_default().push(hash.into());
+                }
+                FileName::Notice { about, .. } => {
+                    if let Some(NoticeRecord { event: NoticeEvent::Accepted(notice), .. }) =
+                        NoticeRecord::from_bytes(bytes)
+                        && matches!(notice.statement(), Statement::Revocation { .. })
+                    {
+                        for old in catalog.holders(about.into()) {
+                            changed.entry(old.id).or_default().push(notice.id().into());
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (old, records) in changed {
+            let new = catalog.get(old).and_then(|it| catalog.get(catalog.successor(it)?));
+            if let Some(new) = new.filter(|it| it.seen_of_predecessors.iter().any(|it| it.0 == old))
+            {
+                self.add_note(new.id, Change::SawPredecessor(old, records), batch);
+            }
+        }
     }
 
     /// Sets the user's name for an entry. After an empty name, the entry has its original name
@@ -66,4 +126,13 @@ impl Keyring {
         batch.add(name, bytes);
         self.change(&writer, &batch, what(entry.label().cut(60)))
     }
+}
+
+/// Returns a sentence for each key that a change leaves alone, to be added to its report.
+pub(super) fn describe_spared(catalog: &Catalog, spared: &[(Fingerprint, &Summary)]) -> String {
+    let sentence = |(key, holder): &(Fingerprint, &Summary)| {
+        let label = catalog.label(holder).cut(60);
+        format!(". That leaves out its key {key}, which you have verified as that of {label}")
+    };
+    spared.iter().map(sentence).collect()
 }

@@ -2,6 +2,7 @@
 
 use keyring_format::{Check, EntryId, Notice, PublicKey, RevocationReason, Statement};
 
+use super::notes::describe_spared;
 use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
@@ -16,7 +17,8 @@ impl Keyring {
         let writer = self.store.lock()?;
         let reader = self.read(&[id])?;
         let (catalog, summary) = (&reader.catalog, reader.summary(id)?);
-        let (keys, notices) = (catalog.keys_to_revoke(summary), &catalog.notices);
+        let (keys, notices) =
+            (catalog.keys_to_revoke(reader.entry(id)?, summary), &catalog.notices);
         let is_new = |current: Option<crate::model::Revocation>| {
             current.map(|it| it.reason) < Some(reason.into())
         };
@@ -29,7 +31,9 @@ impl Keyring {
                 self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice));
             }
         }
-        if keys.is_empty() && is_new(notices.entry_revocation(id)) {
+        if (keys.is_empty() || keys.len() < summary.keys.len())
+            && is_new(notices.entry_revocation(id))
+        {
             self.add_notice_record(&mut batch, NoticeEvent::RevokedEntry(id, reason));
         }
         let label = catalog.label(summary).cut(60);
@@ -39,7 +43,9 @@ impl Keyring {
             }
             _ => format!("Revoked {label} as {}", reason.name()),
         };
-        self.change(&writer, &batch, what)
+        let spared = describe_spared(catalog, &catalog.spared_keys(reader.entry(id)?, summary));
+        self.note_changes_to_predecessors(catalog, &mut batch);
+        self.change(&writer, &batch, what + &spared)
     }
 
     /// Returns armored notices that revoke an entry of the user's. Nothing is changed.
@@ -76,8 +82,10 @@ impl Keyring {
     /// its owner signed if the keyring has any, and otherwise unsigned ones.
     pub fn forward_revocation(&self, id: EntryId, reason: RevocationReason) -> Result<String> {
         let reader = self.read(&[id])?;
-        let (keys, revoked) =
-            (public_keys(&reader, id)?, reader.catalog.keys_to_revoke(reader.summary(id)?));
+        let (keys, revoked) = (
+            public_keys(&reader, id)?,
+            reader.catalog.keys_to_revoke(reader.entry(id)?, reader.summary(id)?),
+        );
         let signed = revoked.iter().flat_map(|&key| reader.catalog.notices.about(key)).filter(|it| {
             it.notice.is_signed() && matches!(it.notice.statement(), Statement::Revocation { reason: given, .. } if *given >= reason)
         });
@@ -85,7 +93,9 @@ impl Keyring {
         if text.is_empty() {
             reader.catalog.require_no_imitation(reader.summary(id)?)?;
             text.extend(
-                keys.iter().map(|key| Notice::unsigned(revocation(key, id, reason)).armor()),
+                keys.iter()
+                    .filter(|key| revoked.contains(&key.fingerprint()))
+                    .map(|key| Notice::unsigned(revocation(key, id, reason)).armor()),
             );
         }
         Ok(text)

@@ -72,7 +72,7 @@ impl Keyring {
                 None => Notice::unsigned(statement),
             };
         let mut notes = inherited(id, &old.notes, &Notes::default());
-        let inherited = Some(old.notes.owner_trust()).filter(|it| it.is_verified());
+        let inherited = Some(old.owner_trust()).filter(|it| it.is_verified());
         notes.push(Change::Trust(inherited.unwrap_or(OwnerTrust::Verified)));
         let mut input = ImportInput::of_own(Item::Secret(secret), notes);
         input.items.extend(ImportInput::of_own(Item::Notice(notice.to_bytes()), Vec::new()).items);

@@ -36,6 +36,7 @@ impl Keyring {
         let matches = matches(&catalog, text, Preference::Any)?;
         let spelled: Vec<_> = matches.iter().map(|summary| selector.keys_in(summary)).collect();
         if let [keys, others @ ..] = spelled.as_slice()
+            && selector.is_key()
             && keys.len() == 1
             && others.iter().all(|other| other == keys)
         {
@@ -45,17 +46,27 @@ impl Keyring {
         let reader = self.read(&[id])?;
         let summary = reader.summary(id)?;
         let entry = Some((id, selector.authority(summary, &reader.catalog)));
-        Ok(SignerChoice { keys: summary.keys.to_vec(), entry })
+        let named = Some(selector.keys_in(summary)).filter(|keys| !keys.is_empty());
+        Ok(SignerChoice { keys: named.unwrap_or_else(|| summary.keys.to_vec()), entry })
     }
 
     /// If `text` is the fingerprint of one key of an entry, returns the entry's other keys. Anyone
     /// can list a friend's key beside their own, so that fingerprint says nothing about them.
+    /// Fails if one of them can sign, because trusting the entry would let it act as the friend.
     pub fn keys_not_named_by(&self, text: &str) -> Result<Vec<Fingerprint>> {
         let catalog = self.catalog()?;
         let summary = only(&matches(&catalog, text, Preference::Any)?, text)?;
         let named = Selector::new(text).keys_in(summary);
-        let keys = summary.keys.iter().copied();
-        Ok(keys.filter(|key| !named.is_empty() && !named.contains(key)).collect())
+        let is_other = |key: &Fingerprint| !named.is_empty() && !named.contains(key);
+        if let Some(key) = summary.signing_keys().find(is_other) {
+            let label = catalog.label(summary).cut(60);
+            let message =
+                format!("{label} signs with another key, {key}, which you have not named.");
+            let hint =
+                "Compare that fingerprint with the owner too, and then give it or the entry's id.";
+            return Err(Problem::new(ProblemKind::Refused, message).with_hint(hint));
+        }
+        Ok(summary.keys.iter().copied().filter(is_other).collect())
     }
 
     /// Takes a signature's id or a prefix of it.

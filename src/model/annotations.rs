@@ -103,7 +103,7 @@ impl Notes {
         (!is_unchanged).then(|| self.recording(entry, at, Change::Edit(annotation.clone())))
     }
 
-    fn current_annotations(&self) -> Vec<(ContentHash, &Annotation)> {
+    pub(super) fn current_annotations(&self) -> Vec<(ContentHash, &Annotation)> {
         let notes = self.current().into_iter();
         notes
             .filter_map(|(hash, note)| match &note.change {

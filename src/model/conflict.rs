@@ -45,9 +45,13 @@ impl Conflict {
     }
 }
 
-/// The subject is left out, because the user does not set it as a value.
+/// Only the values that the user sets count.
 fn has_same_field(a: &Note, b: &Note) -> bool {
-    a.change.has_same_field(&b.change) && !matches!(a.change, Change::Subject(_))
+    a.change.has_same_field(&b.change)
+        && matches!(
+            a.change,
+            Change::Name(_) | Change::Trust(_) | Change::Policy(_) | Change::Edit(_)
+        )
 }
 
 fn collect(notes: &[(ContentHash, Note)]) -> Notes {

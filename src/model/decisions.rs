@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use keyring_format::SignatureId;
 
-/// Each field is a set that only grows, so the order in which files are read does not matter.
+/// Each set only grows, so the order in which files are read does not matter.
 #[derive(Clone, Default)]
 pub(super) struct Decisions {
     pub(super) rejected: BTreeSet<SignatureId>,
@@ -12,6 +12,8 @@ pub(super) struct Decisions {
     pub(super) arrived_in_inbox: BTreeSet<SignatureId>,
     pub(super) noted_reviewed: BTreeSet<SignatureId>,
     pub(super) noted_unreviewed: BTreeSet<SignatureId>,
+    /// This is taken from the current notes, once all have been read.
+    pub(super) suspended: Vec<SignatureId>,
 }
 
 impl Decisions {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::decisions::Decisions;
 use super::{Custody, Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
-use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note};
+use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note, OwnerTrust};
 
 /// A longer name is cut in the label. The certificate keeps the whole name.
 pub const LONGEST_LABEL: usize = 200;
@@ -31,6 +31,8 @@ pub struct Entry {
     pub damage: Vec<Problem>,
     /// Whether the user wrote or accepted the subject. If so, no other copy can change its text.
     pub has_accepted_subject: bool,
+    pub has_unreadable_note: bool,
+    is_renamed_since_verified: bool,
     decisions: Decisions,
 }
 
@@ -78,6 +80,8 @@ impl Entry {
             files: Vec::new(),
             damage: Vec::new(),
             has_accepted_subject: false,
+            has_unreadable_note: false,
+            is_renamed_since_verified: false,
             decisions: Decisions::default(),
         }
     }
@@ -92,7 +96,48 @@ impl Entry {
             entry.files.push(name);
             entry.apply(record);
         }
+        entry.finish();
         Some(entry)
+    }
+
+    /// Works out what depends on all the notes together. Call it after the last [`Entry::apply`].
+    pub fn finish(&mut self) {
+        if self.since.is_none() {
+            self.since = self.notes.distrusted_subject().map(|(_, since)| since);
+        }
+        let verified = self.notes.verified_subject().filter(|it| it.id() == self.id());
+        self.is_renamed_since_verified = false;
+        match verified {
+            Some(verified) if self.has_accepted_subject => {
+                let name = self.subject.name();
+                self.is_renamed_since_verified = !name.is_empty() && name != verified.name();
+            }
+            // A copy that a merge brings must not add text that the user did not see.
+            Some(verified) if verified != *self.subject => self.subject = Arc::new(verified),
+            _ => {}
+        }
+        let before = std::mem::replace(&mut self.decisions.suspended, self.notes.suspended());
+        for id in [before, self.decisions.suspended.clone()].concat() {
+            self.update_state(id);
+        }
+    }
+
+    /// Returns the trust that the user has set, unless a secret has since brought another name. An
+    /// introducer stays one, because it can vouch for any name anyway.
+    pub fn owner_trust(&self) -> OwnerTrust {
+        match self.notes.owner_trust() {
+            OwnerTrust::Verified if self.is_renamed_since_verified => OwnerTrust::Seen,
+            level => level,
+        }
+    }
+
+    /// Whether a note of it cannot be read, or was lost since the user last decided on it.
+    pub fn lacks_notes(&self) -> bool {
+        self.has_unreadable_note || !self.notes.lost_notes().is_empty()
+    }
+
+    pub fn is_suspended(&self, id: SignatureId) -> bool {
+        self.decisions.suspended.contains(&id)
     }
 
     pub fn apply(&mut self, record: Record) {
@@ -251,6 +296,7 @@ impl Entry {
         let Some(stored) = self.signatures.get_mut(&id) else { return };
         stored.state = match stored.accepted_len {
             _ if self.decisions.rejected.contains(&id) => SignatureState::Rejected,
+            _ if self.decisions.suspended.contains(&id) => SignatureState::Waiting,
             Some(_) if !(self.custody.is_users() && self.decisions.needs_review(id)) => {
                 SignatureState::Accepted
             }

@@ -6,7 +6,7 @@ use keyring_format::{EntryId, Subject};
 
 use super::{Entry, Notices, Record};
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::store::{FileName, Shard, ShardNames, Store, VerdictKey};
+use crate::store::{Area, FileName, Shard, ShardNames, Store, VerdictKey};
 use crate::sys::parallel;
 
 /// So few entries or files are read on the calling thread, because starting others takes longer.
@@ -94,6 +94,7 @@ pub fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Prob
     let mut results: Vec<_> =
         parallel::map(files, FEW_FILES + 1, |name| (*name, read(store, name)));
     results.sort_by_key(|&(name, _)| name);
+    let has_unreadable_note = results.iter().any(|it| it.0.area() == Area::Notes && it.1.is_err());
     let (mut records, mut damage) = (Vec::new(), Vec::new());
     for (name, result) in results {
         match result {
@@ -104,6 +105,7 @@ pub fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Prob
     let mut entry = Entry::of(records);
     if let Some(entry) = &mut entry {
         entry.damage.clone_from(&damage);
+        entry.has_unreadable_note = has_unreadable_note;
     }
     (entry, damage)
 }

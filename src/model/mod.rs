@@ -2,6 +2,7 @@
 
 mod annotations;
 mod conflict;
+mod coverage;
 mod custody;
 mod decisions;
 mod entry;
@@ -23,6 +24,7 @@ mod warning;
 
 pub use annotations::{Annotations, Edited};
 pub use conflict::Conflict;
+pub use coverage::binds_successor;
 pub use custody::Custody;
 pub use entry::{Entry, LONGEST_LABEL, Location, SignatureState, StoredSignature};
 pub use loader::{Loader, no_entry, read_entry, read_notices, read_record};

@@ -70,7 +70,7 @@ impl Notes {
 
     /// Returns the entries from which the user accepted a rotation to this one, in order of id.
     pub fn predecessors(&self) -> Vec<EntryId> {
-        let ids = self.0.iter().filter_map(|(_, note)| match note.change {
+        let ids = self.current().into_iter().filter_map(|(_, note)| match note.change {
             Change::Succeeds(old) => Some(old),
             _ => None,
         });
@@ -110,6 +110,11 @@ impl Notes {
         let replaces: Vec<_> = earlier.map(|&(hash, _)| hash).collect();
         let confirmed = self.confirmed_by(&change);
         Note::new(entry, at, &replaces, change).confirming(&confirmed)
+    }
+
+    /// Returns what the note with this hash records.
+    pub fn change(&self, hash: ContentHash) -> Option<&Change> {
+        self.0.iter().find(|(other, _)| *other == hash).map(|(_, note)| &note.change)
     }
 
     pub(super) fn all(&self) -> &[(ContentHash, Note)] {

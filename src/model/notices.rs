@@ -1,6 +1,6 @@
 //! The notices in `notices/` and the decisions on them. The order of reading them does not matter.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 use std::num::NonZeroU64;
 
@@ -8,7 +8,7 @@ use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, SignatureId, Statem
 
 use super::{HexPrefix, Revocation, SignatureState};
 use crate::error::Problem;
-use crate::store::{Area, Batch, FileName, NoticeEvent, NoticeRecord};
+use crate::store::{Area, Batch, FileName, NoticeEvent, NoticeRecord, RecordId};
 
 /// Every notice of a keyring.
 #[derive(Clone, Default)]
@@ -19,6 +19,10 @@ pub struct Notices {
     revoked_keys: HashMap<Fingerprint, Revocation>,
     revoked_entries: HashMap<EntryId, Revocation>,
     withdrawn: HashMap<(Fingerprint, Certification), Time>,
+    /// The hashes of the files that were read.
+    files: HashSet<RecordId>,
+    /// The files that a repair set aside, each with the fingerprint or id in its name.
+    lost: Vec<([u8; 16], RecordId)>,
     /// The files that could not be read, each with the fingerprint or id in its name.
     pub damage: Vec<([u8; 16], Problem)>,
 }
@@ -50,6 +54,10 @@ impl Notices {
 
     pub fn add(&mut self, name: FileName, record: &NoticeRecord) {
         let at = record.at;
+        self.files.extend(name.hash().map(RecordId::from));
+        if let NoticeEvent::Lost(about, file) = record.event {
+            self.lost.push((about.bytes(), file));
+        }
         if let NoticeEvent::RevokedEntry(id, reason) = record.event {
             keep_most_serious(
                 &mut self.revoked_entries,
@@ -76,7 +84,7 @@ impl Notices {
                 stored.accepted = Some(stored.accepted.map_or(at, |first| first.min(at)));
                 self.apply(key, notice.statement(), at);
             }
-            NoticeEvent::Arrived(_) | NoticeEvent::RevokedEntry(..) => {}
+            NoticeEvent::Arrived(_) | NoticeEvent::RevokedEntry(..) | NoticeEvent::Lost(..) => {}
         }
     }
 
@@ -91,6 +99,12 @@ impl Notices {
             stored.rejections.retain(|name, _| !deleted.contains(name));
         }
         notices
+    }
+
+    /// Returns the files that a repair set aside and that have not been restored, each with the
+    /// fingerprint or id that it was about.
+    pub fn lost(&self) -> impl Iterator<Item = ([u8; 16], RecordId)> {
+        self.lost.iter().copied().filter(|(_, file)| !self.files.contains(file))
     }
 
     /// Returns every notice, in no particular order.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use keyring_format::{Certificate, Signature, SignatureId, Subject, Time, Verdict};
 
+use super::coverage::is_distrust;
 use crate::store::{
     CertificateFolder, ContentHash, FileName, Note, NoticeRecord, SecretFile, SecretHeader,
 };
@@ -82,6 +83,9 @@ impl Record {
         match self {
             Self::Certificate { subject, .. } => Some(Subject::clone(subject)),
             Self::Secret(header) => header.subject(),
+            Self::Note(_, note) if is_distrust(note) => {
+                note.covers.as_ref()?.subject().filter(|subject| subject.id() == note.entry)
+            }
             _ => None,
         }
     }

@@ -34,7 +34,10 @@ impl Entry {
             return None;
         }
         let mut sources = self.notes.sources();
-        if self.custody.is_users() || self.notes.owner_trust().is_verified() {
+        if self.notes.verified_subject().is_some() {
+            // After a merge, a source that came first in another copy is new to the user too.
+            sources.retain(|it| it.is_confirmed);
+        } else if self.custody.is_users() || self.notes.owner_trust().is_verified() {
             sources.retain(|it| it.is_confirmed || it.arrival == Arrival::First);
         }
         let mut groups = sources.chunk_by(|a, b| a.arrival == b.arrival);
@@ -95,11 +98,6 @@ impl Notes {
             is_same
         });
         sources
-    }
-
-    /// Returns whether the note with this hash records a source.
-    pub fn is_source(&self, hash: ContentHash) -> bool {
-        self.source_notes().any(|(other, ..)| other == hash)
     }
 
     /// Returns the sources that a note with `change` confirms.

@@ -13,7 +13,7 @@ use super::{
     Custody, Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
     TextDigest, Warning, Warnings,
 };
-use crate::store::{Arrival, Change, OwnerTrust, Tag};
+use crate::store::{Arrival, Change, OwnerTrust, RecordId, Tag};
 
 /// A search covers only this much of an entry's text.
 const LONGEST_TEXT: usize = 1000;
@@ -37,8 +37,8 @@ pub struct Summary {
     pub text: Box<str>,
     pub native: Box<str>,
     pub keys: Box<[Fingerprint]>,
-    /// The digests of the names of its keys' algorithms.
-    algorithms: Box<[TextDigest]>,
+    /// There is one for each of `keys`.
+    key_facts: Box<[KeyFacts]>,
     pub subject_id: Option<Box<SubjectId>>,
     /// The digests of its name, its id, and the name that the user or a source gave it. Names that
     /// look alike have the same digest.
@@ -62,7 +62,16 @@ pub struct Summary {
     /// The entries from which the user accepted a rotation to it, including rotations that no
     /// longer apply.
     pub predecessors: Box<[EntryId]>,
+    /// The records of each predecessor that the user knew of, where the notes say that.
+    pub seen_of_predecessors: Box<[(EntryId, Vec<RecordId>)]>,
+    /// Its notes that the access of a successor depends on.
+    pub binding_on_successor: Box<[RecordId]>,
     pub owner_trust: OwnerTrust,
+    pub is_verified_as_others: bool,
+    /// See [`Entry::lacks_notes`].
+    pub lacks_notes: bool,
+    /// The lost files that the user has since decided without.
+    pub accepted_losses: Box<[RecordId]>,
     /// The policy that the user has set for it.
     pub policy: Option<Policy>,
     /// Whether its format has anonymous subjects, and it is one.
@@ -80,6 +89,14 @@ pub struct Summary {
 /// An entry's label, name and id in lower case. Each is followed by a tab, which no name contains.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Names(Box<str>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct KeyFacts {
+    /// The digest of its algorithm's name.
+    algorithm: TextDigest,
+    signs: bool,
+    is_spared: bool,
+}
 
 /// The id in a subject, and the key that would sign under it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -185,7 +202,7 @@ impl Summary {
             text: text.into(),
             native: subject.native().unwrap_or_default().into(),
             keys: subject.keys().iter().map(PublicKey::fingerprint).collect(),
-            algorithms: subject.keys().iter().map(|key| digest_of(key.algorithm())).collect(),
+            key_facts: subject.keys().iter().map(|key| KeyFacts::of(key, entry)).collect(),
             subject_id: subject.subject_id().map(|id| {
                 let key = subject.signing_key().or(subject.keys().first());
                 let (digest, key) = (TextDigest::of(id.raw()), key.map(PublicKey::fingerprint));
@@ -210,7 +227,14 @@ impl Summary {
             },
             converted_from: entry.notes.converted_from(),
             predecessors: entry.notes.predecessors().into(),
-            owner_trust: entry.notes.owner_trust(),
+            owner_trust: entry.owner_trust(),
+            is_verified_as_others: entry.notes.is_verified_as_others(),
+            lacks_notes: entry.lacks_notes(),
+            accepted_losses: entry.notes.accepted_losses().into(),
+            binding_on_successor: entry.notes.binding_on_successor().into(),
+            seen_of_predecessors: (entry.notes.predecessors().into_iter())
+                .filter_map(|old| Some((old, entry.notes.seen_of(old)?)))
+                .collect(),
             policy: entry.notes.policy(),
             is_anonymous: is_anonymous(subject),
             is_damaged: !entry.damage.is_empty(),
@@ -232,7 +256,17 @@ impl Summary {
     }
 
     pub fn has_algorithm(&self, algorithm: &Algorithm) -> bool {
-        self.algorithms.contains(&digest_of(algorithm))
+        self.key_facts.iter().any(|key| key.algorithm == digest_of(algorithm))
+    }
+
+    /// Returns those of its keys whose algorithms can sign.
+    pub fn signing_keys(&self) -> impl Iterator<Item = Fingerprint> {
+        self.keys.iter().zip(&self.key_facts).filter(|(_, it)| it.signs).map(|(&key, _)| key)
+    }
+
+    /// Whether the user's distrust of the entry leaves out this key.
+    pub fn spares(&self, key: Fingerprint) -> bool {
+        self.keys.iter().zip(&self.key_facts).any(|(&own, it)| own == key && it.is_spared)
     }
 
     pub fn signature(&self, id: SignatureId) -> Option<&SignatureSummary> {
@@ -270,6 +304,13 @@ impl Summary {
             .flat_map(|(signer, claimed)| {
                 [LookupKey::signed_by(signer)].into_iter().chain(claimed.map(LookupKey::claim))
             })
+    }
+}
+
+impl KeyFacts {
+    fn of(key: &PublicKey, entry: &Entry) -> Self {
+        let (algorithm, is_spared) = (key.algorithm(), entry.notes.spares(key.fingerprint()));
+        Self { algorithm: digest_of(algorithm), signs: algorithm.signs(), is_spared }
     }
 }
 

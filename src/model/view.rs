@@ -54,6 +54,8 @@ pub struct EntryView {
     pub signatures: Vec<SignatureView>,
     /// The number of its signatures that wait in the inbox.
     pub waiting: usize,
+    /// Why it has no trust and cannot be used, if a record that it depends on is missing or new.
+    pub doubt: Option<Problem>,
     /// The problems with its files that could not be read.
     pub damage: Vec<Problem>,
 }
@@ -75,6 +77,8 @@ pub struct SignatureView {
     pub void: Option<Void>,
     /// Whether it is exactly what a signing request of the user's asked for.
     pub is_requested: bool,
+    /// If it is, the number of other requests to its signer that got an offer and no signature.
+    pub abandoned_requests: usize,
     pub findings: Vec<Finding>,
     pub policy: Policy,
     pub advice: Advice,
@@ -104,6 +108,8 @@ pub struct EntryRef {
     pub format: Format,
     pub keys: Vec<Fingerprint>,
     pub trust: Trust,
+    /// Whether the user can use its secrets.
+    pub secret: bool,
     pub revoked: Option<Revocation>,
 }
 
@@ -182,7 +188,9 @@ impl SignatureView {
 
     /// Whether the keyring holds the signer's secret, so that the signature can be renewed here.
     pub fn is_ours(&self) -> bool {
-        self.signer_entry.as_ref().is_some_and(|signer| signer.trust == Trust::Own)
+        self.signer_entry
+            .as_ref()
+            .is_some_and(|signer| signer.secret && signer.trust != Trust::Distrusted)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use keyring_format::{Level, SafeText, Subject, Time};
+use keyring_format::{Level, PublicKey, SafeText, Subject, Time};
 
 use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
+use crate::error::Hint;
 use crate::error::counted;
 use crate::model::{EntryView, SignatureView, Trust, Warning};
 use crate::settings::StyleRole;
@@ -49,18 +50,32 @@ pub(crate) fn warnings(entry: &EntryView) -> Vec<Line> {
         Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() }
     });
     let imitation = imitation.filter(|_| entry.first_seen.is_some());
+    let doubt = entry.doubt.as_ref().map(|problem| {
+        let next = match &problem.hint {
+            Some(Hint::Text(text)) => format!(" {text}"),
+            _ => " Check the keyring.".to_owned(),
+        };
+        let title = Phrase::new(StyleRole::Bad, "It grants nothing for now. ")
+            .then(StyledSpan::new(StyleRole::Text, format!("{}{next}", problem.message)));
+        Line::Item { kind: ItemKind::Warning, title, lines: Vec::new() }
+    });
     super::notice::warnings(entry)
         .into_iter()
+        .chain(doubt)
         .chain(imitation)
         .chain(entry.warnings.iter().map(item))
         .collect()
 }
 
+/// Returns the subject's keys with those that sign first, because people compare the first one.
+pub(crate) fn subject_keys(subject: &Subject) -> impl Iterator<Item = &PublicKey> {
+    let with = |signs| subject.keys().iter().filter(move |key| key.algorithm().signs() == signs);
+    with(true).chain(with(false))
+}
+
 /// One line for each key of the subject.
 pub(crate) fn keys(subject: &Subject) -> Vec<Line> {
-    let public = subject
-        .keys()
-        .iter()
+    let public = subject_keys(subject)
         .map(|key| Line::Key(key.algorithm().name().into(), key.fingerprint()));
     let secret_only = subject.secret_only().iter().map(|algorithm| {
         Line::Field("Key", Phrase::new(StyleRole::Text, algorithm).remark("no public part"))
@@ -103,7 +118,7 @@ fn trust(entry: &EntryView) -> Vec<Line> {
     let can_be_verified = entry.first_seen.is_some() && !entry.subject.keys().is_empty();
     let mut lines = match (entry.trust, entry.owner_trust) {
         _ if entry.in_trash => vec![field(state.remark("in the trash"))],
-        (trust, OwnerTrust::Introducer(depth)) if trust != Trust::Distrusted => {
+        (trust @ (Trust::Own | Trust::Introducer), OwnerTrust::Introducer(depth)) => {
             let role = if trust == Trust::Introducer { "" } else { "introducer, " };
             vec![field(state.remark(format!("{role}depth {depth}")))]
         }
@@ -112,6 +127,9 @@ fn trust(entry: &EntryView) -> Vec<Line> {
         }
         (Trust::Distrusted, owner_trust) if owner_trust != OwnerTrust::Distrusted => {
             vec![field(state.remark("through another entry with its key"))]
+        }
+        (Trust::Verified, _) if entry.secret => {
+            vec![field(state.remark("before its secret came. If it is yours, verify it again"))]
         }
         (Trust::Seen, _) if can_be_verified => vec![
             field(state.remark("to verify it, ")),

@@ -95,6 +95,7 @@ fn notice(event: &NoticeEvent) -> String {
             format!("notice {} arrived in the inbox", short(&notice.id()))
         }
         NoticeEvent::Rejected(notice) => format!("rejected notice {}", short(&notice.id())),
+        NoticeEvent::Lost(..) => "a repair set aside a notice".into(),
         NoticeEvent::RevokedEntry(_, reason) => format!("revoked as {}", reason.name()),
         NoticeEvent::Accepted(notice) => match notice.statement() {
             Statement::Revocation { key, reason, .. } => {
@@ -127,6 +128,12 @@ fn noted(change: &Change) -> String {
         Change::Unreviewed(id) => format!("noted that the signature {id} was never reviewed"),
         Change::Reviewed(id) => format!("noted the signature {id} as made or reviewed by you"),
         Change::Succeeds(id) => format!("became the successor of {}", words::short_id(*id)),
+        Change::SawPredecessor(id, _) => {
+            format!("noted what was known of its predecessor {}", words::short_id(*id))
+        }
+        Change::Returned => "an import brought it back without its trust, tags and access".into(),
+        Change::Suspended(id) => format!("moved the signature {id} back to the inbox"),
+        Change::Lost(_) => "a repair set aside one of its notes".into(),
         Change::ConvertedFrom(id) => format!("converted it from the entry {id}"),
     }
 }

@@ -41,6 +41,7 @@ pub struct Row {
     pub id: EntryId,
     pub format: Format,
     pub label: SafeText,
+    /// Those that sign come first.
     pub keys: Box<[Fingerprint]>,
     /// The keys that made its accepted signatures.
     pub signers: Box<[Fingerprint]>,
@@ -114,7 +115,7 @@ impl Row {
             id: summary.id,
             format: summary.format,
             label: catalog.label(summary),
-            keys: summary.keys.clone(),
+            keys: signing_first(summary),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
             trust: catalog.trust(summary),
             validity: catalog.validity(summary),
@@ -168,4 +169,10 @@ fn names_of<'a>(catalog: &Catalog, summary: &'a Summary) -> Cow<'a, str> {
         }
         _ => names.into(),
     }
+}
+
+fn signing_first(summary: &Summary) -> Box<[Fingerprint]> {
+    let mut keys = summary.keys.clone();
+    keys.sort_by_key(|&key| summary.signing_keys().all(|other| other != key));
+    keys
 }

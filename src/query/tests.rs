@@ -153,7 +153,7 @@ fn a_formats_own_name_for_a_key_finds_it() {
 
 #[test]
 fn each_filter_keeps_its_rows() {
-    let ca = row("Example CA").keys.last().unwrap();
+    let ca = row("Example CA").keys.first().unwrap();
     let by_words = format!("signer:\"{}\"", bytewords(&ca.bytes()).join(" "));
     let cases: &[(&str, &[&str])] = &[
         ("format:ndn", &["/lab", "/lab/sensor"]),
@@ -298,7 +298,7 @@ fn highlights_count_characters() {
 
 #[test]
 fn each_signature_filter_keeps_its_rows() {
-    let ca_key = row("Example CA").keys.last().unwrap();
+    let ca_key = row("Example CA").keys.first().unwrap();
     let cases: &[(&str, &[&str])] = &[
         ("", &["/lab", "/lab/sensor", "Ada Okafor", "José Núñez"]),
         ("OKAFOR", &["Ada Okafor"]),
@@ -355,7 +355,7 @@ fn a_query_of_filters_only_matches_no_name_that_a_sender_chose() {
     for text in ["ada", "tag:ops ada", "\"tag:ops\"", "tags:ops", "tag:ops not", "signer:example"] {
         assert!(strict(text).unwrap_err().message.as_str().contains("choose a name"), "{text}");
     }
-    let by_key = format!("signer:{}", row("Example CA").keys.last().unwrap());
+    let by_key = format!("signer:{}", row("Example CA").keys.first().unwrap());
     assert_eq!(strict(&by_key).unwrap(), ["Ada Okafor", "José Núñez"]);
     assert_eq!(strict("person:carol").unwrap(), ["/lab"]);
     assert_eq!(strict("format:ndn not person:wu").unwrap(), ["/lab"]);

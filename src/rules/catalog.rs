@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use keyring_format::{EntryId, SignatureId, Time};
 
+use super::missing::{self, MissingRecords};
 use super::{Summaries, trust};
 use crate::error::Problem;
 use crate::model::{EntryRef, HexPrefix, LookupKey, Notices, Summary, Warning, Warnings};
@@ -17,13 +18,15 @@ const MAX_ENTRY_REFS: usize = 16;
 pub struct Catalog {
     pub summaries: Arc<Summaries>,
     pub notices: Arc<Notices>,
+    pub(super) missing: MissingRecords,
     pub(super) vouches: HashMap<EntryId, trust::Vouch>,
     pub(super) now: Time,
 }
 
 impl Catalog {
     pub fn new(summaries: Arc<Summaries>, notices: Arc<Notices>, now: Time) -> Self {
-        let mut catalog = Self { summaries, notices, vouches: HashMap::new(), now };
+        let missing = missing::find(&summaries, &notices);
+        let mut catalog = Self { summaries, notices, missing, vouches: HashMap::new(), now };
         catalog.update_vouches();
         catalog
     }
@@ -64,6 +67,7 @@ impl Catalog {
             format: summary.format,
             keys: summary.keys.to_vec(),
             trust: self.trust(summary),
+            secret: self.is_own(summary),
             revoked: self.revocation(summary),
         }
     }

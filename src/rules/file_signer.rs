@@ -68,6 +68,10 @@ impl Catalog {
         let compromise = holder.and_then(|it| self.revocation(it)).filter(|it| it.is_compromised());
         let outcome = if let Some(revocation) = compromise {
             Err(revoked_problem(&label, revocation).and("Do not rely on the file."))
+        } else if let Err(problem) =
+            self.holders(signer.key).try_for_each(|it| self.require_complete(it))
+        {
+            Err(problem.and("Do not rely on the file."))
         } else if self.is_key_distrusted(signer.key) {
             let message = format!(
                 "The signature is by {label}, whose key is distrusted. Do not rely on the file."

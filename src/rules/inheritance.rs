@@ -18,13 +18,26 @@ pub fn inherited(old_id: EntryId, old: &Notes, new: &Notes) -> Vec<Change> {
         !(existing.iter().any(|it| it.has_same_field(edit))
             || has_conflict && matches!(edit, Annotation::Tag(_)))
     });
+    // If the rotation is accepted again, what has changed since then replaces the successor's values.
+    if let Some(seen) = new.seen_of(old_id).filter(|_| new.predecessors().contains(&old_id)) {
+        edits = old.edits_not_in(&seen);
+        if has_conflict {
+            edits.retain(|edit| !matches!(edit, Annotation::Tag(_)));
+            edits.extend(annotations.tags.iter().cloned().map(Annotation::Untag));
+        }
+    }
     let name = old.name().filter(|_| new.name().is_none());
     let policy = old.policy().filter(|_| new.policy().is_none());
     let mut changes = vec![Change::Succeeds(old_id)];
     changes.extend(name.map(|name| Change::Name(Some(name.to_string()))));
     changes.extend(policy.map(|policy| Change::Policy(Some(policy))));
     changes.extend(edits.into_iter().map(Change::Edit));
-    changes.extend(old.sources().into_iter().filter_map(inherited_source));
+    let known: Vec<_> =
+        new.sources().into_iter().map(|it| Change::Source(it.arrival, it.source)).collect();
+    changes.extend(
+        old.sources().into_iter().filter_map(inherited_source).filter(|it| !known.contains(it)),
+    );
+    changes.push(Change::SawPredecessor(old_id, old.binding_on_successor()));
     changes
 }
 
@@ -86,7 +99,8 @@ mod tests {
             (vec![source(later, &["a"], ""), verified], vec![], vec![source(first, &["a"], "")]),
         ] {
             let id = [1; 16].into();
-            let expected = [vec![Change::Succeeds(id)], expected].concat();
+            let seen = Change::SawPredecessor(id, notes(&old).binding_on_successor());
+            let expected = [vec![Change::Succeeds(id)], expected, vec![seen]].concat();
             assert_eq!(inherited(id, &notes(&old), &notes(&new)), expected, "{old:?}");
         }
     }

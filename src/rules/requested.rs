@@ -1,9 +1,11 @@
 //! Compares an entry's signatures with the signing requests that the user has made for it.
 
-use keyring_format::{RequestId, Signature, SigningRequest};
+use keyring_format::{RequestId, Signature, Signer, SigningRequest};
 
 use super::Catalog;
-use crate::model::{Entry, LookupKey, RequestStage, RequestView, SentRequest, SignatureState};
+use crate::model::{
+    Entry, LookupKey, RequestStage, RequestView, SentRequest, SignatureState, Summary,
+};
 use crate::store::RequestNote;
 
 /// What an entry's requests say about one of its signatures.
@@ -16,9 +18,9 @@ pub enum Fulfilment {
     Unrelated,
 }
 
-pub fn fulfilment(entry: &Entry, signature: &Signature) -> Fulfilment {
+pub fn fulfilment(catalog: &Catalog, entry: &Entry, signature: &Signature) -> Fulfilment {
     let mut requests = entry.notes.sent_requests();
-    requests.retain(|sent| sent.has_signer_of(signature));
+    requests.retain(|sent| catalog.is_by_asked_signer(sent, signature));
     if requests.iter().any(|sent| sent.is_fulfilled_by(signature)) {
         return Fulfilment::Requested;
     }
@@ -35,11 +37,26 @@ pub fn fulfilment(entry: &Entry, signature: &Signature) -> Fulfilment {
     request.map_or(Fulfilment::Unrelated, Fulfilment::NotAsRequested)
 }
 
+/// If `signature` is a requested one, counts the other requests to its signer that were revealed and
+/// never signed. The signer saw each of those nonces, and could choose by not signing.
+pub fn abandoned_requests(entry: &Entry, signature: &Signature) -> usize {
+    let requests = entry.notes.sent_requests();
+    let Some(fulfilled) = requests.iter().find(|it| it.is_fulfilled_by(signature)) else {
+        return 0;
+    };
+    let to_signer = requests.iter().filter(|it| it.request.signer() == fulfilled.request.signer());
+    to_signer.filter(|it| !it.offers.is_empty() && it.signature(entry).is_none()).count()
+}
+
 /// Returns the note to store when the user decides on `decided`, if that finishes a request.
 ///
 /// A signer could send a watermarked signature together with the requested one. The note keeps
 /// the finding on it after the request has ended.
-pub fn note_on_finishing(entry: &Entry, decided: &Signature) -> Option<RequestNote> {
+pub fn note_on_finishing(
+    catalog: &Catalog,
+    entry: &Entry,
+    decided: &Signature,
+) -> Option<RequestNote> {
     let requests = entry.notes.sent_requests();
     let is_finished_now = |sent: &&SentRequest<'_>| {
         sent.is_fulfilled_by(decided) && sent.stage(entry) == RequestStage::AwaitsReview
@@ -48,8 +65,8 @@ pub fn note_on_finishing(entry: &Entry, decided: &Signature) -> Option<RequestNo
     let others = entry.signatures.iter().filter(|&(&id, stored)| {
         id != decided.id()
             && stored.state != SignatureState::Accepted
-            && finished.has_signer_of(&stored.signature)
-            && fulfilment(entry, &stored.signature) != Fulfilment::Requested
+            && catalog.is_by_asked_signer(finished, &stored.signature)
+            && fulfilment(catalog, entry, &stored.signature) != Fulfilment::Requested
     });
     let signatures: Vec<_> = others.map(|(&id, _)| id).collect();
     let request = finished.request.id();
@@ -67,17 +84,28 @@ impl Catalog {
     }
 
     pub fn request_view(&self, request: &SigningRequest, stage: RequestStage) -> RequestView {
-        let signer = request.signer().fingerprint();
-        // Anyone can list the signer's key, so the most trusted entry is shown.
-        let holder = self.lookup(LookupKey::key(signer)).min_by_key(|holder| {
-            (self.authority(holder).sort_key(), holder.format != request.subject().format())
-        });
         RequestView {
             id: request.id(),
-            signer,
-            signer_entry: holder.map(|holder| self.entry_ref(holder)),
+            signer: request.signer().fingerprint(),
+            signer_entry: self.asked_entry(request).map(|holder| self.entry_ref(holder)),
             window: request.window(),
             stage,
         }
+    }
+
+    /// Anyone can list the signer's key, so this is the most trusted entry that has it.
+    fn asked_entry(&self, request: &SigningRequest) -> Option<&Summary> {
+        self.lookup(LookupKey::key(request.signer().fingerprint())).min_by_key(|holder| {
+            (self.authority(holder).sort_key(), holder.format != request.subject().format())
+        })
+    }
+
+    /// A request covers every key of the entry that was asked, and not only the one that it names.
+    fn is_by_asked_signer(&self, sent: &SentRequest<'_>, signature: &Signature) -> bool {
+        let Signer::Key(key) = signature.signer() else { return false };
+        sent.has_signer_of(signature)
+            || self
+                .asked_entry(&sent.request)
+                .is_some_and(|it| it.keys.contains(&key.fingerprint()))
     }
 }

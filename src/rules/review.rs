@@ -9,7 +9,7 @@ use keyring_format::{
 };
 
 use super::issuer::CheckResult;
-use super::requested::{Fulfilment, fulfilment};
+use super::requested::{Fulfilment, abandoned_requests, fulfilment};
 use super::{Catalog, LoadedEntry};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{
@@ -67,7 +67,7 @@ impl LoadedEntry<'_> {
         if let Some(signer) = signer.filter(|_| signed.named.is_none()) {
             context.id_belongs_to = catalog.owner_of_id(&own.id, summary.format, signer, id);
         }
-        let fulfilment = fulfilment(entry, &stored.signature);
+        let fulfilment = fulfilment(catalog, entry, &stored.signature);
         if let Fulfilment::NotAsRequested(request) = fulfilment {
             context.unfulfilled_request = Some(request);
         }
@@ -77,6 +77,7 @@ impl LoadedEntry<'_> {
             arrived: stored.since,
             void: catalog.void(signed),
             is_requested: fulfilment == Fulfilment::Requested,
+            abandoned_requests: abandoned_requests(entry, &stored.signature),
             ..self.review_in(context, &stored.signature, signer, holder)
         })
     }
@@ -118,7 +119,8 @@ impl LoadedEntry<'_> {
         let is_set_by_user = summary.has_accepted_subject && summary.policy.is_some();
         let holder = catalog.secret_holder(summary).filter(|_| !is_set_by_user);
         let mut all = original.into_iter().chain(holder).map(with_default).chain(own);
-        let strictest = all.find(|&it| it == Policy::Anonymous).unwrap_or(Policy::Standard);
+        let is_anonymous = all.any(|it| it == Policy::Anonymous) || catalog.lacks_records(summary);
+        let strictest = if is_anonymous { Policy::Anonymous } else { Policy::Standard };
         policies.forced.unwrap_or(strictest)
     }
 
@@ -145,6 +147,7 @@ impl LoadedEntry<'_> {
             window: signature.window().at(catalog.now()),
             void: None,
             is_requested: false,
+            abandoned_requests: 0,
             advice: advise(&findings, policy),
             findings,
             policy,

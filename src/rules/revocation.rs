@@ -7,7 +7,7 @@ use keyring_format::{Fingerprint, SafeText};
 
 use super::Catalog;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::model::{Revocation, Revoked, SignatureSummary, Summary, Void};
+use crate::model::{Entry, Revocation, Revoked, SignatureSummary, Summary, Void};
 use crate::store::OwnerTrust;
 
 impl Catalog {
@@ -42,12 +42,10 @@ impl Catalog {
         withdrawn.or_else(|| compromised().map(|it| Void::SignerCompromised(it.since)))
     }
 
-    /// Fails if the entry is revoked. Every new use of a key calls this: signing with it,
+    /// Fails if the entry is revoked, or a missing record might revoke it. Every new use of a key calls this: signing with it,
     /// certifying it, sealing to it, and handing it to another program.
     pub fn require_not_revoked(&self, summary: &Summary) -> Result<()> {
-        if let Some(problem) = self.damaged_notices(summary).next() {
-            return Err(problem.clone());
-        }
+        self.require_complete(summary)?;
         let Some(revocation) = self.revocation(summary) else { return Ok(()) };
         let hint = match self.successor(summary) {
             Some(id) => format!("Use its successor, {id}."),
@@ -68,12 +66,15 @@ impl Catalog {
     }
 
     /// Returns the keys that are revoked when the user revokes an entry. Revoking a sender's
-    /// imitation of the user's own entry must not revoke the user's keys.
-    pub fn keys_to_revoke(&self, summary: &Summary) -> Vec<Fingerprint> {
+    /// imitation of the user's own entry must not revoke the user's keys, nor those that
+    /// [`Catalog::spared_keys`] returns.
+    pub fn keys_to_revoke(&self, entry: &Entry, summary: &Summary) -> Vec<Fingerprint> {
         let is_imitation = self.imitates_own(summary);
         let is_imitated =
             |&key: &Fingerprint| is_imitation && self.holders(key).any(|it| it.custody.is_users());
-        summary.keys.iter().copied().filter(|key| !is_imitated(key)).collect()
+        let spared = self.spared_keys(entry, summary);
+        let is_spared = |key: &Fingerprint| spared.iter().any(|(other, _)| other == key);
+        summary.keys.iter().copied().filter(|key| !is_imitated(key) && !is_spared(key)).collect()
     }
 }
 

@@ -64,6 +64,48 @@ impl Catalog {
         })
     }
 
+    /// If a merge has brought a change to one of the entry's predecessors that the user did not see
+    /// when accepting the rotation, returns that predecessor. The entry then grants nothing.
+    pub fn outdated_rotation<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
+        let (mut open, mut visited) = (vec![summary], HashSet::new());
+        while let Some(new) = open.pop() {
+            for old in self.predecessors(new).filter(|old| visited.insert(old.id)) {
+                let seen = new.seen_of_predecessors.iter().find(|(id, _)| *id == old.id);
+                let revocations = self.key_revocations(old).map(|it| it.notice.id().into());
+                let mut records = old.binding_on_successor.iter().copied().chain(revocations);
+                if seen.is_some_and(|(_, seen)| records.any(|it| !seen.contains(&it))) {
+                    return Some(old);
+                }
+                open.push(old);
+            }
+        }
+        None
+    }
+
+    /// Fails if [`Catalog::outdated_rotation`] finds a predecessor.
+    pub fn require_current_rotation(&self, summary: &Summary) -> Result<()> {
+        let Some(old) = self.outdated_rotation(summary) else { return Ok(()) };
+        let notices = self.accepted_rotations(old).map(|it| it.notice.id().to_string());
+        let message = format!(
+            "Another copy of the keyring changed its predecessor {} without knowing of the rotation.",
+            old.id
+        );
+        let hint = format!(
+            "Accept the notice {} again to pass the change on, or reject it.",
+            notices.take(1).collect::<String>()
+        );
+        Err(Problem::new(ProblemKind::Refused, message).with_hint(hint.as_str()))
+    }
+
+    fn key_revocations<'a>(
+        &'a self,
+        summary: &'a Summary,
+    ) -> impl Iterator<Item = &'a StoredNotice> {
+        summary.keys.iter().flat_map(|&key| self.notices.about(key)).filter(|it| {
+            it.accepted.is_some() && matches!(it.notice.statement(), Statement::Revocation { .. })
+        })
+    }
+
     /// Fails if `notice` is a rotation that the user cannot accept.
     pub fn require_acceptable(&self, notice: &Notice) -> Result<()> {
         let Statement::Rotation { key, entry, successor_key, successor } = notice.statement()
@@ -83,6 +125,22 @@ impl Catalog {
         let old = holding(*entry, key).ok_or_else(|| missing("old"))?;
         let new = holding(*successor, successor_key).ok_or_else(|| missing("new"))?;
         self.require_may_rotate(old, Some(new.id))?;
+        self.require_complete(new)?;
+        let identity = |it: &Summary| it.ndn.as_ref().map(|ndn| ndn.identity.clone());
+        let cause = if !notice.is_signed() && old.signing_keys().next().is_some() {
+            Some("is not signed, although that entry has a key that can sign")
+        } else if old.format != new.format {
+            Some("names a successor in another format")
+        } else {
+            (identity(old) != identity(new))
+                .then_some("names a successor with another NDN identity")
+        };
+        if let Some(cause) = cause {
+            let message = format!("The rotation of {} {cause}.", self.label(old).cut(60));
+            return Err(
+                Problem::new(ProblemKind::NotPermitted, message).with_hint("Reject the notice.")
+            );
+        }
         if self.is_distrusted(new) || self.replaces(old, new.id) {
             let message = format!(
                 "{} is distrusted or was replaced, so it cannot be a successor.",
@@ -98,8 +156,13 @@ impl Catalog {
     /// Fails if the entry cannot name a successor, or has one other than `successor`.
     pub fn require_may_rotate(&self, old: &Summary, successor: Option<EntryId>) -> Result<()> {
         let label = self.label(old).cut(60);
-        if self.is_distrusted(old) {
-            let state = if self.is_compromised(old) { "compromised" } else { "distrusted" };
+        self.require_complete(old)?;
+        let state = match self.key_revocations(old).next() {
+            _ if self.is_compromised(old) => Some("compromised"),
+            _ if self.is_distrusted(old) => Some("distrusted"),
+            retirement => retirement.map(|_| "retired"),
+        };
+        if let Some(state) = state {
             let message = format!("{label} is {state}, so it cannot name a successor.");
             return Err(Problem::new(ProblemKind::NotPermitted, message)
                 .with_hint("A new key must be verified by its fingerprint."));

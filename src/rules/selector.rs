@@ -59,6 +59,8 @@ enum Fit {
     Inexact,
     /// A short prefix. It is not chosen in this stage, but can make a name ambiguous.
     Prefix,
+    /// A word of a trusted entry's name. It makes only the name of an untrusted entry ambiguous.
+    Word,
 }
 
 /// Returns whether `text` has the shape of a fingerprint, an id or a format's own name for a key.
@@ -104,10 +106,11 @@ impl Selector {
         self.lower_case.starts_with("npub1")
     }
 
-    /// Returns the entry's keys whose fingerprints the selector spells.
+    /// Returns the entry's keys whose fingerprints the selector spells, unless it is the entry's name.
     pub fn keys_in(&self, summary: &Summary) -> Vec<Fingerprint> {
         let is_spelled = |key: &&Fingerprint| self.prefix.is_some_and(|it| it.starts(key.bytes()));
-        summary.keys.iter().filter(is_spelled).copied().collect()
+        let is_name = !self.is_key() && summary.names.iter().any(|name| name == self.lower_case);
+        summary.keys.iter().filter(|_| !is_name).filter(is_spelled).copied().collect()
     }
 
     /// Returns the entries that the selector may mean. More than one means that it is ambiguous.
@@ -120,7 +123,7 @@ impl Selector {
         let in_stage = |&stage: &Stage| {
             let candidates = catalog.iter().filter(|it| it.location == location);
             let fits = candidates.filter_map(|it| Some((self.fit(stage, it, catalog)?, it)));
-            self.choose(stage, fits.take(MAX_CANDIDATES + 1).collect(), catalog, preference)
+            self.choose(stage, fits.collect(), catalog, preference)
         };
         self.stages().iter().map(in_stage).find(|found| !found.is_empty()).unwrap_or_default()
     }
@@ -132,6 +135,7 @@ impl Selector {
         catalog: &Catalog,
         preference: Preference,
     ) -> Vec<&'a Summary> {
+        let words: Vec<_> = fits.extract_if(.., |it| it.0 == Fit::Word).map(|it| it.1).collect();
         if fits.len() > MAX_CANDIDATES {
             return fits.into_iter().map(|(_, it)| it).collect();
         }
@@ -162,7 +166,15 @@ impl Selector {
             winners().any(|winner| rank(it) < rank(winner) && !catalog.have_one_owner(it, winner))
         };
         let matches = fits.iter().filter(|&&(fit, it)| fit == best || is_rival(it));
-        prefer(matches.map(|&(_, it)| it).collect(), catalog, preference)
+        let is_word_rival = |it: &&Summary| {
+            winners().all(|winner| {
+                !catalog.authority(winner).is_trusted()
+                    && !self.names_key_of(winner)
+                    && !catalog.have_one_owner(it, winner)
+            })
+        };
+        let matches = matches.map(|&(_, it)| it).chain(words.into_iter().filter(is_word_rival));
+        prefer(matches.collect(), catalog, preference)
     }
 
     /// Returns how far the user may rely on the entry being the one that the selector names. An
@@ -171,7 +183,7 @@ impl Selector {
         let is_whole = |name: &str| name.to_lowercase() == self.lower_case;
         let is_covered = || {
             self.fit(Stage::Key, summary, catalog).is_some()
-                || self.starts_digest_of(summary, EXACT_DIGITS)
+                || self.names_key_of(summary)
                 || summary.local_name.as_ref().is_some_and(|name| name.contains(&self.lower_case))
                 || match summary.format {
                     // A successor chooses its own name, so it is vouched for only under the old one.
@@ -187,7 +199,12 @@ impl Selector {
                     }
                 }
         };
+        let is_only_a_word =
+            self.reads_as_word() && !summary.names.as_str().contains(&self.lower_case);
         match catalog.authority(summary) {
+            authority if authority.is_trusted() && is_only_a_word && !is_covered() => {
+                Authority::Unverified
+            }
             Authority::Vouched if !is_covered() => Authority::Unverified,
             authority => authority,
         }
@@ -218,11 +235,37 @@ impl Selector {
                 Some(Fit::Exact)
             }
             Stage::Name if is_named() => Some(Fit::Inexact),
-            Stage::Name => self.starts_digest_of(summary, LEAST_DIGITS).then_some(Fit::Prefix),
+            Stage::Name if self.starts_digest_of(summary, LEAST_DIGITS) => Some(Fit::Prefix),
+            Stage::Name => (self.is_word_of(summary) && catalog.authority(summary).is_trusted())
+                .then_some(Fit::Word),
             Stage::Part => (summary.names.as_str().contains(&self.lower_case)
                 || self.starts_digest_of(summary, 0))
             .then_some(Fit::Exact),
         }
+    }
+
+    /// Whether it is long enough to stand for a key wherever it is used.
+    pub fn is_key(&self) -> bool {
+        is_key_shaped(self.text())
+    }
+
+    /// Whether it is hexadecimal only by chance, as "ada" and "deadbeef" are. A sender can make a
+    /// key whose fingerprint starts with such a name.
+    fn reads_as_word(&self) -> bool {
+        self.prefix.is_some() && !self.is_key() && self.text().chars().all(char::is_alphabetic)
+    }
+
+    fn names_key_of(&self, summary: &Summary) -> bool {
+        self.starts_digest_of(summary, EXACT_DIGITS) && !self.reads_as_word()
+    }
+
+    /// Whether it is in one of the entry's names, and neither a letter nor a digit adjoins it.
+    fn is_word_of(&self, summary: &Summary) -> bool {
+        let names = summary.names.as_str();
+        names.match_indices(&self.lower_case).any(|(at, word)| {
+            !names[..at].ends_with(char::is_alphanumeric)
+                && !names[at + word.len()..].starts_with(char::is_alphanumeric)
+        })
     }
 
     fn starts_digest_of(&self, summary: &Summary, least_digits: usize) -> bool {

@@ -10,7 +10,8 @@ use keyring_format::{
 use super::Catalog;
 use super::revocation::is_made_after;
 use crate::model::{
-    Authority, LONGEST_LABEL, Location, LookupKey, SignatureState, SignatureSummary, Summary, Trust,
+    Authority, Entry, LONGEST_LABEL, Location, LookupKey, SignatureState, SignatureSummary,
+    Summary, Trust,
 };
 use crate::store::{Depth, OwnerTrust};
 
@@ -30,7 +31,8 @@ impl Catalog {
     pub fn trust(&self, summary: &Summary) -> Trust {
         match summary.owner_trust {
             _ if self.is_distrusted(summary) => Trust::Distrusted,
-            _ if self.is_own(summary) => Trust::Own,
+            _ if self.is_own(summary) && !summary.is_verified_as_others => Trust::Own,
+            _ if self.lacks_records(summary) => Trust::Seen,
             OwnerTrust::Introducer(_) => Trust::Introducer,
             OwnerTrust::Verified => Trust::Verified,
             OwnerTrust::Seen if self.vouches.contains_key(&summary.id) => Trust::Vouched,
@@ -44,6 +46,7 @@ impl Catalog {
         let all_verified =
             || !summary.keys.is_empty() && summary.keys.iter().all(is_verified_secret);
         match self.trust(summary) {
+            Trust::Own if self.lacks_records(summary) => Authority::Unverified,
             Trust::Own if summary.owner_trust.is_verified() || all_verified() => Authority::Own,
             Trust::Own if self.vouches.contains_key(&summary.id) => Authority::Vouched,
             Trust::Own | Trust::Seen => Authority::Unverified,
@@ -67,14 +70,52 @@ impl Catalog {
     /// Distrusting a sender's imitation of the user's own verified key does not count, because
     /// the sender could otherwise lead the user to disable that key.
     pub fn is_key_distrusted(&self, key: Fingerprint) -> bool {
-        let mut distrusted =
-            self.holders(key).filter(|it| it.owner_trust == OwnerTrust::Distrusted);
+        let mut distrusted = self
+            .holders(key)
+            .filter(|it| it.owner_trust == OwnerTrust::Distrusted && !it.spares(key));
         self.is_key_compromised(key)
             || distrusted.any(|it| {
                 it.custody.is_users()
                     || it.has_accepted_subject
                     || !self.holders(key).any(is_verified_secret)
             })
+    }
+
+    /// Returns the keys that distrusting or revoking the entry leaves alone, each with the entry in
+    /// which the user has verified it. Anyone can list a colleague's key beside their own.
+    pub fn spared_keys<'a>(
+        &'a self,
+        entry: &Entry,
+        summary: &Summary,
+    ) -> Vec<(Fingerprint, &'a Summary)> {
+        if entry.notes.was_ever_verified() || self.authority(summary).is_verified() {
+            return Vec::new();
+        }
+        let verified_in = |&key: &Fingerprint| {
+            let holders = self.lookup(LookupKey::key(key));
+            let verified: Vec<_> = holders.filter(|it| self.authority(it).is_verified()).collect();
+            let is_related = verified.iter().any(|other| self.have_one_owner(summary, other));
+            verified.first().filter(|_| !is_related).map(|&other| (key, other))
+        };
+        summary.keys.iter().filter_map(verified_in).collect()
+    }
+
+    fn may_be_trusted(&self, summary: &Summary) -> bool {
+        !self.is_distrusted(summary) && !self.lacks_records(summary)
+    }
+
+    /// Returns the accepted signatures on the entry by another key that is trusted. They could
+    /// vouch for it, so they wait for a new decision when an import brings it back from the trash.
+    pub fn trusted_signatures(&self, summary: &Summary) -> Vec<SignatureId> {
+        let is_trusted = |key| {
+            !summary.keys.contains(&key)
+                && self.lookup(LookupKey::key(key)).any(|it| self.authority(it).is_trusted())
+        };
+        let accepted = summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted);
+        accepted
+            .filter(|it| self.check(it).signer.is_some_and(is_trusted))
+            .map(|it| it.id)
+            .collect()
     }
 
     /// Returns the principals that an introducer vouches for. The comment of an SSH key is not
@@ -145,7 +186,8 @@ impl Catalog {
             .iter()
             .filter(|it| !it.predecessors.is_empty() && it.location == Location::Keyring);
         let mut open: Vec<_> = successors
-            .filter(|it| !self.is_own(it) && !self.is_distrusted(it))
+            .filter(|it| !self.is_own(it) && self.may_be_trusted(it))
+            .filter(|it| self.outdated_rotation(it).is_none())
             .map(|it| it.id)
             .collect();
         loop {
@@ -192,7 +234,7 @@ impl Catalog {
         }
         let mut signed_by: HashMap<Fingerprint, Vec<(&Summary, &SignatureSummary)>> =
             HashMap::new();
-        for subject in in_keyring().filter(|subject| !self.is_distrusted(subject)) {
+        for subject in in_keyring().filter(|subject| self.may_be_trusted(subject)) {
             for signed in subject.signatures.iter().filter(|signed| {
                 signed.state == SignatureState::Accepted
                     && signed.window.at(self.now) == WindowState::Current
@@ -213,7 +255,7 @@ impl Catalog {
         let mut visited = HashSet::new();
         while let Some((hops, by_introducer, Reverse(by))) = queue.pop() {
             let Some(signer) =
-                self.get(by).filter(|it| !self.is_distrusted(it) && visited.insert(by))
+                self.get(by).filter(|it| self.may_be_trusted(it) && visited.insert(by))
             else {
                 continue;
             };
@@ -260,7 +302,9 @@ impl Catalog {
 }
 
 fn is_verified_secret(summary: &Summary) -> bool {
-    summary.custody.is_users() && summary.owner_trust.is_verified()
+    summary.custody.is_users()
+        && summary.owner_trust.is_verified()
+        && !summary.is_verified_as_others
 }
 
 /// An NDN key vouches only under its own name, and only for names under its identity.

@@ -41,7 +41,7 @@ pub use cache::{Cache, CacheWriter};
 pub use folder::ShardNames;
 pub use journal::{JournalLine, Origin};
 pub use name::{Area, CertificateFolder, ContentHash, FileName, Shard};
-pub use note::{Change, Depth, Note, OwnerTrust};
+pub use note::{Change, Coverage, Depth, Note, Owner, OwnerTrust, RecordId};
 pub use notice::{NoticeEvent, NoticeRecord};
 pub use request_note::{EncryptedOpening, HexBytes, RequestNote, SentChallenge, StoredOffer};
 pub use secret::{SecretFile, SecretHeader};
@@ -110,6 +110,13 @@ impl Store {
 
     pub fn path(&self, name: &FileName) -> PathBuf {
         self.folder(name.area(), name.shard()).join(name.to_string())
+    }
+
+    /// The inverse of [`Store::path`].
+    pub fn name_at(&self, path: &Path) -> Option<FileName> {
+        let text = path.file_name()?.to_str()?;
+        let mut names = Area::ALL.into_iter().filter_map(|area| FileName::parse(area, text));
+        names.find(|name| self.path(name) == path)
     }
 
     /// Returns the names of the keyring's files in one shard.

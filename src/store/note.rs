@@ -3,10 +3,13 @@
 use std::fmt;
 use std::mem::discriminant;
 
-use keyring_format::{ChallengeId, EntryId, Policy, SignatureId, Subject, Time};
+use keyring_format::{
+    Certificate, ChallengeId, EntryId, Fingerprint, Format, NoticeId, Policy, SignatureId, Subject,
+    Time,
+};
 use serde::{Deserialize, Serialize};
 
-use super::{Annotation, Arrival, ContentHash, FileName, RequestNote, Source};
+use super::{Annotation, Arrival, ContentHash, FileName, HexBytes, RequestNote, Source};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
@@ -18,8 +21,39 @@ pub struct Note {
     /// The sources that the entry had when the user verified it, as the hashes of their notes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     confirms: Vec<String>,
+    /// What a decision on trust applies to. Notes of formats 1 and 2 lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub covers: Option<Coverage>,
     pub change: Change,
 }
+
+/// What the user saw when setting an entry's trust. Nothing that arrives later inherits the decision.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Coverage {
+    pub format: Format,
+    /// The subject, with its keys and its name. It is `None` if the entry has no public key.
+    pub subject: Option<HexBytes>,
+    pub owner: Owner,
+    /// The keys that distrust does not apply to, because they were verified in another entry.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spared_keys: Vec<Fingerprint>,
+    /// The lost files that the user decided without.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lost: Vec<RecordId>,
+}
+
+/// Whose entry it was when the user decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Owner {
+    User,
+    Other,
+}
+
+/// The hash of a file, or the id of a notice, as another record names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RecordId(NoticeId);
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -44,6 +78,14 @@ pub enum Change {
     Edit(Annotation),
     /// Where an import found the entry. It is never replaced.
     Source(Arrival, Source),
+    /// The rotation from that entry was accepted, or left to stand, knowing these records of it.
+    SawPredecessor(EntryId, Vec<RecordId>),
+    /// An import brought the entry back from the trash. It replaces every note that grants something.
+    Returned,
+    /// The signature vouched for the entry before it was removed, and waits until it is accepted again.
+    Suspended(SignatureId),
+    /// A repair set this note of the entry aside, because it was damaged.
+    Lost(RecordId),
 }
 
 /// The trust that the user has set, from least to most.
@@ -65,11 +107,21 @@ pub struct Depth(u8);
 impl Note {
     pub fn new(entry: EntryId, at: Time, replaces: &[ContentHash], change: Change) -> Self {
         let replaces = replaces.iter().map(ContentHash::to_string).collect();
-        Self { entry, at, replaces, confirms: Vec::new(), change }
+        Self { entry, at, replaces, confirms: Vec::new(), covers: None, change }
     }
 
     pub fn confirming(self, sources: &[ContentHash]) -> Self {
         Self { confirms: sources.iter().map(ContentHash::to_string).collect(), ..self }
+    }
+
+    pub fn covering(self, coverage: Coverage) -> Self {
+        Self { covers: Some(coverage), ..self }
+    }
+
+    /// Makes it replace the notes `more` as well.
+    pub fn also_replacing(mut self, more: &[ContentHash]) -> Self {
+        self.replaces.extend(more.iter().map(ContentHash::to_string));
+        self
     }
 
     pub fn confirms(&self) -> impl Iterator<Item = ContentHash> {
@@ -98,6 +150,8 @@ impl Change {
             (Self::Name(_) | Self::Trust(_) | Self::Policy(_) | Self::Subject(_), _) => {
                 discriminant(self) == discriminant(other)
             }
+            (Self::Reviewed(id), Self::Suspended(other))
+            | (Self::Suspended(other), Self::Reviewed(id)) => id == other,
             _ => false,
         }
     }
@@ -106,6 +160,30 @@ impl Change {
     pub fn subject(subject: &Subject) -> Option<Self> {
         let bytes = subject.to_stored(None).ok().filter(|_| !subject.keys().is_empty())?;
         Some(Self::Subject(hex::encode(bytes)))
+    }
+}
+
+impl Coverage {
+    pub fn new(subject: &Subject, owner: Owner) -> Self {
+        let stored = subject.to_stored(None).ok().filter(|_| !subject.keys().is_empty());
+        let (format, subject) = (subject.format(), stored.map(HexBytes));
+        Self { format, subject, owner, spared_keys: Vec::new(), lost: Vec::new() }
+    }
+
+    pub fn subject(&self) -> Option<Subject> {
+        Some(Certificate::from_stored(self.format, &self.subject.as_ref()?.0).ok()?.subject)
+    }
+}
+
+impl From<ContentHash> for RecordId {
+    fn from(hash: ContentHash) -> Self {
+        Self(hash.bytes().into())
+    }
+}
+
+impl From<NoticeId> for RecordId {
+    fn from(id: NoticeId) -> Self {
+        Self(id)
     }
 }
 

@@ -2,10 +2,10 @@
 //!
 //! They belong to a key and not to an entry, so they can arrive before it and outlive it.
 
-use keyring_format::{EntryId, Notice, RevocationReason, Time};
+use keyring_format::{EntryId, Fingerprint, Notice, RevocationReason, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{ContentHash, FileName};
+use super::{ContentHash, FileName, RecordId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NoticeRecord {
@@ -22,6 +22,8 @@ pub enum NoticeEvent {
     Rejected(Notice),
     /// The user revoked an entry that has no public key, or whose keys belong to another entry.
     RevokedEntry(EntryId, RevocationReason),
+    /// A repair set aside this file of `notices/`, which was about that fingerprint or id.
+    Lost(Fingerprint, RecordId),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +41,7 @@ enum EncodedEvent {
     Rejected(String),
     RetiredEntry(EntryId),
     CompromisedEntry(EntryId),
+    Lost(Fingerprint, RecordId),
 }
 
 impl NoticeRecord {
@@ -54,6 +57,7 @@ impl NoticeRecord {
             NoticeEvent::RevokedEntry(id, RevocationReason::Compromised) => {
                 EncodedEvent::CompromisedEntry(*id)
             }
+            NoticeEvent::Lost(about, file) => EncodedEvent::Lost(*about, *file),
         };
         let bytes = format!("{}\n", serde_json::json!(Line { at: self.at, event })).into_bytes();
         (FileName::Notice { about: self.about(), hash: ContentHash::of(&bytes) }, bytes)
@@ -66,6 +70,7 @@ impl NoticeRecord {
             EncodedEvent::Arrived(text) => NoticeEvent::Arrived(decode(text)?),
             EncodedEvent::Accepted(text) => NoticeEvent::Accepted(decode(text)?),
             EncodedEvent::Rejected(text) => NoticeEvent::Rejected(decode(text)?),
+            EncodedEvent::Lost(about, file) => NoticeEvent::Lost(about, file),
             EncodedEvent::RetiredEntry(id) => {
                 NoticeEvent::RevokedEntry(id, RevocationReason::Retired)
             }
@@ -77,19 +82,20 @@ impl NoticeRecord {
     }
 
     pub fn notice(&self) -> Option<&Notice> {
-        use NoticeEvent::{Accepted, Arrived, Rejected, RevokedEntry};
+        use NoticeEvent::{Accepted, Arrived, Lost, Rejected, RevokedEntry};
         match &self.event {
             Arrived(notice) | Accepted(notice) | Rejected(notice) => Some(notice),
-            RevokedEntry(..) => None,
+            RevokedEntry(..) | Lost(..) => None,
         }
     }
 
     /// Returns the fingerprint or the entry id with which the name of its file starts.
     pub fn about(&self) -> [u8; 16] {
-        use NoticeEvent::{Accepted, Arrived, Rejected, RevokedEntry};
+        use NoticeEvent::{Accepted, Arrived, Lost, Rejected, RevokedEntry};
         match &self.event {
             Arrived(it) | Accepted(it) | Rejected(it) => it.statement().key().fingerprint().bytes(),
             RevokedEntry(id, _) => id.bytes(),
+            Lost(about, _) => about.bytes(),
         }
     }
 }

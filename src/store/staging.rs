@@ -7,10 +7,10 @@ use std::path::PathBuf;
 use rand_core::Rng;
 
 use super::committed::Committed;
-use super::layout::{CHANGE_ID, COMMITTED, STAGING, UNDO_RECORD};
+use super::layout::{CHANGE_ID, COMMITTED, FORMAT, STAGING, UNDO_RECORD};
 use super::step::Step;
 use super::writer::syncs_each_file;
-use super::{Batch, Undo, UndoStatus, Writer};
+use super::{Batch, Undo, UndoStatus, Writer, version};
 use crate::error::{Problem, Result};
 use crate::sys::os;
 use crate::sys::progress::{Progress, Stage};
@@ -19,18 +19,21 @@ use crate::sys::progress::{Progress, Stage};
 pub struct Staged<'a> {
     writer: &'a Writer<'a>,
     steps: Vec<Step>,
+    /// The version that the keyring's format rises to with this batch.
+    version: Option<u64>,
 }
 
 impl Writer<'_> {
     /// Writes the files of a batch, without making them part of the keyring yet.
     pub fn stage(&self, batch: &Batch, progress: &Progress) -> Result<Staged<'_>> {
-        self.upgrade_for(batch).map_err(unchanged)?;
+        let version = version::needed_for(self.store.root(), batch).map_err(unchanged)?;
         let additions = batch.add.iter().map(|(name, bytes)| (Step::add(*name), bytes.as_slice()));
         let deletions = batch.delete.iter().map(|&name| (Step::delete(name), &[][..]));
         let mut files: Vec<_> = additions.chain(deletions).collect();
         files.sort_unstable_by_key(|&(step, _)| step);
         files.dedup_by_key(|&mut (step, _)| step);
-        let staged = Staged { writer: self, steps: files.iter().map(|&(step, _)| step).collect() };
+        let staged =
+            Staged { writer: self, version, steps: files.iter().map(|&(step, _)| step).collect() };
         if !files.is_empty() {
             staged.write(&files, progress).map_err(unchanged)?;
         }
@@ -82,6 +85,9 @@ impl Staged<'_> {
         let staging = self.staging();
         if let Some(undo) = undo {
             self.modify(|| self.create(UNDO_RECORD, &undo.to_bytes()?).map(drop))?;
+        }
+        if let Some(version) = self.version {
+            self.modify(|| self.create(FORMAT, format!("{version}\n").as_bytes())?.sync_all())?;
         }
         let id = format!("{:016x}\n", os::random().next_u64());
         self.modify(|| self.create(CHANGE_ID, id.as_bytes()).map(drop))?;

@@ -1,25 +1,20 @@
-//! The version of the keyring's format, which is raised on the first write that needs it.
+//! The version of the keyring's format, which is raised in the commit of the first record that needs it.
 
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::layout::{self, FORMAT};
-use super::{Area, Batch, Change, FileName, Note, Writer};
+use super::layout::FORMAT;
+use super::{Area, Batch, Change, FileName, Note, NoticeEvent, NoticeRecord};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 
-pub(super) const VERSION: u64 = 2;
+pub(super) const VERSION: u64 = 3;
 
-impl Writer<'_> {
-    /// Raises the version if `batch` adds a record that format 1 lacks. An older release then
-    /// refuses the keyring, rather than ignoring a record that may be a revocation.
-    pub(super) fn upgrade_for(&self, batch: &Batch) -> Result<()> {
-        let root = self.store.root();
-        if read(root)? == VERSION || batch.add.iter().all(|(name, bytes)| is_format_1(name, bytes))
-        {
-            return Ok(());
-        }
-        self.modify(root, || layout::replace_file(root, FORMAT, &format!("{VERSION}\n")))
-    }
+/// Returns the version that the keyring in `root` must be raised to for `batch`, if any. An older
+/// release then refuses the keyring, rather than ignoring a record that may be a revocation.
+pub(super) fn needed_for(root: &Path, batch: &Batch) -> Result<Option<u64>> {
+    let current = read(root)?;
+    let files = batch.add.iter().filter(|_| current < VERSION);
+    Ok(files.map(|(name, bytes)| first_with(name, bytes)).max().filter(|&needed| needed > current))
 }
 
 /// Returns the version of the keyring in `root`, or an error if this program cannot read it.
@@ -55,12 +50,24 @@ pub(super) fn read(root: &Path) -> Result<u64> {
     }
 }
 
-fn is_format_1(name: &FileName, bytes: &[u8]) -> bool {
-    use Area::{Certs, Inbox, Rejected, Secrets, Trash, Vaults};
-    use Change::{Challenge, Name, Policy, Proved, Trust};
-    let is_old_note = |note: Note| {
-        matches!(note.change, Name(_) | Trust(_) | Policy(_) | Challenge(_) | Proved(_))
+/// Returns the first version that has this record.
+fn first_with(name: &FileName, bytes: &[u8]) -> u64 {
+    use Change::{
+        Challenge, Lost, Name, Policy, Proved, Returned, SawPredecessor, Suspended, Trust,
     };
-    matches!(name.area(), Certs | Inbox | Rejected | Secrets | Trash | Vaults)
-        || (name.area() == Area::Notes && Note::from_bytes(bytes).is_some_and(is_old_note))
+    match name.area() {
+        Area::Notes => match Note::from_bytes(bytes) {
+            Some(Note { covers: None, change, .. }) => match change {
+                Name(_) | Trust(_) | Policy(_) | Challenge(_) | Proved(_) => 1,
+                SawPredecessor(..) | Returned | Suspended(_) | Lost(_) => 3,
+                _ => 2,
+            },
+            _ => VERSION,
+        },
+        Area::Notices => match NoticeRecord::from_bytes(bytes).map(|record| record.event) {
+            Some(NoticeEvent::Lost(..)) | None => VERSION,
+            Some(_) => 2,
+        },
+        _ => 1,
+    }
 }

@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::committed::Committed;
-use super::layout::{CHANGE_ID, COMMITTED, LAST_CHANGE, STAGING, UNDO_RECORD};
+use super::layout::{CHANGE_ID, COMMITTED, FORMAT, LAST_CHANGE, STAGING, UNDO_RECORD};
 use super::step::Step;
 use super::{Batch, Store, UndoStatus, layout};
 use crate::error::{Problem, Result};
@@ -65,6 +65,12 @@ impl<'a> Writer<'a> {
     pub(super) fn apply(&self, Committed(steps): &Committed) -> Result<UndoStatus> {
         let (tmp, committed) = (self.store.root.join(layout::TMP), self.store.tmp(COMMITTED));
         self.modify(&tmp, || os::sync_folder(&tmp))?;
+        // The version is raised first, so that no older release reads a record that it lacks.
+        let (version, root) = (committed.join(FORMAT), &self.store.root);
+        if version.exists() {
+            self.modify(root, || fs::rename(&version, root.join(FORMAT)))?;
+            self.modify(root, || os::sync_folder(root))?;
+        }
         self.record_in_journal(steps.iter().map(|(step, _)| step));
         let first_deletion = steps.partition_point(|(step, _)| step.is_addition());
         let (additions, deletions) = steps.split_at(first_deletion);

@@ -66,7 +66,7 @@ fn a_damaged_backup_is_refused_and_a_damaged_file_is_left_out() {
     let (bytes, other) = (user.read("saved"), User::new());
     other.write("cut", &bytes[..bytes.len() - 1]);
     assert_has(&other.fails("import cut", "damaged"), "cut short or changed");
-    other.write("newer", [b"keyloft backup 3", &bytes[16..]].concat());
+    other.write("newer", [b"keyloft backup 4", &bytes[16..]].concat());
     assert_has(&other.fails("import newer", "unsupported"), "Upgrade keyloft");
     user.send("saved", &other);
     assert_eq!(each(&other.json("import saved")["added"], "id").len(), 1);

@@ -136,7 +136,7 @@ fn the_cache_is_disposable() {
 #[test]
 fn a_newer_or_unreadable_version_is_refused_untouched() {
     for (version, code, advice) in
-        [("3\n", "unsupported", "Upgrade keyloft"), ("", "damaged", "held \"2\"")]
+        [("4\n", "unsupported", "Upgrade keyloft"), ("", "damaged", "held \"3\"")]
     {
         let user = User::with("@noise/subject.cert").duplicate();
         user.write("ring/format", version);

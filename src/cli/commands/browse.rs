@@ -10,6 +10,7 @@ use crate::cli::{json, plain};
 use crate::error::{ProblemKind, Result};
 use crate::keyring::Preference;
 use crate::model::EntryView;
+use crate::present;
 use crate::query::{Match, Order, Query, join_arguments};
 use crate::sys::parallel;
 
@@ -130,7 +131,8 @@ fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<(
         Some(fingerprint) => format!("  {fingerprint}\n"),
         None => format!("  {} (a name that any key can claim)\n", SafeText::new(native)),
     });
-    for (key, words) in view.subject.keys().iter().zip(&words) {
+    for key in present::entry::subject_keys(&view.subject) {
+        let words = bytewords(&key.fingerprint().bytes());
         let native = native.take().unwrap_or_default();
         reply.plain(|| {
             format!(

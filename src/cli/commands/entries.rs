@@ -103,11 +103,13 @@ fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
         (TrustState::Verified, None) => OwnerTrust::Verified,
         (TrustState::Distrusted, None) => OwnerTrust::Distrusted,
     };
-    change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))?;
+    let mut others = Vec::new();
     if owner_trust.is_verified() {
-        for key in session.keyring()?.keys_not_named_by(&args.entry)? {
-            reply.say(format!("This also trusts its key {key}. Compare that with the owner too."));
-        }
+        others = session.keyring()?.keys_not_named_by(&args.entry)?;
+    }
+    change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))?;
+    for key in others {
+        reply.say(format!("This also trusts its key {key}. Compare that with the owner too."));
     }
     Ok(())
 }

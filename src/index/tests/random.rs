@@ -18,8 +18,8 @@ use crate::store::{
 use crate::test_support::{NOW, World, damage};
 
 /// The number of arms of [`History::step`], and of [`kind_of`].
-const STEPS: usize = 26;
-const KINDS_OF_RECORD: usize = 22;
+const STEPS: usize = 28;
+const KINDS_OF_RECORD: usize = 27;
 
 struct History {
     world: World,
@@ -82,6 +82,7 @@ fn kind_of(record: &Record) -> &'static str {
             NoticeEvent::Accepted(_) => "accepted notice",
             NoticeEvent::Rejected(_) => "rejected notice",
             NoticeEvent::RevokedEntry(..) => "revoked entry",
+            NoticeEvent::Lost(..) => "lost notice",
         },
         Record::Note(_, note) => match note.change {
             Change::Name(_) => "name",
@@ -97,6 +98,10 @@ fn kind_of(record: &Record) -> &'static str {
             Change::Succeeds(_) => "succeeds",
             Change::Edit(_) => "edit",
             Change::Source(..) => "source",
+            Change::SawPredecessor(..) => "saw predecessor",
+            Change::Returned => "returned",
+            Change::Suspended(_) => "suspended",
+            Change::Lost(_) => "lost note",
         },
     }
 }
@@ -237,6 +242,23 @@ impl History {
                 self.world.put(&name, &bytes);
             }
             24 => drop(keyring.remove(&[id]).and_then(|_| keyring.purge(&[id]))),
+            25 => {
+                let [signer, subject] =
+                    ["signer", "host"].map(|it| self.world.key(Format::Ssh, it));
+                let certificate = self.world.signed(&subject, &signer, -1, 400);
+                self.world.import(&[World::public(&signer), certificate]);
+                for key in [&signer, &subject] {
+                    keyring.set_trust(World::id(key), OwnerTrust::Verified).unwrap();
+                }
+                keyring.remove(&[World::id(&subject)]).unwrap();
+                self.world.import(&[World::public(&subject)]);
+            }
+            26 => {
+                for area in ["notes", "notices"].map(|area| keyring.folder().join(area)) {
+                    files.iter().find(|it| it.starts_with(&area)).inspect(|it| damage(it, 5));
+                }
+                keyring.check(Repairs::SetAside).unwrap();
+            }
             _ => self.world.settle_index(),
         }
     }
@@ -247,13 +269,7 @@ impl History {
         let pair = [self.world.key(Format::Ssh, "old"), self.keys[at].clone()];
         self.world.import(&pair.each_ref().map(World::public));
         self.world.keyring.set_trust(World::id(&pair[0]), OwnerTrust::Verified).unwrap();
-        let [key, successor_key] =
-            pair.each_ref().map(|it| it.certificate().subject.keys()[0].clone());
-        let secrets = [(&pair[0], &key), (&pair[1], &successor_key)];
-        let secrets = secrets.map(|(secret, key)| secret.key(key.fingerprint()).unwrap());
-        let [entry, successor] = pair.each_ref().map(World::id);
-        let statement = Statement::Rotation { key, entry, successor_key, successor };
-        let notice = Notice::sign(statement, &secrets, &mut self.world.random).unwrap();
+        let notice = self.world.rotation(&pair[0], &pair[1]);
         self.receive(notice.armor().as_bytes());
     }
 

@@ -7,7 +7,9 @@ use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdi
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location, Record, certificate_file};
 use crate::rules::admission::Placement;
-use crate::store::{Batch, CertificateFolder, Change, FileName, OwnerTrust, SecretHeader};
+use crate::store::{
+    Batch, CertificateFolder, Change, Coverage, FileName, Owner, OwnerTrust, SecretHeader,
+};
 use crate::sys::os;
 
 /// A signature and its verdict.
@@ -68,16 +70,17 @@ impl<'a> Draft<'a> {
         signatures
     }
 
-    pub(super) fn enter_keyring(&mut self, since: Time) {
+    /// `vouching` has the signatures that could vouch for it, if it comes from the trash.
+    pub(super) fn enter_keyring(&mut self, since: Time, vouching: Vec<SignatureId>) {
         self.since = Some(self.entry.since.unwrap_or(since));
         if self.entry.in_trash {
             self.steps.push(Step::LeaveTrash);
         }
-        // Whoever sends a removed entry again must not bring its trust back with it.
-        if self.entry.location() == Location::Trash && self.entry.notes.owner_trust().is_verified()
-        {
-            self.steps.push(Step::Note(Change::Trust(OwnerTrust::Seen)));
+        // Removing ends every grant, and whoever sends the entry again must not bring one back.
+        if !self.entry.notes.granting().is_empty() && self.entry.location() == Location::Trash {
+            self.steps.push(Step::Note(Change::Returned));
         }
+        self.steps.extend(vouching.into_iter().map(Change::Suspended).map(Step::Note));
     }
 
     /// Stores the subject without a signature. One that has no public key is stored with its secret.
@@ -183,7 +186,16 @@ impl<'a> Draft<'a> {
                     (name, bytes, None)
                 }
                 Step::Note(change) => {
-                    let (name, bytes) = entry.notes.recording(entry.id(), now, change).to_file();
+                    let note = entry.notes.recording(entry.id(), now, change);
+                    let (name, bytes) = match note.change {
+                        Change::Returned => note.also_replacing(&entry.notes.granting()),
+                        // Only an entry that the user generates is verified by an import.
+                        Change::Trust(level) if level.is_verified() => {
+                            note.covering(Coverage::new(&entry.subject, Owner::User))
+                        }
+                        _ => note,
+                    }
+                    .to_file();
                     (name, bytes, None)
                 }
                 Step::LeaveTrash => {
@@ -216,6 +228,7 @@ impl<'a> Draft<'a> {
                 .and_modify(|current| current.signature = signature.clone().into());
         }
         entry.files.sort_unstable();
+        entry.finish();
         Ok((entry, batch))
     }
 }

@@ -113,7 +113,7 @@ impl<'a> Known<'a> {
                 || self.catalog.holders(key).any(|holder| holder.custody.is_users())
         };
         TextFacts {
-            owner_trust: entry.notes.owner_trust(),
+            owner_trust: entry.owner_trust(),
             has_users_key: fingerprints(&entry.subject).any(has_secret),
             is_copy_signed: !copy.signatures.is_empty(),
         }

@@ -23,6 +23,8 @@ pub(super) fn planning_order(items: &[InputItem]) -> Vec<usize> {
             subject.id(),
             subject.name().is_empty(),
             ContentHash::of(&bytes),
+            // An entry records only its first sources.
+            &items[position].sources,
         ))
     });
     positions

@@ -12,7 +12,7 @@ use crate::keyring::Reader;
 use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
 use crate::rules::LoadedEntry;
 use crate::rules::notice_admission::NoticeOutcome;
-use crate::store::{Area, Batch, FileName, Source};
+use crate::store::{Area, Batch, Change, FileName, Source};
 
 /// What an import would do. Making a plan writes nothing.
 #[derive(Clone)]
@@ -224,14 +224,18 @@ impl Plan {
             inverse.add(FileName::Trash { entry }, Vec::new());
         }
         let known: HashSet<_> = self.entries(&[Outcome::Known]).into_iter().collect();
-        let is_later_source = |name: &FileName| {
-            matches!(*name, FileName::Note { entry, hash }
-                if known.contains(&entry) && self.loaded(entry).entry.notes.is_source(hash))
+        let restored: HashSet<_> = self.entries(&[Outcome::Restored]).into_iter().collect();
+        let is_undone_note = |name: &FileName| {
+            let FileName::Note { entry, hash } = *name else { return false };
+            let change = || self.loaded(entry).entry.notes.change(hash);
+            (known.contains(&entry) && matches!(change(), Some(Change::Source(..))))
+                || (restored.contains(&entry)
+                    && matches!(change(), Some(Change::Returned | Change::Suspended(_))))
         };
         batch
             .added()
             .filter(|name| {
-                matches!(name.area(), Area::Inbox | Area::Notices) || is_later_source(name)
+                matches!(name.area(), Area::Inbox | Area::Notices) || is_undone_note(name)
             })
             .for_each(|&name| inverse.delete(name));
         inverse
@@ -269,7 +273,8 @@ impl PlannedItem {
                 .iter()
                 .filter(|(_, it)| it.state == SignatureState::Waiting && it.accepted_len.is_some());
             self.recalled = recalled.clone().count();
-            self.waiting.extend(recalled.map(|(&id, _)| id));
+            let ids = recalled.map(|(&id, _)| id).filter(|&id| !entry.is_suspended(id));
+            self.waiting.extend(ids);
         }
         if found.is_backup() {
             self.signatures = entry.signatures.keys().copied().collect();

@@ -133,7 +133,12 @@ impl<'a> Planner<'a> {
         };
         match outcome {
             Outcome::Added | Outcome::Restored => {
-                draft.enter_keyring(since);
+                let catalog = self.known.catalog;
+                let removed =
+                    catalog.get(draft.entry.id()).filter(|_| outcome == Outcome::Restored);
+                let vouching = removed.map(|it| catalog.trusted_signatures(it)).unwrap_or_default();
+                planned.waiting.extend(&vouching);
+                draft.enter_keyring(since, vouching);
                 draft.was_absent = presence == Presence::Absent;
                 if outcome == Outcome::Added && (placement == Placement::Inbox || new.is_empty()) {
                     draft.add_subject(subject, since);

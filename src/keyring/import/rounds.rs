@@ -106,6 +106,10 @@ impl Keyring {
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
                 let notices = notices.describe(input, &reader.catalog);
                 self.explain_last_mail(input, &mut problems)?;
+                // A backup has the changes of another copy, as a merge does.
+                if !input.items.iter().any(InputItem::is_backup) {
+                    self.note_changes_to_predecessors(&catalog, &mut batch);
+                }
                 return Ok((
                     Plan {
                         items,

@@ -89,7 +89,7 @@ impl Keyring {
 
     /// The notices are planned first and in the given order, because each can change what may be
     /// accepted after it. A rotation, for example, passes on the policy for signatures.
-    fn plan_decision(
+    pub(super) fn plan_decision(
         &self,
         items: &[InboxItem],
         decision: Decision,

@@ -91,7 +91,8 @@ impl Keyring {
         }
         reader.catalog.require_acceptable(notice)?;
         if let Some([old, new]) = rotation(notice)
-            && !reader.summary(new)?.predecessors.contains(&old)
+            && (!reader.summary(new)?.predecessors.contains(&old)
+                || reader.catalog.outdated_rotation(reader.summary(new)?).is_some())
         {
             let mut successor = reader.entry(new)?.clone();
             for change in inherited(old, &reader.entry(old)?.notes, &successor.notes) {
@@ -100,10 +101,14 @@ impl Keyring {
                 successor.apply(Record::Note(ContentHash::of(&bytes), note));
                 plan.batch.add(name, bytes);
             }
+            successor.finish();
             pending.entries.insert(new, successor);
         }
         if stored.accepted.is_none() {
-            self.add_notice_record(&mut plan.batch, NoticeEvent::Accepted(notice.clone()));
+            let mut batch = Batch::default();
+            self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
+            self.note_changes_to_predecessors(&reader.catalog, &mut batch);
+            plan.batch.append(batch);
         }
         for &at in stored.rejections.values() {
             let record = NoticeRecord { at, event: NoticeEvent::Rejected(notice.clone()) };
@@ -123,7 +128,7 @@ impl Keyring {
 
 impl Pending {
     /// Whether the catalog must be built again before `notice` is judged. Doing that for every
-    /// notice would miss the speed budget. Only a rotation depends on other decisions: on those
+    /// notice would miss the speed budget. A notice depends on the decisions about its key. A rotation also depends on those
     /// about its two entries, and on any that could close a cycle through the new one's successor.
     fn may_affect(&self, notice: &Notice, committed: &Catalog) -> bool {
         let pair =
@@ -132,10 +137,12 @@ impl Pending {
             self.entries.contains_key(&it.id) || it.keys.iter().any(|key| self.keys.contains(key))
         };
         let may_close_cycle = |new| committed.rotations_of(new).any(|it| it.accepted.is_some());
-        !self.keys.is_empty()
-            && pair.is_some_and(|(old, new)| {
-                is_changed(old) || is_changed(new) || may_close_cycle(new)
-            })
+        let is_repeated = self.keys.contains(&notice.statement().key().fingerprint());
+        is_repeated
+            || !self.keys.is_empty()
+                && pair.is_some_and(|(old, new)| {
+                    is_changed(old) || is_changed(new) || may_close_cycle(new)
+                })
     }
 }
 

@@ -67,6 +67,9 @@ impl Keyring {
         let (kind, state, batch) =
             (ItemKind::Signature(view.advice), stored.state, &mut plan.batch);
         plan.advice.push(view.advice);
+        if decision != Decision::Reject {
+            loaded.catalog.require_complete(loaded.summary)?;
+        }
         may_decide(DecisionFacts { decision, force, kind, check: view.check, state })
             .map_err(|refusal| refused(&view, refusal))?;
         let rejection = FileName::Rejection { entry: id, signature };
@@ -84,7 +87,7 @@ impl Keyring {
                 }
             }
         }
-        if let Some(note) = note_on_finishing(loaded.entry, &view.signature) {
+        if let Some(note) = note_on_finishing(loaded.catalog, loaded.entry, &view.signature) {
             self.add_request_note(id, note, batch);
         }
         Ok(())
@@ -95,9 +98,11 @@ impl Keyring {
         let is_changed = view.findings.iter().any(|it| it.code == FindingCode::SubjectChanged);
         let subject = is_changed.then(|| Change::subject(&entry.subject)).flatten();
         let reviewed =
-            (is_changed || !entry.is_reviewed(view.id())).then(|| Change::Reviewed(view.id()));
+            (is_changed || !entry.is_reviewed(view.id()) || entry.is_suspended(view.id()))
+                .then(|| Change::Reviewed(view.id()));
         for change in subject.into_iter().chain(reviewed) {
-            self.add_note(entry.id(), change, batch);
+            let (name, bytes) = entry.notes.recording(entry.id(), self.now(), change).to_file();
+            batch.add(name, bytes);
         }
     }
 

@@ -23,6 +23,8 @@ impl Keyring {
         };
         let (entry, label) = if let NoticeEvent::RevokedEntry(id, _) = record.event {
             (Some(id), catalog.get(id).map(|it| it.label.clone()))
+        } else if let NoticeEvent::Lost(key, _) = record.event {
+            catalog.holders(key).next().map(|it| (it.id, catalog.label(it))).unzip()
         } else {
             let view = record.notice().map(|notice| catalog.notice_view(notice));
             (view.as_ref().and_then(|it| Some(it.entries.first()?.id)), view.map(|it| it.label()))

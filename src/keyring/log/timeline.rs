@@ -163,8 +163,10 @@ fn add_note_events<'a>(
     mut notes: Vec<(&Line<'a>, (ContentHash, Note))>,
     events: &mut Vec<Placed<'a>>,
 ) {
-    // The first source is part of adding the entry.
-    notes.retain(|(_, (_, note))| !matches!(note.change, Change::Source(Arrival::First, _)));
+    // The first source is part of adding the entry, and the other note is part of another change.
+    notes.retain(|(_, (_, note))| {
+        !matches!(note.change, Change::Source(Arrival::First, _) | Change::SawPredecessor(..))
+    });
     for (line, (_, note)) in &notes {
         events.push(line.place(note.at, Some(EventKind::Noted(note.change.clone()))));
     }

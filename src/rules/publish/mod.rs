@@ -43,6 +43,8 @@ pub enum Omission {
     Imitation,
     /// A file that cannot be read may hold a revocation or a restriction.
     Damaged,
+    /// A merge changed a predecessor in a way that the user did not see.
+    OutdatedRotation,
     WeakKey,
     /// Merged copies gave this field values with nothing in common.
     Conflict(&'static str),
@@ -103,6 +105,12 @@ impl PublishFacts<'_> {
         }
         if catalog.revocation(summary).is_some() {
             return Err(Omission::Revoked);
+        }
+        if catalog.lacks_records(summary) {
+            return Err(Omission::Damaged);
+        }
+        if catalog.outdated_rotation(summary).is_some() {
+            return Err(Omission::OutdatedRotation);
         }
         match catalog.authority(summary) {
             Authority::Distrusted => return Err(Omission::Distrusted),
@@ -167,6 +175,7 @@ impl fmt::Display for Omission {
             Self::ImportedSecret => "its secret was imported, and you have not verified it",
             Self::Imitation => "it has a key of yours, with text that you have not accepted",
             Self::Damaged => "a file that decides its trust cannot be read. Check the keyring",
+            Self::OutdatedRotation => "a merge changed its predecessor. Accept the rotation again",
             Self::WeakKey => "its key is weak",
             Self::Restricted => "this form has no place for its restrictions",
             Self::RestrictedCertificate => {

@@ -9,6 +9,7 @@ use ratatui::layout::{Rect, Size};
 use super::fingerprint_match::{FingerprintMatch, compare};
 use super::{TextDialog, WIDTH};
 use crate::model::EntryView;
+use crate::present::entry::subject_keys;
 use crate::settings::{Key, StyleRole};
 use crate::tui::app::{App, Dialog, Response, TextField, callback};
 use crate::tui::widget::{
@@ -27,6 +28,8 @@ type OnVerified = fn(&mut App, Arc<EntryView>);
 
 pub(in crate::tui) struct VerifyDialog {
     entry: Arc<EntryView>,
+    /// The entry's keys, in the order in which they are compared.
+    keys: Vec<PublicKey>,
     /// The index of the key that is shown.
     key_index: usize,
     typed: LineInput,
@@ -43,6 +46,7 @@ impl VerifyDialog {
         on_verified: OnVerified,
     ) -> Self {
         Self {
+            keys: subject_keys(&entry.subject).cloned().collect(),
             entry,
             key_index: 0,
             typed: LineInput::default(),
@@ -57,14 +61,22 @@ impl VerifyDialog {
     }
 
     fn keys(&self) -> &[PublicKey] {
-        self.entry.subject.keys()
+        &self.keys
     }
 
     /// Compares the input with all fingerprints concatenated, since they are read out in order.
     fn compare(&mut self) -> Response {
-        let expected: Vec<_> =
-            self.keys().iter().flat_map(|key| key.fingerprint().bytes()).collect();
-        let labels: Vec<_> = self.keys().iter().map(|key| key.algorithm().name()).collect();
+        let bytes = |keys: &[PublicKey]| -> Vec<_> {
+            keys.iter().flat_map(|key| key.fingerprint().bytes()).collect()
+        };
+        let subject = &self.entry.subject;
+        let labels: Vec<_> = subject.keys().iter().map(|key| key.algorithm().name()).collect();
+        // The owner may read them out in the subject's own order, as other programs show them.
+        let shown: Vec<_> = subject_keys(subject).cloned().collect();
+        let matched = |keys| compare(self.typed.text(), &bytes(keys), &labels).matched_bytes;
+        self.keys =
+            if matched(subject.keys()) > matched(&shown) { subject.keys().to_vec() } else { shown };
+        let expected = bytes(&self.keys);
         let is_native = self.keys().len() == 1
             && self.entry.native_fingerprint() == Some(self.typed.text().trim());
         self.comparison = compare(self.typed.text(), &expected, &labels);

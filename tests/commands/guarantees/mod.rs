@@ -1,6 +1,7 @@
 //! The six guarantees of `docs/security.md`. The files in `tests/corpus/sender` are what a sender
 //! could mail, and the text that the sender wants the user to pass on is [`MARK`].
 
+mod decisions;
 mod exports;
 mod failure;
 mod names;

@@ -1,0 +1,196 @@
+//! A decision covers what the user saw, a key is not an entry, and missing information refuses.
+
+use serde_json::json;
+
+use crate::revocation::{deliver, owner_and_friend, waiting};
+use crate::support::{User, assert_has, each, text};
+
+const KEYS: &str = "publish authorized-keys tag:ops";
+
+/// An owner of an SSH key, and a friend who has verified it and tagged it.
+fn colleagues() -> (User, User, String) {
+    let (owner, friend, id) = owner_and_friend("ssh");
+    friend.json(&format!("edit {id} --tag ops --person Carol"));
+    (owner, friend, id)
+}
+
+/// Runs a command that adds one file to `folder`, and damages that file.
+fn damage_result(user: &User, line: &str, folder: &str) -> (String, Vec<u8>) {
+    let before = user.files();
+    user.json(line);
+    let mut new = user.files().into_iter().filter(|(path, _)| !before.contains_key(path));
+    let (path, bytes) = new.find(|(path, _)| path.starts_with(folder)).unwrap();
+    let path = format!("ring/{}", path.display());
+    user.write(&path, "");
+    (path, bytes)
+}
+
+#[test]
+fn a_removed_key_returns_without_grants_and_undo_keeps_them_for_restore() {
+    let (owner, friend, _) = owner_and_friend("ssh");
+    friend.json("trust Owner introducer");
+    let carol = owner.generate("ssh", "carol");
+    owner.json("sign carol --with Owner --principal carol");
+    deliver(&owner, "export carol", &friend);
+    friend.json("edit carol --tag ops --person Carol");
+    let before = friend.everything();
+    friend.json("remove carol");
+    assert_eq!(each(&friend.json("import sent")["pending"], "entry"), [carol.as_str()]);
+    let entry = friend.entry(&carol);
+    assert_eq!(json!([entry["trust"], entry["tags"], entry["person"]]), json!(["seen", [], null]));
+
+    let accepting = friend.duplicate();
+    accepting.json("accept --signer Owner");
+    assert_eq!(accepting.entry(&carol)["trust"], "vouched");
+    friend.json("undo");
+    friend.json(&format!("restore {carol}"));
+    assert_eq!(friend.everything(), before);
+}
+
+#[test]
+fn a_secret_that_follows_the_verification_is_own_only_once_it_is_verified_again() {
+    let (owner, friend, id) = colleagues();
+    deliver(&owner, &format!("export {id} --secret --unencrypted"), &friend);
+    friend.json(&format!("trust {id} introducer"));
+    assert_eq!(friend.labels("trust:own"), [""; 0]);
+    friend.json(&format!("trust {id} introducer"));
+    assert_eq!(friend.labels("trust:own"), ["Owner"]);
+}
+
+#[test]
+fn a_restriction_that_a_merge_brings_suspends_the_successor_until_it_is_passed_on() {
+    let (owner, friend, old) = colleagues();
+    let other = friend.duplicate();
+    let notice = deliver(&owner, &format!("rotate {old}"), &friend)["notices"][0].take();
+    let (new, accept) = (text(&notice["successor"]), format!("accept {}", text(&notice["id"])));
+    friend.json(&accept);
+    // What this copy does to the old entry afterwards is done knowing of the rotation.
+    friend.json(&format!("edit {old} --tag former"));
+    assert_has(&friend.ok(KEYS).out, "ssh-ed25519");
+    friend.json(&format!("trust {new} verified"));
+
+    other.json(&format!("edit {old} --ssh-options restrict"));
+    other.copy_files_to(&friend);
+    assert_eq!(friend.ok(KEYS).out, "");
+    assert_has(&friend.ok(&format!("show {new}")).out, &text(&notice["id"]));
+    friend.json(&accept);
+    assert_has(&friend.ok(KEYS).out, "restrict ssh-ed25519");
+}
+
+#[test]
+fn a_retirement_ends_a_successors_trust_only_if_it_was_made_without_knowing_of_it() {
+    let (owner, friend, old) = colleagues();
+    let other = friend.duplicate();
+    let new = text(&deliver(&owner, &format!("rotate {old}"), &friend)["notices"][0]["successor"]);
+    friend.json(&format!("accept {}", waiting(&friend)[0]));
+    let (knowing, retire) = (friend.duplicate(), format!("revoke {old} --reason retired"));
+    knowing.json(&retire);
+    assert_eq!(knowing.entry(&new)["trust"], "vouched");
+    other.json(&retire);
+    other.copy_files_to(&friend);
+    assert_eq!(friend.entry(&new)["trust"], "seen");
+}
+
+#[test]
+fn a_backup_is_not_the_users_own_through_a_revoked_key() {
+    let user = User::new();
+    let id = user.generate("ssh", "Stolen");
+    let thief = user.duplicate();
+    thief.generate("ssh", "Thief");
+    thief.json("backup -o saved");
+    thief.send("saved", &user);
+    user.duplicate().json(&format!("import '{}'", user.path("saved").display()));
+    user.json(&format!("revoke {id} --reason retired"));
+    user.fails("import saved", "refused");
+}
+
+#[test]
+fn ending_a_strangers_entry_spares_a_verified_key_unless_both_have_one_owner() {
+    for ending in ["trust Twin distrusted", "revoke Twin --reason compromised"] {
+        let (owner, friend, id) = colleagues();
+        owner.json(&format!("convert {id} --format noise --name Twin"));
+        deliver(&owner, "export Twin", &friend);
+        let same_person = friend.duplicate();
+        assert_has(&friend.ok(ending).err, "which you have verified as that of Owner");
+        assert_eq!(
+            [&id, "Twin"].map(|it| text(&friend.entry(it)["trust"])),
+            ["verified", "distrusted"]
+        );
+        assert_eq!(friend.json("publish krl -o krl")["outputs"][0]["added"], json!([]));
+        same_person.json("edit Twin --person Carol");
+        same_person.json(ending);
+        assert_eq!(same_person.entry(&id)["trust"], "distrusted");
+    }
+}
+
+#[test]
+fn a_lost_record_refuses_until_it_is_restored_or_the_user_decides_again() {
+    for (line, folder) in
+        [("edit Owner --untag ops", "notes"), ("revoke Owner --reason retired", "notices")]
+    {
+        let (_, user, id) = colleagues();
+        let (path, bytes) = damage_result(&user, line, folder);
+        let line_count = |user: &User| user.run(KEYS).out.lines().count();
+        assert_eq!(line_count(&user), 0);
+        user.json("check --repair");
+        user.json("backup -o saved");
+        let restored = User::with(&format!("'{}'", user.path("saved").display()));
+        for user in [&user, &restored] {
+            assert_eq!((line_count(user), text(&user.entry(&id)["trust"])), (0, "seen".into()));
+            user.fails("publish krl -o krl", "damaged");
+        }
+        restored.write(&path, bytes);
+        assert_eq!(restored.entry(&id)["trust"], "verified");
+
+        user.json(&format!("trust {id} verified"));
+        assert_eq!(user.entry(&id)["trust"], "verified");
+        // The lost note had replaced the tag, which must not come back.
+        assert_eq!(line_count(&user), usize::from(folder == "notices"));
+        user.json("undo");
+        assert_eq!(user.entry(&id)["trust"], "seen");
+    }
+}
+
+#[test]
+fn a_damaged_note_stops_signing_and_accepting() {
+    let user = User::new();
+    user.generate("ssh", "Me");
+    user.write("file", "text");
+    damage_result(&user, "rename Me Mine", "notes");
+    user.fails("sign-file file --with Me", "damaged");
+
+    let user = User::with("@noise/subject.cert");
+    let signature = user.receive("@review/ordinary.cert");
+    damage_result(&user, "policy Ada anonymous", "notes");
+    user.fails(&format!("accept {signature} --force"), "damaged");
+    user.json(&format!("reject {signature}"));
+}
+
+#[test]
+fn distrust_outlasts_the_certificate_of_its_entry() {
+    let (owner, friend, id) = colleagues();
+    owner.json(&format!("convert {id} --format noise --name Twin"));
+    let twin = text(&deliver(&owner, "export Twin", &friend)["added"][0]["id"]);
+    friend.json("trust Twin verified");
+    friend.json(&format!("trust {id} distrusted"));
+    let is_its = |path: &&std::path::PathBuf| {
+        path.starts_with("certs") && path.to_string_lossy().contains(&id)
+    };
+    friend.write(&format!("ring/{}", friend.files().keys().find(is_its).unwrap().display()), "");
+    friend.json("check --repair");
+    assert_eq!(friend.entry(&twin)["trust"], "distrusted");
+}
+
+#[test]
+fn the_sources_of_a_key_in_many_files_do_not_depend_on_their_order() {
+    let (owner, ..) = owner_and_friend("ssh");
+    let mut names: Vec<_> = (0..40).map(|number| format!("{number}.pub")).collect();
+    let sources = [(); 2].map(|()| {
+        let user = User::new();
+        names.iter().for_each(|name| user.write(name, owner.read("sent")));
+        user.json(&format!("import {}", names.join(" ")));
+        names.reverse();
+        each(&user.entry("Owner")["sources"], "file")
+    });
+    assert_eq!(sources[0], sources[1]);
+}
