@@ -14,7 +14,7 @@ impl Store {
             return Ok(());
         }
         os::make_private_folder(&self.root.join(BACKUPS))?;
-        os::private_file().create(true).truncate(true).open(self.backup_path(hash)).map(drop)
+        os::open_private_file(&self.backup_path(hash)).map(drop)
     }
 
     /// Returns whether this keyring, or a copy that was merged into it, made the backup.

@@ -72,7 +72,9 @@ impl Store {
         let folder = self.root.join(layout::CACHE);
         os::make_private_folder(&folder)?;
         remove_abandoned_files(&folder);
-        let file = NamedTempFile::with_prefix_in(UNFINISHED_PREFIX, folder)?;
+        let file = tempfile::Builder::new()
+            .prefix(UNFINISHED_PREFIX)
+            .make_in(folder, os::create_private_file)?;
         let file = BufWriter::with_capacity(1 << 18, file);
         Ok(CacheWriter {
             file,

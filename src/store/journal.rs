@@ -139,7 +139,7 @@ impl Store {
             let _ = write!(text, "\n{} {} {verb} {area} {name}", at.unix(), origin.name());
         }
         let _ = os::make_private_folder(&self.root.join(layout::CACHE))
-            .and_then(|()| os::private_file().create(true).append(true).open(self.journal_path()))
+            .and_then(|()| os::open_private_file(&self.journal_path()))
             .and_then(|mut file| file.write_all(text.as_bytes()));
     }
 

@@ -98,7 +98,9 @@ fn create(root: &Path) -> io::Result<()> {
 /// Replaces a file at the top of the keyring with one rename. When this returns, it is on disk.
 pub(super) fn replace_file(root: &Path, name: &str, text: &str) -> io::Result<()> {
     let staged = root.join(".keyloft-new");
-    let mut file = os::private_file().create(true).truncate(true).open(&staged)?;
+    // A crash may have left one. If it cannot be removed, the next step reports that.
+    let _ = fs::remove_file(&staged);
+    let mut file = os::create_private_file(&staged)?;
     file.write_all(text.as_bytes())?;
     file.sync_all()?;
     fs::rename(staged, root.join(name))?;

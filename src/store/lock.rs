@@ -22,7 +22,7 @@ impl Store {
     pub fn lock(&self) -> Result<Writer<'_>> {
         self.require_keyring()?;
         let failed = |error| Problem::io("write to", &self.root, &error);
-        os::make_private_folder(&self.root).map_err(failed)?;
+        os::make_own_folder(&self.root).map_err(failed)?;
         let file = self.open_lock_file().map_err(failed)?;
         let lock = self.acquire(file, File::try_lock, File::lock)?;
         version::read(&self.root)?;
@@ -98,6 +98,6 @@ impl Store {
     }
 
     fn open_lock_file(&self) -> io::Result<File> {
-        os::private_file().create(true).truncate(false).open(self.root.join(layout::LOCK))
+        os::open_private_file(&self.root.join(layout::LOCK))
     }
 }

@@ -92,7 +92,7 @@ impl Staged<'_> {
     }
 
     fn create(&self, name: &str, bytes: &[u8]) -> io::Result<fs::File> {
-        let mut file = os::private_file().create_new(true).open(self.staging().join(name))?;
+        let mut file = os::create_private_file(&self.staging().join(name))?;
         file.write_all(bytes)?;
         Ok(file)
     }

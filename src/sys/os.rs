@@ -24,22 +24,124 @@ pub fn forbid_core_dumps() {
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
 }
 
-/// Returns options that open a file for writing. A file that they create is readable only by its
-/// owner.
-pub fn private_file() -> OpenOptions {
+/// Creates a file that only its owner can read, and fails if the name is taken. If root creates it,
+/// it belongs to the owner of its folder.
+pub fn create_private_file(path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    if let Some(parent) = as_root::OtherUsersFolder::containing(path)? {
+        return parent.create_file();
+    }
     let mut options = OpenOptions::new();
-    options.write(true);
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options
+    options.append(true).create_new(true).open(path)
 }
 
-/// Creates a folder and any missing parents, accessible only to their owner.
+/// Opens a file for appending. A missing one is created as by [`create_private_file`].
+pub fn open_private_file(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    // Windows cannot lock a file that is open only for appending.
+    options.read(true).append(true);
+    // The folder's owner could otherwise make root write to any file.
+    #[cfg(unix)]
+    if as_root::OtherUsersFolder::containing(path)?.is_some() {
+        let flags = rustix::fs::OFlags::NOFOLLOW.bits().cast_signed();
+        std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, flags);
+    }
+    match options.open(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+        opened => return opened,
+    }
+    match create_private_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+        _ => options.open(path),
+    }
+}
+
+/// Creates a folder and any missing parents, accessible only to their owner. If root creates them,
+/// they belong to the owner of the folder that they are in.
 pub fn make_private_folder(path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    if rustix::process::geteuid().is_root() && !path.is_dir() {
+        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
+        parent.map_or(Ok(()), make_private_folder)?;
+        if let Some(parent) = as_root::OtherUsersFolder::containing(path)? {
+            return parent
+                .create_folder()
+                .or_else(|error| path.is_dir().then_some(()).ok_or(error));
+        }
+    }
+    make_own_folder(path)
+}
+
+/// Creates a folder and any missing parents, accessible only to the user of this process.
+pub fn make_own_folder(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(path)
+}
+
+/// Gives what root creates in another user's folder to that user.
+///
+/// That user can replace any name in the folder at any time. Each step therefore goes through the
+/// open folder, follows no link, and changes the owner only of what it has just created.
+#[cfg(unix)]
+mod as_root {
+    use std::ffi::OsStr;
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::unix::fs::{MetadataExt, fchown};
+    use std::path::Path;
+
+    use rustix::fs::{AtFlags, Mode, OFlags, mkdirat, open, openat, unlinkat};
+
+    const FOLDER: OFlags = OFlags::RDONLY.union(OFlags::DIRECTORY).union(OFlags::CLOEXEC);
+
+    /// An open folder, and a name in it.
+    pub(super) struct OtherUsersFolder<'a> {
+        folder: File,
+        metadata: Metadata,
+        name: &'a OsStr,
+    }
+
+    impl<'a> OtherUsersFolder<'a> {
+        /// Returns `None` unless this process is root and the folder of `path` is not root's.
+        pub(super) fn containing(path: &'a Path) -> io::Result<Option<Self>> {
+            let Some(name) = path.file_name().filter(|_| rustix::process::geteuid().is_root())
+            else {
+                return Ok(None);
+            };
+            let folder =
+                File::from(open(crate::sys::files::folder_of(path), FOLDER, Mode::empty())?);
+            let metadata = folder.metadata()?;
+            Ok((metadata.uid() != 0).then_some(Self { folder, metadata, name }))
+        }
+
+        pub(super) fn create_file(&self) -> io::Result<File> {
+            let new = OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+            let flags = new | OFlags::WRONLY | OFlags::APPEND;
+            let file = openat(&self.folder, self.name, flags, Mode::RUSR | Mode::WUSR)?;
+            self.give(file.into(), AtFlags::empty())
+        }
+
+        pub(super) fn create_folder(&self) -> io::Result<()> {
+            mkdirat(&self.folder, self.name, Mode::RWXU)?;
+            let folder = openat(&self.folder, self.name, FOLDER | OFlags::NOFOLLOW, Mode::empty())?;
+            self.give(folder.into(), AtFlags::REMOVEDIR).map(drop)
+        }
+
+        /// What cannot be given away is removed again, because the user could not read it.
+        fn give(&self, new: File, removal: AtFlags) -> io::Result<File> {
+            let (user, group) = (self.metadata.uid(), self.metadata.gid());
+            // A filesystem without owners shows the same one for every file, and refuses a change.
+            if new.metadata()?.uid() != user {
+                fchown(&new, Some(user), Some(group))
+                    .inspect_err(|_| _ = unlinkat(&self.folder, self.name, removal))?;
+            }
+            Ok(new)
+        }
+    }
 }
 
 /// Fails if this process may not create and delete files in `folder`. Only Unix is checked.

@@ -25,6 +25,7 @@ mod publishing;
 mod releases;
 mod review;
 mod revocation;
+mod root;
 mod rotation;
 mod schema;
 mod signing_cheats;
