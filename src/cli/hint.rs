@@ -45,7 +45,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::RepairKeyring => {
             "Set it aside with `keyloft check --repair`, and import it or a backup again."
         }
-        Hint::ReplaceFile => "Choose another name, or add --force to replace it.",
+        Hint::ReplaceFile => "Choose another name, or add --overwrite to replace it.",
         Hint::RequestSignature => {
             "With `keyloft request`, a Noise key can ask for a signature with no room for a watermark. Add --force to accept this one all the same."
         }

@@ -34,7 +34,9 @@ pub fn main() -> ExitCode {
     let mut reply = Reply::new(if global.json { Style::Json } else { Style::Plain });
     let session = Session::new(global);
     let outcome = match command {
-        Some(command) => command.run(&session, &mut reply),
+        Some(command) => {
+            command.run(&session, &mut reply).map(|()| reply.overridden(&session.overrides))
+        }
         None => commands::screen::open(&session, &mut reply),
     };
     drop(session);

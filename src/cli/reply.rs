@@ -14,7 +14,7 @@ use super::args::Output;
 use super::hint::with_hint;
 use super::{json, progress_line};
 use crate::error::{Problem, ProblemKind, Result, counted};
-use crate::keyring::ChangeReport;
+use crate::keyring::{ChangeReport, Override, Overrides};
 use crate::sys::files::{self, Overwrite, Readers};
 
 /// After this many problems, only the first of each further kind is shown.
@@ -85,6 +85,16 @@ impl Reply {
             done.what,
             if done.undoable { " `keyloft undo` takes it back." } else { "" }
         ));
+    }
+
+    /// Names each rule that `--force` overrode.
+    pub fn overridden(&mut self, overrides: &Overrides) {
+        let all = overrides.take();
+        if !all.is_empty() {
+            let one = |it| serde_json::json!({"rule": Override::rule(it), "message": overrode(it)});
+            self.field("overridden", || all.iter().map(one).collect::<Vec<_>>());
+        }
+        all.iter().for_each(|it| self.say(overrode(it)));
     }
 
     /// Sets the exit status. With 0, it still tells whether there was a problem.
@@ -178,13 +188,17 @@ impl Output {
     }
 
     pub fn overwrite(&self) -> Overwrite {
-        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+        if self.overwrite || self.force { Overwrite::Allow } else { Overwrite::Refuse }
     }
 
     /// Refuses a file that exists, before any passphrase is asked for or anything is changed.
     pub fn check(&self) -> Result<()> {
         self.file().map_or(Ok(()), |path| files::check_destination(path, self.overwrite()))
     }
+}
+
+pub fn overrode(overridden: &Override) -> String {
+    format!("--force overrode {overridden}.")
 }
 
 pub fn to_standard_error(line: &str) {

@@ -10,7 +10,7 @@ use super::passphrase::Question;
 use super::progress_line::ProgressLine;
 use super::reply::{Reply, to_standard_error};
 use crate::error::{Hint, Problem, Result};
-use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
+use crate::keyring::{Keyring, Overrides, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
 
 use crate::sys::progress::Progress;
@@ -19,6 +19,7 @@ use crate::sys::stream::Stream;
 pub struct Session {
     pub global: Global,
     pub progress: Progress,
+    pub overrides: Overrides,
     unlocked: OnceCell<Result<Unlocked>>,
     progress_line: OnceCell<ProgressLine>,
     settings: OnceCell<Settings>,
@@ -29,6 +30,7 @@ impl Session {
         Self {
             global,
             progress: Progress::default(),
+            overrides: Overrides::default(),
             unlocked: OnceCell::new(),
             progress_line: OnceCell::new(),
             settings: OnceCell::new(),
@@ -62,6 +64,7 @@ impl Session {
         let folder = self.global.keyring.clone().map_or_else(Keyring::default_folder, Ok)?;
         let keyring = Keyring::open(&folder)?.at(self.global.at);
         Ok(keyring
+            .with_overrides(self.overrides.clone())
             .with_default_policy(self.settings().policy())
             .with_forced_policy(self.global.policy))
     }

@@ -77,6 +77,11 @@ impl Keyring {
             let signers = chain_of(&set, id)?.into_iter().map(|signer| set.get(signer));
             let signers = signers.collect::<Result<Vec<_>>>()?;
             let mut exportable = set.get(id)?.exportable(&request.trim, request.chain, &signers)?;
+            if request.chain == Chain::IncludeEvenIfAnonymous
+                && set.get(id)?.policy() == keyring_format::Policy::Anonymous
+            {
+                self.overrides.record([super::Override::AnonymousChain(entry.label())]);
+            }
             exported.remarks.extend(exportable.withheld().iter().map(left_out));
             match self.default_ssh_form(exportable.certificate(), request) {
                 Some(SshForm::Certificates) => {

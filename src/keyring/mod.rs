@@ -16,6 +16,7 @@ mod import;
 mod inbox;
 mod log;
 mod notes;
+mod overrides;
 mod possession;
 mod program_secret;
 mod publish;
@@ -56,6 +57,7 @@ pub use file_signature::{DEFAULT_NAMESPACE, Verification, VerifyRequest};
 pub use import::{ImportInput, Imported, InputItem, Outcome, Plan, PlannedItem, PlannedNotice};
 pub use inbox::{Decided, DecisionPlan, Effect};
 pub use log::{Event, EventKind, Log};
+pub use overrides::{Override, Overrides};
 pub use possession::DAYS_TO_ANSWER;
 pub use publish::{Difference, LeftOut, Publication, PublishPlan};
 pub(crate) use review_list::ReviewFilter;
@@ -89,6 +91,7 @@ pub struct Keyring {
     policies: Policies,
     /// Whether a distrusted key may be certified or used.
     despite_distrust: Force,
+    overrides: Overrides,
     progress: Progress,
 }
 
@@ -117,6 +120,7 @@ impl Keyring {
             clock: None,
             policies: Policies { default: DefaultPolicy::Set(Policy::Standard), forced: None },
             despite_distrust: Force::No,
+            overrides: Overrides::default(),
             progress: Progress::default(),
         })
     }
@@ -144,6 +148,11 @@ impl Keyring {
     /// With [`Force::Yes`], a distrusted key can be certified, and can sign.
     pub fn despite_distrust(self, force: Force) -> Self {
         Self { despite_distrust: force, ..self }
+    }
+
+    /// Records in `overrides` each rule that [`Force::Yes`] overrides.
+    pub fn with_overrides(self, overrides: Overrides) -> Self {
+        Self { overrides, ..self }
     }
 
     pub fn with_forced_policy(self, policy: Option<Policy>) -> Self {

@@ -3,7 +3,7 @@
 use keyring_format::{Capability, Encoding, EntryId, Passphrase, Protection, SecretBytes};
 
 use super::unlock::Unlock;
-use super::{Force, Keyring};
+use super::{Force, Keyring, Override};
 use crate::error::{Cannot, Result};
 use crate::keyring::Reader;
 
@@ -26,12 +26,15 @@ impl Keyring {
     pub(super) fn require_usable_secrets(&self, ids: &[EntryId], force: Force) -> Result<()> {
         for &id in ids {
             self.require_secret(id)?;
-            if force == Force::Yes {
-                continue;
-            }
             let set = self.read(&[id])?;
-            set.catalog.require_not_revoked(set.summary(id)?)?;
-            self.require_not_distrusted(&set, id)?;
+            let summary = set.summary(id)?;
+            match set.catalog.require_not_revoked(summary) {
+                Err(_) if force == Force::Yes && set.catalog.revocation(summary).is_some() => {
+                    self.overrides.record([Override::Revoked(set.entry(id)?.label())]);
+                }
+                outcome => outcome?,
+            }
+            self.clone().despite_distrust(force).require_not_distrusted(&set, id)?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use keyring_format::{
 use super::import::ImportInput;
 use super::revoke::public_keys;
 use super::unlock::Unlock;
-use super::{ChangeReport, ExportRequest, Force, Keyring};
+use super::{ChangeReport, ExportRequest, Force, Keyring, Override};
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::model::{Entry, EntryView, Notes, SignatureState, SignatureView, Trust};
 use crate::rules::inheritance::inherited;
@@ -40,12 +40,14 @@ impl Keyring {
         let (old, key) = (set.entry(id)?, naming_key(public_keys(&set, id)?));
         let label = old.label().cut(60);
         set.catalog.require_may_rotate(set.summary(id)?, None)?;
-        if set.get(id)?.policy() == Policy::Anonymous && force == Force::No {
+        let is_anonymous = set.get(id)?.policy() == Policy::Anonymous;
+        if is_anonymous && force == Force::No {
             let message = format!(
                 "{label} has the anonymous policy, and the notice would link it to the new key."
             );
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ForceRotation));
         }
+        self.overrides.record(is_anonymous.then(|| Override::AnonymousRotation(old.label())));
         let old_secret = self.secret_key(&set, id, key.fingerprint(), None, unlock)?;
         let secret = Secret::generate(
             old.format(),

@@ -2,8 +2,8 @@
 
 use keyring_format::{EntryId, Fingerprint, Format, PublicKey, Secret, SecretKey, Usage};
 
-use super::Keyring;
 use super::unlock::{Unlock, Unlocked};
+use super::{Force, Keyring, Override};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::Reader;
 use crate::model::{Entry, LookupKey};
@@ -76,7 +76,10 @@ impl Keyring {
             is_distrusted: set.catalog.is_distrusted(set.summary(entry.id())?),
             force: self.despite_distrust,
         };
-        may_use_key(facts).map_err(|refusal| refusal.problem(&entry.label()))
+        may_use_key(facts).map_err(|refusal| refusal.problem(&entry.label()))?;
+        let needed_force = may_use_key(KeyFacts { force: Force::No, ..facts }).is_err();
+        self.overrides.record(needed_force.then(|| Override::Distrusted(entry.label())));
+        Ok(())
     }
 
     /// Returns the secret of one key of an entry, which may be stored with another entry.

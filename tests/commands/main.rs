@@ -19,6 +19,7 @@ mod merging;
 mod messages;
 mod organising;
 mod output;
+mod overriding;
 mod passphrases;
 mod promises;
 mod publishing;

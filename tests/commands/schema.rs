@@ -16,6 +16,9 @@ pub fn faults(command: &str, output: &Value) -> Vec<String> {
     let validator = validators.entry(command.into()).or_insert_with(|| {
         let mut schema = SCHEMA.clone();
         for definition in schema["$defs"].as_object_mut().unwrap().values_mut() {
+            if definition["properties"].get("problems").is_some() {
+                definition["properties"]["overridden"] = SCHEMA["properties"]["overridden"].clone();
+            }
             if definition["type"] == "object" {
                 definition["additionalProperties"] = json!(false);
             }

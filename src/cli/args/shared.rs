@@ -23,12 +23,15 @@ pub struct OneInput {
     pub file: Option<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Output {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Replace the file if it exists, and override any refusal that names --force
+    /// Replace the file if it exists
+    #[arg(long)]
+    pub overwrite: bool,
+    /// Override any refusal that names --force, and replace the file if it exists
     #[arg(long)]
     pub force: bool,
 }

@@ -48,6 +48,9 @@ pub struct Publish {
     pub check: bool,
     /// Replace a file even if it has content that keyloft did not write
     #[arg(long, conflicts_with = "check")]
+    pub overwrite: bool,
+    /// Override any refusal that names --force, and do what --overwrite does
+    #[arg(long, conflicts_with = "check")]
     pub force: bool,
 }
 
@@ -105,7 +108,7 @@ fn of_listed(output: &Output, problem: Problem) -> Problem {
 
 fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) -> Result<()> {
     let publication = keyring.publication(form, query)?;
-    let standard_output = args::Output { output: None, force: false };
+    let standard_output = args::Output::default();
     reply.data(&publication.to_bytes(), &standard_output, Readers::Anyone)?;
     reply.field("left_out", || left_out_json(&publication.left_out));
     left_out(&publication.left_out).into_iter().for_each(|sentence| reply.say(sentence));
@@ -115,7 +118,8 @@ fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) ->
 fn update(keyring: &Keyring, output: &Output, args: &Publish) -> Result<PublishPlan> {
     let plan = keyring.plan_publishing(output)?;
     if !args.check {
-        keyring.publish(&plan, if args.force { Overwrite::Allow } else { Overwrite::Refuse })?;
+        let may_replace = args.overwrite || args.force;
+        keyring.publish(&plan, if may_replace { Overwrite::Allow } else { Overwrite::Refuse })?;
     }
     Ok(plan)
 }

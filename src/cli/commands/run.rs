@@ -6,7 +6,7 @@ use clap::{Args, Subcommand};
 use keyring_format::{Encoding, Format};
 
 use crate::cli::args::one_of;
-use crate::cli::reply::Reply;
+use crate::cli::reply::{Reply, overrode, to_standard_error};
 use crate::cli::session::Session;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{Force, Preference};
@@ -70,6 +70,8 @@ impl Command {
         let Some((program, arguments)) = args.command.split_first() else {
             return Err(Problem::new(ProblemKind::Usage, "Name a program after --."));
         };
+        // The reply is never printed if the program starts.
+        session.overrides.take().iter().for_each(|it| to_standard_error(&overrode(it)));
         let failure = exec::exec(program, arguments, variables.into_iter().zip(secrets).collect());
         reply.exit_with(failure.status);
         Err(failure.problem)

@@ -66,7 +66,8 @@ pub(super) fn preview(
     let progress_line = ProgressLine::start(session.progress.clone(), false);
     let input = read(&session.progress);
     drop(progress_line);
-    tui::run(keyring, Settings::load(), input)
+    // The screen names a rule before it overrides it, so the command has none to report.
+    tui::run(keyring.with_overrides(keyring::Overrides::default()), Settings::load(), input)
 }
 
 /// The demo never touches the user's keyring, whatever `--keyring` says.

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use keyring_format::{Advice, EntryId, Fingerprint};
 
 pub use self::signatures::Effect;
-use super::{ChangeReport, Keyring, Reader, commit};
+use super::{ChangeReport, Keyring, Override, Reader, commit};
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{InboxItem, NoticeView, SignatureRef, SignatureState, SignatureView};
 use crate::rules::decision::{Decision, Force};
@@ -24,6 +24,7 @@ pub struct DecisionPlan {
     pub refused: Vec<Problem>,
     /// The advice on each signature, whether it is allowed or refused.
     pub advice: Vec<Advice>,
+    overridden: Vec<Override>,
     batch: Batch,
     /// The deleted files that undoing the batch must bring back.
     restored: Batch,
@@ -55,6 +56,7 @@ impl Keyring {
         inverse.append(plan.restored);
         let done = commit(writer.stage(&plan.batch, &self.progress)?, inverse, what)?;
         drop((writer, reader));
+        self.overrides.record(plan.overridden);
         let reader = self.read_existing(&entries_of(&plan.signatures))?;
         let review = |it: &SignatureRef| reader.get(it.entry).ok()?.review(it.signature);
         Ok(Decided {

@@ -5,7 +5,7 @@ use keyring_format::{Advice, Certificate, Encoding, FindingCode, Signature};
 use super::DecisionPlan;
 use crate::error::{Cannot, Hint, Problem, ProblemKind, Result};
 use crate::keyring::show::no_signature;
-use crate::keyring::{Keyring, Reader, SignatureFilter};
+use crate::keyring::{Keyring, Override, Reader, SignatureFilter};
 use crate::model::{Entry, Location, SignatureRef, SignatureState, SignatureView};
 use crate::rules::decision::{
     Decision, DecisionFacts, DecisionRefusal, Force, ItemKind, may_decide,
@@ -67,8 +67,8 @@ impl Keyring {
         let (kind, state, batch) =
             (ItemKind::Signature(view.advice), stored.state, &mut plan.batch);
         plan.advice.push(view.advice);
-        may_decide(DecisionFacts { decision, force, kind, check: view.check, state })
-            .map_err(|refusal| refused(&view, refusal))?;
+        let facts = DecisionFacts { decision, force, kind, check: view.check, state };
+        may_decide(facts).map_err(|refusal| refused(&view, refusal))?;
         let rejection = FileName::Rejection { entry: id, signature };
         match decision {
             Decision::Reject if state == SignatureState::Rejected => {}
@@ -86,6 +86,9 @@ impl Keyring {
         }
         if let Some(note) = note_on_finishing(loaded.entry, &view.signature) {
             self.add_request_note(id, note, batch);
+        }
+        if may_decide(DecisionFacts { force: Force::No, ..facts }).is_err() {
+            plan.overridden.push(Override::AgainstAdvice(signature, view.entry_label.clone()));
         }
         Ok(())
     }
