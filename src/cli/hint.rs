@@ -13,6 +13,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Add --force to accept it all the same.",
+        Hint::AgreeToRequest => "If you mean to certify them, add --agree.",
         Hint::AllowBareSignature => "If you expect that, add --bare.",
         Hint::AllowUnencrypted => "Add --unencrypted to write the secret in the clear.",
         Hint::AnswerChallenge => "Answer it with `keyloft prove`.",

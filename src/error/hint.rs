@@ -9,6 +9,7 @@ pub enum Hint {
     /// A sentence that is right for every front end.
     Text(String),
     AcceptAgainstAdvice,
+    AgreeToRequest,
     AllowBareSignature,
     AllowUnencrypted,
     AnswerChallenge,

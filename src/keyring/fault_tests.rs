@@ -112,7 +112,7 @@ fn each_step_of_a_signing_request_survives_a_fault_at_every_step() {
         let mut input = ImportInput::default();
         input.add_bytes("mail", text.as_bytes());
         let incoming = keyring.read_signing_mail(&SigningMail::of(&input))?;
-        keyring.respond(&incoming, unlocked).map(|reply| reply.text)
+        keyring.respond(&incoming, super::Agreement::Implied, unlocked).map(|reply| reply.text)
     };
     let terms = RequestTerms { entry: sample.me, signer, from: now(), until: now() };
     sample.at_every_step(

@@ -78,6 +78,7 @@ pub use crate::rules::file_signer::BareSignatures;
 pub use crate::rules::notice_admission::NoticeOutcome;
 pub use crate::rules::restore::Restore;
 pub use crate::rules::selector::Preference;
+pub use crate::rules::signing::Agreement;
 use crate::rules::{DefaultPolicy, Policies};
 use crate::store::{Batch, Staged, Store, Undo, UndoStatus, Writer};
 use crate::sys::progress::Progress;

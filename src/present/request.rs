@@ -1,6 +1,6 @@
 //! The description of a signing request and of each of its mails.
 
-use keyring_format::{Capability, FindingCode, SafeText};
+use keyring_format::{Capability, FindingCode, SafeText, Subject};
 
 use super::{ItemKind, Line, Phrase, Suggestion, entry, words};
 use crate::error::counted;
@@ -125,10 +125,25 @@ pub(crate) fn incoming(incoming: &Incoming) -> Vec<Line> {
         vec![Line::field("Signer", signer(request)), Line::field("Valid", dates(request))];
     lines.extend(entry::warnings(view));
     lines.push(Line::Field("Subject", subject));
-    lines.extend(entry::identity(view));
-    lines.extend(entry::keys(&view.subject));
-    let pairs = view.subject.meta().iter().chain(view.subject.details());
-    lines.extend(pairs.map(Line::metadata));
+    lines.extend(signed_text(incoming.subject(), &words::short(&view.label)));
+    lines
+}
+
+/// The whole subject, with nothing cut and with hidden characters spelled out. Its name is left out
+/// if that is `shown` already.
+fn signed_text(subject: &Subject, shown: &SafeText) -> Vec<Line> {
+    let own_name = Some(subject.name()).filter(|name| name.revealed() != *shown);
+    let mut lines = vec![Line::field("Format", subject.format())];
+    for (name, text) in [("Name", own_name), ("Id", subject.subject_id()), ("Role", subject.role())]
+    {
+        let text = text.filter(|text| !text.is_empty());
+        lines.extend(text.map(|text| Line::field(name, text.revealed())));
+    }
+    lines.extend(entry::keys(subject));
+    let pairs = subject.meta().iter().chain(subject.details());
+    lines.extend(
+        pairs.map(|it| Line::Metadata { name: it.name.revealed(), value: it.value.revealed() }),
+    );
     lines
 }
 

@@ -17,6 +17,45 @@ pub enum Arrival {
     Repeated,
 }
 
+/// Whether the user has said that they mean to certify the subject of a request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Agreement {
+    /// The user has only asked to answer a mail, whatever it is.
+    Implied,
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct AgreementFacts {
+    pub arrival: Arrival,
+    /// Whether this keyring made the request that arrived.
+    pub is_own_request: bool,
+    /// Whether any request of the user's awaits its offer.
+    pub awaits_offer: bool,
+}
+
+/// Returns the agreement that answering a request needs. Someone who is asked for an offer could
+/// send a request instead, and the user would certify them by following the usual steps.
+pub fn needed_agreement(facts: AgreementFacts) -> Agreement {
+    match facts {
+        AgreementFacts { arrival: Arrival::First, is_own_request: false, awaits_offer: true } => {
+            Agreement::Explicit
+        }
+        _ => Agreement::Implied,
+    }
+}
+
+pub fn require_agreement(needed: Agreement, given: Agreement) -> Result<()> {
+    if (needed, given) != (Agreement::Explicit, Agreement::Implied) {
+        return Ok(());
+    }
+    Err(Problem::new(ProblemKind::Refused, NOT_THE_OFFER).with_hint(Hint::AgreeToRequest))
+}
+
+/// Why a request needs [`Agreement::Explicit`].
+pub const NOT_THE_OFFER: &str = "This is not the offer that your own request awaits. It is \
+    someone else's request that you certify them.";
+
 /// Decides whether the signer may answer a request. `entry` is the subject's, if the keyring has
 /// it.
 pub fn may_offer(entry: Option<&Entry>, request: &SigningRequest) -> Result<Arrival> {
@@ -158,5 +197,27 @@ pub fn expected(stage: RequestStage) -> &'static str {
              is expected. Cancel the request and make a new one."
         }
         RequestStage::Cancelled => "The request was cancelled, so only a new request is expected.",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Agreement::{Explicit, Implied};
+    use super::Arrival::{First, Repeated};
+    use super::*;
+
+    #[test]
+    fn only_a_new_request_in_place_of_an_offer_needs_explicit_agreement() {
+        for (arrival, is_own_request, awaits_offer, expected) in [
+            (First, false, true, Explicit),
+            (First, false, false, Implied),
+            (First, true, true, Implied),
+            (Repeated, false, true, Implied),
+        ] {
+            let facts = AgreementFacts { arrival, is_own_request, awaits_offer };
+            assert_eq!(needed_agreement(facts), expected, "{facts:?}");
+            assert_eq!(require_agreement(expected, Implied).is_ok(), expected == Implied);
+            assert!(require_agreement(expected, Explicit).is_ok());
+        }
     }
 }

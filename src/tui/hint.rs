@@ -13,6 +13,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Review it alone to accept it against the advice.",
+        Hint::AgreeToRequest => "If you mean to certify them, paste it again and press A.",
         Hint::AllowBareSignature => "If you expect that, switch on Bare.",
         Hint::AllowUnencrypted => "Choose an unencrypted form to write the secret in the clear.",
         Hint::AnswerChallenge => "Paste it alone to answer it.",

@@ -295,3 +295,28 @@ fn a_request_shows_its_vouched_signer_and_not_an_older_entry_with_the_same_key()
     ada.ok("request Ada --signer CA -o request");
     assert_eq!(ada.entry("Ada")["requests"][0]["signer_entry"], real);
 }
+
+#[test]
+fn a_request_in_place_of_the_offer_needs_agree() {
+    let exchange = Exchange::after(1);
+    let Exchange { ada, ca } = &exchange;
+    ada.json("export Ada -o ada.cert");
+    ada.send("ada.cert", ca);
+    ca.json("import ada.cert");
+    ca.json("request CA --signer Ada -o other");
+    ca.send("other", ada);
+    for line in ["respond other", "respond other --force", "respond other --again"] {
+        assert_refused(ada, line, "refused", "--agree");
+    }
+    assert_eq!(ada.json("respond other --agree")["kind"], "offer");
+    assert_eq!(ada.json("respond other --again")["kind"], "offer");
+}
+
+#[test]
+fn all_the_text_that_would_be_signed_is_shown() {
+    let (Exchange { ada, ca }, name) = (Exchange::after(0), format!("{}end", "long ".repeat(150)));
+    let id = ada.generate("noise", &name);
+    ada.json(&format!("request {id} --signer CA -o 1"));
+    ada.send("1", &ca);
+    assert_has(&ca.ok("respond 1").err, &name);
+}

@@ -58,3 +58,36 @@ fn a_piped_request_is_shown_like_a_pasted_one() {
     terminal.sees("Mail 1 of 4").sees("agree and copy").send("\r");
     mail(unlock(&mut terminal), "SIGNING OFFER");
 }
+
+/// Returns the home of Notary, which has Ada's request in the file `mail`.
+fn asked_notary() -> Home {
+    let (ada, ca) = (owner("Ada"), owner("Notary"));
+    fs::write(ada.path("ca.cert"), ca.run(&["export", "Notary"])).unwrap();
+    fs::write(ca.path("ada.cert"), ada.run(&["export", "Ada"])).unwrap();
+    ada.run(&["import", "ca.cert"]);
+    let request = ada.run(&["request", "Ada", "--signer", "Notary", "--passphrase-file", "pass"]);
+    fs::write(ca.path("mail"), request).unwrap();
+    ca
+}
+
+#[test]
+fn respond_asks_before_it_agrees() {
+    let ca = asked_notary();
+    let piped = "cat mail | \"$0\" respond -o offer --passphrase-file pass";
+    let mut terminal = ca.open(&["respond", "mail", "-o", "offer", "--passphrase-file", "pass"]);
+    assert_eq!(terminal.sees("Agree to certify Ada as Notary").send("\r").ends(), 1);
+    assert!(!ca.path("offer").exists());
+    let mut terminal = ca.start(&["sh", "-c", piped, KEYLOFT], 80, 24);
+    assert_eq!(terminal.sees("Agree to certify Ada as Notary").send("y\r").ends(), 0);
+    assert!(ca.path("offer").exists());
+}
+
+#[test]
+fn a_request_in_place_of_the_offer_has_a_key_of_its_own() {
+    let ca = asked_notary();
+    ca.run(&["import", "ada.cert"]);
+    ca.run(&["request", "Notary", "--signer", "Ada", "--passphrase-file", "pass"]);
+    let mut terminal = ca.start(&["sh", "-c", "cat mail | \"$0\"", KEYLOFT], 80, 24);
+    terminal.sees("This is not the offer").sees("A agree and copy").send("A");
+    mail(unlock(&mut terminal), "SIGNING OFFER");
+}

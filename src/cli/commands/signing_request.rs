@@ -4,13 +4,17 @@ use clap::{Args, Subcommand};
 use keyring_format::{Format, Terms, Time};
 
 use crate::cli::args::{OneInput, Output};
+use crate::cli::confirm::{self, Answer};
 use crate::cli::reply::{Reply, to_standard_error};
 use crate::cli::session::{Session, keys_of, read_input};
 use crate::cli::{json, plain};
-use crate::error::Result;
-use crate::keyring::{ImportInput, MailKind, Outgoing, Preference, RequestTerms, SigningMail};
+use crate::error::{Problem, ProblemKind, Result};
+use crate::keyring::{
+    Agreement, ImportInput, Incoming, MailKind, Outgoing, Preference, RequestTerms, SigningMail,
+};
 use crate::model::RequestView;
 use crate::present::request;
+use crate::rules::signing::require_agreement;
 use crate::sys::files::Readers;
 
 #[derive(Subcommand)]
@@ -25,7 +29,8 @@ pub enum Command {
     ///
     /// Answering a request agrees to certify its subject for its dates, and answering a reveal
     /// signs. Both show what is signed before they ask for the passphrase. If the subject
-    /// or your key is distrusted, they need --force.
+    /// or your key is distrusted, they need --force. On a terminal, you are asked before a request
+    /// is agreed to.
     #[command(after_help = "Example:\n  keyloft respond 1.txt -o 2.txt")]
     Respond(Respond),
 }
@@ -60,6 +65,9 @@ pub struct Respond {
     /// Write the same reply again, for a request or an offer that you have answered before
     #[arg(long)]
     pub again: bool,
+    /// Agree to someone else's request although one of yours awaits its offer
+    #[arg(long)]
+    pub agree: bool,
     #[command(flatten)]
     pub output: Output,
 }
@@ -128,7 +136,25 @@ fn respond(args: &Respond, session: &Session, reply: &mut Reply) -> Result<()> {
     let lines = plain::lines(&request::incoming(&incoming));
     show_now(&format!("{}\n{lines}{}", request::title(kind), request::effect(kind)), reply);
     reply.field("entry", || json::entry(&incoming.entry));
-    write(&keyring.respond(&incoming, session)?, &args.output, reply)
+    let agreement = if args.agree { Agreement::Explicit } else { Agreement::Implied };
+    if kind == MailKind::Request && incoming.replay.is_none() && !reply.is_json() {
+        // The user is not asked about something that would be refused.
+        require_agreement(incoming.needs, agreement)?;
+        ask_to_agree(&incoming, &args.input)?;
+    }
+    write(&keyring.respond(&incoming, agreement, session)?, &args.output, reply)
+}
+
+/// The question repeats the terms, because a long subject may have pushed them out of sight.
+fn ask_to_agree(incoming: &Incoming, input: &OneInput) -> Result<()> {
+    let (signer, dates) = (request::signer(&incoming.request), request::dates(&incoming.request));
+    let label = incoming.entry.label.cut(60);
+    match confirm::ask(&format!("Agree to certify {label} as {signer}, {dates}?"), input) {
+        Answer::Yes | Answer::NoTerminal => Ok(()),
+        Answer::No => {
+            Err(Problem::new(ProblemKind::Refused, "You did not agree. Nothing was changed."))
+        }
+    }
 }
 
 /// Prints at once, so that the user reads it before being asked for the passphrase.

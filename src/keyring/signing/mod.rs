@@ -11,7 +11,7 @@ mod subject;
 
 use keyring_format::{
     Challenge, EntryId, Proof, RequestId, SigningMessage, SigningOffer, SigningRequest,
-    SigningReveal,
+    SigningReveal, Subject,
 };
 
 pub use self::mail::SigningMail;
@@ -21,7 +21,7 @@ use super::unlock::Unlock;
 use super::{ChangeReport, ImportInput, Keyring};
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 use crate::model::{Entry, EntryView, RequestStage, RequestView, SentRequest};
-use crate::rules::signing::{self, Arrival};
+use crate::rules::signing::{self, Agreement, Arrival};
 use crate::store::{Batch, Change, ContentHash, FileName, Note, RequestNote};
 
 /// The four mails, in order.
@@ -46,6 +46,8 @@ pub struct Incoming {
     /// Set if the message was answered before. A front end shows this problem, and repeats the
     /// reply only if the user asks for that.
     pub replay: Option<Problem>,
+    /// The agreement that answering needs.
+    pub needs: Agreement,
     step: Step,
 }
 
@@ -67,6 +69,15 @@ pub struct Outgoing {
 }
 
 impl Incoming {
+    /// Returns the subject that would be signed.
+    pub fn subject(&self) -> &Subject {
+        match &self.step {
+            Step::Offer { request, .. } => request.subject(),
+            Step::Reveal { .. } => &self.entry.subject,
+            Step::Sign { reveal, .. } => reveal.request().subject(),
+        }
+    }
+
     /// Returns the kind of the message and the kind of its reply.
     pub fn kinds(&self) -> (MailKind, MailKind) {
         match self.step {
@@ -133,7 +144,13 @@ impl Keyring {
     }
 
     /// Stores the step on disk, and then returns the reply.
-    pub fn respond(&self, incoming: &Incoming, unlock: &dyn Unlock) -> Result<Outgoing> {
+    pub fn respond(
+        &self,
+        incoming: &Incoming,
+        agreement: Agreement,
+        unlock: &dyn Unlock,
+    ) -> Result<Outgoing> {
+        signing::require_agreement(incoming.needs, agreement)?;
         let entry = incoming.entry.id();
         let text = match &incoming.step {
             Step::Offer { request, with } => self.offer(request, *with, unlock),

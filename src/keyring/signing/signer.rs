@@ -14,7 +14,7 @@ use crate::model::{
     EntryView, Loader, Location, LookupKey, RequestStage, SignatureRef, SignatureState,
 };
 
-use crate::rules::signing::{self, Arrival};
+use crate::rules::signing::{self, Agreement, AgreementFacts, Arrival};
 use crate::store::{Batch, Change, HexBytes, RequestNote, SentChallenge};
 use crate::sys::os;
 
@@ -28,11 +28,18 @@ impl Keyring {
         self.require_certifiable(plan.reader(), id)?;
         let entry = plan.entry(id);
         let stage = RequestStage::AwaitsReveal;
+        let mut sent = stored.iter().flat_map(|entry| entry.notes.sent_requests());
+        let needs = signing::needed_agreement(AgreementFacts {
+            arrival,
+            is_own_request: sent.any(|sent| sent.request == request),
+            awaits_offer: self.sent_stages()?.contains(&RequestStage::AwaitsOffer),
+        });
         Ok(Incoming {
             entry,
-            is_new: stored.is_none_or(|entry| entry.location() != Location::Keyring),
+            is_new: stored.as_ref().is_none_or(|entry| entry.location() != Location::Keyring),
             request: self.request_view(&request, stage)?,
             replay: replay(arrival, "request", stage),
+            needs,
             step: Step::Offer { request, with: signer.id() },
         })
     }
@@ -93,6 +100,7 @@ impl Keyring {
             is_new: false,
             request: self.request_view(request, RequestStage::Finished)?,
             replay: replay(arrival, "reveal", RequestStage::Finished),
+            needs: Agreement::Implied,
             step: Step::Sign { reveal, proofs: mail.proofs.clone(), with: signer.id() },
         })
     }

@@ -10,7 +10,7 @@ use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::secrets::no_secret;
 use crate::keyring::{Keyring, SignatureFilter, Unlock};
 use crate::model::{Entry, Loader, Location, RequestStage, RequestView, SentRequest};
-use crate::rules::signing::{self, Arrival};
+use crate::rules::signing::{self, Agreement, Arrival};
 use crate::store::{Batch, FileName, HexBytes, RequestNote, StoredOffer};
 use crate::sys::os;
 
@@ -102,6 +102,7 @@ impl Keyring {
             is_new: false,
             request: self.request_view(&sent.request, stage)?,
             replay: replay(arrival, "offer", stage),
+            needs: Agreement::Implied,
             step: Step::Reveal { offer, challenge },
         })
     }

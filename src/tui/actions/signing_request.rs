@@ -7,10 +7,13 @@ use super::certify::{FROM, UNTIL, date};
 use super::copy::{self, ClipboardText, OutgoingText};
 use super::{jump, vault};
 use crate::error::Result;
-use crate::keyring::{Incoming, Keyring, MailKind, Outgoing, RequestTerms, SigningMail, Unlock};
+use crate::keyring::{
+    Agreement, Incoming, Keyring, MailKind, Outgoing, RequestTerms, SigningMail, Unlock,
+};
 use crate::model::{RequestStage, RequestView};
 use crate::present::request;
 use crate::query::Listing;
+use crate::rules::signing::NOT_THE_OFFER;
 use crate::settings::StyleRole;
 use crate::tui::app::{App, Callback, callback};
 use crate::tui::content::{self, words};
@@ -117,6 +120,14 @@ fn offer_to_answer(app: &mut App, incoming: Incoming, preview: Option<Callback>)
     copy::close_sent_text(app);
     let (kind, _) = incoming.kinds();
     let mut doc = content::problems(incoming.replay.as_slice());
+    // An unexpected request has a key of its own, so that habit cannot agree to it.
+    let key = match incoming.needs {
+        Agreement::Implied => "enter",
+        Agreement::Explicit => {
+            doc.bullet(StyleRole::Bad, '!', NOT_THE_OFFER);
+            "A"
+        }
+    };
     doc.blank_line().append(content::lines(request::incoming(&incoming)));
     if incoming.replay.is_none() {
         doc.blank_line().text(StyleRole::Text, request::effect(kind));
@@ -127,12 +138,12 @@ fn offer_to_answer(app: &mut App, incoming: Incoming, preview: Option<Callback>)
         MailKind::Offer => "copy the reveal",
         MailKind::Reveal | MailKind::Certificate => "sign and copy the certificate",
     };
-    let work = move |keyring: &Keyring, unlock: &dyn Unlock| keyring.respond(&incoming, unlock);
-    let dialog = TextDialog::new(StyleRole::Strong, request::title(kind), doc).button(
-        "enter",
-        label,
-        |app| vault::spawn_write(app, "Answering", work, send),
-    );
+    let work = move |keyring: &Keyring, unlock: &dyn Unlock| {
+        keyring.respond(&incoming, incoming.needs, unlock)
+    };
+    let dialog =
+        TextDialog::new(StyleRole::Strong, request::title(kind), doc)
+            .button(key, label, |app| vault::spawn_write(app, "Answering", work, send));
     match preview {
         Some(preview) => dialog.button("p", "preview its keys", preview).open(app),
         None => dialog.open(app),
