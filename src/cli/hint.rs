@@ -23,6 +23,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::DecideOnNotice => "Accept or reject the notice in `keyloft inbox` first.",
         Hint::FixSettings => "Correct the file, or give --policy.",
         Hint::ForceChain => "Add --force to include the signers all the same.",
+        Hint::ForceFilter => "Correct the filter, or add --force if it is right.",
         Hint::ForceRotation => "Generate an unrelated key, or add --force to link them.",
         Hint::ExportInvalidCertificates => {
             "To get the certificates all the same, name their signer with --only-signer."

@@ -21,6 +21,7 @@ pub enum Hint {
     ExportPlainKey,
     FixSettings,
     ForceChain,
+    ForceFilter,
     ForceRotation,
     GiveKeyPassphrase,
     GiveNamespace,

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use keyring_format::{SafeText, SignatureId};
 
-/// A rule that would have refused an operation. Each text is the label of the entry concerned.
+/// A rule that would have refused an operation. A text is the label of the entry
+/// concerned, unless the variant says otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Override {
     Distrusted(SafeText),
@@ -14,6 +15,8 @@ pub enum Override {
     AgainstAdvice(SignatureId, SafeText),
     AnonymousChain(SafeText),
     AnonymousRotation(SafeText),
+    /// The filters that name a tag or a person that the keyring has never had.
+    UnknownFilter(SafeText),
 }
 
 /// Collects each override once. Its clones share one record.
@@ -39,6 +42,7 @@ impl Override {
             Self::Revoked(_) => "revoked",
             Self::AgainstAdvice(..) => "advice",
             Self::AnonymousChain(_) | Self::AnonymousRotation(_) => "anonymous",
+            Self::UnknownFilter(_) => "unknown-filter",
         }
     }
 }
@@ -55,6 +59,9 @@ impl fmt::Display for Override {
             }
             Self::AgainstAdvice(signature, label) => {
                 write!(f, "the advice to reject the signature {signature} on {}", label.cut(60))
+            }
+            Self::UnknownFilter(filters) => {
+                write!(f, "the check for a mistyped filter: this keyring has never had {filters}")
             }
             Self::AnonymousChain(label) => {
                 write!(f, "the anonymous policy of {}, to export its signers", label.cut(60))

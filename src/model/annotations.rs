@@ -1,6 +1,7 @@
 //! The tags, person, note and SSH values that the user has given an entry with `edit`.
 
 use keyring_format::{EntryId, SafeText, Time};
+use serde::{Deserialize, Serialize};
 
 use super::Notes;
 use crate::store::{Annotation, Change, ContentHash, Host, Note, Principal, SshOptions, Tag};
@@ -26,6 +27,13 @@ pub enum Edited<T> {
     Set(T),
     /// Merged copies gave it values with nothing in common. It grants nothing until it is set again.
     Conflict,
+}
+
+/// A tag or a person that the user gave an entry.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum TagOrPerson {
+    Tag(Tag),
+    Person(SafeText),
 }
 
 impl<T> Edited<T> {
@@ -90,6 +98,21 @@ impl Notes {
             principals: intersection(&principals, Principal::as_str),
             ssh_options: unanimous(&options),
         }
+    }
+
+    /// Returns every tag and person that the entry has or once had, in order.
+    pub fn tags_and_people_ever(&self) -> Vec<TagOrPerson> {
+        let given = self.all().iter().filter_map(|(_, note)| match &note.change {
+            Change::Edit(Annotation::Tag(tag) | Annotation::Untag(tag)) => {
+                Some(TagOrPerson::Tag(tag.clone()))
+            }
+            Change::Edit(Annotation::Person(person)) => person.clone().map(TagOrPerson::Person),
+            _ => None,
+        });
+        let mut given: Vec<_> = given.collect();
+        given.sort_unstable();
+        given.dedup();
+        given
     }
 
     /// Returns the note that records `annotation`, or `None` if that would change nothing.

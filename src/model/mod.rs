@@ -21,7 +21,7 @@ mod validity;
 mod view;
 mod warning;
 
-pub use annotations::{Annotations, Edited};
+pub use annotations::{Annotations, Edited, TagOrPerson};
 pub use conflict::Conflict;
 pub use custody::Custody;
 pub use entry::{Entry, LONGEST_LABEL, Location, SignatureState, StoredSignature};

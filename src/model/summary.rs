@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Custody, Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
-    TextDigest, Warning, Warnings,
+    TagOrPerson, TextDigest, Warning, Warnings,
 };
 use crate::store::{Arrival, Change, OwnerTrust, Tag};
 
@@ -74,6 +74,8 @@ pub struct Summary {
     pub tags: Box<[Tag]>,
     /// The owner, as the user has stated it.
     pub person: Option<SafeText>,
+    /// Every tag and person that it has or once had.
+    pub tags_and_people_ever: Box<[TagOrPerson]>,
     pub signatures: Box<[SignatureSummary]>,
 }
 
@@ -217,6 +219,7 @@ impl Summary {
                 .any(|(_, note)| !matches!(note.change, Change::Source(Arrival::First, _))),
             person: annotations.person.value().cloned(),
             tags: annotations.tags.into(),
+            tags_and_people_ever: entry.notes.tags_and_people_ever().into(),
             signatures: signatures.collect(),
         }
     }

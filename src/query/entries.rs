@@ -10,7 +10,7 @@ use super::syntax::{self, Clause, Parsed, invalid};
 use super::word::{FuzzyMatcher, Word, starts_id_or_key};
 use super::{ROWS_PER_TASK, Row};
 use crate::error::Result;
-use crate::model::HexPrefix;
+use crate::model::{HexPrefix, TagOrPerson};
 use crate::rules::selector::KEY_DIGITS;
 use crate::sys::parallel;
 
@@ -92,6 +92,12 @@ impl Query {
             vec![Filter::EndsBy(now.plus_days(days)), Filter::RevokedSince(now.plus_days(-days))];
         self.clauses.push(Clause { is_negated: false, any_of });
         self
+    }
+
+    /// Returns the filters that name a tag or a person that is not among `known`, as text.
+    pub fn unknown_filters(&self, known: &[&TagOrPerson]) -> Vec<String> {
+        let filters = self.clauses.iter().flat_map(|clause| &clause.any_of);
+        filters.filter_map(|filter| filter.unless_known(known)).collect()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -9,7 +9,7 @@ use super::syntax::invalid;
 use super::word::Word;
 use super::{ROWS_PER_TASK, Row};
 use crate::error::Result;
-use crate::model::{EXPIRING_DAYS, Trust, Validity, Warning};
+use crate::model::{EXPIRING_DAYS, TagOrPerson, Trust, Validity, Warning};
 use crate::store::Tag;
 
 #[derive(Clone)]
@@ -124,11 +124,7 @@ impl Filter {
             Self::SignerKey(key) => row.signers.contains(key),
             Self::Tag(tag) => row.tags.contains(tag),
             Self::Person(name) => row.person_key().is_some_and(|person| person == *name),
-            Self::PersonWith(words) => row.person_key().is_some_and(|person| {
-                let split =
-                    |text| str::split_terminator(text, [' ', ',']).filter(|it| !it.is_empty());
-                split(words).all(|word| split(&person).any(|other| other == word))
-            }),
+            Self::PersonWith(words) => row.person_key().is_some_and(|it| has_words(&it, words)),
             Self::EndsBy(time) => row.validity.ends_by(*time),
             Self::RevokedSince(time) => row.revoked().is_some_and(|it| it.since >= *time),
             Self::Is(Property::Expiring) => {
@@ -144,6 +140,26 @@ impl Filter {
         }
     }
 
+    /// Returns the filter as text if it names a tag or a person that is not among `known`.
+    pub(super) fn unless_known(&self, known: &[&TagOrPerson]) -> Option<String> {
+        let text = match self {
+            Self::Tag(tag) => format!("tag:{}", tag.as_str()),
+            Self::Person(name) | Self::PersonWith(name) => format!("person:{name}"),
+            _ => return None,
+        };
+        let is_named = |known: &&TagOrPerson| match (self, known) {
+            (Self::Tag(tag), TagOrPerson::Tag(known)) => tag == known,
+            (Self::Person(name), TagOrPerson::Person(known)) => {
+                known.as_str().to_lowercase() == *name
+            }
+            (Self::PersonWith(words), TagOrPerson::Person(known)) => {
+                has_words(&known.as_str().to_lowercase(), words)
+            }
+            _ => false,
+        };
+        (!known.iter().any(is_named)).then_some(text)
+    }
+
     /// Lists the filters that have a fixed set of values, as a name, a value and the filter.
     fn choices() -> impl Iterator<Item = (&'static str, &'static str, Self)> {
         let formats = Format::ALL.iter().map(|&it| ("format", it.name(), Self::Format(it)));
@@ -152,4 +168,9 @@ impl Filter {
             .chain(Warning::ALL.map(|it| ("warning", it.name(), Self::Warning(it))))
             .chain(PROPERTIES.map(|(value, it)| ("is", value, Self::Is(it))))
     }
+}
+
+fn has_words(person: &str, words: &str) -> bool {
+    let split = |text| str::split_terminator(text, [' ', ',']).filter(|it| !it.is_empty());
+    split(words).all(|word| split(person).any(|other| other == word))
 }

@@ -11,6 +11,7 @@ pub mod key_use;
 mod krl;
 mod limits;
 mod loaded;
+pub mod mistyped_filter;
 pub mod notice_admission;
 mod notice_review;
 mod ownership;

@@ -99,6 +99,11 @@ impl Store {
         layout::exists(folder) && Area::ALL.iter().any(|area| folder.join(area.folder()).is_dir())
     }
 
+    /// Whether the folder has been set up as a keyring, which the first write does.
+    pub fn is_set_up(&self) -> bool {
+        layout::exists(&self.root)
+    }
+
     /// Refuses a folder that is in use for something else. A missing folder is an empty keyring.
     pub fn require_keyring(&self) -> Result<()> {
         layout::require_keyring_or_unused(&self.root)

@@ -25,6 +25,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::DecideOnNotice => "Accept or reject the notice in the inbox first.",
         Hint::FixSettings => "Correct the file, which is read again when you save it.",
         Hint::ForceChain => "Switch on \"Even if anonymous\" to include the signers.",
+        Hint::ForceFilter => "Correct the filter, or press F if it is right.",
         Hint::ForceRotation => "Generate an unrelated key, or switch on \"Even if anonymous\".",
         Hint::ExportInvalidCertificates => {
             "To get the certificates, choose them in :copy-as or :export."

@@ -76,8 +76,9 @@ impl Command {
             }
         }
         plans.iter().for_each(|plan| report(plan, &args, reply));
+        reply.problems(plans.iter().filter_map(PublishPlan::refusal));
         reply.field("outputs", || plans.iter().map(plan_json).collect::<Vec<_>>());
-        reply.exit_with(u8::from(args.check && plans.iter().any(|it| it.difference.is_stale)));
+        reply.exit_with(u8::from(args.check && plans.iter().any(PublishPlan::is_stale)));
         Ok(())
     }
 }
@@ -116,7 +117,7 @@ fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) ->
 }
 
 fn update(keyring: &Keyring, output: &Output, args: &Publish) -> Result<PublishPlan> {
-    let plan = keyring.plan_publishing(output)?;
+    let plan = keyring.plan_publishing_with(output, args.force.into())?;
     if !args.check {
         let may_replace = args.overwrite || args.force;
         keyring.publish(&plan, if may_replace { Overwrite::Allow } else { Overwrite::Refuse })?;
@@ -126,7 +127,7 @@ fn update(keyring: &Keyring, output: &Output, args: &Publish) -> Result<PublishP
 
 fn report(plan: &PublishPlan, args: &Publish, reply: &mut Reply) {
     let (path, difference) = (plan.output.path.display(), &plan.difference);
-    if args.check && !difference.is_stale {
+    if !difference.is_stale && (args.check || plan.is_stale()) {
         return;
     }
     let mut lines = vec![match (difference.is_stale, args.check) {
@@ -149,7 +150,7 @@ fn plan_json(plan: &PublishPlan) -> Value {
     json!({
         "form": plan.output.form.name(),
         "path": plan.output.path.display().to_string(),
-        "stale": difference.is_stale,
+        "stale": plan.is_stale(),
         "added": difference.added,
         "removed": difference.removed,
         "foreign_files": difference.foreign_files,

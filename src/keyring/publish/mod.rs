@@ -1,6 +1,7 @@
 //! Publishes trust as the files that other programs enforce.
 
 mod difference;
+mod guard;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,7 +11,8 @@ use rayon::prelude::*;
 
 pub use self::difference::Difference;
 use self::difference::Existing;
-use super::{Keyring, Reader};
+use self::guard::UnknownFilters;
+use super::{Force, Keyring, Reader};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::{IndexAccess, Scan};
 use crate::query::{Listing, Order, Query};
@@ -51,6 +53,8 @@ pub struct PublishPlan {
     pub publication: Publication,
     pub difference: Difference,
     existing: Existing,
+    force: Force,
+    unknown_filters: Option<UnknownFilters>,
 }
 
 impl Keyring {
@@ -73,23 +77,30 @@ impl Keyring {
 
     /// Compares an output with what it should hold.
     pub fn plan_publishing(&self, output: &Output) -> Result<PublishPlan> {
+        self.plan_publishing_with(output, Force::No)
+    }
+
+    /// With [`Force::Yes`], a filter that may be mistyped removes lines like any other.
+    pub fn plan_publishing_with(&self, output: &Output, force: Force) -> Result<PublishPlan> {
         let query = parse_query(output.form, &output.query)?;
         // The output is read first. If another process then publishes a later state of the
         // keyring, `publish` notices that the output has changed, and does not undo that.
         let existing = Existing::read(output)?;
         let (listing, publication) = self.publication_of(output.form, &query)?;
         let difference = Difference::new(output.form, &existing, &publication.content, &listing);
-        if !difference.removed.is_empty() && !self.folder().exists() {
-            let (folder, path) = (self.folder().display(), output.path.display());
-            let message = format!("There is no keyring in {folder}, so {path} was not emptied.");
-            return Err(Problem::new(ProblemKind::NotFound, message).with_hint("Check the path."));
-        }
-        Ok(PublishPlan { output: output.clone(), publication, difference, existing })
+        let (output, unknown_filters) = (output.clone(), None);
+        let plan =
+            PublishPlan { output, publication, difference, existing, force, unknown_filters };
+        self.guarded(plan, &query, &listing)
     }
 
     /// Carries out `plan`, unless the keyring or the output has changed since it was made.
     /// `overwrite` says whether content that keyloft did not write may be replaced.
     pub fn publish(&self, plan: &PublishPlan, overwrite: Overwrite) -> Result<()> {
+        self.write_output(plan, overwrite).map(|()| self.overrides.record(plan.overridden()))
+    }
+
+    fn write_output(&self, plan: &PublishPlan, overwrite: Overwrite) -> Result<()> {
         let (path, difference) = (&plan.output.path, &plan.difference);
         if !difference.is_stale {
             return Ok(());
@@ -99,7 +110,7 @@ impl Keyring {
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ReplaceFile));
         }
         let _lock = published::lock(path);
-        let current = self.plan_publishing(&plan.output)?;
+        let current = self.plan_publishing_with(&plan.output, plan.force)?;
         if current.publication.content == plan.publication.content && !current.difference.is_stale {
             return Ok(());
         }
@@ -119,6 +130,7 @@ impl Keyring {
     }
 
     fn publication_of(&self, form: OutputForm, query: &Query) -> Result<(Listing, Publication)> {
+        self.require_set_up()?;
         self.read_consistently(|| {
             // Every file is checked, because damage to any entry may change what another grants.
             let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;

@@ -2,7 +2,7 @@
 
 use super::save;
 use crate::error::{Problem, Result, counted};
-use crate::keyring::{Keyring, PublishPlan};
+use crate::keyring::{Force, Keyring, PublishPlan};
 use crate::present::publish::{counts, foreign_files, left_out};
 use crate::settings::{Output, OutputForm, StyleRole};
 use crate::sys::files::Overwrite;
@@ -70,7 +70,10 @@ fn show(app: &mut App, mut planned: Vec<Planned>) {
     let mut doc = Doc::default();
     planned.iter().for_each(|(output, plan)| describe(&mut doc, output, plan));
     let plans = planned.into_iter().filter_map(|(_, plan)| plan.ok());
-    let stale: Vec<_> = plans.filter(|plan| plan.difference.is_stale).collect();
+    let plans: Vec<_> = plans.collect();
+    let refused = plans.iter().filter(|plan| plan.refusal().is_some());
+    let refused: Vec<_> = refused.map(|plan| plan.output.clone()).collect();
+    let stale: Vec<_> = plans.into_iter().filter(|plan| plan.difference.is_stale).collect();
     let mut dialog = TextDialog::new(StyleRole::Strong, "Publish", doc).wide();
     // Overwriting somebody else's content has a key of its own, so that habit cannot confirm it.
     if stale.iter().any(|plan| !plan.difference.replaces_foreign) {
@@ -80,11 +83,23 @@ fn show(app: &mut App, mut planned: Vec<Planned>) {
     if stale.iter().any(|plan| plan.difference.replaces_foreign) {
         dialog = dialog.button("O", "overwrite", |app| update(app, stale, Overwrite::Allow));
     }
+    if !refused.is_empty() {
+        dialog = dialog.button("F", "the filter is right", |app| show_forced(app, refused));
+    }
     dialog.open(app);
 }
 
+/// Shows what the outputs lose if their filters are taken as they are.
+fn show_forced(app: &mut App, outputs: Vec<Output>) {
+    let plan_each = move |keyring: &Keyring| {
+        let plan = |it: &Output| (it.clone(), keyring.plan_publishing_with(it, Force::Yes));
+        Ok(outputs.iter().map(plan).collect::<Vec<_>>())
+    };
+    app.spawn_query("Comparing", plan_each, show);
+}
+
 fn is_current(plan: &Result<PublishPlan>) -> bool {
-    plan.as_ref().is_ok_and(|plan| !plan.difference.is_stale)
+    plan.as_ref().is_ok_and(|plan| !plan.is_stale())
 }
 
 fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {
@@ -98,10 +113,13 @@ fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {
         }
     };
     let difference = &plan.difference;
-    match difference.is_stale {
+    match plan.is_stale() {
         true => doc.text(StyleRole::Caution, format!("Out of date: {}", counts(difference))),
         false => doc.text(StyleRole::Good, "Up to date"),
     };
+    if let Some(problem) = plan.refusal() {
+        doc.bullet(StyleRole::Bad, '!', with_hint(&problem));
+    }
     if difference.replaces_foreign {
         let warning = "It has content that keyloft did not write. Overwriting loses that for good.";
         doc.bullet(StyleRole::Bad, '!', warning);

@@ -52,7 +52,7 @@ impl App {
         let count = move |keyring: &Keyring| {
             let outputs = keyring.listed_outputs(&settings);
             let plans = outputs.iter().map(|output| keyring.plan_publishing(output));
-            Ok(plans.filter(|plan| !plan.as_ref().is_ok_and(|it| !it.difference.is_stale)).count())
+            Ok(plans.filter(|plan| !plan.as_ref().is_ok_and(|it| !it.is_stale())).count())
         };
         self.tasks.add(Queue::Outputs, None, count, |app, count| {
             app.stale_outputs = count.unwrap_or(app.stale_outputs);

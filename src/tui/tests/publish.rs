@@ -69,3 +69,18 @@ fn another_keyring_s_output_is_left_alone_and_overwriting_has_its_own_key() {
     assert_eq!(fs::read(screen.path("keys")).unwrap(), b"mine\n");
     screen.press("O").sees("Updated 1 output.");
 }
+
+#[test]
+fn a_mistyped_filter_removes_lines_only_after_its_own_key() {
+    let mut screen = with_output("keyring = 'keyring'");
+    screen.press("U y").sees("Updated 1 output.");
+    let table = "[[publish]]\nform = 'authorized-keys'\nquery = 'tag:opps'\noutput = 'keys'\n";
+    fs::write(screen.path("config.toml"), format!("{table}keyring = 'keyring'")).unwrap();
+    let settings = Settings::read(&screen.path("config.toml"));
+    screen.restart(settings, Mode::Manage);
+    screen.sees(NOTICE).press("U").sees("never had tag:opps").lacks("y update");
+    screen.press("F").sees("1 removed");
+    assert_ne!(fs::read(screen.path("keys")).unwrap(), b"");
+    screen.press("y").sees("Updated 1 output.");
+    assert_eq!(fs::read(screen.path("keys")).unwrap(), b"");
+}

@@ -1,6 +1,7 @@
 //! `publish`. `tests/peers` gives its output to the programs that enforce it.
 
 mod files;
+mod mistyped;
 mod rules;
 
 use crate::support::{User, text};
