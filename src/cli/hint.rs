@@ -13,6 +13,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Add --force to accept it all the same.",
+        Hint::AgreeToRequest => "If you mean to certify them, add --agree.",
         Hint::AllowBareSignature => "If you expect that, add --bare.",
         Hint::AllowUnencrypted => "Add --unencrypted to write the secret in the clear.",
         Hint::AnswerChallenge => "Answer it with `keyloft prove`.",
@@ -22,6 +23,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::DecideOnNotice => "Accept or reject the notice in `keyloft inbox` first.",
         Hint::FixSettings => "Correct the file, or give --policy.",
         Hint::ForceChain => "Add --force to include the signers all the same.",
+        Hint::ForceFilter => "Correct the filter, or add --force if it is right.",
         Hint::ForceRotation => "Generate an unrelated key, or add --force to link them.",
         Hint::ExportInvalidCertificates => {
             "To get the certificates all the same, name their signer with --only-signer."
@@ -45,7 +47,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::RepairKeyring => {
             "Set it aside with `keyloft check --repair`, and import it or a backup again."
         }
-        Hint::ReplaceFile => "Choose another name, or add --force to replace it.",
+        Hint::ReplaceFile => "Choose another name, or add --overwrite to replace it.",
         Hint::RequestSignature => {
             "With `keyloft request`, a Noise key can ask for a signature with no room for a watermark. Add --force to accept this one all the same."
         }

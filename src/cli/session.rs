@@ -11,7 +11,7 @@ use super::passphrase::Question;
 use super::progress_line::ProgressLine;
 use super::reply::{Reply, to_standard_error};
 use crate::error::{Hint, Problem, Result};
-use crate::keyring::{Keyring, Preference, Unlock, Unlocked};
+use crate::keyring::{Keyring, Overrides, Preference, Unlock, Unlocked};
 use crate::settings::Settings;
 
 use crate::sys::progress::Progress;
@@ -20,6 +20,7 @@ use crate::sys::stream::Stream;
 pub struct Session {
     pub global: Global,
     pub progress: Progress,
+    pub overrides: Overrides,
     /// It is never dropped. Freeing a large catalog before the process ends would miss the budget
     /// for a listing, and the handle holds no secret and no lock.
     keyring: OnceCell<ManuallyDrop<Result<Keyring>>>,
@@ -33,6 +34,7 @@ impl Session {
         Self {
             global,
             progress: Progress::default(),
+            overrides: Overrides::default(),
             keyring: OnceCell::new(),
             unlocked: OnceCell::new(),
             progress_line: OnceCell::new(),
@@ -71,6 +73,7 @@ impl Session {
         let opened = self.keyring.get_or_init(|| ManuallyDrop::new(open()));
         let keyring = Result::clone(opened)?.at(self.global.at);
         Ok(keyring
+            .with_overrides(self.overrides.clone())
             .with_default_policy(self.settings().policy())
             .with_forced_policy(self.global.policy))
     }

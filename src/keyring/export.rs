@@ -78,6 +78,11 @@ impl Keyring {
             let signers = signers.collect::<Result<Vec<_>>>()?;
             let mut exportable =
                 reader.get(id)?.exportable(&request.trim, request.chain, &signers)?;
+            if request.chain == Chain::IncludeEvenIfAnonymous
+                && reader.get(id)?.policy() == keyring_format::Policy::Anonymous
+            {
+                self.overrides.record([super::Override::AnonymousChain(entry.label())]);
+            }
             exported.remarks.extend(exportable.withheld().iter().map(left_out));
             match self.default_ssh_form(exportable.certificate(), request) {
                 Some(SshForm::Certificates) => {

@@ -32,12 +32,13 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let set = self.read(&[to, with])?;
+        let reader = self.read(&[to, with])?;
         let (recipient, sender) = (
-            self.encryption_key(&set, to, Format::Nostr)?,
-            self.encryption_key(&set, with, Format::Nostr)?,
+            self.encryption_key(&reader, to, Format::Nostr)?,
+            self.encryption_key(&reader, with, Format::Nostr)?,
         );
-        let key = self.secret_key(&set, with, sender.fingerprint(), Some(Usage::Sign), unlock)?;
+        let key =
+            self.secret_key(&reader, with, sender.fingerprint(), Some(Usage::Sign), unlock)?;
         keyring_format::seal_message(text, &key, recipient, self.now(), &mut os::random())
             .cannot("seal the message")
     }

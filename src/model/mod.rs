@@ -22,7 +22,7 @@ mod validity;
 mod view;
 mod warning;
 
-pub use annotations::{Annotations, Edited};
+pub use annotations::{Annotations, Edited, TagOrPerson};
 pub use conflict::Conflict;
 pub use coverage::binds_successor;
 pub use custody::Custody;

@@ -12,6 +12,7 @@ mod krl;
 mod limits;
 mod loaded;
 mod missing;
+pub mod mistyped_filter;
 pub mod notice_admission;
 mod notice_review;
 mod ownership;

@@ -19,7 +19,7 @@ use crate::sys::os;
 
 /// This is part of every checksum, so that one version never reads the index of another. Raise
 /// the number whenever a type that is stored in the index, or its meaning, changes.
-const VERSION: &str = concat!("keyloft index 12, ", env!("CARGO_PKG_VERSION"));
+const VERSION: &str = concat!("keyloft index 13, ", env!("CARGO_PKG_VERSION"));
 
 /// The start of the name of a file that is still being written.
 const UNFINISHED_PREFIX: &str = "new-";
@@ -72,7 +72,9 @@ impl Store {
         let folder = self.root.join(layout::CACHE);
         os::make_private_folder(&folder)?;
         remove_abandoned_files(&folder);
-        let file = NamedTempFile::with_prefix_in(UNFINISHED_PREFIX, folder)?;
+        let file = tempfile::Builder::new()
+            .prefix(UNFINISHED_PREFIX)
+            .make_in(folder, os::create_private_file)?;
         let file = BufWriter::with_capacity(1 << 18, file);
         Ok(CacheWriter {
             file,

@@ -13,6 +13,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
     match hint {
         Hint::Text(text) => text,
         Hint::AcceptAgainstAdvice => "Review it alone to accept it against the advice.",
+        Hint::AgreeToRequest => "If you mean to certify them, paste it again and press A.",
         Hint::AllowBareSignature => "If you expect that, switch on Bare.",
         Hint::AllowUnencrypted => "Choose an unencrypted form to write the secret in the clear.",
         Hint::AnswerChallenge => "Paste it alone to answer it.",
@@ -24,6 +25,7 @@ pub(super) fn sentence(hint: &Hint) -> &str {
         Hint::DecideOnNotice => "Accept or reject the notice in the inbox first.",
         Hint::FixSettings => "Correct the file, which is read again when you save it.",
         Hint::ForceChain => "Switch on \"Even if anonymous\" to include the signers.",
+        Hint::ForceFilter => "Correct the filter, or press F if it is right.",
         Hint::ForceRotation => "Generate an unrelated key, or switch on \"Even if anonymous\".",
         Hint::ExportInvalidCertificates => {
             "To get the certificates, choose them in :copy-as or :export."

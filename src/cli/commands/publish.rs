@@ -48,6 +48,9 @@ pub struct Publish {
     pub check: bool,
     /// Replace a file even if it has content that keyloft did not write
     #[arg(long, conflicts_with = "check")]
+    pub overwrite: bool,
+    /// Override any refusal that names --force, and do what --overwrite does
+    #[arg(long, conflicts_with = "check")]
     pub force: bool,
 }
 
@@ -73,8 +76,9 @@ impl Command {
             }
         }
         plans.iter().for_each(|plan| report(plan, &args, reply));
+        reply.problems(plans.iter().filter_map(PublishPlan::refusal));
         reply.field("outputs", || plans.iter().map(plan_json).collect::<Vec<_>>());
-        reply.exit_with(u8::from(args.check && plans.iter().any(|it| it.difference.is_stale)));
+        reply.exit_with(u8::from(args.check && plans.iter().any(PublishPlan::is_stale)));
         Ok(())
     }
 }
@@ -105,7 +109,7 @@ fn of_listed(output: &Output, problem: Problem) -> Problem {
 
 fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) -> Result<()> {
     let publication = keyring.publication(form, query)?;
-    let standard_output = args::Output { output: None, force: false };
+    let standard_output = args::Output::default();
     reply.data(&publication.to_bytes(), &standard_output, Readers::Anyone)?;
     reply.field("left_out", || left_out_json(&publication.left_out));
     left_out(&publication.left_out).into_iter().for_each(|sentence| reply.say(sentence));
@@ -113,16 +117,17 @@ fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) ->
 }
 
 fn update(keyring: &Keyring, output: &Output, args: &Publish) -> Result<PublishPlan> {
-    let plan = keyring.plan_publishing(output)?;
+    let plan = keyring.plan_publishing_with(output, args.force.into())?;
     if !args.check {
-        keyring.publish(&plan, if args.force { Overwrite::Allow } else { Overwrite::Refuse })?;
+        let may_replace = args.overwrite || args.force;
+        keyring.publish(&plan, if may_replace { Overwrite::Allow } else { Overwrite::Refuse })?;
     }
     Ok(plan)
 }
 
 fn report(plan: &PublishPlan, args: &Publish, reply: &mut Reply) {
     let (path, difference) = (plan.output.path.display(), &plan.difference);
-    if args.check && !difference.is_stale {
+    if !difference.is_stale && (args.check || plan.is_stale()) {
         return;
     }
     let mut lines = vec![match (difference.is_stale, args.check) {
@@ -145,7 +150,7 @@ fn plan_json(plan: &PublishPlan) -> Value {
     json!({
         "form": plan.output.form.name(),
         "path": plan.output.path.display().to_string(),
-        "stale": difference.is_stale,
+        "stale": plan.is_stale(),
         "added": difference.added,
         "removed": difference.removed,
         "foreign_files": difference.foreign_files,

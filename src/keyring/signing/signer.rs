@@ -14,7 +14,7 @@ use crate::model::{
     EntryView, Loader, Location, LookupKey, RequestStage, SignatureRef, SignatureState,
 };
 
-use crate::rules::signing::{self, Arrival};
+use crate::rules::signing::{self, Agreement, AgreementFacts, Arrival};
 use crate::store::{Batch, Change, HexBytes, RequestNote, SentChallenge};
 use crate::sys::os;
 
@@ -28,11 +28,18 @@ impl Keyring {
         self.require_certifiable(plan.reader(), id)?;
         let entry = plan.entry(id);
         let stage = RequestStage::AwaitsReveal;
+        let mut sent = stored.iter().flat_map(|entry| entry.notes.sent_requests());
+        let needs = signing::needed_agreement(AgreementFacts {
+            arrival,
+            is_own_request: sent.any(|sent| sent.request == request),
+            awaits_offer: self.sent_stages()?.contains(&RequestStage::AwaitsOffer),
+        });
         Ok(Incoming {
             entry,
-            is_new: stored.is_none_or(|entry| entry.location() != Location::Keyring),
+            is_new: stored.as_ref().is_none_or(|entry| entry.location() != Location::Keyring),
             request: self.request_view(&request, stage)?,
             replay: replay(arrival, "request", stage),
+            needs,
             step: Step::Offer { request, with: signer.id() },
         })
     }
@@ -83,16 +90,17 @@ impl Keyring {
         let (id, signer) = (request.subject().id(), self.own_signer(request)?);
         let stored = Loader::new(&self.store).entry(id)?;
         signing::may_sign(stored.as_ref(), &reveal, &mail.proofs, self.now())?;
-        let set = self.read(&[id])?;
-        self.require_certifiable(&set, id)?;
-        let agreed = set.entry(id)?.notes.agreed_requests();
+        let reader = self.read(&[id])?;
+        self.require_certifiable(&reader, id)?;
+        let agreed = reader.entry(id)?.notes.agreed_requests();
         let is_signed = agreed.iter().any(|it| it.request == *request && it.is_signed);
         let arrival = if is_signed { Arrival::Repeated } else { Arrival::First };
         Ok(Incoming {
-            entry: set.get(id)?.view(),
+            entry: reader.get(id)?.view(),
             is_new: false,
             request: self.request_view(request, RequestStage::Finished)?,
             replay: replay(arrival, "reveal", RequestStage::Finished),
+            needs: Agreement::Implied,
             step: Step::Sign { reveal, proofs: mail.proofs.clone(), with: signer.id() },
         })
     }
@@ -169,8 +177,8 @@ impl Keyring {
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<SecretKey> {
-        let (set, key) = (self.read(&[with])?, request.signer().fingerprint());
-        self.secret_key(&set, with, key, Some(Usage::Sign), unlock)
+        let (reader, key) = (self.read(&[with])?, request.signer().fingerprint());
+        self.secret_key(&reader, with, key, Some(Usage::Sign), unlock)
     }
 
     /// The request's subject as an input, so that it enters the keyring by the rules of an import.

@@ -10,7 +10,7 @@ use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::secrets::no_secret;
 use crate::keyring::{Keyring, SignatureFilter, Unlock};
 use crate::model::{Entry, Loader, Location, RequestStage, RequestView, SentRequest};
-use crate::rules::signing::{self, Arrival};
+use crate::rules::signing::{self, Agreement, Arrival};
 use crate::store::{Batch, FileName, HexBytes, RequestNote, StoredOffer};
 use crate::sys::os;
 
@@ -72,12 +72,12 @@ impl Keyring {
         id: EntryId,
         is_chosen: impl Fn(&RequestView) -> bool,
     ) -> Result<Outgoing> {
-        let set = self.read(&[id])?;
-        let entry = set.entry(id)?;
+        let reader = self.read(&[id])?;
+        let entry = reader.entry(id)?;
         let is_wanted = |sent: &SentRequest<'_>| {
             let stage = sent.stage(entry);
             stage == RequestStage::AwaitsOffer
-                && is_chosen(&set.catalog.request_view(&sent.request, stage))
+                && is_chosen(&reader.catalog.request_view(&sent.request, stage))
         };
         let sent = entry.notes.sent_requests().into_iter().find(is_wanted);
         self.outgoing_request(&sent.ok_or_else(|| no_open_request(entry))?.request)
@@ -102,6 +102,7 @@ impl Keyring {
             is_new: false,
             request: self.request_view(&sent.request, stage)?,
             replay: replay(arrival, "offer", stage),
+            needs: Agreement::Implied,
             step: Step::Reveal { offer, challenge },
         })
     }
@@ -155,9 +156,9 @@ impl Keyring {
         random: Random<'_>,
     ) -> Result<(SigningRequest, Opening)> {
         let ids = [terms.entry, terms.signer];
-        let set = self.read(&ids)?;
-        ids.iter().try_for_each(|&id| set.catalog.require_not_revoked(set.summary(id)?))?;
-        let (entry, signer) = (set.entry(terms.entry)?, set.entry(terms.signer)?);
+        let reader = self.read(&ids)?;
+        ids.iter().try_for_each(|&id| reader.catalog.require_not_revoked(reader.summary(id)?))?;
+        let (entry, signer) = (reader.entry(terms.entry)?, reader.entry(terms.signer)?);
         let action = format!("ask {} for a signature", signer.label().cut(60));
         let unsupported =
             |cause| Problem::new(ProblemKind::Unsupported, format!("Cannot {action}: {cause}."));
@@ -172,7 +173,7 @@ impl Keyring {
             .signing_key()
             .filter(|_| signer.format().has(Capability::SigningRequests));
         let key = key.ok_or_else(|| unsupported("it is no Noise entry with an Ed25519 key"))?;
-        let own = set.get(terms.entry)?.exportable_alone(&SignatureFilter::KeepNone)?;
+        let own = reader.get(terms.entry)?.exportable_alone(&SignatureFilter::KeepNone)?;
         SigningRequest::new(own.subject(), key, terms.from, terms.until, random).cannot(&action)
     }
 
