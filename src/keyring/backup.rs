@@ -6,7 +6,6 @@
 
 use std::collections::BTreeSet;
 use std::collections::hash_map;
-use std::sync::Arc;
 
 use keyring_format::{EntryId, Limit, Passphrase, Secret, SecretBytes, Vault};
 
@@ -94,7 +93,7 @@ impl Keyring {
     /// Collects what [`BackupFacts::may_import`] needs. `items` counts the items of the import.
     pub(super) fn backup_facts(
         &self,
-        catalog: &Arc<Catalog>,
+        catalog: &Catalog,
         backup: &Backup,
         items: usize,
     ) -> Result<BackupFacts> {
@@ -103,7 +102,6 @@ impl Keyring {
             let listed = secret.certificate().subject.keys().iter().map(|key| key.fingerprint());
             listed.filter(|&key| secret.key(key).is_some())
         });
-        let reader = self.reader(catalog.clone());
         let mut holders = keys.flat_map(|key| catalog.holders(key));
         Ok(BackupFacts {
             was_made_here: self.store.made_backup(backup.hash),
@@ -112,7 +110,7 @@ impl Keyring {
                     && it.owner_trust.is_verified()
                     && catalog.authority(it) == Authority::Own
                     && catalog.revocation(it).is_none()
-                    && reader.entry(it.id).is_ok_and(|it| !it.notes.is_trust_older_than_secret())
+                    && !it.is_trust_older_than_secret
             }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
             starts_the_keyring: items == 1 && catalog.iter().next().is_none(),

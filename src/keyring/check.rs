@@ -59,7 +59,7 @@ impl Keyring {
     /// Records each note and notice among `paths` as lost, so that setting it aside lifts nothing.
     fn records_of_loss<'a>(&self, paths: impl Iterator<Item = &'a Path>) -> Batch {
         let mut batch = Batch::default();
-        for name in paths.filter_map(|path| self.store.name_at(path)) {
+        for name in paths.filter_map(|path| self.store.record_at(path)) {
             match name {
                 FileName::Note { entry, hash } => {
                     self.add_note(entry, Change::Lost(hash.into()), &mut batch)

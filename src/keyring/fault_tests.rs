@@ -15,6 +15,7 @@ use crate::error::{ProblemKind, Result};
 use crate::model::{Loader, SignatureRef};
 use crate::store::{FileName, OwnerTrust, SecretFile};
 use crate::sys::progress::Progress;
+use crate::test_support::{World, copy_folder};
 
 /// A keyring with several kinds of record, which is copied for each trial.
 struct Sample {
@@ -85,6 +86,28 @@ fn notes_and_the_trash_survive_a_fault_at_every_step() {
     sample.survives(|keyring| keyring.set_policy(sample.ada, policy));
     sample.survives(|keyring| keyring.remove(&[sample.ada, sample.me]));
     sample.survives(|keyring| keyring.restore(&[sample.trashed]));
+}
+
+#[test]
+fn the_format_rises_only_together_with_the_record_that_needs_it() {
+    let mut world = World::new();
+    let key = world.key(Format::Ssh, "key");
+    world.import(&[World::public(&key)]);
+    std::fs::write(world.keyring.folder().join("format"), "2\n").unwrap();
+    for steps in 0.. {
+        let folder = copy_folder(world.keyring.folder());
+        let keyring = Keyring::open(folder.path()).unwrap();
+        keyring.store.faults.fail_after(Some(steps));
+        let outcome = keyring.set_trust(World::id(&key), OwnerTrust::Verified);
+        let level =
+            Keyring::open(folder.path()).unwrap().show(World::id(&key)).unwrap().owner_trust;
+        let format = std::fs::read_to_string(folder.path().join("format")).unwrap();
+        assert_eq!(format, if level.is_verified() { "3\n" } else { "2\n" }, "after {steps} steps");
+        if outcome.is_ok() {
+            assert!(level.is_verified() && steps > 0);
+            break;
+        }
+    }
 }
 
 #[test]
@@ -315,7 +338,7 @@ impl Sample {
     }
 
     fn copy(&self) -> (TempDir, Keyring) {
-        let copy = crate::test_support::copy_folder(self.folder.path());
+        let copy = copy_folder(self.folder.path());
         let keyring = open(copy.path());
         (copy, keyring)
     }

@@ -18,6 +18,7 @@ mod log;
 mod notes;
 mod overrides;
 mod possession;
+mod predecessors;
 mod program_secret;
 mod publish;
 mod reader;

@@ -1,16 +1,12 @@
 //! Records what the user says about an entry: its owner trust, its name and its policy.
 
-use std::collections::BTreeMap;
-
-use keyring_format::{EntryId, Fingerprint, Policy, SafeText, Statement};
+use keyring_format::{EntryId, Fingerprint, Policy, SafeText};
 
 use super::{ChangeReport, Keyring};
 use crate::error::Result;
-use crate::model::{Loader, Summary, binds_successor};
+use crate::model::{Authority, Loader, Summary};
 use crate::rules::{Catalog, LoadedEntry};
-use crate::store::{
-    Batch, Change, Coverage, FileName, Note, NoticeEvent, NoticeRecord, Owner, OwnerTrust, RecordId,
-};
+use crate::store::{Batch, Change, Coverage, Note, Owner, OwnerTrust};
 
 /// The limit on the length of a name. It is far more than a label shows.
 const LONGEST_NAME: usize = 1000;
@@ -31,6 +27,9 @@ impl Keyring {
         let is_users = (catalog.is_own(summary) || accepts_subject) && !stays_others;
         let mut coverage =
             Coverage::new(&entry.subject, if is_users { Owner::User } else { Owner::Other });
+        if is_users && owner_trust.is_verified() && catalog.authority(summary) != Authority::Own {
+            what += ". Its secret is here, so it now counts as your own key";
+        }
         if owner_trust == OwnerTrust::Distrusted {
             let spared = catalog.spared_keys(entry, summary);
             coverage.spared_keys = spared.iter().map(|&(key, _)| key).collect();
@@ -38,55 +37,27 @@ impl Keyring {
         }
         let mut note = entry.notes.recording(id, self.now(), Change::Trust(owner_trust));
         coverage.lost = entry.notes.lost_notes();
-        if !coverage.lost.is_empty() {
-            // The lost note may have replaced any of these.
+        let is_outdated = catalog.changed_predecessors(summary).next().is_some();
+        if !coverage.lost.is_empty() || is_outdated {
+            // The lost note, or the change to the predecessor, may have replaced any of these.
             note = note.also_replacing(&entry.notes.granting());
-            what += ". A note of it was lost, so set its tags, person and SSH values again";
+            let cause =
+                if is_outdated { "Its predecessor had changed" } else { "A note of it was lost" };
+            what += &format!(". {cause}, so set its tags, person and SSH values again");
         }
-        coverage.lost.extend(catalog.lost_notices(summary));
+        let lost_notices: Vec<_> = catalog.lost_notices(summary).collect();
+        if !lost_notices.is_empty() {
+            what += ". A notice about it was lost, and may have revoked it. If so, revoke it again";
+        }
+        coverage.lost.extend(lost_notices);
         let subject = accepts_subject.then(|| Change::subject(&entry.subject)).flatten();
         let subject = subject.map(|change| entry.notes.recording(id, self.now(), change));
         let mut batch = Batch::default();
         for (name, bytes) in [note.covering(coverage)].iter().chain(&subject).map(Note::to_file) {
             batch.add(name, bytes);
         }
+        self.note_changes_to_predecessors(catalog, &mut batch);
         self.change(&writer, &batch, what)
-    }
-
-    /// Adds a note to each successor whose predecessor `batch` changes. It shows that the change
-    /// was made knowing of the rotation, unlike one that a merge brings.
-    pub(super) fn note_changes_to_predecessors(&self, catalog: &Catalog, batch: &mut Batch) {
-        let mut changed = BTreeMap::<_, Vec<RecordId>>::new();
-        let has_successor = |id| catalog.get(id).and_then(|it| catalog.successor(it)).is_some();
-        for (name, bytes) in batch.files() {
-            match *name {
-                FileName::Note { entry, hash }
-                    if has_successor(entry)
-                        && Note::from_bytes(bytes)
-                            .is_some_and(|it| binds_successor(&it.change)) =>
-                {
-                    changed.entry(entry).or_default().push(hash.into());
-                }
-                FileName::Notice { about, .. } => {
-                    if let Some(NoticeRecord { event: NoticeEvent::Accepted(notice), .. }) =
-                        NoticeRecord::from_bytes(bytes)
-                        && matches!(notice.statement(), Statement::Revocation { .. })
-                    {
-                        for old in catalog.holders(about.into()) {
-                            changed.entry(old.id).or_default().push(notice.id().into());
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        for (old, records) in changed {
-            let new = catalog.get(old).and_then(|it| catalog.get(catalog.successor(it)?));
-            if let Some(new) = new.filter(|it| it.seen_of_predecessors.iter().any(|it| it.0 == old))
-            {
-                self.add_note(new.id, Change::SawPredecessor(old, records), batch);
-            }
-        }
     }
 
     /// Sets the user's name for an entry. After an empty name, the entry has its original name

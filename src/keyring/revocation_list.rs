@@ -16,8 +16,6 @@ impl Keyring {
             if let Some(problem) = catalog.damage().next() {
                 return Err(problem.clone().and("A KRL made now could lack a revocation."));
             }
-            let missing = catalog.iter().try_for_each(|it| catalog.require_complete(it));
-            missing.map_err(|problem| problem.and("A KRL made now could lack a revocation."))?;
             let (mut krl, refused) = (Krl::default(), catalog.keys_for_krl());
             for stored in catalog.notices.all().filter(|it| it.accepted.is_some()) {
                 match stored.notice.statement() {

@@ -42,10 +42,26 @@ impl Keyring {
                     format!("{} is not in the trash. Remove it first.", entry.label()),
                 ));
             }
+            if entry.lacks_notes() {
+                let message = format!(
+                    "A note of {} is damaged or lost, and may distrust its key.",
+                    entry.label()
+                );
+                let hint = "Restore the entry and set its trust again first.";
+                return Err(Problem::new(ProblemKind::Damaged, message).with_hint(hint));
+            }
             let files =
                 entry.files.iter().filter(|name| !matches!(name, FileName::Rejection { .. }));
             let files = files.filter(|name| !outlives_purge(&self.store, name));
             files.for_each(|&name| batch.delete(name));
+        }
+        let mut notes = Batch::default();
+        let catalog = self.catalog()?;
+        ids.iter().for_each(|&id| self.note_purge_of_predecessor(&catalog, id, &mut notes));
+        for (name, bytes) in
+            notes.files().filter(|(name, _)| name.entry().is_some_and(|id| !ids.contains(&id)))
+        {
+            batch.add(*name, bytes.clone());
         }
         let what =
             format!("Deleted {} for good{}", named(&entries), self.remaining_secrets(&entries)?);
@@ -90,6 +106,7 @@ impl Keyring {
         let entries = ids.iter().map(|&id| loader.existing(id)).collect::<Result<Vec<_>>>()?;
         let mut batch = Batch::default();
         entries.iter().for_each(|entry| change(entry, &mut batch));
+        self.note_changes_to_predecessors(&*self.catalog()?, &mut batch);
         self.change(&writer, &batch, format!("{verb} {}", named(&entries)))
     }
 }

@@ -96,7 +96,11 @@ impl Notes {
             note: (!texts.is_empty()).then(|| texts.join(" / ").into()),
             hosts: intersection(&hosts, Host::as_str),
             principals: intersection(&principals, Principal::as_str),
-            ssh_options: unanimous(&options),
+            ssh_options: if !options.is_empty() && self.may_have_lost_options() {
+                Edited::Conflict
+            } else {
+                unanimous(&options)
+            },
         }
     }
 
@@ -121,6 +125,11 @@ impl Notes {
         earlier.retain(|(_, other)| other.has_same_field(annotation));
         let is_unchanged = match earlier.as_slice() {
             [] => unsets(annotation),
+            _ if matches!(annotation, Annotation::SshOptions(_))
+                && self.may_have_lost_options() =>
+            {
+                false
+            }
             earlier => earlier.iter().all(|&(_, other)| other == annotation),
         };
         (!is_unchanged).then(|| self.recording(entry, at, Change::Edit(annotation.clone())))

@@ -47,7 +47,7 @@ impl Conflict {
 
 /// Only the values that the user sets count.
 fn has_same_field(a: &Note, b: &Note) -> bool {
-    a.change.has_same_field(&b.change)
+    a.change.is_replaced_by(&b.change)
         && matches!(
             a.change,
             Change::Name(_) | Change::Trust(_) | Change::Policy(_) | Change::Edit(_)

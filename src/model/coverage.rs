@@ -70,6 +70,19 @@ impl Notes {
         self.current().into_iter().filter(|(_, note)| grants(note)).map(|it| it.0).collect()
     }
 
+    /// Whether an import brought the entry back from the trash, and its trust was not set since.
+    pub fn is_returned(&self) -> bool {
+        self.current().iter().any(|(_, note)| note.change == Change::Returned)
+    }
+
+    /// Whether a lost note may have replaced the SSH options, and they were not set since.
+    pub(super) fn may_have_lost_options(&self) -> bool {
+        let is_restored = |id| self.all().iter().any(|&(hash, _)| id == hash.into());
+        self.current()
+            .iter()
+            .any(|(_, note)| matches!(note.change, Change::Lost(id) if !is_restored(id)))
+    }
+
     /// Returns the signatures that must be accepted again before they count.
     pub fn suspended(&self) -> Vec<SignatureId> {
         let ids = self.current().into_iter().filter_map(|(_, note)| match note.change {
@@ -110,6 +123,7 @@ impl Notes {
 /// nothing, so that its sender cannot suspend a successor.
 pub fn binds_successor(change: &Change) -> bool {
     match change {
+        Change::Trust(level) => *level == OwnerTrust::Distrusted,
         Change::Edit(annotation) => !matches!(annotation, Annotation::Note(_)),
         Change::Source(arrival, source) => {
             source.has_options() && (*arrival == Arrival::First || source.sender.is_none())

@@ -106,9 +106,11 @@ impl Entry {
             self.since = self.notes.distrusted_subject().map(|(_, since)| since);
         }
         let verified = self.notes.verified_subject().filter(|it| it.id() == self.id());
+        // An introducer keeps its text and its trust, because others depend on it.
+        let is_introducer = matches!(self.notes.owner_trust(), OwnerTrust::Introducer(_));
         self.is_renamed_since_verified = false;
         match verified {
-            Some(verified) if self.has_accepted_subject => {
+            Some(verified) if self.has_accepted_subject && !is_introducer => {
                 let name = self.subject.name();
                 self.is_renamed_since_verified = !name.is_empty() && name != verified.name();
             }
@@ -122,8 +124,7 @@ impl Entry {
         }
     }
 
-    /// Returns the trust that the user has set, unless a secret has since brought another name. An
-    /// introducer stays one, because it can vouch for any name anyway.
+    /// Returns the trust that the user has set, unless a secret has since brought another name.
     pub fn owner_trust(&self) -> OwnerTrust {
         match self.notes.owner_trust() {
             OwnerTrust::Verified if self.is_renamed_since_verified => OwnerTrust::Seen,

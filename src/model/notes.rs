@@ -102,12 +102,14 @@ impl Notes {
         })
     }
 
-    /// Returns the note that records `change`. It replaces the current notes that set the same
-    /// field, and no others.
+    /// Returns the note that records `change`. It replaces the last notes that set the same field,
+    /// and no others. That includes those that another kind of note has replaced, because a new note
+    /// with the same time and content as one of them would otherwise be the same file.
     pub fn recording(&self, entry: EntryId, at: Time, change: Change) -> Note {
-        let earlier =
-            self.current().into_iter().filter(|(_, it)| it.change.has_same_field(&change));
-        let replaces: Vec<_> = earlier.map(|&(hash, _)| hash).collect();
+        let earlier = || self.0.iter().filter(|(_, it)| it.change.is_replaced_by(&change));
+        let replaced: BTreeSet<_> = earlier().flat_map(|(_, it)| it.replaces()).collect();
+        let replaces: Vec<_> =
+            earlier().map(|&(hash, _)| hash).filter(|it| !replaced.contains(it)).collect();
         let confirmed = self.confirmed_by(&change);
         Note::new(entry, at, &replaces, change).confirming(&confirmed)
     }

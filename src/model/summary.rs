@@ -68,6 +68,10 @@ pub struct Summary {
     pub binding_on_successor: Box<[RecordId]>,
     pub owner_trust: OwnerTrust,
     pub is_verified_as_others: bool,
+    /// The same for a verification of an earlier format, judged by the times of its notes.
+    pub is_trust_older_than_secret: bool,
+    /// Whether an import brought it back from the trash, and its trust was not set since.
+    pub is_returned: bool,
     /// See [`Entry::lacks_notes`].
     pub lacks_notes: bool,
     /// The lost files that the user has since decided without.
@@ -231,6 +235,9 @@ impl Summary {
             predecessors: entry.notes.predecessors().into(),
             owner_trust: entry.owner_trust(),
             is_verified_as_others: entry.notes.is_verified_as_others(),
+            is_trust_older_than_secret: entry.notes.verified_subject().is_none()
+                && entry.notes.is_trust_older_than_secret(),
+            is_returned: entry.notes.is_returned(),
             lacks_notes: entry.lacks_notes(),
             accepted_losses: entry.notes.accepted_losses().into(),
             binding_on_successor: entry.notes.binding_on_successor().into(),

@@ -30,12 +30,16 @@ pub(crate) fn title(kind: MailKind) -> String {
 /// Says that a signature is the requested one, if it is.
 pub(super) fn requested(view: &SignatureView) -> Vec<Line> {
     let made = Line::note(StyleRole::Good, "made to your request: no embedded watermark");
-    let abandoned = (view.abandoned_requests > 0).then(|| {
+    view.is_requested.then_some(made).into_iter().chain(abandoned(view)).collect()
+}
+
+/// Says how many other requests the signer of a requested signature left unsigned, if any.
+pub(super) fn abandoned(view: &SignatureView) -> Option<Line> {
+    (view.abandoned_requests > 0).then(|| {
         let requests = counted(view.abandoned_requests, "other request", "other requests");
         let text = format!("the signer left {requests} unsigned after your reveal, and could choose a little by that");
         Line::note(StyleRole::Caution, text)
-    });
-    view.is_requested.then_some(made).into_iter().chain(abandoned).collect()
+    })
 }
 
 pub(super) fn is_unfulfilled(view: &SignatureView) -> bool {

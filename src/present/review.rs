@@ -82,7 +82,9 @@ fn advice(view: &SignatureView) -> Vec<Line> {
         Line::field("", reason),
     ];
     lines.extend(can_scrub.then_some(Line::Suggestion(Suggestion::Scrub)));
-    if view.advice != Advice::Accept {
+    if view.advice == Advice::Accept {
+        lines.extend(request::abandoned(view));
+    } else {
         lines.extend(request::requested(view));
     }
     lines.extend(request::pointer(view));

@@ -27,6 +27,7 @@ impl Catalog {
     pub fn new(summaries: Arc<Summaries>, notices: Arc<Notices>, now: Time) -> Self {
         let missing = missing::find(&summaries, &notices);
         let mut catalog = Self { summaries, notices, missing, vouches: HashMap::new(), now };
+        catalog.find_changed_predecessors();
         catalog.update_vouches();
         catalog
     }

@@ -54,10 +54,7 @@ impl LoadedEntry<'_> {
             requests: catalog.open_requests(entry),
             signatures,
             waiting: entry.waiting(),
-            doubt: catalog
-                .require_complete(summary)
-                .and(catalog.require_current_rotation(summary))
-                .err(),
+            doubt: catalog.require_complete(summary).err(),
             damage: entry.damage.iter().chain(catalog.damaged_notices(summary)).cloned().collect(),
         }
     }

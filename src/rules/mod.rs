@@ -36,6 +36,7 @@ pub use catalog::Catalog;
 pub use decision::Force;
 pub use loaded::LoadedEntry;
 pub use review::{DefaultPolicy, Policies};
+pub use rotation::PredecessorState;
 pub use summaries::Summaries;
 #[cfg(test)]
 pub use {limits::MAX_RELATED, review::SAMPLE_SIZE};

@@ -2,11 +2,28 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use keyring_format::{EntryId, Notice, Statement};
+use keyring_format::{EntryId, Notice, NoticeId, Statement};
 
 use super::Catalog;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::{Location, SignatureState, StoredNotice, Summary};
+use crate::store::RecordId;
+
+/// A state of a predecessor that a successor must know of.
+#[derive(Clone, Copy)]
+pub enum PredecessorState {
+    Removed = 1,
+    Gone = 2,
+    Incomplete = 3,
+    /// Its rotation to the successor is rejected or missing.
+    Rejected = 4,
+}
+
+impl From<PredecessorState> for RecordId {
+    fn from(state: PredecessorState) -> Self {
+        NoticeId::from((state as u128).to_be_bytes()).into()
+    }
+}
 
 impl Catalog {
     /// Returns the rotations, in any state, that name the entry and one of its keys.
@@ -64,37 +81,19 @@ impl Catalog {
         })
     }
 
-    /// If a merge has brought a change to one of the entry's predecessors that the user did not see
-    /// when accepting the rotation, returns that predecessor. The entry then grants nothing.
-    pub fn outdated_rotation<'a>(&'a self, summary: &'a Summary) -> Option<&'a Summary> {
-        let (mut open, mut visited) = (vec![summary], HashSet::new());
-        while let Some(new) = open.pop() {
-            for old in self.predecessors(new).filter(|old| visited.insert(old.id)) {
-                let seen = new.seen_of_predecessors.iter().find(|(id, _)| *id == old.id);
-                let revocations = self.key_revocations(old).map(|it| it.notice.id().into());
-                let mut records = old.binding_on_successor.iter().copied().chain(revocations);
-                if seen.is_some_and(|(_, seen)| records.any(|it| !seen.contains(&it))) {
-                    return Some(old);
-                }
-                open.push(old);
-            }
-        }
-        None
-    }
-
-    /// Fails if [`Catalog::outdated_rotation`] finds a predecessor.
-    pub fn require_current_rotation(&self, summary: &Summary) -> Result<()> {
-        let Some(old) = self.outdated_rotation(summary) else { return Ok(()) };
-        let notices = self.accepted_rotations(old).map(|it| it.notice.id().to_string());
-        let message = format!(
-            "Another copy of the keyring changed its predecessor {} without knowing of the rotation.",
-            old.id
-        );
-        let hint = format!(
-            "Accept the notice {} again to pass the change on, or reject it.",
-            notices.take(1).collect::<String>()
-        );
-        Err(Problem::new(ProblemKind::Refused, message).with_hint(hint.as_str()))
+    /// Returns the records of the entry `old` that the access of its successor `new` depends on.
+    /// States without a record of their own have a fixed id.
+    pub fn records_of_predecessor(&self, old: EntryId, new: EntryId) -> Vec<RecordId> {
+        let Some(old) = self.get(old) else { return vec![PredecessorState::Gone.into()] };
+        let stands = self.accepted_rotations(old).any(|it| it.successor() == Some(new));
+        let states = [
+            (PredecessorState::Removed, old.location != Location::Keyring),
+            (PredecessorState::Incomplete, self.lacks_records(old)),
+            (PredecessorState::Rejected, !stands),
+        ];
+        let states = states.into_iter().filter(|&(_, holds)| holds).map(|(state, _)| state.into());
+        let revocations = self.key_revocations(old).map(|it| it.notice.id().into());
+        old.binding_on_successor.iter().copied().chain(revocations).chain(states).collect()
     }
 
     fn key_revocations<'a>(
@@ -125,7 +124,7 @@ impl Catalog {
         let old = holding(*entry, key).ok_or_else(|| missing("old"))?;
         let new = holding(*successor, successor_key).ok_or_else(|| missing("new"))?;
         self.require_may_rotate(old, Some(new.id))?;
-        self.require_complete(new)?;
+        self.require_readable(new)?;
         let identity = |it: &Summary| it.ndn.as_ref().map(|ndn| ndn.identity.clone());
         let cause = if !notice.is_signed() && old.signing_keys().next().is_some() {
             Some("is not signed, although that entry has a key that can sign")

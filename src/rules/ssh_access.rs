@@ -228,7 +228,9 @@ impl fmt::Display for OptionsFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unreadable => f.write_str("the options that it came with cannot be read"),
-            Self::EditedDifferently => f.write_str("merged copies disagree about its SSH options"),
+            Self::EditedDifferently => f.write_str(
+                "merged copies disagree about its SSH options, or a note of it was lost",
+            ),
             Self::Conflict(name) => write!(f, "its sources disagree about the option {name}"),
             Self::Unconfirmed(name) => {
                 write!(f, "the option {name} arrived later, and you have not verified it since")

@@ -43,8 +43,11 @@ impl Catalog {
     /// Returns how far the entry may be relied on.
     pub fn authority(&self, summary: &Summary) -> Authority {
         let is_verified_secret = |&key| self.lookup(LookupKey::key(key)).any(is_verified_secret);
-        let all_verified =
-            || !summary.keys.is_empty() && summary.keys.iter().all(is_verified_secret);
+        let all_verified = || {
+            !summary.is_returned
+                && !summary.keys.is_empty()
+                && summary.keys.iter().all(is_verified_secret)
+        };
         match self.trust(summary) {
             Trust::Own if self.lacks_records(summary) => Authority::Unverified,
             Trust::Own if summary.owner_trust.is_verified() || all_verified() => Authority::Own,
@@ -187,7 +190,6 @@ impl Catalog {
             .filter(|it| !it.predecessors.is_empty() && it.location == Location::Keyring);
         let mut open: Vec<_> = successors
             .filter(|it| !self.is_own(it) && self.may_be_trusted(it))
-            .filter(|it| self.outdated_rotation(it).is_none())
             .map(|it| it.id)
             .collect();
         loop {
@@ -305,6 +307,7 @@ fn is_verified_secret(summary: &Summary) -> bool {
     summary.custody.is_users()
         && summary.owner_trust.is_verified()
         && !summary.is_verified_as_others
+        && !summary.is_trust_older_than_secret
 }
 
 /// An NDN key vouches only under its own name, and only for names under its identity.

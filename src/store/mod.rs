@@ -117,11 +117,13 @@ impl Store {
         self.folder(name.area(), name.shard()).join(name.to_string())
     }
 
-    /// The inverse of [`Store::path`].
-    pub fn name_at(&self, path: &Path) -> Option<FileName> {
-        let text = path.file_name()?.to_str()?;
-        let mut names = Area::ALL.into_iter().filter_map(|area| FileName::parse(area, text));
-        names.find(|name| self.path(name) == path)
+    /// Returns the note or the notice that `path` is, also if a syncing program has added to its name.
+    pub fn record_at(&self, path: &Path) -> Option<FileName> {
+        const NAME_LEN: usize = 65;
+        let text = path.file_name()?.to_str()?.get(..NAME_LEN)?;
+        let mut names =
+            [Area::Notes, Area::Notices].into_iter().filter_map(|area| FileName::parse(area, text));
+        names.find(|name| self.path(name).parent() == path.parent())
     }
 
     /// Returns the names of the keyring's files in one shard.

@@ -120,7 +120,11 @@ impl Note {
 
     /// Makes it replace the notes `more` as well.
     pub fn also_replacing(mut self, more: &[ContentHash]) -> Self {
-        self.replaces.extend(more.iter().map(ContentHash::to_string));
+        for hash in more.iter().map(ContentHash::to_string) {
+            if !self.replaces.contains(&hash) {
+                self.replaces.push(hash);
+            }
+        }
         self
     }
 
@@ -143,13 +147,16 @@ impl Note {
 }
 
 impl Change {
-    /// Whether both set a field that has only one value. Other changes add up.
-    pub fn has_same_field(&self, other: &Self) -> bool {
+    /// Whether a later change `other` replaces this one, as it does if both set a field that has only
+    /// one value. Other changes add up.
+    pub fn is_replaced_by(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Edit(first), Self::Edit(second)) => first.has_same_field(second),
             (Self::Name(_) | Self::Trust(_) | Self::Policy(_) | Self::Subject(_), _) => {
                 discriminant(self) == discriminant(other)
             }
+            (Self::Returned, Self::Trust(_))
+            | (Self::Lost(_), Self::Edit(Annotation::SshOptions(_))) => true,
             (Self::Reviewed(id), Self::Suspended(other))
             | (Self::Suspended(other), Self::Reviewed(id)) => id == other,
             _ => false,

@@ -112,8 +112,11 @@ mod as_root {
             else {
                 return Ok(None);
             };
-            let folder =
-                File::from(open(crate::sys::files::folder_of(path), FOLDER, Mode::empty())?);
+            let path = crate::sys::files::folder_of(path);
+            if path.metadata()?.uid() == 0 {
+                return Ok(None);
+            }
+            let folder = File::from(open(path, FOLDER, Mode::empty())?);
             let metadata = folder.metadata()?;
             Ok((metadata.uid() != 0).then_some(Self { folder, metadata, name }))
         }

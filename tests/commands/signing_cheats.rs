@@ -3,9 +3,10 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use keyring_format::{Item, Signatures, find};
+use keyring_format::{Format, Item, Profile, Signatures, Subject, find};
 use serde_json::{Value, json};
 
+use crate::revocation::deliver;
 use crate::signing_requests::{Exchange, assert_refused, stages};
 use crate::support::{User, assert_has, each, text};
 
@@ -155,4 +156,34 @@ fn a_subject_gets_no_signature_without_an_offer_or_without_a_good_proof() {
     let wrong = changed(proof, |bytes| *bytes.iter_mut().nth_back(40).unwrap() ^= 1);
     ca.write("wrong", [reveal, &wrong].concat());
     assert_refused(ca, "respond wrong", "bad-signature", "proof of possession is not good");
+}
+
+#[test]
+fn a_request_covers_every_key_of_the_signers_entry() {
+    let Exchange { ada, ca } = &Exchange::after(0);
+    ca.generate("noise", "Second");
+    let keys = ["CA", "Second"].map(|name| {
+        let found =
+            find(ca.ok(&format!("export {name}")).out.as_bytes(), Signatures::Keep).found.remove(0);
+        let Item::Certificate(it) = found.item else { panic!("it is no certificate") };
+        it.subject.signing_key().unwrap().clone()
+    });
+    let both = Subject::new(Format::Noise, &Profile::new("Both", "", ""), &keys).unwrap();
+    ada.write("both", both.to_stored(None).unwrap());
+    for line in ["import both", "trust Both verified", "request Ada --signer Both -o 1"] {
+        ada.json(line);
+    }
+    deliver(ada, "export Ada", ca);
+    ca.json("sign Ada --with Second");
+    ada.write("other", ca.ok("export Ada").out);
+    assert_not_as_requested(ada, "other");
+}
+
+#[test]
+fn the_review_counts_the_requests_that_the_signer_left_unsigned() {
+    let exchange = Exchange::after(3);
+    exchange.ada.json("request Ada --signer CA --cancel");
+    (1..=4).for_each(|mail| exchange.write(mail));
+    let review = exchange.ada.ok(&format!("review {}", exchange.ada.receive("4"))).out;
+    assert_has(&review, "left 1 other request unsigned");
 }

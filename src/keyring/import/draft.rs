@@ -6,7 +6,7 @@ use keyring_format::{Secret, Signature, SignatureId, Subject, Time, Vault, Verdi
 
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location, Record, certificate_file};
-use crate::rules::admission::Placement;
+use crate::rules::admission::{Origin, Placement};
 use crate::store::{
     Batch, CertificateFolder, Change, Coverage, FileName, Owner, OwnerTrust, SecretHeader,
 };
@@ -71,13 +71,19 @@ impl<'a> Draft<'a> {
     }
 
     /// `vouching` has the signatures that could vouch for it, if it comes from the trash.
-    pub(super) fn enter_keyring(&mut self, since: Time, vouching: Vec<SignatureId>) {
+    pub(super) fn enter_keyring(
+        &mut self,
+        since: Time,
+        origin: Origin,
+        vouching: Vec<SignatureId>,
+    ) {
         self.since = Some(self.entry.since.unwrap_or(since));
         if self.entry.in_trash {
             self.steps.push(Step::LeaveTrash);
         }
         // Removing ends every grant, and whoever sends the entry again must not bring one back.
-        if !self.entry.notes.granting().is_empty() && self.entry.location() == Location::Trash {
+        let has_grants = origin == Origin::Received || !self.entry.notes.granting().is_empty();
+        if has_grants && self.entry.location() == Location::Trash {
             self.steps.push(Step::Note(Change::Returned));
         }
         self.steps.extend(vouching.into_iter().map(Change::Suspended).map(Step::Note));
@@ -105,8 +111,8 @@ impl<'a> Draft<'a> {
         self.add_subject(subject, self.since.map_or(now, |since| since.max(now)).plus_seconds(1));
     }
 
-    /// A received secret brings its own name, which the user has not verified. An introducer stays
-    /// one, because it can vouch for any name anyway.
+    /// A received secret brings its own name, which the user has not verified. This is for a
+    /// verification of an earlier format too, which does not record the name.
     pub(super) fn unverify_if_renamed(&mut self, subject: &Subject) {
         if self.entry.notes.owner_trust() == OwnerTrust::Verified
             && !subject.name().is_empty()

@@ -138,7 +138,7 @@ impl<'a> Planner<'a> {
                     catalog.get(draft.entry.id()).filter(|_| outcome == Outcome::Restored);
                 let vouching = removed.map(|it| catalog.trusted_signatures(it)).unwrap_or_default();
                 planned.waiting.extend(&vouching);
-                draft.enter_keyring(since, vouching);
+                draft.enter_keyring(since, origin, vouching);
                 draft.was_absent = presence == Presence::Absent;
                 if outcome == Outcome::Added && (placement == Placement::Inbox || new.is_empty()) {
                     draft.add_subject(subject, since);

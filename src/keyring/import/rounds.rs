@@ -108,7 +108,7 @@ impl Keyring {
                 self.explain_last_mail(input, &mut problems)?;
                 // A backup has the changes of another copy, as a merge does.
                 if !input.items.iter().any(InputItem::is_backup) {
-                    self.note_changes_to_predecessors(&catalog, &mut batch);
+                    self.note_changes_to_predecessors(&reader.catalog, &mut batch);
                 }
                 return Ok((
                     Plan {

@@ -83,16 +83,22 @@ impl Keyring {
         let (check, state) = (view.check, view.state);
         may_decide(DecisionFacts { decision, force: Force::No, kind, check, state })
             .map_err(|refusal| refused(&view, refusal))?;
+        let record = |event, plan: &mut DecisionPlan| {
+            let mut batch = Batch::default();
+            self.add_notice_record(&mut batch, event);
+            self.note_changes_to_predecessors(&reader.catalog, &mut batch);
+            plan.batch.append(batch);
+        };
         if decision == Decision::Reject {
             if state != SignatureState::Rejected {
-                self.add_notice_record(&mut plan.batch, NoticeEvent::Rejected(notice.clone()));
+                record(NoticeEvent::Rejected(notice.clone()), plan);
             }
             return Ok(view);
         }
         reader.catalog.require_acceptable(notice)?;
         if let Some([old, new]) = rotation(notice)
             && (!reader.summary(new)?.predecessors.contains(&old)
-                || reader.catalog.outdated_rotation(reader.summary(new)?).is_some())
+                || reader.catalog.changed_predecessors(reader.summary(new)?).any(|it| it == old))
         {
             let mut successor = reader.entry(new)?.clone();
             for change in inherited(old, &reader.entry(old)?.notes, &successor.notes) {
@@ -105,10 +111,7 @@ impl Keyring {
             pending.entries.insert(new, successor);
         }
         if stored.accepted.is_none() {
-            let mut batch = Batch::default();
-            self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
-            self.note_changes_to_predecessors(&reader.catalog, &mut batch);
-            plan.batch.append(batch);
+            record(NoticeEvent::Accepted(notice.clone()), plan);
         }
         for &at in stored.rejections.values() {
             let record = NoticeRecord { at, event: NoticeEvent::Rejected(notice.clone()) };

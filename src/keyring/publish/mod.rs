@@ -6,7 +6,7 @@ mod guard;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use keyring_format::{EntryId, Krl, SafeText};
+use keyring_format::{EntryId, Krl, SafeText, Time};
 use rayon::prelude::*;
 
 pub use self::difference::Difference;
@@ -18,11 +18,15 @@ use crate::index::{IndexAccess, Scan};
 use crate::query::{Listing, Order, Query};
 use crate::rules::publish::{Grant, Omission, PublishFacts};
 use crate::settings::{Output, OutputForm, Settings};
+use crate::store::FolderStamp;
 use crate::sys::files::Overwrite;
 use crate::sys::published;
 
 /// The number of entries that are read together, which limits the memory in use.
 const BATCH_SIZE: usize = 4096;
+
+/// An older plan is made again before it is written, because a certificate may have expired.
+const FRESH_SECONDS: i64 = 10;
 
 /// What an output should hold now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,6 +57,8 @@ pub struct PublishPlan {
     pub publication: Publication,
     pub difference: Difference,
     existing: Existing,
+    /// The stamps of the keyring's folders and the time, from before the plan was made.
+    made_from: (Vec<FolderStamp>, Time),
     force: Force,
     unknown_filters: Option<UnknownFilters>,
 }
@@ -72,6 +78,9 @@ impl Keyring {
 
     pub fn publication(&self, form: OutputForm, query: &str) -> Result<Publication> {
         let query = parse_query(form, query)?;
+        if form == OutputForm::Krl {
+            self.require_no_loss()?;
+        }
         Ok(self.publication_of(form, &query)?.1)
     }
 
@@ -86,11 +95,26 @@ impl Keyring {
         // The output is read first. If another process then publishes a later state of the
         // keyring, `publish` notices that the output has changed, and does not undo that.
         let existing = Existing::read(output)?;
+        let made_from = (self.store.folder_stamps()?, self.now());
         let (listing, publication) = self.publication_of(output.form, &query)?;
         let difference = Difference::new(output.form, &existing, &publication.content, &listing);
+        // After a loss, a KRL may only grow from one that was written earlier.
+        let only_grows = existing != Existing::Nothing
+            && difference.removed.is_empty()
+            && !difference.replaces_foreign;
+        if output.form == OutputForm::Krl && !only_grows {
+            self.require_no_loss()?;
+        }
         let (output, unknown_filters) = (output.clone(), None);
-        let plan =
-            PublishPlan { output, publication, difference, existing, force, unknown_filters };
+        let plan = PublishPlan {
+            output,
+            publication,
+            difference,
+            existing,
+            made_from,
+            force,
+            unknown_filters,
+        };
         self.guarded(plan, &query, &listing)
     }
 
@@ -110,7 +134,10 @@ impl Keyring {
             return Err(Problem::new(ProblemKind::Refused, message).with_hint(Hint::ReplaceFile));
         }
         let _lock = published::lock(path);
-        let current = self.plan_publishing_with(&plan.output, plan.force)?;
+        let planned_again =
+            (!self.is_fresh(plan)?).then(|| self.plan_publishing_with(&plan.output, plan.force));
+        let planned_again = planned_again.transpose()?;
+        let current = planned_again.as_ref().unwrap_or(plan);
         if current.publication.content == plan.publication.content && !current.difference.is_stale {
             return Ok(());
         }
@@ -144,6 +171,22 @@ impl Keyring {
             };
             Ok((listing, publication))
         })
+    }
+
+    /// Whether planning again would give the same. Always doing so would miss the speed budget.
+    fn is_fresh(&self, plan: &PublishPlan) -> Result<bool> {
+        let (stamps, time) = &plan.made_from;
+        Ok((*time..=time.plus_seconds(FRESH_SECONDS)).contains(&self.now())
+            && stamps
+                .iter()
+                .zip(self.store.folder_stamps()?)
+                .all(|(old, now)| old.is_unchanged(now))
+            && Existing::read(&plan.output)? == plan.existing)
+    }
+
+    fn require_no_loss(&self) -> Result<()> {
+        let outcome = self.catalog()?.require_no_loss();
+        outcome.map_err(|problem| problem.and("A KRL made now could lack a revocation."))
     }
 
     fn grants_of(&self, ids: &[EntryId], form: OutputForm, query: &Query) -> Result<Publication> {

@@ -106,11 +106,11 @@ impl PublishFacts<'_> {
         if catalog.revocation(summary).is_some() {
             return Err(Omission::Revoked);
         }
+        if catalog.changed_predecessors(summary).next().is_some() {
+            return Err(Omission::OutdatedRotation);
+        }
         if catalog.lacks_records(summary) {
             return Err(Omission::Damaged);
-        }
-        if catalog.outdated_rotation(summary).is_some() {
-            return Err(Omission::OutdatedRotation);
         }
         match catalog.authority(summary) {
             Authority::Distrusted => return Err(Omission::Distrusted),
@@ -175,7 +175,9 @@ impl fmt::Display for Omission {
             Self::ImportedSecret => "its secret was imported, and you have not verified it",
             Self::Imitation => "it has a key of yours, with text that you have not accepted",
             Self::Damaged => "a file that decides its trust cannot be read. Check the keyring",
-            Self::OutdatedRotation => "a merge changed its predecessor. Accept the rotation again",
+            Self::OutdatedRotation => {
+                "a merge or damage changed its predecessor. Show it to see what to do"
+            }
             Self::WeakKey => "its key is weak",
             Self::Restricted => "this form has no place for its restrictions",
             Self::RestrictedCertificate => {

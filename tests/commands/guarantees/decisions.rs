@@ -194,3 +194,102 @@ fn the_sources_of_a_key_in_many_files_do_not_depend_on_their_order() {
     });
     assert_eq!(sources[0], sources[1]);
 }
+
+#[test]
+fn a_changed_predecessor_is_not_settled_by_ending_it() {
+    let (owner, friend, old) = colleagues();
+    let other = friend.duplicate();
+    let notice = deliver(&owner, &format!("rotate {old}"), &friend)["notices"][0].take();
+    let (new, id) = (text(&notice["successor"]), text(&notice["id"]));
+    friend.json(&format!("accept {id}"));
+    friend.json(&format!("trust {new} verified"));
+    owner.write("file", "text");
+    owner.json(&format!("sign-file file --with {new} -o file.sig"));
+    let verify = format!("verify '{0}' --signature '{0}.sig'", owner.path("file").display());
+    other.json(&format!("edit {old} --untag ops"));
+    for ending in ["trust OLD distrusted", "remove OLD; purge OLD", "reject NOTICE"] {
+        let (knowing, merged) = (friend.duplicate(), friend.duplicate());
+        other.copy_files_to(&merged);
+        for line in ending.replace("OLD", &old).replace("NOTICE", &id).split("; ") {
+            [&knowing, &merged].iter().for_each(|user| drop(user.json(line)));
+        }
+        assert_has(&knowing.ok(KEYS).out, "ssh-ed25519");
+        assert_eq!(merged.ok(KEYS).out, "", "{ending}");
+        merged.fails(&verify, "refused");
+        merged.json(&format!("trust {new} verified"));
+        merged.json(&verify);
+        assert_eq!(merged.entry(&new)["tags"], json!([]));
+    }
+}
+
+#[test]
+fn after_a_loss_the_krl_can_grow_but_not_shrink() {
+    let (_, user, id) = colleagues();
+    let [first, second] = ["first", "second"].map(|name| user.generate("ssh", name));
+    user.json("publish krl -o early");
+    let before = user.files();
+    user.json(&format!("revoke {id} --reason compromised"));
+    let notice = user.files().into_keys().find(|it| !before.contains_key(it)).unwrap();
+    for line in [format!("remove {id}"), format!("purge {id}"), "publish krl -o late".into()] {
+        user.json(&line);
+    }
+    user.write(&format!("ring/{}", notice.display()), "");
+    user.json("check --repair");
+    user.json(&format!("revoke {first} --reason compromised"));
+    user.fails("publish krl -o late", "damaged");
+    assert_eq!(
+        user.json("publish krl -o early")["outputs"][0]["added"].as_array().unwrap().len(),
+        1
+    );
+
+    damage_result(&user, &format!("trust {second} distrusted"), "notes");
+    user.json("check --repair");
+    user.json(&format!("remove {second}"));
+    user.fails(&format!("purge {second}"), "damaged");
+}
+
+#[test]
+fn a_converted_key_that_an_import_brings_back_borrows_no_authority() {
+    let user = User::new();
+    user.generate("noise", "Me");
+    user.json("convert Me --format ssh --name Login");
+    let published = || user.ok("publish authorized-keys trust:own").out.lines().count();
+    user.json("export Login -o line");
+    assert_eq!(published(), 1);
+    user.json("remove Login");
+    user.json("import line");
+    assert_eq!(published(), 0);
+    assert_has(&user.ok("trust Login verified").err, "counts as your own key");
+    assert_eq!(published(), 1);
+}
+
+#[test]
+fn replaced_ssh_options_do_not_come_back_after_a_loss() {
+    let (_, user, id) = colleagues();
+    user.json(&format!("edit {id} --ssh-options no-pty"));
+    damage_result(&user, &format!("edit {id} --ssh-options restrict"), "notes");
+    user.json("check --repair");
+    user.json(&format!("trust {id} verified"));
+    user.json(&format!("edit {id} --tag ops"));
+    assert_eq!(user.entry(&id)["tags"], json!(["ops"]));
+    assert_eq!(user.ok(KEYS).out, "");
+    user.json(&format!("edit {id} --ssh-options no-pty"));
+    assert_has(&user.ok(KEYS).out, "no-pty ssh-ed25519");
+}
+
+#[test]
+fn an_introducer_keeps_its_name_when_its_secret_brings_another() {
+    let (owner, friend, id) = colleagues();
+    friend.json(&format!("trust {id} introducer"));
+    owner.json(&format!("convert {id} --format noise"));
+    let other = User::new();
+    let noise = text(&owner.json("list format:noise")["entries"][0]["id"]);
+    deliver(&owner, &format!("export {noise} --secret"), &other);
+    other.json(&format!("convert {noise} --format ssh --name 'release signing'"));
+    deliver(&other, &format!("export {id} --secret --unencrypted"), &friend);
+    let entry = friend.entry(&id);
+    assert_eq!(
+        json!([entry["label"], entry["trust"], entry["secret"]]),
+        json!(["Owner", "introducer", true])
+    );
+}
