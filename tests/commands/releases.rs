@@ -45,6 +45,30 @@ fn the_backup_of_format_2_restores_everything() {
     assert_requests_go_on(&user);
 }
 
+#[test]
+fn the_keyring_of_format_3_opens_with_everything() {
+    let user = user_with_keyring("3");
+    assert_eq!(content_with_records(&user), fs::read_to_string(release("3.txt")).unwrap());
+    assert_decisions_hold(&user);
+}
+
+#[test]
+fn the_backup_of_format_3_restores_everything() {
+    let user = User::with(&format!("'{}'", release("3.backup").display()));
+    let expected = fs::read_to_string(release("3.txt")).unwrap();
+    assert_eq!(content_with_records(&user), expected.replace("awaits-offer", "opening-lost"));
+    assert_decisions_hold(&user);
+}
+
+/// Of four keys that were tagged, one was rotated, one returned from the trash, one lost a note and
+/// one lost a notice. Only the successor of the first may log in.
+fn assert_decisions_hold(user: &User) {
+    let published = user.ok("publish authorized-keys tag:team").out;
+    assert_eq!(Vec::from_iter(published.lines().map(|it| it.split(' ').nth(2))), [Some("dana")]);
+    user.json("trust gus verified");
+    assert_eq!(user.ok("publish authorized-keys tag:team").out.lines().count(), 2);
+}
+
 fn user_with_keyring(format: &str) -> User {
     let user = User::new();
     for (path, bytes) in files_under(&release(format)) {
