@@ -28,7 +28,7 @@ pub use digest::{
 pub use error::{Error, Result};
 pub use find::{
     Failure, Finds, Found, Place, decode_text, find, find_in_mailbox, find_in_ndn_keychain,
-    find_on_threads, is_mailbox,
+    find_on_threads, is_mailbox, is_openssh_text,
 };
 pub use formats::{
     Krl, SshCertificateFields, SshKeyOption, bytewords, exceeds_nip44_limit, seal_certificate,

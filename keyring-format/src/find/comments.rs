@@ -49,9 +49,13 @@ fn has_hash_before_key_type(before: &str) -> bool {
 pub(super) fn looks_like_mail(text: &str) -> bool {
     let mut headers = text.trim_start().lines().take_while(|line| !line.is_empty());
     headers.any(|line| line.starts_with("From: ") || line.starts_with("Subject: "))
-        || text.lines().any(|line| {
-            (line.ends_with(" wrote:") || line.ends_with(" writes:")) && !starts_with_hash(line)
-        })
+        || introduces_quotation(text)
+}
+
+pub(super) fn introduces_quotation(text: &str) -> bool {
+    text.lines().any(|line| {
+        (line.ends_with(" wrote:") || line.ends_with(" writes:")) && !starts_with_hash(line)
+    })
 }
 
 pub(super) fn error() -> Error {

@@ -5,10 +5,10 @@ use std::cell::{Cell, LazyCell};
 use super::collector::Collector;
 use super::mime::{self, Entity, MimeContent};
 use super::scanner::Scanner;
-use super::{Place, charset, comments, embedded, html, unsupported};
+use super::ssh_lines::SplitText;
+use super::{Place, charset, comments, embedded, html, mail, unsupported};
 use crate::armor;
 use crate::error::{Error, Result};
-use crate::formats::read_ssh_prefix;
 use crate::limits::Limit;
 use crate::model::{Format, Item, Provenance, Signatures, SshPrefix};
 use crate::syntax::{Decoded, Repair};
@@ -30,6 +30,7 @@ struct Origin {
     place: Place,
     depth: usize,
     attached: bool,
+    is_in_mail: bool,
     /// The sender of the outermost mail. The headers of a forwarded mail are the forwarder's text.
     sender: Option<ForeignText>,
     repairs: Vec<Repair>,
@@ -52,7 +53,7 @@ impl Search {
         bytes: Result<&[u8]>,
         collector: &mut Collector,
     ) {
-        let origin = Origin::default().inside(format_args!("message {number}"));
+        let origin = Origin::default().in_mail(true).inside(format_args!("message {number}"));
         match bytes {
             Ok(bytes) => self.within_budget(bytes, &origin, collector, Self::message),
             Err(error) => collector.fail("mail", &origin.place, error),
@@ -96,6 +97,8 @@ impl Search {
         if let Some((what, error)) = unsupported::binary(bytes) {
             collector.fail_if_empty(what, &origin.place, error);
         }
+        // A body in UTF-16 can make the headers before it unreadable once it is decoded.
+        let origin = &origin.in_mail(mail::has_headers(charset::without_bom(bytes)));
         match charset::wide(bytes) {
             Some(text) => self.mail_or_text(
                 text.as_bytes(),
@@ -118,6 +121,7 @@ impl Search {
         let Some(messages) = mime::mailbox(bytes) else {
             return self.message(bytes, origin, collector);
         };
+        let origin = origin.in_mail(true);
         for (number, message) in (1..).zip(messages) {
             self.message(message, &origin.inside(format_args!("message {number}")), collector);
         }
@@ -126,7 +130,7 @@ impl Search {
     fn message(&self, bytes: &[u8], origin: &Origin, collector: &mut Collector) {
         let entity = Entity::part(bytes.trim_ascii_start());
         let sender = origin.sender.clone().or_else(|| entity.sender().map(ForeignText::from));
-        let origin = &Origin { sender, ..origin.clone() };
+        let origin = &Origin { sender, ..origin.in_mail(entity.is_mime()) };
         if entity.is_mime() {
             return self.entity(&entity, origin, collector);
         }
@@ -191,6 +195,9 @@ impl Search {
 
     fn text(&self, text: &str, origin: &Origin, collector: &mut Collector) {
         let text = charset::with_line_feeds(text);
+        let origin = &origin.in_mail(!origin.is_in_mail && mail::is_pasted(&text));
+        let split = SplitText::new(&text);
+        let text = split.text();
         let mut own = Collector::default();
         let (mut line, mut counted) = (1, 0);
         let mut line_of = |at: usize| {
@@ -199,9 +206,9 @@ impl Search {
             line
         };
         let is_mail_body = origin.depth > 0 && !origin.attached;
-        let is_mail = LazyCell::new(|| is_mail_body || comments::looks_like_mail(&text));
-        let mut bodies = embedded::bodies(&text).peekable();
-        for (at, outcome) in self.scanner.scan(&text, &self.budget) {
+        let is_mail = LazyCell::new(|| is_mail_body || comments::looks_like_mail(text));
+        let mut bodies = embedded::bodies(text).peekable();
+        for (at, outcome) in self.scanner.scan(text, &self.budget) {
             while let Some((start, bytes)) = bodies.next_if(|(start, _)| *start < at) {
                 self.embedded(&bytes, line_of(start), origin, &mut own);
             }
@@ -214,8 +221,7 @@ impl Search {
                     own.fail_if_empty(&rejection.what, &place, comments::error())
                 }
                 Ok(read) => {
-                    let prefix =
-                        is_ssh_line(&read.decoded).then(|| read_ssh_prefix(text.get(..at)?));
+                    let prefix = is_ssh_line(&read.decoded).then(|| split.prefix(at));
                     let repairs = [&origin.repairs[..], &read.repairs].concat();
                     own.add(read.decoded, &place, repairs, origin.provenance(prefix.flatten()));
                 }
@@ -229,7 +235,7 @@ impl Search {
             self.embedded(&bytes, line_of(start), origin, &mut own);
         }
         if !own.has_items() {
-            own = self.without_anchors(&text, origin).unwrap_or(own);
+            own = self.without_anchors(text, origin).unwrap_or(own);
         }
         collector.merge(own);
     }
@@ -238,7 +244,7 @@ impl Search {
         if let Err(error) = Limit::Nesting.check(origin.depth) {
             return collector.fail("message", &Place::default(), error);
         }
-        let inside = origin.inside(format_args!("base64 part at line {line}"));
+        let inside = origin.in_mail(true).inside(format_args!("base64 part at line {line}"));
         self.file(bytes, &Origin { depth: origin.depth + 1, attached: true, ..inside }, collector);
     }
 
@@ -286,7 +292,12 @@ fn is_ssh_line(decoded: &Decoded) -> bool {
 
 impl Origin {
     fn provenance(&self, ssh: Option<SshPrefix>) -> Provenance {
-        Provenance { sender: self.sender.clone(), ssh }
+        Provenance { sender: self.sender.clone(), is_in_mail: self.is_in_mail, ssh }
+    }
+
+    /// Whatever is inside a mail stays in it, so `is_mail` can only set the flag.
+    fn in_mail(&self, is_mail: bool) -> Self {
+        Self { is_in_mail: self.is_in_mail || is_mail, ..self.clone() }
     }
 
     fn inside(&self, step: impl std::fmt::Display) -> Self {

@@ -9,6 +9,7 @@ mod keychain;
 mod long_text;
 mod mail;
 mod nostr;
+mod openssh_text;
 mod provenance;
 mod refusals;
 mod reported;

@@ -1,16 +1,17 @@
 //! The context that is reported with an item: the mail's sender and the text before an SSH key.
 
-use keyring_format::{ForeignText, SshKeyOption};
+use keyring_format::{ForeignText, Signatures, SshKeyOption, find_in_mailbox};
 
-use crate::support::find;
+use crate::damage::{Damage, utf16};
+use crate::support::{find, text};
 
-const KEY: &str =
+pub const KEY: &str =
     "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIEOzeJSUStOjLCwN3eYbZSR22tYxeJI/b0uzrVQJ70Ac";
-const OTHER: &str =
+pub const OTHER: &str =
     "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIFJgBSo7YullFUrM+fuYmWiCIzfLPxJdn6RBZYGQy3bI";
 
 /// Describes each prefix of the last key in `text`, where `KEY` and `OTHER` stand for keys.
-fn prefixes(text: &str) -> Vec<String> {
+pub fn prefixes(text: &str) -> Vec<String> {
     let found = find(text.replace("KEY", KEY).replace("OTHER", OTHER)).found.pop().unwrap();
     let list =
         |names: &[ForeignText]| names.iter().map(ForeignText::raw).collect::<Vec<_>>().join("+");
@@ -65,7 +66,7 @@ fn options_survive_mail_and_scripts() {
 fn damaged_options_are_kept_and_do_not_parse() {
     let long = format!("command=\"{}\"", "x ".repeat(20_000));
     for options in ["from=192.0.2.7,no-pty", "command=\"a", "command=\"a\" no-pty", &long] {
-        let kept = prefixes(&format!("{options} KEY")).remove(0);
+        let kept = prefixes(&format!("please add {options} KEY")).remove(0);
         assert!(options.ends_with(&kept[2..]), "{kept}");
         assert!(SshKeyOption::parse_list(&kept[2..]).is_err(), "{kept}");
     }
@@ -101,6 +102,46 @@ fn the_sender_is_the_bare_address_of_the_outermost_mail() {
     let found = find(format!("From a\n{plain}\nFrom b\n{forwarded}")).found.remove(0);
     let senders: Vec<_> = found.provenance.into_iter().filter_map(|it| it.sender).collect();
     assert_eq!(senders, ["a@example.org".into(), "b@example.org".into()]);
+}
+
+#[test]
+fn nothing_that_a_sender_writes_hides_that_an_item_is_in_a_mail() {
+    let long = format!("X: {}\nFrom: a@example.org", "x".repeat(300_000));
+    let heads = [
+        "From: Mal",
+        "from : <>",
+        "Received: by example.org",
+        "Content-Type: text/plain",
+        "Content-Type: application/octet-stream",
+        "Subject: key\nno header\nFrom: a@example.org",
+        "no header\nTo: me@example.org",
+        "From mal\nX: y",
+        "Mal wrote:",
+        &long,
+    ];
+    let mut mails = Vec::from(heads.map(|head| format!("{head}\n\n{KEY}\n").into_bytes()));
+    mails.extend([
+        format!("Subject: {KEY}").into(),
+        format!("To: me\r\r{KEY}\r").into(),
+        format!("Content-Type: message/rfc822\n\n{KEY}\n").into(),
+        format!("see below\n\n{}", Damage::MimeBase64.apply(KEY)).into(),
+        Damage::Attachment.apply(&text("noise/signed.txt")).into(),
+        utf16(&format!("To: me\n\n{KEY}\n")),
+        [b"To: me\n\n".into(), utf16(&format!("\n{KEY}\n"))].concat(),
+    ]);
+    let streamed = find_in_mailbox(format!("From a\nX: y\n\n{KEY}\n").as_bytes(), Signatures::Keep);
+    for (case, finds) in mails.iter().map(find).chain([streamed.unwrap()]).enumerate() {
+        let flags = Vec::from_iter(finds.found[0].provenance.iter().map(|it| it.is_in_mail));
+        assert_eq!(flags, [true], "case {case}");
+    }
+}
+
+#[test]
+fn a_file_of_keys_is_not_a_mail() {
+    let with_subject = text("reported/rfc4716-comment.pub").replace("Comment:", "Subject:");
+    for file in [format!("[to]:22 {KEY}\n\n"), format!("# From: ada\npty {KEY}"), with_subject] {
+        assert!(find(&file).found[0].provenance.iter().all(|it| !it.is_in_mail), "{file}");
+    }
 }
 
 #[test]

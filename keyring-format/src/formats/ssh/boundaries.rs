@@ -39,15 +39,25 @@ pub(super) fn starts_blob(text: &str) -> bool {
 }
 
 pub(super) fn is_type(word: &str) -> bool {
-    ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| word.starts_with(start))
+    let name = KeyType::name_in_blob(word);
+    ["ssh-", "ecdsa-sha2-", "sk-ssh-", "sk-ecdsa-"].iter().any(|start| name.starts_with(start))
+}
+
+/// Returns the offset of each space or tab in `text` that a blob follows.
+pub(super) fn gaps_before_blobs(text: &str) -> impl DoubleEndedIterator<Item = usize> {
+    let gaps = memchr::memchr2_iter(b' ', b'\t', text.as_bytes());
+    gaps.filter(|at| text[at + 1..].starts_with("AAAA") && starts_blob(&text[at + 1..]))
+}
+
+/// Returns whether a key follows the first word of `text`.
+pub(super) fn has_key(text: &str) -> bool {
+    gaps_before_blobs(text).next().is_some()
 }
 
 /// Returns the part of `line` before the next item.
 pub(super) fn before_other_items(line: &str) -> &str {
     let line = head(line, MAX_COMMENT_LEN);
-    let next_blob =
-        line.match_indices(" AAAA").map(|(at, _)| at).find(|at| starts_blob(&line[at + 1..]));
-    let next_key = next_blob.map(|at| {
+    let next_key = gaps_before_blobs(line).next().map(|at| {
         // Without a final line break in a file, `cat` puts the next type right after the comment.
         let before = &line[..at - KeyType::suffix_len(&line[..at]).unwrap_or(0)];
         let unknown_type =

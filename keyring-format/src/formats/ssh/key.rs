@@ -70,6 +70,21 @@ impl KeyType {
         KEY_TYPES.iter().find(|kind| kind.stem() == stem)
     }
 
+    /// Returns the type inside a key that has `name` in front of it. OpenSSH also accepts the names
+    /// of signature algorithms there.
+    pub(super) fn name_in_blob(name: &str) -> &str {
+        match name {
+            "rsa-sha2-256" | "rsa-sha2-512" => "ssh-rsa",
+            "rsa-sha2-256-cert-v01@openssh.com" | "rsa-sha2-512-cert-v01@openssh.com" => {
+                "ssh-rsa-cert-v01@openssh.com"
+            }
+            _ => name
+                .strip_prefix("webauthn-")
+                .filter(|it| it.starts_with("sk-ecdsa-"))
+                .unwrap_or(name),
+        }
+    }
+
     /// Returns the length of the longest name of a key or certificate type that `text` ends with.
     pub(super) fn suffix_len(text: &str) -> Option<usize> {
         let names = KEY_TYPES.iter().flat_map(|kind| [kind.name.into(), kind.certificate_name()]);

@@ -6,6 +6,7 @@ mod comment;
 mod fields;
 mod issue;
 mod key;
+pub(crate) mod key_line;
 mod key_option;
 mod krl;
 mod layout;

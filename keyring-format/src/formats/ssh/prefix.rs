@@ -1,10 +1,11 @@
 //! Reads what stands in front of a key in `known_hosts`, `allowed_signers` and `authorized_keys`.
 //!
-//! The same key may follow any text in a mail or a script. Names are taken only if they are all
-//! that the line has before the key. Options are taken wherever they start, and are kept even if
-//! they cannot be parsed, because losing one would leave the key unrestricted.
+//! `key_line` reads a line that holds nothing else. This module reads a key that follows any other
+//! text, as in a script or a damaged mail. Names are taken only if they are all that the line has
+//! before the key. Options are taken wherever they start, and are kept even if they cannot be
+//! parsed, because losing one would leave the key unrestricted.
 
-use super::boundaries::{is_type, starts_blob};
+use super::boundaries::{gaps_before_blobs, is_type, starts_blob};
 use super::key_option::{SshKeyOption, is_name_char};
 use crate::model::SshPrefix;
 use crate::syntax::{is_quoting, tail};
@@ -27,7 +28,9 @@ const ESCAPES: [(&str, &str); 6] =
 pub(crate) fn read(before: &str) -> Option<SshPrefix> {
     let window = after_previous_key(before).trim_end_matches([' ', '\t', '\n', '>']);
     let kind = window.rsplit([' ', '\t', '\n', '>', '\u{a0}']).next()?;
-    is_type(kind).then_some(())?;
+    if !is_type(kind) {
+        return without_type(after_previous_key(before).rsplit('\n').next()?);
+    }
     let window = &window[..window.len() - kind.len()];
     let (earlier, line) = window.rsplit_once('\n').unwrap_or(("", window));
     let line = unquoted(line);
@@ -38,18 +41,25 @@ pub(crate) fn read(before: &str) -> Option<SshPrefix> {
     (prefix != SshPrefix::default()).then_some(prefix)
 }
 
+/// Keeps the options of a line whose key type is missing or misspelt.
+fn without_type(line: &str) -> Option<SshPrefix> {
+    let line = line.trim_end();
+    let before_last_word = line.rsplit_once([' ', '\t']).map_or("", |(front, _)| front.trim_end());
+    let start = options_start(before_last_word).or_else(|| options_start(line))?;
+    Some(with_names("", line[start..].to_owned()))
+}
+
 /// Returns the end of `before` that belongs to no earlier key, apart from that key's comment.
 ///
 /// Stopping at the previous key also keeps the search of a file of many keys linear.
 fn after_previous_key(before: &str) -> &str {
     let window = tail(before, MAX_PREFIX_LEN);
-    let mut blobs = memchr::memmem::rfind_iter(window.as_bytes(), " AAAA");
-    blobs.find(|at| starts_blob(&window[at + 1..])).map_or(window, |at| &window[at + 1..])
+    gaps_before_blobs(window).next_back().map_or(window, |at| &window[at + 1..])
 }
 
 /// Removes the quote prefix of a reply. A hashed host name starts with `|`, and a pattern with `*`
 /// or `!`, so only whole words are removed, and `>`.
-fn unquoted(line: &str) -> &str {
+pub(crate) fn unquoted(line: &str) -> &str {
     let mut rest = line.trim_start_matches([' ', '\t', '>']);
     while let Some((word, after)) = rest.split_once(' ')
         && word != "*"
@@ -85,6 +95,12 @@ fn split_parsed(text: &str) -> Option<(String, String)> {
         let plain = ESCAPES.iter().fold(text.to_owned(), |text, (from, to)| text.replace(from, to));
         split(plain.trim_end()).or_else(|| split(&without_backslashes(&plain)))
     })
+}
+
+/// Returns whether `text` is valid options only after the escapes of a mail or a script are undone.
+pub(super) fn are_encoded_options(text: &str) -> bool {
+    SshKeyOption::parse_list(text).is_err()
+        && split_parsed(text).is_some_and(|(front, _)| front.is_empty())
 }
 
 fn split_unparsed(line: &str) -> (String, String) {
@@ -147,16 +163,12 @@ fn is_option(name: &str, after: &str) -> bool {
 }
 
 /// Reads `front` as a marker and a list of names, unless it is other text.
-fn with_names(front: &str, options: String) -> SshPrefix {
+pub(super) fn with_names(front: &str, options: String) -> SshPrefix {
     let marked = front.strip_prefix("@cert-authority").filter(|rest| rest.starts_with([' ', '\t']));
     let list = marked.map_or(front, str::trim_start);
-    let quoted = list.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let names: Vec<_> = quoted.unwrap_or(list).split(',').collect();
-    let is_name = |name: &&str| is_name(name) || (quoted.is_some() && is_quoted_name(name));
-    let names = if names.iter().all(is_name) { names } else { Vec::new() };
     let are_principals =
-        marked.is_none() && (!options.is_empty() || quoted.is_some() || list.contains('@'));
-    let names = names.into_iter().map(Into::into).collect();
+        marked.is_none() && (!options.is_empty() || list.starts_with('"') || list.contains('@'));
+    let names = names(list).unwrap_or_default().into_iter().map(Into::into).collect();
     let (hosts, principals) =
         if are_principals { (Vec::new(), names) } else { (names, Vec::new()) };
     let has_option = |list: Vec<SshKeyOption>| list.iter().any(|it| it.name() == CERT_AUTHORITY);
@@ -165,13 +177,25 @@ fn with_names(front: &str, options: String) -> SshPrefix {
     SshPrefix { hosts, principals, options: options.into(), cert_authority }
 }
 
+/// Splits a list of hosts or principals. Returns `None` for other text.
+pub(super) fn names(list: &str) -> Option<Vec<&str>> {
+    let quoted = list.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let is_name = |name: &str| is_name(name) || (quoted.is_some() && is_quoted_name(name));
+    quoted.unwrap_or(list).split(',').map(|name| is_name(name).then_some(name)).collect()
+}
+
 /// Returns whether `word` can be a host name, a hashed host name, an address or a pattern of them.
 fn is_name(word: &str) -> bool {
-    let punctuation = if word.starts_with("|1|") { "|+/=" } else { "-_.@*?!:[]%+" };
+    let punctuation = match word {
+        _ if word.starts_with("|1|") => "|+/=",
+        _ if word.contains('@') && word.starts_with(char::is_alphanumeric) => "-_.@*?!:[]%+'/$",
+        _ => "-_.@*?!:[]%+",
+    };
     word.contains(|c: char| c.is_alphanumeric() || c == '*')
         && word.chars().all(|c| c.is_alphanumeric() || punctuation.contains(c))
         && !word.starts_with('@')
-        && !word.ends_with('.')
+        // A full domain name may end in a dot, and so does a sentence.
+        && word.strip_suffix('.').is_none_or(|name| name.trim_end_matches('.').contains('.'))
         && (!word.ends_with(':') || word.ends_with("::"))
         && !starts_blob(word)
 }

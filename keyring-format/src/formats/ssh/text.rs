@@ -99,7 +99,7 @@ fn decode(position: &Position<'_>, joined: &JoinedWord, comment: &str) -> Result
     if let Some(word) = before.next_back().filter(|word| is_type(word)) {
         let is_joined_to_comment = KeyType::suffix_len(word) == Some(kind.len());
         require(
-            word == kind || (is_joined_to_comment && word.ends_with(kind)),
+            KeyType::name_in_blob(word) == kind || (is_joined_to_comment && word.ends_with(kind)),
             "the type in front of it is not the type of its key",
         )?;
     }
