@@ -2,6 +2,7 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used)]
 
+mod authorized_keys;
 mod openssh;
 mod programs;
 mod recipes;

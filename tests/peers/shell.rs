@@ -4,8 +4,11 @@
 
 use std::fs;
 use std::io::Read;
+use std::net::TcpListener;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command, Stdio};
+use std::thread;
 
 use super::{Bench, installed, run, script, succeed};
 
@@ -56,6 +59,31 @@ impl Shell {
                       IdentityFile ~/no-key-on-disk\n";
         self.bench.write("sshd_config", &server.replace('~', &home));
         self.bench.write("ssh_config", &client.replace('~', &home));
+    }
+
+    /// Makes `ssh server` reach the sshd of [`Self::set_up_sshd`] through a loopback port, with
+    /// `settings` for the client.
+    pub fn listen_on_loopback(&self, settings: &str) {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let port = listener.local_addr().unwrap().port();
+        let settings = settings.replace('~', &self.bench.0.path().display().to_string());
+        let others = fs::read_to_string(self.bench.path("ssh_config")).unwrap();
+        let address =
+            format!("ProxyCommand none\nHostName 127.0.0.1\nPort {port}\nHostKeyAlias server");
+        self.bench.write("ssh_config", &format!("{address}\n{settings}\n{others}"));
+        let mut sshd = self.bench.command("/usr/sbin/sshd");
+        sshd.arg("-i").arg("-f").arg(self.bench.path("sshd_config"));
+        sshd.arg("-E").arg(self.bench.path("sshd.log"));
+        thread::spawn(move || {
+            for connection in listener.incoming().flatten() {
+                connection.set_nodelay(true).unwrap();
+                let socket = || OwnedFd::from(connection.try_clone().unwrap());
+                let mut child = sshd.stdin(socket()).stdout(socket()).spawn().unwrap();
+                // The command keeps its copies of the socket open until they are replaced.
+                sshd.stdin(Stdio::null()).stdout(Stdio::null());
+                thread::spawn(move || child.wait());
+            }
+        });
     }
 
     /// Runs commands that must all succeed, and returns their output.
