@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::num::NonZeroU64;
 
 use keyring_format::{
-    Algorithm, Capability, EntryId, Fingerprint, ForeignText, Format, Locator, Policy, Profile,
-    PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
+    Algorithm, Audience, Capability, EntryId, Fingerprint, ForeignText, Format, Locator, Policy,
+    Profile, PublicKey, SafeText, SignatureId, Signer, Subject, Time, Verdict, Window,
 };
 use serde::{Deserialize, Serialize};
 
@@ -141,6 +141,7 @@ pub struct SignatureSummary {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SshGrant {
     pub serial: Option<NonZeroU64>,
+    is_for_host: bool,
     pub principals: Box<[SafeText]>,
     /// Whether sshd would refuse the certificate.
     pub has_unknown_critical_option: bool,
@@ -366,6 +367,10 @@ impl SignatureSummary {
 }
 
 impl SshGrant {
+    pub fn audience(&self) -> Audience {
+        if self.is_for_host { Audience::Host } else { Audience::User }
+    }
+
     fn of(stored: &StoredSignature) -> Option<Self> {
         let fields = stored.signature.ssh_fields()?;
         // Hidden characters are spelled out, because removing them would give another user's name.
@@ -373,6 +378,7 @@ impl SshGrant {
             |name: &Vec<u8>| SafeText::revealing(&String::from_utf8_lossy(name)).cut(LONGEST_TEXT);
         Some(Self {
             serial: NonZeroU64::new(fields.serial),
+            is_for_host: fields.audience == Audience::Host,
             principals: fields.principals.iter().take(MAX_PRINCIPALS).map(text).collect(),
             has_unknown_critical_option: fields.has_unknown_critical_option(),
         })
