@@ -14,6 +14,7 @@ mod file_signature;
 mod for_owner;
 mod import;
 mod inbox;
+mod krl_facts;
 mod log;
 mod notes;
 mod overrides;

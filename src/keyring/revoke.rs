@@ -44,6 +44,7 @@ impl Keyring {
             _ => format!("Revoked {label} as {}", reason.name()),
         };
         let spared = describe_spared(catalog, &catalog.spared_keys(reader.entry(id)?, summary));
+        self.record_krl_facts(catalog, &reader, &[], &mut batch);
         self.note_changes_to_predecessors(catalog, &mut batch);
         self.change(&writer, &batch, what + &spared)
     }
@@ -130,6 +131,7 @@ impl Keyring {
         let notice = self.sign_notice(&reader, signer.id, statement, unlock)?;
 
         let (writer, mut batch) = (self.store.lock()?, Batch::default());
+        let reader = self.read(&[which.entry])?;
         if reader
             .catalog
             .notices
@@ -138,6 +140,7 @@ impl Keyring {
         {
             self.add_notice_record(&mut batch, NoticeEvent::Accepted(notice.clone()));
         }
+        self.record_krl_facts(&reader.catalog, &reader, &[], &mut batch);
         let label = view.entry_label.cut(60);
         let what = match view.void {
             Some(Void::Withdrawn(_)) => format!("Your signature on {label} was already withdrawn"),

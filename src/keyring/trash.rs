@@ -29,7 +29,7 @@ impl Keyring {
     }
 
     /// Deletes entries in the trash for good, with their secrets. Their rejections are kept, so
-    /// that a rejected signature does not return with the entry.
+    /// that a rejected signature does not return with the entry. So is what the KRL needs.
     pub fn purge(&self, ids: &[EntryId]) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let loader = Loader::new(&self.store);
@@ -56,8 +56,9 @@ impl Keyring {
             files.for_each(|&name| batch.delete(name));
         }
         let mut notes = Batch::default();
-        let catalog = self.catalog()?;
-        ids.iter().for_each(|&id| self.note_purge_of_predecessor(&catalog, id, &mut notes));
+        let reader = self.read_existing(ids)?;
+        self.record_krl_facts_at_purge(&reader, &entries, &mut batch);
+        ids.iter().for_each(|&id| self.note_purge_of_predecessor(&reader.catalog, id, &mut notes));
         for (name, bytes) in
             notes.files().filter(|(name, _)| name.entry().is_some_and(|id| !ids.contains(&id)))
         {

@@ -6,6 +6,8 @@ mod coverage;
 mod custody;
 mod decisions;
 mod entry;
+mod host_key;
+mod krl_facts;
 mod loader;
 mod lookup_key;
 mod notes;

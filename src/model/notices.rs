@@ -6,6 +6,7 @@ use std::num::NonZeroU64;
 
 use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, SignatureId, Statement, Time};
 
+use super::krl_facts::KrlFacts;
 use super::{HexPrefix, Revocation, SignatureState};
 use crate::error::Problem;
 use crate::store::{Area, Batch, FileName, NoticeEvent, NoticeRecord, RecordId};
@@ -19,6 +20,7 @@ pub struct Notices {
     revoked_keys: HashMap<Fingerprint, Revocation>,
     revoked_entries: HashMap<EntryId, Revocation>,
     withdrawn: HashMap<(Fingerprint, Certification), Time>,
+    pub facts: KrlFacts,
     /// The hashes of the files that were read.
     files: HashSet<RecordId>,
     /// The files that a repair set aside, each with the fingerprint or id in its name.
@@ -58,6 +60,9 @@ impl Notices {
         if let NoticeEvent::Lost(about, file) = record.event {
             self.lost.push((about.bytes(), file));
         }
+        if let (NoticeEvent::Fact(key, fact), Some(file)) = (&record.event, name.hash()) {
+            self.facts.add(*key, file.into(), fact.clone());
+        }
         if let NoticeEvent::RevokedEntry(id, reason) = record.event {
             keep_most_serious(
                 &mut self.revoked_entries,
@@ -84,7 +89,10 @@ impl Notices {
                 stored.accepted = Some(stored.accepted.map_or(at, |first| first.min(at)));
                 self.apply(key, notice.statement(), at);
             }
-            NoticeEvent::Arrived(_) | NoticeEvent::RevokedEntry(..) | NoticeEvent::Lost(..) => {}
+            NoticeEvent::Arrived(_)
+            | NoticeEvent::RevokedEntry(..)
+            | NoticeEvent::Lost(..)
+            | NoticeEvent::Fact(..) => {}
         }
     }
 

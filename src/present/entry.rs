@@ -126,7 +126,7 @@ fn trust(entry: &EntryView) -> Vec<Line> {
             vec![field(state.and(words::revoked(revocation)))]
         }
         (Trust::Distrusted, owner_trust) if owner_trust != OwnerTrust::Distrusted => {
-            vec![field(state.remark("through another entry with its key"))]
+            vec![field(state.remark("through another entry with its key, or a purged one"))]
         }
         (Trust::Verified, _) if entry.secret => {
             vec![field(state.remark("before its secret came. If it is yours, verify it again"))]

@@ -96,6 +96,7 @@ fn notice(event: &NoticeEvent) -> String {
         }
         NoticeEvent::Rejected(notice) => format!("rejected notice {}", short(&notice.id())),
         NoticeEvent::Lost(..) => "a repair set aside a notice".into(),
+        NoticeEvent::Fact(..) => "kept a fact for the KRL".into(),
         NoticeEvent::RevokedEntry(_, reason) => format!("revoked as {}", reason.name()),
         NoticeEvent::Accepted(notice) => match notice.statement() {
             Statement::Revocation { key, reason, .. } => {

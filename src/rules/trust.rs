@@ -67,21 +67,28 @@ impl Catalog {
             || summary.keys.iter().any(|&key| self.is_key_distrusted(key))
     }
 
-    /// Returns whether `key` is compromised, or the user distrusts any entry that has it, in any
-    /// format or in the trash.
+    /// Returns whether `key` is compromised or marked as distrusted.
+    pub fn is_key_distrusted(&self, key: Fingerprint) -> bool {
+        self.is_key_compromised(key) || self.is_key_marked_distrusted(key)
+    }
+
+    /// Returns whether the user distrusts `key` through an entry in any format, even one that is in
+    /// the trash or was purged.
+    pub fn is_key_marked_distrusted(&self, key: Fingerprint) -> bool {
+        self.holders(key).any(|it| self.distrusts_key(it, key))
+            || self.notices.facts.is_distrusted(key)
+    }
+
+    /// Returns whether the user distrusts the entry, and that applies to its key `key`.
     ///
     /// Distrusting a sender's imitation of the user's own verified key does not count, because
     /// the sender could otherwise lead the user to disable that key.
-    pub fn is_key_distrusted(&self, key: Fingerprint) -> bool {
-        let mut distrusted = self
-            .holders(key)
-            .filter(|it| it.owner_trust == OwnerTrust::Distrusted && !it.spares(key));
-        self.is_key_compromised(key)
-            || distrusted.any(|it| {
-                it.custody.is_users()
-                    || it.has_accepted_subject
-                    || !self.holders(key).any(is_verified_secret)
-            })
+    pub fn distrusts_key(&self, summary: &Summary, key: Fingerprint) -> bool {
+        summary.owner_trust == OwnerTrust::Distrusted
+            && !summary.spares(key)
+            && (summary.custody.is_users()
+                || summary.has_accepted_subject
+                || !self.holders(key).any(is_verified_secret))
     }
 
     /// Returns the keys that distrusting or revoking the entry leaves alone, each with the entry in

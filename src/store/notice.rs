@@ -1,11 +1,12 @@
-//! The files of `notices/`: one line of JSON about a revocation, a withdrawal or a rotation.
+//! The files of `notices/`: one line of JSON about a revocation, a withdrawal, a rotation or
+//! a fact that the KRL needs.
 //!
 //! They belong to a key and not to an entry, so they can arrive before it and outlive it.
 
 use keyring_format::{EntryId, Fingerprint, Notice, RevocationReason, Time};
 use serde::{Deserialize, Serialize};
 
-use super::{ContentHash, FileName, RecordId};
+use super::{ContentHash, FileName, KrlFact, RecordId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NoticeRecord {
@@ -24,6 +25,7 @@ pub enum NoticeEvent {
     RevokedEntry(EntryId, RevocationReason),
     /// A repair set aside this file of `notices/`, which was about that fingerprint or id.
     Lost(Fingerprint, RecordId),
+    Fact(Fingerprint, KrlFact),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +44,7 @@ enum EncodedEvent {
     RetiredEntry(EntryId),
     CompromisedEntry(EntryId),
     Lost(Fingerprint, RecordId),
+    Fact(Fingerprint, KrlFact),
 }
 
 impl NoticeRecord {
@@ -58,6 +61,7 @@ impl NoticeRecord {
                 EncodedEvent::CompromisedEntry(*id)
             }
             NoticeEvent::Lost(about, file) => EncodedEvent::Lost(*about, *file),
+            NoticeEvent::Fact(key, fact) => EncodedEvent::Fact(*key, fact.clone()),
         };
         let bytes = format!("{}\n", serde_json::json!(Line { at: self.at, event })).into_bytes();
         (FileName::Notice { about: self.about(), hash: ContentHash::of(&bytes) }, bytes)
@@ -71,6 +75,7 @@ impl NoticeRecord {
             EncodedEvent::Accepted(text) => NoticeEvent::Accepted(decode(text)?),
             EncodedEvent::Rejected(text) => NoticeEvent::Rejected(decode(text)?),
             EncodedEvent::Lost(about, file) => NoticeEvent::Lost(about, file),
+            EncodedEvent::Fact(key, fact) => NoticeEvent::Fact(key, fact),
             EncodedEvent::RetiredEntry(id) => {
                 NoticeEvent::RevokedEntry(id, RevocationReason::Retired)
             }
@@ -82,20 +87,20 @@ impl NoticeRecord {
     }
 
     pub fn notice(&self) -> Option<&Notice> {
-        use NoticeEvent::{Accepted, Arrived, Lost, Rejected, RevokedEntry};
+        use NoticeEvent::{Accepted, Arrived, Fact, Lost, Rejected, RevokedEntry};
         match &self.event {
             Arrived(notice) | Accepted(notice) | Rejected(notice) => Some(notice),
-            RevokedEntry(..) | Lost(..) => None,
+            RevokedEntry(..) | Lost(..) | Fact(..) => None,
         }
     }
 
     /// Returns the fingerprint or the entry id with which the name of its file starts.
     pub fn about(&self) -> [u8; 16] {
-        use NoticeEvent::{Accepted, Arrived, Lost, Rejected, RevokedEntry};
+        use NoticeEvent::{Accepted, Arrived, Fact, Lost, Rejected, RevokedEntry};
         match &self.event {
             Arrived(it) | Accepted(it) | Rejected(it) => it.statement().key().fingerprint().bytes(),
             RevokedEntry(id, _) => id.bytes(),
-            Lost(about, _) => about.bytes(),
+            Lost(about, _) | Fact(about, _) => about.bytes(),
         }
     }
 }

@@ -65,7 +65,7 @@ fn first_with(name: &FileName, bytes: &[u8]) -> u64 {
             _ => VERSION,
         },
         Area::Notices => match NoticeRecord::from_bytes(bytes).map(|record| record.event) {
-            Some(NoticeEvent::Lost(..)) | None => VERSION,
+            Some(NoticeEvent::Lost(..) | NoticeEvent::Fact(..)) | None => VERSION,
             Some(_) => 2,
         },
         _ => 1,

@@ -12,14 +12,14 @@ use rand_core::{Rng, SeedableRng};
 use crate::keyring::{Decision, Force, ImportInput, Repairs, RequestTerms, Unlocked};
 use crate::model::{InboxItem, Record, SignatureRef, SignatureState, Trust, read_record};
 use crate::store::{
-    Annotation, CertificateFolder, Change, Depth, FileName, Note, NoticeEvent, NoticeRecord,
-    OwnerTrust, Shard, Store,
+    Annotation, CertificateFolder, Change, Depth, FileName, KrlFact, Note, NoticeEvent,
+    NoticeRecord, OwnerTrust, Shard, Store,
 };
 use crate::test_support::{NOW, World, damage};
 
 /// The number of arms of [`History::step`], and of [`kind_of`].
 const STEPS: usize = 28;
-const KINDS_OF_RECORD: usize = 27;
+const KINDS_OF_RECORD: usize = 28;
 
 struct History {
     world: World,
@@ -83,6 +83,7 @@ fn kind_of(record: &Record) -> &'static str {
             NoticeEvent::Rejected(_) => "rejected notice",
             NoticeEvent::RevokedEntry(..) => "revoked entry",
             NoticeEvent::Lost(..) => "lost notice",
+            NoticeEvent::Fact(..) => "KRL fact",
         },
         Record::Note(_, note) => match note.change {
             Change::Name(_) => "name",
@@ -210,6 +211,9 @@ impl History {
                 self.world.add_file(&signed, CertificateFolder::Accepted, 1);
                 self.put_notice(NoticeEvent::Accepted(Notice::unsigned(statement)));
                 self.put_notice(NoticeEvent::RevokedEntry(id, RevocationReason::Retired));
+                let last = self.keys.last().unwrap().certificate().subject.keys()[0].fingerprint();
+                let distrusted = KrlFact::Distrusted { replaces: Vec::new() };
+                self.put_notice(NoticeEvent::Fact(last, distrusted));
             }
             18 => drop(keyring.set_policy(id, Some(Policy::Anonymous))),
             19 => drop(keyring.edit(&[id], &[Annotation::Tag("ops".parse().unwrap())])),

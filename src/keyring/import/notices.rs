@@ -35,6 +35,8 @@ pub(super) struct NoticePlan {
     admitted: Vec<(usize, Notice, NoticeOutcome)>,
     /// The positions of the keys that are not imported, because the input also lists them as revoked.
     pub(super) left_out: HashSet<usize>,
+    /// The subjects of the `@revoked` lines, and those that a KRL lists in full.
+    pub(super) listed: Vec<Subject>,
     pub(super) files: Batch,
     pub(super) problems: Vec<Problem>,
 }
@@ -48,7 +50,7 @@ impl Keyring {
     ) -> Result<NoticePlan> {
         let (mut plan, mut found) = (NoticePlan::default(), BTreeMap::new());
         for (position, item) in input.items.iter().enumerate() {
-            for notice in notices_in(item, input, catalog, loader, &mut plan.problems)? {
+            for notice in notices_in(item, input, catalog, loader, &mut plan)? {
                 let check = notice.verify();
                 found.entry(planning_order(&notice, check)).or_insert((position, notice, check));
             }
@@ -148,7 +150,7 @@ fn notices_in(
     input: &ImportInput,
     catalog: &Catalog,
     loader: &Loader,
-    problems: &mut Vec<Problem>,
+    plan: &mut NoticePlan,
 ) -> Result<Vec<Notice>> {
     let damaged = |error| Problem::of_input(&item.origin, &error);
     let nothing = |cause: &str| {
@@ -156,7 +158,10 @@ fn notices_in(
         problem.with_hint("Import it again after the keys and certificates that it is about.")
     };
     let notices = match item.item() {
-        Some(Item::RevokedKey(subject)) => Ok(revocations_of(subject).collect()),
+        Some(Item::RevokedKey(subject)) => {
+            plan.listed.push(subject.clone());
+            Ok(revocations_of(subject).collect())
+        }
         Some(Item::Notice(bytes)) => match Notice::decode(bytes) {
             Ok(notice) if !names_a_known_signature(&notice, input, catalog, loader)? => {
                 Err(nothing(
@@ -166,16 +171,19 @@ fn notices_in(
             decoded => decoded.map(|notice| vec![notice]).map_err(damaged),
         },
         Some(Item::Krl(bytes)) => match Krl::decode(bytes) {
-            Ok(krl) => Some(listed_in(&krl, input, catalog, loader)?)
-                .filter(|notices| !notices.is_empty())
-                .ok_or_else(|| {
-                    nothing("this KRL lists no key in full, and nothing that the keyring has")
-                }),
+            Ok(krl) => {
+                plan.listed.extend(krl.subjects());
+                Some(listed_in(&krl, input, catalog, loader)?)
+                    .filter(|notices| !notices.is_empty())
+                    .ok_or_else(|| {
+                        nothing("this KRL lists no key in full, and nothing that the keyring has")
+                    })
+            }
             Err(error) => Err(damaged(error)),
         },
         _ => Ok(Vec::new()),
     };
-    Ok(notices.map_err(|problem| problems.push(problem)).unwrap_or_default())
+    Ok(notices.map_err(|problem| plan.problems.push(problem)).unwrap_or_default())
 }
 
 /// A KRL can name keys by hashes and certificates by ranges, so it is compared with every SSH entry.

@@ -104,12 +104,13 @@ impl Keyring {
                 }
                 let mut problems =
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
-                let notices = notices.describe(input, &reader.catalog);
                 self.explain_last_mail(input, &mut problems)?;
                 // A backup has the changes of another copy, as a merge does.
                 if !input.items.iter().any(InputItem::is_backup) {
+                    self.record_krl_facts(&catalog, &reader, &notices.listed, &mut batch);
                     self.note_changes_to_predecessors(&reader.catalog, &mut batch);
                 }
+                let notices = notices.describe(input, &reader.catalog);
                 return Ok((
                     Plan {
                         items,

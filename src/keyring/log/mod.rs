@@ -64,6 +64,8 @@ impl Keyring {
     /// Returns the last `limit` changes to the entry `only`, or to the whole keyring.
     pub fn log(&self, only: Option<EntryId>, limit: usize) -> Result<Log> {
         let (mut lines, catalog) = (self.store.journal()?, self.catalog()?);
+        // A fact is only a copy of what other records say.
+        lines.retain(|line| !catalog.notices.facts.has_file(&line.name));
         if let Some(id) = only {
             let is_its_notice = notice_filter(&catalog, id);
             lines.retain(|line| line.name.entry() == only || is_its_notice(&line.name));

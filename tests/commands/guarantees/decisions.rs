@@ -14,12 +14,13 @@ fn colleagues() -> (User, User, String) {
     (owner, friend, id)
 }
 
-/// Runs a command that adds one file to `folder`, and damages that file.
+/// Runs a command that records one decision in `folder`, and damages that file.
 fn damage_result(user: &User, line: &str, folder: &str) -> (String, Vec<u8>) {
     let before = user.files();
     user.json(line);
     let mut new = user.files().into_iter().filter(|(path, _)| !before.contains_key(path));
-    let (path, bytes) = new.find(|(path, _)| path.starts_with(folder)).unwrap();
+    let is_fact = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains("\"fact\"");
+    let (path, bytes) = new.find(|(path, it)| path.starts_with(folder) && !is_fact(it)).unwrap();
     let path = format!("ring/{}", path.display());
     user.write(&path, "");
     (path, bytes)

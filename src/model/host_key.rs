@@ -1,0 +1,28 @@
+//! Whether an entry has ever identified an SSH host.
+
+use keyring_format::Audience;
+
+use super::{Entry, Notes, StoredSignature};
+use crate::store::{Annotation, Change};
+
+impl Entry {
+    /// Whether it has or once had a host line or an accepted host certificate.
+    pub fn was_host_key(&self) -> bool {
+        let is_for_host = |it: &StoredSignature| {
+            it.accepted_len.is_some()
+                && it.signature.ssh_fields().is_some_and(|it| it.audience == Audience::Host)
+        };
+        self.notes.had_host_line() || self.signatures.values().any(is_for_host)
+    }
+}
+
+impl Notes {
+    /// Whether any note gives the entry hosts, even one that was replaced.
+    fn had_host_line(&self) -> bool {
+        self.all().iter().any(|(_, note)| match &note.change {
+            Change::Source(_, source) => source.lines.iter().any(|line| !line.hosts.is_empty()),
+            Change::Edit(Annotation::Hosts(hosts)) => !hosts.is_empty(),
+            _ => false,
+        })
+    }
+}
