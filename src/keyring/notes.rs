@@ -56,6 +56,7 @@ impl Keyring {
         for (name, bytes) in [note.covering(coverage)].iter().chain(&subject).map(Note::to_file) {
             batch.add(name, bytes);
         }
+        self.lift_purged_distrust(catalog, summary, owner_trust, &mut batch);
         self.note_changes_to_predecessors(catalog, &mut batch);
         self.change(&writer, &batch, what)
     }

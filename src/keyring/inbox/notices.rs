@@ -86,6 +86,7 @@ impl Keyring {
         let record = |event, plan: &mut DecisionPlan| {
             let mut batch = Batch::default();
             self.add_notice_record(&mut batch, event);
+            self.record_krl_facts(&reader.catalog, reader, &[], &mut batch);
             self.note_changes_to_predecessors(&reader.catalog, &mut batch);
             plan.batch.append(batch);
         };
