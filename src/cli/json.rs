@@ -12,10 +12,13 @@ use serde_json::ser::{CharEscape, Formatter};
 use super::hint::with_hint;
 use crate::error::{self, ProblemKind};
 use crate::model::{
-    EntryRef, EntryView, NoticeView, RequestStage, RequestView, Revocation, Revoked,
+    EntryRef, EntryView, NoticeView, ProposalView, RequestStage, RequestView, Revocation, Revoked,
     SignatureState, SignatureStatus, SignatureView, StoredSource, Trust, Void, Warning,
 };
-use crate::store::{Host, OwnerTrust, Principal, SshOptions, Tag};
+use crate::present;
+use crate::store::{
+    AccessLine, Host, OwnerTrust, Principal, ProposalId, ProposalState, Purpose, SshOptions, Tag,
+};
 
 #[derive(Serialize)]
 pub struct Entry<'a> {
@@ -45,9 +48,28 @@ pub struct Entry<'a> {
     hosts: &'a [Host],
     principals: &'a [Principal],
     ssh_options: Option<&'a SshOptions>,
+    access: Vec<Access<'a>>,
     sources: Vec<Source<'a>>,
     waiting: usize,
     signatures: Vec<Signature<'a>>,
+}
+
+#[derive(Serialize)]
+struct Access<'a> {
+    purpose: Purpose,
+    names: &'a [String],
+    cert_authority: bool,
+    line: String,
+    fault: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Proposal {
+    id: ProposalId,
+    entry: EntryId,
+    state: ProposalState,
+    line: String,
+    drops_restriction: bool,
 }
 
 #[derive(Serialize)]
@@ -210,6 +232,7 @@ pub fn entry(view: &EntryView) -> Entry<'_> {
         hosts: view.annotations.hosts.value().map_or(&[], Vec::as_slice),
         principals: view.annotations.principals.value().map_or(&[], Vec::as_slice),
         ssh_options: view.annotations.ssh_options.value(),
+        access: view.access.iter().flat_map(|it| &it.lines).map(access).collect(),
         sources: view.sources.iter().flat_map(sources).collect(),
         waiting: view.waiting,
         signatures: signatures(&view.signatures),
@@ -237,6 +260,31 @@ pub fn signature(view: &SignatureView) -> Signature<'_> {
         findings: view.findings.iter().map(finding).collect(),
         policy: view.policy,
         advice: view.advice,
+    }
+}
+
+pub fn proposals(views: &[ProposalView]) -> Vec<Proposal> {
+    views.iter().map(proposal).collect()
+}
+
+pub fn proposal(view: &ProposalView) -> Proposal {
+    let lines: Vec<_> = view.proposal.lines.iter().map(present::access::prefix).collect();
+    Proposal {
+        id: view.proposal.id,
+        entry: view.entry.id,
+        state: view.proposal.state,
+        line: lines.join("\n"),
+        drops_restriction: view.drops_restriction,
+    }
+}
+
+fn access(line: &AccessLine) -> Access<'_> {
+    Access {
+        purpose: line.purpose,
+        names: &line.names,
+        cert_authority: line.is_ca,
+        line: present::access::prefix(line),
+        fault: line.faults.first().map(ToString::to_string),
     }
 }
 

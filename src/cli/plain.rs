@@ -5,7 +5,8 @@ use std::fmt::{Display, Write};
 
 use keyring_format::{Field, Time};
 
-use crate::model::{EntryView, NoticeView, SignatureView};
+use crate::keyring::Placement;
+use crate::model::{EntryView, NoticeView, ProposalView, SignatureView};
 use crate::present::{self, ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::query::Row;
 
@@ -27,6 +28,9 @@ pub fn rows<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
             digits = words::SHORT_ID_DIGITS
         );
         row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
+        if words::is_unverified_own(row.trust, row.authority) {
+            text.push_str("  [not verified]");
+        }
         for key in &row.keys {
             let _ = write!(text, "\n{:1$}  {key}", "", words::SHORT_ID_DIGITS);
         }
@@ -36,7 +40,15 @@ pub fn rows<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
 }
 
 pub fn entry(view: &EntryView, now: Time) -> String {
-    format!("{}\n{}", view.label, lines(&present::entry::describe(view, now)))
+    placed_entry(view, &[], now)
+}
+
+pub fn placed_entry(view: &EntryView, placements: &[Placement], now: Time) -> String {
+    format!("{}\n{}", view.label, lines(&present::entry::describe(view, placements, now)))
+}
+
+pub fn proposal(view: &ProposalView) -> String {
+    format!("Proposal {}\n{}", view.proposal.id, lines(&present::access::proposal(view)))
 }
 
 pub fn review(view: &SignatureView, now: Time) -> String {
@@ -123,6 +135,8 @@ fn write_lines(text: &mut String, lines: &[Line], indent: usize) {
 fn command_for(suggestion: Suggestion) -> &'static str {
     match suggestion {
         Suggestion::CompareFingerprints => "fingerprint ENTRY",
+        Suggestion::Edit => "edit ENTRY",
+        Suggestion::Publish => "publish",
         Suggestion::ManageRequests => "request ENTRY --signer ENTRY --cancel",
         Suggestion::OpenInbox => "inbox",
         Suggestion::RequestSignature => "request ENTRY --signer ENTRY",

@@ -1,13 +1,15 @@
 //! Records the user's tags, note, person and SSH values for entries.
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use keyring_format::{Capability, EntryId, SafeText};
 
 use super::{ChangeReport, Keyring};
 use crate::error::{Problem, ProblemKind, Result, counted};
-use crate::model::{Entry, Loader};
-use crate::store::{Annotation, Batch};
+use crate::model::Entry;
+use crate::rules::access::{Access, of_purpose};
+use crate::store::{AccessLine, Annotation, Batch, Change, Purpose};
 
 const MAX_PERSON_CHARACTERS: usize = 200;
 const MAX_NOTE_CHARACTERS: usize = 10_000;
@@ -29,20 +31,32 @@ impl Keyring {
     /// Applies the same changes to each entry, as one step for undo.
     pub fn edit(&self, ids: &[EntryId], changes: &[Annotation]) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
-        let entries = Loader::new(&self.store).all_existing(ids)?;
+        let reader = self.read(ids)?;
         let (mut batch, mut changed) = (Batch::default(), Vec::new());
-        for entry in &entries {
-            let notes = changes.iter().filter_map(|change| {
-                entry.notes.annotating(entry.id(), self.now(), change).map(|note| (change, note))
-            });
-            for (change, note) in notes {
-                require_format(entry, change)?;
-                let (name, bytes) = note.to_file();
-                batch.add(name, bytes);
-                changed.push(entry);
+        for id in BTreeSet::from_iter(ids.iter().copied()) {
+            let loaded = reader.get(id)?;
+            let mut entry = loaded.entry.clone();
+            for change in changes {
+                if let Some(note) = entry.notes.annotating(id, self.now(), change) {
+                    require_format(&entry, change)?;
+                    entry.add_new_note(note, &mut batch);
+                }
             }
+            if let Some(before) =
+                loaded.access().filter(|_| changes.iter().any(Annotation::is_about_access))
+            {
+                let (mut edited, mut files) = (entry.clone(), Batch::default());
+                edited.record(self.now(), Change::Access(before.settled()), &mut files);
+                let after = Access { entry: &edited, ..before }.claimed_lines();
+                require_valid(&edited, &after, changes)?;
+                // Setting the same value again still settles a merge.
+                if entry.files != loaded.entry.files || after != before.claimed_lines() {
+                    entry = edited;
+                    batch.append(files);
+                }
+            }
+            changed.extend((entry.files != loaded.entry.files).then_some(loaded.entry));
         }
-        changed.dedup_by_key(|entry| entry.id());
         let edited = match changed.as_slice() {
             [] => {
                 return Ok(ChangeReport::nothing());
@@ -50,7 +64,7 @@ impl Keyring {
             [only] => only.label().cut(60).to_string(),
             several => counted(several.len(), "entry", "entries"),
         };
-        self.note_changes_to_predecessors(&*self.catalog()?, &mut batch);
+        self.note_changes_to_predecessors(&reader.catalog, &mut batch);
         self.change(&writer, &batch, format!("Edited {edited}"))
     }
 }
@@ -85,10 +99,7 @@ impl EditRequest {
 }
 
 fn require_format(entry: &Entry, change: &Annotation) -> Result<()> {
-    use Annotation::{Hosts, Principals, SshOptions};
-    if entry.format().has(Capability::OpenSsh)
-        || !matches!(change, Hosts(_) | Principals(_) | SshOptions(_))
-    {
+    if entry.format().has(Capability::OpenSsh) || !change.is_about_access() {
         return Ok(());
     }
     let message = format!(
@@ -98,6 +109,19 @@ fn require_format(entry: &Entry, change: &Annotation) -> Result<()> {
         entry.format()
     );
     Err(Problem::new(ProblemKind::Unsupported, message))
+}
+
+/// Each option was checked when it was typed. This checks them together with those of the record.
+fn require_valid(entry: &Entry, lines: &[AccessLine], changes: &[Annotation]) -> Result<()> {
+    let sets_options = changes.iter().any(|it| matches!(it, Annotation::SshOptions(Some(_))));
+    let usable = of_purpose(lines, Purpose::Login).chain(of_purpose(lines, Purpose::Signing));
+    match usable.filter(|_| sets_options).find_map(|line| line.written_options().err()) {
+        Some(cause) => Err(invalid(format!(
+            "OpenSSH would refuse the options of {}: {cause}. Nothing was changed.",
+            entry.label().cut(60)
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn list<T: FromStr<Err = String> + PartialEq>(what: &str, text: &str) -> Result<Vec<T>> {

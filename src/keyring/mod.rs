@@ -61,7 +61,7 @@ pub use inbox::{Decided, DecisionPlan, Effect};
 pub use log::{Event, EventKind, Log};
 pub use overrides::{Override, Overrides};
 pub use possession::DAYS_TO_ANSWER;
-pub use publish::{Difference, LeftOut, Publication, PublishPlan};
+pub use publish::{Difference, LeftOut, Placement, Publication, PublishPlan};
 pub(crate) use review_list::ReviewFilter;
 pub use rotate::Rotation;
 pub use seal::Message;

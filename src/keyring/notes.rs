@@ -5,6 +5,7 @@ use keyring_format::{EntryId, Fingerprint, Policy, SafeText};
 use super::{ChangeReport, Keyring};
 use crate::error::Result;
 use crate::model::{Authority, Loader, Summary};
+use crate::rules::access::Access;
 use crate::rules::{Catalog, LoadedEntry};
 use crate::store::{Batch, Change, Coverage, Note, Owner, OwnerTrust};
 
@@ -16,7 +17,8 @@ impl Keyring {
     pub fn set_trust(&self, id: EntryId, owner_trust: OwnerTrust) -> Result<ChangeReport> {
         let writer = self.store.lock()?;
         let reader = self.read(&[id])?;
-        let LoadedEntry { entry, summary, catalog, .. } = reader.get(id)?;
+        let loaded = reader.get(id)?;
+        let LoadedEntry { entry, summary, catalog, .. } = loaded;
         catalog.require_trust_allowed(summary, owner_trust)?;
         let mut what = format!("Marked {} as {owner_trust}", entry.label().cut(60));
         // If the entry has the user's own keys under another subject, verifying it accepts that
@@ -57,6 +59,18 @@ impl Keyring {
             batch.add(name, bytes);
         }
         self.lift_purged_distrust(catalog, summary, owner_trust, &mut batch);
+        if let Some(access) = loaded.access().filter(|_| owner_trust.is_verified()) {
+            let (record, proposals) = match owner_trust.is_verification_after(summary.owner_trust) {
+                true => Access { is_own: is_users, ..access }.verifying(),
+                false => (access.settled(), Vec::new()),
+            };
+            let mut entry = entry.clone();
+            for change in
+                proposals.into_iter().map(Change::Proposal).chain([Change::Access(record)])
+            {
+                entry.record(self.now(), change, &mut batch);
+            }
+        }
         self.note_changes_to_predecessors(catalog, &mut batch);
         self.change(&writer, &batch, what)
     }

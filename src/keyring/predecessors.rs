@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use keyring_format::{EntryId, Statement};
 
 use super::Keyring;
-use crate::model::{StoredNotice, Summary, binds_successor};
+use crate::model::{StoredNotice, Summary, binding_id};
 use crate::rules::{Catalog, PredecessorState};
 use crate::store::{Batch, Change, FileName, Note, NoticeEvent, NoticeRecord, RecordId};
 
@@ -49,8 +49,8 @@ fn records_in(catalog: &Catalog, name: FileName, bytes: &[u8]) -> Vec<(EntryId, 
     match name {
         FileName::Trash { entry } => vec![(entry, PredecessorState::Removed.into())],
         FileName::Note { entry, hash } if successors(catalog, entry).next().is_some() => {
-            let binding = Note::from_bytes(bytes).filter(|note| binds_successor(&note.change));
-            Vec::from_iter(binding.map(|_| (entry, hash.into())))
+            let binding = Note::from_bytes(bytes).and_then(|note| binding_id(hash, &note.change));
+            Vec::from_iter(binding.map(|id| (entry, id)))
         }
         FileName::Notice { about, .. } => {
             match NoticeRecord::from_bytes(bytes).map(|it| it.event) {
@@ -58,6 +58,9 @@ fn records_in(catalog: &Catalog, name: FileName, bytes: &[u8]) -> Vec<(EntryId, 
                     if matches!(it.statement(), Statement::Revocation { .. }) =>
                 {
                     catalog.holders(about.into()).map(|old| (old.id, it.id().into())).collect()
+                }
+                Some(NoticeEvent::RevokedEntry(old, _)) => {
+                    vec![(old, PredecessorState::Revoked.into())]
                 }
                 Some(NoticeEvent::Rejected(it)) => match it.statement() {
                     Statement::Rotation { entry, .. } => {

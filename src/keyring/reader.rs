@@ -128,7 +128,17 @@ impl Reader {
             Some((digest, stored.signature.claims()))
         };
         let claims = catalog.differing_peers(summary).into_iter().filter_map(claims_of).collect();
-        Ok(LoadedEntry { entry, summary, original, claims, catalog, policies: self.policies })
+        // Without its origin, an entry counts as not verified.
+        let origin = self.entry(catalog.origin_of_trust(summary).id).unwrap_or(entry);
+        Ok(LoadedEntry {
+            entry,
+            summary,
+            origin,
+            original,
+            claims,
+            catalog,
+            policies: self.policies,
+        })
     }
 
     pub(super) fn entry(&self, id: EntryId) -> Result<&Entry> {
@@ -138,6 +148,10 @@ impl Reader {
     }
 
     pub(super) fn summary(&self, id: EntryId) -> Result<&Summary> {
+        Ok(self.shared_summary(id)?)
+    }
+
+    pub(super) fn shared_summary(&self, id: EntryId) -> Result<&Arc<Summary>> {
         Ok(&self.catalog.summaries.all()[self.position(id)?])
     }
 

@@ -74,6 +74,7 @@ impl Keyring {
                 None => Notice::unsigned(statement),
             };
         let mut notes = inherited(id, &old.notes, &Notes::default());
+        notes.extend(reader.get(id)?.access().into_iter().flat_map(|it| it.passing_to(None)));
         let inherited = Some(old.owner_trust()).filter(|it| it.is_verified());
         notes.push(Change::Trust(inherited.unwrap_or(OwnerTrust::Verified)));
         let mut input = ImportInput::of_own(Item::Secret(secret), notes);

@@ -5,7 +5,7 @@ use keyring_format::{EntryId, Fingerprint, SafeText};
 use super::Keyring;
 use super::show::no_signature;
 use crate::error::{Hint, Problem, ProblemKind, Result};
-use crate::model::{Authority, HexPrefix, InboxItem, Location, SignatureRef, Summary};
+use crate::model::{Authority, HexPrefix, InboxItem, Location, ProposalRef, SignatureRef, Summary};
 use crate::rules::Catalog;
 use crate::rules::selector::{Preference, Selector};
 
@@ -74,30 +74,37 @@ impl Keyring {
         find_signature(&*self.catalog()?, selector)
     }
 
-    /// Takes the id of a signature or a notice, or a prefix of it.
+    /// Takes the id of a signature, a notice or a proposal, or a prefix of it.
     pub fn find_item(&self, selector: &str) -> Result<InboxItem> {
-        find_item(&*self.catalog()?, selector)
+        self.find_items(&[selector.to_owned()])?.remove(0)
     }
 
     /// Like [`Keyring::find_item`] for each of `selectors`.
     pub fn find_items(&self, selectors: &[String]) -> Result<Vec<Result<InboxItem>>> {
         let catalog = self.catalog()?;
-        Ok(selectors.iter().map(|selector| find_item(&catalog, selector)).collect())
+        let in_keyring = catalog.iter().filter(|it| it.location == Location::Keyring);
+        let proposals: Vec<_> = in_keyring
+            .flat_map(|it| it.proposals.iter().map(|&(id, _)| ProposalRef { entry: it.id, id }))
+            .collect();
+        Ok(selectors.iter().map(|selector| find_item(&catalog, &proposals, selector)).collect())
     }
 }
 
-fn find_item(catalog: &Catalog, selector: &str) -> Result<InboxItem> {
+fn find_item(catalog: &Catalog, proposals: &[ProposalRef], selector: &str) -> Result<InboxItem> {
     let prefix = HexPrefix::parse(selector);
-    let mut notices = prefix.into_iter().flat_map(|prefix| catalog.notices.with_prefix(prefix));
-    match (notices.next(), notices.next(), find_signature(catalog, selector)) {
+    let notices = prefix.into_iter().flat_map(|prefix| catalog.notices.with_prefix(prefix));
+    let proposals = proposals
+        .iter()
+        .copied()
+        .filter(|it| prefix.is_some_and(|prefix| prefix.starts(it.id.bytes())));
+    let mut others = (notices.map(|it| InboxItem::Notice(it.notice.id())))
+        .chain(proposals.map(InboxItem::Proposal));
+    match (others.next(), others.next(), find_signature(catalog, selector)) {
         (None, _, signature) => signature.map(InboxItem::Signature),
-        (Some(only), None, Err(Problem { kind: ProblemKind::NotFound, .. })) => {
-            Ok(InboxItem::Notice(only.notice.id()))
-        }
+        (Some(only), None, Err(Problem { kind: ProblemKind::NotFound, .. })) => Ok(only),
         _ => {
-            let message = format!(
-                "\"{selector}\" matches several notices or signatures. Give more of the id."
-            );
+            let message =
+                format!("\"{selector}\" matches several items of the inbox. Give more of the id.");
             Err(Problem::new(ProblemKind::Ambiguous, message))
         }
     }

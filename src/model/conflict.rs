@@ -1,7 +1,9 @@
 //! The notes in which merged copies of a keyring disagreed.
 
+use serde::{Deserialize, Serialize};
+
 use super::Notes;
-use crate::store::{Change, ContentHash, Note};
+use crate::store::{Annotation, Change, ContentHash, Note, Tag};
 
 /// Notes that give one field different values, and of which none replaces another.
 #[derive(Clone)]
@@ -10,6 +12,29 @@ pub struct Conflict {
     pub notes: Vec<(ContentHash, Note)>,
     /// Whether a later note has replaced them all.
     pub is_replaced: bool,
+}
+
+/// A fact that a filter can ask for, and about which merged copies still disagree.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Disputed {
+    Trust,
+    Person,
+    Tag(Tag),
+}
+
+impl Notes {
+    pub fn disputed(&self) -> Vec<Disputed> {
+        let current = Conflict::find(self.all()).into_iter().filter(|it| !it.is_replaced);
+        let facts = current.filter_map(|conflict| match &conflict.notes.first()?.1.change {
+            Change::Trust(_) => Some(Disputed::Trust),
+            Change::Edit(Annotation::Person(_)) => Some(Disputed::Person),
+            Change::Edit(Annotation::Tag(tag) | Annotation::Untag(tag)) => {
+                Some(Disputed::Tag(tag.clone()))
+            }
+            _ => None,
+        });
+        facts.collect()
+    }
 }
 
 impl Conflict {

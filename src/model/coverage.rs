@@ -94,8 +94,7 @@ impl Notes {
 
     /// Returns the notes that the access of a successor depends on, also those that were replaced.
     pub fn binding_on_successor(&self) -> Vec<RecordId> {
-        let notes = self.all().iter().filter(|(_, note)| binds_successor(&note.change));
-        notes.map(|&(hash, _)| hash.into()).collect()
+        self.all().iter().filter_map(|(hash, note)| binding_id(*hash, &note.change)).collect()
     }
 
     /// Returns the records of the predecessor `old` that were known when the user let this entry
@@ -119,17 +118,25 @@ impl Notes {
     }
 }
 
-/// Whether a successor's access depends on such a change to its predecessor. A later mail restricts
-/// nothing, so that its sender cannot suspend a successor.
-pub fn binds_successor(change: &Change) -> bool {
-    match change {
+/// Returns the id by which a successor knows of a note of its predecessor, if its access depends on
+/// that note. A mail restricts no known key, so its sender cannot suspend a successor.
+pub fn binding_id(hash: ContentHash, change: &Change) -> Option<RecordId> {
+    let binds = match change {
         Change::Trust(level) => *level == OwnerTrust::Distrusted,
         Change::Edit(annotation) => !matches!(annotation, Annotation::Note(_)),
         Change::Source(arrival, source) => {
-            source.has_options() && (*arrival == Arrival::First || source.sender.is_none())
+            let is_later_mail = *arrival == Arrival::Later && source.is_mail();
+            source.medium.is_none() && source.has_options() && !is_later_mail
+        }
+        // Verifying the same lines in another copy changes nothing, so the id is that of the lines.
+        Change::Access(record) => {
+            let lines = record.without_mail.as_ref().filter(|_| !record.is_approved);
+            let lines = Some(lines.unwrap_or(&record.lines)).filter(|lines| !lines.is_empty())?;
+            return Some(ContentHash::of(serde_json::json!(lines).to_string().as_bytes()).into());
         }
         _ => false,
-    }
+    };
+    binds.then(|| hash.into())
 }
 
 pub(super) fn is_distrust(note: &Note) -> bool {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::decisions::Decisions;
 use super::{Custody, Notes, Record, SourceName, certificate_file};
 use crate::error::Problem;
-use crate::store::{CertificateFolder, Change, ContentHash, FileName, Note, OwnerTrust};
+use crate::store::{Batch, CertificateFolder, Change, ContentHash, FileName, Note, OwnerTrust};
 
 /// A longer name is cut in the label. The certificate keeps the whole name.
 pub const LONGEST_LABEL: usize = 200;
@@ -178,6 +178,19 @@ impl Entry {
                 }
             }
         }
+    }
+
+    /// Applies a note that is not stored yet, and adds its file to `batch`.
+    pub fn add_new_note(&mut self, note: Note, batch: &mut Batch) {
+        let (name, bytes) = note.to_file();
+        self.add_note(ContentHash::of(&bytes), note);
+        self.files.push(name);
+        batch.add(name, bytes);
+    }
+
+    /// Does the same for the note that records `change`.
+    pub fn record(&mut self, at: Time, change: Change, batch: &mut Batch) {
+        self.add_new_note(self.notes.recording(self.id(), at, change), batch);
     }
 
     pub fn id(&self) -> EntryId {

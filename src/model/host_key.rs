@@ -3,7 +3,7 @@
 use keyring_format::Audience;
 
 use super::{Entry, Notes, StoredSignature};
-use crate::store::{Annotation, Change};
+use crate::store::{Annotation, Change, Purpose};
 
 impl Entry {
     /// Whether it has or once had a host line or an accepted host certificate.
@@ -20,7 +20,10 @@ impl Notes {
     /// Whether any note gives the entry hosts, even one that was replaced.
     fn had_host_line(&self) -> bool {
         self.all().iter().any(|(_, note)| match &note.change {
-            Change::Source(_, source) => source.lines.iter().any(|line| !line.hosts.is_empty()),
+            Change::Access(record) => record.lines.iter().any(|it| it.purpose == Purpose::Host),
+            Change::Source(_, source) if source.medium.is_none() => {
+                source.lines.iter().any(|line| !line.hosts.is_empty())
+            }
             Change::Edit(Annotation::Hosts(hosts)) => !hosts.is_empty(),
             _ => false,
         })

@@ -1,5 +1,6 @@
 //! Entries and signatures as they are read from the store, and as front ends see them.
 
+mod access;
 mod annotations;
 mod conflict;
 mod coverage;
@@ -24,9 +25,10 @@ mod validity;
 mod view;
 mod warning;
 
+pub use access::{AccessView, Inheritance, ProposalRef, ProposalView};
 pub use annotations::{Annotations, Edited, TagOrPerson};
-pub use conflict::Conflict;
-pub use coverage::binds_successor;
+pub use conflict::{Conflict, Disputed};
+pub use coverage::binding_id;
 pub use custody::Custody;
 pub use entry::{Entry, LONGEST_LABEL, Location, SignatureState, StoredSignature};
 pub use loader::{Loader, no_entry, read_entry, read_notices, read_record};
@@ -43,6 +45,7 @@ pub use summary::{SignatureSummary, Summary, is_anonymous};
 pub use trust::{Authority, MinTrust, Trust};
 pub use validity::{EXPIRING_DAYS, Validity};
 pub use view::{
-    EntryRef, EntryView, InboxItem, SignatureRef, SignatureStatus, SignatureView, SignedBy,
+    EntryRef, EntryView, InboxItem, NoticeOrProposal, SignatureRef, SignatureStatus, SignatureView,
+    SignedBy,
 };
 pub use warning::{Warning, Warnings};

@@ -105,7 +105,10 @@ impl Notes {
     /// Returns the note that records `change`. It replaces the last notes that set the same field,
     /// and no others. That includes those that another kind of note has replaced, because a new note
     /// with the same time and content as one of them would otherwise be the same file.
-    pub fn recording(&self, entry: EntryId, at: Time, change: Change) -> Note {
+    pub fn recording(&self, entry: EntryId, at: Time, mut change: Change) -> Note {
+        if let Change::Access(record) = &mut change {
+            record.includes = self.notes_to_include();
+        }
         let earlier = || self.0.iter().filter(|(_, it)| it.change.is_replaced_by(&change));
         let replaced: BTreeSet<_> = earlier().flat_map(|(_, it)| it.replaces()).collect();
         let replaces: Vec<_> =

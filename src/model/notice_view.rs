@@ -2,7 +2,7 @@
 
 use keyring_format::{Check, EntryId, Notice, NoticeId, SafeText, Statement, Time};
 
-use super::{EntryRef, SignatureState};
+use super::{EntryRef, Inheritance, SignatureState};
 use crate::error::Problem;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub struct NoticeView {
     pub entries: Vec<EntryRef>,
     /// The signer of a withdrawn signature, or the successor in a rotation.
     pub other: Option<EntryRef>,
+    /// What passes to the successor, if it is a rotation that waits and was read for a decision.
+    pub inheritance: Option<Inheritance>,
     /// Why it cannot be accepted.
     pub refusal: Option<Problem>,
 }

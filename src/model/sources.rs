@@ -61,7 +61,7 @@ impl SourceName {
             sources.clone().filter_map(move |source| Some((SafeText::new(kind(source)?), source)))
         });
         Some(match names.find(|(name, _)| !name.as_str().trim().is_empty())? {
-            (name, Source { file: Some(file), sender: None, .. }) => {
+            (name, source @ Source { file: Some(file), .. }) if !source.is_mail() => {
                 Self::InFile(name, file.clone())
             }
             (name, _) => Self::Claimed(name),
@@ -108,7 +108,7 @@ impl Notes {
         let before = self.owner_trust();
         match *change {
             Change::Trust(level) if !level.is_verified() => Vec::new(),
-            Change::Trust(level) if before.is_verified() && before != level => self.confirmed(),
+            Change::Trust(level) if !level.is_verification_after(before) => self.confirmed(),
             Change::Trust(_) => self.source_notes().map(|(hash, ..)| hash).collect(),
             _ => Vec::new(),
         }

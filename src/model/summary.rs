@@ -10,10 +10,10 @@ use keyring_format::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Custody, Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature, StoredSource,
-    TagOrPerson, TextDigest, Warning, Warnings,
+    Custody, Disputed, Entry, Location, LookupKey, SignatureState, SourceName, StoredSignature,
+    StoredSource, TagOrPerson, TextDigest, Warning, Warnings,
 };
-use crate::store::{Arrival, Change, OwnerTrust, RecordId, Tag};
+use crate::store::{Arrival, Change, OwnerTrust, ProposalId, ProposalState, RecordId, Tag};
 
 /// A search covers only this much of an entry's text.
 const LONGEST_TEXT: usize = 1000;
@@ -89,6 +89,10 @@ pub struct Summary {
     pub person: Option<SafeText>,
     /// Every tag and person that it has or once had.
     pub tags_and_people_ever: Box<[TagOrPerson]>,
+    /// See [`Entry::is_declared_ca`].
+    pub is_declared_ca: bool,
+    pub disputed: Box<[Disputed]>,
+    pub proposals: Box<[(ProposalId, ProposalState)]>,
     pub signatures: Box<[SignatureSummary]>,
 }
 
@@ -253,6 +257,9 @@ impl Summary {
             person: annotations.person.value().cloned(),
             tags: annotations.tags.into(),
             tags_and_people_ever: entry.notes.tags_and_people_ever().into(),
+            is_declared_ca: entry.is_declared_ca(),
+            disputed: entry.notes.disputed().into(),
+            proposals: entry.notes.proposals().iter().map(|(it, _)| (it.id, it.state)).collect(),
             signatures: signatures.collect(),
         }
     }

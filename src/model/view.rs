@@ -10,8 +10,8 @@ use keyring_format::{
 use serde::Serialize;
 
 use super::{
-    Annotations, NoticeView, RequestView, Revocation, SignatureState, StoredSource, Succession,
-    Trust, Validity, Void, Warnings,
+    AccessView, Annotations, Authority, NoticeView, ProposalRef, ProposalView, RequestView,
+    Revocation, SignatureState, StoredSource, Succession, Trust, Validity, Void, Warnings,
 };
 use crate::error::Problem;
 use crate::store::OwnerTrust;
@@ -25,6 +25,7 @@ pub struct EntryView {
     /// Whether it has a key of the user's with text that the user has not accepted.
     pub imitates_own: bool,
     pub trust: Trust,
+    pub authority: Authority,
     /// What the user has set. An own key may be an introducer too.
     pub owner_trust: OwnerTrust,
     /// The chain of signers, from an introducer to the one that vouches for this entry.
@@ -45,6 +46,8 @@ pub struct EntryView {
     /// The policy that the user has set for this entry.
     pub policy: Option<Policy>,
     pub annotations: Annotations,
+    /// It is `None` for a format other than SSH.
+    pub access: Option<AccessView>,
     pub sources: Vec<StoredSource>,
     /// When its owner last proved possession of its keys.
     pub proved: Option<Time>,
@@ -211,7 +214,31 @@ impl From<&SignatureView> for SignatureRef {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum InboxItem {
     Notice(NoticeId),
+    Proposal(ProposalRef),
     Signature(SignatureRef),
+}
+
+/// An item of the inbox other than a signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum NoticeOrProposal {
+    Notice(Box<NoticeView>),
+    Proposal(Box<ProposalView>),
+}
+
+impl NoticeOrProposal {
+    pub fn item(&self) -> InboxItem {
+        match self {
+            Self::Notice(view) => InboxItem::Notice(view.id()),
+            Self::Proposal(view) => InboxItem::Proposal(view.reference()),
+        }
+    }
+
+    pub fn label(&self) -> SafeText {
+        match self {
+            Self::Notice(view) => view.label(),
+            Self::Proposal(view) => view.entry.label.clone(),
+        }
+    }
 }
 
 impl From<SignatureRef> for InboxItem {

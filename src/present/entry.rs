@@ -7,6 +7,7 @@ use keyring_format::{Level, PublicKey, SafeText, Subject, Time};
 use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::error::Hint;
 use crate::error::counted;
+use crate::keyring::Placement;
 use crate::model::{EntryView, SignatureView, Trust, Warning};
 use crate::settings::StyleRole;
 use crate::store::OwnerTrust;
@@ -14,14 +15,17 @@ use crate::store::OwnerTrust;
 /// A name clash lists this many of the earlier entries, and counts the rest.
 const MAX_CLASHES: usize = 3;
 
-pub(crate) fn describe(entry: &EntryView, now: Time) -> Vec<Line> {
+pub(crate) fn describe(entry: &EntryView, placements: &[Placement], now: Time) -> Vec<Line> {
     [
         warnings(entry),
+        super::access::waiting(entry),
         trust(entry),
         super::notice::succession(entry),
         identity(entry),
         super::annotations::describe(&entry.annotations),
         key_section(entry),
+        super::access::section(entry),
+        super::access::placements(placements),
         signature_section(entry, now),
         super::request::section(&entry.requests),
         metadata_section(&entry.subject),
@@ -131,6 +135,10 @@ fn trust(entry: &EntryView) -> Vec<Line> {
         (Trust::Verified, _) if entry.secret => {
             vec![field(state.remark("before its secret came. If it is yours, verify it again"))]
         }
+        _ if can_be_verified && words::is_unverified_own(entry.trust, entry.authority) => vec![
+            field(Phrase::new(StyleRole::Caution, "own, not verified").remark("if it is yours, ")),
+            Line::Suggestion(Suggestion::CompareFingerprints),
+        ],
         (Trust::Seen, _) if can_be_verified => vec![
             field(state.remark("to verify it, ")),
             Line::Suggestion(Suggestion::CompareFingerprints),

@@ -78,6 +78,10 @@ pub(crate) fn describe(
     }
     lines.extend(Line::omitted(view.signatures.len(), MAX_SIGNATURES));
     lines.extend(origin(item, sender));
+    if item.sources.iter().any(|it| !it.lines.is_empty()) {
+        lines.extend(super::access::waiting(view));
+        lines.extend(super::access::section(view));
+    }
     lines
 }
 

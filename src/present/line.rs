@@ -54,8 +54,10 @@ pub(crate) enum ItemKind {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Suggestion {
     CompareFingerprints,
+    Edit,
     ManageRequests,
     OpenInbox,
+    Publish,
     RequestSignature,
     Scrub,
 }

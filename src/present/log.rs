@@ -7,7 +7,7 @@ use super::{Phrase, words};
 use crate::keyring::{Event, EventKind};
 use crate::model::{Conflict, Edited};
 use crate::settings::StyleRole;
-use crate::store::{Annotation, Area, Change, NoticeEvent};
+use crate::store::{Annotation, Area, Change, NoticeEvent, ProposalState};
 
 /// Text that the user typed is cut to this many columns.
 const MAX_TEXT_COLUMNS: usize = 200;
@@ -134,6 +134,19 @@ fn noted(change: &Change) -> String {
         }
         Change::Returned => "an import brought it back without its trust, tags and access".into(),
         Change::Suspended(id) => format!("moved the signature {id} back to the inbox"),
+        Change::Access(record) => {
+            let lines: Vec<_> = record.lines.iter().map(super::access::prefix).collect();
+            let verb = if record.is_approved { "set its approved lines" } else { "set its lines" };
+            format!("{verb} to {}", quoted(&SafeText::revealing(&lines.join("; "))))
+        }
+        Change::Proposal(proposal) => {
+            let id = &proposal.id.to_string()[..words::SHORT_ID_DIGITS];
+            match proposal.state {
+                ProposalState::Waiting => format!("proposal {id} arrived in the inbox"),
+                ProposalState::Accepted => format!("accepted proposal {id}"),
+                ProposalState::Rejected => format!("rejected proposal {id}"),
+            }
+        }
         Change::Lost(_) => "a repair set aside one of its notes".into(),
         Change::ConvertedFrom(id) => format!("converted it from the entry {id}"),
     }

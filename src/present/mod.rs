@@ -4,6 +4,7 @@
 //! [`Line`]s. `cli::plain` prints those as text and `tui::content` lays them out on the screen, so
 //! a field that is added here appears in both. Nothing here does I/O.
 
+pub(crate) mod access;
 pub(crate) mod annotations;
 pub(crate) mod entry;
 pub(crate) mod import;

@@ -46,6 +46,7 @@ pub(crate) fn describe(view: &NoticeView) -> Vec<Line> {
     if view.state != SignatureState::Accepted {
         lines.push(Line::note(StyleRole::Caution, risk(view)));
     }
+    lines.extend(view.inheritance.iter().flat_map(super::access::inheritance));
     lines.extend(view.refusal.iter().map(|it| Line::note(StyleRole::Bad, it)));
     lines
 }

@@ -25,6 +25,27 @@ pub(crate) fn left_out(entries: &[LeftOut]) -> Vec<String> {
     own.iter().map(sentence).chain(others).collect()
 }
 
+/// Like [`left_out`] for what follows a difference. An entry gets a sentence of its own only if the
+/// update takes it out, or a file of it is damaged. The others are counted in one.
+pub(crate) fn left_out_briefly(entries: &[LeftOut]) -> Vec<String> {
+    let is_urgent = |it: &LeftOut| {
+        it.is_removed || matches!(it.reason, Omission::Damaged | Omission::OutdatedRotation)
+    };
+    let (urgent, others): (Vec<_>, Vec<_>) = entries.iter().cloned().partition(is_urgent);
+    let mut sentences = left_out(&urgent);
+    if others.len() <= 1 {
+        sentences.extend(left_out(&others));
+        return sentences;
+    }
+    let labels: Vec<_> = others.iter().map(|it| it.label.clone()).collect();
+    sentences.push(format!(
+        "Left out {} that match: {}.",
+        counted(labels.len(), "entry", "entries"),
+        names(&labels)
+    ));
+    sentences
+}
+
 pub(crate) fn foreign_files(difference: &Difference) -> Option<String> {
     let files: Vec<_> = difference.foreign_files.iter().map(|it| SafeText::revealing(it)).collect();
     (!files.is_empty()).then(|| {

@@ -28,11 +28,6 @@ pub(crate) fn section(entry: &EntryView) -> Vec<Line> {
         let file = SafeText::new(source.file.as_deref().unwrap_or("a paste or a pipe"));
         lines.push(Line::field("Found in", file.cut(MAX_COLUMNS)));
         lines.extend(claims(source));
-        let is_late = entry.owner_trust.is_verified() && !stored.is_confirmed;
-        if !source.lines.is_empty() && is_late {
-            let note = "It came after you verified the entry, so it can only restrict the key.";
-            lines.push(Line::note(StyleRole::Caution, note));
-        }
         count += 1;
     }
     lines.extend(Line::omitted(entry.sources.len(), count));

@@ -9,7 +9,8 @@ use keyring_format::{
 use super::{Phrase, StyledSpan};
 use crate::error::counted;
 use crate::model::{
-    EXPIRING_DAYS, EntryRef, EntryView, Revocation, SignatureView, SignedBy, Trust, Validity, Void,
+    Authority, EXPIRING_DAYS, EntryRef, EntryView, Revocation, SignatureView, SignedBy, Trust,
+    Validity, Void,
 };
 
 use crate::settings::StyleRole;
@@ -29,6 +30,19 @@ pub(crate) fn trust(trust: Trust) -> StyledSpan {
         Trust::Distrusted => StyleRole::Bad,
     };
     StyledSpan::new(role, trust.name())
+}
+
+/// Anyone can send a secret, so such an entry must not look like one that the user generated.
+pub(crate) fn is_unverified_own(trust: Trust, authority: Authority) -> bool {
+    trust == Trust::Own && authority != Authority::Own
+}
+
+/// Like [`trust`], but marks an own key that is not verified.
+pub(crate) fn trust_with(state: Trust, authority: Authority) -> StyledSpan {
+    match is_unverified_own(state, authority) {
+        true => StyledSpan::new(StyleRole::Caution, "own?"),
+        false => trust(state),
+    }
 }
 
 pub(crate) fn revoked(revocation: Revocation) -> StyledSpan {

@@ -100,6 +100,10 @@ impl Query {
         filters.filter_map(|filter| filter.unless_known(known)).collect()
     }
 
+    pub(super) fn clauses(&self) -> &[Clause<Filter>] {
+        &self.clauses
+    }
+
     pub fn is_empty(&self) -> bool {
         self.words.is_empty() && self.clauses.is_empty()
     }

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::ROWS_PER_TASK;
 use crate::error::Problem;
 use crate::model::{
-    EXPIRING_DAYS, Location, Revocation, SignatureState, Summary, Trust, Validity, Warnings,
+    Authority, EXPIRING_DAYS, Location, Revocation, SignatureState, Summary, Trust, Validity,
+    Warnings,
 };
 use crate::rules::Catalog;
 use crate::store::Tag;
@@ -28,7 +29,7 @@ pub struct Listing {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
     pub entries: usize,
-    /// The number of signatures and notices in the inbox.
+    /// The number of signatures, notices and proposals in the inbox.
     pub waiting: usize,
     pub trash: usize,
     /// The number of entries that have expired, or expire within [`EXPIRING_DAYS`].
@@ -46,13 +47,14 @@ pub struct Row {
     /// The keys that made its accepted signatures.
     pub signers: Box<[Fingerprint]>,
     pub trust: Trust,
+    pub authority: Authority,
     pub validity: Validity,
     pub warnings: Warnings,
     /// Whether the keyring holds the secret of every key in it.
     pub secret: bool,
     /// The number of its signatures that are in the inbox.
     pub waiting: usize,
-    /// The number of its revocations and rotations that are in the inbox.
+    /// The number of its revocations, rotations and proposals that are in the inbox.
     pub waiting_notices: usize,
     pub first_seen: Time,
     pub tags: Box<[Tag]>,
@@ -72,7 +74,8 @@ pub(super) struct SearchText {
 impl Listing {
     /// Lists every entry of `catalog`.
     pub(crate) fn new(catalog: &Catalog) -> Self {
-        let waiting_notices = catalog.count_waiting_notices();
+        let proposals = catalog.iter().flat_map(|it| catalog.waiting_proposals(it));
+        let waiting_notices = catalog.count_waiting_notices() + proposals.count();
         let expiring_by = catalog.now().plus_days(EXPIRING_DAYS);
         // The names are sorted first, because moving whole rows takes several times as long.
         let mut order: Vec<_> =
@@ -108,6 +111,11 @@ impl Row {
         self.person.as_ref().map(|person| person.as_str().to_lowercase())
     }
 
+    /// Returns the row of one entry of `catalog`.
+    pub(crate) fn new(catalog: &Catalog, summary: &Arc<Summary>) -> Self {
+        Self::of(catalog, summary, &names_of(catalog, summary))
+    }
+
     fn of(catalog: &Catalog, summary: &Arc<Summary>, names: &str) -> Self {
         let in_state = |state| summary.signatures.iter().filter(move |it| it.state == state);
         let accepted = in_state(SignatureState::Accepted);
@@ -118,11 +126,13 @@ impl Row {
             keys: signing_first(summary),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
             trust: catalog.trust(summary),
+            authority: catalog.authority(summary),
             validity: catalog.validity(summary),
             warnings: catalog.warnings(summary),
             secret: catalog.is_own(summary),
             waiting: in_state(SignatureState::Waiting).count(),
-            waiting_notices: catalog.waiting_notices(summary).count(),
+            waiting_notices: catalog.waiting_notices(summary).count()
+                + catalog.waiting_proposals(summary).count(),
             first_seen: summary.since,
             tags: summary.tags.clone(),
             person: summary.person.clone(),

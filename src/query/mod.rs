@@ -9,6 +9,7 @@ mod entries;
 mod filter;
 mod listing;
 mod review_row;
+mod selection;
 mod signatures;
 mod syntax;
 mod word;

@@ -6,7 +6,7 @@ use super::syntax::{self, Clause, Parsed, invalid};
 use super::word::Word;
 use super::{ROWS_PER_TASK, ReviewRow};
 use crate::error::Result;
-use crate::model::{HexPrefix, NoticeView};
+use crate::model::{HexPrefix, NoticeView, ProposalView};
 
 /// A query for signatures: words to find, and filters such as `advice:reject`.
 #[derive(Clone, Default)]
@@ -61,6 +61,23 @@ impl SignatureQuery {
                 || FIELDS.iter().any(|&(_, field)| matches(field, word))
         };
         self.words.iter().all(is_anywhere)
+            && self.clauses.iter().all(|it| it.holds(|(field, word)| matches(*field, word)))
+    }
+
+    /// Returns whether a proposal matches. It has only an entry and a format.
+    pub fn matches_proposal(&self, view: &ProposalView) -> bool {
+        let entry = &view.entry;
+        let matches = |field: Field, word: &Word| match field {
+            Field::Entry => {
+                let mut digests = [entry.id.bytes(), view.proposal.id.bytes()].into_iter();
+                word.is_in(entry.label.as_str())
+                    || digests.any(|it| word.starts_digest(it))
+                    || entry.keys.iter().any(|key| word.starts_digest(key.bytes()))
+            }
+            Field::Format => word.starts_name(entry.format.name()),
+            Field::Signer | Field::Advice | Field::Finding | Field::Check => false,
+        };
+        self.words.iter().all(|word| word.starts_name("proposal") || matches(Field::Entry, word))
             && self.clauses.iter().all(|it| it.holds(|(field, word)| matches(*field, word)))
     }
 

@@ -2,8 +2,8 @@
 
 use keyring_format::{Capability, EntryId, FileSignature, Fingerprint, SafeText};
 
+use super::access::signing;
 use super::revocation::revoked_problem;
-use super::ssh_access::ssh_access;
 use super::{Catalog, LoadedEntry};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::model::{Authority, LookupKey, MinTrust, Summary};
@@ -122,11 +122,8 @@ impl Catalog {
     /// counts, because anyone can send the same key again in another format.
     fn outside_signing_limits(&self, signer: FileSigner<'_>) -> Option<Problem> {
         signer.holders.iter().find_map(|holder| {
-            let notes = &holder.entry.notes;
-            let cause = match ssh_access(&notes.sources(), &notes.annotations()).signing {
-                Ok(limits) => limits.check(signer.namespace, self.now()).err()?.to_string(),
-                Err(fault) => fault.to_string(),
-            };
+            let cause =
+                signing::check(&holder.access()?.lines(), signer.namespace, self.now()).err()?;
             let label = self.label(holder.summary).cut(60);
             let hint =
                 "Do not rely on the file. If the limit is wrong, edit the entry's SSH options.";

@@ -2,11 +2,13 @@
 
 use keyring_format::EntryId;
 
-use crate::model::{Edited, Notes, StoredSource};
-use crate::store::{Annotation, Arrival, Change};
+use crate::model::{Edited, Notes};
+use crate::store::{Annotation, Change};
 
 /// Returns the notes that a successor gets: what the user has said about the old entry, unless
-/// the user has already said that about the new one.
+/// the user has already said that about the new one. [`Access::passing_to`] adds an SSH key's lines.
+///
+/// [`Access::passing_to`]: super::access::Access::passing_to
 pub fn inherited(old_id: EntryId, old: &Notes, new: &Notes) -> Vec<Change> {
     let (annotations, existing) = (old.annotations(), new.annotations().to_changes());
     // A tag can grant access, so it is inherited only together with all the restrictions.
@@ -32,26 +34,8 @@ pub fn inherited(old_id: EntryId, old: &Notes, new: &Notes) -> Vec<Change> {
     changes.extend(name.map(|name| Change::Name(Some(name.to_string()))));
     changes.extend(policy.map(|policy| Change::Policy(Some(policy))));
     changes.extend(edits.into_iter().map(Change::Edit));
-    let known: Vec<_> =
-        new.sources().into_iter().map(|it| Change::Source(it.arrival, it.source)).collect();
-    changes.extend(
-        old.sources().into_iter().filter_map(inherited_source).filter(|it| !known.contains(it)),
-    );
     changes.push(Change::SawPredecessor(old_id, old.binding_on_successor()));
     changes
-}
-
-/// The restrictions of an SSH key go on applying to its successor. Its hosts and principals do so
-/// only if the user has confirmed them.
-fn inherited_source(
-    StoredSource { arrival, mut source, is_confirmed }: StoredSource,
-) -> Option<Change> {
-    if !is_confirmed {
-        source.lines.retain(|line| line.cert_authority || !line.options.is_empty());
-        source.lines.iter_mut().for_each(|line| (line.hosts, line.principals) = Default::default());
-    }
-    (!source.lines.is_empty())
-        .then_some(Change::Source(if is_confirmed { Arrival::First } else { arrival }, source))
 }
 
 #[cfg(test)]
@@ -59,44 +43,32 @@ mod tests {
     use keyring_format::{Policy, Time};
 
     use super::*;
-    use crate::store::{ContentHash, Note, OwnerTrust, Source, SourceLine};
+    use crate::store::{ContentHash, Note, OwnerTrust};
 
-    /// No note replaces another, as after a merge. A trust note confirms the sources before it.
+    /// No note replaces another, as after a merge.
     fn notes(changes: &[Change]) -> Notes {
         let mut notes = Notes::default();
         for change in changes.iter().cloned() {
-            let note = match change {
-                Change::Trust(_) => notes.recording([0; 16].into(), Time::MIN, change),
-                _ => Note::new([0; 16].into(), Time::MIN, &[], change),
-            };
+            let note = Note::new([0; 16].into(), Time::MIN, &[], change);
             notes.add(ContentHash::of(&note.to_file().1), note);
         }
         notes
     }
 
     #[test]
-    fn a_successor_gets_the_users_facts_and_every_restriction_but_no_trust() {
+    fn a_successor_gets_the_users_facts_but_no_trust() {
         let tag = |text: &str| Change::Edit(Annotation::Tag(text.parse().unwrap()));
         let person = |text: &str| Change::Edit(Annotation::Person(Some(text.into())));
         let options = |text: &str| Change::Edit(Annotation::SshOptions(text.parse().ok()));
         let name = |text: &str| Change::Name(Some(text.into()));
-        let source = |arrival, hosts: &[&str], options: &str| {
-            let hosts = hosts.iter().map(ToString::to_string).collect();
-            let line = SourceLine { hosts, options: options.into(), ..SourceLine::default() };
-            Change::Source(arrival, Source { lines: vec![line], ..Source::default() })
-        };
-        let (first, later) = (Arrival::First, Arrival::Later);
         let verified = Change::Trust(OwnerTrust::Verified);
         let all = vec![name("a"), Change::Policy(Some(Policy::Anonymous)), tag("b"), person("c")];
         for (old, new, expected) in [
             (all.clone(), vec![], all.clone()),
-            (vec![verified.clone()], vec![], vec![]),
+            (vec![verified], vec![], vec![]),
             (vec![name("a"), person("a")], vec![name("b"), person("b")], vec![]),
             (vec![tag("a")], vec![tag("b")], vec![tag("a")]),
             (vec![tag("a"), options("pty"), options("no-pty")], vec![], vec![]),
-            (vec![source(first, &["a"], "")], vec![], vec![]),
-            (vec![source(later, &["a"], "no-pty")], vec![], vec![source(later, &[], "no-pty")]),
-            (vec![source(later, &["a"], ""), verified], vec![], vec![source(first, &["a"], "")]),
         ] {
             let id = [1; 16].into();
             let seen = Change::SawPredecessor(id, notes(&old).binding_on_successor());

@@ -33,8 +33,17 @@ impl Catalog {
     /// Whether an authority with `key` has certificates from before its end that still run. Listing
     /// the key would revoke those too.
     pub fn still_serves_as_authority(&self, key: Fingerprint) -> bool {
-        let mut authorities = self.lookup(LookupKey::key(key)).filter(|it| is_authority(it));
+        let mut authorities = self.lookup(LookupKey::key(key)).filter(|it| self.is_authority(it));
         authorities.any(|ca| !self.certificates_at_end(ca, key).is_empty())
+    }
+
+    /// Whether servers are meant to accept the certificates that the entry signs. A replaced key
+    /// stays in `ssh-ca` while they run, so there it is enough to be an introducer.
+    fn is_authority(&self, summary: &Summary) -> bool {
+        let is_only_replaced = self.revocations_of(summary).next().is_none();
+        let is_introducer = matches!(summary.owner_trust, OwnerTrust::Introducer(_));
+        (summary.is_declared_ca && self.authority(summary).is_trusted())
+            || (is_introducer && is_only_replaced)
     }
 
     /// Returns when the last SSH certificate for `audience` ends, among those by `ca` that the
@@ -104,9 +113,4 @@ impl Catalog {
                 && ((it.since <= replaced && !it.is_returned) || self.authority(it).is_verified())
         })
     }
-}
-
-/// Whether servers are meant to accept the certificates that the entry signs.
-fn is_authority(summary: &Summary) -> bool {
-    matches!(summary.owner_trust, OwnerTrust::Introducer(_))
 }

@@ -14,6 +14,8 @@ use crate::model::{
 pub struct LoadedEntry<'a> {
     pub entry: &'a Entry,
     pub summary: &'a Summary,
+    /// The entry that [`Catalog::origin_of_trust`] returns.
+    pub origin: &'a Entry,
     /// The subject of the entry that [`Catalog::original`] returns.
     pub original: Option<&'a Subject>,
     /// The claims of the signatures that [`Catalog::differing_peers`] returns.
@@ -35,6 +37,7 @@ impl LoadedEntry<'_> {
             label: catalog.label(summary),
             secret: catalog.is_own(summary),
             trust: catalog.trust(summary),
+            authority: catalog.authority(summary),
             imitates_own: catalog.imitates_own(summary),
             owner_trust: summary.owner_trust,
             path: catalog.path(summary.id).into_iter().map(|it| catalog.entry_ref(it)).collect(),
@@ -49,6 +52,7 @@ impl LoadedEntry<'_> {
             in_trash: entry.location() == Location::Trash,
             policy: entry.notes.policy(),
             annotations: entry.notes.annotations(),
+            access: self.access_view(),
             sources: entry.notes.sources(),
             proved: entry.notes.proofs().map(|(_, at)| at).max(),
             requests: catalog.open_requests(entry),

@@ -1,5 +1,6 @@
 //! The rules that keep the user safe, as pure functions of entries. Nothing here reads or writes a file.
 
+pub mod access;
 pub mod admission;
 mod catalog;
 pub mod decision;
@@ -24,9 +25,7 @@ mod revocation;
 mod rotation;
 pub mod selector;
 pub mod signing;
-pub mod signing_limits;
 pub mod sources;
-pub mod ssh_access;
 pub mod subject_text;
 mod summaries;
 mod trust;

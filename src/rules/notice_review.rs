@@ -73,6 +73,7 @@ impl Catalog {
             arrived: stored.map_or(self.now(), |it| it.arrived),
             entries: self.entry_refs(entries.into_iter()),
             other: other.map(|it| self.entry_ref(it)),
+            inheritance: None,
             refusal: self.require_acceptable(notice).err().filter(|_| !is_accepted),
         }
     }

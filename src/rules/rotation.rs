@@ -17,6 +17,8 @@ pub enum PredecessorState {
     Incomplete = 3,
     /// Its rotation to the successor is rejected or missing.
     Rejected = 4,
+    /// The entry is revoked without its keys.
+    Revoked = 5,
 }
 
 impl From<PredecessorState> for RecordId {
@@ -92,17 +94,17 @@ impl Catalog {
             (PredecessorState::Rejected, !stands),
         ];
         let states = states.into_iter().filter(|&(_, holds)| holds).map(|(state, _)| state.into());
-        let revocations = self.key_revocations(old).map(|it| it.notice.id().into());
+        let revocations = self.revocations_of(old);
         old.binding_on_successor.iter().copied().chain(revocations).chain(states).collect()
     }
 
-    fn key_revocations<'a>(
-        &'a self,
-        summary: &'a Summary,
-    ) -> impl Iterator<Item = &'a StoredNotice> {
-        summary.keys.iter().flat_map(|&key| self.notices.about(key)).filter(|it| {
+    /// Returns an id for each revocation of one of the entry's keys, or of the entry itself.
+    pub fn revocations_of<'a>(&'a self, summary: &'a Summary) -> impl Iterator<Item = RecordId> {
+        let of_keys = summary.keys.iter().flat_map(|&key| self.notices.about(key)).filter(|it| {
             it.accepted.is_some() && matches!(it.notice.statement(), Statement::Revocation { .. })
-        })
+        });
+        let of_entry = self.notices.entry_revocation(summary.id).map(|_| PredecessorState::Revoked);
+        of_keys.map(|it| it.notice.id().into()).chain(of_entry.map(RecordId::from))
     }
 
     /// Fails if `notice` is a rotation that the user cannot accept.
@@ -156,7 +158,7 @@ impl Catalog {
     pub fn require_may_rotate(&self, old: &Summary, successor: Option<EntryId>) -> Result<()> {
         let label = self.label(old).cut(60);
         self.require_complete(old)?;
-        let state = match self.key_revocations(old).next() {
+        let state = match self.revocations_of(old).next() {
             _ if self.is_compromised(old) => Some("compromised"),
             _ if self.is_distrusted(old) => Some("distrusted"),
             retirement => retirement.map(|_| "retired"),

@@ -1,14 +1,11 @@
-//! Decides which sources of an import are recorded.
+//! Decides which sources of an import are recorded. They only tell the user where a key came from.
 
 use std::collections::BTreeSet;
 
 use crate::store::Source;
 
-/// An entry records this many sources. Later ones are left out unless they restrict the key.
+/// An entry records this many mails, and as many other sources.
 pub const MAX_SOURCES: usize = 32;
-
-/// An entry records this many sources in all.
-const MAX_SOURCES_WITH_OPTIONS: usize = 2 * MAX_SOURCES;
 
 /// The most text that one source holds, in bytes. A key under 500 hashed host names fits.
 const MAX_SOURCE_LEN: usize = 64 << 10;
@@ -17,32 +14,25 @@ const MAX_SOURCE_LEN: usize = 64 << 10;
 const LINE_OVERHEAD: usize = 80;
 const NAME_OVERHEAD: usize = 3;
 
-/// The key's options cannot be recorded within the limits, so the key must not be imported.
+/// The key's options cannot be recorded within the limit, so the key must not be imported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooManyOptions;
 
-/// Returns those of `found` that are to be added to `recorded`, cut to the limits.
-///
-/// Hosts, principals, senders and files may be left out, because that grants nothing. Options are
-/// never left out.
-pub fn to_record(recorded: &[Source], found: &[Source]) -> Result<Vec<Source>, TooManyOptions> {
-    let mut new = found.iter().map(within_limit).collect::<Result<BTreeSet<_>, _>>()?;
+/// Returns those of `found` that are to be added to `recorded`.
+pub fn to_record(recorded: &[Source], found: &[Source]) -> Vec<Source> {
+    let mut new: BTreeSet<_> = found.iter().collect();
     new.retain(|source| !recorded.iter().any(|it| it.is_same_as(source)));
-    let (mut kept, plain): (Vec<_>, Vec<_>) = new.into_iter().partition(Source::has_options);
-    // Further mails that repeat the same options add nothing to the first of them.
-    if recorded.len() + kept.len() > MAX_SOURCES {
-        let mut seen: BTreeSet<_> = recorded.iter().map(|source| source.lines.clone()).collect();
-        kept.retain(|source| seen.insert(source.lines.clone()));
-    }
-    let count = recorded.len() + kept.len();
-    if count > MAX_SOURCES_WITH_OPTIONS && !kept.is_empty() {
-        return Err(TooManyOptions);
-    }
-    kept.extend(plain.into_iter().take(MAX_SOURCES.saturating_sub(count)));
-    Ok(kept)
+    let of_kind = |is_mail: bool| {
+        let count = recorded.iter().filter(|it| it.is_mail() == is_mail).count();
+        let new = new.iter().filter(move |it| it.is_mail() == is_mail);
+        new.take(MAX_SOURCES.saturating_sub(count)).copied().cloned()
+    };
+    of_kind(false).chain(of_kind(true)).collect()
 }
 
-fn within_limit(source: &Source) -> Result<Source, TooManyOptions> {
+/// Cuts a source to the limit. Hosts and principals may be left out, because that grants nothing.
+/// Options are never left out.
+pub fn within_limit(source: &Source) -> Result<Source, TooManyOptions> {
     let mut lines = source.lines.clone();
     lines.sort_by_key(|line| line.options.is_empty());
     let (mut kept, mut len) = (Vec::new(), 0);
@@ -71,16 +61,13 @@ mod tests {
     }
 
     #[test]
-    fn a_flood_of_sources_is_cut_but_cannot_push_out_a_restriction() {
+    fn a_flood_of_mails_is_cut_and_leaves_room_for_a_file() {
         let flood: Vec<_> = (0..100).map(|number| mail(number, "")).collect();
-        let recorded = to_record(&[], &flood).unwrap();
+        let recorded = to_record(&[], &flood);
         assert_eq!(recorded.len(), MAX_SOURCES);
-        assert_eq!(to_record(&recorded, &flood), Ok(Vec::new()));
-
-        let same: Vec<_> = (0..100).map(|number| mail(number, "restrict")).collect();
-        assert_eq!(to_record(&recorded, &same), Ok(vec![mail(0, "restrict")]));
-        let different: Vec<_> = (0..100).map(|n| mail(n, &format!("from=\"{n}\""))).collect();
-        assert_eq!(to_record(&recorded, &different), Err(TooManyOptions));
+        assert_eq!(to_record(&recorded, &flood), []);
+        let file = [Source { file: Some("authorized_keys".into()), ..Source::default() }];
+        assert_eq!(to_record(&recorded, &file), file);
     }
 
     #[test]
@@ -88,9 +75,8 @@ mod tests {
         let host = |n| SourceLine { hosts: vec![format!("host{n}")], ..SourceLine::default() };
         let mut source = mail(0, "restrict");
         source.lines.splice(0..0, (0..10_000).map(host));
-        let kept = to_record(&[], &[source]).unwrap().remove(0);
+        let kept = within_limit(&source).unwrap();
         assert!(kept.has_options() && serde_json::to_vec(&kept).unwrap().len() < MAX_SOURCE_LEN);
-        let huge = mail(0, &"x".repeat(MAX_SOURCE_LEN));
-        assert_eq!(to_record(&[], &[huge]), Err(TooManyOptions));
+        assert_eq!(within_limit(&mail(0, &"x".repeat(MAX_SOURCE_LEN))), Err(TooManyOptions));
     }
 }

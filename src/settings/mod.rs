@@ -19,7 +19,7 @@ pub(crate) use actions::{ACTIONS, Action, ActionSpec, Target, View};
 use file::{Setting, TomlFile};
 pub(crate) use key::Key;
 pub(crate) use keymap::Keymap;
-pub use outputs::{ListedOutput, Output, OutputForm};
+pub use outputs::{ListedOutput, Output, OutputForm, RetiredSigners};
 pub(crate) use theme::{StyleRole, Theme};
 
 use crate::error::Problem;

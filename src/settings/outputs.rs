@@ -26,6 +26,16 @@ pub struct Output {
     /// The filters that choose the entries. A KRL has none.
     pub query: String,
     pub path: PathBuf,
+    pub retired: RetiredSigners,
+}
+
+/// What becomes of a retired or replaced key in `allowed-signers`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RetiredSigners {
+    #[default]
+    Drop,
+    /// It stays with `valid-before`, so that what it signed before stays good.
+    Keep,
 }
 
 /// One `[[publish]]` table.
@@ -109,6 +119,7 @@ pub(super) fn read(
 
 fn read_table(table: &[Setting<'_>], folder: &Path) -> Result<ListedOutput, String> {
     let (mut form, mut query, mut path, mut keyring) = (None, String::new(), None, None);
+    let mut retired = RetiredSigners::Drop;
     for setting in table {
         match setting.name {
             "form" => {
@@ -119,11 +130,19 @@ fn read_table(table: &[Setting<'_>], folder: &Path) -> Result<ListedOutput, Stri
             "query" => query = setting.text()?.to_owned(),
             "output" => path = Some(resolve(setting, folder)?),
             "keyring" => keyring = Some(resolve(setting, folder)?),
-            other => return Err(format!("\"{other}\" is not one of form, query, output, keyring")),
+            "keep-retired" if setting.flag()? => retired = RetiredSigners::Keep,
+            "keep-retired" => {}
+            other => {
+                let known = "form, query, output, keyring, keep-retired";
+                return Err(format!("\"{other}\" is not one of {known}"));
+            }
         }
     }
     let (form, path) = (form.ok_or("it has no form")?, path.ok_or("it has no output")?);
-    Ok(ListedOutput { output: Output { form, query, path }, keyring })
+    if retired == RetiredSigners::Keep && form != OutputForm::AllowedSigners {
+        return Err("keep-retired goes only with allowed-signers".into());
+    }
+    Ok(ListedOutput { output: Output { form, query, path, retired }, keyring })
 }
 
 fn resolve(setting: &Setting<'_>, folder: &Path) -> Result<PathBuf, String> {

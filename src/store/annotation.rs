@@ -30,6 +30,11 @@ pub enum Annotation {
 }
 
 impl Annotation {
+    /// Whether it sets hosts, principals or options, which only an SSH entry has.
+    pub fn is_about_access(&self) -> bool {
+        matches!(self, Self::Hosts(_) | Self::Principals(_) | Self::SshOptions(_))
+    }
+
     /// Whether both give a value to the same tag or field, so that one replaces the other.
     pub fn has_same_field(&self, other: &Self) -> bool {
         match (self, other) {

@@ -19,7 +19,7 @@ use crate::sys::os;
 
 /// This is part of every checksum, so that one version never reads the index of another. Raise
 /// the number whenever a type that is stored in the index, or its meaning, changes.
-const VERSION: &str = concat!("keyloft index 15, ", env!("CARGO_PKG_VERSION"));
+const VERSION: &str = concat!("keyloft index 16, ", env!("CARGO_PKG_VERSION"));
 
 /// The start of the name of a file that is still being written.
 const UNFINISHED_PREFIX: &str = "new-";

@@ -3,6 +3,7 @@
 //! Files are only ever added or deleted, and never edited or renamed, so that two copies of the
 //! folder merge without conflict.
 
+mod access;
 mod annotation;
 mod backups;
 mod batch;
@@ -37,6 +38,10 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use access::{
+    AccessLine, AccessRecord, CERT_AUTHORITY, OptionFault, Proposal, ProposalId, ProposalState,
+    Purpose,
+};
 pub use annotation::{Annotation, Host, Principal, Tag};
 pub use batch::Batch;
 pub use cache::{Cache, CacheWriter};
@@ -49,7 +54,7 @@ pub use notice::{NoticeEvent, NoticeRecord};
 pub use option_values::{is_network_within, option_time};
 pub use request_note::{EncryptedOpening, HexBytes, RequestNote, SentChallenge, StoredOffer};
 pub use secret::{SecretFile, SecretHeader};
-pub use source::{Arrival, Source, SourceLine};
+pub use source::{Arrival, Medium, Source, SourceLine};
 pub use ssh_options::SshOptions;
 pub use staging::Staged;
 pub use stamp::{FolderStamp, StampedFile};

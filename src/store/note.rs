@@ -9,7 +9,10 @@ use keyring_format::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Annotation, Arrival, ContentHash, FileName, HexBytes, RequestNote, Source};
+use super::{
+    AccessRecord, Annotation, Arrival, ContentHash, FileName, HexBytes, Proposal, RequestNote,
+    Source,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
@@ -86,6 +89,9 @@ pub enum Change {
     Suspended(SignatureId),
     /// A repair set this note of the entry aside, because it was damaged.
     Lost(RecordId),
+    Access(AccessRecord),
+    /// A proposal has arrived, or the user has decided on it.
+    Proposal(Proposal),
 }
 
 /// The trust that the user has set, from least to most.
@@ -152,9 +158,15 @@ impl Change {
     pub fn is_replaced_by(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Edit(first), Self::Edit(second)) => first.has_same_field(second),
-            (Self::Name(_) | Self::Trust(_) | Self::Policy(_) | Self::Subject(_), _) => {
-                discriminant(self) == discriminant(other)
-            }
+            (Self::Proposal(first), Self::Proposal(second)) => first.id == second.id,
+            (
+                Self::Name(_)
+                | Self::Trust(_)
+                | Self::Policy(_)
+                | Self::Subject(_)
+                | Self::Access(_),
+                _,
+            ) => discriminant(self) == discriminant(other),
             (Self::Returned, Self::Trust(_))
             | (Self::Lost(_), Self::Edit(Annotation::SshOptions(_))) => true,
             (Self::Reviewed(id), Self::Suspended(other))
@@ -198,6 +210,12 @@ impl OwnerTrust {
     /// Whether the user has compared the fingerprint. An introducer is verified too.
     pub fn is_verified(self) -> bool {
         matches!(self, Self::Verified | Self::Introducer(_))
+    }
+
+    /// Whether setting it verifies an entry that was `before`. Moving between the levels of a
+    /// verified entry does not.
+    pub fn is_verification_after(self, before: Self) -> bool {
+        self.is_verified() && (!before.is_verified() || self == before)
     }
 
     pub fn is_lower_than(self, other: Self) -> bool {

@@ -18,6 +18,22 @@ pub struct Source {
     /// Whether the file had other keys too, so that its name does not tell which this one is.
     #[serde(rename = "has-other-keys", skip_serializing_if = "std::ops::Not::not")]
     pub has_other_keys: bool,
+    /// Sources of format 2 lack it. Only their lines are ever read as the entry's access.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub medium: Option<Medium>,
+}
+
+/// The kind of input that a source is, in the order of how much it may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Medium {
+    /// A mail or a sealed message.
+    Mail,
+    OtherText,
+    /// Only the lines of OpenSSH's files, from a paste, a pipe or the drop folder.
+    OpenSshText,
+    /// The same in a file that the user named, or in a folder that the user named.
+    OpenSshFile,
 }
 
 /// The text in front of a key in a `known_hosts`, `allowed_signers` or `authorized_keys` file.
@@ -51,6 +67,10 @@ impl Source {
     /// Returns whether both say the same about the entry. Other keys may have joined its file.
     pub fn is_same_as(&self, other: &Self) -> bool {
         (&self.file, &self.sender, &self.lines) == (&other.file, &other.sender, &other.lines)
+    }
+
+    pub fn is_mail(&self) -> bool {
+        self.sender.is_some() || self.medium == Some(Medium::Mail)
     }
 
     pub fn has_options(&self) -> bool {

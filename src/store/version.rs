@@ -53,13 +53,16 @@ pub(super) fn read(root: &Path) -> Result<u64> {
 /// Returns the first version that has this record.
 fn first_with(name: &FileName, bytes: &[u8]) -> u64 {
     use Change::{
-        Challenge, Lost, Name, Policy, Proved, Returned, SawPredecessor, Suspended, Trust,
+        Access, Challenge, Lost, Name, Policy, Proposal, Proved, Returned, SawPredecessor, Source,
+        Suspended, Trust,
     };
     match name.area() {
         Area::Notes => match Note::from_bytes(bytes) {
             Some(Note { covers: None, change, .. }) => match change {
                 Name(_) | Trust(_) | Policy(_) | Challenge(_) | Proved(_) => 1,
                 SawPredecessor(..) | Returned | Suspended(_) | Lost(_) => 3,
+                Access(_) | Proposal(_) => 3,
+                Source(_, source) if source.medium.is_some() => 3,
                 _ => 2,
             },
             _ => VERSION,

@@ -116,7 +116,8 @@ fn show(selector: &str, session: &Session, reply: &mut Reply) -> Result<()> {
         if reply.is_json() { session.reviewing_keyring(reply) } else { session.keyring() }?;
     let id = keyring.find(selector, Preference::Any)?;
     let view = keyring.show(id)?;
-    reply.plain(|| plain::entry(&view, keyring.now()));
+    let placements = keyring.placements(id, &keyring.listed_outputs(session.settings()))?;
+    reply.plain(|| plain::placed_entry(&view, &placements, keyring.now()));
     entry_field(&view, reply);
     Ok(())
 }
@@ -144,6 +145,7 @@ fn fingerprint(selector: &str, session: &Session, reply: &mut Reply) -> Result<(
             )
         });
     }
+    reply.plain(|| plain::lines(&present::access::to_approve(&view)));
     reply.field("words", || &words);
     entry_field(&view, reply);
     reply.say(if words.is_empty() {

@@ -5,10 +5,13 @@ use keyring_format::{EntryId, Policy};
 
 use super::browse::entry_field;
 use crate::cli::args::{Entries, depth};
+use crate::cli::plain;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring, Preference};
+use crate::model::EntryView;
+use crate::present;
 use crate::store::{Depth, OwnerTrust};
 
 #[derive(Subcommand)]
@@ -107,7 +110,9 @@ fn trust(args: &Trust, session: &Session, reply: &mut Reply) -> Result<()> {
     if owner_trust.is_verified() {
         others = session.keyring()?.keys_not_named_by(&args.entry)?;
     }
-    change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))?;
+    let view =
+        change_one(&args.entry, session, reply, |keyring, id| keyring.set_trust(id, owner_trust))?;
+    reply.plain(|| plain::lines(&present::access::in_effect(&view)));
     for key in others {
         reply.say(format!("This also trusts its key {key}. Compare that with the owner too."));
     }
@@ -120,11 +125,12 @@ fn policy(args: &SetPolicy, session: &Session, reply: &mut Reply) -> Result<()> 
         PolicyChoice::Anonymous => Some(Policy::Anonymous),
         PolicyChoice::Default => None,
     };
-    change_one(&args.entry, session, reply, |keyring, id| keyring.set_policy(id, policy))
+    change_one(&args.entry, session, reply, |keyring, id| keyring.set_policy(id, policy)).map(drop)
 }
 
 fn rename(selector: &str, name: Option<&str>, session: &Session, reply: &mut Reply) -> Result<()> {
     change_one(selector, session, reply, |keyring, id| keyring.rename(id, name.unwrap_or_default()))
+        .map(drop)
 }
 
 fn remove(args: &Entries, session: &Session, reply: &mut Reply) -> Result<()> {
@@ -144,12 +150,13 @@ fn change_one(
     session: &Session,
     reply: &mut Reply,
     change: impl FnOnce(&Keyring, EntryId) -> Result<ChangeReport>,
-) -> Result<()> {
+) -> Result<EntryView> {
     let keyring = session.reviewing_keyring(reply)?;
     let id = keyring.find(selector, Preference::Any)?;
     reply.done(&change(&keyring, id)?);
-    entry_field(&keyring.show(id)?, reply);
-    Ok(())
+    let view = keyring.show(id)?;
+    entry_field(&view, reply);
+    Ok(view)
 }
 
 fn change_several(

@@ -75,8 +75,13 @@ fn inspect(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
     reply.plain(|| {
         let describe = |(view, items): &(EntryView, Vec<PlannedItem>)| {
             // What the keyring has recorded about the entry is no part of the input.
-            let view =
-                EntryView { first_seen: None, waiting: 0, sources: Vec::new(), ..view.clone() };
+            let view = EntryView {
+                first_seen: None,
+                waiting: 0,
+                sources: Vec::new(),
+                access: None,
+                ..view.clone()
+            };
             let mut lines = vec![Line::heading("Found")];
             for item in items {
                 lines.push(Line::Field("Outcome", present::import::outcome(item)));
@@ -126,6 +131,7 @@ fn import(args: &Inputs, session: &Session, reply: &mut Reply) -> Result<()> {
         reply.field("added", || json::entries(&added));
         reply.field("known", || json::entries(&known));
         reply.field("pending", || json::signatures(&pending));
+        reply.field("proposals", || json::proposals(&plan.proposals()));
         report_notices(plan, reply);
     } else if !plan.is_empty() {
         report(plan, &keyring, reply);
@@ -211,7 +217,10 @@ fn drop_items(input: &mut ImportInput, which: fn(&InputItem) -> bool, problem: P
 
 fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     let is_new = |item: &PlannedItem| matches!(item.outcome, Outcome::Added | Outcome::Restored);
-    let is_warned = |item: &PlannedItem| is_new(item) && !plan.warnings(item.entry).is_empty();
+    let is_warned = |item: &PlannedItem| match is_new(item) {
+        true => !plan.warnings(item.entry).is_empty(),
+        false => !item.is_copy && plan.access.contains_key(&item.entry),
+    };
     let listed: Vec<_> = match plan.items.len() {
         ..=MAX_LISTED => plan.items.iter().collect(),
         _ => plan.items.par_iter().filter(|item| is_warned(item)).collect(),
@@ -225,7 +234,7 @@ fn report(plan: &Plan, keyring: &Keyring, reply: &mut Reply) {
     }
     match listed.len().saturating_sub(MAX_LISTED) {
         0 => {}
-        more => reply.say(format!("{more} more have warnings: see `keyloft list is:warned`.")),
+        more => reply.say(format!("{more} more have warnings or changed access: see `keyloft list is:warned` and `keyloft log`.")),
     }
 }
 

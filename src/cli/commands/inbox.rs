@@ -8,13 +8,14 @@ use crate::cli::{json, plain};
 use crate::error::{Cannot, ProblemKind, Result};
 use crate::keyring::{Decided, Decision, Force};
 use crate::model::{InboxItem, SignatureState};
+use crate::present;
 use crate::present::notice::SERVERS;
 use crate::present::review::{LIMITS, limits};
 use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the signatures and notices that wait for a decision
+    /// List the signatures, notices and proposals that wait for a decision
     ///
     /// No review can see a watermark in a signature's own randomness or in the choice of dates,
     /// and a signer always recognises its own signature.
@@ -25,10 +26,10 @@ pub enum Command {
     /// Show a signature's review and the effect of accepting it
     #[command(after_help = "Example:\n  keyloft review 3f9c --raw")]
     Review(Review),
-    /// Accept notices, or signatures so that they are exported
+    /// Accept notices or proposals, or signatures so that they are exported
     #[command(after_help = "Example:\n  keyloft accept 3f9c --scrub")]
     Accept(Accept),
-    /// Reject notices, or signatures even if they were accepted
+    /// Reject notices or proposals, or signatures even if they were accepted
     ///
     /// Importing a rejected signature again changes nothing.
     #[command(
@@ -54,7 +55,7 @@ pub struct Inbox {
 
 #[derive(Args)]
 pub struct Review {
-    /// The id of a signature or a notice, or a prefix of it
+    /// The id of a signature, a notice or a proposal, or a prefix of it
     #[arg(value_name = "SIG")]
     pub signature: String,
     /// Show its bytes field by field, each labelled signed or unsigned
@@ -65,7 +66,7 @@ pub struct Review {
 #[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct SignatureSelection {
-    /// The ids of signatures or notices, or prefixes of them
+    /// The ids of signatures, notices or proposals, or prefixes of them
     #[arg(value_name = "SIG")]
     pub signatures: Vec<String>,
     /// Every waiting signature by this entry or by the key with this fingerprint; reject also takes the accepted ones
@@ -116,14 +117,18 @@ fn inbox(args: &Inbox, session: &Session, reply: &mut Reply) -> Result<()> {
         query.matches_notice(it) && is_by_signer(it.notice.statement().key().fingerprint())
     });
     reply.field("notices", || notices.iter().map(json::notice).collect::<Vec<_>>());
+    let mut proposals = keyring.proposals(state)?;
+    proposals.retain(|it| keys.is_none() && query.matches_proposal(it));
+    reply.field("proposals", || json::proposals(&proposals));
     reply.plain(|| {
         let reviews = views.iter().map(|view| plain::review(view, keyring.now()));
-        notices.iter().map(plain::notice).chain(reviews).collect::<Vec<_>>().join("\n")
+        let others = notices.iter().map(plain::notice).chain(proposals.iter().map(plain::proposal));
+        others.chain(reviews).collect::<Vec<_>>().join("\n")
     });
     if let Some(first) = views.first() {
         reply.say(if views.iter().all(|view| view.is_requested) { limits(first) } else { LIMITS });
     }
-    if views.is_empty() && notices.is_empty() {
+    if views.is_empty() && notices.is_empty() && proposals.is_empty() {
         reply.say(nothing);
     } else if state == SignatureState::Waiting {
         reply.say("Decide with `keyloft accept ID` or `keyloft reject ID`.");
@@ -135,6 +140,12 @@ fn review(args: &Review, session: &Session, reply: &mut Reply) -> Result<()> {
     let keyring = session.reviewing_keyring(reply)?;
     let found = match keyring.find_item(&args.signature)? {
         InboxItem::Signature(found) => found,
+        InboxItem::Proposal(which) => {
+            let view = keyring.proposal(which)?;
+            reply.field("proposal", || json::proposal(&view));
+            reply.plain(|| plain::proposal(&view));
+            return Ok(());
+        }
         InboxItem::Notice(id) => {
             let view = keyring.notice(id)?;
             reply.field("notice", || json::notice(&view));
@@ -195,13 +206,23 @@ fn decide(
             found.filter_map(|item| item.map_err(|problem| reply.problem(problem)).ok()).collect()
         }
     };
-    let Decided { done, refused, signatures, notices } = keyring.decide(&items, decision, force)?;
+    let Decided { done, refused, signatures, notices, proposals } =
+        keyring.decide(&items, decision, force)?;
     reply.problems(refused);
     if !signatures.is_empty() {
         reply.field("signature", || signatures.first().map(json::signature));
         reply.field("signatures", || json::signatures(&signatures));
     }
     done.inspect(|done| reply.done(done));
+    if !proposals.is_empty() {
+        reply.field("proposals", || json::proposals(&proposals));
+    }
+    for view in proposals.iter().filter(|_| decision != Decision::Reject) {
+        let entry = keyring.show(view.entry.id)?;
+        reply.plain(|| {
+            format!("{}{}", entry.label, plain::lines(&present::access::section(&entry)))
+        });
+    }
     if !notices.is_empty() {
         reply.field("notices", || notices.iter().map(json::notice).collect::<Vec<_>>());
         if decision != Decision::Reject {

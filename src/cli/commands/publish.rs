@@ -10,10 +10,10 @@ use crate::cli::args::{self, one_of};
 use crate::cli::reply::Reply;
 use crate::cli::session::Session;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::keyring::{Keyring, LeftOut, PublishPlan};
-use crate::present::publish::{counts, foreign_files, left_out};
+use crate::keyring::{Keyring, LeftOut, Publication, PublishPlan};
+use crate::present::publish::{counts, foreign_files, left_out, left_out_briefly};
 use crate::query::join_arguments;
-use crate::settings::{Output, OutputForm};
+use crate::settings::{Output, OutputForm, RetiredSigners};
 use crate::sys::files::{Overwrite, Readers};
 
 const EXAMPLES: &str = "\
@@ -46,6 +46,9 @@ pub struct Publish {
     /// Write nothing; exit with 1 if the output is out of date, and print nothing if it is not
     #[arg(long)]
     pub check: bool,
+    /// In allowed-signers, keep retired and replaced keys until the time at which they ended
+    #[arg(long, requires = "form")]
+    pub keep_retired: bool,
     /// Replace a file even if it has content that keyloft did not write
     #[arg(long, conflicts_with = "check")]
     pub overwrite: bool,
@@ -58,14 +61,21 @@ impl Command {
     pub fn run(self, session: &Session, reply: &mut Reply) -> Result<()> {
         let (Self::Publish(args), keyring) = (self, session.keyring()?);
         let query = join_arguments(&args.query);
+        if args.keep_retired && args.form != Some(OutputForm::AllowedSigners) {
+            let message = "--keep-retired goes only with allowed-signers.";
+            return Err(Problem::new(ProblemKind::Usage, message));
+        }
+        let retired = if args.keep_retired { RetiredSigners::Keep } else { RetiredSigners::Drop };
         let outputs = match (args.form, args.output.clone().filter(|path| path != "-")) {
             (None, _) => listed(&keyring, session, reply)?,
-            (Some(form), Some(path)) => vec![Output { form, query, path }],
+            (Some(form), Some(path)) => vec![Output { form, query, path, retired }],
             (Some(form), None) if args.check || form.is_folder() => {
                 let what = if form.is_folder() { "folder" } else { "file to check" };
                 return Err(Problem::new(ProblemKind::Usage, format!("Name the {what} with -o.")));
             }
-            (Some(form), None) => return print(&keyring, form, &query, reply),
+            (Some(form), None) => {
+                return print(&keyring.publication(form, &query, retired)?, reply);
+            }
         };
         let mut plans = Vec::new();
         for output in &outputs {
@@ -107,8 +117,7 @@ fn of_listed(output: &Output, problem: Problem) -> Problem {
     Problem::new(ProblemKind::Damaged, message)
 }
 
-fn print(keyring: &Keyring, form: OutputForm, query: &str, reply: &mut Reply) -> Result<()> {
-    let publication = keyring.publication(form, query)?;
+fn print(publication: &Publication, reply: &mut Reply) -> Result<()> {
     let standard_output = args::Output::default();
     reply.data(&publication.to_bytes(), &standard_output, Readers::Anyone)?;
     reply.field("left_out", || left_out_json(&publication.left_out));
@@ -139,7 +148,8 @@ fn report(plan: &PublishPlan, args: &Publish, reply: &mut Reply) {
     lines.extend(difference.removed.iter().map(|item| format!("- {item}")));
     lines.extend(difference.added.iter().map(|item| format!("+ {item}")));
     reply.plain(|| lines.iter().map(|line| format!("{}\n", SafeText::revealing(line))).collect());
-    let remarks = left_out(&plan.publication.left_out).into_iter().chain(foreign_files(difference));
+    let remarks =
+        left_out_briefly(&plan.publication.left_out).into_iter().chain(foreign_files(difference));
     for remark in remarks {
         reply.say(if args.form.is_some() { remark } else { format!("{path}: {remark}") });
     }

@@ -46,7 +46,8 @@ impl Answers {
             shown: keyring.show_all(&ids).unwrap(),
             exported: ids.iter().map(export).collect(),
             signatures: STATES.map(|state| keyring.signatures(state, None).unwrap()),
-            published: outputs.map(|(form, query)| keyring.publication(form, query)),
+            published: outputs
+                .map(|(form, query)| keyring.publication(form, query, Default::default())),
         }
     }
 

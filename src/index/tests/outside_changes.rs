@@ -68,7 +68,7 @@ fn damage_in_place_is_found_by_whatever_reads_the_file_and_lasts_until_it_is_put
         },
         |keyring, id| assert_eq!(keyring.show(id).unwrap().trust, Trust::Seen),
         |keyring, _| assert_eq!(keyring.check(Repairs::ReportOnly).unwrap().problems.len(), 1),
-        |keyring, _| assert!(keyring.publication(OutputForm::Krl, "").is_err()),
+        |keyring, _| assert!(keyring.publication(OutputForm::Krl, "", Default::default()).is_err()),
     ];
     for read in readers {
         let (world, ca, _) = pair();

@@ -19,7 +19,7 @@ use crate::test_support::{NOW, World, damage};
 
 /// The number of arms of [`History::step`], and of [`kind_of`].
 const STEPS: usize = 28;
-const KINDS_OF_RECORD: usize = 28;
+const KINDS_OF_RECORD: usize = 30;
 
 struct History {
     world: World,
@@ -100,6 +100,8 @@ fn kind_of(record: &Record) -> &'static str {
             Change::Edit(_) => "edit",
             Change::Source(..) => "source",
             Change::SawPredecessor(..) => "saw predecessor",
+            Change::Access(_) => "access",
+            Change::Proposal(_) => "proposal",
             Change::Returned => "returned",
             Change::Suspended(_) => "suspended",
             Change::Lost(_) => "lost note",

@@ -8,7 +8,7 @@ use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::model::{Entry, Location, Record, certificate_file};
 use crate::rules::admission::{Origin, Placement};
 use crate::store::{
-    Batch, CertificateFolder, Change, Coverage, FileName, Owner, OwnerTrust, SecretHeader,
+    Batch, CertificateFolder, Change, Coverage, FileName, Owner, OwnerTrust, SecretHeader, Source,
 };
 use crate::sys::os;
 
@@ -27,6 +27,8 @@ pub(super) struct Draft<'a> {
     known: HashSet<SignatureId>,
     pub(super) waiting: usize,
     pub(super) steps: Vec<Step<'a>>,
+    /// The sources that have text in front of the key, whether or not they are recorded.
+    pub(super) with_lines: Vec<Source>,
 }
 
 pub(super) enum Step<'a> {
@@ -57,6 +59,7 @@ impl<'a> Draft<'a> {
             known: entry.signatures.keys().copied().collect(),
             waiting: entry.waiting(),
             steps: Vec::new(),
+            with_lines: Vec::new(),
             entry,
         }
     }

@@ -11,7 +11,7 @@ use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 
 use crate::keyring::unlock::Unlock;
 use crate::keyring::{Keyring, Restore};
-use crate::store::Change;
+use crate::store::{Change, Medium};
 use crate::sys::os;
 use crate::sys::progress::{Progress, Stage};
 
@@ -91,7 +91,7 @@ impl ImportInput {
                         false => "",
                     };
                     let source = format!("{}, sealed{doubt}", found.origin);
-                    if !opened.take(&source, None, message.find(self.signatures)) {
+                    if !opened.take(&source, None, Medium::Mail, message.find(self.signatures)) {
                         let text = format!(
                             "{}: the sealed message holds no key or certificate.",
                             found.origin
@@ -130,21 +130,29 @@ impl ImportInput {
     }
 
     /// Adds what a search has found, and returns whether that was anything, readable or not.
-    pub(super) fn take(&mut self, source: &str, file: Option<&Path>, finds: Finds) -> bool {
+    pub(super) fn take(
+        &mut self,
+        source: &str,
+        file: Option<&Path>,
+        medium: Medium,
+        finds: Finds,
+    ) -> bool {
         let has_other_keys = sources::has_several_keys(&finds);
         let anything = !finds.found.is_empty() || !finds.failures.is_empty();
         self.problems.extend(problems(source, &finds));
         self.unreadable.extend(finds.failures.iter().map(|failure| failure.what.clone()));
+        let first = self.items.len();
         for found in finds.found {
             if matches!(found.item, Item::Secret(_) | Item::Locked(_)) {
                 os::forbid_core_dumps();
             }
             self.items.push(InputItem {
                 repairs: found.repairs,
-                sources: sources::of_find(file, has_other_keys, found.provenance),
+                sources: sources::of_find(file, medium, has_other_keys, found.provenance),
                 ..InputItem::new(origin(source, &found.place).into(), Content::Item(found.item))
             });
         }
+        sources::join_lines(&mut self.items[first..]);
         anything
     }
 }

@@ -1,5 +1,6 @@
 //! Importing: an [`ImportInput`] of found items becomes a [`Plan`], which is shown and then committed.
 
+mod access;
 mod draft;
 mod input;
 mod item;

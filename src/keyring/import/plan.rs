@@ -1,6 +1,6 @@
 //! What an import would do, for a preview and for the report afterwards.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use keyring_format::{EntryId, Fingerprint, Repair, SafeText, Signature, SignatureId, Verdict};
@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use super::{ImportInput, InputItem, Outcome, PlannedNotice};
 use crate::error::{Problem, counted};
 use crate::keyring::Reader;
-use crate::model::{EntryView, Location, SignatureState, SignatureView, Warnings};
+use crate::model::{EntryView, Location, ProposalView, SignatureState, SignatureView, Warnings};
 use crate::rules::LoadedEntry;
+use crate::rules::access::arrival::AccessOutcome;
 use crate::rules::notice_admission::NoticeOutcome;
 use crate::store::{Area, Batch, Change, FileName, Source};
 
@@ -22,6 +23,8 @@ pub struct Plan {
     pub notices: Vec<PlannedNotice>,
     /// The problems of the input, and those that were found while planning.
     pub problems: Vec<Problem>,
+    /// The entries whose access it changes, or for which it has proposals.
+    pub access: BTreeMap<EntryId, AccessOutcome>,
     pub(super) input: ImportInput,
     /// The keyring as the import would leave it.
     pub(super) reader: Arc<Reader>,
@@ -97,6 +100,17 @@ impl Plan {
             .collect()
     }
 
+    /// The proposals of the input that wait in the inbox.
+    pub fn proposals(&self) -> Vec<ProposalView> {
+        let of_entry = |(&id, outcome): (&EntryId, &AccessOutcome)| {
+            let mut waiting =
+                self.loaded(id).access_view().map(|it| it.proposals).unwrap_or_default();
+            waiting.retain(|view| outcome.proposals.contains(&view.proposal.id));
+            waiting
+        };
+        self.access.iter().filter(|(_, it)| !it.proposals.is_empty()).flat_map(of_entry).collect()
+    }
+
     /// Returns each entry that has one of the `wanted` outcomes. The entry's first item decides, so
     /// an entry that is added is not also listed as known.
     pub fn entries(&self, wanted: &[Outcome]) -> Vec<EntryId> {
@@ -121,6 +135,7 @@ impl Plan {
     /// Whether committing would change anything.
     pub fn changes_anything(&self) -> bool {
         self.notices.iter().any(|it| it.outcome != NoticeOutcome::Known)
+            || self.access.values().any(|it| it.is_changed)
             || self.items.iter().any(|item| {
                 matches!(item.outcome, Outcome::Added | Outcome::Restored)
                     || item.adds_secret
@@ -130,9 +145,10 @@ impl Plan {
             })
     }
 
-    /// Whether it puts a signature or a notice in the inbox.
+    /// Whether it puts a signature, a notice or a proposal in the inbox.
     pub fn fills_inbox(&self) -> bool {
         self.count_notices(NoticeOutcome::Waits) > 0
+            || !self.proposals().is_empty()
             || self.items.iter().any(|item| !item.waiting.is_empty())
     }
 
@@ -169,6 +185,10 @@ impl Plan {
         parts.extend(
             (sources > 0).then(|| format!("{} recorded", counted(sources, "source", "sources"))),
         );
+        let proposals = self.proposals().len();
+        parts.extend((proposals > 0).then(|| {
+            format!("{} in the inbox", counted(proposals, "proposal waits", "proposals wait"))
+        }));
         if self.items.is_empty() && !self.notices.is_empty() {
             parts.clear();
         }
@@ -211,7 +231,9 @@ impl Plan {
                 .map(|it| (it.view.id(), it.outcome, it.view.entries.clone()))
                 .collect()
         };
-        outline(self) == outline(other) && notices(self) == notices(other)
+        outline(self) == outline(other)
+            && notices(self) == notices(other)
+            && self.access == other.access
     }
 
     /// Undoing moves new entries to the trash rather than deleting them, so that no secret is lost.
@@ -228,7 +250,10 @@ impl Plan {
         let is_undone_note = |name: &FileName| {
             let FileName::Note { entry, hash } = *name else { return false };
             let change = || self.loaded(entry).entry.notes.change(hash);
-            (known.contains(&entry) && matches!(change(), Some(Change::Source(..))))
+            let is_about_access =
+                || matches!(change(), Some(Change::Access(_) | Change::Proposal(_)));
+            ((known.contains(&entry) || restored.contains(&entry)) && is_about_access())
+                || (known.contains(&entry) && matches!(change(), Some(Change::Source(..))))
                 || (restored.contains(&entry)
                     && matches!(change(), Some(Change::Returned | Change::Suspended(_))))
         };

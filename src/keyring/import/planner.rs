@@ -115,15 +115,14 @@ impl<'a> Planner<'a> {
             }
         };
 
-        let sources = match draft.new_sources(item) {
+        let sources = match item.limited_sources() {
             Ok(_) if outcome == Outcome::SubjectChanged => Vec::new(),
-            Ok(sources) => sources,
+            Ok(sources) => draft.add_sources(sources),
             Err(problem) => {
                 self.problems.push(problem);
                 return Ok(planned);
             }
         };
-        draft.add_sources(&sources);
         planned.new_sources = sources.len();
 
         let since = if outcome == Outcome::Known {

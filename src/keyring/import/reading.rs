@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use keyring_format::{find, find_in_mailbox, find_in_ndn_keychain, is_mailbox};
+use keyring_format::{find, find_in_mailbox, find_in_ndn_keychain, is_mailbox, is_openssh_text};
 use rayon::prelude::*;
 
 use super::ImportInput;
@@ -11,6 +11,7 @@ use super::item::{Content, InputItem};
 use super::walk::{KEYCHAIN_DATABASE, KEYCHAIN_KEY_FOLDER, files_under};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::backup::Backup;
+use crate::store::Medium;
 use crate::sys::files;
 use crate::sys::progress::Progress;
 use crate::sys::stream::Stream;
@@ -35,6 +36,8 @@ impl ImportInput {
         let file = format!("drop/{}", path.file_name().unwrap_or_default().display());
         for source in self.items[first..].iter_mut().flat_map(|item| &mut item.sources) {
             source.file = Some(file.clone());
+            // Other programs put files there, so the user has not named this one.
+            source.medium = source.medium.min(Some(Medium::OpenSshText));
         }
     }
 
@@ -106,7 +109,7 @@ impl ImportInput {
         if stream.head().map(is_mailbox)? {
             let finds =
                 stream.read_with(progress, |reader| find_in_mailbox(reader, self.signatures))?;
-            return Ok(self.take(&name, file.as_deref(), finds));
+            return Ok(self.take(&name, file.as_deref(), Medium::Mail, finds));
         }
         let bytes = stream.read_all()?;
         progress.advance(bytes.expose().len() as u64);
@@ -121,7 +124,14 @@ impl ImportInput {
         }
         match file.filter(|path| path.ends_with(KEYCHAIN_DATABASE)) {
             Some(database) => self.search_keychain(name, database, bytes),
-            None => self.take(name, file, find(bytes, self.signatures)),
+            None => {
+                let medium = match (is_openssh_text(bytes), file) {
+                    (true, Some(_)) => Medium::OpenSshFile,
+                    (true, None) => Medium::OpenSshText,
+                    (false, _) => Medium::OtherText,
+                };
+                self.take(name, file, medium, find(bytes, self.signatures))
+            }
         }
     }
 
@@ -140,6 +150,6 @@ impl ImportInput {
             content.map_err(|problem| self.problems.push(problem)).ok()
         };
         let finds = find_in_ndn_keychain(bytes, key_file, self.signatures);
-        self.take(name, Some(database), finds) || self.problems.len() > before
+        self.take(name, Some(database), Medium::OtherText, finds) || self.problems.len() > before
     }
 }

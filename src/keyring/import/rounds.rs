@@ -4,12 +4,13 @@
 //! known only once every item is drafted. If one fails, everything is drafted again without it.
 //! The same holds for the advice on the signatures of an entry whose secret arrives.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
 use keyring_format::{Check, Signature, SignatureId, Verdict};
 use rayon::prelude::*;
 
+use super::access::{record_lines, unapplied_restriction};
 use super::draft::{SignatureCopy, Step};
 use super::item::Content;
 use super::known::Known;
@@ -82,9 +83,15 @@ impl Keyring {
                     .entry(entry)
                     .and_modify(|it| it.steps.push(Step::Note(Change::Unreviewed(signature))));
             }
-            let drafts = drafts.into_par_iter().map(|(_, draft)| draft.carry_out(now, vault, copy));
-            let mut entries = Vec::new();
-            for (entry, files) in drafts.collect::<Result<Vec<_>>>()? {
+            let drafts = drafts.into_par_iter().map(|(_, mut draft)| {
+                let sources = std::mem::take(&mut draft.with_lines);
+                let (mut entry, mut files) = draft.carry_out(now, vault, copy)?;
+                let outcome = record_lines(&mut entry, &sources, &catalog, &loader, &mut files)?;
+                Ok((entry, files, outcome))
+            });
+            let (mut entries, mut access) = (Vec::new(), BTreeMap::new());
+            for (entry, files, outcome) in drafts.collect::<Result<Vec<_>>>()? {
+                access.extend((outcome != Default::default()).then(|| (entry.id(), outcome)));
                 entries.push(entry);
                 batch.append(files);
             }
@@ -104,6 +111,10 @@ impl Keyring {
                 }
                 let mut problems =
                     [input.problems.clone(), problems, notices.problems.clone()].concat();
+                for (&id, _) in access.iter().filter(|(_, it)| it.leaves_restriction) {
+                    problems
+                        .push(unapplied_restriction(&reader.catalog.label(reader.summary(id)?)));
+                }
                 self.explain_last_mail(input, &mut problems)?;
                 // A backup has the changes of another copy, as a merge does.
                 if !input.items.iter().any(InputItem::is_backup) {
@@ -116,6 +127,7 @@ impl Keyring {
                         items,
                         notices,
                         problems,
+                        access,
                         input: input.clone(),
                         reader: Arc::new(reader),
                     },

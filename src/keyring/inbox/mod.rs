@@ -1,6 +1,7 @@
-//! Accepts and rejects signatures and notices. Any number of decisions is one commit.
+//! Accepts and rejects signatures, notices and proposals. Any number of decisions is one commit.
 
 mod notices;
+mod proposals;
 mod signatures;
 
 use std::collections::BTreeSet;
@@ -10,7 +11,9 @@ use keyring_format::{Advice, EntryId, Fingerprint};
 pub use self::signatures::Effect;
 use super::{ChangeReport, Keyring, Override, Reader, commit};
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
-use crate::model::{InboxItem, NoticeView, SignatureRef, SignatureState, SignatureView};
+use crate::model::{
+    InboxItem, NoticeView, ProposalView, SignatureRef, SignatureState, SignatureView,
+};
 use crate::rules::decision::{Decision, Force};
 use crate::store::Batch;
 
@@ -20,6 +23,7 @@ pub struct DecisionPlan {
     /// The signatures that it applies to.
     pub signatures: Vec<SignatureRef>,
     notices: Vec<NoticeView>,
+    proposals: Vec<ProposalView>,
     /// Why it cannot apply to each of the other items.
     pub refused: Vec<Problem>,
     /// The advice on each signature, whether it is allowed or refused.
@@ -38,6 +42,7 @@ pub struct Decided {
     /// The signatures after the decision.
     pub signatures: Vec<SignatureView>,
     pub notices: Vec<NoticeView>,
+    pub proposals: Vec<ProposalView>,
 }
 
 impl Keyring {
@@ -49,7 +54,7 @@ impl Keyring {
         }
         let writer = self.store.lock()?;
         let (reader, plan) = self.plan_decision(items, decision, force)?;
-        if plan.signatures.is_empty() && plan.notices.is_empty() {
+        if plan.signatures.is_empty() && plan.notices.is_empty() && plan.proposals.is_empty() {
             return Ok(Decided { refused: plan.refused, ..Decided::default() });
         }
         let (what, mut inverse) = (plan.describe(&reader, decision)?, plan.batch.inverse());
@@ -64,6 +69,7 @@ impl Keyring {
             refused: plan.refused,
             signatures: plan.signatures.iter().filter_map(review).collect(),
             notices: plan.notices.iter().map(|it| reader.catalog.notice_view(&it.notice)).collect(),
+            proposals: plan.proposals,
         })
     }
 
@@ -98,9 +104,11 @@ impl Keyring {
         force: Force,
     ) -> Result<(Reader, DecisionPlan)> {
         let (mut notices, mut signatures, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+        let mut proposals = Vec::new();
         for &item in items.iter().filter(|&&item| seen.insert(item)) {
             match item {
                 InboxItem::Notice(id) => notices.push(id),
+                InboxItem::Proposal(proposal) => proposals.push(proposal),
                 InboxItem::Signature(signature) => signatures.push(signature),
             }
         }
@@ -110,17 +118,19 @@ impl Keyring {
             && !signatures.is_empty()
             && let Err(problem) = self.policies.require_known()
         {
-            if notices.is_empty() {
+            if notices.is_empty() && proposals.is_empty() {
                 return Err(problem);
             }
             plan.refused.push(problem);
             signatures.clear();
         }
-        let mut reader = self.read_existing(&entries_of(&signatures))?;
+        let ids = entries_of(&signatures).into_iter().chain(proposals.iter().map(|it| it.entry));
+        let mut reader = self.read_existing(&Vec::from_iter(ids))?;
         let successors = self.plan_notice_decisions(&notices, decision, &mut plan)?;
-        if !plan.notices.is_empty() && !signatures.is_empty() {
+        if !plan.notices.is_empty() && signatures.len() + proposals.len() > 0 {
             reader = self.reader_with_changes(&reader.catalog, successors, &plan.batch);
         }
+        self.plan_proposal_decisions(&reader, &proposals, decision, &mut plan);
         for signature in signatures {
             match self.plan_signature_decision(&reader, signature, decision, force, &mut plan) {
                 Ok(()) => plan.signatures.push(signature),
@@ -149,6 +159,11 @@ impl DecisionPlan {
             [only] => vec![format!("the {} for {}", only.kind_name(), only.label().cut(60))],
             several => vec![counted(several.len(), "notice", "notices")],
         };
+        parts.extend(match self.proposals.as_slice() {
+            [] => None,
+            [only] => Some(format!("the proposal for {}", only.entry.label.cut(60))),
+            several => Some(counted(several.len(), "proposal", "proposals")),
+        });
         let signatures = counted(self.signatures.len(), "signature", "signatures");
         parts.extend(match entries_of(&self.signatures).as_slice() {
             [] => None,

@@ -7,14 +7,15 @@ use keyring_format::{EntryId, Fingerprint, Notice, NoticeId, Statement};
 use super::DecisionPlan;
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::keyring::{Keyring, Reader};
-use crate::model::{Entry, NoticeView, Record, SignatureState, StoredNotice, Summary};
+use crate::model::{Entry, Inheritance, NoticeView, SignatureState, StoredNotice, Summary};
 use crate::rules::Catalog;
+use crate::rules::access::Access;
 use crate::rules::decision::{
     Decision, DecisionFacts, DecisionRefusal, Force, ItemKind, may_decide,
 };
 use crate::rules::inheritance::inherited;
 use crate::rules::notice_admission::is_waiting;
-use crate::store::{Batch, ContentHash, NoticeEvent, NoticeRecord};
+use crate::store::{Batch, NoticeEvent, NoticeRecord};
 
 /// What the decisions that are planned so far would change.
 #[derive(Default)]
@@ -34,13 +35,59 @@ impl Keyring {
             _ => it.state() == state,
         });
         let mut views: Vec<_> = wanted.map(|it| catalog.notice_view(&it.notice)).collect();
+        self.add_inheritance(&mut views)?;
         views.sort_by_cached_key(|view| (view.label().as_str().to_lowercase(), view.id()));
         Ok(views)
     }
 
     pub fn notice(&self, id: NoticeId) -> Result<NoticeView> {
         let catalog = self.catalog()?;
-        Ok(catalog.notice_view(&stored(&catalog, id)?.notice))
+        let mut views = [catalog.notice_view(&stored(&catalog, id)?.notice)];
+        self.add_inheritance(&mut views)?;
+        let [view] = views;
+        Ok(view)
+    }
+
+    /// Adds what would pass to the successor to each rotation that the user can still accept.
+    fn add_inheritance(&self, views: &mut [NoticeView]) -> Result<()> {
+        let is_open =
+            |view: &NoticeView| view.state != SignatureState::Accepted && view.refusal.is_none();
+        let pair = |view: &NoticeView| rotation(&view.notice).filter(|_| is_open(view));
+        let ids: Vec<_> = views.iter().filter_map(pair).flatten().collect();
+        if ids.is_empty() {
+            return Ok(());
+        }
+        let reader = self.read_existing(&ids)?;
+        for view in views {
+            let Some([old, new]) = pair(view) else { continue };
+            let entry = &self.successor_after(&reader, old, new, &mut Batch::default())?;
+            let access =
+                reader.get(old)?.access().map(|old| Access { entry, is_own: false, ..old });
+            let edited = entry.notes.annotations();
+            let (tags, person) = (edited.tags, edited.person.value().cloned());
+            view.inheritance =
+                Some(Inheritance { lines: access.map(|it| it.lines()), tags, person });
+        }
+        Ok(())
+    }
+
+    /// Returns the entry `new` with all that it inherits from `old`, and adds those notes to `batch`.
+    fn successor_after(
+        &self,
+        reader: &Reader,
+        old: EntryId,
+        new: EntryId,
+        batch: &mut Batch,
+    ) -> Result<Entry> {
+        let (predecessor, before) = (reader.get(old)?, reader.get(new)?);
+        let mut changes = inherited(old, &predecessor.entry.notes, &before.entry.notes);
+        if let Some(access) = predecessor.access() {
+            changes.extend(access.passing_to(before.access().as_ref()));
+        }
+        let mut successor = before.entry.clone();
+        changes.into_iter().for_each(|change| successor.record(self.now(), change, batch));
+        successor.finish();
+        Ok(successor)
     }
 
     /// Each notice is judged as if the decisions before it had been committed. Returns the
@@ -101,14 +148,7 @@ impl Keyring {
             && (!reader.summary(new)?.predecessors.contains(&old)
                 || reader.catalog.changed_predecessors(reader.summary(new)?).any(|it| it == old))
         {
-            let mut successor = reader.entry(new)?.clone();
-            for change in inherited(old, &reader.entry(old)?.notes, &successor.notes) {
-                let note = successor.notes.recording(new, self.now(), change);
-                let (name, bytes) = note.to_file();
-                successor.apply(Record::Note(ContentHash::of(&bytes), note));
-                plan.batch.add(name, bytes);
-            }
-            successor.finish();
+            let successor = self.successor_after(reader, old, new, &mut plan.batch)?;
             pending.entries.insert(new, successor);
         }
         if stored.accepted.is_none() {

@@ -163,9 +163,11 @@ fn add_note_events<'a>(
     mut notes: Vec<(&Line<'a>, (ContentHash, Note))>,
     events: &mut Vec<Placed<'a>>,
 ) {
-    // The first source is part of adding the entry, and the other note is part of another change.
-    notes.retain(|(_, (_, note))| {
-        !matches!(note.change, Change::Source(Arrival::First, _) | Change::SawPredecessor(..))
+    // These are part of adding the entry, or of another change.
+    notes.retain(|(_, (_, note))| match &note.change {
+        Change::Source(Arrival::First, _) | Change::SawPredecessor(..) => false,
+        Change::Access(record) => !record.lines.is_empty(),
+        _ => true,
     });
     for (line, (_, note)) in &notes {
         events.push(line.place(note.at, Some(EventKind::Noted(note.change.clone()))));

@@ -6,7 +6,7 @@ use keyring_format::{Krl, Subject};
 
 use super::Content;
 use crate::error::Result;
-use crate::query::Listing;
+use crate::rules::Catalog;
 use crate::rules::publish::marker;
 use crate::settings::{Output, OutputForm};
 use crate::sys::published::{self, FolderContent, UNFINISHED_PREFIX};
@@ -50,7 +50,7 @@ impl Difference {
         form: OutputForm,
         existing: &Existing,
         content: &Content,
-        listing: &Listing,
+        catalog: &Catalog,
     ) -> Self {
         let (bytes, folder) = match existing {
             Existing::Nothing => (&[][..], &FolderContent::new()),
@@ -59,7 +59,7 @@ impl Difference {
         };
         let mut difference = match content {
             Content::Lines(lines) => Self::of_lines(form, bytes, lines),
-            Content::Krl(krl) => Self::of_krl(bytes, krl, listing),
+            Content::Krl(krl) => Self::of_krl(bytes, krl, catalog),
             Content::Files(files) => Self::of_folder(form, folder, files),
         };
         difference.is_stale |= *existing == Existing::Nothing || bytes != content.to_bytes();
@@ -89,13 +89,12 @@ impl Difference {
         Self { replaces_foreign: own.len() < old.len(), ..Self::between(&own, &new) }
     }
 
-    fn of_krl(old: &[u8], new: &Krl, listing: &Listing) -> Self {
-        let rows = listing.rows.iter().chain(&listing.trash);
-        let labels: BTreeMap<_, _> =
-            rows.flat_map(|row| row.keys.iter().map(|&key| (key, &row.label))).collect();
+    fn of_krl(old: &[u8], new: &Krl, catalog: &Catalog) -> Self {
         let key = |subject: &Subject| {
-            let label = subject.keys().first().and_then(|key| labels.get(&key.fingerprint()));
-            let label = label.map(|label| format!(" {}", label.cut(60))).unwrap_or_default();
+            let holder =
+                subject.keys().first().and_then(|key| catalog.holders(key.fingerprint()).next());
+            let label =
+                holder.map(|it| format!(" {}", catalog.label(it).cut(60))).unwrap_or_default();
             format!("key {}{label}", subject.native().unwrap_or_default())
         };
         let items = |krl: &Krl| -> Vec<_> {

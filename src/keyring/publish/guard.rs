@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use keyring_format::{Fingerprint, Item, SafeText};
 
 use super::difference::Existing;
-use super::{Content, Difference, PublishPlan};
+use super::{Content, Difference, PublishPlan, matching};
 use crate::error::{Hint, Problem, ProblemKind, Result, counted};
 use crate::keyring::{Force, ImportInput, Keyring, Override};
-use crate::query::{Listing, Query};
+use crate::query::Query;
+use crate::rules::Catalog;
 use crate::rules::mistyped_filter::keeps_line;
 use crate::rules::publish::marker;
 
@@ -35,18 +36,17 @@ impl Keyring {
         &self,
         mut plan: PublishPlan,
         query: &Query,
-        listing: &Listing,
+        catalog: &Catalog,
     ) -> Result<PublishPlan> {
         if plan.difference.removed.is_empty() {
             return Ok(plan);
         }
-        let catalog = self.catalog()?;
         let known = catalog.summaries.all().iter().flat_map(|it| &it.tags_and_people_ever);
         let filters = query.unknown_filters(&known.collect::<Vec<_>>());
         if filters.is_empty() {
             return Ok(plan);
         }
-        let (form, selected) = (plan.output.form, self.matching(listing, query));
+        let (form, selected) = (plan.output.form, matching(catalog, query));
         let stays = |item: &&str| {
             let key = plan.existing.key_of(item);
             key.is_some_and(|key| keeps_line(&catalog.holder_states(key, form.format(), &selected)))
@@ -79,7 +79,7 @@ impl Keyring {
             }
             _ => {}
         }
-        plan.difference = Difference::new(form, &plan.existing, &plan.publication.content, listing);
+        plan.difference = Difference::new(form, &plan.existing, &plan.publication.content, catalog);
         Ok(plan)
     }
 }
@@ -111,7 +111,7 @@ impl PublishPlan {
 
 impl Existing {
     /// Returns the key of a line that `publish` wrote, or of the file with that name.
-    fn key_of(&self, item: &str) -> Option<Fingerprint> {
+    pub(super) fn key_of(&self, item: &str) -> Option<Fingerprint> {
         let mut input = ImportInput::default();
         match self {
             Self::Folder(files) => input.add_bytes(item, files.get(item)?.as_ref()?),

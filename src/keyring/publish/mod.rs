@@ -2,8 +2,9 @@
 
 mod difference;
 mod guard;
+mod placement;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
 use keyring_format::{EntryId, Krl, SafeText, Time};
@@ -12,15 +13,19 @@ use rayon::prelude::*;
 pub use self::difference::Difference;
 use self::difference::Existing;
 use self::guard::UnknownFilters;
+pub use self::placement::Placement;
 use super::{Force, Keyring, Reader};
 use crate::error::{Hint, Problem, ProblemKind, Result};
 use crate::index::{IndexAccess, Scan};
-use crate::query::{Listing, Order, Query};
-use crate::rules::publish::{Grant, Omission, PublishFacts};
-use crate::settings::{Output, OutputForm, Settings};
+use crate::model::Location;
+use crate::query::{Query, Row};
+use crate::rules::Catalog;
+use crate::rules::publish::{Grant, Omission, PublishFacts, Selection, marker, revoked_line};
+use crate::settings::{Output, OutputForm, RetiredSigners, Settings};
 use crate::store::FolderStamp;
 use crate::sys::files::Overwrite;
 use crate::sys::published;
+use std::sync::Arc;
 
 /// The number of entries that are read together, which limits the memory in use.
 const BATCH_SIZE: usize = 4096;
@@ -48,6 +53,8 @@ pub struct LeftOut {
     pub entry: EntryId,
     pub label: SafeText,
     pub reason: Omission,
+    /// Whether the update takes it out of an output that has it.
+    pub is_removed: bool,
 }
 
 /// What updating an output would change. Nothing has been written yet.
@@ -76,12 +83,17 @@ impl Keyring {
         listed.map(|listed| listed.output.clone()).collect()
     }
 
-    pub fn publication(&self, form: OutputForm, query: &str) -> Result<Publication> {
+    pub fn publication(
+        &self,
+        form: OutputForm,
+        query: &str,
+        retired: RetiredSigners,
+    ) -> Result<Publication> {
         let query = parse_query(form, query)?;
         if form == OutputForm::Krl {
             self.require_no_loss()?;
         }
-        Ok(self.publication_of(form, &query)?.1)
+        Ok(self.publication_of(form, &query, retired)?.1)
     }
 
     /// Compares an output with what it should hold.
@@ -96,8 +108,21 @@ impl Keyring {
         // keyring, `publish` notices that the output has changed, and does not undo that.
         let existing = Existing::read(output)?;
         let made_from = (self.store.folder_stamps()?, self.now());
-        let (listing, publication) = self.publication_of(output.form, &query)?;
-        let difference = Difference::new(output.form, &existing, &publication.content, &listing);
+        let (catalog, mut publication) =
+            self.publication_of(output.form, &query, output.retired)?;
+        let is_complete = || catalog.damage().next().is_none() && catalog.require_no_loss().is_ok();
+        if output.form == OutputForm::KnownHosts && !is_complete() {
+            publication.content.keep_revoked_lines(&existing);
+        }
+        let difference = Difference::new(output.form, &existing, &publication.content, &catalog);
+        if !publication.left_out.is_empty() {
+            let removed: HashSet<_> =
+                difference.removed.iter().filter_map(|it| existing.key_of(it)).collect();
+            for left_out in &mut publication.left_out {
+                let mut keys = catalog.get(left_out.entry).into_iter().flat_map(|it| &it.keys);
+                left_out.is_removed = keys.any(|key| removed.contains(key));
+            }
+        }
         // After a loss, a KRL may only grow from one that was written earlier.
         let only_grows = existing != Existing::Nothing
             && difference.removed.is_empty()
@@ -115,7 +140,7 @@ impl Keyring {
             force,
             unknown_filters,
         };
-        self.guarded(plan, &query, &listing)
+        self.guarded(plan, &query, &catalog)
     }
 
     /// Carries out `plan`, unless the keyring or the output has changed since it was made.
@@ -156,20 +181,24 @@ impl Keyring {
         published::update_folder(path, &add, &remove)
     }
 
-    fn publication_of(&self, form: OutputForm, query: &Query) -> Result<(Listing, Publication)> {
+    fn publication_of(
+        &self,
+        form: OutputForm,
+        query: &Query,
+        retired: RetiredSigners,
+    ) -> Result<(Arc<Catalog>, Publication)> {
         self.require_set_up()?;
         self.read_consistently(|| {
             // Every file is checked, because damage to any entry may change what another grants.
             let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
-            let listing = Listing::new(&catalog);
             let publication = match form {
                 OutputForm::Krl => {
                     let content = Content::Krl(self.revocation_list()?);
                     Publication { content, left_out: Vec::new() }
                 }
-                _ => self.grants_of(&self.matching(&listing, query), form, query)?,
+                _ => self.grants_of(&matching(&catalog, query), form, query, retired)?,
             };
-            Ok((listing, publication))
+            Ok((catalog, publication))
         })
     }
 
@@ -189,19 +218,27 @@ impl Keyring {
         outcome.map_err(|problem| problem.and("A KRL made now could lack a revocation."))
     }
 
-    fn grants_of(&self, ids: &[EntryId], form: OutputForm, query: &Query) -> Result<Publication> {
+    fn grants_of(
+        &self,
+        ids: &[EntryId],
+        form: OutputForm,
+        query: &Query,
+        retired: RetiredSigners,
+    ) -> Result<Publication> {
         let mut decisions = Vec::new();
         for batch in ids.chunks(BATCH_SIZE) {
             let reader = self.read(batch)?;
+            // If reading the entries has corrected the index, they must still match the query.
             let decide = |&id: &EntryId| {
-                let facts = reader.publish_facts(id)?;
-                Ok((id, reader.catalog.label(facts.loaded.summary), facts.grants(form)))
+                let facts = reader.publish_facts(id, query)?;
+                let label = || reader.catalog.label(facts.loaded.summary);
+                Ok((facts.selection != Selection::No)
+                    .then(|| (id, label(), facts.grants(form, retired))))
             };
-            decisions.extend(batch.par_iter().map(decide).collect::<Result<Vec<_>>>()?);
+            decisions.extend(
+                batch.par_iter().map(decide).collect::<Result<Vec<_>>>()?.into_iter().flatten(),
+            );
         }
-        // If reading the entries has corrected the index, they must still match the query.
-        let confirmed = self.matching(&self.listing()?, query);
-        decisions.retain(|(id, ..)| confirmed.binary_search(id).is_ok());
         let (mut lines, mut files, mut left_out) = (Vec::new(), BTreeMap::new(), Vec::new());
         for (entry, label, grants) in decisions {
             match grants {
@@ -209,33 +246,46 @@ impl Keyring {
                     Grant::Line(line) => lines.push(line),
                     Grant::File { name, bytes } => _ = files.insert(name, bytes),
                 }),
-                Err(reason) => left_out.push(LeftOut { entry, label, reason }),
+                Err(reason) => left_out.push(LeftOut { entry, label, reason, is_removed: false }),
             }
+        }
+        if form == OutputForm::KnownHosts {
+            lines.extend(
+                self.compromised_host_keys(&*self.catalog()?)?.iter().map(|key| revoked_line(key)),
+            );
         }
         let content = if form.is_folder() { Content::Files(files) } else { Content::Lines(lines) };
         Ok(Publication { content, left_out })
     }
+}
 
-    /// The entries are in order of id, so that renaming one does not reorder an output.
-    fn matching(&self, listing: &Listing, query: &Query) -> Vec<EntryId> {
-        let matches = query.run(&listing.rows, Order::Name, self.now());
-        let mut ids: Vec<_> = matches.iter().map(|found| listing.rows[found.row].id).collect();
-        ids.sort_unstable();
-        ids
-    }
+/// The entries are in order of id, so that renaming one does not reorder an output.
+fn matching(catalog: &Catalog, query: &Query) -> Vec<EntryId> {
+    let in_keyring =
+        catalog.summaries.all().par_iter().filter(|it| it.location == Location::Keyring);
+    let selected =
+        in_keyring.filter(|it| query.selects(&Row::new(catalog, it), catalog) != Selection::No);
+    selected.map(|it| it.id).collect()
 }
 
 impl Reader {
-    fn publish_facts(&self, id: EntryId) -> Result<PublishFacts<'_>> {
-        let loaded = self.get(id)?;
-        let origin = self.catalog.origin_of_trust(loaded.summary);
+    fn publish_facts(&self, id: EntryId, query: &Query) -> Result<PublishFacts<'_>> {
+        let (loaded, catalog) = (self.get(id)?, &*self.catalog);
+        let origin = catalog.origin_of_trust(loaded.summary);
+        self.entry(origin.id)?;
         let with_cas = |&certificate: &_| {
-            let cas = self.catalog.cas_of(origin, certificate).into_iter().map(|ca| self.entry(ca));
+            let cas = catalog.cas_of(origin, certificate).into_iter().map(|ca| self.entry(ca));
             Ok((certificate, cas.collect::<Result<_>>()?))
         };
-        let certificates = self.catalog.vouching_signatures(origin.id).iter().map(with_cas);
+        let certificates = catalog.vouching_signatures(origin.id).iter().map(with_cas);
         let certificates = certificates.collect::<Result<_>>()?;
-        Ok(PublishFacts { loaded, origin: self.entry(origin.id)?, certificates })
+        let selection = match loaded.summary.location {
+            Location::Keyring => {
+                query.selects(&Row::new(catalog, self.shared_summary(id)?), catalog)
+            }
+            Location::Trash | Location::Outside => Selection::No,
+        };
+        Ok(PublishFacts { loaded, selection, certificates })
     }
 }
 
@@ -247,6 +297,18 @@ impl Publication {
 }
 
 impl Content {
+    /// A damaged or lost file may be the revocation that such a line came from.
+    fn keep_revoked_lines(&mut self, existing: &Existing) {
+        let (Self::Lines(lines), Existing::File(old)) = (self, existing) else { return };
+        let is_revoked = |line: &&str| line.starts_with("@revoked ");
+        let is_own = |line: &&str| marker::unmarked_line(OutputForm::KnownHosts, line).is_some();
+        let old = String::from_utf8_lossy(old);
+        let mut revoked: BTreeSet<_> =
+            old.lines().filter(is_revoked).filter(is_own).map(str::to_owned).collect();
+        revoked.extend(lines.extract_if(.., |line| is_revoked(&line.as_str())));
+        lines.extend(revoked);
+    }
+
     fn to_bytes(&self) -> Vec<u8> {
         match self {
             Self::Lines(lines) => lines.iter().flat_map(|it| it.bytes().chain([b'\n'])).collect(),

@@ -1,7 +1,6 @@
 //! Collects everything that SSH servers and clients should refuse.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use keyring_format::{Krl, Statement, Subject};
 
@@ -18,7 +17,10 @@ impl Keyring {
     /// entries were purged. Fails if a file cannot be read, because the list could lack a key.
     pub fn revocation_list(&self) -> Result<Krl> {
         self.store.read_consistently(|| {
-            let catalog = self.undamaged_catalog("A KRL made now could lack a revocation.")?;
+            let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
+            if let Some(problem) = catalog.damage().next() {
+                return Err(problem.clone().and("A KRL made now could lack a revocation."));
+            }
             let (mut krl, refused) = (Krl::default(), catalog.keys_for_krl());
             for stored in catalog.notices.all().filter(|it| it.accepted.is_some()) {
                 match stored.notice.statement() {
@@ -73,36 +75,25 @@ impl Keyring {
 
     /// Returns the type and base64 of each compromised key that ever had a host line or an accepted
     /// host certificate, in order. Its entry may be in the trash or purged.
-    pub fn compromised_host_keys(&self) -> Result<Vec<String>> {
-        self.store.read_consistently(|| {
-            let catalog =
-                self.undamaged_catalog("A list of hosts made now could lack a revocation.")?;
-            let (mut krl, loader) = (Krl::default(), Loader::new(&self.store));
-            for (key, fact) in catalog.notices.facts.all() {
-                if let KrlFact::HostEncoding(item) = fact
-                    && catalog.is_key_compromised(key)
-                {
-                    krl.merge(item.0.clone());
+    pub(super) fn compromised_host_keys(&self, catalog: &Catalog) -> Result<Vec<String>> {
+        let (mut krl, loader) = (Krl::default(), Loader::new(&self.store));
+        for (key, fact) in catalog.notices.facts.all() {
+            if let KrlFact::HostEncoding(item) = fact
+                && catalog.is_key_compromised(key)
+            {
+                krl.merge(item.0.clone());
+            }
+        }
+        for summary in catalog.iter().filter(|it| catalog.is_compromised(it)) {
+            let entry = loader.existing(summary.id)?;
+            for key in entry.subject.keys() {
+                if catalog.is_key_compromised(key.fingerprint()) && entry.was_host_key() {
+                    krl.merge(krl_of(&entry.subject, key).unwrap_or_default());
                 }
             }
-            for summary in catalog.iter().filter(|it| catalog.is_compromised(it)) {
-                let entry = loader.existing(summary.id)?;
-                for key in entry.subject.keys() {
-                    if catalog.is_key_compromised(key.fingerprint()) && entry.was_host_key() {
-                        krl.merge(krl_of(&entry.subject, key).unwrap_or_default());
-                    }
-                }
-            }
-            let lines = krl.subjects().iter().map(type_and_base64).collect::<Result<BTreeSet<_>>>();
-            lines.map(Vec::from_iter)
-        })
-    }
-
-    /// Checks every file. If one cannot be read, it fails and adds `consequence` to the problem.
-    fn undamaged_catalog(&self, consequence: &str) -> Result<Arc<Catalog>> {
-        let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
-        let problem = catalog.damage().next().cloned();
-        problem.map_or(Ok(catalog), |problem| Err(problem.and(consequence)))
+        }
+        let lines = krl.subjects().iter().map(type_and_base64).collect::<Result<BTreeSet<_>>>();
+        lines.map(Vec::from_iter)
     }
 }
 

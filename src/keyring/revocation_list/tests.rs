@@ -245,9 +245,18 @@ fn compromised_host_keys_outlast_their_entries() {
         let without_facts = World::new();
         copy_files(world.keyring.folder(), &world.files(), &without_facts);
         delete_facts(&without_facts);
-        assert_eq!(without_facts.keyring.compromised_host_keys().unwrap(), expected);
+        assert_eq!(
+            without_facts
+                .keyring
+                .compromised_host_keys(&without_facts.keyring.catalog().unwrap())
+                .unwrap(),
+            expected
+        );
         keys.iter().for_each(|key| lose(&world, World::id(key)));
-        assert_eq!(world.keyring.compromised_host_keys().unwrap(), expected);
+        assert_eq!(
+            world.keyring.compromised_host_keys(&world.keyring.catalog().unwrap()).unwrap(),
+            expected
+        );
     }
 }
 

@@ -212,13 +212,7 @@ impl Copy {
                 return (format!("damage to {}, {repairs:?}", file.display()), Effect::NoDecision);
             }
             9 | 10 => {
-                for file in files(other.keyring.folder()) {
-                    let to = keyring.folder().join(&file);
-                    if !to.exists() {
-                        fs::create_dir_all(to.parent().unwrap()).unwrap();
-                        fs::copy(other.keyring.folder().join(file), to).unwrap();
-                    }
-                }
+                merge(&other.keyring, keyring);
                 self.refused.retain(|probe| other.refused.contains(probe));
                 self.is_damaged |= other.is_damaged;
                 return ("a merge".into(), Effect::NoDecision);
@@ -241,15 +235,24 @@ impl Copy {
     }
 }
 
-fn waiting(keyring: &Keyring) -> Vec<InboxItem> {
+pub(super) fn waiting(keyring: &Keyring) -> Vec<InboxItem> {
     let notices = keyring.notices(SignatureState::Waiting).unwrap();
     let signatures = keyring.inbox().unwrap();
     let signatures = signatures.iter().map(|view| SignatureRef::from(view).into());
     notices.iter().map(|view| InboxItem::Notice(view.id())).chain(signatures).collect()
 }
 
+/// Copies the files that `to` lacks, as a synchronising program does.
+pub(super) fn merge(from: &Keyring, to: &Keyring) {
+    for file in files(from.folder()).into_iter().filter(|it| !to.folder().join(it).exists()) {
+        let target = to.folder().join(&file);
+        fs::create_dir_all(target.parent().unwrap()).unwrap();
+        fs::copy(from.folder().join(file), target).unwrap();
+    }
+}
+
 /// Returns the paths of the entries' and the notices' files, from the keyring's folder.
-fn files(folder: &Path) -> Vec<PathBuf> {
+pub(super) fn files(folder: &Path) -> Vec<PathBuf> {
     let walk = walkdir::WalkDir::new(folder).min_depth(3).max_depth(3).sort_by_file_name();
     let paths =
         walk.into_iter().map(|it| it.unwrap().path().strip_prefix(folder).unwrap().to_owned());

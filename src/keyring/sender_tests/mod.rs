@@ -3,9 +3,11 @@
 //! Each game is a random sequence of steps. The invariants are checked after every step, and a
 //! failure prints the game's seed and its steps. `KEYLOFT_GAMES` sets the number of games.
 
+mod access;
 mod decisions;
 mod invariants;
 mod keys;
+mod published;
 mod sender;
 mod user;
 

@@ -2,10 +2,10 @@
 
 use keyring_format::{Audience, EntryId, SignatureId};
 
-use crate::model::{Edited, Entry, Summary};
+use crate::model::{Entry, Summary};
 use crate::rules::Catalog;
-use crate::rules::ssh_access::ssh_access;
-use crate::store::{Arrival, SourceLine};
+use crate::rules::access::Access;
+use crate::store::{AccessLine, Purpose};
 
 impl Catalog {
     /// Returns the entries whose limits apply to a certificate: those that have its signer's key,
@@ -22,22 +22,12 @@ impl Catalog {
 /// OpenSSH applies those limits to the CA's certificates. It would not apply them to a line that
 /// has the certified key itself.
 pub(super) fn is_limited_ca(entry: &Entry, audience: Audience) -> bool {
-    let notes = &entry.notes;
-    let (sources, annotations) = (notes.sources(), notes.annotations());
-    let access = ssh_access(&sources, &annotations);
-    if !access.is_ca && !access.is_claimed_ca {
-        return false;
-    }
-    let has_edited_names = if audience == Audience::Host {
-        !matches!(annotations.hosts, Edited::Unset)
-    } else {
-        !matches!(annotations.principals, Edited::Unset)
-    };
-    let has_names = |line: &SourceLine| {
-        line.cert_authority && !(line.hosts.is_empty() && line.principals.is_empty())
-    };
-    let counted = sources.iter().filter(|it| it.is_confirmed || it.arrival == Arrival::First);
-    has_edited_names
-        || counted.flat_map(|it| &it.source.lines).any(has_names)
-        || !access.login.is_ok_and(|options| options.is_empty())
+    let lines = Access { entry, origin: entry, is_own: false }.claimed_lines();
+    let named = if audience == Audience::Host { Purpose::Host } else { Purpose::Signing };
+    let has_names =
+        |line: &AccessLine| line.is_ca && line.purpose == named && !line.names.is_empty();
+    let is_unrestricted =
+        |line: &AccessLine| line.purpose == Purpose::Login && !line.is_restricted();
+    lines.iter().any(|line| line.is_ca)
+        && (lines.iter().any(has_names) || !lines.iter().any(is_unrestricted))
 }

@@ -1,11 +1,10 @@
 //! The lines of `authorized_keys` and of sshd's `TrustedUserCAKeys`.
 
-use keyring_format::{Audience, SshKeyOption, Time};
+use keyring_format::{Audience, Time};
 
 use super::Omission;
-use super::ssh_key::{SshKey, comma_list, line_of, option_time, parse_options};
-use crate::rules::ssh_access::CERT_AUTHORITY;
-use crate::store::{SourceLine, SshOptions};
+use super::ssh_key::{SshKey, line_of, options_of, time_option, usable};
+use crate::store::{AccessLine, Purpose};
 
 /// Each extension of a certificate, and the option that has the effect of leaving it out.
 const PERMISSIONS: [(&str, &str); 5] = [
@@ -16,69 +15,48 @@ const PERMISSIONS: [(&str, &str); 5] = [
     ("permit-X11-forwarding", "no-x11-forwarding"),
 ];
 
-pub(super) fn authorized_key(key: &SshKey) -> Result<String, Omission> {
-    let is_ca = is_user_ca(key)?;
-    let mut options = parse_options(if is_ca { CERT_AUTHORITY } else { "" })?;
-    options.extend(restrictions(key)?);
-    if !is_ca && options.iter().any(|it| it.name() == "principals") {
-        return Err(Omission::InvalidOptions("principals needs cert-authority".into()));
-    }
-    // The options keep their spelling, because people search these files for the text that they
-    // wrote.
-    let as_written =
-        key.option_texts().find(|text| parse_options(text).is_ok_and(|it| it == options));
-    let text = as_written.map_or_else(|| comma_list(&options), str::to_owned);
-    if !text.is_empty() {
-        text.parse::<SshOptions>().map_err(|cause| Omission::InvalidOptions(cause.into()))?;
-    }
-    Ok(line_of(&[&text, &key.text, &key.comment]))
+pub(super) fn authorized_keys(key: &SshKey<'_>) -> Result<Vec<String>, Omission> {
+    let line = |line| Ok(line_of(&[&options(key, line)?, &key.text, &key.comment]));
+    usable(key.lines_for(Purpose::Login).map(line), || other_use(key))
 }
 
 /// `TrustedUserCAKeys` has no options, so it can hold only a key without restrictions.
-pub(super) fn user_ca(key: &SshKey) -> Result<String, Omission> {
-    if !is_user_ca(key)? {
-        if key.is_only_vouched {
+pub(super) fn user_ca(key: &SshKey<'_>) -> Result<Vec<String>, Omission> {
+    let line = |line: &AccessLine| {
+        if !line.is_ca && key.is_only_vouched {
             return Err(Omission::OtherUse("the key of a certified user or host"));
         }
-        if key.came_only_with(|line| !line.principals.is_empty() || !line.hosts.is_empty()) {
+        if !line.is_ca && key.access.came_only_for_other_uses() {
             return Err(Omission::OtherUse("the key of a host or of a signer of files"));
         }
-    }
-    if !restrictions(key)?.is_empty() {
-        return Err(Omission::Restricted);
-    }
-    Ok(line_of(&[&key.text, &key.comment]))
+        match options(key, line)?.to_ascii_lowercase().as_str() {
+            "" | crate::store::CERT_AUTHORITY => Ok(line_of(&[&key.text, &key.comment])),
+            _ => Err(Omission::Restricted),
+        }
+    };
+    usable(key.lines_for(Purpose::Login).map(line), || other_use(key))
 }
 
-/// Returns whether the key is a certificate authority for logins. Fails for a key that came for
-/// another purpose, unless the user has said otherwise.
-fn is_user_ca(key: &SshKey) -> Result<bool, Omission> {
-    let lines = &key.access.confirmed;
-    let is_for_logins = |line: &SourceLine| line.hosts.is_empty() && line.principals.is_empty();
-    if key.is_edited_ca() || lines.iter().any(|it| it.cert_authority && is_for_logins(it)) {
-        return Ok(true);
-    }
-    if key.access.is_claimed_ca && !lines.iter().any(is_for_logins) {
-        return Err(Omission::OtherUse("a certificate authority that is not verified for logins"));
-    }
-    let is_edited = !key.edited_options.is_empty() || key.annotations.principals.value().is_some();
-    if !is_edited && key.came_only_with(|line| !line.hosts.is_empty()) {
-        return Err(Omission::OtherUse("a host's key"));
-    }
-    Ok(false)
+fn other_use(key: &SshKey<'_>) -> Omission {
+    Omission::OtherUse(match key.access.claimed_lines().iter().any(|line| line.is_ca) {
+        true => "a certificate authority that is not verified for logins",
+        false => "a host's key",
+    })
 }
 
-fn restrictions(key: &SshKey) -> Result<Vec<SshKeyOption>, Omission> {
-    let mut options = key.access.login.clone().map_err(Omission::Options)?;
-    if key.is_only_vouched {
-        options.extend(certificate_restrictions(key)?);
+fn options(key: &SshKey<'_>, line: &AccessLine) -> Result<String, Omission> {
+    let mut line = line.clone();
+    let more = if key.is_only_vouched { certificate_restrictions(key)? } else { Vec::new() };
+    if !more.is_empty() {
+        let own = line.option_list().into_iter().map(|it| it.to_string());
+        line.options = own.chain(more).collect::<Vec<_>>().join(",");
     }
-    Ok(options)
+    options_of(&line)
 }
 
 /// A key that is trusted only for its certificate gets no more than that certificate permits, and
 /// for no longer.
-fn certificate_restrictions(key: &SshKey) -> Result<Vec<SshKeyOption>, Omission> {
+fn certificate_restrictions(key: &SshKey<'_>) -> Result<Vec<String>, Omission> {
     if !key.is_certified_for(Audience::User) {
         return Err(Omission::OtherUse("a host's key"));
     }
@@ -90,6 +68,5 @@ fn certificate_restrictions(key: &SshKey) -> Result<Vec<SshKeyOption>, Omission>
     let permits =
         |name: &str| certificate.fields.extensions.iter().any(|it| it.name == name.as_bytes());
     let flags = PERMISSIONS.iter().filter(|(name, _)| !permits(name)).map(|&(_, it)| it.to_owned());
-    let expiry = certificate.end.map(|end| format!("expiry-time=\"{}\"", option_time(end)));
-    parse_options(&comma_list(flags.chain(expiry)))
+    Ok(flags.chain(certificate.end.map(|end| time_option("expiry-time", end))).collect())
 }

@@ -13,14 +13,16 @@ mod ssh_key;
 
 use std::fmt;
 
-use keyring_format::{Format, PublicKey, SafeText, SignatureId};
+use keyring_format::{Audience, Format, PublicKey, SafeText, SignatureId, Time};
 
+pub use self::known_hosts::revoked_line;
 use self::ssh_key::SshKey;
+pub use self::ssh_key::key_text;
 use super::export::{Exportable, SignatureFilter};
-use super::ssh_access::OptionsFault;
 use super::{Catalog, LoadedEntry};
-use crate::model::{Authority, Entry, Summary};
-use crate::settings::OutputForm;
+use crate::model::{Authority, Entry, Revoked, Summary};
+use crate::settings::{OutputForm, RetiredSigners};
+use crate::store::OptionFault;
 
 /// The most characters of an entry's label that are written. That is too few to hold a key.
 const MAX_COMMENT_LEN: usize = 60;
@@ -37,6 +39,14 @@ pub enum Grant {
 pub enum Omission {
     OtherFormat(Format),
     Revoked,
+    /// It is a retired or replaced signer, which the output does not keep.
+    RetiredSigner,
+    /// The query does not match it.
+    NotSelected,
+    /// It is only vouched for, and no tag or person selects it.
+    NotChosen,
+    /// Merged copies disagree about a fact that the query asks for.
+    Disputed,
     Distrusted,
     NotVerified,
     ImportedSecret,
@@ -48,7 +58,7 @@ pub enum Omission {
     WeakKey,
     /// Merged copies gave this field values with nothing in common.
     Conflict(&'static str),
-    Options(OptionsFault),
+    Options(OptionFault),
     /// OpenSSH would refuse the line, for this reason.
     InvalidOptions(SafeText),
     /// The form has no place for the key's restrictions.
@@ -61,50 +71,124 @@ pub enum Omission {
     OtherUse(&'static str),
     NoHost,
     NoPrincipal,
-    NoSignaturePermitted,
     NoCurrentCertificate,
     NoPublicKey,
+}
+
+/// Whether a query selects an entry, and how.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selection {
+    No,
+    /// It would, but for a fact that merged copies disagree about.
+    Disputed,
+    /// It does, and the user has chosen the entry by giving it a tag or a person.
+    ByTagOrPerson,
+    ByOtherFilters,
 }
 
 /// Everything that an entry's part of an output depends on.
 pub struct PublishFacts<'a> {
     pub loaded: LoadedEntry<'a>,
-    /// The entry that [`Catalog::origin_of_trust`] returns.
-    pub origin: &'a Entry,
+    pub selection: Selection,
     /// Each signature that vouches for the origin, with the entries that [`Catalog::cas_of`] returns.
     pub certificates: Vec<(SignatureId, Vec<&'a Entry>)>,
 }
 
+/// As what an entry is published.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Current,
+    /// It stopped signing at this time.
+    FormerSigner(Time),
+    /// It stays only as an authority, for the certificates that it made before its rotation.
+    ReplacedCa,
+}
+
 impl PublishFacts<'_> {
     /// Returns what the entry adds to an output. A KRL grants nothing, and is made elsewhere.
-    pub fn grants(&self, form: OutputForm) -> Result<Vec<Grant>, Omission> {
-        let (loaded, exportable) = (&self.loaded, self.publishable(form)?);
+    pub fn grants(
+        &self,
+        form: OutputForm,
+        retired: RetiredSigners,
+    ) -> Result<Vec<Grant>, Omission> {
+        let LoadedEntry { summary, catalog, .. } = self.loaded;
+        if summary.format != form.format() {
+            return Err(Omission::OtherFormat(summary.format));
+        }
+        let grants = match catalog.revocation(summary) {
+            None => return self.grants_as(form, Role::Current),
+            Some(it) if it.is_compromised() => return Err(Omission::Revoked),
+            Some(it) if form == OutputForm::AllowedSigners => {
+                match self.grants_as(form, Role::FormerSigner(it.since)) {
+                    Ok(_) if retired == RetiredSigners::Drop => {
+                        return Err(Omission::RetiredSigner);
+                    }
+                    grants => grants.ok(),
+                }
+            }
+            Some(it) if it.reason == Revoked::Superseded && self.has_running_certificates(form) => {
+                self.grants_as(form, Role::ReplacedCa).ok()
+            }
+            Some(_) => None,
+        };
+        grants.ok_or(Omission::Revoked)
+    }
+
+    /// Whether it has only been replaced, and one of the certificates that it made before still runs.
+    fn has_running_certificates(&self, form: OutputForm) -> bool {
+        let LoadedEntry { summary, catalog, .. } = self.loaded;
+        let audience = if form == OutputForm::KnownHosts { Audience::Host } else { Audience::User };
+        catalog.revocations_of(summary).next().is_none()
+            && catalog.last_certificate_end(summary, audience).is_some()
+    }
+
+    fn grants_as(&self, form: OutputForm, role: Role) -> Result<Vec<Grant>, Omission> {
+        let (loaded, exportable) = (&self.loaded, self.publishable()?);
         let comment = comment(&loaded.catalog.label(loaded.summary));
-        let key = || SshKey::new(self, &exportable, comment.clone());
-        let lines = match form {
-            OutputForm::AuthorizedKeys => vec![login::authorized_key(&key()?)?],
-            OutputForm::SshCa => vec![login::user_ca(&key()?)?],
-            OutputForm::AllowedSigners => allowed_signers::lines(&key()?)?,
-            OutputForm::KnownHosts => known_hosts::lines(&key()?)?,
-            OutputForm::Krl => Vec::new(),
-            OutputForm::Curve => {
+        let key = || {
+            let mut key = SshKey::new(self, comment.clone())?;
+            if role == Role::ReplacedCa && form != OutputForm::SshCa {
+                key.lines.retain(|line| line.is_ca);
+                key.forget_certificates();
+            }
+            Ok(key)
+        };
+        let lines = match (form, role) {
+            (OutputForm::AuthorizedKeys, _) => self.if_chosen(&key()?, login::authorized_keys)?,
+            (OutputForm::SshCa, _) => self.if_chosen(&key()?, login::user_ca)?,
+            (OutputForm::AllowedSigners, Role::FormerSigner(end)) => {
+                allowed_signers::lines(&key()?, Some(end))?
+            }
+            (OutputForm::AllowedSigners, _) => allowed_signers::lines(&key()?, None)?,
+            (OutputForm::KnownHosts, _) => known_hosts::lines(&key()?)?,
+            (OutputForm::Krl, _) => Vec::new(),
+            (OutputForm::Curve, _) => {
                 return Ok(vec![folder_file::curve(loaded, &exportable, &comment)?]);
             }
-            OutputForm::NdnAnchors => {
+            (OutputForm::NdnAnchors, _) => {
                 return Ok(vec![folder_file::ndn_anchor(loaded, &exportable, &comment)?]);
             }
         };
         Ok(lines.iter().map(|line| Grant::Line(marker::marked_line(form, line))).collect())
     }
 
+    /// A certificate only says who a key is, so it lets nobody log in whom the user has not chosen.
+    fn if_chosen(
+        &self,
+        key: &SshKey<'_>,
+        lines: fn(&SshKey<'_>) -> Result<Vec<String>, Omission>,
+    ) -> Result<Vec<String>, Omission> {
+        let is_chosen = !key.is_only_vouched || self.selection == Selection::ByTagOrPerson;
+        Some(lines(key)?).filter(|_| is_chosen).ok_or(Omission::NotChosen)
+    }
+
     /// Applies the rules that all forms share.
-    fn publishable(&self, form: OutputForm) -> Result<Exportable, Omission> {
+    fn publishable(&self) -> Result<Exportable, Omission> {
         let LoadedEntry { entry, summary, catalog, .. } = self.loaded;
-        if summary.format != form.format() {
-            return Err(Omission::OtherFormat(summary.format));
-        }
-        if catalog.revocation(summary).is_some() {
-            return Err(Omission::Revoked);
+        match self.selection {
+            Selection::No => return Err(Omission::NotSelected),
+            Selection::Disputed => return Err(Omission::Disputed),
+            Selection::ByTagOrPerson | Selection::ByOtherFilters => {}
         }
         if catalog.changed_predecessors(summary).next().is_some() {
             return Err(Omission::OutdatedRotation);
@@ -170,6 +254,16 @@ impl fmt::Display for Omission {
             Self::InvalidOptions(cause) => return write!(f, "its options are not valid: {cause}"),
             Self::OtherUse(what) => return write!(f, "it is known only as {what}"),
             Self::Revoked => "it is revoked",
+            Self::RetiredSigner => {
+                "it is revoked. To keep its old signatures good, publish with --keep-retired"
+            }
+            Self::NotSelected => "the filters do not match it",
+            Self::NotChosen => {
+                "a certificate only says who it is. Select it by a tag or a person, or verify it"
+            }
+            Self::Disputed => {
+                "merged copies disagree about its trust, tags or person. Set them again"
+            }
             Self::Distrusted => "it is distrusted",
             Self::NotVerified => "it is neither verified nor vouched for",
             Self::ImportedSecret => "its secret was imported, and you have not verified it",
@@ -188,7 +282,6 @@ impl fmt::Display for Omission {
             }
             Self::NoHost => "it has no verified host. Edit it to set one",
             Self::NoPrincipal => "it has no verified principal. Edit it to set one",
-            Self::NoSignaturePermitted => "its limits together permit no signature",
             Self::NoCurrentCertificate => "it has no certificate that is valid now",
             Self::NoPublicKey => "it has no public key",
         };

@@ -8,6 +8,7 @@ use keyring_format::EntryId;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::keyring::{ChangeReport, Keyring};
 use crate::model::EntryView;
+use crate::present;
 use crate::settings::StyleRole;
 use crate::store::{Depth, OwnerTrust};
 use crate::tui::app::{App, callback};
@@ -27,7 +28,7 @@ pub(super) fn verify(app: &mut App) {
 /// Sets a seen entry to verified. An introducer or a distrusted entry keeps its owner trust.
 fn verified(app: &mut App, entry: Arc<EntryView>) {
     match entry.owner_trust {
-        OwnerTrust::Seen => set_trust(app, entry.id(), OwnerTrust::Verified),
+        OwnerTrust::Seen => approve(app, &entry, OwnerTrust::Verified),
         level => {
             _ = app.status.show(
                 StyleRole::Good,
@@ -39,7 +40,6 @@ fn verified(app: &mut App, entry: Arc<EntryView>) {
 
 pub(super) fn trust(app: &mut App) {
     app.with_entry(|app, entry| {
-        let id = entry.id();
         let levels = [
             ('s', OwnerTrust::Seen, "seen", "you have not checked whose it is"),
             ('v', OwnerTrust::Verified, "verified", "you have compared every fingerprint"),
@@ -58,12 +58,16 @@ pub(super) fn trust(app: &mut App) {
         ];
         let current = levels.iter().position(|(_, level, ..)| *level == entry.owner_trust);
         let items = levels.map(|(key, level, name, description)| {
-            (MenuItem::new(key, name, description), callback(move |app| set_trust(app, id, level)))
+            (MenuItem::new(key, name, description), {
+                let entry = entry.clone();
+                callback(move |app| approve(app, &entry, level))
+            })
         });
-        let deeper = (
-            MenuItem::new('I', "introducer…", "and so may those it signs, for some hops"),
-            callback(move |app| ask_depth(app, id)),
-        );
+        let deeper =
+            (MenuItem::new('I', "introducer…", "and so may those it signs, for some hops"), {
+                let entry = entry.clone();
+                callback(move |app| ask_depth(app, entry))
+            });
         let mut intro = Doc::default();
         content::keys(&mut intro, &entry, 0);
         let count = items.len();
@@ -73,7 +77,7 @@ pub(super) fn trust(app: &mut App) {
     });
 }
 
-fn ask_depth(app: &mut App, id: EntryId) {
+fn ask_depth(app: &mut App, entry: Arc<EntryView>) {
     let intro = Doc::of(
         StyleRole::Text,
         "With 1 hop it vouches for those it signs. With 2, they vouch in turn.",
@@ -81,7 +85,8 @@ fn ask_depth(app: &mut App, id: EntryId) {
     let submit = move |form: &Form| {
         let depth = Depth::try_from(form.text(DEPTH).trim().parse().unwrap_or(0))
             .map_err(|cause| Problem::new(ProblemKind::Usage, cause))?;
-        Ok(callback(move |app| set_trust(app, id, OwnerTrust::Introducer(depth))))
+        let entry = entry.clone();
+        Ok(callback(move |app| approve(app, &entry, OwnerTrust::Introducer(depth))))
     };
     FormDialog::new(
         "How far does it vouch?",
@@ -91,8 +96,22 @@ fn ask_depth(app: &mut App, id: EntryId) {
     .open(app);
 }
 
-fn set_trust(app: &mut App, id: EntryId, level: OwnerTrust) {
-    app.spawn_change("Saving", move |keyring| keyring.set_trust(id, level));
+/// Sets the trust. If that approves more than a plain login, the user sees the lines first.
+fn approve(app: &mut App, entry: &EntryView, level: OwnerTrust) {
+    let (id, lines) = (entry.id(), present::access::to_approve(entry));
+    let save = move |app: &mut App| {
+        app.spawn_change("Saving", move |keyring| keyring.set_trust(id, level))
+    };
+    if lines.is_empty() || !level.is_verification_after(entry.owner_trust) {
+        return save(app);
+    }
+    TextDialog::new(
+        StyleRole::Caution,
+        format!("Approve the access of {}?", entry.label),
+        content::lines(lines),
+    )
+    .button("y", "approve", save)
+    .open(app);
 }
 
 pub(super) fn rename(app: &mut App) {

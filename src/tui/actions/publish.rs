@@ -3,8 +3,8 @@
 use super::save;
 use crate::error::{Problem, Result, counted};
 use crate::keyring::{Force, Keyring, PublishPlan};
-use crate::present::publish::{counts, foreign_files, left_out};
-use crate::settings::{Output, OutputForm, StyleRole};
+use crate::present::publish::{counts, foreign_files, left_out_briefly};
+use crate::settings::{Output, OutputForm, RetiredSigners, StyleRole};
 use crate::sys::files::Overwrite;
 use crate::tui::app::{App, callback};
 use crate::tui::content;
@@ -13,6 +13,7 @@ use crate::tui::hint::with_hint;
 use crate::tui::widget::{Doc, Field, Form};
 
 const FORM: &str = "Form";
+const RETIRED: &str = "Keep retired";
 const FILTERS: &str = "Filters";
 
 /// The base64 of a key is shown by this many of its last characters.
@@ -39,7 +40,9 @@ pub(super) fn other(app: &mut App) {
     let chosen = |form: &Form| OutputForm::ALL[form.choice(FORM)];
     let submit = move |form: &Form| {
         let query = form.text(FILTERS).to_owned();
-        let output = Output { form: chosen(form), query, path: save::path(form) };
+        let is_kept = chosen(form) == OutputForm::AllowedSigners && form.is_on(RETIRED);
+        let retired = if is_kept { RetiredSigners::Keep } else { RetiredSigners::Drop };
+        let output = Output { form: chosen(form), query, path: save::path(form), retired };
         let plan = move |keyring: &Keyring| keyring.plan_publishing(&output);
         let then =
             |app: &mut App, plan: PublishPlan| show(app, vec![(plan.output.clone(), Ok(plan))]);
@@ -51,6 +54,7 @@ pub(super) fn other(app: &mut App) {
     let fields = vec![
         Field::choice(FORM, OutputForm::ALL, 0),
         Field::text(FILTERS, "").hint("such as tag:ops").required(),
+        Field::switch(RETIRED),
         save::field(""),
     ];
     FormDialog::new(
@@ -60,6 +64,7 @@ pub(super) fn other(app: &mut App) {
     )
     .on_change(move |form| {
         form.show(FILTERS, chosen(form) != OutputForm::Krl);
+        form.show(RETIRED, chosen(form) == OutputForm::AllowedSigners);
         None
     })
     .open(app);
@@ -130,7 +135,8 @@ fn describe(doc: &mut Doc, output: &Output, plan: &Result<PublishPlan>) {
     for item in &difference.added {
         doc.bullet(StyleRole::Good, '+', shortened(item));
     }
-    for remark in left_out(&plan.publication.left_out).into_iter().chain(foreign_files(difference))
+    for remark in
+        left_out_briefly(&plan.publication.left_out).into_iter().chain(foreign_files(difference))
     {
         doc.bullet(StyleRole::Dim, '·', remark);
     }

@@ -8,7 +8,7 @@ use super::Rows;
 use crate::error::Result;
 use crate::keyring::ReviewFilter;
 use crate::model::HexPrefix;
-use crate::model::NoticeView;
+use crate::model::NoticeOrProposal;
 use crate::query::{Listing, Order, Query, ReviewRow, SignatureQuery};
 use crate::settings::View;
 
@@ -38,12 +38,15 @@ pub(super) fn entries(
 
 /// Returns the notices and the signatures of `all` that match the query `text`.
 pub(super) fn signatures(
-    mut notices: Vec<Arc<NoticeView>>,
+    mut notices: Vec<Arc<NoticeOrProposal>>,
     all: Arc<Vec<ReviewRow>>,
     text: &str,
 ) -> Result<Rows> {
     let query = SignatureQuery::parse(text)?;
-    notices.retain(|view| query.matches_notice(view));
+    notices.retain(|view| match &**view {
+        NoticeOrProposal::Notice(view) => query.matches_notice(view),
+        NoticeOrProposal::Proposal(view) => query.matches_proposal(view),
+    });
     Ok(Rows::Signatures { notices, matches: query.run(&all), all })
 }
 

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use keyring_format::{EntryId, NoticeId, SafeText, SignatureId};
+use keyring_format::{EntryId, SafeText, SignatureId};
 
 use crate::error::Problem;
-use crate::model::NoticeView;
+use crate::model::{InboxItem, NoticeOrProposal};
 use crate::query::{Listing, Order, Query, ReviewRow, Row};
 use crate::tui::widget::LineInput;
 
@@ -41,8 +41,8 @@ pub(in crate::tui) enum Rows {
         query: Query,
     },
     Signatures {
-        /// The notices that match the query, which come before the signatures.
-        notices: Vec<Arc<NoticeView>>,
+        /// The notices and proposals that match the query, which come before the signatures.
+        notices: Vec<Arc<NoticeOrProposal>>,
         all: Arc<Vec<ReviewRow>>,
         matches: Vec<usize>,
     },
@@ -54,7 +54,7 @@ pub(in crate::tui) enum RowRef {
     First,
     Entry(EntryId),
     Signature(SignatureId),
-    Notice(NoticeId),
+    Notice(InboxItem),
 }
 
 impl List {
@@ -66,7 +66,7 @@ impl List {
         self.rows.signature(self.cursor)
     }
 
-    pub(in crate::tui) fn notice(&self) -> Option<&Arc<NoticeView>> {
+    pub(in crate::tui) fn notice(&self) -> Option<&Arc<NoticeOrProposal>> {
         self.rows.notices().get(self.cursor)
     }
 
@@ -147,7 +147,7 @@ impl Rows {
         self.notices().len() + self.matches().len()
     }
 
-    pub(in crate::tui) fn notices(&self) -> &[Arc<NoticeView>] {
+    pub(in crate::tui) fn notices(&self) -> &[Arc<NoticeOrProposal>] {
         if let Self::Signatures { notices, .. } = self { notices } else { &[] }
     }
 
@@ -178,7 +178,7 @@ impl Rows {
 
     fn current(&self, index: usize) -> Option<RowRef> {
         let entry = self.entry(index).map(|row| RowRef::Entry(row.id));
-        let notice = self.notices().get(index).map(|view| RowRef::Notice(view.id()));
+        let notice = self.notices().get(index).map(|view| RowRef::Notice(view.item()));
         entry
             .or(notice)
             .or_else(|| self.signature(index).map(|signature| RowRef::Signature(signature.id)))

@@ -148,9 +148,11 @@ impl App {
     fn load_entry(&mut self) {
         let Some(RowRef::Entry(id)) = self.detail.of else { return };
         self.tasks.discard(Queue::Detail);
-        let keymap = self.settings.keymap.clone();
+        let settings = self.settings.clone();
         let load = move |keyring: &Keyring| {
-            keyring.show(id).map(|entry| (content::entry(&entry, keyring.now(), &keymap), entry))
+            let entry = keyring.show(id)?;
+            let placements = keyring.placements(id, &keyring.listed_outputs(&settings))?;
+            Ok((content::entry(&entry, &placements, keyring.now(), &settings.keymap), entry))
         };
         self.tasks.add(Queue::Detail, None, load, |app, loaded| match loaded {
             Ok((doc, entry)) => (app.detail.doc, app.detail.entry) = (doc, Some(Arc::new(entry))),

@@ -34,7 +34,7 @@ use super::input::Input;
 use super::widget::{Doc, Geometry};
 use crate::error::Problem;
 use crate::keyring::{Keyring, ReviewFilter, Unlocked};
-use crate::model::{EntryView, NoticeView, SignatureView};
+use crate::model::{EntryView, NoticeOrProposal, SignatureView};
 use crate::query::{Listing, ReviewRow};
 use crate::settings::{Settings, View};
 
@@ -54,7 +54,7 @@ pub(super) struct App {
     /// The signatures of the inbox or the audit, while that view is open.
     reviews: Option<Arc<Vec<ReviewRow>>>,
     /// The notices that were loaded with `reviews`.
-    notices: Vec<Arc<NoticeView>>,
+    notices: Vec<Arc<NoticeOrProposal>>,
     /// The filter that `reviews` was loaded with, or is being loaded with.
     review_filter: Option<ReviewFilter>,
     pub(super) dropped: Vec<PathBuf>,

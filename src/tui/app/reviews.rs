@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{App, Queue, Rows, filter};
 use crate::keyring::{Keyring, ReviewFilter};
-use crate::model::{SignatureState, SignatureView};
+use crate::model::{NoticeOrProposal, SignatureState, SignatureView};
 use crate::settings::View;
 use crate::tui::content;
 
@@ -40,7 +40,17 @@ impl App {
             let mut notices = keyring.notices(state)?;
             // Of the accepted notices, only a rotation can still be rejected.
             notices.retain(|view| state == SignatureState::Waiting || view.is_rotation());
-            Ok((notices, keyring.review_list(state, wanted)?))
+            let mut all: Vec<_> =
+                notices.into_iter().map(|it| NoticeOrProposal::Notice(it.into())).collect();
+            if state == SignatureState::Waiting {
+                all.extend(
+                    keyring
+                        .proposals(state)?
+                        .into_iter()
+                        .map(|it| NoticeOrProposal::Proposal(it.into())),
+                );
+            }
+            Ok((all, keyring.review_list(state, wanted)?))
         };
         self.tasks.add(Queue::Reviews, label, load, |app, reviews| {
             let (notices, reviews) =

@@ -114,6 +114,8 @@ pub(in crate::tui) fn check_symbol(check: Check) -> char {
 fn action_for(suggestion: Suggestion) -> Action {
     match suggestion {
         Suggestion::CompareFingerprints => Action::Verify,
+        Suggestion::Edit => Action::Edit,
+        Suggestion::Publish => Action::Publish,
         Suggestion::ManageRequests => Action::Requests,
         Suggestion::OpenInbox => Action::Inbox,
         Suggestion::RequestSignature => Action::Request,

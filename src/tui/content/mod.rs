@@ -13,8 +13,8 @@ pub(super) use self::raw::{comparison, raw};
 pub(super) use self::review::{about_review, findings, findings_in_brief, review};
 use super::widget::Doc;
 use crate::error::Problem;
-use crate::keyring::{PlannedItem, PlannedNotice};
-use crate::model::{EntryRef, EntryView, NoticeView};
+use crate::keyring::{Placement, PlannedItem, PlannedNotice};
+use crate::model::{EntryRef, EntryView, NoticeOrProposal};
 pub(super) use crate::present::words;
 use crate::present::{self, Line};
 use crate::query::Row;
@@ -25,15 +25,25 @@ use crate::tui::hint::with_hint;
 const MAX_PROBLEMS: usize = 200;
 
 /// An entry in the detail pane, below any problems with its files.
-pub(super) fn entry(entry: &EntryView, now: Time, keymap: &Keymap) -> Doc {
+pub(super) fn entry(
+    entry: &EntryView,
+    placements: &[Placement],
+    now: Time,
+    keymap: &Keymap,
+) -> Doc {
     let mut doc = problems(&entry.damage);
-    Layout::new(now, keymap).append(doc.blank_line(), present::entry::describe(entry, now), 0);
+    Layout::new(now, keymap).append(
+        doc.blank_line(),
+        present::entry::describe(entry, placements, now),
+        0,
+    );
     doc
 }
 
 /// What the detail pane shows of an entry while its files are being read.
 pub(super) fn row(row: &Row) -> Doc {
-    Layout::default().doc(vec![Line::Field("Trust", words::trust(row.trust).into())])
+    Layout::default()
+        .doc(vec![Line::Field("Trust", words::trust_with(row.trust, row.authority).into())])
 }
 
 /// Any description that has no timeline and suggests no key.
@@ -64,8 +74,11 @@ pub(super) fn headline(item: &PlannedItem, view: &EntryView) -> Doc {
     doc
 }
 
-pub(super) fn notice(view: &NoticeView) -> Doc {
-    Layout::default().doc(present::notice::describe(view))
+pub(super) fn notice(view: &NoticeOrProposal) -> Doc {
+    lines(match view {
+        NoticeOrProposal::Notice(view) => present::notice::describe(view),
+        NoticeOrProposal::Proposal(view) => present::access::proposal(view),
+    })
 }
 
 /// One notice of an import preview.

@@ -4,7 +4,7 @@ use keyring_format::SafeText;
 use ratatui::layout::Rect;
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::model::{NoticeView, Trust, Validity};
+use crate::model::{NoticeOrProposal, Trust, Validity};
 use crate::present;
 use crate::query::{ReviewRow, Row};
 use crate::settings::{StyleRole, View};
@@ -45,7 +45,8 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize)
 
 /// Draws the format, trust and validity columns, and returns the area left for the name.
 fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rect {
-    let (trust, validity) = (words::trust(row.trust), words::validity(row.validity, app.now));
+    let (trust, validity) =
+        (words::trust_with(row.trust, row.authority), words::validity(row.validity, app.now));
     // Leave a space before the border, unless the names need it.
     area.width -=
         u16::from(usize::from(area.width) > 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH);
@@ -127,12 +128,20 @@ fn signature(canvas: &mut Canvas<'_>, area: Rect, review: &ReviewRow) {
     );
 }
 
-fn notice(canvas: &mut Canvas<'_>, area: Rect, view: &NoticeView) {
+fn notice(canvas: &mut Canvas<'_>, area: Rect, view: &NoticeOrProposal) {
+    let (word, details) = match view {
+        NoticeOrProposal::Notice(view) => {
+            let kind = StyledSpan::new(StyleRole::Dim, format!("{}, ", view.kind_name()));
+            (" notice", vec![kind, present::notice::check(view)])
+        }
+        NoticeOrProposal::Proposal(_) => {
+            (" access", vec![StyledSpan::new(StyleRole::Dim, "proposal for its access")])
+        }
+    };
     let rest = canvas
-        .write_right(Canvas::row(area, 0), &[StyledSpan::padded(StyleRole::Caution, " notice", 8)]);
+        .write_right(Canvas::row(area, 0), &[StyledSpan::padded(StyleRole::Caution, word, 8)]);
     canvas.write(rest, &[StyledSpan::new(StyleRole::Text, view.label())]);
-    let kind = StyledSpan::new(StyleRole::Dim, format!("{}, ", view.kind_name()));
-    canvas.write(Canvas::row(area, 1), &[kind, present::notice::check(view)]);
+    canvas.write(Canvas::row(area, 1), &details);
 }
 
 /// Returns the time scale that all rows of the Ending view share, with today in the middle.

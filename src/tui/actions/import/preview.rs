@@ -223,6 +223,12 @@ fn summary(plan: &Plan, warning_count: usize) -> Doc {
             "notice for the inbox",
             "notices for the inbox",
         ),
+        (
+            plan.proposals().len(),
+            StyleRole::Caution,
+            "proposal for the inbox",
+            "proposals for the inbox",
+        ),
         (plan.entries(&[Outcome::Known]).len(), StyleRole::Dim, "already known", "already known"),
         (plan.later_sources(), StyleRole::Text, "new source", "new sources"),
         (plan.problems.len(), StyleRole::Bad, "problem", "problems"),
