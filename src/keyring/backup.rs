@@ -13,7 +13,7 @@ use super::Keyring;
 use super::signing::is_left_out_of_backups;
 use super::unlock::{Unlock, Unlocked};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::model::{Authority, Loader, Record};
+use crate::model::{Authority, Loader, Location, Record, Summary};
 use crate::rules::Catalog;
 use crate::rules::restore::BackupFacts;
 use crate::store::{Area, ContentHash, FileName, SecretFile, SecretHeader, Shard, Store};
@@ -36,7 +36,7 @@ pub(super) struct Backup {
 
 impl Keyring {
     /// Returns a backup of everything but the index and the undo history. A file that cannot be
-    /// read is left out, and is returned as a problem.
+    /// read is recorded in it as lost, and is returned as a problem.
     pub fn backup(
         &self,
         passphrase: &Passphrase,
@@ -79,11 +79,12 @@ impl Keyring {
                 Ok(None) => {}
                 // Merged copies can hold one secret twice, under two passphrases.
                 Ok(Some(_)) if secret_of.is_some_and(|id| !saved_secrets.insert(id)) => {}
-                Ok(Some((name, bytes))) => {
-                    push(&mut archive, format!("{}/{name}", name.area().folder()).as_bytes());
-                    push(&mut archive, &bytes);
+                Ok(Some(file)) => push_file(&mut archive, &file),
+                Err(problem) => {
+                    let lost = self.records_of_loss([name].into_iter());
+                    lost.files().for_each(|file| push_file(&mut archive, file));
+                    failures.push((secret_of, problem));
                 }
-                Err(problem) => failures.push((secret_of, problem)),
             }
         }
         failures.retain(|(secret_of, _)| secret_of.is_none_or(|id| !saved_secrets.contains(&id)));
@@ -98,19 +99,24 @@ impl Keyring {
         items: usize,
     ) -> Result<BackupFacts> {
         let loader = Loader::new(&self.store);
-        let keys = backup.secrets.iter().flat_map(|(_, secret)| {
+        let mut keys = backup.secrets.iter().flat_map(|(_, secret)| {
             let listed = secret.certificate().subject.keys().iter().map(|key| key.fingerprint());
             listed.filter(|&key| secret.key(key).is_some())
         });
-        let mut holders = keys.flat_map(|key| catalog.holders(key));
+        let is_verified_secret = |it: &Summary| {
+            it.custody.is_users()
+                && it.owner_trust.is_verified()
+                && catalog.authority(it) == Authority::Own
+                && !it.is_trust_older_than_secret
+        };
+        // The user may have removed or replaced an entry because its key was stolen.
+        let is_in_use =
+            |it: &Summary| it.location == Location::Keyring && catalog.revocation(it).is_none();
         Ok(BackupFacts {
             was_made_here: self.store.made_backup(backup.hash),
-            has_verified_secret: holders.any(|it| {
-                it.custody.is_users()
-                    && it.owner_trust.is_verified()
-                    && catalog.authority(it) == Authority::Own
-                    && catalog.revocation(it).is_none()
-                    && !it.is_trust_older_than_secret
+            has_verified_secret: keys.any(|key| {
+                catalog.holders(key).any(is_verified_secret)
+                    && catalog.holders(key).filter(|it| it.custody.is_users()).all(is_in_use)
             }),
             adds_nothing: backup.missing(&self.store, &loader, None)?.is_empty(),
             starts_the_keyring: items == 1 && catalog.iter().next().is_none(),
@@ -252,6 +258,11 @@ impl Backup {
         }
         Some(())
     }
+}
+
+fn push_file(archive: &mut Vec<u8>, (name, bytes): &(FileName, Vec<u8>)) {
+    push(archive, format!("{}/{name}", name.area().folder()).as_bytes());
+    push(archive, bytes);
 }
 
 fn push(out: &mut Vec<u8>, bytes: &[u8]) {

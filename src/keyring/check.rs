@@ -1,6 +1,6 @@
 //! Reads every file of the keyring, to find those that are damaged or are not keyloft's.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use keyring_format::Check;
 use rayon::prelude::*;
@@ -42,7 +42,8 @@ impl Keyring {
         let mut report = CheckReport { files, ..CheckReport::default() };
         if let Some(writer) = &writer {
             let damaged = bad.iter().filter(|(_, problem)| problem.kind == ProblemKind::Damaged);
-            writer.commit(&self.records_of_loss(damaged.map(|it| &*it.0)), &self.progress)?;
+            let names = damaged.filter_map(|(path, _)| self.store.record_at(path));
+            writer.commit(&self.records_of_loss(names), &self.progress)?;
         }
         for (path, problem) in bad {
             match &writer {
@@ -56,10 +57,10 @@ impl Keyring {
         Ok(report)
     }
 
-    /// Records each note and notice among `paths` as lost, so that setting it aside lifts nothing.
-    fn records_of_loss<'a>(&self, paths: impl Iterator<Item = &'a Path>) -> Batch {
+    /// Records each note and notice among `names` as lost, so that its absence lifts nothing.
+    pub(super) fn records_of_loss(&self, names: impl Iterator<Item = FileName>) -> Batch {
         let mut batch = Batch::default();
-        for name in paths.filter_map(|path| self.store.record_at(path)) {
+        for name in names {
             match name {
                 FileName::Note { entry, hash } => {
                     self.add_note(entry, Change::Lost(hash.into()), &mut batch)

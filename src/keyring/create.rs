@@ -96,10 +96,9 @@ impl Keyring {
         )
         .into_iter()
         .collect();
-        notes.extend(
-            (entry.notes.owner_trust() == OwnerTrust::Distrusted)
-                .then_some(Change::Trust(OwnerTrust::Distrusted)),
-        );
+        let is_distrusted = entry.notes.owner_trust() == OwnerTrust::Distrusted
+            && keys.iter().all(|key| !entry.notes.spares(key.fingerprint()));
+        notes.extend(is_distrusted.then_some(Change::Trust(OwnerTrust::Distrusted)));
         notes.push(Change::ConvertedFrom(entry.notes.converted_from().unwrap_or(id)));
         let item = if !reader.catalog.is_own(reader.summary(id)?) {
             Item::Certificate(subject.into())

@@ -47,6 +47,18 @@ impl Keyring {
                 if is_outdated { "Its predecessor had changed" } else { "A note of it was lost" };
             what += &format!(". {cause}, so set its tags, person and SSH values again");
         }
+        let mut batch = Batch::default();
+        if !coverage.lost.is_empty() {
+            what += ", and its name and policy";
+            note = note.also_replacing(&entry.notes.name_notes());
+            // The lost note may also have suspended a signature that would now vouch for it.
+            let vouching = catalog
+                .signatures_by_others(summary)
+                .into_iter()
+                .filter(|_| owner_trust == OwnerTrust::Seen);
+            let mut entry = entry.clone();
+            vouching.for_each(|id| entry.record(self.now(), Change::Suspended(id), &mut batch));
+        }
         let lost_notices: Vec<_> = catalog.lost_notices(summary).collect();
         if !lost_notices.is_empty() {
             what += ". A notice about it was lost, and may have revoked it. If so, revoke it again";
@@ -54,7 +66,6 @@ impl Keyring {
         coverage.lost.extend(lost_notices);
         let subject = accepts_subject.then(|| Change::subject(&entry.subject)).flatten();
         let subject = subject.map(|change| entry.notes.recording(id, self.now(), change));
-        let mut batch = Batch::default();
         for (name, bytes) in [note.covering(coverage)].iter().chain(&subject).map(Note::to_file) {
             batch.add(name, bytes);
         }
@@ -110,6 +121,7 @@ impl Keyring {
         let (name, bytes) = entry.notes.recording(id, self.now(), change).to_file();
         let mut batch = Batch::default();
         batch.add(name, bytes);
+        self.note_changes_to_predecessors(&*self.catalog()?, &mut batch);
         self.change(&writer, &batch, what(entry.label().cut(60)))
     }
 }

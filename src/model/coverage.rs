@@ -70,6 +70,13 @@ impl Notes {
         self.current().into_iter().filter(|(_, note)| grants(note)).map(|it| it.0).collect()
     }
 
+    /// Returns the current notes that give the entry a name.
+    pub fn name_notes(&self) -> Vec<ContentHash> {
+        let names =
+            self.current().into_iter().filter(|(_, note)| matches!(note.change, Change::Name(_)));
+        names.map(|it| it.0).collect()
+    }
+
     /// Whether an import brought the entry back from the trash, and its trust was not set since.
     pub fn is_returned(&self) -> bool {
         self.current().iter().any(|(_, note)| note.change == Change::Returned)
@@ -123,6 +130,7 @@ impl Notes {
 pub fn binding_id(hash: ContentHash, change: &Change) -> Option<RecordId> {
     let binds = match change {
         Change::Trust(level) => *level == OwnerTrust::Distrusted,
+        Change::Returned | Change::Policy(_) => true,
         Change::Edit(annotation) => !matches!(annotation, Annotation::Note(_)),
         Change::Source(arrival, source) => {
             let is_later_mail = *arrival == Arrival::Later && source.is_mail();

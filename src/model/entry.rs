@@ -119,7 +119,8 @@ impl Entry {
             _ => {}
         }
         let before = std::mem::replace(&mut self.decisions.suspended, self.notes.suspended());
-        for id in [before, self.decisions.suspended.clone()].concat() {
+        let unreviewed = Vec::from_iter(self.decisions.noted_unreviewed.iter().copied());
+        for id in [before, self.decisions.suspended.clone(), unreviewed].concat() {
             self.update_state(id);
         }
     }
@@ -311,7 +312,11 @@ impl Entry {
         stored.state = match stored.accepted_len {
             _ if self.decisions.rejected.contains(&id) => SignatureState::Rejected,
             _ if self.decisions.suspended.contains(&id) => SignatureState::Waiting,
-            Some(_) if !(self.custody.is_users() && self.decisions.needs_review(id)) => {
+            // The subject stays accepted if the secret that it came with is damaged.
+            Some(_)
+                if !((self.custody.is_users() || self.has_accepted_subject)
+                    && self.decisions.needs_review(id)) =>
+            {
                 SignatureState::Accepted
             }
             _ => SignatureState::Waiting,

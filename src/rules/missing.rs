@@ -154,8 +154,17 @@ impl Catalog {
     fn missing_for(&self, summary: &Summary) -> impl Iterator<Item = &Missing> {
         let all = digests(summary).filter_map(|digest| self.missing.get(&digest)).flatten();
         all.filter(
-            |it| !matches!(it, Missing::LostNotice(file) if summary.accepted_losses.contains(file)),
+            |it| !matches!(it, Missing::LostNotice(file) if self.has_accepted_loss(summary, file)),
         )
+    }
+
+    /// An entry that the user has not verified follows the decision on one with its key that the
+    /// user has. A sender could otherwise reopen a loss by sending the key in another format.
+    fn has_accepted_loss(&self, summary: &Summary, file: &RecordId) -> bool {
+        let mut verified = self.sharing(summary).filter(|it| it.owner_trust.is_verified());
+        summary.accepted_losses.contains(file)
+            || (!summary.owner_trust.is_verified()
+                && verified.any(|it| it.accepted_losses.contains(file)))
     }
 }
 

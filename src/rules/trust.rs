@@ -114,18 +114,17 @@ impl Catalog {
         !self.is_distrusted(summary) && !self.lacks_records(summary)
     }
 
-    /// Returns the accepted signatures on the entry by another key that is trusted. They could
-    /// vouch for it, so they wait for a new decision when an import brings it back from the trash.
-    pub fn trusted_signatures(&self, summary: &Summary) -> Vec<SignatureId> {
-        let is_trusted = |key| {
-            !summary.keys.contains(&key)
-                && self.lookup(LookupKey::key(key)).any(|it| self.authority(it).is_trusted())
+    /// Returns the accepted signatures on the entry by other keys. Their signers may be trusted now
+    /// or later, so they wait for a new decision when the entry's grants are ended.
+    pub fn signatures_by_others(&self, summary: &Summary) -> Vec<SignatureId> {
+        let is_own = |it: &SignatureSummary| {
+            self.check(it).signer.is_some_and(|key| summary.keys.contains(&key))
         };
         let accepted = summary.signatures.iter().filter(|it| it.state == SignatureState::Accepted);
-        accepted
-            .filter(|it| self.check(it).signer.is_some_and(is_trusted))
-            .map(|it| it.id)
-            .collect()
+        let is_self_named = |it: &SignatureSummary| {
+            it.named.is_some() && it.named == summary.ndn.as_ref().map(|ndn| ndn.locator)
+        };
+        accepted.filter(|it| !is_own(it) && !is_self_named(it)).map(|it| it.id).collect()
     }
 
     /// Returns the principals that an introducer vouches for. The comment of an SSH key is not

@@ -135,7 +135,8 @@ impl<'a> Planner<'a> {
                 let catalog = self.known.catalog;
                 let removed =
                     catalog.get(draft.entry.id()).filter(|_| outcome == Outcome::Restored);
-                let vouching = removed.map(|it| catalog.trusted_signatures(it)).unwrap_or_default();
+                let vouching =
+                    removed.map(|it| catalog.signatures_by_others(it)).unwrap_or_default();
                 planned.waiting.extend(&vouching);
                 draft.enter_keyring(since, origin, vouching);
                 draft.was_absent = presence == Presence::Absent;

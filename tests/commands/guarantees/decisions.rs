@@ -294,3 +294,93 @@ fn an_introducer_keeps_its_name_when_its_secret_brings_another() {
         json!(["Owner", "introducer", true])
     );
 }
+
+#[test]
+fn an_entry_that_is_revoked_without_its_key_names_no_successor() {
+    let (owner, friend) = (User::new(), User::new());
+    let id = owner.generate("ssh", "Owner");
+    let twin = text(&owner.json("convert Owner --format bcr --name twin")["entry"]["id"]);
+    deliver(&owner, &format!("export {twin}"), &friend);
+    friend.json(&format!("trust {twin} verified"));
+    deliver(&owner, &format!("export {id}"), &friend);
+    assert_has(&friend.ok(&format!("revoke {id} --reason retired")).err, "leaves out its key");
+    let distrusting = friend.duplicate();
+    deliver(&owner, &format!("rotate {id}"), &friend);
+    assert_has(&friend.fails(&format!("accept {}", waiting(&friend)), "not-permitted"), "retired");
+
+    distrusting.json(&format!("trust {id} distrusted"));
+    distrusting.json(&format!("convert {id} --format noise"));
+    assert_eq!(distrusting.entry(&twin)["trust"], "verified");
+}
+
+#[test]
+fn a_backup_records_the_revocation_that_it_could_not_read() {
+    let ((_, friend, id), restored) = (colleagues(), User::new());
+    damage_result(&friend, &format!("revoke {id} --reason compromised"), "notices");
+    friend.fails("backup saved", "damaged");
+    friend.send("saved", &restored);
+    restored.answer("import saved");
+    assert_eq!(restored.entry(&id)["trust"], "seen");
+    assert_eq!(restored.ok(KEYS).out, "");
+}
+
+#[test]
+fn a_removed_key_does_not_make_a_backup_the_users_own() {
+    let (user, thief) = (User::new(), User::new());
+    user.generate("noise", "Me");
+    deliver(&user, "export Me --secret --unencrypted", &thief);
+    thief.generate("noise", "Thief");
+    thief.json("backup saved");
+    thief.send("saved", &user);
+    user.json("remove Me");
+    assert_has(&user.fails("import saved", "refused"), "this is a backup");
+}
+
+#[test]
+fn a_returned_key_is_not_vouched_for_by_a_signer_that_is_trusted_later() {
+    let (owner, friend, _) = owner_and_friend("ssh");
+    friend.json("trust Owner introducer");
+    let carol = owner.generate("ssh", "carol");
+    owner.json("sign carol --with Owner --principal carol");
+    deliver(&owner, "export carol", &friend);
+    for line in ["remove carol", "remove Owner", "import sent", "restore Owner"] {
+        friend.json(line);
+    }
+    assert_eq!(friend.entry(&carol)["trust"], "seen");
+}
+
+#[test]
+fn a_name_that_a_lost_note_replaced_does_not_come_back() {
+    let (_, friend, id) = colleagues();
+    friend.json(&format!("rename {id} 'release signing'"));
+    damage_result(&friend, &format!("rename {id} former"), "notes");
+    friend.json("check --repair");
+    assert_has(&friend.ok(&format!("trust {id} verified")).err, "its name and policy");
+    assert_eq!(friend.entry(&id)["label"], "Owner");
+}
+
+#[test]
+fn a_merged_policy_of_the_predecessor_suspends_its_successor() {
+    let (owner, friend, id) = colleagues();
+    let other = friend.duplicate();
+    deliver(&owner, "rotate Owner", &friend);
+    friend.json(&format!("accept {}", waiting(&friend)));
+    assert_ne!(friend.ok(KEYS).out, "");
+    other.json(&format!("policy {id} anonymous"));
+    other.copy_files_to(&friend);
+    assert_eq!(friend.ok(KEYS).out, "");
+}
+
+#[test]
+fn a_sender_cannot_reopen_a_loss_that_the_user_has_decided_on() {
+    let (owner, friend, id) = colleagues();
+    owner.write("file", "text");
+    owner.json("sign-file file --with Owner -o file.sig");
+    ["file", "file.sig"].iter().for_each(|name| owner.send(name, &friend));
+    damage_result(&friend, &format!("revoke {id} --reason retired"), "notices");
+    friend.json("check --repair");
+    friend.json(&format!("trust {id} verified"));
+    let twin = text(&owner.json("convert Owner --format noise --name twin")["entry"]["id"]);
+    deliver(&owner, &format!("export {twin}"), &friend);
+    friend.json("verify file --signature file.sig --min-trust verified");
+}
