@@ -14,14 +14,19 @@ fn colleagues() -> (User, User, String) {
     (owner, friend, id)
 }
 
-/// Runs a command that records one decision in `folder`, and damages that file.
-fn damage_result(user: &User, line: &str, folder: &str) -> (String, Vec<u8>) {
+/// Runs a command that records one decision in `folder`, and returns that file.
+fn result_of(user: &User, line: &str, folder: &str) -> (String, Vec<u8>) {
     let before = user.files();
     user.json(line);
     let mut new = user.files().into_iter().filter(|(path, _)| !before.contains_key(path));
     let is_fact = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains("\"fact\"");
     let (path, bytes) = new.find(|(path, it)| path.starts_with(folder) && !is_fact(it)).unwrap();
-    let path = format!("ring/{}", path.display());
+    (format!("ring/{}", path.display()), bytes)
+}
+
+/// Like [`result_of`], and damages the file.
+fn damage_result(user: &User, line: &str, folder: &str) -> (String, Vec<u8>) {
+    let (path, bytes) = result_of(user, line, folder);
     user.write(&path, "");
     (path, bytes)
 }
@@ -228,13 +233,11 @@ fn after_a_loss_the_krl_can_grow_but_not_shrink() {
     let (_, user, id) = colleagues();
     let [first, second] = ["first", "second"].map(|name| user.generate("ssh", name));
     user.json("publish krl -o early");
-    let before = user.files();
-    user.json(&format!("revoke {id} --reason compromised"));
-    let notice = user.files().into_keys().find(|it| !before.contains_key(it)).unwrap();
+    let (notice, _) = result_of(&user, &format!("revoke {id} --reason compromised"), "notices");
     for line in [format!("remove {id}"), format!("purge {id}"), "publish krl -o late".into()] {
         user.json(&line);
     }
-    user.write(&format!("ring/{}", notice.display()), "");
+    user.write(&notice, "");
     user.json("check --repair");
     user.json(&format!("revoke {first} --reason compromised"));
     user.fails("publish krl -o late", "damaged");
