@@ -9,7 +9,7 @@ use super::unlock::Unlock;
 use super::{ChangeReport, Keyring};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
 use crate::keyring::Reader;
-use crate::model::{Loader, SignatureView, is_anonymous};
+use crate::model::{Entry, Loader, SignatureState, SignatureView, is_anonymous};
 use crate::store::{Batch, Change, FileName};
 use crate::sys::os;
 
@@ -56,24 +56,11 @@ impl Keyring {
             .subject
             .certify(&signer.subject, &key, terms, &mut os::random())
             .cannot(&action)?;
-        let bytes = entry.subject.to_stored(Some(&signature)).cannot(&action)?;
 
         let writer = self.store.lock()?;
         let entry = Loader::new(&self.store).existing(id)?;
         let mut batch = Batch::default();
-        // Without a nonce, the same terms give the same signature again.
-        let stored = entry.signatures.get(&signature.id());
-        if stored.is_none_or(|stored| stored.accepted_len.is_none()) {
-            batch.add(entry.accepted_file(self.now(), &bytes), bytes);
-        }
-        if !entry.is_reviewed(signature.id()) || entry.is_suspended(signature.id()) {
-            let note = entry.notes.recording(id, self.now(), Change::Reviewed(signature.id()));
-            let (name, bytes) = note.to_file();
-            batch.add(name, bytes);
-        }
-        if stored.is_some_and(|stored| stored.state == crate::model::SignatureState::Rejected) {
-            batch.delete(FileName::Rejection { entry: id, signature: signature.id() });
-        }
+        self.add_own_signature(&entry, &signature, &mut batch)?;
         let done = self.change(
             &writer,
             &batch,
@@ -81,6 +68,32 @@ impl Keyring {
         )?;
         drop(writer);
         Ok((self.review(id, signature.id())?, done))
+    }
+
+    /// Adds the files that store a signature of the user's as accepted.
+    pub(super) fn add_own_signature(
+        &self,
+        entry: &Entry,
+        signature: &Signature,
+        batch: &mut Batch,
+    ) -> Result<()> {
+        let (id, signature_id) = (entry.id(), signature.id());
+        // Without a nonce, the same terms give the same signature again.
+        let stored = entry.signatures.get(&signature_id);
+        if stored.is_none_or(|stored| stored.accepted_len.is_none()) {
+            let bytes = entry.subject.to_stored(Some(signature));
+            let bytes = bytes.cannot(format_args!("certify {}", entry.label()))?;
+            batch.add(entry.accepted_file(self.now(), &bytes), bytes);
+        }
+        if !entry.is_reviewed(signature_id) || entry.is_suspended(signature_id) {
+            let note = entry.notes.recording(id, self.now(), Change::Reviewed(signature_id));
+            let (name, bytes) = note.to_file();
+            batch.add(name, bytes);
+        }
+        if stored.is_some_and(|stored| stored.state == SignatureState::Rejected) {
+            batch.delete(FileName::Rejection { entry: id, signature: signature_id });
+        }
+        Ok(())
     }
 
     /// Returns the findings that the entry's owner would see in such a signature. It needs no

@@ -9,7 +9,8 @@ use rand_core::SeedableRng;
 use tempfile::TempDir;
 
 use super::{
-    Decision, Force, ImportInput, Keyring, Preference, Repairs, RequestTerms, SigningMail, Unlocked,
+    Decision, ExportRequest, Force, ImportInput, Keyring, Preference, Recertify, Repairs,
+    RequestTerms, SigningMail, Unlocked,
 };
 use crate::error::{ProblemKind, Result};
 use crate::model::{Loader, SignatureRef};
@@ -123,6 +124,48 @@ fn work_with_secrets_survives_a_fault_at_every_step() {
     let challenge = keyring.challenge(sample.me, now().plus_days(1)).unwrap();
     let (_, proof) = keyring.prove(challenge.as_bytes(), unlocked).unwrap();
     sample.survives(|keyring| keyring.confirm(proof.as_bytes()));
+}
+
+#[test]
+fn a_rotation_with_its_certifications_survives_a_fault_at_every_step() {
+    let sample = Sample::new();
+    let (keyring, unlocked) = (open(sample.folder.path()), &sample.unlocked);
+    let other = keyring.import(&input(&["noise/ca.cert"]), unlocked).unwrap().plan.items[0].entry;
+    for id in [sample.ada, other] {
+        keyring.certify(id, sample.me, &Terms::starting(now(), now()), unlocked).unwrap();
+    }
+    sample.survives(|keyring| {
+        let (rotation, _) = keyring.rotate(sample.me, Recertify::Yes, Force::No, unlocked)?;
+        assert_eq!(rotation.recertified.len(), 2);
+        Ok(())
+    });
+    keyring.rotate(sample.me, Recertify::No, Force::No, unlocked).unwrap();
+    sample.survives(|keyring| keyring.recertify(sample.me, unlocked));
+}
+
+#[test]
+fn an_offer_adds_a_new_subject_only_together_with_the_agreement() {
+    let (sample, asker) = (Sample::new(), Sample::new());
+    let mut signer = ImportInput::default();
+    let exported = open(sample.folder.path()).export(&[sample.me], &ExportRequest::default());
+    signer.add_bytes("signer", &exported.unwrap().bytes);
+    let other = open(asker.folder.path());
+    other.import(&signer, &asker.unlocked).unwrap();
+    let terms = RequestTerms { entry: asker.me, signer: sample.me, from: now(), until: now() };
+    let mut mail = ImportInput::default();
+    mail.add_bytes(
+        "mail",
+        other.request_signature(terms, &asker.unlocked).unwrap().text.as_bytes(),
+    );
+    let respond = |keyring: &Keyring| {
+        let incoming = keyring.read_signing_mail(&SigningMail::of(&mail))?;
+        keyring.respond(&incoming, super::Agreement::Implied, &sample.unlocked)
+    };
+    let mut agreements = BTreeSet::new();
+    sample.at_every_step(respond, |keyring| {
+        agreements.insert(open(keyring.folder()).show(asker.me).ok().map(|it| it.requests.len()));
+    });
+    assert_eq!(agreements, BTreeSet::from([None, Some(1)]));
 }
 
 #[test]

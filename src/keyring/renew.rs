@@ -1,7 +1,7 @@
 //! Renews a signature of the user's by making a new one with the same terms.
 
 use keyring_format::{
-    Capability, Check, Disclosure, FindingCode, Signature, Statement, Terms, Time, Window,
+    Capability, Check, Disclosure, EntryId, FindingCode, Signature, Statement, Terms, Time, Window,
 };
 
 use super::unlock::Unlock;
@@ -18,25 +18,20 @@ impl Keyring {
         old: SignatureRef,
         unlock: &dyn Unlock,
     ) -> Result<(SignatureView, ChangeReport)> {
-        self.sign_again(old, |view| moved_to(view.signature.window(), view, self.now()), unlock)
+        let view = self.review(old.entry, old.signature)?;
+        let window = moved_to(view.signature.window(), &view, self.now());
+        let (signer, terms) = self.terms_to_repeat(&view, window)?;
+        self.certify(old.entry, self.last_successor(signer)?, &terms, unlock)
     }
 
-    /// Like [`Keyring::renew`], but the new signature has the same window as the old one.
-    pub fn recertify(
+    /// Returns the signer of a signature of the user's, and the terms that repeat it for `window`.
+    /// Fails if it must not or cannot be repeated.
+    pub(super) fn terms_to_repeat(
         &self,
-        old: SignatureRef,
-        unlock: &dyn Unlock,
-    ) -> Result<(SignatureView, ChangeReport)> {
-        self.sign_again(old, |view| Some(view.signature.window()), unlock)
-    }
-
-    fn sign_again(
-        &self,
-        old: SignatureRef,
-        window: impl Fn(&SignatureView) -> Option<Window>,
-        unlock: &dyn Unlock,
-    ) -> Result<(SignatureView, ChangeReport)> {
-        let (view, id) = (self.review(old.entry, old.signature)?, old.signature);
+        view: &SignatureView,
+        window: Option<Window>,
+    ) -> Result<(EntryId, Terms)> {
+        let id = view.id();
         if let Some(void) = view.void {
             let cause = if matches!(void, Void::Withdrawn(_)) {
                 "was withdrawn"
@@ -51,23 +46,28 @@ impl Keyring {
             let message = format!("The signature {id} was not made with a key of yours. Ask its signer for a new one.");
             Problem::new(ProblemKind::NoKey, message)
         })?;
-        self.require_no_waiting_withdrawal(&view)?;
+        self.require_no_waiting_withdrawal(view)?;
         // A signature that another tool made may carry restrictions, which a renewal must not drop.
         let keeps_everything = |terms: &Terms| {
-            self.dry_run(old.entry, signer.id, terms)
+            self.dry_run(view.entry(), signer.id, terms)
                 .is_ok_and(|new| grants_the_same(&view.signature, &new))
         };
-        let terms = window(&view).map(|window| terms_of(&view, window, self.now())).filter(keeps_everything).ok_or_else(|| {
+        let terms = window.map(|window| terms_of(view, window, self.now())).filter(keeps_everything).ok_or_else(|| {
             let message = format!("The signature {id} has fields that a renewal would not keep. Certify the entry anew instead.");
             Problem::new(ProblemKind::Unsupported, message)
         })?;
-        let (mut with, mut visited) = (signer.id, Vec::new());
+        Ok((signer.id, terms))
+    }
+
+    /// Follows the rotations from an entry to the one that has not been replaced.
+    pub(super) fn last_successor(&self, id: EntryId) -> Result<EntryId> {
+        let (mut with, mut visited) = (id, Vec::new());
         while let Some(next) =
             self.show(with)?.succession.successor.filter(|it| !visited.contains(it))
         {
             visited.push(std::mem::replace(&mut with, next));
         }
-        self.certify(old.entry, with, &terms, unlock)
+        Ok(with)
     }
 
     /// Fails if a withdrawal of the signature waits in the inbox. A renewal has a new serial, so a

@@ -3,7 +3,8 @@
 use keyring_format::{Check, RevocationReason, Statement};
 
 use super::{ItemKind, Line, Phrase, StyledSpan, words};
-use crate::keyring::{NoticeOutcome, PlannedNotice};
+use crate::error::counted;
+use crate::keyring::{NoticeOutcome, PlannedNotice, Rotation};
 use crate::model::{EntryView, NoticeView, Revoked, SignatureState};
 use crate::settings::StyleRole;
 
@@ -11,6 +12,18 @@ use crate::settings::StyleRole;
 /// revoked or withdrawn.
 pub(crate) const SERVERS: &str =
     "Servers go on admitting what you revoke until their files change.";
+
+/// The warning that the KRL lists a replaced key whose SSH certificates still run.
+pub(crate) fn krl_warning(rotation: &Rotation) -> Option<String> {
+    let count = counted(rotation.revoked_by_krl, "SSH certificate", "SSH certificates");
+    (rotation.revoked_by_krl > 0).then(|| {
+        format!(
+            "Publishing the KRL will revoke {count} that the old key signed. Give each holder a \
+             new one first. To let them run out instead, undo the rotation, make the key an \
+             introducer, and rotate it again."
+        )
+    })
+}
 
 /// What both front ends say about a notice that is written in advance.
 pub(crate) const KEEP_PREPARED: &str =

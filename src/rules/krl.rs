@@ -14,11 +14,20 @@ impl Catalog {
     /// Returns the revoked, superseded and distrusted keys.
     pub fn keys_for_krl(&self) -> HashSet<Fingerprint> {
         let named = self.notices.all().map(|it| it.notice.statement().key().fingerprint());
-        let named: HashSet<_> = named.chain(self.notices.facts.all().map(|(key, _)| key)).collect();
-        let ended = named.iter().copied().filter(|&key| self.is_key_ended(key));
-        let all = self.iter().flat_map(|it| &it.keys).chain(&named).copied();
-        let distrusted = all.filter(|&key| self.is_key_distrusted(key));
-        ended.filter(|&key| !self.still_serves_as_authority(key)).chain(distrusted).collect()
+        let named = named.chain(self.notices.facts.all().map(|(key, _)| key));
+        let all = self.iter().flat_map(|it| &it.keys).copied().chain(named);
+        HashSet::<_>::from_iter(all).into_iter().filter(|&key| self.is_in_krl(key)).collect()
+    }
+
+    /// Counts the running certificates that the KRL revokes by listing a key of `ca`.
+    pub fn certificates_revoked_with(&self, ca: &Summary) -> usize {
+        let listed = ca.keys.iter().filter(|&&key| self.is_in_krl(key));
+        listed.flat_map(|&key| self.running_certificates(key)).count()
+    }
+
+    fn is_in_krl(&self, key: Fingerprint) -> bool {
+        self.is_key_distrusted(key)
+            || (self.is_key_ended(key) && !self.still_serves_as_authority(key))
     }
 
     /// Whether `key` is revoked, or is replaced and no SSH entry still uses it.
@@ -32,7 +41,7 @@ impl Catalog {
 
     /// Whether an authority with `key` has certificates from before its end that still run. Listing
     /// the key would revoke those too.
-    pub fn still_serves_as_authority(&self, key: Fingerprint) -> bool {
+    fn still_serves_as_authority(&self, key: Fingerprint) -> bool {
         let mut authorities = self.lookup(LookupKey::key(key)).filter(|it| is_authority(it));
         authorities.any(|ca| !self.certificates_at_end(ca, key).is_empty())
     }

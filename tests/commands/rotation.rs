@@ -1,6 +1,6 @@
 //! Rotations, and copies of a keyring that revoke, rotate and accept apart.
 
-use keyring_format::{Format, Notice, Profile, Secret, Statement};
+use keyring_format::{Format, Krl, Notice, Profile, Secret, Statement};
 use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 use serde_json::{Value, json};
@@ -147,6 +147,29 @@ fn the_successor_certifies_again_what_was_not_withdrawn() {
         );
         assert_eq!(owner.json(&format!("rotate {old} --recertify"))["recertified"], json!([]));
     }
+}
+
+#[test]
+fn rotate_says_when_the_krl_will_revoke_certificates_and_its_advice_works() {
+    let (owner, _, old) = owner_and_friend("ssh");
+    owner.json("trust Owner verified");
+    for name in ["ada", "bob"] {
+        owner.generate("ssh", name);
+        owner.json(&format!("sign {name} --with {old} --principal {name} --for 1w"));
+    }
+    let listed = |owner: &User| {
+        owner.json("publish krl -o krl --force");
+        Krl::decode(&std::fs::read(owner.path("krl")).unwrap()).unwrap().subjects().len()
+    };
+    let said = owner.ok("rotate Owner --recertify").err;
+    assert_has(&said, "Publishing the KRL will revoke 2 SSH certificates");
+    assert_has(&said, "`keyloft undo` takes it back");
+    assert_eq!(listed(&owner), 1);
+    owner.json("undo");
+    assert_eq!(each(&owner.entry("ada")["signatures"], "signer_entry"), [old]);
+    owner.json("trust Owner introducer");
+    assert!(!owner.ok("rotate Owner --recertify").err.contains("KRL"));
+    assert_eq!(listed(&owner), 0);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::cli::session::Session;
 use crate::cli::{json, plain};
 use crate::error::{Result, counted};
 use crate::keyring::{Keyring, Preference};
-use crate::present::notice::{KEEP_PREPARED, SERVERS};
+use crate::present::notice::{KEEP_PREPARED, SERVERS, krl_warning};
 use crate::present::words;
 use crate::sys::files::Readers;
 
@@ -153,41 +153,34 @@ fn withdraw(args: &Revoke, keyring: &Keyring, session: &Session, reply: &mut Rep
 fn rotate(args: &Rotate, keyring: &Keyring, session: &Session, reply: &mut Reply) -> Result<()> {
     args.output.check()?;
     let id = keyring.find(&args.entry, Preference::Secret(None))?;
-    let (rotation, done) = if args.recertify && keyring.show(id)?.succession.successor.is_some() {
-        (keyring.rotation(id)?, None)
+    let was_replaced = args.recertify && keyring.show(id)?.succession.successor.is_some();
+    let (rotation, done) = if was_replaced {
+        keyring.recertify(id, session)?
     } else {
-        keyring
-            .rotate(id, args.output.force.into(), session)
-            .map(|(rotation, done)| (rotation, Some(done)))?
+        keyring.rotate(id, args.recertify.into(), args.output.force.into(), session)?
     };
+    let (recertified, left) = (&rotation.recertified, &rotation.certifications);
     entry_field(&rotation.successor, reply);
-    let (mut recertified, mut left) = (Vec::new(), Vec::new());
-    for old in &rotation.certifications {
-        match args.recertify.then(|| keyring.recertify(old.into(), session)) {
-            Some(Ok((new, _))) => recertified.push(new),
-            outcome => {
-                reply.problems(outcome.and_then(Result::err));
-                left.push(old.clone());
-            }
-        }
-    }
-    if let Some(mut done) = done {
-        done.undoable &= recertified.is_empty();
-        reply.done(&done);
+    reply.problems(rotation.problems.clone());
+    reply.done(&done);
+    if !was_replaced {
         reply.say(format!(
             "The successor is {}. The old key is superseded here.",
             words::short_id(rotation.successor.id())
         ));
         reply.say(SERVERS);
     }
-    reply.field("recertified", || json::signatures(&recertified));
-    reply.field("not_recertified", || json::signatures(&left));
+    reply.field("recertified", || json::signatures(recertified));
+    reply.field("not_recertified", || json::signatures(left));
     recertified
         .iter()
         .for_each(|it| reply.say(format!("Certified {} again.", it.entry_label.cut(60))));
     if !args.recertify && !left.is_empty() {
         let count = counted(left.len(), "certification", "certifications");
         reply.say(format!("The old key made {count}. `keyloft rotate {} --recertify` signs each with the new key.", words::short_id(id)));
+    }
+    if let Some(warning) = krl_warning(&rotation) {
+        reply.warn(warning);
     }
     send(&rotation.text, &args.output, reply).map_err(|problem| {
         problem.and(&format!(

@@ -25,11 +25,19 @@ use super::{ChangeReport, Keyring, commit};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::index::IndexAccess;
 pub use crate::rules::admission::Outcome;
-use crate::store::FileName;
+use crate::store::{Batch, FileName};
 
 pub struct Imported {
     pub plan: Plan,
     pub done: ChangeReport,
+}
+
+/// Files that are committed together with an import.
+#[derive(Default)]
+pub(super) struct Addition {
+    pub(super) batch: Batch,
+    /// What undoing the import does to them.
+    pub(super) inverse: Batch,
 }
 
 impl Keyring {
@@ -41,12 +49,12 @@ impl Keyring {
 
     /// Carries out a plan that the user has seen, or refuses if it would now do something else.
     pub fn commit(&self, seen: &Plan, unlock: &dyn Unlock) -> Result<Imported> {
-        self.carry_out(&seen.input, Some(seen), unlock, Plan::summary)
+        self.carry_out(&seen.input, Some(seen), unlock, Plan::summary, |_| Ok(Addition::default()))
     }
 
     /// Plans and commits under one lock.
     pub fn import(&self, input: &ImportInput, unlock: &dyn Unlock) -> Result<Imported> {
-        self.carry_out(input, None, unlock, Plan::summary)
+        self.import_as(input, unlock, Plan::summary)
     }
 
     pub(super) fn import_as(
@@ -55,7 +63,18 @@ impl Keyring {
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
     ) -> Result<Imported> {
-        self.carry_out(input, None, unlock, what)
+        self.import_with(input, unlock, what, |_| Ok(Addition::default()))
+    }
+
+    /// Imports `input` and what `addition` returns in one commit. `addition` runs under the lock.
+    pub(super) fn import_with(
+        &self,
+        input: &ImportInput,
+        unlock: &dyn Unlock,
+        what: impl FnOnce(&Plan) -> String,
+        addition: impl FnOnce(&Plan) -> Result<Addition>,
+    ) -> Result<Imported> {
+        self.carry_out(input, None, unlock, what, addition)
     }
 
     fn carry_out(
@@ -64,6 +83,7 @@ impl Keyring {
         seen: Option<&Plan>,
         unlock: &dyn Unlock,
         what: impl FnOnce(&Plan) -> String,
+        addition: impl FnOnce(&Plan) -> Result<Addition>,
     ) -> Result<Imported> {
         if input.items.iter().all(|found| found.problem().is_some()) {
             let plan = self.plan(input)?;
@@ -79,15 +99,18 @@ impl Keyring {
             .then(|| unlock.unlocked(self))
             .transpose()?;
         let writer = self.store.lock()?;
-        let (plan, batch) = self.plan_files(input, unlocked.as_ref(), IndexAccess::ReadWrite)?;
+        let (plan, mut batch) =
+            self.plan_files(input, unlocked.as_ref(), IndexAccess::ReadWrite)?;
         if seen.is_some_and(|seen| !seen.does_the_same_as(&plan)) {
             return Err(Problem::new(
                 ProblemKind::Refused,
                 "The keyring changed after the preview, so nothing was imported. Look at it again.",
             ));
         }
-        let done =
-            commit(writer.stage(&batch, &self.progress)?, plan.inverse(&batch), what(&plan))?;
+        let (mut inverse, addition) = (plan.inverse(&batch), addition(&plan)?);
+        batch.append(addition.batch);
+        inverse.append(addition.inverse);
+        let done = commit(writer.stage(&batch, &self.progress)?, inverse, what(&plan))?;
         drop(writer);
         let touched: HashSet<_> = batch.added().filter_map(FileName::entry).collect();
         let summaries = plan.reader.catalog.summaries.all().iter();

@@ -3,8 +3,9 @@
 use keyring_format::{Format, Profile};
 
 use super::driver::Driver;
-use crate::keyring::{ExportRequest, Force};
+use crate::keyring::{ExportRequest, Force, Recertify};
 use crate::model::{Revoked, Trust, Void};
+use crate::store::OwnerTrust;
 
 #[test]
 fn a_revoked_entry_shows_in_the_list_the_details_and_the_timeline() {
@@ -58,6 +59,17 @@ fn rotating_offers_to_certify_again() {
 }
 
 #[test]
+fn rotating_and_certifying_again_is_one_step_for_undo() {
+    let mut screen = Driver::demo();
+    screen.select("Sam Rivera").command("rotate").press("space enter").unlock();
+    screen.sees("KEYLOFT ROTATION").press("esc");
+    assert_eq!(screen.entry("taro@example.org").signatures.len(), 2);
+    screen.press("u");
+    assert_eq!(screen.entry("taro@example.org").signatures.len(), 1);
+    assert_eq!(screen.entry("Sam Rivera").revoked, None);
+}
+
+#[test]
 fn a_pasted_rotation_is_no_impostor_and_is_accepted_in_the_inbox() {
     let (mut screen, other) = (Driver::demo(), Driver::empty());
     let owner = &other.keyring;
@@ -66,7 +78,7 @@ fn a_pasted_rotation_is_no_impostor_and_is_accepted_in_the_inbox() {
         owner.generate(Format::Noise, &Profile::named("Grace"), &[], &unlocked).unwrap().0.id();
     let public =
         String::from_utf8(owner.export(&[old], &ExportRequest::default()).unwrap().bytes).unwrap();
-    let (rotation, _) = owner.rotate(old, Force::No, &unlocked).unwrap();
+    let (rotation, _) = owner.rotate(old, Recertify::No, Force::No, &unlocked).unwrap();
     screen.paste(&public).press("enter t v").paste(&rotation.text);
     screen.sees("1 notice for the inbox").lacks("posing").press("enter i").sees("Inbox (3)");
     screen
@@ -95,4 +107,7 @@ fn the_certify_form_has_the_options_of_ssh_certificates() {
     let ours = &entry.renewable()[0].signature;
     assert_eq!(ours.ssh_fields().unwrap().serial, 42);
     assert_eq!(ours.window().to, Some(screen.app.now.plus_seconds(8 * 3600 - 1)));
+    screen.keyring.set_trust(screen.entry("my ca").id(), OwnerTrust::Verified).unwrap();
+    screen.select("my ca").command("rotate").press("space enter");
+    screen.sees("Publishing the KRL will revoke 1 SSH certificate");
 }
