@@ -9,7 +9,8 @@ use keyring_format::{
 
 use super::{Incoming, SigningMail, Step, replay};
 use crate::error::{Cannot, Problem, ProblemKind, Result};
-use crate::keyring::{DAYS_TO_ANSWER, ImportInput, Keyring, Unlock};
+use crate::keyring::import::Addition;
+use crate::keyring::{DAYS_TO_ANSWER, ImportInput, Keyring, Plan, Reader, Unlock};
 use crate::model::{
     EntryView, Loader, Location, LookupKey, RequestStage, SignatureRef, SignatureState,
 };
@@ -44,41 +45,60 @@ impl Keyring {
         })
     }
 
-    /// Adds the subject to the keyring, records the agreement, and returns the offer with a
-    /// challenge. The offer's nonce is derived from the request, so it is not stored.
+    /// Adds the subject to the keyring and records the agreement, in one commit. Returns the offer
+    /// with a challenge. The offer's nonce is derived from the request, so it is not stored.
     pub(super) fn offer(
         &self,
         request: &SigningRequest,
         with: EntryId,
         unlock: &dyn Unlock,
     ) -> Result<String> {
-        let (id, now) = (request.subject().id(), self.now());
-        let expires = now.plus_days(DAYS_TO_ANSWER.into());
-        let (challenge, expected) = Challenge::new(request.subject(), expires, &mut os::random())
-            .cannot("ask for a proof of possession")?;
+        let id = request.subject().id();
         let offer =
             request.offer(&self.signing_key(request, with, unlock)?).cannot("make the offer")?;
         let stored = Loader::new(&self.store).entry(id)?;
-        if stored.is_none_or(|entry| entry.location() != Location::Keyring) {
-            self.import(&self.subject_input(request)?, unlock)?;
+        let mut text = offer.armor();
+        let mut agree = |reader: &Reader| {
+            let mut batch = Batch::default();
+            text += &self.add_agreement(reader, request, &mut batch)?;
+            Ok(batch)
+        };
+        if stored.is_some_and(|entry| entry.location() == Location::Keyring) {
+            let writer = self.store.lock()?;
+            writer.commit(&agree(&self.read(&[id])?)?, &self.progress)?;
+        } else {
+            // Undo moves the subject to the trash, and leaves the agreement with it.
+            let addition =
+                |plan: &Plan| Ok(Addition { batch: agree(plan.reader())?, ..Addition::default() });
+            self.import_with(&self.subject_input(request)?, unlock, Plan::summary, addition)?;
         }
+        Ok(text)
+    }
 
-        let writer = self.store.lock()?;
-        let entry = Loader::new(&self.store).existing(id)?;
-        signing::may_offer(Some(&entry), request)?;
-        self.require_certifiable(&self.read(&[id])?, id)?;
+    /// Adds the agreement to `batch`, unless one with an unexpired challenge is stored. Returns the
+    /// armored challenge.
+    fn add_agreement(
+        &self,
+        reader: &Reader,
+        request: &SigningRequest,
+        batch: &mut Batch,
+    ) -> Result<String> {
+        let (id, now) = (request.subject().id(), self.now());
+        let entry = reader.entry(id)?;
+        signing::may_offer(Some(entry), request)?;
+        self.require_certifiable(reader, id)?;
         let agreed = entry.notes.agreed_requests().into_iter().filter(|it| it.request == *request);
         if let Some(sent) = agreed.flat_map(|it| it.challenges).find(|sent| now <= sent.expires) {
-            return Ok(offer.armor() + &sent.armor);
+            return Ok(sent.armor.clone());
         }
+        let expires = now.plus_days(DAYS_TO_ANSWER.into());
+        let (challenge, expected) = Challenge::new(request.subject(), expires, &mut os::random())
+            .cannot("ask for a proof of possession")?;
         let sent = SentChallenge { id: challenge.id(), expires, armor: challenge.armor() };
         let agreed = RequestNote::Agreed { request: HexBytes(request.to_bytes()), challenge: sent };
-        let answer = Change::Challenge(hex::encode(expected.to_bytes()));
-        let mut batch = Batch::default();
-        self.add_request_note(id, agreed, &mut batch);
-        self.add_note(id, answer, &mut batch);
-        writer.commit(&batch, &self.progress)?;
-        Ok(offer.armor() + &challenge.armor())
+        self.add_request_note(id, agreed, batch);
+        self.add_note(id, Change::Challenge(hex::encode(expected.to_bytes())), batch);
+        Ok(challenge.armor())
     }
 
     pub(super) fn read_reveal(
