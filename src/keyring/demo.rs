@@ -103,7 +103,10 @@ fn samples(now: Time, random: Random<'_>) -> keyring_format::Result<Samples> {
         (public(&release), vec![Change::Trust(OwnerTrust::Verified)]),
         (public(&ssh_ca), introducer()),
         (Item::Certificate(signed(&laptop, &ssh_ca, -30, 335)?), Vec::new()),
-        (Item::Secret(nostr), vec![Change::Name(Some("Sam on Nostr".into()))]),
+        (
+            Item::Secret(nostr),
+            vec![Change::Name(Some("Sam on Nostr".into())), Change::Trust(OwnerTrust::Verified)],
+        ),
     ];
     let [entry, signer] = [&me, &ada].map(|secret| secret.certificate().subject.id());
     Ok(Samples {

@@ -46,7 +46,10 @@ impl Keyring {
                 loaded.access().filter(|_| changes.iter().any(Annotation::is_about_access))
             {
                 let (mut edited, mut files) = (entry.clone(), Batch::default());
-                edited.record(self.now(), Change::Access(before.settled()), &mut files);
+                let mut record = before.settled();
+                record.has_old_principals &=
+                    !changes.iter().any(|it| matches!(it, Annotation::Principals(_)));
+                edited.record(self.now(), Change::Access(record), &mut files);
                 let after = Access { entry: &edited, ..before }.claimed_lines();
                 require_valid(&edited, &after, changes)?;
                 // Setting the same value again still settles a merge.

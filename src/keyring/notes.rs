@@ -32,6 +32,10 @@ impl Keyring {
         if is_users && owner_trust.is_verified() && catalog.authority(summary) != Authority::Own {
             what += ". Its secret is here, so it now counts as your own key";
         }
+        let has_mailed_lines = loaded.access().is_some_and(|it| it.has_mailed_lines());
+        if is_users && owner_trust.is_verified() && has_mailed_lines {
+            what += ". The lines that a mail gave it no longer restrict it";
+        }
         if owner_trust == OwnerTrust::Distrusted {
             let spared = catalog.spared_keys(entry, summary);
             coverage.spared_keys = spared.iter().map(|&(key, _)| key).collect();
@@ -70,11 +74,10 @@ impl Keyring {
             batch.add(name, bytes);
         }
         self.lift_purged_distrust(catalog, summary, owner_trust, &mut batch);
-        if let Some(access) = loaded.access().filter(|_| owner_trust.is_verified()) {
-            let (record, proposals) = match owner_trust.is_verification_after(summary.owner_trust) {
-                true => Access { is_own: is_users, ..access }.verifying(),
-                false => (access.settled(), Vec::new()),
-            };
+        if let Some(access) =
+            loaded.access().filter(|_| owner_trust.is_verification_after(summary.owner_trust))
+        {
+            let (record, proposals) = Access { is_own: is_users, ..access }.verifying();
             let mut entry = entry.clone();
             for change in
                 proposals.into_iter().map(Change::Proposal).chain([Change::Access(record)])

@@ -15,6 +15,8 @@ pub struct AccessView {
     pub lines: Vec<AccessLine>,
     /// The lines that it would have if the user verified it now.
     pub once_verified: Vec<AccessLine>,
+    /// Whether verifying it as the user's own would drop lines that came from a mail.
+    pub would_lose_mailed_lines: bool,
     /// The proposals that wait in the inbox.
     pub proposals: Vec<ProposalView>,
 }

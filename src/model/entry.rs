@@ -86,18 +86,20 @@ impl Entry {
         }
     }
 
-    /// Builds an entry from its decoded files. Returns `None` if none of them holds the subject.
-    pub fn of(mut records: Vec<(FileName, Record)>) -> Option<Self> {
-        // This puts accepted files before waiting ones, and then the oldest first, so the entry
-        // gets the text that arrived first.
-        records.sort_by_key(|&(name, _)| name);
-        let mut entry = Self::outside(records.iter().find_map(|(_, record)| record.subject())?);
+    /// Returns the subject in the first of an entry's records that holds one.
+    pub fn subject_in(records: &[(FileName, Record)]) -> Option<Subject> {
+        records.iter().find_map(|(_, record)| record.subject())
+    }
+
+    /// Builds an entry from its decoded files, which must be in order of name.
+    pub fn of(subject: Subject, records: Vec<(FileName, Record)>) -> Self {
+        let mut entry = Self::outside(subject);
         for (name, record) in records {
             entry.files.push(name);
             entry.apply(record);
         }
         entry.finish();
-        Some(entry)
+        entry
     }
 
     /// Works out what depends on all the notes together. Call it after the last [`Entry::apply`].

@@ -6,11 +6,11 @@ use super::{Entry, Notes, StoredSignature};
 use crate::store::{Annotation, Change, Purpose};
 
 impl Entry {
-    /// Whether it has or once had a host line or an accepted host certificate.
+    /// Whether it has or once had a host line or a host certificate. ssh accepts a certificate whether
+    /// or not the user has, so one in the inbox counts too.
     pub fn was_host_key(&self) -> bool {
         let is_for_host = |it: &StoredSignature| {
-            it.accepted_len.is_some()
-                && it.signature.ssh_fields().is_some_and(|it| it.audience == Audience::Host)
+            it.signature.ssh_fields().is_some_and(|it| it.audience == Audience::Host)
         };
         self.notes.had_host_line() || self.signatures.values().any(is_for_host)
     }

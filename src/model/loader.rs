@@ -13,6 +13,9 @@ use crate::sys::parallel;
 const FEW_ENTRIES: usize = 3;
 const FEW_FILES: usize = 8;
 
+/// The files that could not be read, each with its problem.
+type Damage = Vec<(FileName, Problem)>;
+
 /// Reads entries for one operation. It lists each shard's folders only once, so it does not see
 /// later changes and must not be kept.
 pub struct Loader {
@@ -36,17 +39,17 @@ impl Loader {
     }
 
     /// Returns the entry of `subject`, which may have no certificate yet. It may still have other
-    /// files: a purge keeps rejections, and a merge can leave the trash marker of a purged entry.
+    /// files: a purge keeps rejections, and a merge or damage can leave notes and a trash marker.
     pub fn entry_for(&self, subject: Subject) -> Result<Entry> {
-        let files = self.files(subject.id())?;
-        Ok(read_entry(&self.store, &files).0.unwrap_or_else(|| {
-            let mut entry = Entry::outside(subject);
-            let markers = files.iter().filter(|name| name.hash().is_none());
-            markers
-                .filter_map(|name| Record::decode(name, &[], None).ok())
-                .for_each(|it| entry.apply(it));
-            entry
-        }))
+        let (records, mut damage) = read_records(&self.store, &self.files(subject.id())?);
+        Ok(match Entry::subject_in(&records) {
+            Some(stored) => with_damage(Entry::of(stored, records), &damage),
+            // The import may be about to replace a damaged certificate.
+            None => {
+                damage.retain(|(name, _)| name.area() == Area::Notes);
+                with_damage(Entry::of(subject, records), &damage)
+            }
+        })
     }
 
     /// Fails if the entry is gone, as when another process purged it.
@@ -90,24 +93,32 @@ pub fn read_notices(store: &Store, shards: impl Iterator<Item = Shard>) -> Resul
 
 /// Returns the entry that `files` describe, and the problems with those that could not be read.
 pub fn read_entry(store: &Store, files: &[FileName]) -> (Option<Entry>, Vec<Problem>) {
+    let (records, damage) = read_records(store, files);
+    let entry = Entry::subject_in(&records).map(|it| with_damage(Entry::of(it, records), &damage));
+    (entry, damage.into_iter().map(|(_, problem)| problem).collect())
+}
+
+/// Returns the records in order of their names. That puts accepted files before waiting ones, and
+/// then the oldest first, so an entry gets the text that arrived first.
+fn read_records(store: &Store, files: &[FileName]) -> (Vec<(FileName, Record)>, Damage) {
     let read = if files.len() > FEW_FILES { read_among_many } else { read_record };
     let mut results: Vec<_> =
         parallel::map(files, FEW_FILES + 1, |name| (*name, read(store, name)));
     results.sort_by_key(|&(name, _)| name);
-    let has_unreadable_note = results.iter().any(|it| it.0.area() == Area::Notes && it.1.is_err());
     let (mut records, mut damage) = (Vec::new(), Vec::new());
     for (name, result) in results {
         match result {
             Ok(record) => records.extend(record.map(|record| (name, record))),
-            Err(problem) => damage.push(problem),
+            Err(problem) => damage.push((name, problem)),
         }
     }
-    let mut entry = Entry::of(records);
-    if let Some(entry) = &mut entry {
-        entry.damage.clone_from(&damage);
-        entry.has_unreadable_note = has_unreadable_note;
-    }
-    (entry, damage)
+    (records, damage)
+}
+
+fn with_damage(mut entry: Entry, damage: &Damage) -> Entry {
+    entry.has_unreadable_note = damage.iter().any(|(name, _)| name.area() == Area::Notes);
+    entry.damage = damage.iter().map(|(_, problem)| problem.clone()).collect();
+    entry
 }
 
 pub fn read_record(store: &Store, name: &FileName) -> Result<Option<Record>> {

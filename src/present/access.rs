@@ -5,7 +5,7 @@ use keyring_format::SafeText;
 use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::error::counted;
 use crate::keyring::Placement;
-use crate::model::{EntryView, Inheritance, ProposalView, Trust, is_hashed};
+use crate::model::{AccessView, EntryView, Inheritance, ProposalView, Trust, is_hashed};
 use crate::rules::access::of_purpose;
 use crate::rules::publish::Omission;
 use crate::settings::StyleRole;
@@ -27,26 +27,50 @@ pub(crate) fn section(entry: &EntryView) -> Vec<Line> {
         } else {
             "Access, once you verify it"
         }));
-        all.extend(lines(&access.once_verified));
+        all.extend(once_verified(access));
     }
     all
 }
 
-/// What verifying the entry approves, unless that is only a plain login.
+/// What verifying the entry approves, unless that is only a plain login and always was.
 pub(crate) fn to_approve(entry: &EntryView) -> Vec<Line> {
-    let once_verified = entry.access.as_ref().map(|it| &it.once_verified);
-    notable("Verifying it approves", once_verified)
+    let is_notable =
+        |it: &&AccessView| it.would_lose_mailed_lines || !is_plain_login(&it.once_verified);
+    let access = entry.access.as_ref().filter(is_notable);
+    access.map_or(Vec::new(), |it| {
+        [vec![Line::heading("Verifying it approves")], once_verified(it)].concat()
+    })
 }
 
 /// What the entry may do now, unless that is only a plain login.
 pub(crate) fn in_effect(entry: &EntryView) -> Vec<Line> {
     let is_trusted = entry.authority.is_trusted() && entry.revoked.is_none();
-    notable("Access", entry.access.as_ref().filter(|_| is_trusted).map(|it| &it.lines))
+    let access = entry.access.as_ref().filter(|it| is_trusted && !is_plain_login(&it.lines));
+    access.map_or(Vec::new(), |it| [vec![Line::heading("Access")], lines(&it.lines)].concat())
 }
 
-fn notable(heading: &str, all: Option<&Vec<AccessLine>>) -> Vec<Line> {
-    let all = all.filter(|it| **it != [AccessLine::plain(Purpose::Login)]);
-    all.map_or(Vec::new(), |all| [vec![Line::heading(heading)], lines(all)].concat())
+fn is_plain_login(all: &[AccessLine]) -> bool {
+    all == [AccessLine::plain(Purpose::Login)]
+}
+
+fn once_verified(access: &AccessView) -> Vec<Line> {
+    let dropped = access.would_lose_mailed_lines.then(|| {
+        Line::note(
+            StyleRole::Bad,
+            "It then counts as your own, and loses the lines that a mail gave it.",
+        )
+    });
+    lines(&access.once_verified)
+        .into_iter()
+        .chain(dropped)
+        .chain(lost_login(&access.lines, &access.once_verified))
+        .collect()
+}
+
+fn lost_login(before: &[AccessLine], after: &[AccessLine]) -> Option<Line> {
+    let logs_in = |all| of_purpose(all, Purpose::Login).next().is_some();
+    (logs_in(before) && !logs_in(after))
+        .then(|| Line::note(StyleRole::Bad, "It can then no longer log in."))
 }
 
 /// The warning about the proposals for an entry that wait in the inbox.
@@ -176,6 +200,7 @@ pub(crate) fn proposal(view: &ProposalView) -> Vec<Line> {
     }
     all.extend([vec![Line::heading("Its access now")], lines(&view.before)].concat());
     all.extend([vec![Line::heading("If you accept it")], lines(&view.after)].concat());
+    all.extend(lost_login(&view.before, &view.after));
     if view.drops_restriction {
         all.push(Line::note(StyleRole::Bad, "That drops a restriction which the key has now."));
     }
@@ -246,7 +271,7 @@ pub(crate) fn placements(all: &[Placement]) -> Vec<Line> {
 fn remedy(reason: &Omission) -> Option<Suggestion> {
     use Omission::*;
     match reason {
-        NotVerified | ImportedSecret | Imitation | RestrictedSigner => {
+        NotVerified | ImportedSecret | Imitation | MailedCommand | RestrictedSigner => {
             Some(Suggestion::CompareFingerprints)
         }
         NotChosen | Disputed | Conflict(_) | Options(_) | InvalidOptions(_) | NoHost

@@ -19,8 +19,8 @@ pub(crate) fn krl_warning(rotation: &Rotation) -> Option<String> {
     (rotation.revoked_by_krl > 0).then(|| {
         format!(
             "Publishing the KRL will revoke {count} that the old key signed. Give each holder a \
-             new one first. To let them run out instead, undo the rotation, make the key an \
-             introducer, and rotate it again."
+             new one first. To let them run out instead, undo the rotation, mark the key as \
+             verified, and rotate it again."
         )
     })
 }

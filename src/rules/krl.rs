@@ -8,7 +8,6 @@ use keyring_format::{
 
 use super::Catalog;
 use crate::model::{LookupKey, SignatureState, SignatureSummary, Summary};
-use crate::store::OwnerTrust;
 
 impl Catalog {
     /// Returns the revoked, superseded and distrusted keys.
@@ -47,12 +46,12 @@ impl Catalog {
     }
 
     /// Whether servers are meant to accept the certificates that the entry signs. A replaced key
-    /// stays in `ssh-ca` while they run, so there it is enough to be an introducer.
+    /// stays in `ssh-ca` while they run, so any verified one may be such an authority.
     fn is_authority(&self, summary: &Summary) -> bool {
         let is_only_replaced = self.revocations_of(summary).next().is_none();
-        let is_introducer = matches!(summary.owner_trust, OwnerTrust::Introducer(_));
-        (summary.is_declared_ca && self.authority(summary).is_trusted())
-            || (is_introducer && is_only_replaced)
+        let authority = self.authority(summary);
+        (summary.is_declared_ca && authority.is_trusted())
+            || (is_only_replaced && authority.is_verified())
     }
 
     /// Returns when the last SSH certificate for `audience` ends, among those by `ca` that the

@@ -18,6 +18,9 @@ pub struct AccessRecord {
     pub without_mail: Option<Vec<AccessLine>>,
     /// Whether the user has approved the lines, by verifying this entry or its predecessor.
     pub is_approved: bool,
+    /// Whether its principals were set in format 2, where they did not limit an authority's logins.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_old_principals: bool,
     /// The notes with the edits that apply to the lines, and the sources of format 2 that they replace.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub includes: Vec<RecordId>,

@@ -6,8 +6,9 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
+use crate::releases::{published_files, release, user_with_keyring};
 use crate::support::{
-    BINARY, Run, User, assert_has, corpus, each, files_under, many_certificates, text,
+    BINARY, NOW, Run, User, assert_has, corpus, each, files_under, many_certificates, text,
 };
 
 const NOBODY: u32 = 65534;
@@ -53,6 +54,16 @@ fn a_read_only_keyring_can_be_read_and_says_why_it_cannot_be_changed() {
     }
     shell("chmod -R u+w ring");
     assert_eq!(user.files(), before);
+}
+
+#[test]
+fn a_read_only_keyring_of_format_2_publishes_what_its_release_did() {
+    let user = user_with_keyring("2");
+    let owner = Unprivileged::new(&user);
+    owner.shell("rm -rf ring/cache && chmod -R a-w ring");
+    let published = published_files(|line| owner.run(&format!("{line} --at {NOW}")).out);
+    owner.shell("chmod -R u+w ring");
+    assert_eq!(published, fs::read_to_string(release("2.published")).unwrap());
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Every later keyloft must open what each release wrote.
 //!
 //! `tests/releases/N` is a keyring of format N under `keyring.pass` of the corpus, `N.backup` its
-//! backup under `key.pass`, and `N.txt` its content. None of them is ever written again.
+//! backup under `key.pass`, and `N.txt` its content. `2.published` is what that release published
+//! from it. None of them is ever written again.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -46,6 +47,23 @@ fn the_backup_of_format_2_restores_everything() {
 }
 
 #[test]
+fn the_keyring_of_format_2_publishes_what_its_release_did_and_is_not_changed() {
+    let user = user_with_keyring("2");
+    let (before, expected) = (user.files(), fs::read_to_string(release("2.published")).unwrap());
+    assert_eq!(published_files(|line| user.ok(line).out), expected);
+    assert_eq!(user.files(), before);
+    user.json("edit carol@example.org --host carol.example.org --tag other");
+    user.json("trust carol@example.org verified");
+    assert_eq!(published_files(|line| user.ok(line).out), expected);
+}
+
+/// Joins the four SSH forms of all SSH entries. `run` returns the output of a command.
+pub fn published_files(run: impl Fn(&str) -> String) -> String {
+    let forms = ["authorized-keys", "ssh-ca", "known-hosts", "allowed-signers"];
+    forms.map(|form| format!("# {form}\n{}", run(&format!("publish {form} format:ssh")))).concat()
+}
+
+#[test]
 fn the_keyring_of_format_3_opens_with_everything() {
     let user = user_with_keyring("3");
     assert_eq!(content_with_records(&user), fs::read_to_string(release("3.txt")).unwrap());
@@ -69,7 +87,7 @@ fn assert_decisions_hold(user: &User) {
     assert_eq!(user.ok("publish authorized-keys tag:team").out.lines().count(), 2);
 }
 
-fn user_with_keyring(format: &str) -> User {
+pub fn user_with_keyring(format: &str) -> User {
     let user = User::new();
     for (path, bytes) in files_under(&release(format)) {
         user.write(&format!("ring/{}", path.display()), bytes);
@@ -158,6 +176,6 @@ fn content(user: &User) -> String {
     lines.concat()
 }
 
-fn release(name: &str) -> PathBuf {
+pub fn release(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases").join(name)
 }

@@ -152,7 +152,7 @@ fn the_successor_certifies_again_what_was_not_withdrawn() {
 #[test]
 fn rotate_says_when_the_krl_will_revoke_certificates_and_its_advice_works() {
     let (owner, _, old) = owner_and_friend("ssh");
-    owner.json("trust Owner verified");
+    owner.json("trust Owner seen");
     for name in ["ada", "bob"] {
         owner.generate("ssh", name);
         owner.json(&format!("sign {name} --with {old} --principal {name} --for 1w"));
@@ -167,7 +167,7 @@ fn rotate_says_when_the_krl_will_revoke_certificates_and_its_advice_works() {
     assert_eq!(listed(&owner), 1);
     owner.json("undo");
     assert_eq!(each(&owner.entry("ada")["signatures"], "signer_entry"), [old]);
-    owner.json("trust Owner introducer");
+    owner.json("trust Owner verified");
     assert!(!owner.ok("rotate Owner --recertify").err.contains("KRL"));
     assert_eq!(listed(&owner), 0);
 }
@@ -241,7 +241,7 @@ fn the_restrictions_of_an_ssh_key_apply_to_its_successor() {
     friend.json("import authorized_keys");
     let (new, notice) = rotate(&owner, &old, &friend);
     friend.json(&format!("accept {notice}"));
-    assert_has(&friend.entry(&new)["sources"].to_string(), "restrict,from=");
+    assert_has(&friend.entry(&new)["access"].to_string(), "restrict,from=");
 }
 
 #[test]

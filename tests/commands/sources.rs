@@ -84,7 +84,7 @@ fn verifying_confirms_only_the_sources_that_are_there_within_the_same_second() {
     user.json(&format!("trust {FINGERPRINT} introducer"));
     assert_eq!(confirmed(&user), ["known_hosts"]);
     assert_eq!(user.labels(""), ["known_hosts 06:b6:cf:27"]);
-    assert_has(&user.ok(&format!("show {FINGERPRINT}")).out, "after you verified");
+    assert_has(&user.ok(&format!("show {FINGERPRINT}")).out, "if you verify it again");
 
     user.json(&format!("trust {FINGERPRINT} seen"));
     assert_eq!(confirmed(&user), [""; 0]);

@@ -124,7 +124,7 @@ fn only_a_utf_8_locale_gets_more_than_ascii() {
         let mut home = with_one_entry();
         home.variables.extend([("LC_ALL", all.into()), ("LANG", lang.into())]);
         let mut terminal = home.open(&[]);
-        terminal.sees("Entry id");
+        terminal.sees("Known as");
         assert_eq!(terminal.written.is_ascii(), is_ascii, "{all} {lang}");
     }
 }

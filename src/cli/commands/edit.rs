@@ -3,11 +3,13 @@
 use clap::{ArgGroup, Args, Subcommand};
 
 use crate::cli::args::Entries;
-use crate::cli::json;
 use crate::cli::reply::Reply;
 use crate::cli::session::{Session, find_each};
+use crate::cli::{json, plain};
 use crate::error::Result;
 use crate::keyring::{EditRequest, Preference};
+use crate::present;
+use crate::store::Annotation;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,6 +72,12 @@ impl Command {
         let ids = find_each(&keyring, &args.entries.entries, Preference::Any, reply);
         if !ids.is_empty() {
             reply.done(&keyring.edit(&ids, &changes)?);
+        }
+        if !reply.is_json() && changes.iter().any(Annotation::is_about_access) {
+            for view in keyring.show_all(&ids)? {
+                let lines = present::access::section(&view);
+                reply.plain(|| format!("{}{}", view.label, plain::lines(&lines)));
+            }
         }
         if reply.is_json() {
             let views = keyring.show_all(&ids)?;

@@ -15,7 +15,7 @@ use crate::query::{ReviewRow, SignatureQuery, join_arguments};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the signatures, notices and proposals that wait for a decision
+    /// List the signatures, notices and proposals that wait
     ///
     /// No review can see a watermark in a signature's own randomness or in the choice of dates,
     /// and a signer always recognises its own signature.
@@ -26,12 +26,12 @@ pub enum Command {
     /// Show a signature's review and the effect of accepting it
     #[command(after_help = "Example:\n  keyloft review 3f9c --raw")]
     Review(Review),
-    /// Accept notices or proposals, or signatures so that they are exported
+    /// Accept signatures, notices or proposals
     #[command(after_help = "Example:\n  keyloft accept 3f9c --scrub")]
     Accept(Accept),
-    /// Reject notices or proposals, or signatures even if they were accepted
+    /// Reject signatures, notices or proposals
     ///
-    /// Importing a rejected signature again changes nothing.
+    /// A signature can be rejected after it was accepted. Importing a rejected one again changes nothing.
     #[command(
         after_help = "Examples:\n  keyloft reject 3f9c\n  keyloft reject --signer \"Open Notary\""
     )]

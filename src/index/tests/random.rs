@@ -231,8 +231,9 @@ impl History {
                 drop(keyring.challenge(id, NOW.plus_days(7)));
             }
             22 => {
-                let line = self.keys[9 + at % 3].certificate().subject.to_stored(None);
-                self.receive(&[b"no-pty ", &*line.unwrap()].concat());
+                let line = self.keys[9 + at % 3].certificate().subject.to_stored(None).unwrap();
+                self.receive(&[b"no-pty ", &*line].concat());
+                self.receive(&[b"A proposal:\n\nrestrict ", &*line].concat());
             }
             23 => {
                 let signed = self.certificate();

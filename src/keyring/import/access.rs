@@ -39,15 +39,15 @@ pub(super) fn record_lines(
     let access = Access { entry, origin: origin.as_ref().unwrap_or(entry), is_own };
     let (notes, outcome) = access.importing(&Vec::from_iter(sources), standing, catalog.now());
     notes.into_iter().for_each(|note| entry.add_new_note(note, batch));
-    entry.files.sort_unstable();
     Ok(outcome)
 }
 
 pub(super) fn unapplied_restriction(label: &SafeText) -> Problem {
     let message = format!(
-        "The input restricts {} in a way that does not apply yet, because you trust that key.",
+        "The input restricts {} in a way that does not apply to that trusted key yet.",
         label.cut(60)
     );
-    Problem::new(ProblemKind::Refused, message)
-        .with_hint("It waits in the inbox as a proposal. Accept or reject it there.")
+    Problem::new(ProblemKind::Refused, message).with_hint(
+        "Decide on its proposal in the inbox, or change the SSH options that you set for it.",
+    )
 }

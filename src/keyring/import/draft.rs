@@ -92,6 +92,14 @@ impl<'a> Draft<'a> {
         self.steps.extend(vouching.into_iter().map(Change::Suspended).map(Step::Note));
     }
 
+    /// The notes of an entry can outlast its certificate, through damage or a purge in another
+    /// copy. A file may mend that, but a mail must bring back no grant.
+    pub(super) fn end_earlier_grants(&mut self) {
+        if !self.entry.notes.granting().is_empty() {
+            self.steps.push(Step::Note(Change::Returned));
+        }
+    }
+
     /// Stores the subject without a signature. One that has no public key is stored with its secret.
     pub(super) fn add_subject(&mut self, subject: &'a Subject, since: Time) {
         if !subject.keys().is_empty() {

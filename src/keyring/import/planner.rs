@@ -17,7 +17,7 @@ use crate::rules::admission::{
     Admission, Facts, Origin, Outcome, Payload, Placement, Presence, Refusal, admit,
 };
 use crate::rules::subject_text::may_fill_in_text;
-use crate::store::{Batch, Change, FileName};
+use crate::store::{Batch, Change, FileName, Source};
 
 pub(super) struct Planner<'a> {
     known: Known<'a>,
@@ -139,6 +139,9 @@ impl<'a> Planner<'a> {
                     removed.map(|it| catalog.signatures_by_others(it)).unwrap_or_default();
                 planned.waiting.extend(&vouching);
                 draft.enter_keyring(since, origin, vouching);
+                if outcome == Outcome::Added && item.sources.iter().any(Source::is_mail) {
+                    draft.end_earlier_grants();
+                }
                 draft.was_absent = presence == Presence::Absent;
                 if outcome == Outcome::Added && (placement == Placement::Inbox || new.is_empty()) {
                     draft.add_subject(subject, since);

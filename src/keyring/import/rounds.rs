@@ -85,8 +85,11 @@ impl Keyring {
             }
             let drafts = drafts.into_par_iter().map(|(_, mut draft)| {
                 let sources = std::mem::take(&mut draft.with_lines);
+                let source_notes = draft.take_source_notes();
                 let (mut entry, mut files) = draft.carry_out(now, vault, copy)?;
                 let outcome = record_lines(&mut entry, &sources, &catalog, &loader, &mut files)?;
+                source_notes.into_iter().for_each(|it| entry.record(now, it, &mut files));
+                entry.files.sort_unstable();
                 Ok((entry, files, outcome))
             });
             let (mut entries, mut access) = (Vec::new(), BTreeMap::new());

@@ -119,6 +119,15 @@ impl InputItem {
 }
 
 impl Draft<'_> {
+    /// Removes the sources from the steps. They are written after the entry's access, which is
+    /// derived from its first sources while it has no record.
+    pub(super) fn take_source_notes(&mut self) -> Vec<Change> {
+        let steps = self.steps.extract_if(.., |it| matches!(it, Step::Note(Change::Source(..))));
+        steps
+            .filter_map(|step| if let Step::Note(change) = step { Some(change) } else { None })
+            .collect()
+    }
+
     /// Records those of `found` that the entry lacks and has room for, and returns them.
     pub(super) fn add_sources(&mut self, found: Vec<Source>) -> Vec<Source> {
         if found.is_empty() {

@@ -73,7 +73,7 @@ impl Keyring {
         })
     }
 
-    /// Returns the type and base64 of each compromised key that ever had a host line or an accepted
+    /// Returns the type and base64 of each compromised key that ever had a host line or a
     /// host certificate, in order. Its entry may be in the trash or purged.
     pub(super) fn compromised_host_keys(&self, catalog: &Catalog) -> Result<Vec<String>> {
         let (mut krl, loader) = (Krl::default(), Loader::new(&self.store));

@@ -98,8 +98,17 @@ fn only_the_user_changes_what_is_published() {
                     assert!(after.lines.is_subset(&before.lines), "{context}")
                 }
                 Step::Merge => {
-                    let granted = &before.permissions() | &states[1 - at].permissions();
-                    assert!(after.permissions().is_subset(&granted), "{context}");
+                    // What one copy grants to a key, a rotation in the other passes on.
+                    let permissions = |state: &Published| -> BTreeSet<_> {
+                        let party = |key| if key == SUCCESSOR { target } else { key };
+                        state
+                            .permissions()
+                            .into_iter()
+                            .map(|(form, key, what)| (form, party(key), what))
+                            .collect()
+                    };
+                    let granted = &permissions(before) | &permissions(&states[1 - at]);
+                    assert!(permissions(&after).is_subset(&granted), "{context}");
                     listed[at] = &listed[at] & &listed[1 - at];
                 }
                 Step::Rotation => {
@@ -157,7 +166,13 @@ impl Start {
         for (at, lines) in FIRST_LINES.iter().enumerate() {
             let key = &start.keys[at];
             start
-                .import(keyring, &lines.replace("KEY", &format!("{} name", key_text(key))))
+                .import(
+                    keyring,
+                    &lines.replace(
+                        "KEY",
+                        &format!("{} {}", key_text(key), key.certificate().subject.name().raw()),
+                    ),
+                )
                 .unwrap();
             edit(
                 keyring,
@@ -198,9 +213,7 @@ impl Start {
         let some = |text: &str| Some(text.to_owned());
         let (step, what, outcome) = match choices.below(32) {
             0..=4 => (Step::Mail, format!("mail {line}"), self.mail(keyring, &content, choices)),
-            5 if target != VOUCHED => {
-                (Step::Mail, "mail the secret".into(), self.mail(keyring, secret, choices))
-            }
+            5 => (Step::Mail, "mail the secret".into(), self.mail(keyring, secret, choices)),
             6 => (
                 Step::SignedRevocation,
                 "mail a revocation".into(),

@@ -3,7 +3,7 @@
 use keyring_format::{SafeText, Time};
 
 use super::Access;
-use super::lines::{added, are_within, has_line, narrowed, of_purpose};
+use super::lines::{added, are_within, has_line, narrowed, of_purpose, with_default_login};
 use super::options::Combination;
 use super::parse::lines_of;
 use crate::store::{
@@ -76,6 +76,15 @@ impl Access<'_> {
 
         let mut outcome = AccessOutcome { is_changed: !written.is_empty(), ..Default::default() };
         let (in_effect, known) = (self.lines_of(&records, |_| true), notes.proposals());
+        // An edit replaces the options of the record, so it can cancel what a file has just narrowed.
+        let mut files = found
+            .iter()
+            .filter(|(_, medium, _)| effect(standing, *medium) == Some(Combination::Narrow));
+        outcome.leaves_restriction = outcome.is_changed
+            && files.any(|(.., all)| {
+                records.iter().all(|it| are_within(&with_default_login(&it.lines), all))
+                    && !are_within(&in_effect, all)
+            });
         let mut mailed = known.iter().filter(|(it, _)| is_waiting_mail(it)).count();
         let is_there = |line: &AccessLine| {
             has_line(&in_effect, line) || records.iter().any(|it| has_line(&it.lines, line))

@@ -69,16 +69,26 @@ impl Access<'_> {
     pub fn passing_to(&self, successor: Option<&Access<'_>>) -> Vec<Change> {
         let record = self.settled();
         let (is_approved, lines) = (record.is_approved, record.variant(self.is_own).to_vec());
-        let change = |lines, is_approved| {
-            Change::Access(AccessRecord { lines, is_approved, ..AccessRecord::default() })
+        let passed = |lines, is_approved| AccessRecord {
+            lines,
+            is_approved,
+            has_old_principals: record.has_old_principals,
+            ..AccessRecord::default()
         };
-        let Some(successor) = successor else { return vec![change(lines, is_approved)] };
+        let Some(successor) = successor else {
+            return vec![Change::Access(passed(lines, is_approved))];
+        };
         let (own, notes) = (successor.settled(), &successor.entry.notes);
         let has_options = notes.annotations().ssh_options != Edited::Unset;
         let (predecessors, is_verified) = (notes.predecessors(), notes.owner_trust().is_verified());
         if predecessors.is_empty() && !is_verified && !has_options {
-            let lines = narrowed(&lines, own.variant(true), Combination::Add);
-            return vec![change(narrowed(&lines, &own.lines, Combination::Narrow), is_approved)];
+            let without_mail = narrowed(&lines, own.variant(true), Combination::Add);
+            let lines = narrowed(&without_mail, &own.lines, Combination::Narrow);
+            let without_mail = Some(without_mail).filter(|it| *it != lines);
+            return vec![Change::Access(AccessRecord {
+                without_mail,
+                ..passed(lines, is_approved)
+            })];
         }
         // The user has decided on both, so neither one's options may replace those of the other.
         let is_repeated = predecessors.contains(&self.entry.id());
@@ -99,7 +109,10 @@ impl Access<'_> {
             (false, true) => common(&new, &without_grants(old, false)),
         };
         let unset = (!is_repeated).then_some(Change::Edit(Annotation::SshOptions(None)));
-        unset.into_iter().chain([change(lines, is_approved || is_own_approved)]).collect()
+        unset
+            .into_iter()
+            .chain([Change::Access(passed(lines, is_approved || is_own_approved))])
+            .collect()
     }
 
     /// Returns the lines that `record` gives once the entry is verified.
@@ -131,6 +144,7 @@ impl Access<'_> {
         };
         let lines = variant(false);
         let without_mail = Some(variant(true)).filter(|it| *it != lines);
-        AccessRecord { lines, without_mail, is_approved, includes: Vec::new() }
+        let has_old_principals = records.iter().all(|it| it.has_old_principals);
+        AccessRecord { lines, without_mail, is_approved, has_old_principals, includes: Vec::new() }
     }
 }

@@ -15,6 +15,7 @@ pub(super) struct Edits {
     /// `None` keeps the names of the record, and an empty list removes them.
     hosts: Option<Vec<String>>,
     principals: Option<Vec<String>>,
+    has_old_principals: bool,
     options: Edited<SshOptions>,
 }
 
@@ -35,6 +36,7 @@ impl Edits {
                 edited.principals,
                 includes(|it| matches!(it, Annotation::Principals(_))),
             ),
+            has_old_principals: record.has_old_principals,
             options: match edited.ssh_options {
                 Edited::Set(_) if !includes(|it| matches!(it, Annotation::SshOptions(_))) => {
                     Edited::Unset
@@ -78,7 +80,7 @@ impl Edits {
             };
             line.is_ca |= self.sets_ca() || (is_ca && names.is_some());
             line.names = names.clone().unwrap_or_else(|| line.names.clone());
-            if line.purpose == Purpose::Login && line.is_ca {
+            if line.purpose == Purpose::Login && line.is_ca && !self.has_old_principals {
                 self.add_principals(line, &mut options);
             }
             if line.purpose != Purpose::Host {

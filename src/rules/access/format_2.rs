@@ -6,13 +6,14 @@
 use super::lines::{added, limited, limits, of_purpose, tidied};
 use super::options::{Combination, Limits, is_widening};
 use super::parse::lines_of;
-use crate::model::{Entry, StoredSource};
+use crate::model::{Annotations, Entry, StoredSource};
 use crate::store::{AccessLine, AccessRecord, Arrival, OptionFault, Purpose};
 
 /// An entry without such sources gets a record without lines.
 pub(super) fn record(entry: &Entry, origin: &Entry) -> AccessRecord {
     let (sources, is_approved) = (old_sources(entry), origin.owner_trust().is_verified());
-    let mut lines = derive(&sources, is_approved);
+    let edited = entry.notes.annotations();
+    let mut lines = derive(&sources, &edited, is_approved);
     if origin.id() != entry.id() {
         // A successor had the hosts and principals that the user verified for its predecessor.
         let verified = old_sources(origin).into_iter().filter(|it| it.is_confirmed);
@@ -21,13 +22,22 @@ pub(super) fn record(entry: &Entry, origin: &Entry) -> AccessRecord {
         lines = added(&lines, &inherited);
     }
     let files: Vec<_> = sources.iter().filter(|it| !it.source.is_mail()).cloned().collect();
-    let without_mail = Some(derive(&files, false)).filter(|it| !is_approved && *it != lines);
-    AccessRecord { lines, without_mail, is_approved, includes: entry.notes.notes_to_include() }
+    let without_mail =
+        Some(derive(&files, &edited, false)).filter(|it| !is_approved && *it != lines);
+    let (includes, has_old_principals) =
+        (entry.notes.notes_to_include(), edited.principals.value().is_some());
+    AccessRecord { lines, without_mail, is_approved, has_old_principals, includes }
 }
 
 fn old_sources(entry: &Entry) -> Vec<StoredSource> {
     let mut sources = entry.notes.sources();
-    sources.retain(|it| it.source.medium.is_none() && !it.source.lines.is_empty());
+    // An incomplete copy of a keyring may lack the record that was written with the first source.
+    let lacks_record =
+        entry.notes.access_records().is_empty() && entry.notes.proposals().is_empty();
+    let is_old = |it: &StoredSource| {
+        it.source.medium.is_none() || (lacks_record && it.arrival == Arrival::First)
+    };
+    sources.retain(|it| is_old(it) && !it.source.lines.is_empty());
     sources.retain(|it| is_accepted(it) || !it.source.is_mail());
     sources
 }
@@ -40,7 +50,7 @@ fn source_lines(stored: &StoredSource) -> Vec<AccessLine> {
     stored.source.lines.iter().flat_map(lines_of).collect()
 }
 
-fn derive(sources: &[StoredSource], is_approved: bool) -> Vec<AccessLine> {
+fn derive(sources: &[StoredSource], edited: &Annotations, is_approved: bool) -> Vec<AccessLine> {
     let grants = |stored: &StoredSource| stored.is_confirmed || !is_approved;
     let lines_from = |is_wanted: &dyn Fn(&StoredSource) -> bool| -> Vec<_> {
         sources.iter().filter(|it| is_wanted(it)).flat_map(source_lines).collect()
@@ -56,11 +66,12 @@ fn derive(sources: &[StoredSource], is_approved: bool) -> Vec<AccessLine> {
     let is_ca = of_purpose(&granted, Purpose::Login).any(|line| line.is_ca);
     let is_other_ca = accepted.iter().any(|line| line.is_ca)
         && of_purpose(&granted, Purpose::Login).next().is_none();
-    let is_host = !accepted.is_empty() && accepted.iter().all(|it| it.purpose == Purpose::Host);
+    let is_edited = edited.ssh_options.value().is_some() || edited.principals.value().is_some();
+    let is_host =
+        !is_edited && !accepted.is_empty() && accepted.iter().all(|it| it.purpose == Purpose::Host);
     let login = AccessLine { is_ca, ..login(sources, grants) };
     if is_other_ca || is_host {
-        let is_ca = is_other_ca && !lines.iter().any(|line| line.is_ca);
-        lines.push(AccessLine { is_ca, ..AccessLine::plain(Purpose::Host) });
+        lines.push(AccessLine::plain(Purpose::Host));
     } else if is_ca
         || login.is_restricted()
         || accepted.iter().any(|it| it.purpose == Purpose::Host)
@@ -100,6 +111,10 @@ fn login(sources: &[StoredSource], grants: impl Fn(&StoredSource) -> bool) -> Ac
     for line in &accepted {
         result = add(&result, line, limits(line), Combination::Common);
     }
+    let environment = |it: &AccessLine| {
+        Vec::from_iter(it.option_list().into_iter().filter(|it| it.name() == "environment"))
+    };
+    result.set_environment(accepted.iter().map(environment).find(|it| !it.is_empty()));
     // A later source could not replace a value.
     let settled: Vec<_> = result.names().chain(["principals"]).map(str::to_owned).collect();
     for line in &later {

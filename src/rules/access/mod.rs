@@ -18,10 +18,11 @@ mod tests;
 use self::edits::Edits;
 pub use self::lines::{limited, of_purpose};
 use self::lines::{merged, with_default_login, without_grants};
+use self::options::COMMAND;
 pub use self::options::Combination;
 use crate::model::{Authority, Entry, Summary, Trust};
 use crate::rules::Catalog;
-use crate::store::{AccessLine, AccessRecord, ContentHash, Purpose};
+use crate::store::{AccessLine, AccessRecord, ContentHash};
 
 /// Everything that an entry's access depends on.
 #[derive(Clone, Copy)]
@@ -75,16 +76,24 @@ impl Access<'_> {
         stored.chain(derived).collect()
     }
 
-    /// Whether the record names hosts or principals, and has no line for logging in.
-    pub fn came_only_for_other_uses(&self) -> bool {
-        let lines = self.settled().variant(self.is_own).to_vec();
-        lines.iter().any(|it| !it.names.is_empty())
-            && of_purpose(&lines, Purpose::Login).count() == 0
+    /// Whether the key came with hosts or principals, apart from those that the user set.
+    pub fn came_with_names(&self) -> bool {
+        self.settled().variant(self.is_own).iter().any(|line| !line.names.is_empty())
     }
 
-    /// Whether a mail has given the key lines that would not apply to the user's own key.
+    /// Whether a mail has chosen a command that the user has not approved.
+    pub fn has_unapproved_command(&self) -> bool {
+        let commands = |access: Self| -> Vec<_> {
+            let options = access.lines().into_iter().flat_map(|line| line.option_list());
+            options.filter(|it| it.name() == COMMAND).collect()
+        };
+        let without_mail = commands(Self { is_own: true, ..*self });
+        !self.settled().is_approved && commands(*self).iter().any(|it| !without_mail.contains(it))
+    }
+
+    /// Whether some lines came from a mail, and so would not apply to the user's own key.
     pub fn has_mailed_lines(&self) -> bool {
-        self.entry.notes.access_records().iter().any(|(_, it)| it.without_mail.is_some())
+        self.settled().without_mail.is_some()
     }
 }
 

@@ -16,7 +16,7 @@ const WIDENING: [&str; 2] = ["environment", "no-touch-required"];
 const FOR_SIGNING: [&str; 3] = ["namespaces", "valid-after", "valid-before"];
 
 /// A command restricts the key's holder, but whoever chose it runs code at the holder's next login.
-const COMMAND: &str = "command";
+pub(super) const COMMAND: &str = "command";
 
 /// How far a second list of options may change a first one. The result never permits more than the
 /// first.
@@ -111,6 +111,10 @@ impl Limits {
     pub(super) fn without(mut self, is_dropped: impl Fn(&str) -> bool) -> Self {
         self.others.retain(|name, _| !is_dropped(name));
         self
+    }
+
+    pub(super) fn set_environment(&mut self, options: Option<Vec<SshKeyOption>>) {
+        self.others.extend(options.map(|it| ("environment".to_owned(), it)));
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {

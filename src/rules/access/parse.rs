@@ -13,7 +13,8 @@ use crate::store::{
 pub(super) fn lines_of(source: &SourceLine) -> Vec<AccessLine> {
     let line = |purpose, names: &[String]| AccessLine {
         names: names.to_vec(),
-        is_ca: source.cert_authority,
+        // An authority for no valid name would be invisible until the user set one.
+        is_ca: source.cert_authority && (purpose == Purpose::Login || !names.is_empty()),
         ..AccessLine::plain(purpose)
     };
     // This drops empty options, as sshd does.
@@ -40,6 +41,9 @@ pub(super) fn lines_of(source: &SourceLine) -> Vec<AccessLine> {
     if !principals.is_empty() || !signing.is_empty() {
         let names = if are_principals(principals) { principals } else { &[] };
         lines.push(with_options(line(Purpose::Signing, names), signing, ""));
+    }
+    if source.cert_authority && !principals.is_empty() && !are_principals(principals) {
+        lines.push(line(Purpose::Host, &[]));
     }
     if !login.is_empty() || (source.cert_authority && principals.is_empty()) {
         lines.push(with_options(line(Purpose::Login, &[]), login, written));

@@ -24,7 +24,13 @@ impl<'a> LoadedEntry<'a> {
         let mut proposals = self.proposals();
         proposals.retain(|it| waiting.contains(&it.proposal.id));
         let once_verified = verified.lines_with(verified.verifying().0);
-        Some(AccessView { lines: access.lines(), once_verified, proposals })
+        let would_lose_mailed_lines = verified.is_own && verified.has_mailed_lines();
+        Some(AccessView {
+            lines: access.lines(),
+            once_verified,
+            would_lose_mailed_lines,
+            proposals,
+        })
     }
 
     /// Returns its proposals in every state.

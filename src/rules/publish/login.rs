@@ -16,6 +16,9 @@ const PERMISSIONS: [(&str, &str); 5] = [
 ];
 
 pub(super) fn authorized_keys(key: &SshKey<'_>) -> Result<Vec<String>, Omission> {
+    if key.access.has_unapproved_command() {
+        return Err(Omission::MailedCommand);
+    }
     let line = |line| Ok(line_of(&[&options(key, line)?, &key.text, &key.comment]));
     usable(key.lines_for(Purpose::Login).map(line), || other_use(key))
 }
@@ -26,7 +29,7 @@ pub(super) fn user_ca(key: &SshKey<'_>) -> Result<Vec<String>, Omission> {
         if !line.is_ca && key.is_only_vouched {
             return Err(Omission::OtherUse("the key of a certified user or host"));
         }
-        if !line.is_ca && key.access.came_only_for_other_uses() {
+        if !line.is_ca && key.access.came_with_names() {
             return Err(Omission::OtherUse("the key of a host or of a signer of files"));
         }
         match options(key, line)?.to_ascii_lowercase().as_str() {

@@ -56,6 +56,8 @@ pub enum Omission {
     /// A merge changed a predecessor in a way that the user did not see.
     OutdatedRotation,
     WeakKey,
+    /// A mail gave it a command, and the user has not verified it since.
+    MailedCommand,
     /// Merged copies gave this field values with nothing in common.
     Conflict(&'static str),
     Options(OptionFault),
@@ -272,6 +274,7 @@ impl fmt::Display for Omission {
             Self::OutdatedRotation => {
                 "a merge or damage changed its predecessor. Show it to see what to do"
             }
+            Self::MailedCommand => "a mail gave it a command. Verify it to approve that",
             Self::WeakKey => "its key is weak",
             Self::Restricted => "this form has no place for its restrictions",
             Self::RestrictedCertificate => {

@@ -33,10 +33,6 @@ impl<'a> SshKey<'a> {
     pub(super) fn new(facts: &PublishFacts<'a>, comment: String) -> Result<Self, Omission> {
         let LoadedEntry { entry, summary, origin, catalog, .. } = facts.loaded;
         let access = facts.loaded.access().ok_or(Omission::OtherFormat(summary.format))?;
-        if catalog.is_own(summary) && catalog.is_only_vouched(summary) && access.has_mailed_lines()
-        {
-            return Err(Omission::ImportedSecret);
-        }
         let vouching = facts.certificates.iter().filter_map(|(id, cas)| {
             let signature = &origin.signatures.get(id)?.signature;
             let end = signature.window().to.filter(|&end| end < Time::MAX);

@@ -96,7 +96,7 @@ impl App {
             Scrub | Raw | Compare | Policy | AcceptSigner | RejectSigner
                 if list.notice().is_some() =>
             {
-                Some("That acts on a signature, and this is none.")
+                Some("That acts on a signature, and this is a notice or a proposal.")
             }
             AcceptSigner | RejectSigner => unless(
                 signature.is_some_and(|signature| signature.signer.is_some()),

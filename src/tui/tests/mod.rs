@@ -1,6 +1,7 @@
 //! Tests that drive the screen with user input. `INSTA_UPDATE=always cargo test` updates the
 //! snapshots.
 
+mod access;
 mod browse;
 mod copy;
 mod driver;

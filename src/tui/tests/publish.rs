@@ -13,6 +13,7 @@ const NOTICE: &str = "1 published output is out of date: U shows";
 /// `keyring` is the line of the settings that names the output's keyring.
 fn with_output(keyring: &str) -> Driver {
     let mut screen = Driver::demo();
+    screen.keyring.set_trust(screen.entry("ada@laptop").id(), OwnerTrust::Verified).unwrap();
     let table = "[[publish]]\nform = 'authorized-keys'\nquery = 'format:ssh not trust:introducer'\noutput = 'keys'\n";
     fs::write(screen.path("config.toml"), format!("{table}{keyring}")).unwrap();
     let settings = Settings::read(&screen.path("config.toml"));

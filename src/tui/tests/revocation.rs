@@ -107,7 +107,7 @@ fn the_certify_form_has_the_options_of_ssh_certificates() {
     let ours = &entry.renewable()[0].signature;
     assert_eq!(ours.ssh_fields().unwrap().serial, 42);
     assert_eq!(ours.window().to, Some(screen.app.now.plus_seconds(8 * 3600 - 1)));
-    screen.keyring.set_trust(screen.entry("my ca").id(), OwnerTrust::Verified).unwrap();
+    screen.keyring.set_trust(screen.entry("my ca").id(), OwnerTrust::Seen).unwrap();
     screen.select("my ca").command("rotate").press("space enter");
     screen.sees("Publishing the KRL will revoke 1 SSH certificate");
 }

@@ -306,10 +306,13 @@ fn an_entry_that_is_revoked_without_its_key_names_no_successor() {
     deliver(&owner, &format!("export {twin}"), &friend);
     friend.json(&format!("trust {twin} verified"));
     deliver(&owner, &format!("export {id}"), &friend);
-    assert_has(&friend.ok(&format!("revoke {id} --reason retired")).err, "leaves out its key");
     let distrusting = friend.duplicate();
+    assert_has(&friend.ok(&format!("revoke {id} --reason retired")).err, "leaves out its key");
     deliver(&owner, &format!("rotate {id}"), &friend);
-    assert_has(&friend.fails(&format!("accept {}", waiting(&friend)[0]), "not-permitted"), "retired");
+    assert_has(
+        &friend.fails(&format!("accept {}", waiting(&friend)[0]), "not-permitted"),
+        "retired",
+    );
 
     distrusting.json(&format!("trust {id} distrusted"));
     distrusting.json(&format!("convert {id} --format noise"));
@@ -330,7 +333,7 @@ fn a_backup_records_the_revocation_that_it_could_not_read() {
 #[test]
 fn a_removed_key_does_not_make_a_backup_the_users_own() {
     let (user, thief) = (User::new(), User::new());
-    user.generate("noise", "Me");
+    user.generate("ssh", "Me");
     deliver(&user, "export Me --secret --unencrypted", &thief);
     thief.generate("noise", "Thief");
     thief.json("backup saved");

@@ -1,5 +1,7 @@
 //! `publish`. `tests/peers` gives its output to the programs that enforce it.
 
+mod access;
+mod endings;
 mod files;
 mod mistyped;
 mod rules;
@@ -19,6 +21,21 @@ fn import(user: &User, key: &str, content: &str) {
     user.json("import mail.txt");
 }
 
+/// Imports `content` as the body of a mail.
+fn mail(user: &User, key: &str, content: &str) {
+    import(user, key, &format!("From: Mal\nTo: me@example.org\nSubject: key\n\n{content}"));
+}
+
+/// Lists one output in the settings. `lines` has its form, its query and any other setting.
+fn list_output(user: &User, lines: &str) {
+    let paths = format!(
+        "output = '{}'\nkeyring = '{}'",
+        user.path("keys").display(),
+        user.path("ring").display()
+    );
+    user.write(".config/keyloft/config.toml", format!("[[publish]]\n{lines}\n{paths}\n"));
+}
+
 /// Returns a user who has imported `content` and verified its key under the name carol.
 fn verified(key: &str, content: &str) -> User {
     let user = User::new();
@@ -32,7 +49,12 @@ fn verified(key: &str, content: &str) -> User {
 /// Returns the published lines that have `key`, without their markers and with KEY in its place.
 /// If there are none, returns why entries were left out.
 fn published(user: &User, key: &str, form: &str) -> Result<Vec<String>, String> {
-    let answer = user.json(&format!("publish {form} format:ssh"));
+    selected(user, key, &format!("{form} format:ssh"))
+}
+
+/// Like [`published`] for a form and a query.
+fn selected(user: &User, key: &str, arguments: &str) -> Result<Vec<String>, String> {
+    let answer = user.json(&format!("publish {arguments}"));
     let all = text(&answer["text"]);
     let lines = all.lines().filter(|line| line.contains(key));
     let lines: Vec<_> =

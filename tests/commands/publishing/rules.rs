@@ -1,6 +1,6 @@
 //! Which entries are published, and with what.
 
-use super::{import, new_key, published, verified};
+use super::{import, mail, new_key, published, selected, verified};
 use crate::support::{User, assert_has, each, files_under, text};
 
 #[test]
@@ -69,7 +69,7 @@ fn each_form_writes_what_the_key_came_with_or_leaves_it_out() {
     for (source, form, expected) in [
         (restricted, "authorized-keys", Ok(format!("{restricted} carol"))),
         (restricted, "ssh-ca", Err("no place for its restrictions")),
-        ("restrict,frob KEY", "authorized-keys", Err("no option frob")),
+        ("restrict,frob KEY", "authorized-keys", Err("cannot read its options frob")),
         (user_ca, "authorized-keys", Ok(format!("{user_ca} carol"))),
         (user_ca, "ssh-ca", Err("no place for its restrictions")),
         ("cert-authority KEY", "ssh-ca", Ok("KEY carol".into())),
@@ -111,7 +111,7 @@ fn a_later_mail_changes_no_host_principal_or_authority_and_lifts_no_restriction(
         "boss@x KEY",
         r#"boss@x namespaces="git,file" KEY"#,
     ] {
-        import(&user, &key, later);
+        mail(&user, &key, later);
         assert_eq!(all(), before, "{later}");
     }
 }
@@ -142,6 +142,8 @@ fn a_vouched_key_gets_no_more_than_its_certificate_permits() {
     user.generate("ssh", "authority");
     import(&user, &key, "KEY root@example.org");
     let id = text(&user.entry("root@example.org")["id"]);
+    user.json(&format!("edit {id} --tag ops"));
+    let logins = || selected(&user, &key, "authorized-keys tag:ops");
     let sign = |options: &str| {
         user.json(&format!("sign {id} --with authority --until 2027-02-01 {options}"));
     };
@@ -154,11 +156,12 @@ fn a_vouched_key_gets_no_more_than_its_certificate_permits() {
     user.json("undo");
     sign("--principal ada --no-permit pty");
     let login = r#"no-pty,expiry-time="20270201235959Z" KEY ada"#;
-    assert_eq!(published(&user, &key, "authorized-keys").unwrap(), [login]);
+    assert_eq!(logins().unwrap(), [login]);
+    assert_has(&published(&user, &key, "authorized-keys").unwrap_err(), "only says who it is");
     let signer = r#"ada valid-before="20270201235959Z" KEY"#;
     assert_eq!(published(&user, &key, "allowed-signers").unwrap(), [signer]);
     assert_has(&published(&user, &key, "ssh-ca").unwrap_err(), "certified user or host");
-    assert!(!user.ok("publish authorized-keys format:ssh --at 2027-02-02").out.contains(&key));
+    assert!(!user.ok("publish authorized-keys tag:ops --at 2027-02-02").out.contains(&key));
 }
 
 #[test]
@@ -187,8 +190,9 @@ fn a_vouched_key_does_not_escape_the_limits_of_its_authority() {
         // A limit that arrives later and is not verified locks nobody out.
         import(&user, &authority, "@cert-authority *.later KEY");
         assert_eq!(user.entry(&id)["trust"], "vouched");
+        user.json(&format!("edit {id} --tag ops"));
         for form in ["authorized-keys", "known-hosts", "allowed-signers"] {
-            let out = user.ok(&format!("publish {form} trust:vouched")).out;
+            let out = user.ok(&format!("publish {form} tag:ops")).out;
             assert_eq!(out.contains(&key), is_granted, "{form} under {source}");
         }
     }
@@ -233,8 +237,9 @@ fn the_krl_gains_what_is_revoked_distrusted_or_withdrawn_and_the_other_forms_los
     }
     import(&user, &new_key(), "KEY guest");
     let signed = user.json("sign guest --with authority --principal guest --serial 7");
+    user.json("edit authority lost old doubted guest --tag ops");
     let update = |line: &str| user.json(&format!("publish {line}"))["outputs"][0].take();
-    assert_eq!(update("authorized-keys format:ssh -o keys")["added"].as_array().unwrap().len(), 5);
+    assert_eq!(update("authorized-keys tag:ops -o keys")["added"].as_array().unwrap().len(), 5);
     assert_eq!(update("krl -o krl")["added"], serde_json::json!([]));
     user.json("revoke lost --reason compromised");
     user.json("revoke old --reason retired");
@@ -244,7 +249,7 @@ fn the_krl_gains_what_is_revoked_distrusted_or_withdrawn_and_the_other_forms_los
     for part in [" lost", " old", " doubted", "serial 7"] {
         assert_has(&added, part);
     }
-    let keys = update("authorized-keys format:ssh -o keys");
+    let keys = update("authorized-keys tag:ops -o keys");
     assert_eq!(keys["removed"].as_array().unwrap().len(), 4);
     assert_eq!(
         each(&keys["left_out"], "reason").iter().filter(|it| it.contains("revoked")).count(),
@@ -268,21 +273,25 @@ fn a_successor_takes_the_place_and_the_restrictions_of_the_old_key() {
     named.json("import notice");
     import(&named, &new, "* KEY");
     named.json(&format!("accept {}", text(&named.json("inbox")["notices"][0]["id"])));
-    for (form, line) in
-        [("known-hosts", "a.x KEY"), ("allowed-signers", r#"c@x namespaces="git" KEY"#)]
-    {
-        assert_eq!(published(&named, &new, form).unwrap(), [line]);
-    }
+    assert_eq!(
+        published(&named, &new, "known-hosts").unwrap(),
+        ["@cert-authority *.x KEY", "a.x KEY"]
+    );
+    assert_eq!(
+        published(&named, &new, "allowed-signers").unwrap(),
+        [r#"c@x namespaces="git" KEY"#]
+    );
     let (direct, certified) = (verified(&old, "restrict KEY"), verified(&old, "KEY"));
     certified.json("trust carol seen");
     certified.generate("ssh", "authority");
     certified.json("sign carol --with authority --principal ada --until 2027-02-01");
     for (user, options) in [(direct, "restrict"), (certified, r#"expiry-time="20270201235959Z""#)] {
+        user.json("edit carol --tag ops");
         owner.send("notice", &user);
         user.json("import notice");
         user.json(&format!("accept {}", text(&user.json("inbox")["notices"][0]["id"])));
         assert_has(&published(&user, &old, "authorized-keys").unwrap_err(), "revoked");
-        let lines = published(&user, &new, "authorized-keys").unwrap();
+        let lines = selected(&user, &new, "authorized-keys tag:ops").unwrap();
         assert_eq!(lines, [format!("{options} KEY carol")]);
     }
 }
