@@ -45,6 +45,10 @@ impl Keyring {
             if let Some(before) =
                 loaded.access().filter(|_| changes.iter().any(Annotation::is_about_access))
             {
+                // The record that would be changed may be the note that is missing.
+                if entry.lacks_notes() {
+                    reader.catalog.require_complete(loaded.summary)?;
+                }
                 let (mut edited, mut files) = (entry.clone(), Batch::default());
                 let mut record = before.settled();
                 record.has_old_principals &=

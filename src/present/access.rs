@@ -5,7 +5,7 @@ use keyring_format::SafeText;
 use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::error::counted;
 use crate::keyring::Placement;
-use crate::model::{AccessView, EntryView, Inheritance, ProposalView, Trust, is_hashed};
+use crate::model::{AccessView, Authority, EntryView, Inheritance, ProposalView, Trust, is_hashed};
 use crate::rules::access::of_purpose;
 use crate::rules::publish::Omission;
 use crate::settings::StyleRole;
@@ -19,6 +19,11 @@ pub(crate) fn section(entry: &EntryView) -> Vec<Line> {
     if entry.authority.is_trusted() {
         all.push(Line::heading("Access"));
         all.extend(lines(&access.lines));
+        let is_certified =
+            entry.authority == Authority::Vouched && entry.succession.predecessors.is_empty();
+        all.extend(
+            is_certified.then(|| Line::note(StyleRole::Dim, "as far as its certificate permits")),
+        );
     }
     if !entry.authority.is_trusted() || access.once_verified != access.lines {
         let is_verified = entry.owner_trust.is_verified();

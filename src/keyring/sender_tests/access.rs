@@ -16,7 +16,7 @@ use crate::keyring::{Decision, EditRequest, Force, ImportInput, Keyring, Repairs
 use crate::model::{InboxItem, SignatureState};
 use crate::store::{Depth, OwnerTrust};
 use crate::sys::progress::Progress;
-use crate::test_support::{NOW, World, copy_folder, damage};
+use crate::test_support::{NOW, World, copy_folder};
 
 const DEFAULT_GAMES: u64 = 30;
 const STEPS: usize = 12;
@@ -84,6 +84,8 @@ fn only_the_user_changes_what_is_published() {
         let mut states = copies.each_ref().map(|it| Published::of(it, &start.keys));
         // The KRL is compared with the last one that could be written.
         let mut listed = [BTreeSet::new(), BTreeSet::new()];
+        // A decision on a damaged entry grants nothing until a merge brings the intact file.
+        let (mut before_damage, mut has_hidden_decision) = (Vec::new(), false);
         let target = seed as usize % FIRST_LINES.len();
         for _ in 0..STEPS {
             let at = choices.below(2);
@@ -107,8 +109,13 @@ fn only_the_user_changes_what_is_published() {
                             .map(|(form, key, what)| (form, party(key), what))
                             .collect()
                     };
-                    let granted = &permissions(before) | &permissions(&states[1 - at]);
-                    assert!(permissions(&after).is_subset(&granted), "{context}");
+                    let mut granted = &permissions(before) | &permissions(&states[1 - at]);
+                    // A merge can mend a file, and so bring back what was granted before the damage.
+                    granted.extend(before_damage.iter().flat_map(permissions));
+                    assert!(
+                        has_hidden_decision || permissions(&after).is_subset(&granted),
+                        "{context}"
+                    );
                     listed[at] = &listed[at] & &listed[1 - at];
                 }
                 Step::Rotation => {
@@ -125,8 +132,10 @@ fn only_the_user_changes_what_is_published() {
                 assert!(krl.is_superset(&listed[at]), "the KRL has shrunk in {history}");
                 listed[at].clone_from(krl);
             }
+            has_hidden_decision |= !before_damage.is_empty() && step == Step::MayShrinkKrl;
             changed.extend((after.lines != before.lines).then_some(step));
-            states[at] = after;
+            let before = std::mem::replace(&mut states[at], after);
+            before_damage.extend((step == Step::Damage).then_some(before));
         }
     }
     for step in
@@ -213,7 +222,10 @@ impl Start {
         let some = |text: &str| Some(text.to_owned());
         let (step, what, outcome) = match choices.below(32) {
             0..=4 => (Step::Mail, format!("mail {line}"), self.mail(keyring, &content, choices)),
-            5 => (Step::Mail, "mail the secret".into(), self.mail(keyring, secret, choices)),
+            // The secret of a vouched key changes its label, which is the comment of its lines.
+            5 if target != VOUCHED => {
+                (Step::Mail, "mail the secret".into(), self.mail(keyring, secret, choices))
+            }
             6 => (
                 Step::SignedRevocation,
                 "mail a revocation".into(),
@@ -292,7 +304,8 @@ impl Start {
                 });
                 let repairs = choices.one_of(&[Repairs::ReportOnly, Repairs::SetAside]);
                 let file = (!all.is_empty()).then(|| choices.one_of(&all));
-                file.iter().for_each(|file| damage(&keyring.folder().join(file), 5));
+                file.iter()
+                    .for_each(|file| fs::write(keyring.folder().join(file), "damaged").unwrap());
                 (
                     Step::Damage,
                     format!("damage {file:?}, {repairs:?}"),

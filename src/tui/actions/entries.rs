@@ -25,10 +25,17 @@ pub(super) fn verify(app: &mut App) {
     app.with_entry(|app, entry| VerifyDialog::new(entry, app.settings.ascii, verified).open(app));
 }
 
-/// Sets a seen entry to verified. An introducer or a distrusted entry keeps its owner trust.
+/// Sets a seen entry to verified. Any other keeps its owner trust, and is verified again if that
+/// approves more of its lines.
 fn verified(app: &mut App, entry: Arc<EntryView>) {
     match entry.owner_trust {
         OwnerTrust::Seen => approve(app, &entry, OwnerTrust::Verified),
+        level
+            if level.is_verified()
+                && entry.access.as_ref().is_some_and(|it| it.once_verified != it.lines) =>
+        {
+            approve(app, &entry, level)
+        }
         level => {
             _ = app.status.show(
                 StyleRole::Good,
