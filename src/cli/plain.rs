@@ -28,7 +28,7 @@ pub fn rows<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
             digits = words::SHORT_ID_DIGITS
         );
         row.warnings.iter().for_each(|warning| text.extend(["  [", warning.name(), "]"]));
-        if words::is_unverified_own(row.trust, row.authority) {
+        if row.is_unverified_own {
             text.push_str("  [not verified]");
         }
         for key in &row.keys {

@@ -14,7 +14,8 @@ use crate::store::{Area, Batch, FileName, NoticeEvent, NoticeRecord, RecordId};
 /// Every notice of a keyring.
 #[derive(Clone, Default)]
 pub struct Notices {
-    by_key: HashMap<Fingerprint, BTreeMap<NoticeId, StoredNotice>>,
+    /// The notices are boxed, because even a map with one element has room for several.
+    by_key: HashMap<Fingerprint, BTreeMap<NoticeId, Box<StoredNotice>>>,
     /// The key that each notice is about.
     keys: BTreeMap<NoticeId, Fingerprint>,
     revoked_keys: HashMap<Fingerprint, Revocation>,
@@ -37,7 +38,7 @@ pub struct StoredNotice {
     pub accepted: Option<Time>,
     /// The file and the time of each rejection.
     pub rejections: BTreeMap<FileName, Time>,
-    pub files: BTreeSet<FileName>,
+    pub files: Vec<FileName>,
 }
 
 /// The ways in which a withdrawal names a certification.
@@ -73,16 +74,17 @@ impl Notices {
         let Some(notice) = record.notice() else { return };
         let (key, id) = (notice.statement().key().fingerprint(), notice.id());
         self.keys.insert(id, key);
-        let stored =
-            self.by_key.entry(key).or_default().entry(id).or_insert_with(|| StoredNotice {
+        let stored = self.by_key.entry(key).or_default().entry(id).or_insert_with(|| {
+            Box::new(StoredNotice {
                 notice: notice.clone(),
                 arrived: at,
                 accepted: None,
                 rejections: BTreeMap::new(),
-                files: BTreeSet::new(),
-            });
+                files: Vec::with_capacity(1),
+            })
+        });
         stored.arrived = stored.arrived.min(at);
-        stored.files.insert(name);
+        stored.files.extend((!stored.files.contains(&name)).then_some(name));
         match record.event {
             NoticeEvent::Rejected(_) => _ = stored.rejections.insert(name, at),
             NoticeEvent::Accepted(_) => {
@@ -117,12 +119,12 @@ impl Notices {
 
     /// Returns every notice, in no particular order.
     pub fn all(&self) -> impl Iterator<Item = &StoredNotice> {
-        self.by_key.values().flat_map(BTreeMap::values)
+        self.by_key.values().flat_map(BTreeMap::values).map(Box::as_ref)
     }
 
     /// Returns the notices that revoke `key`, replace it, or withdraw a signature that it made.
     pub fn about(&self, key: Fingerprint) -> impl Iterator<Item = &StoredNotice> {
-        self.by_key.get(&key).into_iter().flat_map(BTreeMap::values)
+        self.by_key.get(&key).into_iter().flat_map(BTreeMap::values).map(Box::as_ref)
     }
 
     /// Returns the notices whose ids start with `prefix`.
@@ -133,11 +135,11 @@ impl Notices {
     }
 
     pub fn with_id(&self, id: NoticeId) -> Option<&StoredNotice> {
-        self.by_key.get(self.keys.get(&id)?)?.get(&id)
+        self.by_key.get(self.keys.get(&id)?)?.get(&id).map(Box::as_ref)
     }
 
     pub fn get(&self, notice: &Notice) -> Option<&StoredNotice> {
-        self.by_key.get(&notice.statement().key().fingerprint())?.get(&notice.id())
+        self.by_key.get(&notice.statement().key().fingerprint())?.get(&notice.id()).map(Box::as_ref)
     }
 
     pub fn key_revocation(&self, key: Fingerprint) -> Option<Revocation> {

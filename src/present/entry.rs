@@ -8,7 +8,7 @@ use super::{ItemKind, Line, Phrase, StyledSpan, Suggestion, words};
 use crate::error::Hint;
 use crate::error::counted;
 use crate::keyring::Placement;
-use crate::model::{EntryView, SignatureView, Trust, Warning};
+use crate::model::{Authority, EntryView, SignatureView, Trust, Warning};
 use crate::settings::StyleRole;
 use crate::store::OwnerTrust;
 
@@ -135,7 +135,7 @@ fn trust(entry: &EntryView) -> Vec<Line> {
         (Trust::Verified, _) if entry.secret => {
             vec![field(state.remark("before its secret came. If it is yours, verify it again"))]
         }
-        _ if can_be_verified && words::is_unverified_own(entry.trust, entry.authority) => vec![
+        (Trust::Own, _) if can_be_verified && entry.authority != Authority::Own => vec![
             field(Phrase::new(StyleRole::Caution, "own, not verified").remark("if it is yours, ")),
             Line::Suggestion(Suggestion::CompareFingerprints),
         ],

@@ -9,10 +9,10 @@ use keyring_format::{
 use super::{Phrase, StyledSpan};
 use crate::error::counted;
 use crate::model::{
-    Authority, EXPIRING_DAYS, EntryRef, EntryView, Revocation, SignatureView, SignedBy, Trust,
-    Validity, Void,
+    EXPIRING_DAYS, EntryRef, EntryView, Revocation, SignatureView, SignedBy, Trust, Validity, Void,
 };
 
+use crate::query::Row;
 use crate::settings::StyleRole;
 
 /// The length of a shortened id. Commands accept any prefix of an id that is unique.
@@ -32,16 +32,12 @@ pub(crate) fn trust(trust: Trust) -> StyledSpan {
     StyledSpan::new(role, trust.name())
 }
 
-/// Anyone can send a secret, so such an entry must not look like one that the user generated.
-pub(crate) fn is_unverified_own(trust: Trust, authority: Authority) -> bool {
-    trust == Trust::Own && authority != Authority::Own
-}
-
-/// Like [`trust`], but marks an own key that is not verified.
-pub(crate) fn trust_with(state: Trust, authority: Authority) -> StyledSpan {
-    match is_unverified_own(state, authority) {
-        true => StyledSpan::new(StyleRole::Caution, "own?"),
-        false => trust(state),
+/// Like [`trust`]. Anyone can send a secret, so an own key that is not verified is marked.
+pub(crate) fn row_trust(row: &Row) -> StyledSpan {
+    if row.is_unverified_own {
+        StyledSpan::new(StyleRole::Caution, "own?")
+    } else {
+        trust(row.trust)
     }
 }
 

@@ -47,7 +47,8 @@ pub struct Row {
     /// The keys that made its accepted signatures.
     pub signers: Box<[Fingerprint]>,
     pub trust: Trust,
-    pub authority: Authority,
+    /// Whether it is shown as the user's own only because its secret was imported.
+    pub is_unverified_own: bool,
     pub validity: Validity,
     pub warnings: Warnings,
     /// Whether the keyring holds the secret of every key in it.
@@ -118,6 +119,7 @@ impl Row {
 
     fn of(catalog: &Catalog, summary: &Arc<Summary>, names: &str) -> Self {
         let in_state = |state| summary.signatures.iter().filter(move |it| it.state == state);
+        let trust = catalog.trust(summary);
         let accepted = in_state(SignatureState::Accepted);
         Self {
             id: summary.id,
@@ -125,8 +127,8 @@ impl Row {
             label: catalog.label(summary),
             keys: signing_first(summary),
             signers: accepted.filter_map(|signature| catalog.check(signature).signer).collect(),
-            trust: catalog.trust(summary),
-            authority: catalog.authority(summary),
+            trust,
+            is_unverified_own: trust == Trust::Own && catalog.authority(summary) != Authority::Own,
             validity: catalog.validity(summary),
             warnings: catalog.warnings(summary),
             secret: catalog.is_own(summary),

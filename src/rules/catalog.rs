@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use keyring_format::{EntryId, SignatureId, Time};
+use keyring_format::{EntryId, Fingerprint, SignatureId, Time};
 
 use super::missing::{self, MissingRecords};
 use super::{Summaries, trust};
@@ -19,6 +19,7 @@ pub struct Catalog {
     pub summaries: Arc<Summaries>,
     pub notices: Arc<Notices>,
     pub(super) missing: MissingRecords,
+    pub(super) distrusted_keys: HashSet<Fingerprint>,
     pub(super) vouches: HashMap<EntryId, trust::Vouch>,
     pub(super) now: Time,
 }
@@ -26,7 +27,9 @@ pub struct Catalog {
 impl Catalog {
     pub fn new(summaries: Arc<Summaries>, notices: Arc<Notices>, now: Time) -> Self {
         let missing = missing::find(&summaries, &notices);
-        let mut catalog = Self { summaries, notices, missing, vouches: HashMap::new(), now };
+        let (distrusted_keys, vouches) = Default::default();
+        let mut catalog = Self { summaries, notices, missing, distrusted_keys, vouches, now };
+        catalog.distrusted_keys = catalog.find_distrusted_keys();
         catalog.find_changed_predecessors();
         catalog.update_vouches();
         catalog

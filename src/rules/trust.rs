@@ -75,8 +75,17 @@ impl Catalog {
     /// Returns whether the user distrusts `key` through an entry in any format, even one that is in
     /// the trash or was purged.
     pub fn is_key_marked_distrusted(&self, key: Fingerprint) -> bool {
-        self.holders(key).any(|it| self.distrusts_key(it, key))
-            || self.notices.facts.is_distrusted(key)
+        self.distrusted_keys.contains(&key) || self.notices.facts.is_distrusted(key)
+    }
+
+    /// Returns the keys that an entry in the keyring or the trash distrusts.
+    pub(super) fn find_distrusted_keys(&self) -> HashSet<Fingerprint> {
+        let distrusted = self.iter().filter(|it| {
+            it.owner_trust == OwnerTrust::Distrusted && it.location != Location::Outside
+        });
+        distrusted
+            .flat_map(|it| it.keys.iter().copied().filter(move |&key| self.distrusts_key(it, key)))
+            .collect()
     }
 
     /// Returns whether the user distrusts the entry, and that applies to its key `key`.

@@ -66,10 +66,14 @@ impl Difference {
         difference
     }
 
-    fn between(old: &[String], new: &[String]) -> Self {
-        let only_in = |first: &[String], second: &[String]| -> Vec<_> {
+    fn between<T: AsRef<str> + Ord>(old: &[T], new: &[T]) -> Self {
+        let only_in = |first: &[T], second: &[T]| -> Vec<_> {
             let second: BTreeSet<_> = second.iter().collect();
-            first.iter().filter(|it| !second.contains(it)).cloned().collect()
+            first
+                .iter()
+                .filter(|it| !second.contains(it))
+                .map(|it| it.as_ref().to_owned())
+                .collect()
         };
         let (added, removed) = (only_in(new, old), only_in(old, new));
         Self {
@@ -83,9 +87,9 @@ impl Difference {
     fn of_lines(form: OutputForm, old: &[u8], new: &[String]) -> Self {
         let old = String::from_utf8_lossy(old);
         let old: Vec<_> = old.lines().filter(|line| !line.trim().is_empty()).collect();
-        let unmarked = |line: &str| marker::unmarked_line(form, line).map(str::to_owned);
-        let own: Vec<_> = old.iter().filter_map(|line| unmarked(line)).collect();
-        let new: Vec<_> = new.iter().filter_map(|line| unmarked(line)).collect();
+        let unmarked = |line| marker::unmarked_line(form, line);
+        let own: Vec<_> = old.iter().copied().filter_map(unmarked).collect();
+        let new: Vec<_> = new.iter().map(String::as_str).filter_map(unmarked).collect();
         Self { replaces_foreign: own.len() < old.len(), ..Self::between(&own, &new) }
     }
 

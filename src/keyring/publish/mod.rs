@@ -188,15 +188,17 @@ impl Keyring {
         retired: RetiredSigners,
     ) -> Result<(Arc<Catalog>, Publication)> {
         self.require_set_up()?;
+        // With a running clock, trust would be computed again for each batch of entries.
+        let keyring = self.clone().at(Some(self.now()));
         self.read_consistently(|| {
             // Every file is checked, because damage to any entry may change what another grants.
-            let catalog = self.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
+            let catalog = keyring.catalog_with(Scan::Files, IndexAccess::ReadWrite)?;
             let publication = match form {
                 OutputForm::Krl => {
-                    let content = Content::Krl(self.revocation_list()?);
+                    let content = Content::Krl(keyring.revocation_list()?);
                     Publication { content, left_out: Vec::new() }
                 }
-                _ => self.grants_of(&matching(&catalog, query), form, query, retired)?,
+                _ => keyring.grants_of(&matching(&catalog, query), form, query, retired)?,
             };
             Ok((catalog, publication))
         })
@@ -225,28 +227,24 @@ impl Keyring {
         query: &Query,
         retired: RetiredSigners,
     ) -> Result<Publication> {
-        let mut decisions = Vec::new();
+        let (mut lines, mut files, mut left_out) = (Vec::new(), BTreeMap::new(), Vec::new());
         for batch in ids.chunks(BATCH_SIZE) {
             let reader = self.read(batch)?;
-            // If reading the entries has corrected the index, they must still match the query.
-            let decide = |&id: &EntryId| {
-                let facts = reader.publish_facts(id, query)?;
-                let label = || reader.catalog.label(facts.loaded.summary);
-                Ok((facts.selection != Selection::No)
-                    .then(|| (id, label(), facts.grants(form, retired))))
-            };
-            decisions.extend(
-                batch.par_iter().map(decide).collect::<Result<Vec<_>>>()?.into_iter().flatten(),
-            );
-        }
-        let (mut lines, mut files, mut left_out) = (Vec::new(), BTreeMap::new(), Vec::new());
-        for (entry, label, grants) in decisions {
-            match grants {
-                Ok(grants) => grants.into_iter().for_each(|grant| match grant {
-                    Grant::Line(line) => lines.push(line),
-                    Grant::File { name, bytes } => _ = files.insert(name, bytes),
-                }),
-                Err(reason) => left_out.push(LeftOut { entry, label, reason, is_removed: false }),
+            let decide =
+                |&id: &EntryId| Ok((id, reader.publish_facts(id, query)?.grants(form, retired)));
+            for (entry, grants) in batch.par_iter().map(decide).collect::<Result<Vec<_>>>()? {
+                match grants {
+                    Ok(grants) => grants.into_iter().for_each(|grant| match grant {
+                        Grant::Line(line) => lines.push(line),
+                        Grant::File { name, bytes } => _ = files.insert(name, bytes),
+                    }),
+                    // Reading the entry has corrected the index.
+                    Err(Omission::NotSelected) => {}
+                    Err(reason) => {
+                        let label = reader.catalog.label(reader.summary(entry)?);
+                        left_out.push(LeftOut { entry, label, reason, is_removed: false });
+                    }
+                }
             }
         }
         if form == OutputForm::KnownHosts {

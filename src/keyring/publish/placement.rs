@@ -6,7 +6,7 @@ use super::difference::Existing;
 use super::parse_query;
 use crate::error::Result;
 use crate::keyring::Keyring;
-use crate::rules::publish::{Grant, Omission, Selection, key_text};
+use crate::rules::publish::{Grant, Omission, key_text};
 use crate::settings::{Output, OutputForm};
 
 /// One entry's place in one output.
@@ -38,11 +38,7 @@ impl Keyring {
             else {
                 continue;
             };
-            let facts = reader.publish_facts(id, &query)?;
-            let grants = match facts.selection {
-                Selection::No => Err(Omission::NotSelected),
-                _ => facts.grants(output.form, output.retired),
-            };
+            let grants = reader.publish_facts(id, &query)?.grants(output.form, output.retired);
             let wanted = grants.as_deref().unwrap_or_default();
             let is_stale = match &existing {
                 Existing::Nothing => !wanted.is_empty(),

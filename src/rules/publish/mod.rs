@@ -114,6 +114,9 @@ impl PublishFacts<'_> {
         retired: RetiredSigners,
     ) -> Result<Vec<Grant>, Omission> {
         let LoadedEntry { summary, catalog, .. } = self.loaded;
+        if self.selection == Selection::No {
+            return Err(Omission::NotSelected);
+        }
         if summary.format != form.format() {
             return Err(Omission::OtherFormat(summary.format));
         }
@@ -187,10 +190,8 @@ impl PublishFacts<'_> {
     /// Applies the rules that all forms share.
     fn publishable(&self) -> Result<Exportable, Omission> {
         let LoadedEntry { entry, summary, catalog, .. } = self.loaded;
-        match self.selection {
-            Selection::No => return Err(Omission::NotSelected),
-            Selection::Disputed => return Err(Omission::Disputed),
-            Selection::ByTagOrPerson | Selection::ByOtherFilters => {}
+        if self.selection == Selection::Disputed {
+            return Err(Omission::Disputed);
         }
         if catalog.changed_predecessors(summary).next().is_some() {
             return Err(Omission::OutdatedRotation);

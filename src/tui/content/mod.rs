@@ -42,8 +42,7 @@ pub(super) fn entry(
 
 /// What the detail pane shows of an entry while its files are being read.
 pub(super) fn row(row: &Row) -> Doc {
-    Layout::default()
-        .doc(vec![Line::Field("Trust", words::trust_with(row.trust, row.authority).into())])
+    Layout::default().doc(vec![Line::Field("Trust", words::row_trust(row).into())])
 }
 
 /// Any description that has no timeline and suggests no key.

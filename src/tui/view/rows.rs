@@ -45,8 +45,7 @@ pub(super) fn draw(app: &App, canvas: &mut Canvas<'_>, area: Rect, index: usize)
 
 /// Draws the format, trust and validity columns, and returns the area left for the name.
 fn columns(app: &App, canvas: &mut Canvas<'_>, mut area: Rect, row: &Row) -> Rect {
-    let (trust, validity) =
-        (words::trust_with(row.trust, row.authority), words::validity(row.validity, app.now));
+    let (trust, validity) = (words::row_trust(row), words::validity(row.validity, app.now));
     // Leave a space before the border, unless the names need it.
     area.width -=
         u16::from(usize::from(area.width) > 2 * MIN_NAME_WIDTH + FORMAT_WIDTH + TRUST_WIDTH);
