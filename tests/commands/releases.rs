@@ -68,6 +68,7 @@ fn the_keyring_of_format_3_opens_with_everything() {
     let user = user_with_keyring("3");
     assert_eq!(content_with_records(&user), fs::read_to_string(release("3.txt")).unwrap());
     assert_decisions_hold(&user);
+    assert_access_holds(&user);
 }
 
 #[test]
@@ -76,6 +77,7 @@ fn the_backup_of_format_3_restores_everything() {
     let expected = fs::read_to_string(release("3.txt")).unwrap();
     assert_eq!(content_with_records(&user), expected.replace("awaits-offer", "opening-lost"));
     assert_decisions_hold(&user);
+    assert_access_holds(&user);
 }
 
 /// Of four keys that were tagged, one was rotated, one returned from the trash, one lost a note and
@@ -85,6 +87,23 @@ fn assert_decisions_hold(user: &User) {
     assert_eq!(Vec::from_iter(published.lines().map(|it| it.split(' ').nth(2))), [Some("dana")]);
     user.json("trust gus verified");
     assert_eq!(user.ok("publish authorized-keys tag:team").out.lines().count(), 2);
+}
+
+/// One key has two approved lines that a file narrowed, an edit, and a proposal in each state. One
+/// was purged while it was distrusted, and one is a compromised host's.
+fn assert_access_holds(user: &User) {
+    let prefixes = |form| {
+        let out = user.ok(&format!("publish {form} tag:backup")).out;
+        Vec::from_iter(out.lines().map(|line| line.split(" ssh-").next().unwrap().to_owned()))
+    };
+    let logins = [r#"no-pty,from="192.0.2.1",no-user-rc"#, r#"no-pty,command="backup",no-user-rc"#];
+    assert_eq!(prefixes("authorized-keys"), logins);
+    assert_eq!(prefixes("known-hosts"), ["nas.example.org", "@revoked *"]);
+    for (option, line) in [("", "cert-authority"), ("--rejected", "@cert-authority *")] {
+        assert_eq!(each(&user.json(&format!("inbox {option}"))["proposals"], "line"), [line]);
+    }
+    user.json(&format!("import '{}'", release("3.purged").display()));
+    assert_eq!(user.entry("ivy")["trust"], "distrusted");
 }
 
 pub fn user_with_keyring(format: &str) -> User {
