@@ -95,7 +95,7 @@ fn only_the_user_changes_what_is_published() {
             let (before, after) = (&states[at], Published::of(&copies[at], &start.keys));
             let context = format!("{history}\n{:?}\n{:?}", before.lines, after.lines);
             match step {
-                Step::Mail => assert_eq!(after.files, before.files, "{context}"),
+                Step::Mail => assert_eq!(after.files, before.files, "mail: {context}"),
                 Step::SignedRevocation | Step::Damage => {
                     assert!(after.lines.is_subset(&before.lines), "{context}")
                 }
