@@ -129,7 +129,7 @@ impl World {
     pub fn files(&self) -> Vec<PathBuf> {
         let walk = walkdir::WalkDir::new(self.keyring.folder()).min_depth(3).sort_by_file_name();
         let paths = walk.into_iter().map(|found| found.unwrap().into_path());
-        paths.filter(|path| !path.starts_with(self.cache(""))).collect()
+        paths.filter(|path| path.is_file() && !path.starts_with(self.cache(""))).collect()
     }
 
     /// Returns a handle that has nothing in memory, as a new process would.
