@@ -1,6 +1,6 @@
 //! What an SSH key may do. `publish` and `verify` read the entry's record, and never its sources.
 //!
-//! This file reads the record. [`decisions`] and [`arrival`] change it.
+//! This file reads the record. `decisions` and [`arrival`] change it.
 
 pub mod arrival;
 mod decisions;
