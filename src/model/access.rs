@@ -1,12 +1,12 @@
 //! The notes about an SSH entry's access, and the views of it and of its proposals.
 
-use keyring_format::{EntryId, SafeText, SshKeyOption, Time};
+use keyring_format::{EntryId, SafeText, Time};
 
 use super::{Entry, EntryRef, Notes, SignatureState};
 use crate::error::Problem;
 use crate::store::{
-    AccessLine, AccessRecord, Annotation, CERT_AUTHORITY, Change, ContentHash, OwnerTrust,
-    Proposal, ProposalId, ProposalState, RecordId, SshOptions, Tag,
+    AccessLine, AccessRecord, Annotation, Change, ContentHash, OwnerTrust, Proposal, ProposalId,
+    ProposalState, RecordId, Tag,
 };
 
 /// What an SSH key may do.
@@ -61,7 +61,7 @@ impl Entry {
                 Change::Access(it) if it.is_approved && it.lines.iter().any(|line| line.is_ca) => {
                     return true;
                 }
-                Change::Edit(Annotation::SshOptions(Some(it))) if sets_ca(it) => return true,
+                Change::Edit(Annotation::SshOptions(Some(it))) if it.sets_ca() => return true,
                 Change::Source(..) => is_generated = false,
                 Change::Trust(_) => is_generated &= note.replaces().next().is_none(),
                 _ => {}
@@ -106,11 +106,6 @@ impl Notes {
         all.dedup_by_key(|(it, _)| it.id);
         all
     }
-}
-
-fn sets_ca(options: &SshOptions) -> bool {
-    let list = SshKeyOption::parse_list(options.as_str()).unwrap_or_default();
-    list.iter().any(|option| option.name() == CERT_AUTHORITY)
 }
 
 impl ProposalView {

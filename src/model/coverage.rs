@@ -53,8 +53,7 @@ impl Notes {
             Change::Lost(id) => Some(id),
             _ => None,
         });
-        let is_restored = |id| self.all().iter().any(|&(hash, _)| id == hash.into());
-        lost.filter(|&id| !is_restored(id) && !self.accepted_losses().contains(&id)).collect()
+        lost.filter(|&id| !self.has_note(id) && !self.accepted_losses().contains(&id)).collect()
     }
 
     /// Returns the current notes that can give the entry trust or access.
@@ -84,10 +83,9 @@ impl Notes {
 
     /// Whether a lost note may have replaced the SSH options, and they were not set since.
     pub(super) fn may_have_lost_options(&self) -> bool {
-        let is_restored = |id| self.all().iter().any(|&(hash, _)| id == hash.into());
         self.current()
             .iter()
-            .any(|(_, note)| matches!(note.change, Change::Lost(id) if !is_restored(id)))
+            .any(|(_, note)| matches!(note.change, Change::Lost(id) if !self.has_note(id)))
     }
 
     /// Returns the signatures that must be accepted again before they count.
@@ -118,6 +116,10 @@ impl Notes {
     pub fn edits_not_in(&self, seen: &[RecordId]) -> Vec<Annotation> {
         let edits = self.current_annotations().into_iter();
         edits.filter(|&(hash, _)| !seen.contains(&hash.into())).map(|it| it.1.clone()).collect()
+    }
+
+    fn has_note(&self, id: RecordId) -> bool {
+        self.all().iter().any(|&(hash, _)| id == hash.into())
     }
 
     fn coverages(&self) -> impl Iterator<Item = (&Note, &Coverage)> {

@@ -42,8 +42,8 @@ impl Catalog {
         withdrawn.or_else(|| compromised().map(|it| Void::SignerCompromised(it.since)))
     }
 
-    /// Fails if the entry is revoked, or a missing record might revoke it. Every new use of a key calls this: signing with it,
-    /// certifying it, sealing to it, and handing it to another program.
+    /// Fails if the entry is revoked, or a missing record might revoke it. Every new use of a key
+    /// calls this: signing with it, certifying it, sealing to it, and handing it to another program.
     pub fn require_not_revoked(&self, summary: &Summary) -> Result<()> {
         self.require_complete(summary)?;
         let Some(revocation) = self.revocation(summary) else { return Ok(()) };

@@ -55,7 +55,7 @@ pub use option_values::{is_network_within, option_time};
 pub use request_note::{EncryptedOpening, HexBytes, RequestNote, SentChallenge, StoredOffer};
 pub use secret::{SecretFile, SecretHeader};
 pub use source::{Arrival, Medium, Source, SourceLine};
-pub use ssh_options::SshOptions;
+pub use ssh_options::{FOR_SIGNING, SshOptions};
 pub use staging::Staged;
 pub use stamp::{FolderStamp, StampedFile};
 pub use undo::{Undo, UndoStatus};

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use keyring_format::{SshKeyOption, is_invisible};
 use serde::{Deserialize, Serialize};
 
+use super::CERT_AUTHORITY;
 use super::option_values::{self, option_time};
 
 /// The longest list of options, in bytes. Older versions of sshd read lines of up to 8 KiB.
@@ -15,7 +16,8 @@ const MAX_LEN: usize = 4096;
 const SINGLE: [&str; 6] =
     ["command", "from", "principals", "namespaces", "valid-after", "valid-before"];
 
-const FOR_SIGNING: [&str; 3] = ["namespaces", "valid-after", "valid-before"];
+/// The options that only `allowed_signers` has.
+pub const FOR_SIGNING: [&str; 3] = ["namespaces", "valid-after", "valid-before"];
 
 /// A list such as `restrict,from="10.0.0.0/8"`. It is always exactly one field of one line.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -25,6 +27,14 @@ pub struct SshOptions(String);
 impl SshOptions {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    pub fn list(&self) -> Vec<SshKeyOption> {
+        SshKeyOption::parse_list(&self.0).unwrap_or_default()
+    }
+
+    pub fn sets_ca(&self) -> bool {
+        self.list().iter().any(|option| option.name() == CERT_AUTHORITY)
     }
 }
 
@@ -36,7 +46,7 @@ impl FromStr for SshOptions {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         let options = Self::try_from(without_empty_options(text))?;
-        let list = SshKeyOption::parse_list(&options.0).unwrap_or_default();
+        let list = options.list();
         list.iter().try_for_each(check)?;
         let values =
             |name| list.iter().filter(move |it| it.name() == name).filter_map(|it| it.value());

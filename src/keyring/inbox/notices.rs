@@ -172,8 +172,9 @@ impl Keyring {
 
 impl Pending {
     /// Whether the catalog must be built again before `notice` is judged. Doing that for every
-    /// notice would miss the speed budget. A notice depends on the decisions about its key. A rotation also depends on those
-    /// about its two entries, and on any that could close a cycle through the new one's successor.
+    /// notice would miss the speed budget. A notice depends on the decisions about its key. A
+    /// rotation also depends on those about its two entries, and on any that could close a cycle
+    /// through the new one's successor.
     fn may_affect(&self, notice: &Notice, committed: &Catalog) -> bool {
         let pair =
             rotation(notice).and_then(|[old, new]| committed.get(old).zip(committed.get(new)));

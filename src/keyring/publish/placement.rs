@@ -28,7 +28,7 @@ impl Keyring {
         }
         let reader = self.read(&[id])?;
         let entry = reader.entry(id)?;
-        let key = key_text(&entry.subject).filter(|_| entry.format().has(Capability::OpenSsh));
+        let key = key_text(&entry.subject).ok().filter(|_| entry.format().has(Capability::OpenSsh));
         let mut placements = Vec::new();
         let can_hold =
             |it: &&Output| it.form != OutputForm::Krl && it.form.format() == entry.format();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use keyring_format::{Krl, Statement, Subject};
+use keyring_format::{Krl, Statement};
 
 use super::Keyring;
 use super::krl_facts::krl_of;
@@ -10,6 +10,7 @@ use crate::error::{Cannot, Result};
 use crate::index::{IndexAccess, Scan};
 use crate::model::{Loader, Summary, Void};
 use crate::rules::Catalog;
+use crate::rules::publish::key_text;
 use crate::store::KrlFact;
 
 impl Keyring {
@@ -92,15 +93,10 @@ impl Keyring {
                 }
             }
         }
-        let lines = krl.subjects().iter().map(type_and_base64).collect::<Result<BTreeSet<_>>>();
-        lines.map(Vec::from_iter)
+        let lines =
+            krl.subjects().iter().map(key_text).collect::<keyring_format::Result<BTreeSet<_>>>();
+        lines.map(Vec::from_iter).cannot("write a revoked host key")
     }
-}
-
-/// `subject` is an SSH key without a comment.
-fn type_and_base64(subject: &Subject) -> Result<String> {
-    let line = subject.to_stored(None).cannot("write a revoked host key")?;
-    Ok(String::from_utf8_lossy(&line).trim_end().to_owned())
 }
 
 #[cfg(test)]

@@ -51,7 +51,7 @@ impl Edits {
     }
 
     pub(super) fn sets_ca(&self) -> bool {
-        self.option_list().iter().any(|it| it.name() == CERT_AUTHORITY)
+        self.options.value().is_some_and(SshOptions::sets_ca)
     }
 
     pub(super) fn apply(&self, mut lines: Vec<AccessLine>) -> Vec<AccessLine> {
@@ -128,6 +128,6 @@ impl Edits {
     }
 
     fn option_list(&self) -> Vec<SshKeyOption> {
-        SshKeyOption::parse_list(self.text()).unwrap_or_default()
+        self.options.value().map(SshOptions::list).unwrap_or_default()
     }
 }

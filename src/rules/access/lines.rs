@@ -136,6 +136,9 @@ pub(super) fn tidied(lines: Vec<AccessLine>) -> Vec<AccessLine> {
 }
 
 fn limited_line(line: &AccessLine, by: &[AccessLine], how: Combination) -> Vec<AccessLine> {
+    if line.purpose == Purpose::Host {
+        return vec![line.clone()];
+    }
     let is_strict = matches!(how, Combination::Common | Combination::Unseen);
     // An authority's options are about other keys, and a faulty line would lock the owner out.
     let applies = |other: &&AccessLine| {
@@ -158,9 +161,6 @@ fn limited_line(line: &AccessLine, by: &[AccessLine], how: Combination) -> Vec<A
         result.faults.dedup();
         (has_fault, result)
     });
-    if line.purpose == Purpose::Host {
-        return vec![line.clone()];
-    }
     let mut results = Vec::new();
     for (has_fault, result) in combined {
         if !has_fault && result == *line {

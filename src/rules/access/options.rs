@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use keyring_format::SshKeyOption;
 
-use crate::store::{is_network_within, option_time};
+use crate::store::{FOR_SIGNING, is_network_within, option_time};
 
 /// What `restrict` forbids. Each is permitted by its name, and forbidden by `no-` and its name.
 const FEATURES: [&str; 5] =
@@ -12,8 +12,6 @@ const FEATURES: [&str; 5] =
 
 /// The options that give a key more than it has without options.
 const WIDENING: [&str; 2] = ["environment", "no-touch-required"];
-
-const FOR_SIGNING: [&str; 3] = ["namespaces", "valid-after", "valid-before"];
 
 /// A command restricts the key's holder, but whoever chose it runs code at the holder's next login.
 pub(super) const COMMAND: &str = "command";

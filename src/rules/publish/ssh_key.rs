@@ -42,7 +42,7 @@ impl<'a> SshKey<'a> {
             Some(Vouching { fields, end, has_limited_signer })
         });
         Ok(Self {
-            text: key_text(&entry.subject).ok_or(Omission::NoPublicKey)?,
+            text: key_text(&entry.subject).map_err(|_| Omission::NoPublicKey)?,
             comment,
             access,
             lines: access.lines(),
@@ -84,10 +84,10 @@ impl Vouching {
 }
 
 /// Returns the type and the base64 of an SSH key.
-pub fn key_text(subject: &keyring_format::Subject) -> Option<String> {
-    let stored = subject.to_stored(None).ok()?;
+pub fn key_text(subject: &keyring_format::Subject) -> keyring_format::Result<String> {
+    let stored = subject.to_stored(None)?;
     let stored = String::from_utf8_lossy(&stored);
-    Some(stored.split_ascii_whitespace().take(2).collect::<Vec<_>>().join(" "))
+    Ok(stored.split_ascii_whitespace().take(2).collect::<Vec<_>>().join(" "))
 }
 
 /// Returns the line's options as they are published.
